@@ -1,5 +1,6 @@
 #include "sim/scenario/source.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -58,10 +59,41 @@ bool source_blame(struct source *source, long line)
     return false;
 }
 
+void source_warn(struct source *source, long line, const char *format, ...)
+{
+    struct placed_problem warning = {.path = source->path, .line = line};
+    struct mistakes *mistakes = source->mistakes;
+    char text[768];
+    va_list arguments;
+
+    if (mistakes && !mistakes->warnings) {
+        mistakes->warnings = calloc(1, sizeof *mistakes->warnings);
+    }
+    if (!mistakes || !mistakes->warnings) {
+        return;
+    }
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    fail_usage(&warning.problem, "warning: %s", text);
+    if (source->path) {
+        fail_at_line(&warning.problem, source->path, line);
+    }
+    add_mistake(mistakes->warnings, &warning);
+}
+
+void mistakes_report_warnings(const struct mistakes *mistakes)
+{
+    for (size_t i = 0; mistakes->warnings && i < mistakes->warnings->count; i++) {
+        problem_report(&mistakes->warnings->list[i].problem);
+    }
+}
+
 int mistakes_report(const struct mistakes *mistakes)
 {
     int status = EXIT_USAGE;
 
+    mistakes_report_warnings(mistakes);
     for (size_t i = 0; i < mistakes->count; i++) {
         status = problem_report(&mistakes->list[i].problem);
     }
@@ -73,6 +105,10 @@ int mistakes_report(const struct mistakes *mistakes)
 
 void mistakes_release(struct mistakes *mistakes)
 {
+    if (mistakes->warnings) {
+        free(mistakes->warnings->list);
+    }
+    free(mistakes->warnings);
     free(mistakes->list);
     *mistakes = (struct mistakes){0};
 }

@@ -15,6 +15,7 @@ struct placed_problem {
 struct mistakes {
     size_t count, left_out;
     struct placed_problem *list;
+    struct mistakes *warnings; /* NULL until there is one; they do not stop a run */
 };
 
 struct variables;
@@ -70,6 +71,12 @@ void source_resolve(const struct source *source, const char *path, char *resolve
 /* Notes the source's problem as a mistake on that line, or with 0 as it stands. Returns false. */
 bool source_blame(struct source *source, long line);
 
-/* Prints them on standard error, and returns the exit status. */
+/* Notes that the line is valid, but probably not what its author meant. */
+PRINTF_LIKE(3) void source_warn(struct source *source, long line, const char *format, ...);
+
+/* Prints the warnings alone, on standard error. */
+void mistakes_report_warnings(const struct mistakes *mistakes);
+
+/* Prints the warnings and the mistakes on standard error, and returns the exit status. */
 int mistakes_report(const struct mistakes *mistakes);
 void mistakes_release(struct mistakes *mistakes);
