@@ -1,0 +1,62 @@
+"""What a bus gives the runner. Each file NAME_plan.py in this folder has a Plan called PLAN."""
+import pathlib
+import re
+from dataclasses import dataclass
+from typing import Callable, Optional
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+LIBRARY = ROOT / "scenarios"
+REFERENCE = "reference"
+
+
+@dataclass(frozen=True)
+class Rig:
+    """How one master is put to `encsim test`, in a network namespace of its own.
+
+    `{scratch}` in any word stands for an empty folder.
+    """
+    options: tuple[str, ...]  # of `encsim test`: ports and parameters
+    master: tuple[str, ...]   # its command
+    # Started once, before encsim. Scenarios with equal rigs then share the master.
+    left_on_cable: bool = False
+    veth: Optional[tuple[str, str]] = None  # a pair to make for such a master
+
+
+@dataclass(frozen=True)
+class Mutant:
+    name: str
+    habit: str     # for the table in docs/library.md
+    scenario: str  # which must fail it, such as "cabling/cable-pulled"
+    symptom: str   # a regular expression for "EXPECTED; HAPPENED" of that failure
+    style: str     # in which the reference must pass that scenario
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenarios: list[str]
+    styles: list[str]        # the null masters run in the first
+    mutants: list[Mutant]
+    null_masters: list[str]
+    quick: list[str]         # the mutants and null masters for CI
+    # rig(master, style, scenario, quick), or None if the scenario does not apply. `master` is
+    # REFERENCE or one of the names above. With `quick`, no load may change the verdict.
+    rig: Callable[[str, str, str, bool], Optional[Rig]]
+
+
+def path_of(scenario: str) -> pathlib.Path:
+    return LIBRARY / f"{scenario}.yaml"
+
+
+def tags_of(scenario: str) -> set[str]:
+    line = re.search(r"^tags: \[(.*)\]", path_of(scenario).read_text(), re.M)
+    return set(line[1].split(", ")) if line else set()
+
+
+def scenarios_tagged(tag: str, without: str = "") -> list[str]:
+    names = sorted(f"{path.parent.name}/{path.stem}" for path in LIBRARY.glob("*/*.yaml"))
+    return [name for name in names if tag in tags_of(name) and without not in tags_of(name)]
+
+
+def settings(parameters: dict[str, str]) -> tuple[str, ...]:
+    return tuple(word for name, value in parameters.items()
+                 for word in ("--set", f"{name}={value}"))
