@@ -129,9 +129,32 @@ static int64_t limit_of(const struct sequence *sequence, const struct step *step
                : step->duration_ns;
 }
 
+/* The first step follows as soon as the bench advances to that time. */
+static void resume_at(struct sequence *sequence, int64_t time_ns, int64_t now_ns)
+{
+    sequence->current = NULL;
+    begin_watch(sequence,
+                (struct watch){.condition = {.kind = CONDITION_TIME, .time_ns = time_ns},
+                               .deadline_ns = TIME_NEVER},
+                now_ns);
+}
+
+static void start_range(struct sequence *sequence, struct director *director, size_t first,
+                        size_t end, int64_t now_ns)
+{
+    sequence->director = director;
+    sequence->first = sequence->next = first;
+    sequence->end = end;
+    sequence->depth = 0;
+    sequence->is_decided = false;
+    sequence->ended_ns = now_ns;
+    resume_at(sequence, now_ns, now_ns);
+}
+
 static void watch_for(struct sequence *sequence, const struct step *step, int64_t now_ns)
 {
     const int64_t limit_ns = limit_of(sequence, step);
+    struct sequence *meanwhile = sequence->meanwhile;
 
     begin_watch(sequence,
                 (struct watch){.condition = step->watch.condition,
@@ -140,6 +163,33 @@ static void watch_for(struct sequence *sequence, const struct step *step, int64_
                                .looks_back = step->kind == STEP_EXPECT &&
                                              step->watch.manner == MANNER_WITHIN},
                 now_ns);
+    if (meanwhile && step->watch.meanwhile_count > 0) {
+        meanwhile->outer = sequence;
+        meanwhile->steps = sequence->steps;
+        meanwhile->patience_ns = sequence->patience_ns;
+        meanwhile->expects_exit = sequence->expects_exit;
+        start_range(meanwhile, sequence->director, sequence->next,
+                    sequence->next + step->watch.meanwhile_count, now_ns);
+    }
+    sequence->next += step->watch.meanwhile_count;
+}
+
+/* Goes on with the `after` steps, or ends if the failure was among those. */
+static void skip_after_failure(struct sequence *sequence)
+{
+    const size_t after = sequence->end - sequence->steps->after_count;
+
+    sequence->depth = 0;
+    sequence->next =
+        (size_t)(sequence->current - sequence->steps->list) < after ? after : sequence->end;
+}
+
+static void fail(struct sequence *sequence)
+{
+    if (sequence->outer) {
+        sequence->first = sequence->next = sequence->end;
+    }
+    skip_after_failure(sequence->outer ? sequence->outer : sequence);
 }
 
 static bool end_lap(struct sequence *sequence, int64_t now_ns)
@@ -157,7 +207,7 @@ static bool end_lap(struct sequence *sequence, int64_t now_ns)
 
 static void fail_for_room(struct sequence *sequence, int64_t now_ns)
 {
-    sequence->next = sequence->steps->count;
+    fail(sequence);
     sequence->report(sequence->owner,
                      &(struct outcome){.step = sequence->current, .time_ns = now_ns});
 }
@@ -187,6 +237,8 @@ static bool perform(struct sequence *sequence, const struct step *step, int64_t 
     case STEP_REPEAT:
         sequence->laps[sequence->depth++] = (struct lap){sequence->next, step->times, now_ns};
         return false;
+    case STEP_DO:
+        return false;
     case STEP_REPEAT_END:
         return end_lap(sequence, now_ns);
     case STEP_FAULT:
@@ -202,6 +254,48 @@ static bool perform(struct sequence *sequence, const struct step *step, int64_t 
     }
 }
 
+/* Returns whether it has come to its end. */
+static bool perform_steps(struct sequence *sequence, int64_t now_ns)
+{
+    while (sequence->next < sequence->end) {
+        sequence->current = &sequence->steps->list[sequence->next++];
+        if (perform(sequence, sequence->current, now_ns)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Returns the outer sequence if that can go on. */
+static struct sequence *end_meanwhile_lap(struct sequence *meanwhile, int64_t now_ns)
+{
+    struct sequence *outer = meanwhile->outer;
+
+    if (outer->is_decided) {
+        meanwhile->outer = NULL;
+        return outer;
+    }
+    meanwhile->next = meanwhile->first;
+    meanwhile->ended_ns = now_ns;
+    resume_at(meanwhile,
+              now_ns + max_i64(outer->current->watch.meanwhile_pause_ns, SHORTEST_LAP_NS), now_ns);
+    return NULL;
+}
+
+/* A lap that has begun is finished, so that a button that it has pressed is released again. Returns
+ * whether the sequence has to wait for that. */
+static bool awaits_meanwhile(struct sequence *sequence)
+{
+    struct sequence *meanwhile = sequence->meanwhile;
+
+    if (meanwhile && meanwhile->outer && !meanwhile->current) {
+        sequence_cancel(meanwhile);
+        meanwhile->outer = NULL;
+    }
+    sequence->is_decided = meanwhile && meanwhile->outer;
+    return sequence->is_decided;
+}
+
 static void go_on(void *owner, struct watch *watch, int64_t now_ns)
 {
     struct sequence *sequence = owner;
@@ -212,16 +306,17 @@ static void go_on(void *owner, struct watch *watch, int64_t now_ns)
         const struct outcome outcome = {done, watch_has_passed(watch), limit_of(sequence, done),
                                         now_ns, *watch};
 
-        sequence->next = outcome.passed ? sequence->next : sequence->steps->count;
+        if (!outcome.passed) {
+            fail(sequence);
+        }
         sequence->report(sequence->owner, &outcome);
     }
-    while (sequence->next < sequence->steps->count) {
-        sequence->current = &sequence->steps->list[sequence->next++];
-        if (perform(sequence, sequence->current, now_ns)) {
-            return;
-        }
+    if (sequence->outer) {
+        sequence = perform_steps(sequence, now_ns) ? end_meanwhile_lap(sequence, now_ns) : NULL;
     }
-    sequence->finish(sequence->owner, now_ns);
+    if (sequence && !awaits_meanwhile(sequence) && perform_steps(sequence, now_ns)) {
+        sequence->finish(sequence->owner, now_ns);
+    }
 }
 
 static void read_ahead(struct sequence *sequence, const struct step *step)
@@ -240,18 +335,11 @@ static void read_ahead(struct sequence *sequence, const struct step *step)
 void sequence_start(struct sequence *sequence, struct director *director, int64_t now_ns)
 {
     sequence->director = director;
-    sequence->next = 0;
-    sequence->depth = 0;
-    sequence->current = NULL;
-    sequence->ended_ns = now_ns;
     sequence->expects_exit = false;
     for (size_t i = 0; i < sequence->steps->count; i++) {
         read_ahead(sequence, &sequence->steps->list[i]);
     }
-    begin_watch(sequence,
-                (struct watch){.condition = {.kind = CONDITION_TIME, .time_ns = now_ns},
-                               .deadline_ns = TIME_NEVER},
-                now_ns);
+    start_range(sequence, director, 0, sequence->steps->count, now_ns);
 }
 
 void sequence_cancel(struct sequence *sequence)

@@ -26,7 +26,7 @@ struct outcome {
     struct watch watch;
 };
 
-/* Steps that run one after the other, up to the first that fails. */
+/* Steps that run one after the other. After one has failed, only the `after` steps run. */
 struct sequence {
     /* Its owner sets these. The hooks run on the bus thread; `ask` is that of struct watch. */
     const struct steps *steps;
@@ -35,9 +35,12 @@ struct sequence {
     void (*ask)(void *owner, const struct watch *watch);
     void (*finish)(void *owner, int64_t now_ns);
     void *owner;
+    struct sequence *meanwhile; /* for the steps of `meanwhile`; it needs `report` and `ask` */
 
     struct director *director;
-    size_t next, depth;
+    struct sequence *outer; /* while this one runs the `meanwhile` of that one */
+    size_t first, next, end, depth;
+    bool is_decided; /* the current step is, and waits for its `meanwhile` to end a lap */
     const struct step *current;
     int64_t ended_ns; /* of the step before */
     bool expects_exit;

@@ -21,29 +21,44 @@ enum {
     MOST_KEPT = 10000
 };
 
-struct performance {
-    struct plug plug;
-    struct scenario *scenario;
-    const struct plan *plan;
-    enum performance_kind kind;
+/* A sequence, with its question about something outside the bench. It has one at a time. */
+struct step_runner {
+    struct performance *performance;
+    struct sequence sequence; /* the bus thread's */
 
-    /* The bus thread's. */
-    struct sequence sequence;
-    uint64_t frames_in; /* when the steps ended */
-
-    /* From the bus thread. There is one question at a time, and a failure is the last outcome. */
-    struct ring outcomes;
-    struct outcome outcome_slots[512], failed;
+    /* From the bus thread. */
     struct watch question;
-    atomic_bool asked, finished;
+    atomic_bool asked;
 
     /* To it. */
     _Atomic int64_t answer_ns;
     atomic_bool answered;
 
-    struct child master;
     struct inquiry inquiry;
     struct status_request *status;
+};
+
+enum {
+    MAIN_RUNNER,
+    MEANWHILE_RUNNER,
+    RUNNER_COUNT
+};
+
+struct performance {
+    struct plug plug;
+    struct scenario *scenario;
+    const struct plan *plan;
+    enum performance_kind kind;
+    struct step_runner runners[RUNNER_COUNT];
+
+    /* From the bus thread. The first failure counts. */
+    struct ring outcomes;
+    struct outcome outcome_slots[512], failed;
+    const struct step_runner *failed_runner;
+    uint64_t frames_in; /* until the failure */
+    atomic_bool has_failed, finished;
+
+    struct child master;
     struct status_printer printer; /* of a live performance */
     json_t *expectations, *statuses, *failure;
     size_t event_count;
@@ -52,12 +67,20 @@ struct performance {
 
 static void report(void *owner, const struct outcome *outcome)
 {
-    struct performance *performance = owner;
+    const struct step_runner *runner = owner;
+    struct performance *performance = runner->performance;
+    const struct bench *bench = performance->plug.engine->bench;
 
-    if (outcome->passed) {
-        ring_push(&performance->outcomes, outcome);
-    } else {
+    if (atomic_load(&performance->has_failed)) {
+        return;
+    }
+    if (!outcome->passed) {
         performance->failed = *outcome;
+        performance->failed_runner = runner;
+        performance->frames_in = bench->chain.frames + bench->can.received;
+        atomic_store(&performance->has_failed, true);
+    } else if (runner == &performance->runners[MAIN_RUNNER]) {
+        ring_push(&performance->outcomes, outcome);
     }
     engine_wake_service(performance->plug.engine);
 }
@@ -65,52 +88,57 @@ static void report(void *owner, const struct outcome *outcome)
 /* It is asked again at the deadline, which in virtual time nothing else would mark. */
 static void ask(void *owner, const struct watch *watch)
 {
-    struct performance *performance = owner;
+    struct step_runner *runner = owner;
 
     if (watch->look_ns == watch->deadline_ns) {
-        performance->question = *watch;
-        atomic_store(&performance->asked, true);
+        runner->question = *watch;
+        atomic_store(&runner->asked, true);
     }
-    engine_wake_service(performance->plug.engine);
+    engine_wake_service(runner->performance->plug.engine);
 }
 
 static void finish(void *owner, int64_t now_ns)
 {
-    struct performance *performance = owner;
-    const struct bench *bench = performance->plug.engine->bench;
+    struct performance *performance = ((struct step_runner *)owner)->performance;
 
     (void)now_ns;
-    performance->frames_in = bench->chain.frames + bench->can.received;
     atomic_store(&performance->finished, true);
     engine_wake_service(performance->plug.engine);
 }
 
-static int64_t take_answer(struct plug *plug, int64_t now_ns)
+static int64_t take_answers(struct plug *plug, int64_t now_ns)
 {
     struct performance *performance = (struct performance *)plug;
-    struct sequence *sequence = &performance->sequence;
 
-    if (atomic_load(&performance->answered)) {
-        atomic_store(&performance->answered, false);
-        watch_answer(&sequence->director->watcher, &sequence->watch,
-                     atomic_load(&performance->answer_ns), now_ns);
+    for (size_t i = 0; i < RUNNER_COUNT; i++) {
+        struct step_runner *runner = &performance->runners[i];
+
+        if (atomic_load(&runner->answered)) {
+            atomic_store(&runner->answered, false);
+            watch_answer(&runner->sequence.director->watcher, &runner->sequence.watch,
+                         atomic_load(&runner->answer_ns), now_ns);
+        }
     }
     return TIME_NEVER;
 }
 
-static void answer(struct performance *performance, int64_t met_ns)
+static void answer(struct step_runner *runner, int64_t met_ns)
 {
-    atomic_store(&performance->answer_ns, met_ns);
-    atomic_store(&performance->answered, true);
-    engine_wake_bus(performance->plug.engine);
+    atomic_store(&runner->answer_ns, met_ns);
+    atomic_store(&runner->answered, true);
+    engine_wake_bus(runner->performance->plug.engine);
 }
 
 static void review(void *owner)
 {
     struct performance *performance = owner;
 
-    if (inquiry_review(&performance->inquiry)) {
-        answer(performance, performance->inquiry.met_ns);
+    for (size_t i = 0; i < RUNNER_COUNT; i++) {
+        struct step_runner *runner = &performance->runners[i];
+
+        if (inquiry_review(&runner->inquiry)) {
+            answer(runner, runner->inquiry.met_ns);
+        }
     }
 }
 
@@ -124,38 +152,39 @@ static void keep(json_t *list, json_t *item)
 
 static void show_status(void *owner, json_t *status)
 {
-    struct performance *performance = owner;
+    struct step_runner *runner = owner;
+    struct performance *performance = runner->performance;
 
     if (performance->kind == PERFORMANCE_TEST) {
         keep(performance->statuses, status);
     } else if (status) {
         status_printer_print(&performance->printer, status);
     }
-    status_request_free(performance->status);
-    performance->status = NULL;
-    answer(performance, engine_now(performance->plug.engine));
+    status_request_free(runner->status);
+    runner->status = NULL;
+    answer(runner, engine_now(performance->plug.engine));
 }
 
-static void take_question(struct performance *performance)
+static void take_question(struct step_runner *runner)
 {
-    if (!atomic_exchange(&performance->asked, false)) {
+    struct performance *performance = runner->performance;
+
+    atomic_store(&runner->asked, false);
+    if (runner->question.condition.kind != CONDITION_STATUS_SHOWN) {
+        inquiry_open(&runner->inquiry, &runner->question);
         return;
     }
-    if (performance->question.condition.kind != CONDITION_STATUS_SHOWN) {
-        inquiry_open(&performance->inquiry, &performance->question);
-        return;
-    }
-    performance->status =
-        status_request(performance->plug.engine, performance->plan, show_status, performance);
-    atomic_store(&performance->asked, !performance->status);
+    runner->status =
+        status_request(performance->plug.engine, performance->plan, show_status, runner);
+    atomic_store(&runner->asked, !runner->status);
 }
 
 static void hear(struct plug *plug, const struct event *event)
 {
     struct performance *performance = (struct performance *)plug;
-    const struct outcome *failed = &performance->failed;
 
-    if (!atomic_load(&performance->finished) || event->time_ns <= failed->time_ns) {
+    if (atomic_load(&performance->has_failed) ? event->time_ns <= performance->failed.time_ns
+                                              : !atomic_load(&performance->finished)) {
         performance->events[performance->event_count++ % EVENTS_SHOWN] = *event;
     }
 }
@@ -181,31 +210,60 @@ json_t *performance_failure(struct performance *performance, long line, const ch
         transcript_tail(&performance->master.transcript, LINES_SHOWN));
 }
 
+static void add_notes(const struct performance *performance, json_t *notes)
+{
+    const struct step *step = performance->failed.step;
+    const bool ran_out = step->kind != STEP_FAULT && step->watch.manner == MANNER_WITHIN;
+
+    if (step->definition_path) {
+        char place[WORDS_SIZE];
+
+        snprintf(place, sizeof place, "the step that failed is at %s:%ld", step->definition_path,
+                 step->definition_line);
+        json_array_append_new(notes, json_text(place));
+    }
+    if (performance->frames_in == 0) {
+        json_array_append_new(notes, json_text("no frame has come from the master"));
+    }
+    if (ran_out && step->watch.time_parameter) {
+        json_array_append_new(notes,
+                              json_printf("if your master may take longer, raise the parameter %s",
+                                          step->watch.time_parameter));
+    }
+}
+
 static void note_failure(struct performance *performance)
 {
     const struct outcome *failed = &performance->failed;
-    struct engine *engine = performance->plug.engine;
-    json_t *outcome = outcome_json(failed, performance->plan, performance->inquiry.happened);
-    const bool no_room = failed->step->kind == STEP_FAULT;
+    json_t *outcome =
+        outcome_json(failed, performance->plan, performance->failed_runner->inquiry.happened);
 
     performance->failure =
         performance_failure(performance, failed->step->line, json_text_at(outcome, "expected"),
                             json_text_at(outcome, "happened"));
+    json_object_set_new(performance->failure, "file", json_text(failed->step->path));
     json_object_set_new(performance->failure, "time_s", json_seconds(failed->time_ns));
-    if (performance->frames_in == 0) {
-        json_array_append_new(json_object_get(performance->failure, "notes"),
-                              json_text("no frame has come from the master"));
-    }
+    add_notes(performance, json_object_get(performance->failure, "notes"));
+    json_array_append_new(performance->expectations, outcome);
+}
+
+/* A test leaves a failed expectation to its caller. */
+static void fail_engine(struct performance *performance)
+{
+    const struct step *step = performance->failed.step;
+    struct problem *problem = &performance->plug.engine->failure;
+    const bool no_room = step->kind == STEP_FAULT;
+
     if (performance->kind == PERFORMANCE_LIVE && !no_room) {
         terminal_print_failure(stderr, performance->failure, "");
     }
     if (performance->kind == PERFORMANCE_LIVE || no_room) {
-        fail_bench(&engine->failure, "%s",
-                   no_room ? json_text_at(outcome, "happened") : "the expectation has failed");
-        fail_at_line(&engine->failure, performance->scenario->path, failed->step->line);
-        engine->failure.status = no_room ? EXIT_BENCH : EXIT_EXPECTATION;
+        fail_bench(problem, "%s",
+                   no_room ? json_text_at(performance->failure, "happened")
+                           : "the expectation has failed");
+        fail_at_line(problem, step->path, step->line);
+        problem->status = no_room ? EXIT_BENCH : EXIT_EXPECTATION;
     }
-    json_array_append_new(performance->expectations, outcome);
 }
 
 static void take_outcomes(struct performance *performance)
@@ -218,7 +276,7 @@ static void take_outcomes(struct performance *performance)
 
         if (performance->kind == PERFORMANCE_LIVE && !performance->plug.engine->quiet) {
             terminal_word_expectation(item, text, sizeof text);
-            log_note("%s:%ld: %s", performance->scenario->path, outcome.step->line, text);
+            log_note("%s:%ld: %s", outcome.step->path, outcome.step->line, text);
         }
         if (performance->kind == PERFORMANCE_TEST) {
             keep(performance->expectations, json_incref(item));
@@ -230,22 +288,32 @@ static void take_outcomes(struct performance *performance)
 static void tend(struct plug *plug)
 {
     struct performance *performance = (struct performance *)plug;
-    const struct scenario *scenario = performance->scenario;
-    const struct step *starved = steps_feed_traces(&scenario->steps);
+    const struct step *starved = steps_feed_traces(&performance->scenario->steps);
     const bool finished = atomic_load(&performance->finished);
+    /* Read before the failure: the question of an `after` step replaces the failure's reason. */
+    const bool asked[RUNNER_COUNT] = {atomic_load(&performance->runners[MAIN_RUNNER].asked),
+                                      atomic_load(&performance->runners[MEANWHILE_RUNNER].asked)};
+    const bool has_failed = atomic_load(&performance->has_failed);
 
     if (starved) {
         fail_bench(&plug->engine->failure, "the trace was changed, or could not be read in time");
-        fail_at_line(&plug->engine->failure, scenario->path, starved->line);
+        fail_at_line(&plug->engine->failure, starved->path, starved->line);
     }
     status_printer_tend(&performance->printer);
     take_outcomes(performance);
-    take_question(performance);
-    review(performance);
-    if (finished && performance->failed.step && !performance->failure) {
+    if (has_failed && !performance->failure) {
         note_failure(performance);
     }
-    if (starved || performance->failure || (finished && performance->kind == PERFORMANCE_TEST)) {
+    for (size_t i = 0; i < RUNNER_COUNT; i++) {
+        if (asked[i]) {
+            take_question(&performance->runners[i]);
+        }
+    }
+    review(performance);
+    if (finished && has_failed && plug->engine->failure.status == EXIT_DONE) {
+        fail_engine(performance);
+    }
+    if (starved || (finished && (has_failed || performance->kind == PERFORMANCE_TEST))) {
         engine_stop(plug->engine);
     }
 }
@@ -255,8 +323,12 @@ static void blame_command(struct performance *performance)
 {
     struct problem *failure = &performance->plug.engine->failure;
 
-    if (performance->inquiry.open && failure->status == EXIT_USAGE) {
-        fail_at_line(failure, performance->scenario->path, performance->sequence.current->line);
+    for (size_t i = RUNNER_COUNT; i-- > 0;) {
+        const struct step *step = performance->runners[i].sequence.current;
+
+        if (performance->runners[i].inquiry.open && failure->status == EXIT_USAGE) {
+            fail_at_line(failure, step->path, step->line);
+        }
     }
 }
 
@@ -268,7 +340,9 @@ const struct step *performance_conclude(struct performance *performance, json_t 
     if (performance->failure) {
         json_object_set(result, "failure", performance->failure);
     }
-    return atomic_load(&performance->finished) ? NULL : performance->sequence.current;
+    return performance->failure || atomic_load(&performance->finished)
+               ? NULL
+               : performance->runners[MAIN_RUNNER].sequence.current;
 }
 
 struct child *performance_master(struct performance *performance)
@@ -281,10 +355,12 @@ static void close_performance(struct plug *plug)
     struct performance *performance = (struct performance *)plug;
 
     blame_command(performance);
-    inquiry_close(&performance->inquiry);
+    for (size_t i = 0; i < RUNNER_COUNT; i++) {
+        inquiry_close(&performance->runners[i].inquiry);
+        status_request_free(performance->runners[i].status);
+    }
     status_printer_close(&performance->printer, &plug->engine->failure);
     transcript_clear(&performance->master.transcript);
-    status_request_free(performance->status);
     json_decref(performance->expectations);
     json_decref(performance->statuses);
     json_decref(performance->failure);
@@ -305,12 +381,28 @@ static bool open_sockets(struct engine *engine, struct scenario *scenario, struc
                           fail_at_line(problem, scenario->path, line));
 }
 
+static void init_runner(struct step_runner *runner, struct performance *performance)
+{
+    runner->performance = performance;
+    runner->inquiry.engine = performance->plug.engine;
+    runner->inquiry.master = &performance->master;
+    runner->inquiry.command.changed = review;
+    runner->inquiry.command.owner = performance;
+    runner->sequence = (struct sequence){
+        .steps = &performance->scenario->steps,
+        .patience_ns = performance->kind == PERFORMANCE_TEST ? TEST_PATIENCE_NS : TIME_NEVER,
+        .report = report,
+        .ask = ask,
+        .finish = finish,
+        .owner = runner};
+}
+
 struct performance *performance_attach(struct engine *engine, struct scenario *scenario,
                                        const struct plan *plan, enum performance_kind kind,
                                        struct problem *problem)
 {
     static const struct plug hooks = {
-        .work = take_answer, .tend = tend, .hear = hear, .close = close_performance};
+        .work = take_answers, .tend = tend, .hear = hear, .close = close_performance};
     struct director *director = director_in(engine);
     struct performance *performance =
         (director || fail_bench(problem, "out of memory")) &&
@@ -327,17 +419,15 @@ struct performance *performance_attach(struct engine *engine, struct scenario *s
     performance->outcomes = RING_OVER(performance->outcome_slots);
     performance->expectations = json_array();
     performance->statuses = json_array();
-    performance->inquiry.engine = engine;
-    performance->inquiry.master = &performance->master;
-    performance->master.changed = performance->inquiry.command.changed = review;
-    performance->master.owner = performance->inquiry.command.owner = performance;
-    performance->sequence =
-        (struct sequence){.steps = &scenario->steps,
-                          .patience_ns = kind == PERFORMANCE_TEST ? TEST_PATIENCE_NS : TIME_NEVER,
-                          .report = report,
-                          .ask = ask,
-                          .finish = finish,
-                          .owner = performance};
+    performance->master.changed = review;
+    performance->master.owner = performance;
+    for (size_t i = 0; i < RUNNER_COUNT; i++) {
+        init_runner(&performance->runners[i], performance);
+    }
+
+    struct sequence *sequence = &performance->runners[MAIN_RUNNER].sequence;
+
+    sequence->meanwhile = &performance->runners[MEANWHILE_RUNNER].sequence;
     if (kind == PERFORMANCE_LIVE && outlet_open_stdout(&performance->printer.output) != 0) {
         fail_bench(problem, "out of memory");
         return NULL;
@@ -345,6 +435,6 @@ struct performance *performance_attach(struct engine *engine, struct scenario *s
     if (steps_find(&scenario->steps, is_any_condition)) {
         watcher_observe(&director->watcher);
     }
-    sequence_start(&performance->sequence, director, 0);
+    sequence_start(sequence, director, 0);
     return performance;
 }

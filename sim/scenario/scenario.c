@@ -102,7 +102,7 @@ static void add_setting(struct scenario *scenario, struct source *source, const 
     *source = new_source(scenario, NULL);
     source->variables = &scenario->variables;
 
-    struct variable variable = {source_keep(source, name), value, source, NULL, false};
+    struct variable variable = {source_keep(source, name), value, source, NULL, false, 0};
 
     snprintf(name, sizeof name, "--set %s", variable.name);
     source->path = source_keep(source, name);
@@ -127,8 +127,9 @@ static void add_parameters(struct scenario *scenario, struct scenario_file *file
     fields_open(&fields, &file->source, section->value, "'parameters'");
     for (const struct field *field = fields.fields; field < fields.fields + fields.count; field++) {
         const char *text = scalar_text(field->value);
-        const struct variable variable = {field->key, text, &file->source,
-                                          text ? NULL : field->value, true};
+        const struct variable variable = {field->key,       text,
+                                          &file->source,    text ? NULL : field->value,
+                                          !file->overrides, field->line};
 
         if (!variables_add(&scenario->variables, &variable, &scenario->problem)) {
             source_blame(&file->source, field->line);
@@ -183,10 +184,22 @@ static void read_heading(struct scenario *scenario, struct scenario_file *file)
     read_master(scenario, top);
 }
 
+static yaml_node_t *take_step_list(struct fields *top, const char *key)
+{
+    const struct field *field = take_field(top, key);
+
+    if (field && scalar_text(field->value) && !node_is_empty(field->value)) {
+        fields_fail(top, field, "this takes a list, with '- ' before each step");
+    }
+    return field && !scalar_text(field->value) ? field->value : NULL;
+}
+
 static void find_steps(struct scenario *scenario, struct scenario_file *file)
 {
     const struct field *steps = take_field(&file->top, "steps");
 
+    file->before = take_step_list(&file->top, "before");
+    file->after = take_step_list(&file->top, "after");
     if (steps && file->source.path != scenario->path) {
         fields_fail(&file->top, steps, "a bench file has no steps; move them to a scenario");
     } else if (steps && steps->value->type == YAML_SEQUENCE_NODE) {
@@ -206,6 +219,8 @@ static void read_files(struct scenario *scenario, struct plan *plan)
         struct scenario_file *file = scenario->files[i];
 
         add_parameters(scenario, file);
+        scenario->override_count =
+            file->overrides ? scenario->variables.count : scenario->override_count;
         replaced |= take_field(&file->top, "devices") && file->overrides;
     }
     for (size_t i = 0; i < scenario->file_count; i++) {
@@ -240,20 +255,74 @@ void scenario_load(struct scenario *scenario, const char *path, const struct ove
     }
 }
 
+/* A file that both --bench and the scenario name counts once. */
+static bool is_repeated(const struct scenario *scenario, const struct scenario_file *file)
+{
+    return !file->overrides && is_open(scenario, file->source.path, true);
+}
+
+static void append_steps(struct scenario *scenario, struct scenario_file *file, yaml_node_t *list,
+                         struct plan *plan)
+{
+    if (list) {
+        steps_read(&scenario->steps, &file->source, list, plan, FROM_FILE, scenario->doubtful);
+    }
+}
+
+/* The `before` of the file with the highest rank comes first, and its `after` last. */
+static void read_steps(struct scenario *scenario, struct plan *plan)
+{
+    struct scenario_file *const *files = scenario->files;
+
+    for (size_t i = 0; i < scenario->file_count; i++) {
+        append_steps(scenario, files[i], is_repeated(scenario, files[i]) ? NULL : files[i]->before,
+                     plan);
+    }
+    for (size_t i = 0; i < scenario->file_count; i++) {
+        append_steps(scenario, files[i],
+                     files[i]->source.path == scenario->path ? scenario->step_list : NULL, plan);
+    }
+
+    const size_t count = scenario->steps.count;
+
+    for (size_t i = scenario->file_count; i-- > 0;) {
+        append_steps(scenario, files[i], is_repeated(scenario, files[i]) ? NULL : files[i]->after,
+                     plan);
+    }
+    scenario->steps.after_count = scenario->steps.count - count;
+}
+
+/* A file of --bench may hold parameters for other scenarios. But with a mistyped name the default
+ * would stand, unnoticed. */
+static void refuse_mistyped_parameters(struct scenario *scenario)
+{
+    const struct variables *variables = &scenario->variables;
+
+    for (size_t i = 0; i < scenario->override_count; i++) {
+        const struct variable *given = &variables->list[i];
+        const struct variable *meant =
+            given->known || given->line == 0
+                ? NULL
+                : variables_find_similar(variables, scenario->override_count, given->name);
+
+        if (meant) {
+            fail_usage(&scenario->problem, "there is no parameter '%s'; did you mean '%s'?",
+                       given->name, meant->name);
+            source_blame(given->source, given->line);
+        }
+    }
+}
+
 bool scenario_complete(struct scenario *scenario, struct plan *plan)
 {
     if (!plan_complete(plan, &scenario->problem)) {
         scenario_blame(scenario, &scenario->problem);
     }
     check_lookalike(scenario, plan);
-    for (size_t i = 0; i < scenario->file_count && scenario->step_list && plan->shafts; i++) {
-        struct source *source = &scenario->files[i]->source;
-
-        if (source->path == scenario->path) {
-            steps_read(&scenario->steps, source, scenario->step_list, plan, FROM_FILE,
-                       scenario->doubtful);
-        }
+    if (scenario->has_steps && plan->shafts) {
+        read_steps(scenario, plan);
     }
+    refuse_mistyped_parameters(scenario);
     return scenario->mistakes.count + scenario->mistakes.left_out == 0;
 }
 

@@ -24,6 +24,7 @@ struct scenario_file {
     struct source source;
     struct fields top;
     bool overrides; /* it is the file of --bench, or one of that one's */
+    yaml_node_t *before, *after;
 };
 
 /* It must stay in place, and outlive its plan. */
@@ -39,6 +40,7 @@ struct scenario {
 
     struct problem problem;
     struct variables variables; /* the settings come first, in their order */
+    size_t override_count;      /* of the variables: the settings, and those of --bench */
     size_t file_count;
     struct scenario_file *files[MAX_SCENARIO_FILES];
     struct source settings[MAX_SETTINGS];

@@ -14,11 +14,14 @@ struct kept_text {
     char text[];
 };
 
+bool text_is_null(const char *text)
+{
+    return !*text || strcasecmp(text, "null") == 0 || strcmp(text, "~") == 0;
+}
+
 bool node_is_empty(const yaml_node_t *node)
 {
-    const char *text = scalar_text(node);
-
-    return text && (!*text || strcasecmp(text, "null") == 0 || strcmp(text, "~") == 0);
+    return scalar_text(node) && text_is_null(scalar_text(node));
 }
 
 static void add_mistake(struct mistakes *mistakes, const struct placed_problem *mistake)

@@ -55,6 +55,7 @@ static inline size_t item_count(const yaml_node_t *list)
 }
 
 /* Whether nothing, or null, stands there. */
+bool text_is_null(const char *text);
 bool node_is_empty(const yaml_node_t *node);
 
 /* Each gives the root node; or NULL after a mistake, which an empty text is too. */

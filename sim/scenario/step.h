@@ -13,6 +13,7 @@ enum step_kind {
     STEP_STATUS,
     STEP_REPEAT,
     STEP_REPEAT_END,
+    STEP_DO,
 
     /* The actions; first those that give a shaft a new motion. */
     STEP_RAMP,
@@ -35,7 +36,13 @@ enum step_kind {
 struct step {
     enum step_kind kind;
     const char *name; /* a constant */
+
+    /* For a step out of a parameter, this is the outermost step that has used the parameter. */
+    const char *path; /* NULL for a client's step */
     long line;
+    const char *definition_path; /* where such a step is written; otherwise NULL */
+    long definition_line;
+
     size_t shaft, device; /* places in the plan */
     int64_t duration_ns;  /* TIME_NEVER for a wait without a limit */
     union {
@@ -64,6 +71,9 @@ struct step {
         struct {
             struct condition condition;
             enum manner manner;
+            const char *time_parameter; /* the one that gave its time, or NULL */
+            size_t meanwhile_count;     /* so many of the steps that follow run while it waits */
+            int64_t meanwhile_pause_ns;
         } watch;
         struct {
             struct fault_order order;
@@ -79,6 +89,7 @@ struct step {
 struct steps {
     size_t count, capacity;
     struct step *list;
+    size_t after_count; /* so many at the end run after a failure too */
 };
 
 /* Who gives the steps, from the most trusted on. */

@@ -1,4 +1,4 @@
-/* Lists of steps: reads them with their repeats, searches them and releases them. */
+/* Lists of steps: reads them with the steps within them, searches them and releases them. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -6,7 +6,8 @@
 
 enum {
     MAX_STEPS = 100000,
-    MAX_TRACES = 256
+    MAX_TRACES = 256,
+    MAX_LIST_DEPTH = 32
 };
 
 static struct step *append(struct steps *steps, struct source *source, long line)
@@ -28,74 +29,137 @@ static struct step *append(struct steps *steps, struct source *source, long line
     return &steps->list[steps->count++];
 }
 
-struct pending_list {
-    const yaml_node_item_t *next, *end;
+/* A list that is being read. */
+struct open_list {
+    struct source *source;
+    yaml_node_t *node; /* the list, or a single step */
+    size_t next;
+    size_t owner; /* the place of the step that holds it */
+    size_t repeats;
+    bool in_meanwhile, in_parameter;
 };
 
-static struct pending_list items_of(const yaml_node_t *list)
+/* NULL after the last. */
+static yaml_node_t *next_step(struct open_list *list)
 {
-    return (struct pending_list){list->data.sequence.items.start, list->data.sequence.items.top};
+    const size_t number = list->next++;
+
+    if (list->node->type != YAML_SEQUENCE_NODE) {
+        return number == 0 ? list->node : NULL;
+    }
+    return number < item_count(list->node)
+               ? source_node(list->source, list->node->data.sequence.items.start[number])
+               : NULL;
 }
 
-/* Before any is opened, as each is read to its end and stays open. None can be within a repeat. */
-static bool count_traces(struct source *source, struct pending_list list)
+static bool fail_too_many_traces(struct source *source, const yaml_node_t *node)
 {
-    for (size_t count = 0; list.next < list.end; list.next++) {
-        const yaml_node_t *node = source_node(source, *list.next);
+    fail_usage(source->problem, "a scenario plays at most %d traces", MAX_TRACES);
+    return source_blame(source, line_of(node));
+}
+
+/* Before any is opened, as each is read to its end and stays open. */
+static bool count_traces(struct open_list list)
+{
+    const yaml_node_t *node = NULL;
+
+    for (size_t count = 0; (node = next_step(&list));) {
         const yaml_node_pair_t *pair = node->data.mapping.pairs.start;
         const char *name = node->type == YAML_MAPPING_NODE && pair < node->data.mapping.pairs.top
-                               ? scalar_text(source_node(source, pair->key))
+                               ? scalar_text(source_node(list.source, pair->key))
                                : NULL;
 
         if (name && strcasecmp(name, "play") == 0 && ++count > MAX_TRACES) {
-            fail_usage(source->problem, "a scenario plays at most %d traces", MAX_TRACES);
-            return source_blame(source, line_of(node));
+            return fail_too_many_traces(list.source, node);
         }
     }
     return true;
 }
 
+/* A step out of a parameter is reported at the step that has used the parameter. */
+static void place_at_user(struct step *step, const struct step *user)
+{
+    step->definition_path = step->path;
+    step->definition_line = step->line;
+    step->path = user->path;
+    step->line = user->line;
+}
+
+/* Opens the steps within the latest step, as the list that follows `outer`. */
+static bool open_inner(const struct steps *steps, const struct inner_steps *inner,
+                       struct open_list *outer, size_t depth, long line)
+{
+    const enum step_kind kind = steps->list[steps->count - 1].kind;
+    const size_t repeats = outer->repeats + (kind == STEP_REPEAT);
+
+    if (repeats > MAX_REPEAT_DEPTH) {
+        fail_usage(outer->source->problem, "repeats are nested at most %d deep", MAX_REPEAT_DEPTH);
+        return source_blame(outer->source, line);
+    }
+    if (depth == MAX_LIST_DEPTH) {
+        fail_usage(outer->source->problem,
+                   "steps are nested at most %d deep; does a parameter use itself?",
+                   MAX_LIST_DEPTH);
+        return source_blame(outer->source, line);
+    }
+    outer[1] = (struct open_list){.source = inner->source,
+                                  .node = inner->node,
+                                  .owner = steps->count - 1,
+                                  .repeats = repeats,
+                                  .in_meanwhile = outer->in_meanwhile || kind == STEP_WAIT ||
+                                                  kind == STEP_EXPECT,
+                                  .in_parameter = outer->in_parameter || inner->in_parameter};
+    return true;
+}
+
+static bool close_inner(struct steps *steps, const struct open_list *list)
+{
+    struct step *owner = &steps->list[list->owner];
+
+    if (owner->kind == STEP_WAIT || owner->kind == STEP_EXPECT) {
+        owner->watch.meanwhile_count = steps->count - 1 - list->owner;
+    }
+    return owner->kind != STEP_REPEAT || append(steps, list->source, line_of(list->node));
+}
+
 static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *node,
                        struct reading_step *in)
 {
-    const yaml_node_item_t single = (yaml_node_item_t)(node - source->document.nodes.start) + 1;
-    struct pending_list lists[MAX_REPEAT_DEPTH + 1] = {{&single, &single + 1}};
+    struct open_list lists[MAX_LIST_DEPTH + 1] = {{.source = source, .node = node}};
     size_t depth = 0;
     size_t failures = 0;
+    size_t traces = 0;
+    bool goes_on = count_traces(lists[0]);
 
-    if (node->type == YAML_SEQUENCE_NODE) {
-        lists[0] = items_of(node);
-    }
-    if (!count_traces(source, lists[0])) {
-        return false;
-    }
-    while ((depth > 0 || lists[0].next < lists[0].end) && failures <= MAX_MISTAKES) {
-        const bool ended = lists[depth].next == lists[depth].end;
+    while (goes_on && failures <= MAX_MISTAKES) {
+        struct open_list *list = &lists[depth];
 
-        node = ended ? node : source_node(source, *lists[depth].next++);
-        in->step = append(steps, source, line_of(node));
-        in->in_repeat = depth > 0;
+        node = next_step(list);
+        if (!node && depth == 0) {
+            return failures == 0;
+        }
+        if (!node) {
+            goes_on = close_inner(steps, &lists[depth--]);
+            continue;
+        }
+        in->step = append(steps, list->source, line_of(node));
+        in->in_repeat = list->repeats > 0 || list->in_meanwhile;
+        in->in_meanwhile = list->in_meanwhile;
         if (!in->step) {
             return false;
         }
-        if (ended) {
-            depth--;
-            continue;
+        failures += !read_step(in, list->source, node);
+        if (list->in_parameter) {
+            place_at_user(in->step, &steps->list[list->owner]);
         }
-        failures += !read_step(in, source, node);
-
-        const struct field *inner =
-            in->step->kind == STEP_REPEAT ? take_field(&in->fields, "steps") : NULL;
-
-        if (inner && depth == MAX_REPEAT_DEPTH) {
-            fail_usage(source->problem, "repeats are nested at most %d deep", MAX_REPEAT_DEPTH);
-            return source_blame(source, line_of(node));
+        if (in->step->kind == STEP_PLAY && ++traces > MAX_TRACES) {
+            return fail_too_many_traces(list->source, node);
         }
-        if (inner && inner->value->type == YAML_SEQUENCE_NODE) {
-            lists[++depth] = items_of(inner->value);
+        if (in->inner.node) {
+            goes_on = open_inner(steps, &in->inner, list, depth++, line_of(node));
         }
     }
-    return failures == 0;
+    return false;
 }
 
 bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, struct plan *plan,

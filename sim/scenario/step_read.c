@@ -4,6 +4,7 @@
 
 #include "sim/scenario/fault_read.h"
 #include "sim/scenario/step_reading.h"
+#include "sim/scenario/variables.h"
 #include "sim/text/suggest.h"
 
 bool take_device(const struct reading_step *in, struct fields *fields, size_t *number)
@@ -41,14 +42,101 @@ bool need_device(const struct reading_step *in, struct fields *fields, size_t *n
     return *number != ANY_DEVICE;
 }
 
+/* The field holds a step, a list of steps, or the name of a parameter that does. */
+static void take_inner_steps(struct reading_step *in, struct fields *fields,
+                             const struct field *field)
+{
+    const char *text = scalar_text(field->value);
+    const struct variable *variable = variables_named_by(fields->source->variables, text);
+
+    if (!text) {
+        in->inner = (struct inner_steps){fields->source, field->value, false};
+    } else if (variable ? variable_is_empty(variable) : text_is_null(text)) {
+        return;
+    } else if (variable && variable->mapping) {
+        in->inner = (struct inner_steps){variable->source, variable->mapping, true};
+    } else if (variable && variable->line == 0 && variable->text && *variable->text == '[') {
+        /* From --set, where a bracket could also have begun a pattern. */
+        struct source *source = variable->source;
+
+        in->inner =
+            (struct inner_steps){source,
+                                 source->parsed ? yaml_document_get_root_node(&source->document)
+                                                : source_parse(source, variable->text),
+                                 true};
+    } else if (field_text(fields, field)) {
+        fields_fail(fields, field,
+                    "this takes a step, a list with '- ' before each step, or a parameter that "
+                    "holds one of those");
+    }
+}
+
+/* With `optional: true`, a condition from an empty parameter leaves the step out. */
+static bool is_left_out(struct reading_step *in)
+{
+    static const char *const keys[] = {"that", "not"};
+    struct fields *fields = &in->fields;
+    bool optional = false;
+
+    take_truth(fields, "optional", &optional);
+    for (size_t i = 0; optional && i < fields->count; i++) {
+        const struct field *field = &fields->fields[i];
+        const struct variable *variable =
+            strcasecmp(field->key, keys[0]) == 0 || strcasecmp(field->key, keys[1]) == 0
+                ? variables_named_by(fields->source->variables, scalar_text(field->value))
+                : NULL;
+
+        if (variable && variable_is_empty(variable)) {
+            in->step->kind = STEP_DO;
+            fields_abandon(fields);
+            fields->failed = false;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool take_time_limit(struct reading_step *in, const char *key)
+{
+    const struct field *field = take_field(&in->fields, key);
+
+    if (field) {
+        in->step->watch.time_parameter =
+            variables_name_in(in->fields.source->variables, scalar_text(field->value));
+    }
+    return take_time(&in->fields, key, &in->step->duration_ns);
+}
+
+static void take_meanwhile(struct reading_step *in)
+{
+    struct fields *fields = &in->fields;
+    const struct field *field = take_field(fields, "meanwhile");
+
+    in->step->watch.meanwhile_pause_ns = 500 * NS_PER_MS;
+    if (take_time(fields, "every", &in->step->watch.meanwhile_pause_ns) && !field) {
+        fields_fail(fields, take_field(fields, "every"), "this needs 'meanwhile'");
+    }
+    if (field && in->origin != FROM_FILE) {
+        fields_fail(fields, field, "only a scenario file can hold this");
+    } else if (field && in->in_meanwhile) {
+        fields_fail(fields, field, "the steps of one 'meanwhile' cannot hold another");
+    } else if (field) {
+        take_inner_steps(in, fields, field);
+    }
+}
+
 static void read_wait(struct reading_step *in)
 {
     struct step *step = in->step;
 
+    if (is_left_out(in)) {
+        return;
+    }
     step->kind = STEP_WAIT;
     step->duration_ns = TIME_NEVER;
     step->watch.condition.device = ANY_DEVICE;
-    take_time(&in->fields, "within", &step->duration_ns);
+    take_time_limit(in, "within");
+    take_meanwhile(in);
     take_condition(in, &in->fields, &step->watch.condition);
 }
 
@@ -60,14 +148,18 @@ static void read_expect(struct reading_step *in)
     const struct condition *condition = &step->watch.condition;
     size_t given = 0;
 
+    if (is_left_out(in)) {
+        return;
+    }
     step->kind = STEP_EXPECT;
     step->watch.condition.device = ANY_DEVICE;
     for (enum manner manner = MANNER_WITHIN; manner <= MANNER_FOR; manner++) {
-        if (take_time(fields, keys[manner], &step->duration_ns)) {
+        if (take_time_limit(in, keys[manner])) {
             step->watch.manner = manner;
             given++;
         }
     }
+    take_meanwhile(in);
     take_condition(in, fields, &step->watch.condition);
 
     const enum condition_kind kind = condition->kind;
@@ -177,6 +269,8 @@ static void read_repeat(struct reading_step *in)
     }
     if (steps && steps->value->type != YAML_SEQUENCE_NODE) {
         fields_fail(fields, steps, "this takes a list, with '- ' before each step");
+    } else if (steps) {
+        take_inner_steps(in, fields, steps);
     }
     fields_require(fields, times && steps, "'times' (a number, or forever) and 'steps'");
 }
@@ -200,6 +294,8 @@ bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node
     struct fields outer;
 
     memset(step, 0, sizeof *step);
+    in->inner = (struct inner_steps){0};
+    step->path = source->path;
     step->line = line_of(node);
     step->device = ANY_DEVICE;
     step->name = "sleep";
@@ -222,6 +318,12 @@ bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node
     if (take_field(&outer, "sleep") ||
         (take_field(&outer, "wait") && scalar_text(field->value) && !node_is_empty(field->value))) {
         return take_time(&outer, field->key, &step->duration_ns) && !outer.failed;
+    }
+    if (take_field(&outer, "do")) {
+        step->kind = STEP_DO;
+        step->name = "do";
+        take_inner_steps(in, &outer, field);
+        return !outer.failed;
     }
     suggestion_offer(&suggestion, "sleep");
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {

@@ -5,6 +5,13 @@
 #include "sim/scenario/fields.h"
 #include "sim/scenario/step.h"
 
+/* A step or a list of steps within another step. Without a node there are none. */
+struct inner_steps {
+    struct source *source;
+    yaml_node_t *node;
+    bool in_parameter;
+};
+
 struct reading_step {
     struct step *step;
     struct fields fields;
@@ -12,7 +19,8 @@ struct reading_step {
     struct census *census;
     enum step_origin origin;
     const char *const *doubtful;
-    bool in_repeat;
+    bool in_repeat, in_meanwhile;
+    struct inner_steps inner; /* of a repeat, a do or a meanwhile */
 };
 
 /* Leaves *number alone if the field is absent. Returns false if it names no device. */

@@ -66,12 +66,53 @@ bool variables_add(struct variables *variables, const struct variable *variable,
     return true;
 }
 
-const struct variable *variables_named_by(struct variables *variables, const char *text)
+static const struct variable *find_whole(struct variables *variables, const char *text)
 {
     char name[MAX_NAME];
-    const size_t length = read_reference(text, name);
+    const size_t length = text && variables ? read_reference(text, name) : 0;
 
     return length > 0 && !text[length] ? find(variables, name) : NULL;
+}
+
+const struct variable *variables_named_by(struct variables *variables, const char *text)
+{
+    const struct variable *variable = find_whole(variables, text);
+
+    for (size_t i = 0; variable && find_whole(variables, variable->text) && i < MAX_REPLACEMENTS;
+         i++) {
+        variable = find_whole(variables, variable->text);
+    }
+    return variable;
+}
+
+const char *variables_name_in(struct variables *variables, const char *text)
+{
+    const struct variable *variable = find_whole(variables, text);
+
+    return variable ? variable->name : NULL;
+}
+
+bool variable_is_empty(const struct variable *variable)
+{
+    const yaml_node_t *node = variable->mapping;
+
+    if (variable->text) {
+        return text_is_null(variable->text) || strcmp(variable->text, "[]") == 0;
+    }
+    return node && (node->type == YAML_SEQUENCE_NODE
+                        ? item_count(node) == 0
+                        : node->data.mapping.pairs.top == node->data.mapping.pairs.start);
+}
+
+const struct variable *variables_find_similar(const struct variables *variables, size_t first,
+                                              const char *name)
+{
+    for (size_t i = first; i < variables->count; i++) {
+        if (is_typing_error(name, variables->list[i].name)) {
+            return &variables->list[i];
+        }
+    }
+    return NULL;
 }
 
 static bool fail_unknown(const struct variables *variables, const char *name,
@@ -123,7 +164,8 @@ bool variables_expand(struct variables *variables, const char *text, char expand
             return fail_unknown(variables, name, problem);
         }
         if (!variable->text) {
-            return fail_usage(problem, "$%s holds keys; use it as in 'that: $%s'", name, name);
+            return fail_usage(problem, "$%s holds keys; use it as in 'that: $%s' or 'do: $%s'",
+                              name, name, name);
         }
 
         const size_t size = strlen(variable->text);

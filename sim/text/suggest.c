@@ -43,3 +43,45 @@ void suggestion_offer(struct suggestion *suggestion, const char *word)
         suggestion->distance = distance;
     }
 }
+
+/* Keeps the letters, in lower case, or else the digits. */
+static void keep_only(const char *word, bool letters, char kept[LONGEST_WORD + 1])
+{
+    size_t length = 0;
+
+    for (const unsigned char *at = (const unsigned char *)word; *at && length < LONGEST_WORD;
+         at++) {
+        if (letters ? isalpha(*at) : isdigit(*at)) {
+            kept[length++] = (char)tolower(*at);
+        }
+    }
+    kept[length] = '\0';
+}
+
+/* Such as "alram" for "alarm". */
+static bool has_swapped_letters(const char *typed, const char *word)
+{
+    while (*typed && *typed == *word) {
+        typed++, word++;
+    }
+    return *typed && *word && typed[0] == word[1] && typed[1] == word[0] &&
+           strcmp(typed + 2, word + 2) == 0;
+}
+
+bool is_typing_error(const char *typed, const char *word)
+{
+    char a[LONGEST_WORD + 1];
+    char b[LONGEST_WORD + 1];
+
+    keep_only(typed, false, a);
+    keep_only(word, false, b);
+    if (strcmp(a, b) != 0) {
+        return false;
+    }
+    keep_only(typed, true, a);
+    keep_only(word, true, b);
+
+    const size_t allowed = strlen(b) >= 10 ? 2 : strlen(b) >= 5 ? 1 : 0;
+
+    return edit_distance(a, b) <= allowed || has_swapped_letters(a, b);
+}

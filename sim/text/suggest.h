@@ -1,6 +1,7 @@
 /* Finds the known word that is nearest to a mistyped one. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 struct suggestion {
@@ -10,3 +11,7 @@ struct suggestion {
 };
 
 void suggestion_offer(struct suggestion *suggestion, const char *word);
+
+/* Whether the two differ so little that one is probably the other, mistyped. Words that differ in
+ * a number, such as left1 and left2, are meant to differ. */
+bool is_typing_error(const char *typed, const char *word);
