@@ -58,7 +58,8 @@ static void do_jobs(struct co_master *master, struct co_member *member, int64_t 
         master->send(master->context, &request, now_ns);
     } else if (member->station->failed) {
         enter(member, CO_MEMBER_RESTS, now_ns);
-    } else if (member->station->configured && member->phase == CO_MEMBER_IS_CONFIGURED) {
+    } else if (member->phase == CO_MEMBER_IS_CONFIGURED && member->station->configured &&
+               !preset_is_pending(&member->station->preset)) {
         start(master, member, now_ns);
     }
 }

@@ -70,7 +70,7 @@ static void let_pass(struct standing_troubles *standing, int64_t now_ns)
 
 void station_review(struct station *station, int64_t now_ns)
 {
-    if (!station->running || station->has_errors) {
+    if (!station_is_ready(station) || station->has_errors) {
         station->alarms.seen_ns = now_ns;
         return;
     }
@@ -91,27 +91,49 @@ void station_begin_jobs(struct station *station, int64_t now_ns)
     station->job = 0;
     station->tries = 0;
     station->job_due_ns = now_ns;
+    preset_begin(&station->preset);
 }
 
-static void next_job(struct station *station, int64_t now_ns)
+static struct station_job current_job(const struct station *station)
+{
+    return station->presetting ? preset_job(&station->preset) : station->jobs[station->job];
+}
+
+/* The preset takes the place of the watching jobs until it is done. */
+static void choose_jobs(struct station *station, int64_t now_ns)
+{
+    const bool presets = preset_is_pending(&station->preset) && station->configured &&
+                         (station->running || !station->preset.waits_for_op);
+
+    if (presets != station->presetting && !station->asking && !station->failed) {
+        station->presetting = presets;
+        station->tries = 0;
+        station->job_due_ns = presets ? now_ns : station->job_due_ns;
+    }
+}
+
+/* `value` is what the job has read. */
+static void next_job(struct station *station, uint32_t value, int64_t now_ns)
 {
     station->asking = false;
     station->tries = 0;
     station->job_due_ns = now_ns;
-    if (++station->job == station->job_count) {
+    if (station->presetting) {
+        preset_advance(&station->preset, value);
+    } else if (++station->job == station->job_count) {
         station->configured = true;
         while (station->job > 0 && station->jobs[station->job - 1].kind >= JOB_WATCH_ERRORS) {
             station->job--;
         }
     }
-    if (station->configured) {
+    if (station->configured && !(station->presetting && preset_is_pending(&station->preset))) {
         plan_poll(station, now_ns);
     }
 }
 
 static void give_up(struct station *station, enum trouble trouble, uint32_t detail, int64_t now_ns)
 {
-    station_raise(station, trouble, station->jobs[station->job].address, detail, now_ns);
+    station_raise(station, trouble, current_job(station).address, detail, now_ns);
     station->asking = false;
     station->failed = true;
     station->job_due_ns = TIME_NEVER;
@@ -132,16 +154,17 @@ bool station_ask(struct station *station, uint8_t request[SDO_SIZE], int64_t now
     if (station->asking && now_ns >= station->job_due_ns) {
         try_again(station, TROUBLE_SDO_TIMEOUT, 0, now_ns);
     }
+    choose_jobs(station, now_ns);
     if (now_ns < station->job_due_ns) {
         return false;
     }
 
-    const struct station_job *job = &station->jobs[station->job];
-    const bool writes = job->kind == JOB_WRITE;
+    const struct station_job job = current_job(station);
+    const bool writes = job.kind == JOB_WRITE;
 
-    put_le(sdo_put_header(request, writes ? sdo_expedited(SDO_DOWNLOAD, job->size) : SDO_UPLOAD,
-                          job->address >> 8, job->address & 0xFF),
-           writes ? job->value : 0, 4);
+    put_le(sdo_put_header(request, writes ? sdo_expedited(SDO_DOWNLOAD, job.size) : SDO_UPLOAD,
+                          job.address >> 8, job.address & 0xFF),
+           writes ? job.value : 0, 4);
     station->asking = true;
     station->tries++;
     station->job_due_ns = now_ns + station->program->sdo_timeout_ns;
@@ -150,23 +173,23 @@ bool station_ask(struct station *station, uint8_t request[SDO_SIZE], int64_t now
 
 static void take_value(struct station *station, uint32_t value, int64_t now_ns)
 {
-    const struct station_job *job = &station->jobs[station->job];
+    const struct station_job job = current_job(station);
 
-    if (job->kind == JOB_VERIFY && value != job->value && !station->program->careless) {
+    if (job.kind == JOB_VERIFY && value != job.value && !station->program->careless) {
         give_up(station, TROUBLE_VALUE, value, now_ns);
         return;
     }
-    if (job->kind == JOB_WATCH_ERRORS && !station->polls) {
+    if (job.kind == JOB_WATCH_ERRORS && !station->polls) {
         station->has_errors = with_bits(
             station->has_errors,
-            job->address == OD_ADDRESS(0x1001, 0) ? IN_ERROR_REGISTER : IN_ALARMS, value != 0);
+            job.address == OD_ADDRESS(0x1001, 0) ? IN_ERROR_REGISTER : IN_ALARMS, value != 0);
     }
-    if (job->kind >= JOB_WATCH_ERRORS && value != 0) {
+    if (job.kind >= JOB_WATCH_ERRORS && value != 0) {
         station_raise(station,
-                      job->kind == JOB_WATCH_ERRORS ? TROUBLE_ERROR_BITS : TROUBLE_WARNING_BITS,
-                      job->address, value, now_ns);
+                      job.kind == JOB_WATCH_ERRORS ? TROUBLE_ERROR_BITS : TROUBLE_WARNING_BITS,
+                      job.address, value, now_ns);
     }
-    next_job(station, now_ns);
+    next_job(station, value, now_ns);
 }
 
 void station_take_answer(struct station *station, const uint8_t answer[SDO_SIZE], int64_t now_ns)
@@ -177,17 +200,17 @@ void station_take_answer(struct station *station, const uint8_t answer[SDO_SIZE]
         return;
     }
 
-    const struct station_job *job = &station->jobs[station->job];
+    const struct station_job job = current_job(station);
 
-    if (OD_ADDRESS(get_le16(answer + 1), answer[3]) != job->address) {
+    if (OD_ADDRESS(get_le16(answer + 1), answer[3]) != job.address) {
         return;
     }
     if (specifier == SDO_ABORT) {
         try_again(station, TROUBLE_SDO_ABORT, get_le32(answer + 4), now_ns);
-    } else if (job->kind == JOB_WRITE && specifier == SDO_DOWNLOAD_DONE) {
-        next_job(station, now_ns);
-    } else if (job->kind != JOB_WRITE && specifier == SDO_UPLOAD && answer[0] & SDO_EXPEDITED) {
-        take_value(station, (uint32_t)get_le(answer + 4, sdo_expedited_size(answer[0], job->size)),
+    } else if (job.kind == JOB_WRITE && specifier == SDO_DOWNLOAD_DONE) {
+        next_job(station, 0, now_ns);
+    } else if (job.kind != JOB_WRITE && specifier == SDO_UPLOAD && answer[0] & SDO_EXPEDITED) {
+        take_value(station, (uint32_t)get_le(answer + 4, sdo_expedited_size(answer[0], job.size)),
                    now_ns);
     }
 }

@@ -1,6 +1,7 @@
 /* One device as a built-in master keeps it, on either bus: its troubles, and its SDOs. */
 #pragma once
 
+#include "protocols/master/preset.h"
 #include "protocols/od/sdo_command.h"
 
 /* The comments give the meaning of `subject` and `detail`. */
@@ -70,22 +71,7 @@ struct master_program {
     void *context;
 };
 
-enum job_kind {
-    JOB_WRITE,
-    JOB_VERIFY,
-    JOB_WATCH_ERRORS, /* any bit is a trouble; these two end the list */
-    JOB_WATCH_WARNINGS
-};
-
-/* An expedited SDO. */
-struct station_job {
-    enum job_kind kind;
-    uint32_t address;
-    size_t size;
-    uint32_t value;
-};
-
-#define STATION_MAX_JOBS 16
+#define STATION_MAX_JOBS 20
 
 /* A trouble stands, and is not reported again, until none of its class has been seen for a while.
  */
@@ -101,12 +87,13 @@ struct station {
     size_t job_count;
     struct station_job jobs[STATION_MAX_JOBS];
     bool polls; /* it repeats the watching jobs after the start-up; else only while it has errors */
+    struct preset preset; /* it follows the list */
 
     bool running, said_so;
     unsigned has_errors; /* as last heard from a device that is not polled: a bit for each source */
     struct standing_troubles alarms, warnings;
     bool configured, failed; /* the list is through; a job of it cannot be done */
-    bool asking;
+    bool asking, presetting; /* an SDO is under way; the SDOs are those of the preset */
     size_t job;
     unsigned tries;
     int64_t job_due_ns; /* the next request, or the time-out of this one */
@@ -116,6 +103,12 @@ struct station {
 void station_raise(struct station *station, enum trouble trouble, uint32_t subject, uint32_t detail,
                    int64_t now_ns);
 void station_take_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns);
+
+/* Whether the program may use its position. */
+static inline bool station_is_ready(const struct station *station)
+{
+    return station->running && !preset_is_pending(&station->preset);
+}
 
 /* Call once a cycle. */
 void station_review(struct station *station, int64_t now_ns);

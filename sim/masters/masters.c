@@ -63,7 +63,14 @@ static void judge_position(void *context, struct station *station, enum station_
     struct position_track *track = &axis->tracks[channel];
     const struct master_axis *twin = channel == CHANNEL_SAFE ? axis : axis->twin;
     double turns = 0;
-    const enum track_verdict verdict = track_take(track, value, sampled_ns, &turns);
+
+    if (!station_is_ready(station)) {
+        return;
+    }
+
+    const enum track_verdict verdict = track_take(
+        track, channel == CHANNEL_PLAIN ? preset_correct(&station->preset, value) : value,
+        sampled_ns, &turns);
 
     if (verdict != TRACK_SOUND) {
         station_raise(station, verdict == TRACK_JUMPS ? TROUBLE_JUMP : TROUBLE_FROZEN,
@@ -161,7 +168,7 @@ struct reading masters_reading(const struct masters *masters, const struct devic
 
     return (struct reading){.state = axis->slave ? ec_state_name(axis->slave->status)
                                                  : co_state_name(node ? node->state : CO_UNPOWERED),
-                            .has_position = axis->station.running && track->has_value,
+                            .has_position = station_is_ready(&axis->station) && track->has_value,
                             .position = track->value,
                             .time_ns = track->value_ns,
                             .srdo_pairs = node ? node->srdos[0].pairs : 0};

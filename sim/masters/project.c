@@ -20,6 +20,31 @@ enum {
     POSITION_ENTRY = 0x60040020
 };
 
+/* Of `start-up-list: scaling`. Powers of two, since the ACURO's preset works only with those. */
+enum {
+    SCALED_TURN_BITS = 13,
+    SCALED_MULTITURN_BITS = 12,
+    MACHINE_OFFSET = 1000 /* steps from the sensor's zero to the machine's */
+};
+
+/* What 6001h and 6002h hold while the encoder runs. */
+struct project_scaling {
+    int64_t units_per_turn, total_range;
+};
+
+static struct project_scaling scaling_for(const struct masters *masters,
+                                          const struct device *device)
+{
+    const int64_t units = INT64_C(1) << min_i64(device->config.st_bits, SCALED_TURN_BITS);
+
+    if (masters->setup.scales) {
+        return (struct project_scaling){
+            units, units << min_i64(device->config.mt_bits, SCALED_MULTITURN_BITS)};
+    }
+    return (struct project_scaling){od_number(&device->od, 0x6001, 0),
+                                    od_number(&device->od, 0x6002, 0)};
+}
+
 static void add_job(struct station *station, const struct od *od, enum job_kind kind,
                     uint32_t address, int64_t value)
 {
@@ -36,6 +61,25 @@ static void add_identity_check(struct station *station, const struct od *od)
     for (enum identity_part part = IDENTITY_VENDOR; part <= IDENTITY_REVISION; part++) {
         add_job(station, od, JOB_VERIFY, OD_ADDRESS(0x1018, part), identity_get(od, part));
     }
+}
+
+static void add_scaling(const struct masters *masters, struct station *station,
+                        const struct device *device)
+{
+    const struct od *od = &device->od;
+    const struct project_scaling scaling = scaling_for(masters, device);
+
+    if (!masters->setup.scales) {
+        return;
+    }
+    add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6000, 0),
+            od_number(od, 0x6000, 0) | PROFILE_SCALING);
+    add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6001, 0), scaling.units_per_turn);
+    add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6002, 0), scaling.total_range);
+    /* The ACURO takes new scaling over on entering OP, and deletes the preset then (ch. 6.2.4). */
+    station->preset = (struct preset){.range = (uint32_t)scaling.total_range,
+                                      .offset = MACHINE_OFFSET,
+                                      .waits_for_op = device->slave != NULL};
 }
 
 static void add_diagnosis(struct station *station, const struct od *od)
@@ -65,6 +109,7 @@ static void add_slave(struct masters *masters, struct master_axis *axis,
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 0), od_number(od, 0x1C13, 0));
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C33, 1),
             masters->setup.uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
+    add_scaling(masters, station, device);
     add_diagnosis(station, od);
     station->polls = true;
     axis->slave = member;
@@ -116,6 +161,7 @@ static void add_node(struct masters *masters, struct master_axis *axis, const st
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1800, 2), TRANSMIT_ON_TIMER);
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1800, 5), master->tpdo_period_ns / NS_PER_MS);
+    add_scaling(masters, station, device);
     if (device->config.validated) {
         add_srdos(masters, member, od, jitter_ns);
     }
@@ -136,8 +182,9 @@ static void add_tracks(struct masters *masters, struct master_axis *axis,
 {
     const struct od *od = &device->od;
     const unsigned pdo = device->slave ? (unsigned)od_number(od, 0x1C13, 1) : 0x1A00;
-    const int64_t units = od_number(od, pdo, 1) == POSITION_ENTRY ? od_number(od, 0x6001, 0) : 0;
-    const double range = (double)range_of((uint32_t)od_number(od, 0x6002, 0));
+    const struct project_scaling scaling = scaling_for(masters, device);
+    const int64_t units = od_number(od, pdo, 1) == POSITION_ENTRY ? scaling.units_per_turn : 0;
+    const double range = (double)range_of((uint32_t)scaling.total_range);
     const double turns = ldexp(1, (int)device->config.mt_bits);
 
     axis->tracks[CHANNEL_PLAIN].limits = &masters->limits;

@@ -43,6 +43,12 @@ static bool parse_watch(const char *text, struct master_setup *setup, struct pro
     return parse_either(text, "heartbeat", "guarding", &setup->guards, problem);
 }
 
+static bool parse_start_up_list(const char *text, struct master_setup *setup,
+                                struct problem *problem)
+{
+    return parse_either(text, "none", "scaling", &setup->scales, problem);
+}
+
 static bool parse_faults(const char *text, struct master_setup *setup, struct problem *problem)
 {
     size_t choice = TEMPER_CAREFUL;
@@ -88,7 +94,7 @@ static const struct master_key {
     {"cycle", parse_cycle},         {"sync", parse_sync},
     {"watch", parse_watch},         {"trip-after", parse_trip},
     {"tolerance", parse_tolerance}, {"acceleration", parse_acceleration},
-    {"faults", parse_faults},
+    {"faults", parse_faults},       {"start-up-list", parse_start_up_list},
 };
 
 bool master_setup_set(struct master_setup *setup, const char *key, const char *value,

@@ -15,6 +15,7 @@ struct master_setup {
     int64_t cycle_ns;
     bool uses_dc;                                  /* else the encoders latch at each read */
     bool guards;                                   /* node guarding in place of heartbeats */
+    bool scales;                                   /* the start-up list has scaling and a preset */
     int64_t trip_after;                            /* so many inputs in a row that did not come */
     double tolerance_rev, acceleration_rev_per_s2; /* of a plausible position */
     enum master_temper temper;

@@ -1,9 +1,7 @@
 /* The built-in masters against a whole bench, in virtual time. */
-#include <stdio.h>
 #include <string.h>
 
-#include "sim/masters/masters.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/master_rig.h"
 
 #define ALL_FAMILIES                                                                               \
     "hengstler-ac58 kuebler-5868 baumer-eam580rs-mt,safety=validated baumer-eb360-mt"
@@ -12,38 +10,9 @@
 #define EB360 "baumer-eb360-mt,name=e"
 #define SAFE "baumer-eam580rs-mt,name=e,safety=validated"
 
-static struct rig rig;
-static struct masters masters;
-static char said[4096];
-
-static void note(void *context, const char *text, int64_t now_ns)
-{
-    (void)context, (void)now_ns;
-    snprintf(said + strlen(said), sizeof said - strlen(said), "%s\n", text);
-}
-
-/* `key` may be NULL. */
-static void start_with(const char *specs, const char *key, const char *value)
-{
-    struct master_setup setup = master_setup_default();
-    struct problem problem;
-
-    assert_true(!key || master_setup_set(&setup, key, value, &problem));
-    rig_init(&rig, specs);
-    assert_true(masters_attach_with(&masters, rig.bench, &setup));
-    masters.say.line = note;
-    said[0] = '\0';
-    bench_start(rig.bench);
-}
-
 static void start(const char *specs)
 {
     start_with(specs, NULL, NULL);
-}
-
-static void run_for(int64_t duration_ms)
-{
-    rig_wait(&rig, duration_ms * NS_PER_MS);
 }
 
 /* Until the encoders run, and their shaft turns at 600 rpm. */
@@ -54,13 +23,6 @@ static void run_up(void)
     assert_non_null(strstr(said, "ok: "));
     assert_null(strstr(said, "alarm"));
     said[0] = '\0';
-}
-
-static int stop(__attribute__((unused)) void **state)
-{
-    masters_detach(&masters);
-    rig_release(&rig);
-    return 0;
 }
 
 static void assert_reading(size_t number, const char *state, uint32_t position)

@@ -1,0 +1,19 @@
+/* One expedited SDO of a built-in master. */
+#pragma once
+
+#include "protocols/basics.h"
+
+enum job_kind {
+    JOB_WRITE,
+    JOB_READ,
+    JOB_VERIFY,
+    JOB_WATCH_ERRORS, /* any bit is a trouble; these two end the list */
+    JOB_WATCH_WARNINGS
+};
+
+struct station_job {
+    enum job_kind kind;
+    uint32_t address;
+    size_t size;
+    uint32_t value;
+};
