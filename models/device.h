@@ -4,6 +4,7 @@
 #include "models/config.h"
 #include "models/led.h"
 #include "models/physics/sensor.h"
+#include "models/position.h"
 #include "protocols/event.h"
 #include "protocols/nvm.h"
 
@@ -45,6 +46,8 @@ struct model {
     void (*set_defaults)(const struct model *model, struct device_config *config);
     /* Adds the dictionary's rows, and sets device->slave or device->node. */
     void (*build)(struct device *device);
+    /* With the present parameters. */
+    struct position_rule (*position_rule)(const struct device *device);
     /* Optional: the user's factory values are in place. */
     void (*finish)(struct device *device);
     /* Optional: after the firmware has started, and before it stops. */
@@ -79,6 +82,7 @@ struct device {
     bool switched_on;
     bool powered; /* switched on, with enough supply */
     int64_t power_on_ns, earlier_operating_ns;
+    int64_t slave_boot_ns; /* also after a watchdog reset; a node has its own reset_ns */
     struct od od;
     struct nvm nvm;
 };

@@ -23,6 +23,13 @@ uint64_t scaling_position(const struct scaling *scaling, int64_t steps, int64_t 
     return floor_modulo(scale(scaling, counted) + offset, scaling->range);
 }
 
+uint32_t position_by_rule(const struct position_rule *rule, int64_t steps)
+{
+    return (uint32_t)scaling_position(&rule->scaling, steps + rule->correction_steps,
+                                      rule->offset) +
+           rule->added;
+}
+
 int64_t scaling_offset_for(const struct scaling *scaling, int64_t steps, uint64_t preset)
 {
     const int64_t range = (int64_t)scaling->range;

@@ -16,6 +16,13 @@ struct scaling {
     uint64_t range;
 };
 
+/* All that turns the sensor's steps into 6004h. */
+struct position_rule {
+    struct scaling scaling;
+    int64_t correction_steps, offset;
+    uint32_t added; /* after the wrap at the range */
+};
+
 /* A total measuring range of 0 means 2^32. */
 static inline uint64_t range_of(uint32_t total_measuring_range)
 {
@@ -32,6 +39,8 @@ wide_int scaling_travel(const struct scaling *scaling, int64_t steps);
 
 /* 0 to range - 1. */
 uint64_t scaling_position(const struct scaling *scaling, int64_t steps, int64_t offset);
+
+uint32_t position_by_rule(const struct position_rule *rule, int64_t steps);
 
 /* The offset with which `steps` reads as `preset`. It fits 32 bits if the range does. */
 int64_t scaling_offset_for(const struct scaling *scaling, int64_t steps, uint64_t preset);

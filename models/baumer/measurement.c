@@ -1,5 +1,6 @@
 /* Position, gear, speed and acceleration. */
 #include "models/baumer/baumer.h"
+#include "models/baumer/position_rule.h"
 
 static uint64_t steps_per_turn(const struct baumer *baumer)
 {
@@ -57,6 +58,14 @@ struct scaling baumer_scaling(const struct baumer *baumer)
         scaling.range = scaling.multiplier;
     }
     return scaling;
+}
+
+struct position_rule baumer_position_rule(const struct device *device)
+{
+    const struct baumer *baumer = (const struct baumer *)device;
+
+    return (struct position_rule){baumer_scaling(baumer), baumer->correction_steps, baumer->offset,
+                                  0};
 }
 
 struct scaling baumer_binary_scaling(const struct baumer *baumer, unsigned bits, unsigned turn_bits,

@@ -1,4 +1,5 @@
 /* The models' entries in the catalogue, their CANopen profile, and their diagnoses. */
+#include "models/baumer/position_rule.h"
 #include "models/baumer_eam580rs/eam580rs.h"
 
 enum {
@@ -150,9 +151,10 @@ static void set_defaults(const struct model *model, struct device_config *config
         .name = "baumer-eam580rs-" suffix, .vendor = "Baumer",                                     \
         .summary = "Baumer EAM580RS, CANopen Safety, magnetic, " text, .bus = BUS_CANOPEN,         \
         .sensor = SENSOR_MAGNETIC, .traits = TRAIT_SAFETY, .size = sizeof(struct eam580rs),        \
-        .set_defaults = set_defaults, .build = build, .finish = baumer_finish,                     \
-        .power_changes = power_changes, .signatures = eam_signatures, .pitfalls = &eam_pitfalls,   \
-        .faults = baumer_faults, .variant = &(const struct baumer_variant){__VA_ARGS__},           \
+        .set_defaults = set_defaults, .build = build, .position_rule = baumer_position_rule,       \
+        .finish = baumer_finish, .power_changes = power_changes, .signatures = eam_signatures,     \
+        .pitfalls = &eam_pitfalls, .faults = baumer_faults,                                        \
+        .variant = &(const struct baumer_variant){__VA_ARGS__},                                    \
     }
 
 const struct model baumer_eam580rs_models[] = {

@@ -1,4 +1,5 @@
 /* The models' entries in the catalogue, their CANopen profile, and their diagnoses. */
+#include "models/baumer/position_rule.h"
 #include "models/baumer_eb360/eb360.h"
 
 enum {
@@ -120,8 +121,9 @@ static void set_defaults(const struct model *model, struct device_config *config
         .name = "baumer-eb360-" suffix, .vendor = "Baumer",                                        \
         .summary = "Baumer EB360, magnetic, bearingless, " text, .bus = BUS_CANOPEN,               \
         .sensor = SENSOR_MAGNETIC, .size = sizeof(struct eb360), .set_defaults = set_defaults,     \
-        .build = build, .finish = finish, .power_changes = power_changes, .faults = baumer_faults, \
-        .pitfalls = &eb360_pitfalls, .variant = &(const struct baumer_variant){__VA_ARGS__},       \
+        .build = build, .position_rule = baumer_position_rule, .finish = finish,                   \
+        .power_changes = power_changes, .faults = baumer_faults, .pitfalls = &eb360_pitfalls,      \
+        .variant = &(const struct baumer_variant){__VA_ARGS__},                                    \
     }
 
 const struct model baumer_eb360_models[] = {

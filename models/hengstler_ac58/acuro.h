@@ -84,6 +84,7 @@ void acuro_add_rows(struct acuro *acuro);
 /* position.c: chapters 6.2.1 to 6.2.4 and 9 */
 void acuro_position_boot(struct acuro *acuro, int64_t now_ns);
 void acuro_position_activate(struct acuro *acuro);
+struct position_rule acuro_position_rule(const struct device *device);
 void acuro_position_sample(struct acuro *acuro, int64_t time_ns);
 void acuro_position_keep_residual(struct acuro *acuro, int64_t now_ns);
 int64_t acuro_min_cycle_ns(const struct acuro *acuro);

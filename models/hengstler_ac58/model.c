@@ -8,6 +8,7 @@ static void boot(void *owner, int64_t now_ns)
     struct device *device = &acuro->base.device;
 
     device_note_start(device);
+    device->slave_boot_ns = now_ns;
     acuro->boot_ns = now_ns;
     if (acuro->skip_stored) {
         od_reset(&device->od);
@@ -122,6 +123,7 @@ const struct model hengstler_ac58_models[] = {
      .size = sizeof(struct acuro),
      .set_defaults = set_defaults,
      .build = build,
+     .position_rule = acuro_position_rule,
      .finish = acuro_diagnosis_finish,
      .power_changes = power_changes,
      .pitfalls = &acuro_pitfalls,

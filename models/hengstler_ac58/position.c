@@ -109,15 +109,20 @@ static uint8_t warning_flags(const struct acuro *acuro)
     return (uint8_t)flags;
 }
 
+struct position_rule acuro_position_rule(const struct device *device)
+{
+    const struct acuro *acuro = (const struct acuro *)device;
+    const bool scaled = acuro->active.operating & PROFILE_SCALING;
+
+    return (struct position_rule){active_scaling(acuro), acuro->correction_steps, acuro->offset,
+                                  scaled ? (uint32_t)acuro->configured_offset : 0};
+}
+
 void acuro_position_sample(struct acuro *acuro, int64_t time_ns)
 {
-    const struct scaling scaling = active_scaling(acuro);
+    const struct position_rule rule = acuro_position_rule(&acuro->base.device);
 
-    acuro->position =
-        (uint32_t)scaling_position(&scaling, counted_steps(acuro, time_ns), acuro->offset);
-    if (acuro->active.operating & PROFILE_SCALING) {
-        acuro->position += (uint32_t)acuro->configured_offset;
-    }
+    acuro->position = position_by_rule(&rule, device_steps(&acuro->base.device, time_ns));
     acuro->warning_flags = warning_flags(acuro);
 }
 

@@ -25,6 +25,13 @@ static struct scaling scaling_of(const struct sendix *sendix)
                             .range = scaled ? sendix->total_range : physical_range};
 }
 
+struct position_rule sendix_position_rule(const struct device *device)
+{
+    const struct sendix *sendix = (const struct sendix *)device;
+
+    return (struct position_rule){.scaling = scaling_of(sendix), .offset = sendix->offset};
+}
+
 /* The shortest of 1, 10 and 100 ms in which the shaft moves far enough. */
 static int64_t measuring_interval_ns(const struct device *device, int64_t time_ns)
 {

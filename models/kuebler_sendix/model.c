@@ -9,6 +9,7 @@ static void boot(void *owner, int64_t now_ns)
     struct device *device = owner;
 
     device_note_start(device);
+    device->slave_boot_ns = now_ns;
     od_load(&device->od, &device->nvm);
     sendix_diagnosis_boot(owner, now_ns);
 }
@@ -70,8 +71,8 @@ static void set_defaults(const struct model *model, struct device_config *config
         .name = "kuebler-" #series, .vendor = "Fritz Kübler GmbH",                                 \
         .summary = "Kübler Sendix " #series ", optical, " text, .bus = BUS_ETHERCAT,               \
         .pitfalls = &sendix_pitfalls, .size = sizeof(struct sendix), .set_defaults = set_defaults, \
-        .build = build, .finish = finish, .power_changes = power_changes, .leds = sendix_leds,     \
-        .faults = sendix_faults,                                                                   \
+        .build = build, .position_rule = sendix_position_rule, .finish = finish,                   \
+        .power_changes = power_changes, .leds = sendix_leds, .faults = sendix_faults,              \
         .variant = &(const struct sendix_variant){(device_name), 0x##series##B111, has_turns},     \
     }
 

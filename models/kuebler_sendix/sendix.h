@@ -52,6 +52,7 @@ extern const struct pitfalls sendix_pitfalls;
 void sendix_add_rows(struct sendix *sendix);
 
 /* measurement.c: chapters 10, 16 and 17 */
+struct position_rule sendix_position_rule(const struct device *device);
 void sendix_sample(struct sendix *sendix, int64_t time_ns);
 enum od_abort sendix_preset_written(void *owner, const struct od_write *write);
 

@@ -69,7 +69,7 @@ void inquiry_close(struct inquiry *inquiry)
 
 static void judge(struct inquiry *inquiry, bool holds, int64_t time_ns)
 {
-    if (holds != (inquiry->watch.manner == MANNER_FOR)) {
+    if (holds != watch_seeks_false(&inquiry->watch)) {
         inquiry->met_ns = time_ns;
     }
 }

@@ -8,6 +8,10 @@
 #include "sim/scenario/variables.h"
 #include "sim/text/suggest.h"
 
+enum {
+    MAX_INNER_CONDITIONS = 4
+};
+
 static bool is_any(const struct reading_condition *in)
 {
     in->condition->any = strcasecmp(in->text, "any") == 0;
@@ -94,6 +98,38 @@ static void read_time(const struct reading_condition *in)
     take_time(in->fields, in->field->key, &in->condition->time_ns);
 }
 
+void take_negation(const struct reading_condition *in)
+{
+    bool holds = true;
+
+    take_truth(in->fields, in->field->key, &holds);
+    in->condition->negated = !holds;
+}
+
+static void take_tolerance(const struct reading_condition *in)
+{
+    angle *tolerance = &in->condition->tolerance;
+
+    if (take_angle(in->fields, "tolerance", tolerance) && *tolerance < 0) {
+        fields_fail(in->fields, take_field(in->fields, "tolerance"), "give 0 or more");
+    }
+}
+
+static void read_configured(const struct reading_condition *in)
+{
+    if (in->step->plan->device_count == 0) {
+        fields_fail(in->fields, in->field, "this needs a device");
+    }
+    take_negation(in);
+}
+
+static void read_position_kept(const struct reading_condition *in)
+{
+    read_configured(in);
+    in->condition->tolerance = ANGLE_TURN / 360;
+    take_tolerance(in);
+}
+
 static void read_position(const struct reading_condition *in)
 {
     struct condition *condition = in->condition;
@@ -104,9 +140,7 @@ static void read_position(const struct reading_condition *in)
         condition->shaft = in->step->plan->devices[condition->device].shaft;
     }
     take_angle(in->fields, "position", &condition->position);
-    if (take_angle(in->fields, "tolerance", &condition->tolerance) && condition->tolerance < 0) {
-        fields_fail(in->fields, take_field(in->fields, "tolerance"), "give 0 or more");
-    }
+    take_tolerance(in);
 }
 
 static void take_object(const struct reading_condition *in)
@@ -134,6 +168,7 @@ static void read_object(const struct reading_condition *in)
     const bool below = take_integer(fields, "below", -INT64_MAX, INT64_MAX, &condition->high);
     const bool equals = take_integer(fields, "equals", -INT64_MAX, INT64_MAX, &condition->low);
 
+    condition->exact = equals;
     condition->low += above && !equals;
     condition->high = equals ? condition->low : condition->high - below;
     take_object(in);
@@ -160,7 +195,7 @@ static void read_access(const struct reading_condition *in)
     }
 }
 
-static void read_ended(const struct reading_condition *in)
+static void read_fault_kind(const struct reading_condition *in)
 {
     struct condition *condition = in->condition;
 
@@ -205,7 +240,9 @@ static const struct {
     {"time", CONDITION_TIME, read_time},
     {"position", CONDITION_POSITION, read_position},
     {"object", CONDITION_OBJECT, read_object},
-    {"ended", CONDITION_ENDED, read_ended},
+    {"configured", CONDITION_CONFIGURED, read_configured},
+    {"position-kept", CONDITION_POSITION_KEPT, read_position_kept},
+    {"ended", CONDITION_ENDED, read_fault_kind},
     {"emergency", CONDITION_EMERGENCY, read_emergency},
     {"finding", CONDITION_FINDING, read_finding},
     {"request", CONDITION_REQUEST, read_request},
@@ -216,6 +253,7 @@ static const struct {
     {"can", CONDITION_CAN, read_can},
     {"outputs", CONDITION_OUTPUTS, read_outputs},
     {"cycle", CONDITION_CYCLE, read_cycle},
+    {"cycling", CONDITION_CYCLING, read_cycling},
     {"gap", CONDITION_GAP, read_cycle},
     {"output", CONDITION_OUTPUT, read_output},
     {"command", CONDITION_COMMAND, read_command},
@@ -259,25 +297,64 @@ static void take_plain(const struct reading_step *step, struct fields *fields,
     fields_abandon(fields);
 }
 
+/* `field` is `that` or `not`. It names a parameter, or holds the condition itself. */
+static bool open_inner(const struct reading_step *in, struct fields *fields,
+                       const struct field *field, struct fields *inner, size_t *device)
+{
+    struct variables *variables = fields->source->variables;
+    const char *text = scalar_text(field->value);
+    const struct variable *variable =
+        text && variables ? variables_named_by(variables, text) : NULL;
+
+    if (field->value->type == YAML_MAPPING_NODE) {
+        fields_open(inner, fields->source, field->value, "this condition");
+    } else if (variable && variable->mapping) {
+        fields_open(inner, variable->source, variable->mapping, "this parameter");
+    } else {
+        field_text(fields, field);
+        fields_fail(fields, field, "name a parameter that holds a condition, as in $alarm");
+        fields_abandon(fields);
+        return false;
+    }
+    return take_device(in, fields, device);
+}
+
 void take_condition(const struct reading_step *in, struct fields *fields,
                     struct condition *condition)
 {
-    const struct field *that = take_field(fields, "that");
-    struct variables *variables = fields->source->variables;
-    const char *text = that ? scalar_text(that->value) : NULL;
-    const struct variable *variable =
-        text && variables ? variables_named_by(variables, text) : NULL;
-    struct fields inner;
+    struct fields inner[MAX_INNER_CONDITIONS];
+    struct fields *present = fields;
+    size_t depth = 0;
+    bool negated = false;
 
-    if (!that) {
-        take_plain(in, fields, condition);
-    } else if (!variable || !variable->mapping) {
-        field_text(fields, that);
-        fields_fail(fields, that, "name a parameter that holds a condition, as in $alarm");
-        fields_abandon(fields);
-    } else if (take_device(in, fields, &condition->device)) {
-        fields_open(&inner, variable->source, variable->mapping, "this parameter");
-        take_plain(in, &inner, condition);
-        fields->failed |= !fields_finish(&inner);
+    for (;; present = &inner[depth++]) {
+        const struct field *that = take_field(present, "that");
+        const struct field *opposite = take_field(present, "not");
+        const struct field *field = opposite ? opposite : that;
+
+        if (!field) {
+            take_plain(in, present, condition);
+            break;
+        }
+        if ((that && opposite) || depth == MAX_INNER_CONDITIONS) {
+            fields_fail(present, field,
+                        depth < MAX_INNER_CONDITIONS
+                            ? "give either 'that' or 'not'"
+                            : "this is nested too deeply; does a parameter name itself?");
+            fields_abandon(present);
+            break;
+        }
+        if (!open_inner(in, present, field, &inner[depth], &condition->device)) {
+            break;
+        }
+        negated ^= opposite != NULL;
+    }
+    while (depth > 0) {
+        fields->failed |= !fields_finish(&inner[--depth]);
+    }
+    condition->negated ^= negated;
+    if (condition->negated && condition->cyclic && in->step->kind == STEP_EXPECT &&
+        in->step->duration_ns == 0) {
+        fields_fail(fields, NULL, "the next frame needs a time, as in within: 1 s");
     }
 }

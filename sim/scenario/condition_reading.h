@@ -15,10 +15,14 @@ struct reading_condition {
 bool concerns_bus(const struct reading_condition *in, enum bus_kind bus);
 void take_subject(const struct reading_condition *in, int64_t max);
 
+/* For a key that takes true or false. */
+void take_negation(const struct reading_condition *in);
+
 /* wire_read.c */
 void read_register(const struct reading_condition *in);
 void read_can(const struct reading_condition *in);
 void read_outputs(const struct reading_condition *in);
+void read_cycling(const struct reading_condition *in);
 void read_cycle(const struct reading_condition *in);
 
 /* outside_read.c */

@@ -8,11 +8,13 @@
 static bool is_reaction(const struct watch *watch)
 {
     const enum condition_kind kind = watch->condition.kind;
-    const bool looked_at =
-        kind == CONDITION_OBJECT || kind == CONDITION_CYCLE || kind == CONDITION_POSITION;
+    const bool looked_at = kind == CONDITION_OBJECT || kind == CONDITION_CYCLE ||
+                           kind == CONDITION_POSITION || kind == CONDITION_CONFIGURED ||
+                           kind == CONDITION_POSITION_KEPT || kind == CONDITION_CYCLING ||
+                           watch->condition.negated;
 
     return watch->manner == MANNER_WITHIN && kind != CONDITION_TIME && kind != CONDITION_ENDED &&
-           kind != CONDITION_NO_FINDING && kind != CONDITION_ALIVE &&
+           kind != CONDITION_HIT && kind != CONDITION_NO_FINDING && kind != CONDITION_ALIVE &&
            !(looked_at && watch->met_ns == watch->began_ns) &&
            !(kind == CONDITION_EXIT && watch->met_ns < watch->since_ns);
 }

@@ -85,6 +85,11 @@ void read_can(const struct reading_condition *in)
     if (take_data(in) && remote) {
         fields_fail(in->fields, NULL, "a remote frame has no 'data'");
     }
+    in->condition->cyclic = in->condition->size > 0;
+    take_truth(in->fields, "cyclic", &in->condition->cyclic);
+    if (in->condition->cyclic && in->condition->size == 0) {
+        fields_fail(in->fields, NULL, "a cyclic frame needs 'data', as in \"01 ??\"");
+    }
 }
 
 void read_outputs(const struct reading_condition *in)
@@ -92,6 +97,12 @@ void read_outputs(const struct reading_condition *in)
     need_bus(in, BUS_ETHERCAT, false);
     take_subject(in, UINT32_MAX);
     fields_require(in->fields, take_data(in), "'data', as in \"01 ??\"");
+}
+
+void read_cycling(const struct reading_condition *in)
+{
+    need_bus(in, BUS_ETHERCAT, true);
+    take_negation(in);
 }
 
 void read_cycle(const struct reading_condition *in)

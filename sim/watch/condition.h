@@ -20,6 +20,10 @@ enum condition_kind {
     CONDITION_CYCLE,
     CONDITION_GAP,
     CONDITION_OUTPUTS,
+    CONDITION_CYCLING,
+    CONDITION_CONFIGURED,
+    CONDITION_POSITION_KEPT,
+    CONDITION_HIT,
 
     /* These happen. */
     CONDITION_REQUEST,
@@ -49,6 +53,9 @@ struct condition {
     enum condition_kind kind;
     size_t device, shaft; /* places in the plan */
     enum bus_kind bus;    /* of a cycle or a gap */
+    bool negated;         /* `not`, or a `false` */
+    bool cyclic;          /* a CAN frame whose data is a level */
+    bool exact;           /* `equals`, which compares the bits of an object */
     bool any;             /* whatever the subject */
     uint32_t subject;     /* a state, an object, an address, an identifier or a code */
     enum error_wish error;
@@ -67,9 +74,22 @@ enum manner {
     MANNER_FOR     /* it must hold throughout */
 };
 
-static inline bool condition_happens(const struct condition *condition)
+static inline bool condition_is_event(const struct condition *condition)
 {
     return condition->kind >= CONDITION_REQUEST && condition->kind <= CONDITION_OUTPUT;
+}
+
+/* Whether it is true only for an instant, so that it cannot hold for a time. */
+static inline bool condition_happens(const struct condition *condition)
+{
+    return condition_is_event(condition) && !condition->negated && !condition->cyclic;
+}
+
+/* Whether it has no opposite that one could wait for. */
+static inline bool condition_is_momentary(const struct condition *condition)
+{
+    return (condition_is_event(condition) && !condition->cyclic) ||
+           condition->kind == CONDITION_POSITION || condition->kind == CONDITION_GAP;
 }
 
 static inline bool condition_is_outside(const struct condition *condition)

@@ -27,6 +27,7 @@ void happenings_add(struct happenings *happenings, const struct happening *happe
     for (size_t place = *newest; place > 0; place = happenings->older[place - 1]) {
         if (are_alike(&happenings->list[place - 1], happening)) {
             happenings->list[place - 1].latest_ns = happening->time_ns;
+            happenings->list[place - 1].from_action = happening->from_action;
             return;
         }
     }
@@ -46,12 +47,25 @@ const struct happening *happenings_find(const struct happenings *happenings,
                                         const struct bench *bench)
 {
     for (size_t i = 0; i < happenings->count; i++) {
-        if (happenings->list[i].latest_ns > after_ns &&
-            happening_meets(&happenings->list[i], condition, bench)) {
-            return &happenings->list[i];
+        const struct happening *happening = &happenings->list[i];
+
+        if (happening->latest_ns + happening->from_action > after_ns &&
+            happening_meets(happening, condition, bench)) {
+            return happening;
         }
     }
     return NULL;
+}
+
+void happenings_mark_matched(struct happenings *happenings, const struct condition *condition,
+                             const struct bench *bench)
+{
+    for (size_t i = 0; i < happenings->count; i++) {
+        struct happening *happening = &happenings->list[i];
+
+        happening->from_action =
+            happening->from_action && !happening_meets(happening, condition, bench);
+    }
 }
 
 static bool datagram_is_for(const struct happening *happening, const struct ec_slave *slave,
@@ -82,14 +96,29 @@ static bool meets_object(const struct happening *happening, const struct conditi
            condition->subject == ((happening->subject & ~0xFFU) | FAULT_ANY_SUBINDEX);
 }
 
-/* The bus carries a negative number in as many bytes as its object has. */
-static bool meets_value(uint64_t written, const struct condition *condition)
+bool number_has_bits(int64_t number, uint64_t bits, size_t size)
 {
-    const int64_t wanted = condition->low;
+    if (size >= sizeof bits) {
+        return (uint64_t)number == bits;
+    }
 
-    return wanted != condition->high || written == (uint64_t)wanted ||
-           (wanted < 0 && (written == (uint32_t)wanted || written == (uint16_t)wanted ||
-                           written == (uint8_t)wanted));
+    const int64_t modulus = INT64_C(1) << 8 * size;
+
+    return number >= -modulus / 2 && number < modulus && ((uint64_t)number ^ bits) % modulus == 0;
+}
+
+/* An object that the device lacks is taken to have 32 bits, as an expedited transfer does. */
+static bool meets_value(const struct happening *happening, const struct condition *condition,
+                        const struct bench *bench)
+{
+    if (condition->low != condition->high || happening->value == (uint64_t)condition->low) {
+        return true;
+    }
+
+    const struct od *od = &bench->devices[happening->device]->od;
+    const struct od_row *row = od_find(od, happening->subject >> 8, happening->subject & 0xFF);
+
+    return number_has_bits(condition->low, happening->value, row ? od_size(od, row) : 4);
 }
 
 bool happening_meets(const struct happening *happening, const struct condition *condition,
@@ -104,7 +133,7 @@ bool happening_meets(const struct happening *happening, const struct condition *
     case CONDITION_READ:
         return meets_object(happening, condition);
     case CONDITION_WRITE:
-        return meets_object(happening, condition) && meets_value(happening->value, condition);
+        return meets_object(happening, condition) && meets_value(happening, condition, bench);
     case CONDITION_READ_REGISTER:
     case CONDITION_WRITE_REGISTER:
         return meets_register(happening, condition, bench);

@@ -19,6 +19,7 @@ struct happening {
     const char *name;
     int64_t time_ns, latest_ns;
     struct stimulus stimulus;
+    bool from_action; /* the action itself caused it, and no step has matched it yet */
 };
 
 enum {
@@ -35,10 +36,18 @@ struct happenings {
 void happenings_forget(struct happenings *happenings);
 void happenings_add(struct happenings *happenings, const struct happening *happening);
 
-/* The earliest that meets the condition and has happened after that time, or NULL. */
+/* A step has matched these, so the steps after it take only what comes later. */
+void happenings_mark_matched(struct happenings *happenings, const struct condition *condition,
+                             const struct bench *bench);
+
+/* The earliest that meets the condition and has happened after that time, or NULL. What an action
+ * has caused at that very time counts too. */
 const struct happening *happenings_find(const struct happenings *happenings,
                                         const struct condition *condition, int64_t after_ns,
                                         const struct bench *bench);
 
 bool happening_meets(const struct happening *happening, const struct condition *condition,
                      const struct bench *bench);
+
+/* Whether the number fits in `size` bytes, signed or not, and is then the low bytes of `bits`. */
+bool number_has_bits(int64_t number, uint64_t bits, size_t size);

@@ -6,11 +6,20 @@
 /* While the host is late, frames wait unseen; so a pause that is still going on must be clear. */
 #define CLEAR_PAUSE_NS (100 * NS_PER_MS)
 
+#define CYCLES_OF_A_PAUSE 10
+#define LONGEST_CYCLE_NS NS_PER_S
+
 static void judge(struct watcher *watcher, struct watch *watch, bool holds, int64_t time_ns)
 {
-    if (holds != (watch->manner == MANNER_FOR)) {
+    if (holds != watch_seeks_false(watch)) {
         watch_meet(watcher, watch, time_ns);
     }
+}
+
+/* `never` and `not` ask that no device fits. */
+static bool one_device_suffices(const struct watch *watch)
+{
+    return watch->manner == MANNER_NEVER || watch->condition.negated;
 }
 
 static bool is_in_state(struct watch *watch, size_t number, enum device_state state, bool error)
@@ -44,7 +53,7 @@ void watch_look_at_state(struct watcher *watcher, struct watch *watch,
 {
     const struct condition *condition = &watch->condition;
     const bool all = condition->device == ANY_DEVICE;
-    const bool one_suffices = watch->manner == MANNER_NEVER;
+    const bool one_suffices = one_device_suffices(watch);
     const size_t end = all ? watcher->bench->device_count : condition->device + 1;
     bool holds = !one_suffices;
     int64_t since_ns = watch->since_ns;
@@ -96,9 +105,14 @@ static bool object_fits(struct watcher *watcher, struct watch *watch, int64_t no
 {
     const struct condition *condition = &watch->condition;
     struct device *device = watcher->bench->devices[condition->device];
+    const struct od_row *row =
+        od_find(&device->od, condition->subject >> 8, condition->subject & 0xFF);
 
-    watch->has_seen = device_report(device, now_ns).powered;
-    watch->seen = od_number(&device->od, condition->subject >> 8, condition->subject & 0xFF);
+    watch->has_seen = device_report(device, now_ns).powered && row;
+    watch->seen = row ? od_get(&device->od, row) : 0;
+    if (watch->has_seen && condition->exact) {
+        return number_has_bits(condition->low, (uint64_t)watch->seen, od_size(&device->od, row));
+    }
     return watch->has_seen && watch->seen >= condition->low && watch->seen <= condition->high;
 }
 
@@ -107,14 +121,26 @@ int64_t beat_latest_ns(const struct beat *beat)
     return beat->count > 0 ? beat->times_ns[(beat->count - 1) % COUNT_OF(beat->times_ns)] : 0;
 }
 
+void beat_add(struct beat *beat, int64_t time_ns)
+{
+    beat->times_ns[beat->count++ % COUNT_OF(beat->times_ns)] = time_ns;
+}
+
+/* Number 0 is the latest. */
+static int64_t interval_ns(const struct beat *beat, size_t number)
+{
+    return beat->times_ns[(beat->count - number - 1) % COUNT_OF(beat->times_ns)] -
+           beat->times_ns[(beat->count - number - 2) % COUNT_OF(beat->times_ns)];
+}
+
 /* Unlike the mean, it is not moved by one pause or one retry. */
 static int64_t median_cycle_ns(const struct beat *beat)
 {
-    int64_t sorted[CYCLES_MEASURED];
+    const size_t count = beat->count > 0 ? min_size(beat->count - 1, CYCLES_MEASURED) : 0;
+    int64_t sorted[CYCLES_MEASURED] = {0};
 
-    for (size_t i = 0; i < CYCLES_MEASURED; i++) {
-        const int64_t cycle_ns = beat->times_ns[(beat->count + i + 1) % COUNT_OF(beat->times_ns)] -
-                                 beat->times_ns[(beat->count + i) % COUNT_OF(beat->times_ns)];
+    for (size_t i = 0; i < count; i++) {
+        const int64_t cycle_ns = interval_ns(beat, i);
         size_t place = i;
 
         for (; place > 0 && sorted[place - 1] > cycle_ns; place--) {
@@ -122,7 +148,102 @@ static int64_t median_cycle_ns(const struct beat *beat)
         }
         sorted[place] = cycle_ns;
     }
-    return sorted[CYCLES_MEASURED / 2];
+    return sorted[count / 2];
+}
+
+/* Three reads in a row make a cycle; a master's single read before OP does not. */
+static bool is_cycling(const struct beat *reads, int64_t now_ns)
+{
+    const int64_t longest_pause_ns =
+        CYCLES_OF_A_PAUSE * min_i64(median_cycle_ns(reads), LONGEST_CYCLE_NS) + CLEAR_PAUSE_NS;
+
+    return reads->count >= 3 && now_ns - beat_latest_ns(reads) <= longest_pause_ns &&
+           interval_ns(reads, 0) <= longest_pause_ns && interval_ns(reads, 1) <= longest_pause_ns;
+}
+
+/* Reads from before the step do not show that the master still runs, if there is time for more. */
+static bool cycling_fits(struct watcher *watcher, struct watch *watch, size_t device,
+                         int64_t now_ns)
+{
+    const struct beat *reads = &watcher->notes[device].input_reads;
+    const bool needs_new_read = !watch_seeks_false(watch) && watch->deadline_ns > watch->began_ns;
+    const bool cycling =
+        is_cycling(reads, now_ns) && (!needs_new_read || beat_latest_ns(reads) > watch->began_ns);
+
+    watch->has_seen = reads->count > 0;
+    watch->seen = cycling ? -1 : max_i64(now_ns - beat_latest_ns(reads), 0);
+    return cycling;
+}
+
+static bool configuration_fits(struct watcher *watcher, struct watch *watch, size_t number,
+                               int64_t now_ns)
+{
+    const struct device *device = watcher->bench->devices[number];
+    const struct configuration *configuration = &watcher->notes[number].setup.configuration;
+    const struct object_value *changed = configuration_find_change(configuration, device);
+
+    (void)now_ns;
+    watch->has_seen = device->powered && configuration->started;
+    watch->seen = device->powered;
+    watch->seen_subject = changed ? changed->address : 0;
+    if (watch->has_seen && changed) {
+        watch->seen = od_number(&device->od, changed->address >> 8, changed->address & 0xFF);
+        watch->expected = changed->value;
+    }
+    return watch->has_seen && !changed;
+}
+
+static bool position_is_kept(struct watcher *watcher, struct watch *watch, size_t number,
+                             int64_t now_ns)
+{
+    struct device *device = watcher->bench->devices[number];
+    const struct device_setup *setup = &watcher->notes[number].setup;
+
+    watch->has_seen = device->powered && setup->latest.exists;
+    watch->seen = device->powered;
+    if (watch->has_seen) {
+        watch->seen_subject = position_compare(setup, device, watch->condition.tolerance, now_ns,
+                                               &watch->seen, &watch->expected);
+    }
+    return watch->has_seen && watch->seen_subject == POSITION_KEPT;
+}
+
+/* Without a device it is about all of them, as a state is. */
+static void look_at_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
+                            bool (*fits)(struct watcher *watcher, struct watch *watch,
+                                         size_t device, int64_t now_ns))
+{
+    const struct condition *condition = &watch->condition;
+    const bool all = condition->device == ANY_DEVICE;
+    const bool one_suffices = one_device_suffices(watch);
+    const size_t end = all ? watcher->bench->device_count : condition->device + 1;
+    bool holds = !one_suffices;
+
+    for (size_t i = all ? 0 : condition->device; i < end && holds != one_suffices; i++) {
+        if (condition->kind != CONDITION_CYCLING || watcher->bench->devices[i]->slave) {
+            watch->seen_device = i;
+            holds = fits(watcher, watch, i, now_ns);
+        }
+    }
+    judge(watcher, watch, holds, now_ns);
+}
+
+void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+{
+    look_at_devices(watcher, watch, now_ns, cycling_fits);
+}
+
+/* While the host is late, the frames that wait may still show that there was no pause. */
+static void look_at_cycling_if_on_time(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+{
+    const struct host_clock *host = &watcher->host;
+    const int64_t host_ns = host->now_ns ? host->now_ns(host->context) : now_ns;
+
+    if (now_ns < watch->deadline_ns && host_ns > now_ns + CLEAR_PAUSE_NS / 2) {
+        watch->look_ns = host_ns + LOOK_EVERY_NS;
+    } else {
+        watch_look_at_cycling(watcher, watch, now_ns);
+    }
 }
 
 static bool cycle_fits(const struct beat *beat, struct watch *watch, int64_t now_ns)
@@ -196,10 +317,18 @@ void watch_look(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     case CONDITION_GAP:
         look_at_pause(watcher, watch, now_ns);
         break;
+    case CONDITION_CYCLING:
+        look_at_cycling_if_on_time(watcher, watch, now_ns);
+        break;
+    case CONDITION_CONFIGURED:
+        look_at_devices(watcher, watch, now_ns, configuration_fits);
+        break;
+    case CONDITION_POSITION_KEPT:
+        look_at_devices(watcher, watch, now_ns, position_is_kept);
+        break;
     default:
-        /* Bytes that were never written have not held their value. */
-        if (condition->kind == CONDITION_OUTPUTS && now_ns == watch->deadline_ns &&
-            !watch->has_seen) {
+        /* Bytes that were never sent have not held their value. */
+        if (watch->manner == MANNER_FOR && now_ns == watch->deadline_ns && !watch->has_seen) {
             judge(watcher, watch, false, now_ns);
         }
         watch->look_ns = TIME_NEVER;

@@ -73,6 +73,7 @@ void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_n
         struct output_track *track = &watcher->output_tracks[i];
 
         if (take_bytes(&track->condition, datagram, &bytes)) {
+            track->bytes = bytes;
             follow_track(watcher, track, bytes_fit(&track->condition, bytes), now_ns);
         }
     }
@@ -81,7 +82,7 @@ void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_n
             watch_covers(watch, now_ns) && take_bytes(&watch->condition, datagram, &bytes)) {
             watch->has_seen = true;
             watch->seen = (int64_t)bytes;
-            if (bytes_fit(&watch->condition, bytes) != (watch->manner == MANNER_FOR)) {
+            if (bytes_fit(&watch->condition, bytes) != watch_seeks_false(watch)) {
                 watch_meet(watcher, watch, now_ns);
             }
         }

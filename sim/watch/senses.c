@@ -4,15 +4,32 @@
 /* After so long without its datagram, a cycle is told by another. */
 #define BEAT_LOST_NS NS_PER_S
 
+/* A cyclic frame's data is false when the same identifier comes with other data. */
+static bool ends_watch(const struct watcher *watcher, struct watch *watch,
+                       const struct happening *happening)
+{
+    const struct condition *condition = &watch->condition;
+
+    if (condition->cyclic && happening->kind == CONDITION_CAN &&
+        happening->subject == condition->subject) {
+        watch->has_seen = true;
+        watch->seen = (int64_t)happening->value;
+        watch->seen_subject = happening->size;
+        return happening_meets(happening, condition, watcher->bench) != watch_seeks_false(watch);
+    }
+    return happening_meets(happening, condition, watcher->bench);
+}
+
 static void note(struct watcher *watcher, struct happening happening)
 {
     happening.stimulus = watcher->beginning;
+    happening.from_action = watcher->acting && happening.time_ns == watcher->action_ns;
     if (happening.time_ns >= watcher->action_ns) {
         happenings_add(&watcher->happenings, &happening);
     }
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
-        if (watch_covers(watch, happening.time_ns) &&
-            happening_meets(&happening, &watch->condition, watcher->bench)) {
+        if (watch->met_ns == TIME_NEVER && watch_covers(watch, happening.time_ns) &&
+            ends_watch(watcher, watch, &happening)) {
             watch_meet(watcher, watch, happening.time_ns);
         }
     }
@@ -132,10 +149,14 @@ static void note_event(struct watcher *watcher, const struct device *device,
 
 static void see_event(void *owner, const struct device *device, const struct event *event)
 {
+    struct watcher *watcher = owner;
     struct event timed = *event;
 
-    timed.time_ns = time_on_the_wire(owner, device, event);
-    note_event(owner, device, &timed);
+    if (device) {
+        device_setup_see_event(&watcher->notes[device->number].setup, device, event);
+    }
+    timed.time_ns = time_on_the_wire(watcher, device, event);
+    note_event(watcher, device, &timed);
 }
 
 static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_ns)
@@ -158,7 +179,30 @@ static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_n
             watch_meet(watcher, watch, from_ns + condition->time_ns);
         }
     }
-    beat->times_ns[beat->count++ % COUNT_OF(beat->times_ns)] = now_ns;
+    beat_add(beat, now_ns);
+}
+
+/* The firmware has not yet taken the controller's events for this frame. */
+static void see_input_reads(struct watcher *watcher, int64_t now_ns)
+{
+    bool any = false;
+
+    for (size_t i = 0; i < watcher->bench->device_count; i++) {
+        const struct ec_slave *slave = watcher->bench->devices[i]->slave;
+        struct beat *reads = &watcher->notes[i].input_reads;
+
+        if (slave && slave->esc.pdi_events & (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS &&
+            now_ns > beat_latest_ns(reads)) {
+            beat_add(reads, now_ns);
+            any = true;
+        }
+    }
+    for (struct watch *watch = watcher->watches; watch && any; watch = watch->next) {
+        if (watch->condition.kind == CONDITION_CYCLING && watch->met_ns == TIME_NEVER &&
+            now_ns >= watch->began_ns) {
+            watch_look_at_cycling(watcher, watch, now_ns);
+        }
+    }
 }
 
 /* An image may take several datagrams; the one with the lowest address marks the cycle. */
@@ -198,7 +242,10 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
     const struct ec_frame *parsed = frame->parsed;
     bool begins_cycle = false;
 
-    watcher->frame_ns = frame->incoming ? frame->time_ns : watcher->frame_ns;
+    if (frame->incoming) {
+        watcher->frame_ns = frame->time_ns;
+        see_input_reads(watcher, frame->time_ns);
+    }
     if (!frame->incoming || frame->end != EC_END_IN || parsed->kind != EC_FRAME_DATAGRAMS) {
         return;
     }

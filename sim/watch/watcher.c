@@ -36,7 +36,8 @@ static struct watch *first_due(const struct watcher *watcher)
 static bool is_told_by_frames(const struct condition *condition)
 {
     return condition->kind == CONDITION_GAP || condition->kind == CONDITION_OUTPUTS ||
-           (condition_happens(condition) && !condition_is_outside(condition));
+           condition->kind == CONDITION_CYCLING ||
+           (condition_is_event(condition) && !condition_is_outside(condition));
 }
 
 /* A late host runs its timers before it serves the frames that came in time. */
@@ -110,11 +111,15 @@ void watcher_init(struct watcher *watcher, struct bench *bench, struct device_no
 
 void watcher_note_action(struct watcher *watcher, const char *name, int64_t now_ns)
 {
+    /* Actions that follow each other in one instant cause their events together. */
+    if (!watcher->acting || now_ns != watcher->action_ns) {
+        happenings_forget(&watcher->happenings);
+    }
+    watcher->acting = true;
     watcher->action_ns = now_ns;
     watcher->beginning = (struct stimulus){now_ns, name, NULL};
     watcher->latest = watcher->beginning;
     watcher->actions++;
-    happenings_forget(&watcher->happenings);
     outputs_forget(watcher);
 }
 
@@ -129,21 +134,44 @@ static void look_back(struct watcher *watcher, struct watch *watch)
         watch->earlier_stimulus = found->stimulus;
         watch_meet(watcher, watch, found->time_ns > after_ns ? found->time_ns : found->latest_ns);
     }
+    /* A trigger, which has no `ask`, leaves the event for the steps. */
+    if (found && watch->ask) {
+        happenings_mark_matched(&watcher->happenings, &watch->condition, watcher->bench);
+    }
 }
 
 static void look_back_at_outputs(struct watcher *watcher, struct watch *watch)
 {
     const struct output_track *track = outputs_track_of(watcher, &watch->condition);
 
-    if (track && track->became_ns != TIME_NEVER) {
+    if (track && watch->looks_back && track->became_ns != TIME_NEVER) {
         watch->earlier_stimulus = track->stimulus;
         watch_meet(watcher, watch, track->became_ns);
+    } else if (track && watch->manner == MANNER_NEVER && track->fits) {
+        watch->has_seen = true;
+        watch->seen = (int64_t)track->bytes;
+        watch_meet(watcher, watch, watch->began_ns);
     }
+}
+
+/* "Never not" is "for", and "for not" is "never". A level must be low now, not in the past. */
+static void resolve_negation(struct watch *watch)
+{
+    if (watch->condition.negated && watch->manner != MANNER_WITHIN) {
+        watch->manner = watch->manner == MANNER_FOR ? MANNER_NEVER : MANNER_FOR;
+        watch->condition.negated = false;
+    }
+    watch->looks_back &= !watch->condition.negated;
 }
 
 void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
+    resolve_negation(watch);
+
+    const bool met_at_once = condition_is_momentary(&watch->condition) && watch_seeks_false(watch);
+
     watcher->now_ns = max_i64(watcher->now_ns, now_ns);
+    watcher->acting = false;
     watch->began_ns = now_ns;
     watch->since_ns = watch->looks_back ? watcher->action_ns : watch->after_ns;
     watch->actions = watcher->actions;
@@ -153,15 +181,17 @@ void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     watch->earlier_stimulus = watcher->beginning;
     watch->has_seen = false;
     watch->active = true;
-    watch->awaits_answer = condition_is_outside(&watch->condition);
+    watch->awaits_answer = condition_is_outside(&watch->condition) && !met_at_once;
     watch->look_ns = watch->awaits_answer ? watch->deadline_ns : now_ns;
     watch->next = watcher->watches;
     watcher->watches = watch;
-    if (watch->awaits_answer) {
+    if (met_at_once) {
+        watch_meet(watcher, watch, now_ns);
+    } else if (watch->awaits_answer) {
         watch->ask(watch->owner, watch);
-    } else if (condition_happens(&watch->condition)) {
+    } else if (condition_is_event(&watch->condition) && !watch_seeks_false(watch)) {
         look_back(watcher, watch);
-    } else if (watch->looks_back && watch->condition.kind == CONDITION_OUTPUTS) {
+    } else if (watch->condition.kind == CONDITION_OUTPUTS) {
         look_back_at_outputs(watcher, watch);
     }
     watcher->timer.due_ns = min_i64(watcher->timer.due_ns, max_i64(due_ns(watch), now_ns));

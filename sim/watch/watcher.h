@@ -1,6 +1,7 @@
 /* Watches a bench for conditions, and calls back when each is met or its time is up. */
 #pragma once
 
+#include "sim/watch/configuration.h"
 #include "sim/watch/happenings.h"
 
 #define CYCLES_MEASURED 15
@@ -28,7 +29,8 @@ struct watch {
     /* What was seen last, to tell the user. */
     bool has_seen;
     size_t seen_device;
-    int64_t seen;
+    int64_t seen, expected;
+    uint32_t seen_subject; /* an object's address, a frame's size, or an enum position_change */
     angle seen_position;
 
     bool active, from_below, awaits_answer;
@@ -46,12 +48,15 @@ struct beat {
 struct device_notes {
     int64_t state_since_ns;
     const char *first_finding;
+    struct beat input_reads;
+    struct device_setup setup;
 };
 
 /* Follows bytes of the output image before a step asks for them. */
 struct output_track {
     struct condition condition;
     bool fits;
+    uint64_t bytes;    /* the latest */
     int64_t became_ns; /* first since the latest action, or TIME_NEVER */
     struct stimulus stimulus;
 };
@@ -70,6 +75,7 @@ struct watcher {
     struct bench_timer timer;
     int64_t now_ns, action_ns;
     uint64_t actions;
+    bool acting;                       /* no watch has begun since the latest action */
     int64_t frame_ns;                  /* when the latest EtherCAT frame arrived */
     int64_t request_ns, taken_up_ns;   /* the latest request's frame, and its event */
     struct stimulus beginning, latest; /* `latest` may also be the end of a fault */
@@ -121,7 +127,14 @@ static inline int64_t watch_end_ns(const struct watch *watch)
 /* A late host serves frames that came before the step. They are no reaction, and no offence. */
 static inline bool watch_covers(const struct watch *watch, int64_t time_ns)
 {
-    return time_ns >= watch->since_ns || (watch->manner == MANNER_WITHIN && !watch->looks_back);
+    return time_ns >= watch->since_ns ||
+           (watch->manner == MANNER_WITHIN && !watch->looks_back && !watch->condition.negated);
+}
+
+/* Whether it ends when its condition is false, and not when it is true. */
+static inline bool watch_seeks_false(const struct watch *watch)
+{
+    return (watch->manner == MANNER_FOR) != watch->condition.negated;
 }
 
 void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns);
@@ -132,4 +145,6 @@ void watch_meet(struct watcher *watcher, struct watch *watch, int64_t time_ns);
 void watch_look(struct watcher *watcher, struct watch *watch, int64_t now_ns);
 void watch_look_at_state(struct watcher *watcher, struct watch *watch,
                          const struct device *changing, const struct event *event);
+void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);
+void beat_add(struct beat *beat, int64_t time_ns);
 int64_t beat_latest_ns(const struct beat *beat);

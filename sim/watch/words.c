@@ -89,6 +89,18 @@ static void describe_level(const struct condition *condition, const struct plan 
         snprintf(text, size, "the master's cycle pauses for more than %s",
                  time_words(condition->time_ns, first));
         break;
+    case CONDITION_CYCLING:
+        snprintf(text, size, "the master reads the process data of %s", device);
+        break;
+    case CONDITION_CONFIGURED:
+        snprintf(text, size, "%s has the values that the master set at its first start", device);
+        break;
+    case CONDITION_POSITION_KEPT:
+        snprintf(text, size, "%s reports its position as before its restart", device);
+        break;
+    case CONDITION_HIT:
+        snprintf(text, size, "%s of %s has acted", condition->fault->name, device);
+        break;
     default:
         byte_words(condition->data, condition->mask, condition->size, first);
         snprintf(text, size, "the master's outputs at %Xh are%s", condition->subject, first);
@@ -168,7 +180,7 @@ static void condition_describe(const struct condition *condition, const struct p
 {
     if (condition_is_outside(condition)) {
         describe_outside(condition, text, size);
-    } else if (condition_happens(condition)) {
+    } else if (condition_is_event(condition)) {
         describe_happening(condition, plan, text, size);
     } else {
         describe_level(condition, plan, text, size);
@@ -183,8 +195,38 @@ void watch_describe(const struct watch *watch, int64_t limit_ns, const struct pl
     char time[TIME_WORDS_SIZE];
 
     condition_describe(&watch->condition, plan, clause, sizeof clause);
-    snprintf(text, WORDS_SIZE, limit_ns == 0 || limit_ns == TIME_NEVER ? "%s" : "%s, %s %s", clause,
-             manners[watch->manner], time_words(limit_ns, time));
+    snprintf(text, WORDS_SIZE, limit_ns == 0 || limit_ns == TIME_NEVER ? "%s%s" : "%s%s, %s %s",
+             watch->condition.negated ? "it is not true that " : "", clause, manners[watch->manner],
+             time_words(limit_ns, time));
+}
+
+static void describe_device_seen(const struct watch *watch, const char *device, char *text,
+                                 size_t size)
+{
+    static const char *const changes[] = {[POSITION_KEPT] = "",
+                                          [POSITION_DIRECTION_CHANGED] = "; its direction differs",
+                                          [POSITION_SCALING_CHANGED] = "; its scaling differs",
+                                          [POSITION_MOVED] =
+                                              "; its preset or its count of turns differs"};
+    char time[TIME_WORDS_SIZE];
+
+    if (watch->condition.kind == CONDITION_CYCLING) {
+        snprintf(text, size,
+                 watch->seen < 0 ? "it read the process data of %s"
+                                 : "it did not read %s cyclically; its last read was %s old",
+                 device, time_words(max_i64(watch->seen, 0), time));
+    } else if (watch->condition.kind == CONDITION_POSITION_KEPT) {
+        snprintf(text, size, "%s reported %" PRId64 " where it would have reported %" PRId64 "%s",
+                 device, watch->seen, watch->expected, changes[watch->seen_subject]);
+    } else if (watch->seen_subject == 0) {
+        snprintf(text, size, "%s had those values", device);
+    } else {
+        snprintf(text, size,
+                 "%04Xh:%02X of %s was %" PRId64 " (%" PRIX64 "h), but the master had set %" PRId64
+                 " (%" PRIX64 "h)",
+                 watch->seen_subject >> 8, watch->seen_subject & 0xFF, device, watch->seen,
+                 (uint64_t)watch->seen, watch->expected, (uint64_t)watch->expected);
+    }
 }
 
 static void describe_seen(const struct watch *watch, const struct plan *plan, char *text,
@@ -210,6 +252,15 @@ static void describe_seen(const struct watch *watch, const struct plan *plan, ch
         byte_words((uint64_t)watch->seen, UINT64_MAX, condition->size, words);
         snprintf(text, size, "they were%s", words);
         break;
+    case CONDITION_CAN:
+        byte_words((uint64_t)watch->seen, UINT64_MAX, watch->seen_subject, words);
+        snprintf(text, size, "its data was%s", *words ? words : " empty");
+        break;
+    case CONDITION_CYCLING:
+    case CONDITION_CONFIGURED:
+    case CONDITION_POSITION_KEPT:
+        describe_device_seen(watch, name_of(plan, watch->seen_device, ""), text, size);
+        break;
     default:
         snprintf(text, size,
                  condition->kind == CONDITION_CYCLE ? "the cycle was %s"
@@ -218,7 +269,8 @@ static void describe_seen(const struct watch *watch, const struct plan *plan, ch
     }
 }
 
-static void describe_unseen(const struct watch *watch, char *text, size_t size)
+static void describe_unseen(const struct watch *watch, const struct plan *plan, char *text,
+                            size_t size)
 {
     switch (watch->condition.kind) {
     case CONDITION_OBJECT:
@@ -234,8 +286,23 @@ static void describe_unseen(const struct watch *watch, char *text, size_t size)
     case CONDITION_OUTPUTS:
         snprintf(text, size, "the master never wrote those bytes");
         break;
+    case CONDITION_CYCLING:
+        snprintf(text, size, "it never read the process data of %s",
+                 name_of(plan, watch->seen_device, ""));
+        break;
+    case CONDITION_CONFIGURED:
+    case CONDITION_POSITION_KEPT:
+        snprintf(text, size, watch->seen ? "the master had never started %s" : "%s had no power",
+                 name_of(plan, watch->seen_device, ""));
+        break;
     default:
-        snprintf(text, size, watch->met_ns == TIME_NEVER ? "it did not happen" : "it happened");
+        if (watch->condition.cyclic && watch_seeks_false(watch)) {
+            snprintf(text, size, "the master sent no frame with that identifier");
+        } else {
+            snprintf(text, size,
+                     (watch->met_ns != TIME_NEVER) == watch_seeks_false(watch) ? "it did not happen"
+                                                                               : "it happened");
+        }
     }
 }
 
@@ -247,7 +314,7 @@ void watch_explain(const struct watch *watch, const struct plan *plan, char text
     if (watch->has_seen) {
         describe_seen(watch, plan, seen, sizeof seen);
     } else {
-        describe_unseen(watch, seen, sizeof seen);
+        describe_unseen(watch, plan, seen, sizeof seen);
     }
     snprintf(text, WORDS_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s", seen,
              time_words(max_i64(watch->met_ns - watch->began_ns, 0), time));
