@@ -73,6 +73,8 @@ struct fault_kind {
 extern const struct fault_kind sensor_faults[], firmware_faults[], ethercat_link_faults[],
     ethercat_stack_faults[], canopen_bus_faults[], canopen_stack_faults[], safety_faults[];
 
+#define FAULT_MAX_KINDS 96 /* of one device */
+
 /* The kinds that a device has, from number 0; then NULL. */
 const struct fault_kind *fault_kind_of(const struct device_config *config, size_t number);
 

@@ -31,12 +31,29 @@ static void report(struct injector *injector, const struct injection *injection,
                               .name = injection->order.kind->name});
 }
 
+static struct fault_tally *tally_of(const struct injector *injector, size_t device,
+                                    const struct fault_kind *kind)
+{
+    struct fault_tally *tally = &injector->tallies[device * FAULT_MAX_KINDS];
+
+    while (tally->kind && strcmp(tally->kind->name, kind->name) != 0) {
+        tally++;
+    }
+    return tally;
+}
+
+static uint64_t present_hits(const struct injection *injection)
+{
+    return injection->order.kind->nature == FAULT_STRIKES ? injection->fault.strikes : 1;
+}
+
 static void end(struct injector *injector, struct injection *injection, int64_t now_ns)
 {
     const struct fault_kind *kind = injection->order.kind;
 
     if (injection->in_force) {
         injection->in_force = false;
+        tally_of(injector, injection->order.device, kind)->hits += present_hits(injection);
         report(injector, injection, EVENT_FAULT_ENDS, now_ns);
         kind->apply(kind, device_of(injector, injection), NULL, now_ns);
         bench_note_fault(injector->bench, now_ns);
@@ -69,6 +86,7 @@ static void begin(struct injector *injector, struct injection *injection, int64_
     injection->in_force = kind->nature != FAULT_HAPPENS;
     injection->end_ns = injection->in_force ? later(now_ns, order->for_ns) : TIME_NEVER;
     injection->tick_ns = injection->in_force && kind->tick ? now_ns : TIME_NEVER;
+    tally_of(injector, order->device, kind)->hits += !injection->in_force;
     report(injector, injection, EVENT_FAULT_BEGINS, now_ns);
     kind->apply(kind, device_of(injector, injection), &injection->fault, now_ns);
     bench_note_fault(injector->bench, now_ns);
@@ -127,12 +145,14 @@ bool injector_init(struct injector *injector, struct bench *bench, size_t device
 {
     const size_t capacity = FAULTS_OF_ANY_BENCH + FAULTS_PER_DEVICE * device_count;
 
-    *injector = (struct injector){.bench = bench,
-                                  .timer = {TIME_NEVER, review, injector, NULL},
-                                  .capacity = capacity,
-                                  .injections = calloc(capacity, sizeof(struct injection))};
+    *injector = (struct injector){
+        .bench = bench,
+        .timer = {TIME_NEVER, review, injector, NULL},
+        .capacity = capacity,
+        .injections = calloc(capacity, sizeof(struct injection)),
+        .tallies = calloc(FAULT_MAX_KINDS * device_count + 1, sizeof(struct fault_tally))};
     bench_add_timer(bench, &injector->timer);
-    return injector->injections != NULL;
+    return injector->injections && injector->tallies;
 }
 
 void injector_advance(struct injector *injector, int64_t now_ns)
@@ -145,6 +165,7 @@ void injector_advance(struct injector *injector, int64_t now_ns)
 void injector_release(struct injector *injector)
 {
     free(injector->injections);
+    free(injector->tallies);
 }
 
 static bool matches(const struct injector *injector, const struct injection *injection,
@@ -176,6 +197,24 @@ bool injector_holds(const struct injector *injector, const struct device *device
     return false;
 }
 
+uint64_t injector_hits(const struct injector *injector, const struct device *device,
+                       const struct fault_kind *kind)
+{
+    uint64_t hits = 0;
+
+    for (size_t i = 0; i < injector->bench->device_count; i++) {
+        hits += injector->bench->devices[i] == device ? tally_of(injector, i, kind)->hits : 0;
+    }
+    for (size_t i = 0; i < injector->used; i++) {
+        const struct injection *injection = &injector->injections[i];
+
+        if (injection->in_force && matches(injector, injection, device, kind)) {
+            hits += present_hits(injection);
+        }
+    }
+    return hits;
+}
+
 bool injector_order(struct injector *injector, const struct fault_order *order, int64_t now_ns)
 {
     const struct device *device = injector->bench->devices[order->device];
@@ -189,6 +228,7 @@ bool injector_order(struct injector *injector, const struct fault_order *order, 
     if (place == injector->capacity) {
         return false;
     }
+    *tally_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
     injector->used += place == injector->used;
     injector->injections[place] =
         (struct injection){.order = *order,

@@ -24,12 +24,19 @@ struct injection {
     struct fault repeats, fault;
 };
 
+/* The hits of a device's latest fault of one kind, without those of a repeat that is in force. */
+struct fault_tally {
+    const struct fault_kind *kind;
+    uint64_t hits;
+};
+
 struct injector {
     struct bench *bench;
     struct bench_timer timer;
     uint64_t orders; /* so far; each has a seed of its own */
     size_t used, capacity;
     struct injection *injections;
+    struct fault_tally *tallies; /* FAULT_MAX_KINDS for each device */
 };
 
 /* False when out of memory. */
@@ -49,3 +56,7 @@ void injector_clear(struct injector *injector, const struct device *device,
 /* Whether it is in force or yet to come. */
 bool injector_holds(const struct injector *injector, const struct device *device,
                     const struct fault_kind *kind);
+
+/* How often the device's latest fault of that kind has acted, also after it has ended. */
+uint64_t injector_hits(const struct injector *injector, const struct device *device,
+                       const struct fault_kind *kind);
