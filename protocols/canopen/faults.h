@@ -1,7 +1,7 @@
 /* The ways in which a node can misbehave. Each is a slot of the node's `faults`. */
 #pragma once
 
-#include "protocols/fault.h"
+#include "protocols/od/sdo_faults.h"
 
 /* The comments name each one's keys, in order. */
 enum co_fault {
@@ -19,14 +19,6 @@ enum co_fault {
     CO_FAULT_SHORT_PDOS, /* number, bytes */
     CO_FAULT_LATE_PDOS,  /* number, time */
 
-    CO_FAULT_SDO_ABORT,     /* object, code */
-    CO_FAULT_SDO_DELAY,     /* object, time */
-    CO_FAULT_SDO_NO_ANSWER, /* object */
-    CO_FAULT_SDO_TOGGLE,    /* object */
-    CO_FAULT_SDO_INDEX,     /* object */
-    CO_FAULT_SDO_NO_SIZE,   /* object */
-    CO_FAULT_SDO_EMERGENCY, /* object, code, register */
-
     CO_FAULT_EMERGENCY, /* code, register */
     CO_FAULT_SLOW_BOOT, /* time */
     CO_FAULT_NO_BOOT,
@@ -41,7 +33,9 @@ enum co_fault {
     CO_FAULT_SRDO_OVERRUN,  /* number, time */
     CO_FAULT_SRDO_STALE,    /* number */
     CO_FAULT_INVALID_CONFIGURATION,
-    CO_FAULT_COUNT
+
+    CO_FAULT_SDO, /* the first of enum sdo_fault */
+    CO_FAULT_COUNT = CO_FAULT_SDO + SDO_FAULT_COUNT
 };
 
 /* fault_strikes for a fault whose first key, if it is given, says what it is about. */

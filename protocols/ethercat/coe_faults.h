@@ -2,9 +2,11 @@
 #pragma once
 
 #include "protocols/ethercat/mailbox.h"
+#include "protocols/od/sdo_faults.h"
 
-/* For a request that begins a transfer: whether a fault has dealt with it in the server's place. */
-bool ec_coe_fault_intercepts(struct ec_slave *slave, const struct ec_request *request);
+/* For a request that begins a transfer. */
+struct sdo_interception ec_coe_fault_intercept(struct ec_slave *slave,
+                                               const struct ec_request *request);
 
 /* Whether the upload in hand has to go in segments, because a fault waits for one. */
 bool ec_coe_fault_wants_segments(const struct ec_slave *slave);

@@ -42,7 +42,9 @@ void ec_coe_sdo_abort(struct ec_slave *slave, uint32_t code, int64_t now_ns)
     put_le(answer(slave, EC_COE_SDO_REQUEST, SDO_ABORT, 0), code, 4);
 }
 
-void ec_coe_sdo_report(struct ec_slave *slave, const struct ec_request *request, uint32_t result)
+/* Reports the request that begins a read, or a write that ends at once with `result`. */
+static void report_request(struct ec_slave *slave, const struct ec_request *request,
+                           uint32_t result)
 {
     const uint32_t address = OD_ADDRESS(slave->sdo.index, slave->sdo.subindex);
     const uint8_t *body = request->data;
@@ -90,7 +92,7 @@ static enum od_abort upload(struct ec_slave *slave, const struct ec_request *req
     enum od_abort result = find_row(slave, &row);
     const bool in_segments = ec_coe_fault_wants_segments(slave);
 
-    ec_coe_sdo_report(slave, request, result);
+    report_request(slave, request, result);
     if (result != OD_OK) {
         return result;
     }
@@ -176,7 +178,7 @@ static enum od_abort download(struct ec_slave *slave, const struct ec_request *r
         result = OD_ABORT_TOO_LONG;
     }
     if (result != OD_OK) {
-        ec_coe_sdo_report(slave, request, result);
+        report_request(slave, request, result);
         return result;
     }
     if (body[0] & SDO_EXPEDITED) {
@@ -220,17 +222,33 @@ static enum od_abort download_segment(struct ec_slave *slave, const struct ec_re
     return result;
 }
 
-static enum od_abort carry_out(struct ec_slave *slave, const struct ec_request *request)
+/* Returns an abort code, which a fault may choose freely, or OD_OK. */
+static uint32_t begin_transfer(struct ec_slave *slave, const struct ec_request *request)
+{
+    begin(&slave->sdo, request->data);
+
+    const struct sdo_interception fault = ec_coe_fault_intercept(slave, request);
+
+    if (fault.action == SDO_CARRY_OUT) {
+        return (request->data[0] & SDO_SPECIFIER) == SDO_UPLOAD ? upload(slave, request)
+                                                                : download(slave, request);
+    }
+    report_request(slave, request,
+                   fault.action == SDO_SEND_ABORT ? fault.code : OD_ABORT_TIMED_OUT);
+    if (fault.action == SDO_SEND_EMERGENCY) {
+        ec_mailbox_plain_emergency(slave, fault.code, fault.error_register, request->now_ns);
+    }
+    return fault.action == SDO_SEND_ABORT ? fault.code : OD_OK;
+}
+
+static uint32_t carry_out(struct ec_slave *slave, const struct ec_request *request)
 {
     switch (request->data[0] & SDO_SPECIFIER) {
     case SDO_UPLOAD:
-        begin(&slave->sdo, request->data);
-        return ec_coe_fault_intercepts(slave, request) ? OD_OK : upload(slave, request);
+    case SDO_DOWNLOAD:
+        return begin_transfer(slave, request);
     case SDO_UPLOAD_SEGMENT:
         return upload_segment(slave, request->data[0]);
-    case SDO_DOWNLOAD:
-        begin(&slave->sdo, request->data);
-        return ec_coe_fault_intercepts(slave, request) ? OD_OK : download(slave, request);
     case SDO_DOWNLOAD_SEGMENT:
         return download_segment(slave, request);
     case SDO_ABORT:
@@ -248,7 +266,7 @@ enum ec_mailbox_error ec_coe_sdo_serve(struct ec_slave *slave, const struct ec_r
         return EC_MAILBOX_TOO_SHORT;
     }
 
-    const enum od_abort result = carry_out(slave, request);
+    const uint32_t result = carry_out(slave, request);
 
     if (result != OD_OK) {
         ec_coe_sdo_abort(slave, result, request->now_ns);

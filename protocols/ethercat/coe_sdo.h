@@ -26,6 +26,3 @@ enum ec_mailbox_error ec_coe_sdo_serve(struct ec_slave *slave, const struct ec_r
 
 /* Ends the latest transfer, and makes the answer an abort. */
 void ec_coe_sdo_abort(struct ec_slave *slave, uint32_t code, int64_t now_ns);
-
-/* Reports the request that begins a read, or a write that ends at once with `result`. */
-void ec_coe_sdo_report(struct ec_slave *slave, const struct ec_request *request, uint32_t result);

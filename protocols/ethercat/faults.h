@@ -2,7 +2,7 @@
 #pragma once
 
 #include "protocols/ethercat/registers.h"
-#include "protocols/fault.h"
+#include "protocols/od/sdo_faults.h"
 
 enum ec_fault {
     /* Those that act on frames. */
@@ -22,26 +22,18 @@ enum ec_fault {
     EC_FAULT_NO_BOOT,
     EC_FAULT_REFUSE_STATE,
     EC_FAULT_SLOW_STATE,
-    EC_FAULT_SDO_ABORT,
-    EC_FAULT_SDO_DELAY,
-    EC_FAULT_SDO_NO_ANSWER,
-    EC_FAULT_SDO_TOGGLE,
-    EC_FAULT_SDO_INDEX,
-    EC_FAULT_SDO_NO_SIZE,
-    EC_FAULT_SDO_EMERGENCY,
-    EC_FAULT_COUNT
+    EC_FAULT_SDO, /* the first of enum sdo_fault */
+    EC_FAULT_COUNT = EC_FAULT_SDO + SDO_FAULT_COUNT
 };
 
 /* The places of their keys. The first tells which occasions count. */
 enum {
-    EC_KEY_ONLY = 0, /* enum ec_traffic */
-    EC_KEY_OBJECT = 0,
+    EC_KEY_ONLY = 0,  /* enum ec_traffic */
     EC_KEY_STATE = 0, /* for ec_fault_state */
     EC_KEY_BY = 1,    /* a time, or a change to the working counter */
     EC_KEY_CODE = 1,
     EC_KEY_DIRECTION = 1, /* enum ec_direction */
     EC_KEY_CAUSE = 2,     /* enum ec_damage */
-    EC_KEY_REGISTER = 2,
 
     /* Of the kinds without such a first key. */
     EC_KEY_SYNC_CODE = 0,

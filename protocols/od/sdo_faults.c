@@ -1,0 +1,64 @@
+#include "protocols/od/sdo_faults.h"
+
+#include "protocols/od/sdo_command.h"
+
+enum {
+    UNUSED_BYTES = 0x0C
+};
+
+bool sdo_fault_applies(const struct fault *fault, const struct sdo_transfer *transfer)
+{
+    return fault_concerns(fault, SDO_KEY_OBJECT, transfer->address) && !fault_is_spent(fault);
+}
+
+static bool hits(struct fault *fault, const struct sdo_transfer *transfer, int64_t now_ns)
+{
+    return sdo_fault_applies(fault, transfer) && fault_strikes(fault, now_ns);
+}
+
+struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
+                                             const struct sdo_transfer *transfer, int64_t now_ns)
+{
+    struct fault *emergency = faults[SDO_FAULT_EMERGENCY];
+    struct fault *refusal = faults[SDO_FAULT_ABORT];
+
+    if (hits(faults[SDO_FAULT_NO_ANSWER], transfer, now_ns)) {
+        return (struct sdo_interception){.action = SDO_STAY_SILENT};
+    }
+    if (hits(emergency, transfer, now_ns)) {
+        return (struct sdo_interception){SDO_SEND_EMERGENCY,
+                                         (uint32_t)fault_number(emergency, SDO_KEY_CODE),
+                                         (uint8_t)fault_number(emergency, SDO_KEY_REGISTER)};
+    }
+    if (hits(refusal, transfer, now_ns)) {
+        return (struct sdo_interception){.action = SDO_SEND_ABORT,
+                                         .code = (uint32_t)fault_number(refusal, SDO_KEY_CODE)};
+    }
+    return (struct sdo_interception){.action = SDO_CARRY_OUT};
+}
+
+static void leave_out_size(uint8_t *answer)
+{
+    answer[0] &= (uint8_t) ~(SDO_SIZE_GIVEN | UNUSED_BYTES);
+    if (!(answer[0] & SDO_EXPEDITED)) {
+        put_le(answer + 4, 0, 4);
+    }
+}
+
+int64_t sdo_faults_alter_answer(struct fault *const *faults, const struct sdo_transfer *transfer,
+                                bool is_segment, uint8_t *answer, int64_t now_ns)
+{
+    struct fault *delay = faults[SDO_FAULT_DELAY];
+
+    if (is_segment && answer[0] != SDO_ABORT && hits(faults[SDO_FAULT_TOGGLE], transfer, now_ns)) {
+        answer[0] ^= SDO_TOGGLE;
+    }
+    if (!is_segment && hits(faults[SDO_FAULT_INDEX], transfer, now_ns)) {
+        put_le(answer + 1, get_le16(answer + 1) + 1U, 2);
+    }
+    if ((answer[0] & SDO_SPECIFIER) == SDO_UPLOAD &&
+        hits(faults[SDO_FAULT_NO_SIZE], transfer, now_ns)) {
+        leave_out_size(answer);
+    }
+    return hits(delay, transfer, now_ns) ? fault_number(delay, SDO_KEY_DELAY) : -1;
+}

@@ -1,0 +1,50 @@
+/* Chooses the faults that act on an SDO transfer. Each bus encodes the outcome in its own way. */
+#pragma once
+
+#include "protocols/fault.h"
+
+/* The functions take an array with a slot for each. */
+enum sdo_fault {
+    SDO_FAULT_ABORT,
+    SDO_FAULT_DELAY,
+    SDO_FAULT_NO_ANSWER,
+    SDO_FAULT_TOGGLE,
+    SDO_FAULT_INDEX,
+    SDO_FAULT_NO_SIZE,
+    SDO_FAULT_EMERGENCY,
+    SDO_FAULT_COUNT
+};
+
+/* The places of their keys. */
+enum {
+    SDO_KEY_OBJECT = 0,
+    SDO_KEY_CODE = 1,
+    SDO_KEY_DELAY = 1,
+    SDO_KEY_REGISTER = 2
+};
+
+struct sdo_transfer {
+    uint32_t address;
+};
+
+struct sdo_interception {
+    enum {
+        SDO_CARRY_OUT,
+        SDO_STAY_SILENT,
+        SDO_SEND_EMERGENCY,
+        SDO_SEND_ABORT
+    } action;
+    uint32_t code; /* of the abort or the emergency */
+    uint8_t error_register;
+};
+
+/* What the server must do with a request that begins a transfer. */
+struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
+                                             const struct sdo_transfer *transfer, int64_t now_ns);
+
+/* Whether the fault would act on this transfer. It counts no hit. */
+bool sdo_fault_applies(const struct fault *fault, const struct sdo_transfer *transfer);
+
+/* Alters the first SDO_SIZE bytes of an answer. Returns its delay, or -1 if no fault delays it. */
+int64_t sdo_faults_alter_answer(struct fault *const *faults, const struct sdo_transfer *transfer,
+                                bool is_segment, uint8_t *answer, int64_t now_ns);
