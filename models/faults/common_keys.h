@@ -2,6 +2,7 @@
 #pragma once
 
 #include "models/faults/kind.h"
+#include "protocols/od/sdo_faults.h"
 
 #define LONGEST_FAULT_NS ((double)NS_PER_HOUR)
 
@@ -23,12 +24,20 @@
     {                                                                                              \
         "object", KEY_OBJECT, KEY_OPTIONAL, 0, 0, "only transfers of this object", NULL            \
     }
+#define SDO_KEYS SDO_OBJECT_KEY, CHOICE_KEY("only", "any", sdo_directions, "which transfers")
+#define SDO_VALUE_KEY                                                                              \
+    NUMBER_KEY("value", KEY_OPTIONAL, INT32_MIN, UINT32_MAX, "only writes of this value")
 #define SDO_ABORT_CODE_KEY NUMBER_KEY("code", "0x08000000", 1, UINT32_MAX, "the abort code")
 #define SDO_DELAY_KEY TIME_KEY("by", "500 ms", "how late the answer is")
 
 /* Of emergency, and after the object of sdo-emergency. */
 #define EMERGENCY_CODE_KEY NUMBER_KEY("code", "0x1000", 0, UINT16_MAX, "the emergency's error code")
 #define EMERGENCY_REGISTER_KEY NUMBER_KEY("register", "0x01", 0, UINT8_MAX, "its error register")
+
+extern const char *const sdo_directions[];
+
+/* The `refusal` of sdo-abort. */
+const char *refuse_value_of_read(const struct device_config *config, const double *values);
 
 #define SLOW_BOOT_KEY TIME_KEY("by", "2 s", "how long the firmware takes to start")
 #define SLOW_STATE_CHANGE_KEY TIME_KEY("by", "1 s", "how long a change takes")

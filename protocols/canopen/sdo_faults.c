@@ -4,16 +4,30 @@
 #include "protocols/od/identity.h"
 #include "protocols/od/sdo_command.h"
 
+static struct sdo_transfer transfer_of(const struct co_frame *request)
+{
+    const uint8_t command = request->data[0];
+    const bool has_data =
+        (command & (SDO_SPECIFIER | SDO_EXPEDITED)) == (SDO_DOWNLOAD | SDO_EXPEDITED);
+
+    return (struct sdo_transfer){.address = co_sdo_address(request),
+                                 .is_write = co_sdo_begins_write(request),
+                                 .data = request->data + CO_SDO_HEADER,
+                                 .size = min_size(has_data ? sdo_expedited_size(command, 4) : 0,
+                                                  request->size - (size_t)CO_SDO_HEADER)};
+}
+
 bool co_sdo_intercept(struct co_node *node, const struct co_frame *request, int64_t now_ns)
 {
     if (!co_sdo_begins_transfer(request)) {
         return false;
     }
 
-    const struct sdo_transfer transfer = {.address = co_sdo_address(request)};
+    const struct sdo_transfer transfer = transfer_of(request);
     const struct sdo_interception fault =
         sdo_faults_intercept(node->faults + CO_FAULT_SDO, &transfer, now_ns);
 
+    node->sdo.is_write = transfer.is_write;
     if (fault.action == SDO_CARRY_OUT) {
         return false;
     }
@@ -48,7 +62,8 @@ static void let_twin_answer(struct co_node *node, struct co_frame answer)
 void co_sdo_send_answer(struct co_node *node, int64_t now_ns)
 {
     struct co_sdo_server *sdo = &node->sdo;
-    const struct sdo_transfer transfer = {.address = OD_ADDRESS(sdo->index, sdo->subindex)};
+    const struct sdo_transfer transfer = {.address = OD_ADDRESS(sdo->index, sdo->subindex),
+                                          .is_write = sdo->is_write};
     struct co_frame answer = sdo->answer;
     const bool is_segment = (answer.data[0] & SDO_SPECIFIER) <= SDO_SEGMENT_DONE;
     const int64_t delay_ns = sdo_faults_alter_answer(node->faults + CO_FAULT_SDO, &transfer,

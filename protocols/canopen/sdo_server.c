@@ -27,7 +27,7 @@ static bool begins_read(const struct co_frame *request)
            ((command & SDO_SPECIFIER) == SDO_UPLOAD || (command & ~BLOCK_CRC) == BLOCK_UPLOAD);
 }
 
-static bool begins_write(const struct co_frame *request)
+bool co_sdo_begins_write(const struct co_frame *request)
 {
     const unsigned specifier = request->data[0] & SDO_SPECIFIER;
 
@@ -37,7 +37,7 @@ static bool begins_write(const struct co_frame *request)
 
 bool co_sdo_begins_transfer(const struct co_frame *request)
 {
-    return begins_read(request) || begins_write(request);
+    return begins_read(request) || co_sdo_begins_write(request);
 }
 
 void co_sdo_report_request(struct co_node *node, const struct co_frame *request, uint32_t result,
@@ -47,7 +47,7 @@ void co_sdo_report_request(struct co_node *node, const struct co_frame *request,
 
     if (begins_read(request)) {
         event_report(&node->events, now_ns, EVENT_OBJECT_READ, co_sdo_address(request), 0);
-    } else if (begins_write(request)) {
+    } else if (co_sdo_begins_write(request)) {
         const bool has_value = (command & SDO_SPECIFIER) == SDO_DOWNLOAD && command & SDO_EXPEDITED;
         const size_t size = min_size(has_value ? sdo_expedited_size(command, 4) : 0,
                                      request->size - (size_t)CO_SDO_HEADER);

@@ -19,6 +19,7 @@ struct co_sdo_server {
     uint16_t index;
     uint8_t subindex;
     bool toggle;
+    bool is_write; /* the latest transfer that a client began */
     bool reported; /* the write that the present request belongs to */
     size_t size, done;
     uint64_t ticket; /* `answer` waits until this store has settled; 0 if none waits */
@@ -33,6 +34,7 @@ void co_sdo_reset(struct co_sdo_server *sdo);
 void co_sdo_receive(struct co_node *node, const struct co_frame *frame, int64_t now_ns);
 
 bool co_sdo_begins_transfer(const struct co_frame *request);
+bool co_sdo_begins_write(const struct co_frame *request);
 
 static inline uint32_t co_sdo_address(const struct co_frame *request)
 {

@@ -8,7 +8,23 @@ enum {
 
 bool sdo_fault_applies(const struct fault *fault, const struct sdo_transfer *transfer)
 {
-    return fault_concerns(fault, SDO_KEY_OBJECT, transfer->address) && !fault_is_spent(fault);
+    return fault_concerns(fault, SDO_KEY_OBJECT, transfer->address) && !fault_is_spent(fault) &&
+           fault_number(fault, SDO_KEY_ONLY) != (transfer->is_write ? SDO_READS : SDO_WRITES);
+}
+
+/* A negative value is compared at the width of the data. */
+static bool writes_value(const struct sdo_transfer *transfer, int64_t value)
+{
+    const size_t size = transfer->size;
+
+    if (size == 0 || size > sizeof value) {
+        return false;
+    }
+
+    const uint64_t written = get_le(transfer->data, size);
+    const uint64_t sign = UINT64_C(1) << (8 * size - 1);
+
+    return (uint64_t)value == (value < 0 ? (written ^ sign) - sign : written);
 }
 
 static bool hits(struct fault *fault, const struct sdo_transfer *transfer, int64_t now_ns)
@@ -30,7 +46,10 @@ struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
                                          (uint32_t)fault_number(emergency, SDO_KEY_CODE),
                                          (uint8_t)fault_number(emergency, SDO_KEY_REGISTER)};
     }
-    if (hits(refusal, transfer, now_ns)) {
+    if (refusal &&
+        (!fault_has(refusal, SDO_KEY_VALUE) ||
+         writes_value(transfer, fault_number(refusal, SDO_KEY_VALUE))) &&
+        hits(refusal, transfer, now_ns)) {
         return (struct sdo_interception){.action = SDO_SEND_ABORT,
                                          .code = (uint32_t)fault_number(refusal, SDO_KEY_CODE)};
     }

@@ -18,13 +18,24 @@ enum sdo_fault {
 /* The places of their keys. */
 enum {
     SDO_KEY_OBJECT = 0,
-    SDO_KEY_CODE = 1,
-    SDO_KEY_DELAY = 1,
-    SDO_KEY_REGISTER = 2
+    SDO_KEY_ONLY = 1, /* enum sdo_direction */
+    SDO_KEY_CODE = 2,
+    SDO_KEY_DELAY = 2,
+    SDO_KEY_REGISTER = 3,
+    SDO_KEY_VALUE = 3
+};
+
+enum sdo_direction {
+    SDO_READS_AND_WRITES,
+    SDO_READS,
+    SDO_WRITES
 };
 
 struct sdo_transfer {
     uint32_t address;
+    bool is_write;
+    const uint8_t *data; /* of a write whose first request holds all of it */
+    size_t size;         /* otherwise 0 */
 };
 
 struct sdo_interception {

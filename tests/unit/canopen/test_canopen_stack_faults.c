@@ -42,6 +42,32 @@ TEST(an_aborted_request_is_reported_but_not_carried_out)
     assert_int_equal(co_try_read(0x1018, 2), 0x08000000);
 }
 
+TEST(a_fault_can_spare_reads_or_writes)
+{
+    start(EB360);
+    co_fault("sdo-abort, only: writes");
+    assert_sdo(READ_TYPE, TYPE);
+    assert_sdo(WRITE_GUARD_TIME, "80 0C 10 00 00 00 00 08");
+    co_fault("sdo-abort, only: reads");
+    assert_sdo(READ_TYPE, "80 00 10 00 00 00 00 08");
+    assert_sdo(WRITE_GUARD_TIME, "60 0C 10 00 00 00 00 00");
+    co_clear_faults();
+    co_fault("sdo-wrong-index, only: writes");
+    assert_sdo(READ_TYPE, TYPE);
+    assert_sdo(WRITE_GUARD_TIME, "60 0D 10 00 00 00 00 00");
+}
+
+TEST(an_abort_can_select_the_written_value_at_its_width)
+{
+    start(EB360);
+    co_fault("sdo-abort, value: -156");
+    assert_sdo("2B 0C 10 00 64 00 00 00", "60 0C 10 00 00 00 00 00");
+    assert_sdo("2B 0C 10 00 64 FF 00 00", "80 0C 10 00 00 00 00 08");
+    co_fault("sdo-abort, value: 0");
+    assert_sdo(READ_TYPE, TYPE);
+    assert_sdo("2B 0C 10 00 00 00 55 55", "80 0C 10 00 00 00 00 08");
+}
+
 TEST(a_swallowed_request_is_reported_but_not_carried_out)
 {
     start(EB360);
@@ -286,6 +312,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CO_TEST(an_aborted_request_is_reported_but_not_carried_out),
+        CO_TEST(a_fault_can_spare_reads_or_writes),
+        CO_TEST(an_abort_can_select_the_written_value_at_its_width),
         CO_TEST(a_swallowed_request_is_reported_but_not_carried_out),
         CO_TEST(each_refused_write_is_reported_once),
         CO_TEST(a_late_answer_comes_after_the_abort_and_before_the_next_answer),

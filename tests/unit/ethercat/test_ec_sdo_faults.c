@@ -67,6 +67,26 @@ TEST(an_abort_has_the_chosen_code_and_spares_other_objects)
     assert_preset_was_asked_for_in_vain(0x06060000);
 }
 
+TEST(an_abort_can_select_reads_or_one_written_value)
+{
+    start();
+    FAULT(0, "kind: sdo-abort, only: reads");
+    post(BYTES(READ_VENDOR));
+    assert_next(BYTES(0x00, 0x20, 0x80, 0x18, 0x10, 1, 0, 0, 0, 0x08));
+    post(BYTES(WRITE_PRESET));
+    assert_next(BYTES(0x00, 0x30, 0x60, 0x03, 0x60, 0, 0, 0, 0, 0));
+
+    FAULT(0, "kind: sdo-abort, value: 0x1235");
+    post(BYTES(READ_VENDOR));
+    assert_next(BYTES(VENDOR_ANSWER));
+    post(BYTES(WRITE_PRESET));
+    assert_next(BYTES(0x00, 0x30, 0x60, 0x03, 0x60, 0, 0, 0, 0, 0));
+    post(BYTES(0x00, 0x20, 0x23, 0x03, 0x60, 0, 0x35, 0x12, 0, 0));
+    assert_next(BYTES(0x00, 0x20, 0x80, 0x03, 0x60, 0, 0, 0, 0, 0x08));
+    post(BYTES(0x00, 0x20, 0x21, 0x03, 0x60, 0, 4, 0, 0, 0, 0x35, 0x12, 0, 0));
+    assert_next(BYTES(0x00, 0x20, 0x80, 0x03, 0x60, 0, 0, 0, 0, 0x08));
+}
+
 TEST(an_object_with_a_subindex_means_only_that_entry)
 {
     start();
@@ -205,6 +225,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(an_abort_has_the_chosen_code_and_spares_other_objects),
+        CASE(an_abort_can_select_reads_or_one_written_value),
         CASE(an_object_with_a_subindex_means_only_that_entry),
         CASE(a_late_answer_holds_up_the_next_request),
         CASE(an_unanswered_request_is_reported_but_not_carried_out),
