@@ -24,10 +24,8 @@ static void report(const struct station *station, enum trouble trouble, uint32_t
 {
     const struct master_program *program = station->program;
 
-    if (!program->careless) {
-        program->report(program->context,
-                        &(struct trouble_report){station, trouble, subject, detail, now_ns});
-    }
+    program->report(program->context,
+                    &(struct trouble_report){station, trouble, subject, detail, now_ns});
 }
 
 void station_raise(struct station *station, enum trouble trouble, uint32_t subject, uint32_t detail,
@@ -36,6 +34,9 @@ void station_raise(struct station *station, enum trouble trouble, uint32_t subje
     const bool is_alarm = trouble < TROUBLE_NOTICE;
     struct standing_troubles *standing = is_alarm ? &station->alarms : &station->warnings;
 
+    if (station->program->careless) {
+        return;
+    }
     if (!(standing->mask >> trouble & 1)) {
         report(station, trouble, subject, detail, now_ns);
     }
@@ -70,7 +71,7 @@ static void let_pass(struct standing_troubles *standing, int64_t now_ns)
 
 void station_review(struct station *station, int64_t now_ns)
 {
-    if (!station_is_ready(station) || station->has_errors) {
+    if (!station_is_ready(station) || (station->has_errors && !station->program->careless)) {
         station->alarms.seen_ns = now_ns;
         return;
     }

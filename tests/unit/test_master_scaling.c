@@ -136,6 +136,26 @@ TEST(an_encoder_that_refuses_a_part_of_the_list_is_not_used_until_it_takes_it)
     }
 }
 
+TEST(a_write_that_fails_once_after_a_restart_is_repeated)
+{
+    static const char *const faults[] = {"sdo-abort, object: 6001h", "sdo-no-answer, object: 6001h",
+                                         "sdo-abort, object: 6003h",
+                                         "sdo-no-answer, object: 6003h"};
+
+    for (size_t i = 0; i < COUNT_OF(encoders); i++) {
+        start_with(encoders[i].spec, "start-up-list", "scaling");
+        rig_place(&rig, 10.25);
+        run_for(600);
+        for (size_t k = 0; k < COUNT_OF(faults); k++) {
+            rig_fault(&rig, 0, "kind: %s, count: 1", faults[k]);
+            power_off_for(50, 0);
+            run_for(1000);
+            assert_scaled(i, 10.25);
+        }
+        stop(NULL);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -145,6 +165,7 @@ int main(void)
             encoders_still_agree_after_each_restarts_while_the_shaft_speeds_up, stop),
         cmocka_unit_test(a_jump_is_measured_in_the_new_scaling),
         cmocka_unit_test(an_encoder_that_refuses_a_part_of_the_list_is_not_used_until_it_takes_it),
+        cmocka_unit_test(a_write_that_fails_once_after_a_restart_is_repeated),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -94,6 +94,7 @@ static const struct trial trials[] = {
     {ACURO, "damaged-frames, count: 2", "warning: e: its link counters have risen to "},
     {SENDIX, "wrong-working-counter, count: 9", ""},
     {SENDIX, "wrong-working-counter, count: 10", "alarm: e: working counter 0, not 1\n"},
+    {ACURO, "wrong-working-counter, count: 10, by: 1", "alarm: e: working counter 2, not 1\n"},
     {ACURO, "clock-drift, by: 100 ppm, for: 200 ms", "", "sync", "dc"},
     {ACURO, "clock-step, by: 200 us", "alarm: e: its clock is off by ", "sync", "dc"},
     {SENDIX, "lost-sync0, for: 50 ms", "alarm: e: the position froze", "sync", "dc"},
@@ -209,6 +210,34 @@ TEST(sound_encoders_on_a_lively_shaft_raise_nothing)
     }
 }
 
+TEST(a_wrong_encoder_is_refused_until_it_is_the_right_one)
+{
+    static const char *const specs[] = {ACURO, EB360};
+
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
+        start(specs[i]);
+        rig_fault(&rig, 0, "kind: wrong-identity");
+        run_for(1000);
+        assert_non_null(strstr(said, "alarm: e: "));
+        assert_null(strstr(said, "ok: "));
+        rig_clear(&rig, 0);
+        run_for(1200);
+        assert_non_null(strstr(said, "ok: e: running\n"));
+        stop(NULL);
+    }
+}
+
+TEST(a_master_that_ignores_faults_reports_only_the_start)
+{
+    start_with(EB360, "faults", "ignore");
+    rig_fault(&rig, 0, "kind: weak-field, for: 800 ms");
+    run_for(700);
+    assert_string_equal(said, "ok: e: running\n");
+    rig_fault(&rig, 0, "kind: drop-pdos, count: 20");
+    run_for(1500);
+    assert_string_equal(said, "ok: e: running\n");
+}
+
 TEST(a_wrong_setup_is_refused_with_its_cause)
 {
     static const char *const cases[][3] = {
@@ -238,6 +267,8 @@ int main(void)
         cmocka_unit_test_teardown(an_error_that_ends_behind_a_standing_warning_is_seen_to_end,
                                   stop),
         cmocka_unit_test(sound_encoders_on_a_lively_shaft_raise_nothing),
+        cmocka_unit_test(a_wrong_encoder_is_refused_until_it_is_the_right_one),
+        cmocka_unit_test_teardown(a_master_that_ignores_faults_reports_only_the_start, stop),
         cmocka_unit_test(a_wrong_setup_is_refused_with_its_cause),
     };
 
