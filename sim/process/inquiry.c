@@ -1,6 +1,8 @@
 #include "sim/process/inquiry.h"
 
+#include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 #define COMMAND_PAUSE_NS (100 * NS_PER_MS)
 
@@ -8,7 +10,8 @@
 
 enum {
     SHELL_CANNOT_RUN = 126,
-    SHELL_NOT_FOUND = 127
+    SHELL_NOT_FOUND = 127,
+    SHELL_SIGNAL_BASE = 128
 };
 
 static void on_timer(struct ev_loop *loop, ev_timer *watcher, int events)
@@ -41,10 +44,24 @@ static size_t first_line_for(struct inquiry *inquiry, const struct watch *watch)
     return watch->looks_back ? inquiry->lines_before_action : inquiry->lines_up_to_match;
 }
 
+static void give_up(struct inquiry *inquiry, const struct problem *problem)
+{
+    inquiry->engine->failure = *problem;
+    engine_stop(inquiry->engine);
+}
+
 void inquiry_open(struct inquiry *inquiry, const struct watch *watch)
 {
-    inquiry->open = watch->condition.kind != CONDITION_OUTPUT ||
-                    regcomp(&inquiry->pattern, watch->condition.text, OUTPUT_PATTERN_FLAGS) == 0;
+    struct problem problem;
+
+    inquiry->open = true;
+    if (watch->condition.kind == CONDITION_OUTPUT) {
+        pattern_free(inquiry->pattern);
+        inquiry->pattern = pattern_compile(watch->condition.text, &problem);
+        if (!inquiry->pattern) {
+            give_up(inquiry, &problem);
+        }
+    }
     inquiry->next_line = first_line_for(inquiry, watch);
     inquiry->watch = *watch;
     inquiry->run_ns = watch->began_ns;
@@ -57,9 +74,8 @@ void inquiry_open(struct inquiry *inquiry, const struct watch *watch)
 
 void inquiry_close(struct inquiry *inquiry)
 {
-    if (inquiry->open && inquiry->watch.condition.kind == CONDITION_OUTPUT) {
-        regfree(&inquiry->pattern);
-    }
+    pattern_free(inquiry->pattern);
+    inquiry->pattern = NULL;
     inquiry->open = false;
     inquiry->lines_at_close = inquiry->master->transcript.count;
     ev_timer_stop(inquiry->engine->service_loop, &inquiry->timer);
@@ -94,9 +110,19 @@ static void review_lines(struct inquiry *inquiry)
     inquiry->next_line = inquiry->next_line > oldest ? inquiry->next_line : oldest;
     while (inquiry->next_line < transcript->count && inquiry->met_ns == TIME_NEVER) {
         const struct line *line = transcript_line(transcript, inquiry->next_line++);
+        const enum pattern_result result = is_in_time(line, &inquiry->watch)
+                                               ? pattern_match(inquiry->pattern, line->text)
+                                               : PATTERN_NO_MATCH;
+        struct problem problem;
 
-        if (is_in_time(line, &inquiry->watch) &&
-            regexec(&inquiry->pattern, line->text, 0, NULL, 0) == 0) {
+        if (result == PATTERN_LIMIT_REACHED) {
+            fail_usage(&problem,
+                       "the pattern is too complex for a line of %zu bytes; use fewer repeats",
+                       strlen(line->text));
+            give_up(inquiry, &problem);
+            return;
+        }
+        if (result == PATTERN_MATCH) {
             inquiry->met_ns = line->time_ns;
             snprintf(inquiry->happened, WORDS_SIZE, "it printed '%s'", line->text);
         }
@@ -106,8 +132,8 @@ static void review_lines(struct inquiry *inquiry)
     }
 }
 
-/* Such as one that an exception has ended. */
-static void refuse_silence_of_the_dead(struct inquiry *inquiry)
+/* A master that an exception has ended prints no alarm either. */
+static void fail_if_master_crashed(struct inquiry *inquiry)
 {
     const struct child *master = inquiry->master;
 
@@ -138,10 +164,19 @@ static void review_exit(struct inquiry *inquiry, int64_t now_ns)
     }
 }
 
-static void give_up(struct inquiry *inquiry, const struct problem *problem)
+/* A command that was killed has not said no, and neither has one with a status that is unknown. */
+static bool is_answer(const struct inquiry *inquiry, int status)
 {
-    inquiry->engine->failure = *problem;
-    engine_stop(inquiry->engine);
+    const struct watch *watch = &inquiry->watch;
+    const bool killed = status > SHELL_SIGNAL_BASE && status < SHELL_SIGNAL_BASE + NSIG;
+
+    if (status_fits(inquiry, status)) {
+        return true;
+    }
+    if (watch->condition.otherwise != ANY_OTHER_STATUS) {
+        return status == watch->condition.otherwise;
+    }
+    return !killed || (watch->manner != MANNER_NEVER && !watch->condition.negated);
 }
 
 static void judge_run(struct inquiry *inquiry, int64_t now_ns)
@@ -157,8 +192,15 @@ static void judge_run(struct inquiry *inquiry, int64_t now_ns)
     transcript_clear(&command->transcript);
     /* A mistyped command must not pass for a PLC that says no. */
     if ((command->status == SHELL_CANNOT_RUN || command->status == SHELL_NOT_FOUND) &&
-        inquiry->watch.condition.low != command->status) {
+        inquiry->watch.condition.low != command->status &&
+        inquiry->watch.condition.otherwise != command->status) {
         fail_usage(&problem, "the command cannot be run; %s", inquiry->happened);
+        give_up(inquiry, &problem);
+        return;
+    }
+    if (!is_answer(inquiry, command->status)) {
+        fail_bench(&problem, "'%s' said neither yes nor no; %s", inquiry->watch.condition.text,
+                   inquiry->happened);
         give_up(inquiry, &problem);
         return;
     }
@@ -181,7 +223,7 @@ static int64_t run_ends_ns(const struct inquiry *inquiry)
 static bool review_command(struct inquiry *inquiry, int64_t now_ns)
 {
     struct child *command = &inquiry->command;
-    char *const argv[] = {"/bin/sh", "-c", (char *)inquiry->watch.condition.text, NULL};
+    char *const argv[] = {"/bin/sh", "-c", (char *)inquiry->watch.condition.shell_line, NULL};
     const bool in_virtual_time = inquiry->engine->virtual_time;
     struct problem problem;
 
@@ -220,7 +262,7 @@ bool inquiry_review(struct inquiry *inquiry)
     child_read(inquiry->master);
     if (kind == CONDITION_OUTPUT) {
         review_lines(inquiry);
-        refuse_silence_of_the_dead(inquiry);
+        fail_if_master_crashed(inquiry);
     } else if (kind == CONDITION_COMMAND) {
         goes_on = review_command(inquiry, now_ns);
     } else {

@@ -1,9 +1,8 @@
 /* Judges a condition outside the bench: the master's lines and exit, or a command's status. */
 #pragma once
 
-#include <regex.h>
-
 #include "sim/process/child.h"
+#include "sim/text/pattern.h"
 #include "sim/watch/words.h"
 
 struct inquiry {
@@ -15,7 +14,7 @@ struct inquiry {
     bool open;
     struct watch watch;
     ev_timer timer;
-    regex_t pattern;
+    struct pattern *pattern;
     size_t next_line;
     size_t lines_at_close, lines_before_action, lines_up_to_match;
     int64_t run_ns; /* when the command started last, or starts next */

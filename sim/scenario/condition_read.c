@@ -1,5 +1,7 @@
 /* Finds which condition a step has, and reads those about the bench and its devices. */
 #include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "sim/audit/finding.h"
@@ -27,11 +29,26 @@ bool concerns_bus(const struct reading_condition *in, enum bus_kind bus)
                                 : plan->devices[device].config.model->bus == bus;
 }
 
+/* Manuals print codes in hexadecimal, and often without the h. */
+static void warn_of_missing_h(const struct reading_condition *in, int64_t decimal, int64_t max)
+{
+    const int64_t hexadecimal = strtoll(in->text, NULL, 16);
+
+    if (!in->text[strspn(in->text, "0123456789")] && hexadecimal != decimal && hexadecimal <= max) {
+        source_warn(in->fields->source, in->field->line,
+                    "%s: %s is read as decimal, which is %" PRIX64
+                    "h; write %sh if it is hexadecimal, or else %" PRIX64 "h",
+                    in->field->key, in->text, (uint64_t)decimal, in->text, (uint64_t)decimal);
+    }
+}
+
 void take_subject(const struct reading_condition *in, int64_t max)
 {
     int64_t subject = 0;
 
-    take_code(in->fields, in->field->key, max, &subject);
+    if (take_code(in->fields, in->field->key, max, &subject)) {
+        warn_of_missing_h(in, subject, max);
+    }
     in->condition->subject = (uint32_t)subject;
 }
 
@@ -243,6 +260,7 @@ static const struct {
     {"configured", CONDITION_CONFIGURED, read_configured},
     {"position-kept", CONDITION_POSITION_KEPT, read_position_kept},
     {"ended", CONDITION_ENDED, read_fault_kind},
+    {"hit", CONDITION_HIT, read_fault_kind},
     {"emergency", CONDITION_EMERGENCY, read_emergency},
     {"finding", CONDITION_FINDING, read_finding},
     {"request", CONDITION_REQUEST, read_request},
@@ -260,6 +278,37 @@ static const struct {
     {"exit", CONDITION_EXIT, take_exit_status},
     {"alive", CONDITION_ALIVE, read_alive},
 };
+
+static bool uses_device(const struct reading_condition *in)
+{
+    const bool *has_bus = in->step->census->has_bus;
+
+    switch (in->condition->kind) {
+    case CONDITION_TIME:
+    case CONDITION_CAN:
+    case CONDITION_OUTPUTS:
+        return false;
+    case CONDITION_CYCLE:
+    case CONDITION_GAP:
+        return has_bus[BUS_ETHERCAT] && has_bus[BUS_CANOPEN];
+    case CONDITION_POSITION:
+        return !take_field(in->fields, "shaft");
+    default:
+        return !condition_is_outside(in->condition);
+    }
+}
+
+/* Beside `that` it is not looked at, since the parameter may hold any condition. */
+static void warn_of_unused_device(const struct reading_condition *in)
+{
+    const struct field *device = take_field(in->fields, "device");
+
+    if (device && !uses_device(in)) {
+        source_warn(in->fields->source, device->line,
+                    "device: this has no effect here, as '%s' is not about one device",
+                    in->field->key);
+    }
+}
 
 static void take_plain(const struct reading_step *step, struct fields *fields,
                        struct condition *condition)
@@ -291,6 +340,7 @@ static void take_plain(const struct reading_step *step, struct fields *fields,
         fields_fail(fields, in.field, "only a scenario file can hold this step");
     } else if (in.text) {
         kinds[found].read(&in);
+        warn_of_unused_device(&in);
         return;
     }
     fields_fail(fields, NULL, "give a command, as in ./ask-plc");

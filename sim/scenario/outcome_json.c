@@ -47,6 +47,9 @@ json_t *outcome_json(const struct outcome *outcome, const struct plan *plan, con
         json_object_set_new(
             object, "reaction_after",
             json_printf(stimulus.verb ? "%s %s" : "the %s step", stimulus.subject, stimulus.verb));
+        if (watch->met_ns < watch->after_ns) {
+            json_object_set_new(object, "before_step", json_true());
+        }
     }
     return object;
 }

@@ -1,10 +1,23 @@
-/* Checks a user's regular expression. The C library's compiler can take exponential time and memory
- * over a short one, so it is measured first. docs/limits.md has the limits. */
+/* A user's pattern: a POSIX extended regular expression with the GNU escapes and \d, in any letter
+ * case. It works on bytes, so a line need not be valid UTF-8. PCRE2 does the matching. */
 #pragma once
-
-#include <regex.h>
 
 #include "sim/problem.h"
 
-/* `total_size` adds up the patterns of one scenario, and has a limit too. */
-bool pattern_check(const char *text, int flags, size_t *total_size, struct problem *problem);
+struct pattern;
+
+enum pattern_result {
+    PATTERN_NO_MATCH,
+    PATTERN_MATCH,
+    PATTERN_LIMIT_REACHED
+};
+
+/* NULL after a problem. */
+struct pattern *pattern_compile(const char *text, struct problem *problem);
+void pattern_free(struct pattern *pattern);
+
+enum pattern_result pattern_match(struct pattern *pattern, const char *line);
+
+/* A letter after a backslash that has no special meaning where it stands, as in \t or [\d]; or 0.
+ */
+char pattern_doubtful_escape(const struct pattern *pattern);

@@ -6,7 +6,7 @@
 #include "sim/bench/plan.h"
 
 #define ANY_DEVICE SIZE_MAX
-#define OUTPUT_PATTERN_FLAGS (REG_EXTENDED | REG_ICASE | REG_NOSUB)
+#define ANY_OTHER_STATUS (-1)
 #define CAN_REMOTE_FLAG 0x80000000U
 
 enum condition_kind {
@@ -65,7 +65,9 @@ struct condition {
     size_t size;
     uint64_t data, mask; /* `size` bytes, the first one lowest */
     const struct fault_kind *fault;
-    const char *text; /* a pattern or a command in its source, or a finding's constant id */
+    const char *text;       /* a pattern or a command in its source, or a finding's constant id */
+    const char *shell_line; /* the command as it is run */
+    int64_t otherwise;      /* the status with which a command says no */
 };
 
 enum manner {

@@ -326,6 +326,12 @@ void watch_look(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     case CONDITION_POSITION_KEPT:
         look_at_devices(watcher, watch, now_ns, position_is_kept);
         break;
+    case CONDITION_HIT:
+        judge(watcher, watch,
+              injector_hits(&watcher->bench->injector, watcher->bench->devices[condition->device],
+                            condition->fault) > 0,
+              now_ns);
+        break;
     default:
         /* Bytes that were never sent have not held their value. */
         if (watch->manner == MANNER_FOR && now_ns == watch->deadline_ns && !watch->has_seen) {

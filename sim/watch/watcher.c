@@ -164,6 +164,16 @@ static void resolve_negation(struct watch *watch)
     watch->looks_back &= !watch->condition.negated;
 }
 
+/* An action may leave work for the firmware, such as a reset, that is due in the same instant. */
+static void finish_action(struct watcher *watcher, int64_t now_ns)
+{
+    if (watcher->acting && watcher->observing && now_ns == watcher->action_ns) {
+        ec_chain_advance(&watcher->bench->chain, now_ns);
+        co_bus_advance(&watcher->bench->can, now_ns);
+    }
+    watcher->acting = false;
+}
+
 void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     resolve_negation(watch);
@@ -171,7 +181,7 @@ void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     const bool met_at_once = condition_is_momentary(&watch->condition) && watch_seeks_false(watch);
 
     watcher->now_ns = max_i64(watcher->now_ns, now_ns);
-    watcher->acting = false;
+    finish_action(watcher, now_ns);
     watch->began_ns = now_ns;
     watch->since_ns = watch->looks_back ? watcher->action_ns : watch->after_ns;
     watch->actions = watcher->actions;

@@ -92,14 +92,11 @@ def test_what_parameters_stand_for(tmp_path):
 
 def test_patterns(tmp_path):
     assert_refused(tmp_path, [(steps(f"wait: {{output: '{text}'}}"), cause) for text, cause in [
-        ("(((a{100}){100}){100}){100}", "over 1000 parts"),
-        ("a" + "+" * 40, "over 1000 parts"),
-        ("[]([]{1000}", "over 1000 parts"),
-        ("(" * 30000 + ")" * 30000, "nested at most 16 deep"),
-        (r"\b" * 60, "at most 6 anchors"),
-        ("^" + "(a?|b?)" * 60, "match nothing in too many ways"),
+        ("(((a{100}){100}){100}){100}", "too large"),
+        ("a" + "+" * 60000, "too long"),
+        ("(" * 30000 + ")" * 30000, "nested at most 64 deep"),
         (r"(a*)(a*)\2\1b", "no back-references"),
-    ]] + [(steps("wait: {output: 'a{900}'}", times=111), "together have over 100000 parts")])
+    ]])
 
 
 def test_traces_and_vendors_files(tmp_path):
