@@ -63,7 +63,6 @@ static bool read_numbers(struct sweep *sweep, struct problem *problem)
         int64_t usual, min, max, *value;
     } numbers[] = {{"--points", given->points, 2, 2, 10000, &sweep->variation.points},
                    {"--repeat", given->repeat, 1, 1, 1000, &sweep->campaign.repeats},
-                   {"--retries", given->retries, 3, 0, 1000, &sweep->campaign.retries},
                    {"--random", given->random, 0, 1, INT32_MAX, &sweep->hunt.sequences},
                    {"--faults", given->faults, 5, 1, MAX_BLOWS, &sweep->hunt.arsenal.most_faults}};
 
@@ -176,7 +175,8 @@ const struct command command_sweep = {
     "sweep", "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
     "Find a master's limits, or faults that break it",
     "It reaches the master as 'encsim test' does, and takes its --virtual, --veth, --ethercat,\n"
-    "--can, --set, --bench, --seed, --budget, --time-limit, --capture and --json.\n"
+    "--can, --set, --bench, --seed, --budget, --time-limit, --capture, --json and\n"
+    "--fail-on-findings.\n"
     "\n"
     "  --vary NAME=FROM..TO   bisect a parameter for the value at which the verdict changes\n"
     "    --resolution STEP    how closely (default 1, or a power of ten near 1/200 of the range)\n"
@@ -193,7 +193,8 @@ const struct command command_sweep = {
     "name)\n"
     "    --force              replace that file if it exists\n"
     "  --repeat N             run each value or sequence N times; it passes if all pass\n"
-    "  --retries N            how often a run that the host spoilt is tried again (default 3)\n"
+    "  --retries N            how often a run is tried again after trouble of the bench\n"
+    "                         (default 3)\n"
     "\n"
     "Exit status: 0 an edge was found or all passed, 1 no value passed or a sequence failed, 2 a\n"
     "wrong command line or file, 3 the bench failed, or the host was too slow to judge.\n"

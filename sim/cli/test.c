@@ -13,7 +13,7 @@
 
 struct tally {
     json_t *results;
-    json_int_t counts[VERDICT_ERROR + 1];
+    json_int_t counts[VERDICT_ERROR + 1], retries;
     enum exit_status error_status;
     bool ended;
 };
@@ -70,11 +70,13 @@ static void run_shard(struct tally *tally, const struct suite *suite, const stru
             trial_leave_out(&trial, "the run ended before it");
         } else {
             terminal_print_progress(i + 1, count, trial.path);
-            trial_hold(&trial);
+            trial_hold_with_retries(&trial, options->retries);
             terminal_print_result(i + 1, count, trial.result);
         }
         tally->ended |= trial.ends_run;
         tally->counts[trial.verdict]++;
+        tally->retries +=
+            (json_int_t)json_array_size(json_object_get(trial.result, "retried_after"));
         tally->error_status = trial.verdict == VERDICT_ERROR ? trial.status : tally->error_status;
         json_array_append_new(tally->results, trial.result);
     }
@@ -123,10 +125,10 @@ static int run_suite(const struct suite *suite, const struct options *options,
 
     const json_int_t *counts = tally.counts;
     json_t *run = json_pack(
-        "{ss sb sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
+        "{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
         "passed", counts[VERDICT_PASSED], "failed", counts[VERDICT_FAILED], "skipped",
-        counts[VERDICT_SKIPPED], "errors", counts[VERDICT_ERROR], "wall_s",
-        json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios", tally.results);
+        counts[VERDICT_SKIPPED], "errors", counts[VERDICT_ERROR], "retries", tally.retries,
+        "wall_s", json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios", tally.results);
 
     terminal_print_summary(run);
     fflush(stdout);
@@ -196,14 +198,17 @@ const struct command command_test = {
     "  --tag TAG, --skip-tag TAG      only scenarios with, or without, all such tags\n"
     "  --shard I/N                    only every Nth scenario, from the Ith on\n"
     "  --time-limit TIME              fail a scenario that takes longer\n"
-    "  --budget TIME                  how late the host may be (default 100ms)\n"
+    "  --budget TIME                  how late the host may be (default: 100ms, and before a\n"
+    "                                 failure three cycles of the master)\n"
+    "  --retries N                    run a scenario again after trouble of the bench (default 0)\n"
+    "  --fail-on-findings             fail a scenario in which the audit finds a bad habit\n"
     "  --junit FILE, --json FILE      write a report\n"
     "  --html FILE                    write a report to read, with plots and timelines\n"
     "  --capture DIR                  write pcap files and logs, a folder for each scenario\n"
     "  --verbose                      show events and the master's lines as they come\n"
     "\n"
     "Exit status: 0 passed, 1 an expectation failed, 2 a wrong command line or file, 3 the bench\n"
-    "failed, or the host was too slow to judge.\n"
+    "had trouble, the host was too slow to judge, or a fault never acted.\n"
     "\n"
     "Example:\n"
     "  encsim test scenarios/cabling --ethercat eth1 --junit report.xml -- ./my-master eth0\n",

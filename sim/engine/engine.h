@@ -11,6 +11,7 @@
 
 #include "sim/bench/bench.h"
 #include "sim/engine/job.h"
+#include "sim/engine/trouble.h"
 #include "sim/timing/claim.h"
 #include "sim/timing/lateness.h"
 
@@ -52,6 +53,7 @@ struct engine {
     struct plug *plugs;
     struct problem failure;    /* on the way; the service thread's */
     struct lateness *lateness; /* NULL in virtual time */
+    struct trouble_log troubles;
 
     struct ev_loop *bus_loop;
     struct claim claim; /* holds the bus thread */

@@ -95,7 +95,12 @@ static int take_kind_attribute(const struct nlattr *attribute, void *context)
 
 static int take_link_attribute(const struct nlattr *attribute, void *context)
 {
-    ((struct link *)context)->has_master |= mnl_attr_get_type(attribute) == IFLA_MASTER;
+    struct link *link = context;
+
+    link->has_master |= mnl_attr_get_type(attribute) == IFLA_MASTER;
+    if (mnl_attr_get_type(attribute) == IFLA_CARRIER_DOWN_COUNT) {
+        link->carrier_losses = mnl_attr_get_u32(attribute);
+    }
     if (mnl_attr_get_type(attribute) == IFLA_LINKINFO) {
         return mnl_attr_parse_nested(attribute, take_kind_attribute, context);
     }

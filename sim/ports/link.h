@@ -11,7 +11,8 @@ enum {
 struct link {
     unsigned index, type;
     bool up, carrier;
-    bool has_master; /* it is part of a bridge or a bond */
+    uint32_t carrier_losses; /* so far; 0 before Linux 4.16 */
+    bool has_master;         /* it is part of a bridge or a bond */
 
     /* Only a real CAN adapter has these. */
     uint32_t bitrate, restart_ms;

@@ -32,6 +32,8 @@ struct nic {
     unsigned index;
     _Atomic(struct packet_socket *) replacement, retired;
     bool logged_link;
+    bool needs_carrier; /* OUT may have nothing behind it */
+    uint32_t carrier_losses;
     const struct packet_socket *latest; /* the service thread's */
 };
 
@@ -76,9 +78,11 @@ static void take_frame(struct nic *nic, struct packet *packet)
 static void send_frame(void *context, enum ec_end end, const uint8_t *frame, size_t size)
 {
     struct nic_port *port = context;
+    const int error =
+        end < port->count ? packet_socket_send(port->nics[end].socket, frame, size) : 0;
 
-    if (end < port->count) {
-        packet_socket_send(port->nics[end].socket, frame, size);
+    if (error != 0) {
+        port_note_failed_send(port->plug.engine, BUS_ETHERCAT, error);
     }
     if (port->arrival_ns != TIME_NEVER) {
         lateness_note(port->plug.engine, LATE_ETHERCAT, port->arrival_ns);
@@ -166,7 +170,21 @@ static bool check_interface(const struct nic_port *port, const char *name, struc
     return link->up || fail_bench(problem, "'%s' is down; run 'ip link set %s up'", name, name);
 }
 
-static void watch_link(struct nic *nic)
+/* The kernel's count shows a loss that began and ended between two looks. */
+static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_ns)
+{
+    struct nic_port *port = nic->port;
+
+    if (nic->needs_carrier && (!up || losses != nic->carrier_losses)) {
+        trouble_note(&port->plug.engine->troubles, BUS_ETHERCAT,
+                     nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND,
+                     trouble_between(port->watched_ns, now_ns, !up));
+    }
+    nic->needs_carrier |= up;
+    nic->carrier_losses = losses;
+}
+
+static void watch_link(struct nic *nic, int64_t now_ns)
 {
     const bool handing_over = atomic_load(&nic->replacement) != NULL;
     struct problem ignored;
@@ -185,6 +203,7 @@ static void watch_link(struct nic *nic)
 
     const bool up = usable && link.carrier;
 
+    note_carrier(nic, up, link.carrier_losses, now_ns);
     if (atomic_exchange(&nic->link, up) != up) {
         engine_wake_bus(nic->port->plug.engine);
     }
@@ -211,11 +230,12 @@ static void tend(struct plug *plug)
         !atomic_load(&plug->engine->stopping)) {
         return;
     }
-    port->watched_ns = now_ns;
     for (size_t i = 0; i < port->count; i++) {
-        lateness_count_dropped(plug->engine, packet_socket_take_drops(port->nics[i].latest));
-        watch_link(&port->nics[i]);
+        lateness_count_dropped(plug->engine, BUS_ETHERCAT,
+                               packet_socket_take_drops(port->nics[i].latest));
+        watch_link(&port->nics[i], now_ns);
     }
+    port->watched_ns = now_ns;
 }
 
 static void close_port(struct plug *plug)
@@ -253,6 +273,8 @@ static bool add_nic(struct nic_port *port, const char *name, struct problem *pro
     nic->end = (enum ec_end)port->count++;
     nic->index = link.index;
     nic->logged_link = true;
+    nic->needs_carrier = nic->end == EC_END_IN || link.carrier;
+    nic->carrier_losses = link.carrier_losses;
     snprintf(nic->name, sizeof nic->name, "%s", name);
     atomic_store(&nic->link, link.carrier);
     port->plug.engine->bench->chain.end_link[nic->end] = link.carrier;

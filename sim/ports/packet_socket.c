@@ -169,11 +169,14 @@ bool packet_socket_take(struct packet_socket *socket, struct packet *packet)
 }
 
 /* After the interface has been down, the first call on the socket only fetches that old news. */
-void packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size)
+int packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size)
 {
-    if (send(socket->fd, frame, size, 0) < 0 && errno == ENETDOWN) {
-        send(socket->fd, frame, size, 0);
+    ssize_t sent = send(socket->fd, frame, size, 0);
+
+    if (sent < 0 && errno == ENETDOWN) {
+        sent = send(socket->fd, frame, size, 0);
     }
+    return sent < 0 ? errno : 0;
 }
 
 void packet_socket_clear_error(const struct packet_socket *socket)

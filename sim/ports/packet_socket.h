@@ -31,7 +31,9 @@ uint32_t packet_socket_take_drops(const struct packet_socket *socket);
 
 /* False if there is no frame. It comes as it was on the wire, with its VLAN tag. */
 bool packet_socket_take(struct packet_socket *socket, struct packet *packet);
-void packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size);
+
+/* Returns 0 or an errno value. */
+int packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size);
 
 /* An interface that goes down leaves an error, which keeps the socket readable until this. */
 void packet_socket_clear_error(const struct packet_socket *socket);

@@ -73,6 +73,11 @@ void port_close_watcher(struct engine *engine, ev_io *watcher)
     }
 }
 
+void port_note_failed_send(struct engine *engine, enum bus_kind bus, int error)
+{
+    trouble_note(&engine->troubles, bus, TROUBLE_SEND, trouble_at(engine_now(engine), 1, error));
+}
+
 static struct addrinfo *resolve(const char *address, int type, struct problem *problem)
 {
     const struct addrinfo hints = {.ai_socktype = type, .ai_flags = AI_NUMERICSERV};

@@ -23,5 +23,8 @@ bool port_watch(struct plug *plug, ev_io *watcher, int fd,
 /* Closes the descriptor too, if port_watch was given one. */
 void port_close_watcher(struct engine *engine, ev_io *watcher);
 
+/* Bus thread: a frame could not be sent, for this errno value. */
+void port_note_failed_send(struct engine *engine, enum bus_kind bus, int error);
+
 /* A non-blocking socket bound to ADDR:PORT, listening if it is a stream; or -1. */
 int port_bind(const char *address, int type, struct problem *problem);

@@ -44,13 +44,13 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct receipt *receip
 }
 
 /* SO_RXQ_OVFL would tell of the last drops only with the next message, which may never come. */
-void receive_count_drops(struct engine *engine, int fd, uint32_t *counted)
+void receive_count_drops(struct engine *engine, enum bus_kind bus, int fd, uint32_t *counted)
 {
     uint32_t figures[SK_MEMINFO_VARS] = {0};
     socklen_t size = sizeof figures;
 
     if (getsockopt(fd, SOL_SOCKET, SO_MEMINFO, figures, &size) == 0) {
-        lateness_count_dropped(engine, figures[SK_MEMINFO_DROPS] - *counted);
+        lateness_count_dropped(engine, bus, figures[SK_MEMINFO_DROPS] - *counted);
         *counted = figures[SK_MEMINFO_DROPS];
     }
 }

@@ -22,4 +22,4 @@ void receive_ask_for_stamps(int fd);
 ssize_t receive_stamped(int fd, void *bytes, size_t size, struct receipt *receipt);
 
 /* Service thread: adds to the engine's count what the socket has dropped beyond *counted. */
-void receive_count_drops(struct engine *engine, int fd, uint32_t *counted);
+void receive_count_drops(struct engine *engine, enum bus_kind bus, int fd, uint32_t *counted);

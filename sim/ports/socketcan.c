@@ -14,6 +14,10 @@
 #define RESTART_PAUSE_NS (500 * NS_PER_MS)
 #define STUCK_AFTER_NS NS_PER_S
 
+/* A transmit queue that stays full for longer is blocked. On a wire, frames wait for their turn. */
+#define BLOCKED_ADAPTER_NS (100 * NS_PER_MS)
+#define BLOCKED_VIRTUAL_NS (10 * NS_PER_MS)
+
 enum {
     NO_NEWS = -1,
     FRAMES_AT_ONCE = 32
@@ -24,6 +28,7 @@ struct socketcan_port {
     char name[32];
     ev_io watcher;
     uint32_t kernel_drops, known_bitrate; /* the bus thread's */
+    int64_t blocked_after_ns;
 
     /* Between the threads. The bus thread sends nothing while it waits for a new rate. */
     atomic_int health_news, shown_health;
@@ -32,7 +37,7 @@ struct socketcan_port {
 
     struct link link; /* the service thread's */
     uint32_t counted_drops;
-    int64_t agreed_ns, restart_ns;
+    int64_t agreed_ns, restart_ns, watched_ns;
     bool restart_refused, stuck;
 };
 
@@ -67,21 +72,38 @@ static bool send_frame(void *context, const struct co_frame *frame, int64_t now_
 
     if (error == ENOBUFS || error == EAGAIN) {
         port->refused_since_ns = min_i64(port->refused_since_ns, now_ns);
+        /* Without a master to acknowledge, the queue is full too, but the adapter is passive. */
+        if (now_ns - port->refused_since_ns > port->blocked_after_ns &&
+            bus_of(port)->health == CAN_ERROR_ACTIVE) {
+            port_note_failed_send(port->plug.engine, BUS_CANOPEN, error);
+        }
         return false;
     }
     port->refused_since_ns = TIME_NEVER;
-    bus_of(port)->dropped += error != 0; /* the interface is down or gone */
+    if (error != 0) { /* the interface is down or gone */
+        bus_of(port)->dropped++;
+        port_note_failed_send(port->plug.engine, BUS_CANOPEN, error);
+    }
     return true;
 }
 
-static void take_error_frame(struct co_bus *bus, const struct can_frame *raw, int64_t now_ns)
+static void note_trouble(const struct socketcan_port *port, enum trouble_kind kind, int64_t now_ns)
 {
+    trouble_note(&port->plug.engine->troubles, BUS_CANOPEN, kind, trouble_at(now_ns, 1, 0));
+}
+
+static void take_error_frame(struct socketcan_port *port, const struct can_frame *raw,
+                             int64_t now_ns)
+{
+    struct co_bus *bus = bus_of(port);
     const unsigned status = raw->can_id & CAN_ERR_CRTL ? raw->data[1] : 0;
 
     if (status & (CAN_ERR_CRTL_RX_OVERFLOW | CAN_ERR_CRTL_TX_OVERFLOW)) {
+        note_trouble(port, TROUBLE_OVERRUN, now_ns);
         co_bus_report_overrun(bus, now_ns);
     }
     if (raw->can_id & CAN_ERR_BUSOFF) {
+        note_trouble(port, TROUBLE_BUS_OFF, now_ns);
         co_bus_set_health(bus, CAN_BUS_OFF, now_ns);
     } else if (status & (CAN_ERR_CRTL_RX_PASSIVE | CAN_ERR_CRTL_TX_PASSIVE)) {
         co_bus_set_health(bus, CAN_ERROR_PASSIVE, now_ns);
@@ -92,7 +114,7 @@ static void take_error_frame(struct co_bus *bus, const struct can_frame *raw, in
     }
 }
 
-static void take_frame(struct co_bus *bus, const struct can_frame *raw, int64_t now_ns)
+static void take_frame(struct socketcan_port *port, const struct can_frame *raw, int64_t now_ns)
 {
     struct co_frame frame = {.id = raw->can_id & CAN_EFF_MASK,
                              .extended = raw->can_id & CAN_EFF_FLAG,
@@ -100,10 +122,10 @@ static void take_frame(struct co_bus *bus, const struct can_frame *raw, int64_t 
                              .size = raw->len};
 
     if (raw->can_id & CAN_ERR_FLAG) {
-        take_error_frame(bus, raw, now_ns);
+        take_error_frame(port, raw, now_ns);
     } else {
         memcpy(frame.data, raw->data, min_size(raw->len, CO_MAX_DATA));
-        co_bus_receive(bus, &frame, now_ns);
+        co_bus_receive(bus_of(port), &frame, now_ns);
     }
 }
 
@@ -129,7 +151,7 @@ static bool receive(struct socketcan_port *port)
         port->kernel_drops = drops;
         co_bus_report_overrun(bus_of(port), now_ns);
     }
-    take_frame(bus_of(port), &raw, now_ns);
+    take_frame(port, &raw, now_ns);
     lateness_note(engine, LATE_CAN, arrival_ns);
     return true;
 }
@@ -147,6 +169,9 @@ static int64_t take_news(struct plug *plug, int64_t now_ns)
     const int health = atomic_exchange(&port->health_news, NO_NEWS);
     const uint32_t bitrate = atomic_exchange(&port->bitrate_news, 0);
 
+    if (health == CAN_BUS_OFF) {
+        note_trouble(port, TROUBLE_BUS_OFF, now_ns);
+    }
     if (health != NO_NEWS) {
         co_bus_set_health(bus_of(port), (enum can_health)health, now_ns);
     }
@@ -267,6 +292,11 @@ static void tend(struct plug *plug)
     if (strcmp(presence_of(link), presence_of(&before)) != 0) {
         log_note("%s: the interface is %s", port->name, presence_of(link));
     }
+    if (!link->up || link->index != before.index) {
+        trouble_note(&plug->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
+                     trouble_between(port->watched_ns, now_ns, !link->up));
+    }
+    port->watched_ns = now_ns;
     correct_health(port, &before, now_ns);
     if (link->bitrate != 0 && link->bitrate != before.bitrate) {
         log_note("%s: the bit rate is %u kbit/s", port->name, link->bitrate / 1000);
@@ -278,7 +308,7 @@ static void tend(struct plug *plug)
     }
     restart_if_off(port, now_ns);
     tell_if_stuck(port, now_ns);
-    receive_count_drops(plug->engine, port->watcher.fd, &port->counted_drops);
+    receive_count_drops(plug->engine, BUS_CANOPEN, port->watcher.fd, &port->counted_drops);
 }
 
 static void close_port(struct plug *plug)
@@ -344,6 +374,7 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
     bus->port = (struct co_port){send_frame, port};
     engine->claim.is_wired = true;
     port->known_bitrate = bus->bitrate;
+    port->blocked_after_ns = port->link.has_bit_timing ? BLOCKED_ADAPTER_NS : BLOCKED_VIRTUAL_NS;
     port->refused_since_ns = TIME_NEVER;
     atomic_store(&port->health_news, (int)port->link.health);
     return true;

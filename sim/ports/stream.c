@@ -12,6 +12,22 @@ static bool bus_has_room(const struct stream *stream)
     return stream->engine->bench->can.inbox_count <= STREAM_BACKLOG;
 }
 
+void stream_restart(struct stream *stream)
+{
+    stream->has_sent = false;
+    stream->lost = 0;
+}
+
+/* Call when the client shows that it is there. One that has left or hangs misses nothing. */
+static void note_losses(struct stream *stream)
+{
+    if (stream->lost > 0) {
+        trouble_note(&stream->engine->troubles, BUS_CANOPEN, TROUBLE_CLIENT_BUFFER,
+                     trouble_at(engine_now(stream->engine), stream->lost, 0));
+        stream->lost = 0;
+    }
+}
+
 static void take_byte(struct stream *stream, char byte)
 {
     if (byte != '\0' && strchr(stream->terminators, byte)) {
@@ -43,9 +59,14 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
      */
     if (size > 0 && stream->is_packet_pty && bytes[0] & TIOCPKT_FLUSHREAD) {
         stream->out_size = 0;
+        stream_restart(stream);
     }
     for (ssize_t i = stream->is_packet_pty; i < size; i++) {
         take_byte(stream, bytes[i]);
+    }
+    if (stream->engine->bench->can.received > frames_before) {
+        stream->has_sent = true;
+        note_losses(stream);
     }
     for (uint64_t i = frames_before; !stream->held_back && i < stream->engine->bench->can.received;
          i++) {
@@ -101,6 +122,7 @@ static void write_out(struct stream *stream)
     if (written >= 0) {
         stream->out_size -= (size_t)written;
         memmove(stream->out, stream->out + written, stream->out_size);
+        note_losses(stream);
     } else if (errno != EAGAIN && errno != EINTR) {
         stream->out_size = 0; /* the reader will find the stream closed */
     }
@@ -117,6 +139,7 @@ bool stream_put(struct stream *stream, const char *text, size_t size)
         write_out(stream);
     }
     if (stream->out_size + size > sizeof stream->out) {
+        stream->lost += stream->has_sent;
         return false;
     }
     memcpy(stream->out + stream->out_size, text, size);

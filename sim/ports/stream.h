@@ -23,6 +23,8 @@ struct stream {
     bool open;
     bool held_back; /* what waits to be read is old because the wire is slow, not the host */
     bool garbled;   /* the message so far is too long, or holds a NUL */
+    bool has_sent;  /* the client has put a frame on the bus since it opened the port */
+    uint64_t lost;  /* messages since then that found no room, and are not yet noted as trouble */
     size_t in_size, out_size;
     char in[STREAM_MAX_MESSAGE + 1];
     char out[STREAM_BUFFER];
@@ -31,6 +33,9 @@ struct stream {
 /* The stream owns the descriptor. Zero it and set the owner's fields first. */
 void stream_open(struct stream *stream, struct engine *engine, int fd);
 void stream_close(struct stream *stream);
+
+/* The client opens or closes its port, so it does not miss what was lost before. */
+void stream_restart(struct stream *stream);
 
 /* Queues a whole message. Returns false if it is lost, because nobody reads. */
 bool stream_put(struct stream *stream, const char *text, size_t size);

@@ -1,4 +1,5 @@
 /* EtherCAT over a UDP socket: each datagram holds what follows the EtherType of a frame. */
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -29,9 +30,9 @@ static void send_frame(void *context, enum ec_end end, const uint8_t *frame, siz
     if (size == EC_MIN_FRAME - EC_ETHERNET_HEADER) {
         size = min_size(size, own_size > port->size ? own_size : port->size);
     }
-    if (end == EC_END_IN) {
-        sendto(port->watcher.fd, frame + EC_ETHERNET_HEADER, size, 0,
-               (const struct sockaddr *)&port->sender, port->sender_size);
+    if (end == EC_END_IN && sendto(port->watcher.fd, frame + EC_ETHERNET_HEADER, size, 0,
+                                   (const struct sockaddr *)&port->sender, port->sender_size) < 0) {
+        port_note_failed_send(port->plug.engine, BUS_ETHERCAT, errno);
     }
     if (port->awaits_answer) {
         port->awaits_answer = false;
@@ -64,7 +65,7 @@ static void tend(struct plug *plug)
 {
     struct udp_port *port = (struct udp_port *)plug;
 
-    receive_count_drops(plug->engine, port->watcher.fd, &port->counted_drops);
+    receive_count_drops(plug->engine, BUS_ETHERCAT, port->watcher.fd, &port->counted_drops);
 }
 
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)

@@ -140,23 +140,32 @@ bool child_start(struct child *child, struct engine *engine, char *const *argv,
     return true;
 }
 
+void child_poll(struct child *child)
+{
+    int status = 0;
+
+    if (!child->engine || child->exited) {
+        return;
+    }
+    if (ev_is_pending(&child->exit)) { /* the loop has reaped it, and not yet said so */
+        note_exit(child, child->exit.rstatus);
+    } else if (waitpid(child->pid, &status, WNOHANG) != 0) {
+        note_exit(child, status);
+    }
+}
+
 void child_await(struct child *child, int64_t wall_ns)
 {
     const int64_t until_ns = clock_ns(CLOCK_MONOTONIC) + wall_ns;
-    int status = 0;
 
-    /* The loop may have reaped it, and not yet have said so. */
-    if (!child->exited && ev_is_pending(&child->exit)) {
-        note_exit(child, child->exit.rstatus);
-    }
+    child_poll(child);
     while (!child->exited) {
         struct pollfd output = {ev_is_active(&child->output) ? child->output.fd : -1, POLLIN, 0};
         const bool interrupted = poll(&output, 1, 1) < 0;
 
         child_read(child);
-        if (waitpid(child->pid, &status, WNOHANG) != 0) {
-            note_exit(child, status);
-        } else if (interrupted || clock_ns(CLOCK_MONOTONIC) >= until_ns) {
+        child_poll(child);
+        if (interrupted || clock_ns(CLOCK_MONOTONIC) >= until_ns) {
             return;
         }
     }

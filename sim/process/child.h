@@ -30,6 +30,9 @@ bool child_start(struct child *child, struct engine *engine, char *const *argv,
 /* Takes in what it has printed so far. */
 void child_read(struct child *child);
 
+/* Takes in its exit, if that has happened. It does not wait. */
+void child_poll(struct child *child);
+
 /* Blocks until it has exited, a signal comes or the wall clock has moved that far. */
 void child_await(struct child *child, int64_t wall_ns);
 

@@ -200,6 +200,8 @@ static void write_scenario(FILE *out, const json_t *result, size_t number)
     if (json_object_get(result, "reason")) {
         html_write(out, "<p class=\"reason\">{}</p>\n", json_text_at(result, "reason"));
     }
+    write_each_text(out, json_object_get(result, "retried_after"),
+                    "<p class=\"reason\"><b>Retried after an error:</b> {}</p>\n");
     write_expectations(out, json_object_get(result, "expectations"));
     write_findings(out, json_object_get(result, "findings"));
     write_trail(out, result);

@@ -45,6 +45,14 @@ void terminal_print_failure(FILE *out, const json_t *failure, const char *indent
     print_list(out, json_object_get(failure, "output"), indent, "last lines of the master:", "");
 }
 
+static void print_retries(FILE *out, const json_t *reasons, const char *indent)
+{
+    for (size_t i = 0; i < json_array_size(reasons); i++) {
+        fprintf(out, "%sretried after an error in try %zu: %s\n", indent, i + 1,
+                json_string_value(json_array_get(reasons, i)));
+    }
+}
+
 void terminal_print_details(FILE *out, const json_t *result, const char *indent)
 {
     const json_t *findings = json_object_get(result, "findings");
@@ -52,6 +60,7 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent)
     char text[2 * WORDS_SIZE];
     size_t count = 0;
 
+    print_retries(out, json_object_get(result, "retried_after"), indent);
     for (size_t i = 0; i < json_array_size(expectations); i++) {
         const json_t *item = json_array_get(expectations, i);
 
@@ -138,6 +147,10 @@ void terminal_print_summary(const json_t *run)
            json_number_at(run, "failed"), json_number_at(run, "skipped"));
     if (json_number_at(run, "errors") > 0) {
         printf(", %.0f not judged", json_number_at(run, "errors"));
+    }
+    if (json_number_at(run, "retries") > 0) {
+        printf(", %.0f %s", json_number_at(run, "retries"),
+               json_number_at(run, "retries") == 1 ? "retry" : "retries");
     }
     printf(" in %.2f s\n", json_number_at(run, "wall_s"));
 }

@@ -1,20 +1,16 @@
 #include "sim/runner/trial.h"
 
 #include <errno.h>
-#include <inttypes.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #include "sim/masters/masters.h"
 #include "sim/output/log.h"
 #include "sim/report/trail.h"
+#include "sim/runner/verdict.h"
 #include "sim/scenario/performance.h"
 #include "sim/setup/setup.h"
 #include "sim/text/json_text.h"
-#include "sim/text/time_words.h"
 
-#define USUAL_BUDGET_NS (100 * NS_PER_MS)
-#define NOTABLE_LATENESS_NS (2 * NS_PER_MS)
 #define MASTERS_GRACE_NS (2 * NS_PER_S)
 
 enum {
@@ -28,28 +24,16 @@ struct staging {
     struct performance *performance;
     struct masters masters; /* in virtual time */
     FILE *master_log;
+    struct monitor *monitor;
 };
-
-/* `reason` is taken over, and may be NULL. */
-static void pronounce(struct trial *trial, enum verdict verdict, json_t *reason)
-{
-    static const char *const words[] = {"passed", "failed", "skipped", "error"};
-    static const enum exit_status statuses[] = {EXIT_DONE, EXIT_EXPECTATION, EXIT_DONE, EXIT_BENCH};
-
-    trial->verdict = verdict;
-    trial->status = statuses[verdict];
-    json_object_set_new(trial->result, "verdict", json_string(words[verdict]));
-    if (reason) {
-        json_object_set_new(trial->result, "reason", reason);
-    }
-}
 
 static void give_up(struct trial *trial, const struct problem *problem)
 {
-    pronounce(trial, VERDICT_ERROR, json_text(problem->text));
+    verdict_pronounce(trial, VERDICT_ERROR, json_text(problem->text));
     problem_report(problem);
     trial->status = problem->status;
     trial->ends_run = true;
+    trial->is_spoilt = false;
 }
 
 static void hear_master(void *owner, const struct line *line)
@@ -112,121 +96,13 @@ static bool plug_in(struct staging *staging, struct problem *problem)
     staging->masters.say = (struct master_voice){hear_built_in_master, staging};
     performance_master(staging->performance)->transcript.hear = hear_master;
     performance_master(staging->performance)->transcript.owner = staging;
-    return open_master_log(staging, problem);
+    staging->monitor = monitor_attach(engine, performance_master(staging->performance), problem);
+    return staging->monitor && open_master_log(staging, problem);
 }
 
 static bool is_about_exit(const struct condition *condition)
 {
     return condition->kind == CONDITION_EXIT;
-}
-
-static bool has_crashed(const struct child *master)
-{
-    return master->signal == SIGSEGV || master->signal == SIGABRT || master->signal == SIGBUS ||
-           master->signal == SIGFPE || master->signal == SIGILL;
-}
-
-/* What fails a scenario although none of its steps has. */
-static void find_other_failure(struct staging *staging, const struct step *unfinished)
-{
-    const struct scenario *scenario = &staging->setup.scenario;
-    const struct child *master = performance_master(staging->performance);
-    json_t *failure = NULL;
-    char time[TIME_WORDS_SIZE];
-    char text[128];
-
-    if (unfinished) {
-        snprintf(text, sizeof text, "the scenario ends within its time limit of %s",
-                 time_words(staging->trial->options->duration_ns, time));
-        failure = performance_failure(staging->performance, unfinished->line, text,
-                                      "it was still at this step");
-    } else if (has_crashed(master) && !steps_find(&scenario->steps, is_about_exit)) {
-        snprintf(text, sizeof text, "it was ended by SIG%s", sigabbrev_np(master->signal));
-        failure = performance_failure(staging->performance, line_of(scenario->step_list),
-                                      "the master does not crash", text);
-    }
-    if (failure) {
-        json_object_set_new(staging->trial->result, "failure", failure);
-    }
-}
-
-static json_t *word_lateness(const struct worst_lateness *worst)
-{
-    char late[TIME_WORDS_SIZE];
-
-    return json_printf("%s was %s late at %.6f s", worst->what, time_words(worst->late_ns, late),
-                       ns_to_s(worst->at_ns));
-}
-
-static void add_notes(struct staging *staging, json_t *notes, const struct worst_lateness *worst)
-{
-    const struct child *master = performance_master(staging->performance);
-
-    if (master->exited) {
-        json_array_append_new(notes, json_printf("the master had exited with %d at %.6f s",
-                                                 master->status, ns_to_s(master->exit_ns)));
-    }
-    if (worst->late_ns > NOTABLE_LATENESS_NS) {
-        json_t *late = word_lateness(worst);
-
-        json_array_append_new(notes, json_printf("%s; if that is too much for the master, say so "
-                                                 "with --budget",
-                                                 json_string_value(late)));
-        json_decref(late);
-    }
-    if (worst->kernel_dropped > 0) {
-        json_array_append_new(notes, json_printf("the kernel dropped %" PRIu64
-                                                 " frames before encsim could fetch them",
-                                                 worst->kernel_dropped));
-    }
-}
-
-/* Returns whether the host has spoilt the run. */
-static bool own_up(struct staging *staging, const struct worst_lateness *worst)
-{
-    const int64_t given_ns = staging->trial->options->budget_ns ? staging->trial->options->budget_ns
-                                                                : staging->setup.scenario.budget_ns;
-    const int64_t budget_ns = given_ns ? given_ns : USUAL_BUDGET_NS;
-    char budget[TIME_WORDS_SIZE];
-
-    if (worst->late_ns <= budget_ns) {
-        return false;
-    }
-
-    json_t *late = word_lateness(worst);
-
-    json_object_del(staging->trial->result, "failure");
-    pronounce(staging->trial, VERDICT_ERROR,
-              json_printf("the host was too slow to judge the master: %s, and the timing budget "
-                          "is %s; see 'encsim doctor'",
-                          json_string_value(late), time_words(budget_ns, budget)));
-    json_decref(late);
-    return true;
-}
-
-static void judge(struct staging *staging)
-{
-    struct trial *trial = staging->trial;
-    struct engine *engine = staging->engine;
-    const struct worst_lateness worst = lateness_worst(engine);
-    const struct step *unfinished = performance_conclude(staging->performance, trial->result);
-
-    json_object_set_new(trial->result, "duration_s", json_seconds(engine->reached_ns));
-    engine_describe(engine, trial->result);
-    if (engine->interrupted) {
-        pronounce(trial, VERDICT_ERROR, json_text("it was stopped by a signal"));
-    } else if (!own_up(staging, &worst)) {
-        find_other_failure(staging, unfinished);
-
-        const json_t *failure = json_object_get(trial->result, "failure");
-        const bool idle = json_array_size(json_object_get(trial->result, "expectations")) == 0;
-
-        pronounce(trial, failure ? VERDICT_FAILED : VERDICT_PASSED,
-                  idle && !failure ? json_text("it expects nothing of the master") : NULL);
-        if (failure) {
-            add_notes(staging, json_object_get(failure, "notes"), &worst);
-        }
-    }
 }
 
 static void perform(struct staging *staging)
@@ -240,7 +116,7 @@ static void perform(struct staging *staging)
         engine_stop(engine);
     }
     engine_serve(engine);
-    judge(staging);
+    verdict_judge(trial, &staging->setup.scenario, staging->performance, staging->monitor);
     json_object_set_new(trial->result, "output",
                         transcript_tail(&master->transcript, LINES_IN_RESULT));
     child_end(master, MASTERS_GRACE_NS);
@@ -273,7 +149,6 @@ static void stage(struct staging *staging)
         fail_bench(&problem, "cannot write master.log: %s", strerror(errno));
     }
     if (problem.status != EXIT_DONE) {
-        json_object_del(staging->trial->result, "failure");
         give_up(staging->trial, &problem);
     }
 }
@@ -315,6 +190,7 @@ static bool load(struct staging *staging)
         json_array_append_new(tags, json_text(scenario->tags[i]));
     }
     trial->ends_run = false;
+    trial->is_spoilt = false;
     trial->result = json_pack("{so so so ss sI s[] sf sf}", "name", json_text(scenario->name),
                               "file", json_text(trial->path), "tags", tags, "verdict", "", "seed",
                               (json_int_t)trial->options->seed, "expectations", "duration_s", 0.0,
@@ -334,7 +210,7 @@ void trial_hold(struct trial *trial)
     if (!sound) {
         give_up(trial, mistakes->count > 0 ? &mistakes->list[0].problem : &changed);
     } else if (obstacle) {
-        pronounce(trial, VERDICT_SKIPPED, obstacle);
+        verdict_pronounce(trial, VERDICT_SKIPPED, obstacle);
     } else {
         stage(&staging);
     }
@@ -343,11 +219,30 @@ void trial_hold(struct trial *trial)
                         json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns));
 }
 
+void trial_hold_with_retries(struct trial *trial, int64_t retries)
+{
+    const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
+    json_t *reasons = json_array();
+
+    trial_hold(trial);
+    for (int64_t i = 0; i < retries && trial->is_spoilt && !trial->ends_run; i++) {
+        json_array_append(reasons, json_object_get(trial->result, "reason"));
+        json_decref(trial->result);
+        trial_hold(trial);
+    }
+    if (json_array_size(reasons) > 0) {
+        json_object_set(trial->result, "retried_after", reasons);
+        json_object_set_new(trial->result, "wall_s",
+                            json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns));
+    }
+    json_decref(reasons);
+}
+
 void trial_leave_out(struct trial *trial, const char *reason)
 {
     struct staging staging = {.trial = trial};
 
     load(&staging);
-    pronounce(trial, VERDICT_SKIPPED, json_text(reason));
+    verdict_pronounce(trial, VERDICT_SKIPPED, json_text(reason));
     setup_release(&staging.setup);
 }

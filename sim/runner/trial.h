@@ -17,14 +17,19 @@ struct trial {
     const struct options *options;
     const struct venue *venue;
     const char *path, *capture;
+    bool faults_are_optional; /* all of them, as in a random sweep */
 
     enum verdict verdict;
     enum exit_status status;
     bool ends_run;  /* a signal came, or the next scenario would fare no better */
+    bool is_spoilt; /* an error by trouble of the bench or the host, so another try may succeed */
     json_t *result; /* the caller's to release; docs/testing.md describes it */
 };
 
 void trial_hold(struct trial *trial);
+
+/* Runs it again while it is spoilt, at most that often. The result lists why. */
+void trial_hold_with_retries(struct trial *trial, int64_t retries);
 
 /* Gives it the verdict without running it. */
 void trial_leave_out(struct trial *trial, const char *reason);

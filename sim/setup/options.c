@@ -7,6 +7,11 @@
 
 #define SHORTEST_RECORD_PERIOD_NS (50 * NS_PER_US)
 
+enum {
+    MOST_RETRIES = 1000,
+    USUAL_SWEEP_RETRIES = 3
+};
+
 /* One option as it was given. `field` is its place in the options. */
 struct given {
     struct options *options;
@@ -66,6 +71,11 @@ static bool set_bitrate(const struct given *given)
 static bool set_seed(const struct given *given)
 {
     return parse_integer(given->value, 0, INT64_MAX, given->field, given->problem);
+}
+
+static bool set_retries(const struct given *given)
+{
+    return parse_integer(given->value, 0, MOST_RETRIES, given->field, given->problem);
 }
 
 static bool set_speed(const struct given *given)
@@ -154,6 +164,8 @@ static const struct option {
     {"--veth", JUDGING, set_flag, AT(veth)},
     {"--time-limit", JUDGING, set_time, AT(duration_ns)},
     {"--budget", JUDGING, set_budget, AT(budget_ns)},
+    {"--retries", JUDGING, set_retries, AT(retries)},
+    {"--fail-on-findings", JUDGING, set_flag, AT(fail_on_findings)},
     {"--junit", FOR_TEST, set_text, AT(junit)},
     {"--json", JUDGING, set_text, AT(json)},
     {"--html", FOR_TEST, set_text, AT(html)},
@@ -166,7 +178,6 @@ static const struct option {
     {"--resolution", FOR_SWEEP, set_text, AT(sweep.resolution)},
     {"--points", FOR_SWEEP, set_text, AT(sweep.points)},
     {"--repeat", FOR_SWEEP, set_text, AT(sweep.repeat)},
-    {"--retries", FOR_SWEEP, set_text, AT(sweep.retries)},
     {"--random", FOR_SWEEP, set_text, AT(sweep.random)},
     {"--kinds", FOR_SWEEP, set_text, AT(sweep.kinds)},
     {"--skip-kinds", FOR_SWEEP, set_text, AT(sweep.skip_kinds)},
@@ -216,8 +227,11 @@ static bool make_room(struct options *options, size_t count)
 bool options_parse(struct options *options, enum option_user user, int count, char **words,
                    struct problem *problem)
 {
-    *options = (struct options){
-        .duration_ns = TIME_NEVER, .record_period_ns = NS_PER_MS, .shard = 1, .shard_count = 1};
+    *options = (struct options){.duration_ns = TIME_NEVER,
+                                .record_period_ns = NS_PER_MS,
+                                .shard = 1,
+                                .shard_count = 1,
+                                .retries = user == FOR_SWEEP ? USUAL_SWEEP_RETRIES : 0};
     if (!make_room(options, (size_t)count)) {
         return fail_bench(problem, "out of memory");
     }

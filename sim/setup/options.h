@@ -18,7 +18,7 @@ struct words {
 
 /* What only sweep takes; it checks these itself. */
 struct sweep_options {
-    const char *vary, *resolution, *points, *repeat, *retries;
+    const char *vary, *resolution, *points, *repeat;
     const char *random, *kinds, *skip_kinds, *faults, *longest, *settle, *output;
     bool force;
 };
@@ -32,8 +32,8 @@ struct options {
     const char *ethercat, *can, *state_dir, *record, *capture, *control, *web, *web_token;
     const char *junit, *json, *html, *filter;
     int64_t seed, can_bitrate, duration_ns, record_period_ns, budget_ns;
-    int64_t shard, shard_count;
-    bool can_follows, realtime, virtual_time, veth, verbose;
+    int64_t shard, shard_count, retries;
+    bool can_follows, realtime, virtual_time, veth, verbose, fail_on_findings;
     char **master; /* what follows --, up to a NULL; or NULL */
 
     /* Of the shaft named "shaft". These stand against the file's. */

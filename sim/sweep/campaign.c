@@ -30,9 +30,9 @@ void campaign_begin(struct campaign *campaign)
 {
     const struct options *options = campaign->options;
 
-    campaign->report =
-        json_pack("{ss sb so sI}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
-                  "file", json_text(campaign->path), "seed", (json_int_t)options->seed);
+    campaign->report = json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual",
+                                 options->virtual_time, "file", json_text(campaign->path), "seed",
+                                 (json_int_t)options->seed, "spoilt_by");
     catch_signals();
 }
 
@@ -66,14 +66,16 @@ static bool may_try_again(struct campaign *campaign, const struct trial *trial, 
         problem.status = trial->status;
     } else {
         campaign->spoilt_runs++;
+        json_array_append_new(json_object_get(campaign->report, "spoilt_by"), json_text(reason));
         show_progress(campaign, label, trial);
-        if (retries < campaign->retries) {
+        if (retries < campaign->options->retries) {
             return true;
         }
-        fail_bench(&problem,
-                   "the sweep ends at %s: the host has spoilt each try; give more --retries, or a "
-                   "larger --budget",
-                   label);
+        fail_bench(
+            &problem,
+            "the sweep ends at %s: the host has spoilt each try (%s); mend that, or give more "
+            "--retries",
+            label, reason);
     }
     return campaign_abandon(campaign, &problem);
 }

@@ -7,7 +7,7 @@ struct campaign {
     struct options *options;
     const struct venue *venue;
     const char *path; /* of the user's scenario */
-    int64_t repeats, retries;
+    int64_t repeats;
 
     json_t *report; /* what --json writes; docs/sweep.md describes it */
     size_t runs, spoilt_runs;

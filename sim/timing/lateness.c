@@ -6,10 +6,19 @@
 #include "sim/engine/engine.h"
 #include "sim/output/log.h"
 
+/* A shorter stall is less than three cycles of any master. */
+#define SHORTEST_STALL_NS (300 * NS_PER_US)
+
+enum {
+    STALLS_KEPT = 4096
+};
+
 struct lateness {
     struct plug plug;
     _Atomic uint64_t kernel_dropped;
     struct histogram histograms[LATENESS_KINDS];
+    size_t stall_count; /* so far; the oldest make room */
+    struct stall stalls[STALLS_KEPT];
 };
 
 static const struct {
@@ -21,11 +30,46 @@ static const struct {
     [LATE_STALL] = {"stall", "the bus thread", "pulses of the bus thread"},
 };
 
+/* All that waited in one stall is late, and what waited longest stands for it. */
+static void note_stall(struct lateness *lateness, struct stall stall)
+{
+    struct stall *latest = &lateness->stalls[(lateness->stall_count - 1) % STALLS_KEPT];
+
+    if (lateness->stall_count == 0 || stall.at_ns >= latest->at_ns + latest->length_ns) {
+        lateness->stalls[lateness->stall_count++ % STALLS_KEPT] = stall;
+    } else if (stall.length_ns > latest->length_ns) {
+        *latest = stall;
+    }
+}
+
 void lateness_note(struct engine *engine, enum lateness_kind kind, int64_t due_ns)
 {
-    if (engine->lateness) {
-        histogram_add(&engine->lateness->histograms[kind], engine_now(engine) - due_ns, due_ns);
+    if (!engine->lateness) {
+        return;
     }
+
+    const int64_t late_ns = engine_now(engine) - due_ns;
+
+    histogram_add(&engine->lateness->histograms[kind], late_ns, due_ns);
+    if (late_ns >= SHORTEST_STALL_NS) {
+        note_stall(engine->lateness, (struct stall){due_ns, late_ns});
+    }
+}
+
+struct stall lateness_longest_stall(const struct engine *engine, int64_t from_ns, int64_t until_ns)
+{
+    const struct lateness *lateness = engine->lateness;
+    struct stall longest = {0};
+
+    for (size_t i = 0; lateness && i < min_size(lateness->stall_count, STALLS_KEPT); i++) {
+        const struct stall stall = lateness->stalls[i];
+
+        if (stall.at_ns < until_ns && stall.at_ns + stall.length_ns > from_ns &&
+            stall.length_ns > longest.length_ns) {
+            longest = stall;
+        }
+    }
+    return longest;
 }
 
 /* The stamp is by the wall clock, which can be set. A frame is not much older than our worst stall.
@@ -39,8 +83,12 @@ int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns)
     return max_i64(engine_now(engine) - (believable ? age_ns : 0), 0);
 }
 
-void lateness_count_dropped(struct engine *engine, uint64_t frames)
+void lateness_count_dropped(struct engine *engine, enum bus_kind bus, uint64_t frames)
 {
+    if (frames > 0) {
+        trouble_note(&engine->troubles, bus, TROUBLE_KERNEL_DROP,
+                     trouble_at(engine_now(engine), frames, 0));
+    }
     engine->lateness->kernel_dropped += frames;
 }
 
@@ -54,10 +102,9 @@ struct worst_lateness lateness_worst(const struct engine *engine)
 
         if (histogram->worst_ns > worst.late_ns) {
             worst = (struct worst_lateness){histogram->worst_ns, histogram->worst_at_ns,
-                                            names[kind].key, names[kind].one, 0};
+                                            names[kind].key, names[kind].one};
         }
     }
-    worst.kernel_dropped = lateness ? lateness->kernel_dropped : 0;
     return worst;
 }
 

@@ -2,6 +2,7 @@
  * as "timing" in a status and in the log at its end. In virtual time nothing is late. */
 #pragma once
 
+#include "models/device.h"
 #include "sim/problem.h"
 #include "sim/timing/histogram.h"
 
@@ -16,16 +17,23 @@ enum lateness_kind {
 };
 
 struct worst_lateness {
-    int64_t late_ns;         /* 0 if nothing was late */
-    int64_t at_ns;           /* the bench's time when it was due */
-    const char *kind;        /* as in the status: "ethercat", "can", "timer" or "stall" */
-    const char *what;        /* for a sentence: "an EtherCAT answer" ... was so late */
-    uint64_t kernel_dropped; /* frames that the kernel threw away, as we did not fetch them */
+    int64_t late_ns;  /* 0 if nothing was late */
+    int64_t at_ns;    /* the bench's time when it was due */
+    const char *kind; /* as in the status: "ethercat", "can", "timer" or "stall" */
+    const char *what; /* for a sentence: "an EtherCAT answer" ... was so late */
+};
+
+/* A time in which the bus thread had work and did not get to it. */
+struct stall {
+    int64_t at_ns, length_ns;
 };
 
 /* Service thread, at any time; it is final after engine_serve. A stall of the whole process shows
  * even on an idle bench, where it may come out short by up to one pulse (25 ms). */
 struct worst_lateness lateness_worst(const struct engine *engine);
+
+/* After engine_serve: the longest of the latest stalls that touch this span of the bench's time. */
+struct stall lateness_longest_stall(const struct engine *engine, int64_t from_ns, int64_t until_ns);
 
 /* In real time only. */
 const struct histogram *lateness_histogram(const struct engine *engine, enum lateness_kind kind);
@@ -36,8 +44,8 @@ void lateness_note(struct engine *engine, enum lateness_kind kind, int64_t due_n
 /* Bus thread: the bench's time for a time stamp of the kernel's. Now, if that makes no sense. */
 int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns);
 
-/* Either thread. */
-void lateness_count_dropped(struct engine *engine, uint64_t frames);
+/* Service thread. */
+void lateness_count_dropped(struct engine *engine, enum bus_kind bus, uint64_t frames);
 
 /* For the engine. */
 bool lateness_attach(struct engine *engine, struct problem *problem);

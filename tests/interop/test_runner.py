@@ -241,7 +241,7 @@ def test_a_host_that_stalls_does_not_blame_the_master(tmp_path):
     assert "the host was too slow to judge the master" in output and "budget is 100 ms" in output
 
 
-def test_a_failure_owns_up_to_frames_that_the_kernel_dropped(tmp_path, veth):
+def test_frames_that_the_kernel_dropped_are_no_failure_of_the_master(tmp_path, veth):
     pair = veth()
     write(tmp_path, "s.yaml", ["expect: {command: touch ready; test -e go, within: 1 h}",
                                "expect: {state: op, within: 1 ms}"], ON_ETHERCAT)
@@ -256,7 +256,7 @@ def test_a_failure_owns_up_to_frames_that_the_kernel_dropped(tmp_path, veth):
     (tmp_path / "go").touch()
     process.send_signal(signal.SIGCONT)
     output = process.communicate(timeout=PATIENCE)[0]
-    assert process.returncode == 1 and f"the kernel dropped {sent - ring_slots} frames" in output
+    assert process.returncode == 3 and f"the kernel dropped {sent - ring_slots} frames" in output
 
 
 @pytest.mark.parametrize("port", [(), ("{ethercat}",)])
