@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "sim/cli/commands.h"
+#include "sim/report/stale.h"
+#include "sim/text/run_files.h"
 #include "sim/text/suggest.h"
 
 static const struct command *const commands[] = {
@@ -37,7 +39,15 @@ static int run_command(const struct command *command, int count, char **words)
             return EXIT_DONE;
         }
     }
-    return command->run(count, words);
+    if (command == &command_test || command == &command_sweep) {
+        stale_reports_empty(count, words);
+    }
+    run_files_begin();
+
+    const int status = command->run(count, words);
+
+    run_files_end();
+    return status;
 }
 
 static int dispatch(int count, char **words)
@@ -59,6 +69,7 @@ static int dispatch(int count, char **words)
         }
         suggestion_offer(&suggestion, commands[i]->name);
     }
+    stale_reports_empty(count, words);
     fail_usage(&problem, "unknown command '%s'; did you mean '%s'? 'encsim --help' lists them",
                words[0], suggestion.nearest);
     return problem_report(&problem);

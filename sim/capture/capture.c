@@ -25,6 +25,13 @@ enum lane {
 static const char *const lane_files[LANE_COUNT] = {"ethercat.pcap", "ethercat-out.pcap",
                                                    "can.pcap"};
 
+const char *capture_file_name(size_t number)
+{
+    static const char *const logs[] = {EVENT_LOG, CAPTURE_MASTER_LOG, NULL};
+
+    return number < LANE_COUNT ? lane_files[number] : logs[number - LANE_COUNT];
+}
+
 struct capture {
     struct plug plug;
     struct observer observer;

@@ -4,6 +4,11 @@
 
 #include "sim/engine/engine.h"
 
+#define CAPTURE_MASTER_LOG "master.log"
+
+/* Each file that a capture's folder may get, and then NULL. */
+const char *capture_file_name(size_t number);
+
 /* Call before engine_start. Makes the folder with its parents, and keeps a copy of its name.
  * Adds the key "capture" to a status or result. */
 bool capture_attach(struct engine *engine, const char *folder, struct problem *problem);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/cli/commands.h"
+#include "sim/text/run_files.h"
 #include "sim/text/suggest.h"
 
 static bool take_option(struct replay_order *order, const char *name, const char *value,
@@ -65,13 +66,20 @@ static bool read_order(struct replay_order *order, int count, char **words, stru
                                "--device hengstler-ac58'");
 }
 
+/* The replay itself refuses a trace in the place of the capture. */
+static bool check_trace(const struct replay_order *order, struct problem *problem)
+{
+    return !order->trace || run_files_add_output("--trace", order->trace, FILE_WRITTEN, problem);
+}
+
 static int run(int count, char **words)
 {
     struct replay_order order = {0};
     struct problem problem = {0};
-    const enum exit_status status = read_order(&order, count, words, &problem)
-                                        ? replay_run(&order, stdout, &problem)
-                                        : problem.status;
+    const enum exit_status status =
+        read_order(&order, count, words, &problem) && check_trace(&order, &problem)
+            ? replay_run(&order, stdout, &problem)
+            : problem.status;
 
     replay_order_release(&order);
     if (status > EXIT_EXPECTATION) {

@@ -5,10 +5,12 @@
 #include "sim/cli/commands.h"
 #include "sim/report/report.h"
 #include "sim/runner/suite.h"
+#include "sim/setup/outputs.h"
 #include "sim/sweep/hunt.h"
 #include "sim/sweep/shell.h"
 #include "sim/sweep/vary.h"
 #include "sim/text/json_text.h"
+#include "sim/text/run_files.h"
 
 struct sweep {
     struct options options;
@@ -111,6 +113,17 @@ static int check_scenario(struct sweep *sweep)
     return status;
 }
 
+static bool check_outputs(const struct options *options, struct problem *problem)
+{
+    const bool sound =
+        outputs_check(options, problem) &&
+        (options->sweep.vary ? outputs_check_numbered_captures(options->capture, problem)
+                             : outputs_check_capture(options->capture, problem));
+
+    run_files_end();
+    return sound;
+}
+
 static int carry_out(struct sweep *sweep)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
@@ -159,6 +172,7 @@ static int run(int count, char **words)
         test_options = shell_test_options(count, words, options->files.list[0]);
         sweep.hunt.test_options = test_options;
         status = (options->sweep.vary || hunt_prepare(&sweep.hunt, options, &problem)) &&
+                         check_outputs(options, &problem) &&
                          venue_open(&sweep.venue, options, &problem) &&
                          (!options->json || report_prepare(options->json, &problem))
                      ? carry_out(&sweep)

@@ -8,8 +8,10 @@
 #include "sim/report/terminal.h"
 #include "sim/runner/suite.h"
 #include "sim/runner/trial.h"
+#include "sim/setup/outputs.h"
 #include "sim/text/json_text.h"
 #include "sim/text/path.h"
+#include "sim/text/run_files.h"
 
 struct tally {
     json_t *results;
@@ -140,6 +142,20 @@ static int run_suite(const struct suite *suite, const struct options *options,
     return status;
 }
 
+static bool check_outputs(const struct suite *suite, const struct options *options,
+                          struct problem *problem)
+{
+    bool sound = outputs_check(options, problem);
+    char capture[4096];
+
+    for (size_t i = 0; options->capture && i < suite->count && sound; i++) {
+        name_capture(options->capture, suite, i, capture, sizeof capture);
+        sound = outputs_check_capture(capture, problem);
+    }
+    run_files_end();
+    return sound;
+}
+
 static bool prepare(const struct suite *suite, const struct options *options,
                     struct problem *problem)
 {
@@ -173,7 +189,9 @@ static int run(int count, char **words)
     int status = found ? suite_check(&suite, &options, false) : problem_report(&problem);
 
     if (found && status == EXIT_DONE) {
-        status = venue_open(&venue, &options, &problem) && prepare(&suite, &options, &problem)
+        status = check_outputs(&suite, &options, &problem) &&
+                         venue_open(&venue, &options, &problem) &&
+                         prepare(&suite, &options, &problem)
                      ? run_suite(&suite, &options, &venue)
                      : problem_report(&problem);
     }

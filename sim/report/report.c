@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "sim/text/json_text.h"
-#include "sim/text/path.h"
 
 bool expectation_has_reaction(const json_t *expectation)
 {
@@ -25,10 +24,7 @@ static void write_nothing(FILE *out, json_t *run)
 /* An old report must not pass for this run's, so it is emptied. */
 bool report_prepare(const char *path, struct problem *problem)
 {
-    return is_scenario_name(path)
-               ? fail_usage(problem, "the report would replace the scenario %s; name another file",
-                            path)
-               : report_write(NULL, path, write_nothing, problem);
+    return report_write(NULL, path, write_nothing, problem);
 }
 
 bool report_write(json_t *run, const char *path, void (*write)(FILE *out, json_t *run),

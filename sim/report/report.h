@@ -9,7 +9,7 @@
 /* Whether it is of an `expect` step, and has a reaction time. */
 bool expectation_has_reaction(const json_t *expectation);
 
-/* Before the run: makes sure that the file can be written, and that it is no scenario. */
+/* Before the run: makes sure that the file can be written. */
 bool report_prepare(const char *path, struct problem *problem);
 
 bool report_write_json(json_t *run, const char *path, struct problem *problem);

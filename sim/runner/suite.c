@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fts.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -116,6 +117,37 @@ static void demand_an_end(struct setup *setup)
     }
 }
 
+/* Many scenarios share a bench file, each by a path of its own. `told` has a key for each warning.
+ */
+static void report_new_warnings(const struct mistakes *warnings, json_t *told)
+{
+    for (size_t i = 0; warnings && i < warnings->count; i++) {
+        const struct placed_problem *warning = &warnings->list[i];
+        const char *text = warning->problem.text;
+        char key[PATH_MAX + sizeof warning->problem.text] = "";
+
+        if (warning->path && strncmp(text, warning->path, strlen(warning->path)) == 0 &&
+            realpath(warning->path, key)) {
+            text += strlen(warning->path);
+        }
+        snprintf(key + strlen(key), sizeof key - strlen(key), "%s", text);
+        if (!json_object_get(told, key)) {
+            json_object_set_new_nocheck(told, key, json_true());
+            problem_report(&warning->problem);
+        }
+    }
+}
+
+/* Returns the exit status, which is `status` unless there is a mistake. */
+static int report_mistakes(const struct mistakes *mistakes, json_t *told, int status)
+{
+    struct mistakes without_warnings = *mistakes;
+
+    without_warnings.warnings = NULL;
+    report_new_warnings(mistakes->warnings, told);
+    return mistakes->count > 0 ? mistakes_report(&without_warnings) : status;
+}
+
 int suite_check(struct suite *suite, const struct options *options, bool all)
 {
     bool known[MAX_SETTINGS] = {false};
@@ -123,6 +155,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
     struct setup setup;
     int status = EXIT_DONE;
     size_t kept = 0;
+    json_t *told = json_object();
 
     for (size_t i = 0; i < suite->count; i++) {
         const struct scenario *scenario = &setup.scenario;
@@ -136,8 +169,8 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
         if (sound && !all) {
             demand_an_end(&setup);
         }
-        if (chosen && scenario->mistakes.count > 0) {
-            status = mistakes_report(&scenario->mistakes);
+        if (chosen) {
+            status = report_mistakes(&scenario->mistakes, told, status);
         }
         scenario_note_settings(scenario, &options->overrides, known);
         setup_release(&setup);
@@ -147,6 +180,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
             free(suite->paths[i]);
         }
     }
+    json_decref(told);
     suite->count = kept;
     return status == EXIT_DONE && !setup_check_settings(&options->overrides, known, &problem)
                ? problem_report(&problem)

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "sim/capture/capture.h"
 #include "sim/masters/masters.h"
 #include "sim/output/log.h"
 #include "sim/report/trail.h"
@@ -65,7 +66,7 @@ static bool open_master_log(struct staging *staging, struct problem *problem)
     if (!trial->capture || (!trial->venue->master && !trial->options->virtual_time)) {
         return true;
     }
-    snprintf(path, sizeof path, "%s/master.log", trial->capture);
+    snprintf(path, sizeof path, "%s/" CAPTURE_MASTER_LOG, trial->capture);
     staging->master_log = fopen(path, "we");
     return staging->master_log || fail_bench(problem, "cannot write %s: %s", path, strerror(errno));
 }

@@ -9,7 +9,9 @@
 #include "sim/output/recorder.h"
 #include "sim/ports/ports.h"
 #include "sim/scenario/performance.h"
+#include "sim/setup/outputs.h"
 #include "sim/state/keeper.h"
+#include "sim/text/run_files.h"
 
 struct spec_range {
     const char *const *specs;
@@ -52,6 +54,7 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     if (!scenario_complete(scenario, plan)) {
         return false;
     }
+    outputs_note_inputs(options, scenario, plan);
 
     struct planned_shaft *shaft = &plan->shafts[0];
 
@@ -92,6 +95,7 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
     if (!setup_load(setup, options, options->files.list[0], fallback)) {
         return mistakes_report(&scenario->mistakes);
     }
+    mistakes_report_warnings(&scenario->mistakes);
 
     const struct step *step = steps_find(&scenario->steps, needs_a_master);
 
@@ -101,9 +105,13 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
         fail_at_line(&problem, scenario->path, step->line);
     }
     scenario_note_settings(scenario, &options->overrides, known);
-    return step || !setup_check_settings(&options->overrides, known, &problem)
-               ? problem_report(&problem)
-               : EXIT_DONE;
+
+    const bool sound = !step && setup_check_settings(&options->overrides, known, &problem) &&
+                       outputs_check(options, &problem) &&
+                       outputs_check_capture(options->capture, &problem);
+
+    run_files_end();
+    return sound ? EXIT_DONE : problem_report(&problem);
 }
 
 bool setup_check_ports(const struct setup *setup, struct problem *problem)

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "sim/text/run_files.h"
 #include "sim/text/unicode.h"
 
 #define FIRST_ROOM 256
@@ -54,6 +55,7 @@ bool text_file_open(struct text_file *text, const char *path, size_t max_line,
     struct stat status = {0};
 
     *text = (struct text_file){.path = path, .max_line = max_line};
+    run_files_note_input(path, FILE_READ);
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
         return fail_usage(problem, "cannot read %s: it is not a plain file", path);
     }
