@@ -189,8 +189,7 @@ const struct command command_sweep = {
     "sweep", "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
     "Find a master's limits, or faults that break it",
     "It reaches the master as 'encsim test' does, and takes its --virtual, --veth, --ethercat,\n"
-    "--can, --set, --bench, --seed, --budget, --time-limit, --capture, --json and\n"
-    "--fail-on-findings.\n"
+    "--can, --set, --bench, --seed, --budget, --time-limit, --capture and --json.\n"
     "\n"
     "  --vary NAME=FROM..TO   bisect a parameter for the value at which the verdict changes\n"
     "    --resolution STEP    how closely (default 1, or a power of ten near 1/200 of the range)\n"
@@ -207,6 +206,7 @@ const struct command command_sweep = {
     "name)\n"
     "    --force              replace that file if it exists\n"
     "  --repeat N             run each value or sequence N times; it passes if all pass\n"
+    "  --fail-on-findings     fail a run in which the audit finds a bad habit\n"
     "  --retries N            how often a run is tried again after trouble of the bench\n"
     "                         (default 3)\n"
     "\n"

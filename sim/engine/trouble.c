@@ -16,3 +16,12 @@ void trouble_note(struct trouble_log *log, enum bus_kind bus, enum trouble_kind 
     }
     episodes->list[episodes->count++] = trouble;
 }
+
+void trouble_end(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind)
+{
+    struct episodes *episodes = &log->of[bus][kind];
+
+    if (episodes->count > 0) {
+        episodes->list[episodes->count - 1].lasts = false;
+    }
+}

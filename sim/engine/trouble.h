@@ -30,7 +30,7 @@ struct episode {
     int64_t until_ns;
     uint64_t count;
     int error;  /* an errno value, or 0 */
-    bool lasts; /* it was not over at until_ns */
+    bool lasts; /* it is not over yet */
 };
 
 struct episodes {
@@ -55,3 +55,6 @@ static inline struct episode trouble_between(int64_t looked_ns, int64_t now_ns, 
 /* It extends the latest episode if it follows that closely, or if there is no more room. */
 void trouble_note(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind,
                   struct episode trouble);
+
+/* The latest episode, if there is one, no longer lasts. */
+void trouble_end(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind);

@@ -174,11 +174,13 @@ static bool check_interface(const struct nic_port *port, const char *name, struc
 static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_ns)
 {
     struct nic_port *port = nic->port;
+    struct trouble_log *log = &port->plug.engine->troubles;
+    const enum trouble_kind kind = nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND;
 
     if (nic->needs_carrier && (!up || losses != nic->carrier_losses)) {
-        trouble_note(&port->plug.engine->troubles, BUS_ETHERCAT,
-                     nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND,
-                     trouble_between(port->watched_ns, now_ns, !up));
+        trouble_note(log, BUS_ETHERCAT, kind, trouble_between(port->watched_ns, now_ns, !up));
+    } else {
+        trouble_end(log, BUS_ETHERCAT, kind);
     }
     nic->needs_carrier |= up;
     nic->carrier_losses = losses;

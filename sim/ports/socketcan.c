@@ -295,6 +295,8 @@ static void tend(struct plug *plug)
     if (!link->up || link->index != before.index) {
         trouble_note(&plug->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
                      trouble_between(port->watched_ns, now_ns, !link->up));
+    } else {
+        trouble_end(&plug->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
     }
     port->watched_ns = now_ns;
     correct_health(port, &before, now_ns);
