@@ -334,7 +334,8 @@ void watch_look(struct watcher *watcher, struct watch *watch, int64_t now_ns)
         break;
     default:
         /* Bytes that were never sent have not held their value. */
-        if (watch->manner == MANNER_FOR && now_ns == watch->deadline_ns && !watch->has_seen) {
+        if (watch->manner == MANNER_FOR && !condition_is_outside(condition) &&
+            now_ns == watch->deadline_ns && !watch->has_seen) {
             judge(watcher, watch, false, now_ns);
         }
         watch->look_ns = TIME_NEVER;

@@ -56,6 +56,7 @@ def test_check_refuses_a_line_that_is_no_valid_shell_and_runs_nothing(tmp_path):
     ("not: {command: kill -9 $$$$}, within: 1 ms", "error"),
     ("not: {command: 'test ! -e low && touch low'}, within: 1 s", "passed"),
     ("not: {command: 'true'}, within: 200 ms", "failed"),
+    ("not: {command: 'true'}, never: 200 ms", "passed"),
     ("not: {output: '.'}", "passed"),
     ("not: {output: '.'}, for: 5 s", "failed")])
 def test_verdicts_of_conditions_outside_the_bench(tmp_path, step, verdict):

@@ -3,7 +3,7 @@
 
 #include "sim/scenario/outcome_json.h"
 #include "sim/text/json_text.h"
-#include "tests/unit/support/ec_plain_master.h"
+#include "tests/unit/support/ec_client.h"
 #include "tests/unit/support/scenario_rig.h"
 
 #define ACURO "devices: {a: {model: hengstler-ac58, sensor: ideal}}\n"
@@ -167,6 +167,37 @@ TEST(a_start_ahead_of_the_configuration_is_not_the_first_start)
     assert_ends(4, "1800h:01");
 }
 
+static void see_event(void *setup, const struct device *device, const struct event *event)
+{
+    device_setup_see_event(setup, device, event);
+}
+
+TEST(configured_covers_each_entry_of_a_complete_access)
+{
+    static const uint8_t assign_1a01[] = {0x00, 0x20, 0x33, 0x13, 0x1C, 0x00, 1, 0, 0x01, 0x1A};
+    static struct ec_client client;
+    static struct device_setup setup;
+    struct observer observer = {.event = see_event, .owner = &setup};
+    struct client_message answer;
+
+    client_start(&client, "hengstler-ac58");
+    bench_add_observer(client.rig.bench, &observer);
+    client_reach(&client, 0, EC_PREOP);
+    client_ask(&client, 0, CLIENT_COE, assign_1a01, sizeof assign_1a01, &answer);
+    client_reach(&client, 0, EC_OP);
+    assert_null(configuration_find_change(&setup.configuration, rig_device(&client.rig, 0)));
+    rig_power(&client.rig, 0, false);
+    rig_power(&client.rig, 0, true);
+
+    const struct object_value *changed =
+        configuration_find_change(&setup.configuration, rig_device(&client.rig, 0));
+
+    assert_non_null(changed);
+    assert_int_equal(changed->address, OD_ADDRESS(0x1C13, 1));
+    assert_int_equal(changed->value, 0x1A01);
+    client_stop(&client);
+}
+
 TEST(position_kept_needs_scaling_direction_and_preset)
 {
     static const struct {
@@ -240,6 +271,13 @@ TEST(never_and_wait_see_what_the_action_before_them_caused)
     assert_ends(3, NULL);
     scene_start(FAULT "sleep: 1 ms, expect: {emergency: any, never: 2 s}]");
     assert_ends(3.001, NULL);
+
+    scene_start(
+        ACURO "steps: [sleep: 1 s, fault: {kind: watchdog-reset}, wait: {state: op, within: 1 s}]");
+    start_slave(0.3);
+    cycle(0.3, 0.9, 0.01);
+    assert_int_equal(slave.status, EC_OP);
+    assert_ends(2, "a was in state init");
 }
 
 TEST(values_are_compared_at_the_width_of_the_object)
@@ -266,6 +304,7 @@ int main(void)
         cmocka_unit_test(configured_names_the_object_that_is_not_back),
         cmocka_unit_test(configured_holds_for_a_master_that_stores_or_sets_nothing),
         cmocka_unit_test(a_start_ahead_of_the_configuration_is_not_the_first_start),
+        cmocka_unit_test(configured_covers_each_entry_of_a_complete_access),
         cmocka_unit_test(position_kept_needs_scaling_direction_and_preset),
         cmocka_unit_test(outputs_are_a_level_even_while_the_encoder_is_away),
         cmocka_unit_test(not_waits_for_a_cyclic_frame_with_other_data),
