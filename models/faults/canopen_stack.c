@@ -1,5 +1,6 @@
 /* Faults of a CANopen node's start, its NMT state machine and its SDO server. */
 #include "models/faults/canopen.h"
+#include "models/faults/effects.h"
 
 /* The short names let one step fit an EtherCAT encoder too. */
 static const char *const state_names[] = {"operational", "op",      "pre-operational",
@@ -51,7 +52,7 @@ const struct fault_kind canopen_stack_faults[] = {
      .keys = {SLOW_BOOT_KEY}, CANOPEN_SLOT(CO_FAULT_SLOW_BOOT)},
     {"no-boot", STAGE_FIRMWARE, FAULT_LASTS,
      "After power-on or an NMT reset, the firmware hangs until the fault ends.",
-     CANOPEN_SLOT(CO_FAULT_NO_BOOT)},
+     .effect = &when_booting, CANOPEN_SLOT(CO_FAULT_NO_BOOT)},
     {"missing-boot-up", STAGE_FIRMWARE, FAULT_STRIKES,
      "After power-on or an NMT reset, the node starts, but its boot-up message is lost.", "boots",
      CANOPEN_SLOT(CO_FAULT_MISSING_BOOT_UP)},
@@ -68,7 +69,7 @@ const struct fault_kind canopen_stack_faults[] = {
      "The node leaves operational by itself, without an emergency.",
      .keys = {CHOICE_KEY("state", "pre-operational", state_names + BELOW_OPERATIONAL,
                          "the state that it falls to")},
-     .fits = is_on_canopen, .apply = fall_out},
+     .fits = is_on_canopen, .effect = &when_in_op, .apply = fall_out},
 
     {"sdo-abort", STAGE_SDO, FAULT_STRIKES, "An SDO request is aborted, and not carried out.",
      "transfers", .keys = {SDO_KEYS, SDO_ABORT_CODE_KEY, SDO_VALUE_KEY},

@@ -1,4 +1,5 @@
 /* Faults of the cable into an EtherCAT encoder, and of its slave controller. */
+#include "models/faults/effects.h"
 #include "models/faults/ethercat.h"
 #include "protocols/ethercat/esc_sii.h"
 
@@ -122,6 +123,7 @@ const struct fault_kind ethercat_link_faults[] = {
      .keys = {{"by", KEY_RATIO, "2000 ppm", -0.01, 0.01,
                "how much faster; drift compensation holds 1500 ppm at the most", NULL}},
      .fits = is_on_ethercat,
+     .effect = &when_clock_is_used,
      .apply = drift},
     {.name = "clock-step",
      .stage = STAGE_ETHERCAT,
@@ -130,6 +132,7 @@ const struct fault_kind ethercat_link_faults[] = {
      .keys = {{"by", KEY_TIME, "10 ms", -LONGEST_CLOCK_STEP_NS, LONGEST_CLOCK_STEP_NS,
                "how far ahead; negative is back", NULL}},
      .fits = is_on_ethercat,
+     .effect = &when_clock_is_used,
      .apply = step},
     {.name = "lost-sync0",
      .stage = STAGE_ETHERCAT,
@@ -145,6 +148,7 @@ const struct fault_kind ethercat_link_faults[] = {
      .summary = "The SII reads FFFFh throughout. After a power cycle its checksum fails, and the "
                 "encoder stays in INIT.",
      .fits = is_on_ethercat,
+     .effect = &when_sii_is_read,
      .apply = blank},
     {0},
 };

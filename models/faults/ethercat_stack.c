@@ -1,4 +1,5 @@
 /* Faults of an EtherCAT encoder's start, its state machine, its mailbox and its SDO server. */
+#include "models/faults/effects.h"
 #include "models/faults/ethercat.h"
 #include "protocols/ethercat/state_machine.h"
 
@@ -59,6 +60,7 @@ const struct fault_kind ethercat_stack_faults[] = {
      .stage = STAGE_FIRMWARE,
      .summary = "After power-on or a reset the slave controller answers, but the encoder stays in "
                 "INIT until the fault ends.",
+     .effect = &when_booting,
      SLAVE_FAULT(EC_FAULT_NO_BOOT)},
     {.name = "refuse-state",
      STRIKES(STAGE_FIRMWARE, "requests"),
@@ -81,6 +83,7 @@ const struct fault_kind ethercat_stack_faults[] = {
               NUMBER_KEY("code", "0x001A", 0, UINT16_MAX,
                          "the AL status code; with 0 there is no error bit")},
      .fits = is_on_ethercat,
+     .effect = &when_in_op,
      .apply = fall_out},
 
     {.name = "sdo-abort",

@@ -1,5 +1,6 @@
 /* Faults of the firmware and its memory that do not depend on the bus. */
 #include "models/faults/causes.h"
+#include "models/faults/effects.h"
 #include "protocols/canopen/node.h"
 #include "protocols/ethercat/slave.h"
 
@@ -114,6 +115,7 @@ const struct fault_kind firmware_faults[] = {
               IDENTITY_KEY("product-code", "in place of 1018h:02"),
               IDENTITY_KEY("revision", "in place of 1018h:03"),
               IDENTITY_KEY("serial", "in place of 1018h:04")},
+     .effect = &when_identity_is_read,
      .apply = pose},
     CAUSE_FAULT("overspeed", CAUSE_OVERSPEED,
                 "The speed monitor warns, however fast the shaft turns."),

@@ -39,7 +39,8 @@ enum fault_key_type {
 #define KEY_OPTIONAL ""
 
 struct fault_key {
-    const char *name; /* none of device, kind, for, count, probability, every, after and when */
+    const char
+        *name; /* none of device, kind, for, count, probability, every, after, when, optional */
     enum fault_key_type type;
     const char *preset; /* the default as a user would write it, KEY_REQUIRED or KEY_OPTIONAL */
     double min, max;
@@ -66,8 +67,25 @@ struct fault_kind {
     /* Optional: runs at the start, and then at each time that it returns. */
     int64_t (*tick)(const struct fault_kind *kind, struct device *device, struct fault *fault,
                     int64_t now_ns);
+    /* Optional, and not for FAULT_STRIKES: see effects.h. */
+    const struct fault_effect *effect;
     unsigned tag; /* for hooks that serve several kinds */
 };
+
+/* The places of the keys of sensor_faults. */
+enum {
+    SENSOR_KEY_AMOUNT = 0,
+    SENSOR_KEY_BIT = 0,
+    SENSOR_KEY_LEVEL = 1
+};
+
+/* The bit that stuck-bit or flipped-bit acts on. */
+static inline int64_t sensor_fault_bit(const struct device_config *config,
+                                       const struct fault *fault)
+{
+    return fault_has(fault, SENSOR_KEY_BIT) ? fault_number(fault, SENSOR_KEY_BIT)
+                                            : config->st_bits - 1;
+}
 
 /* Each table, like a model's own `faults`, ends with a kind without a name. */
 extern const struct fault_kind sensor_faults[], firmware_faults[], ethercat_link_faults[],

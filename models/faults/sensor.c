@@ -1,5 +1,6 @@
 /* Faults of the mechanics, the sensor and its surroundings. Each edits the device's defects. */
 #include "models/faults/causes.h"
+#include "models/faults/effects.h"
 
 enum {
     SLIPS,
@@ -95,14 +96,13 @@ static void spoil_bit(const struct fault_kind *kind, struct device *device, stru
     uint64_t mask = 0;
 
     if (fault) {
-        mask = UINT64_C(1) << (fault_has(fault, 0) ? fault_number(fault, 0)
-                                                   : device->config.st_bits - 1);
+        mask = UINT64_C(1) << sensor_fault_bit(&device->config, fault);
     }
     if (kind->tag == FLIPPED) {
         misreading->flipped_bits = mask;
     } else {
         misreading->stuck_low = mask;
-        misreading->stuck_high = fault && fault_number(fault, 1) ? mask : 0;
+        misreading->stuck_high = fault && fault_number(fault, SENSOR_KEY_LEVEL) ? mask : 0;
     }
 }
 
@@ -189,14 +189,17 @@ const struct fault_kind sensor_faults[] = {
     {.name = "coupling-slip",
      .summary = "The encoder misses a part of the shaft's motion. The offset stays afterwards.",
      .keys = {{"by", KEY_RATIO, "10 %", 0, 1, "the part that is lost", NULL}},
+     .effect = &when_shaft_moves,
      .apply = loosen,
      .tag = SLIPS},
     {.name = "coupling-break",
      .summary = "The encoder comes off the shaft and runs down. The offset stays afterwards.",
+     .effect = &when_shaft_moves,
      .apply = loosen,
      .tag = BREAKS},
     {.name = "position-freeze",
      .summary = "The sensor repeats its last reading, and no diagnosis says so.",
+     .effect = &when_rotor_moves,
      .apply = freeze},
     {.name = "position-jump",
      .summary = "The sensor reads off by an angle, and no diagnosis says so.",
@@ -209,11 +212,13 @@ const struct fault_kind sensor_faults[] = {
      .apply = drift},
     {.name = "reversed-direction",
      .summary = "The sensor counts the wrong way from where it is, and is right again afterwards.",
+     .effect = &when_rotor_moves,
      .apply = reverse},
     {.name = "stuck-bit",
      .summary = "One bit of the sensor's count keeps a value.",
      .keys = {BIT_KEY, NUMBER_KEY("at", "1", 0, 1, "the value that it keeps")},
      .refusal = refuse_missing_bit,
+     .effect = &when_bit_differs,
      .apply = spoil_bit,
      .tag = STUCK},
     {.name = "flipped-bit",
@@ -254,6 +259,7 @@ const struct fault_kind sensor_faults[] = {
      .summary = "The battery is empty: turns made without power are lost, and a start raises an "
                 "alarm.",
      .fits = is_magnetic_multiturn,
+     .effect = &when_battery_is_used,
      .apply = drain_battery,
      .tag = CAUSE_BATTERY_EMPTY},
     {.name = "heat",
@@ -265,6 +271,7 @@ const struct fault_kind sensor_faults[] = {
      .summary = "The supply sags. Below its brown-out voltage the encoder is off, and then boots.",
      .keys = {{"to", KEY_VOLTAGE, "5 V", 0, 100, "what is left; brown-out is at 8 V by default",
                NULL}},
+     .effect = &when_switched_on,
      .apply = dip_supply},
     {.name = "sensor-link",
      .summary = "The firmware loses the internal link to its sensor, and reports that.",

@@ -1,5 +1,6 @@
 /* The alarms of chapter 16 and the emergencies of chapter 18 that no common fault raises. */
 #include "models/faults/causes.h"
+#include "models/faults/effects.h"
 #include "models/kuebler_sendix/sendix.h"
 
 static void reject_sm(const struct fault_kind *kind, struct device *device, struct fault *fault,
@@ -22,6 +23,7 @@ const struct fault_kind sendix_faults[] = {
                 "A001h, and refuses SAFEOP with A000h.",
      .keys = {NUMBER_KEY("code", "0x0E", 0x08, 0x0F,
                          "the diagnosis code: 08h to 0Bh for SM2, 0Ch to 0Fh for SM3")},
+     .effect = &when_safeop_is_used,
      .apply = reject_sm},
     {0},
 };

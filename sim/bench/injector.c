@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "models/faults/effects.h"
 #include "sim/bench/bench.h"
+#include "sim/bench/fault_hits.h"
 
 enum {
     FAULTS_OF_ANY_BENCH = 128,
@@ -31,29 +33,13 @@ static void report(struct injector *injector, const struct injection *injection,
                               .name = injection->order.kind->name});
 }
 
-static struct fault_tally *tally_of(const struct injector *injector, size_t device,
-                                    const struct fault_kind *kind)
-{
-    struct fault_tally *tally = &injector->tallies[device * FAULT_MAX_KINDS];
-
-    while (tally->kind && strcmp(tally->kind->name, kind->name) != 0) {
-        tally++;
-    }
-    return tally;
-}
-
-static uint64_t present_hits(const struct injection *injection)
-{
-    return injection->order.kind->nature == FAULT_STRIKES ? injection->fault.strikes : 1;
-}
-
 static void end(struct injector *injector, struct injection *injection, int64_t now_ns)
 {
     const struct fault_kind *kind = injection->order.kind;
 
     if (injection->in_force) {
+        fault_hits_update(injector, injection, now_ns);
         injection->in_force = false;
-        tally_of(injector, injection->order.device, kind)->hits += present_hits(injection);
         report(injector, injection, EVENT_FAULT_ENDS, now_ns);
         kind->apply(kind, device_of(injector, injection), NULL, now_ns);
         bench_note_fault(injector->bench, now_ns);
@@ -73,6 +59,7 @@ static void begin(struct injector *injector, struct injection *injection, int64_
     injection->begin_ns = order->every_ns > 0 && !fault_is_spent(&injection->repeats)
                               ? now_ns + order->every_ns
                               : TIME_NEVER;
+    fault_record_reach(order->record, happens ? FAULT_HAS_BEGUN : FAULT_LEFT_OUT, now_ns);
     if (!happens) {
         return;
     }
@@ -86,7 +73,10 @@ static void begin(struct injector *injector, struct injection *injection, int64_
     injection->in_force = kind->nature != FAULT_HAPPENS;
     injection->end_ns = injection->in_force ? later(now_ns, order->for_ns) : TIME_NEVER;
     injection->tick_ns = injection->in_force && kind->tick ? now_ns : TIME_NEVER;
-    tally_of(injector, order->device, kind)->hits += !injection->in_force;
+    fault_hits_begin(injector, injection, now_ns);
+    if (!injection->in_force) {
+        fault_hits_update(injector, injection, now_ns);
+    }
     report(injector, injection, EVENT_FAULT_BEGINS, now_ns);
     kind->apply(kind, device_of(injector, injection), &injection->fault, now_ns);
     bench_note_fault(injector->bench, now_ns);
@@ -175,15 +165,36 @@ static bool matches(const struct injector *injector, const struct injection *inj
            (!kind || strcmp(kind->name, injection->order.kind->name) == 0);
 }
 
-void injector_clear(struct injector *injector, const struct device *device,
-                    const struct fault_kind *kind, int64_t now_ns)
+static void cancel(struct injector *injector, struct injection *injection,
+                   const struct fault_record *replacement, int64_t now_ns)
+{
+    struct fault_record *record = injection->order.record;
+
+    if (record && injection->in_force && injection->fault.since_ns == now_ns &&
+        fault_needs_time(injection->order.kind)) {
+        record->lasted_no_time = true;
+        injection->order.record = NULL;
+    }
+    fault_record_cancel(record, replacement);
+    end(injector, injection, now_ns);
+    injection->order.kind = NULL;
+}
+
+static void cancel_all(struct injector *injector, const struct device *device,
+                       const struct fault_kind *kind, const struct fault_record *replacement,
+                       int64_t now_ns)
 {
     for (size_t i = 0; i < injector->used; i++) {
         if (matches(injector, &injector->injections[i], device, kind)) {
-            end(injector, &injector->injections[i], now_ns);
-            injector->injections[i].order.kind = NULL;
+            cancel(injector, &injector->injections[i], replacement, now_ns);
         }
     }
+}
+
+void injector_clear(struct injector *injector, const struct device *device,
+                    const struct fault_kind *kind, int64_t now_ns)
+{
+    cancel_all(injector, device, kind, NULL, now_ns);
 }
 
 bool injector_holds(const struct injector *injector, const struct device *device,
@@ -197,38 +208,21 @@ bool injector_holds(const struct injector *injector, const struct device *device
     return false;
 }
 
-uint64_t injector_hits(const struct injector *injector, const struct device *device,
-                       const struct fault_kind *kind)
-{
-    uint64_t hits = 0;
-
-    for (size_t i = 0; i < injector->bench->device_count; i++) {
-        hits += injector->bench->devices[i] == device ? tally_of(injector, i, kind)->hits : 0;
-    }
-    for (size_t i = 0; i < injector->used; i++) {
-        const struct injection *injection = &injector->injections[i];
-
-        if (injection->in_force && matches(injector, injection, device, kind)) {
-            hits += present_hits(injection);
-        }
-    }
-    return hits;
-}
-
 bool injector_order(struct injector *injector, const struct fault_order *order, int64_t now_ns)
 {
     const struct device *device = injector->bench->devices[order->device];
     const bool strikes = order->kind->nature == FAULT_STRIKES;
     size_t place = 0;
 
-    injector_clear(injector, device, order->kind, now_ns);
+    cancel_all(injector, device, order->kind, order->record, now_ns);
     while (place < injector->used && injector->injections[place].order.kind) {
         place++;
     }
     if (place == injector->capacity) {
         return false;
     }
-    *tally_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
+    fault_hits_reset(injector, order);
+    fault_record_reach(order->record, FAULT_AWAITS_START, now_ns);
     injector->used += place == injector->used;
     injector->injections[place] =
         (struct injection){.order = *order,

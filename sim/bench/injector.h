@@ -2,6 +2,8 @@
 #pragma once
 
 #include "models/faults/kind.h"
+#include "sim/bench/fault_record.h"
+#include "sim/bench/observer.h"
 #include "sim/bench/timer.h"
 
 struct fault_order {
@@ -15,6 +17,9 @@ struct fault_order {
     /* Of its strikes; for a kind that has none, of its repeats. */
     uint64_t count;
     double probability;
+
+    bool optional;               /* it is no error if it never acts */
+    struct fault_record *record; /* optional; it must outlive the run */
 };
 
 struct injection {
@@ -22,9 +27,14 @@ struct injection {
     bool in_force;
     int64_t begin_ns, end_ns, tick_ns;
     struct fault repeats, fault;
+
+    /* Of the present repeat. */
+    bool has_acted; /* only for a kind that does not count its own hits */
+    angle baseline;
+    uint64_t counted_hits, counted_draws; /* already in the totals */
 };
 
-/* The hits of a device's latest fault of one kind, without those of a repeat that is in force. */
+/* The hits of a device's latest fault of one kind, as far as they are counted. */
 struct fault_tally {
     const struct fault_kind *kind;
     uint64_t hits;
@@ -33,6 +43,7 @@ struct fault_tally {
 struct injector {
     struct bench *bench;
     struct bench_timer timer;
+    struct observer observer;
     uint64_t orders; /* so far; each has a seed of its own */
     size_t used, capacity;
     struct injection *injections;
@@ -56,6 +67,9 @@ void injector_clear(struct injector *injector, const struct device *device,
 /* Whether it is in force or yet to come. */
 bool injector_holds(const struct injector *injector, const struct device *device,
                     const struct fault_kind *kind);
+
+/* Adds the hits of the faults in force to their records. */
+void injector_update_records(struct injector *injector, int64_t now_ns);
 
 /* How often the device's latest fault of that kind has acted, also after it has ended. */
 uint64_t injector_hits(const struct injector *injector, const struct device *device,

@@ -39,10 +39,12 @@ struct director *director_of(struct bench *bench)
     return bench->director;
 }
 
-static void drop_triggers(struct director *director, size_t device, const struct fault_kind *kind)
+static void drop_triggers(struct director *director, size_t device, const struct fault_kind *kind,
+                          const struct fault_record *replacement)
 {
     for (size_t i = 0; i < MAX_TRIGGERS; i++) {
         if (trigger_is_for(&director->triggers[i], device, kind)) {
+            fault_record_cancel(director->triggers[i].order.record, replacement);
             watch_cancel(&director->watcher, &director->triggers[i].watch);
         }
     }
@@ -60,7 +62,7 @@ static bool order_fault(struct director *director, const struct step *step, int6
 {
     struct injector *injector = &director->watcher.bench->injector;
 
-    drop_triggers(director, step->device, step->fault.order.kind);
+    drop_triggers(director, step->device, step->fault.order.kind, step->fault.order.record);
     if (!step->fault.has_trigger) {
         return injector_order(injector, &step->fault.order, now_ns);
     }
@@ -73,6 +75,7 @@ static bool order_fault(struct director *director, const struct step *step, int6
                                          .done = pull_trigger,
                                          .owner = director},
                                         step->fault.order};
+            fault_record_reach(trigger->order.record, FAULT_AWAITS_TRIGGER, now_ns);
             watch_begin(&director->watcher, &trigger->watch, now_ns);
             return true;
         }
@@ -84,7 +87,7 @@ static void clear_faults(struct director *director, const struct step *step, int
 {
     struct bench *bench = director->watcher.bench;
 
-    drop_triggers(director, step->device, step->cleared);
+    drop_triggers(director, step->device, step->cleared, NULL);
     injector_clear(&bench->injector,
                    step->device == ANY_DEVICE ? NULL : bench->devices[step->device], step->cleared,
                    now_ns);

@@ -181,6 +181,7 @@ void take_fault_order(struct fields *fields, const struct device_config *config,
     const struct fault_kind *kind = order->kind;
 
     take_schedule(fields, order);
+    take_truth(fields, "optional", &order->optional);
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         take_value(fields, &kind->keys[i], &order->values[i]);
     }

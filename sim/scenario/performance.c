@@ -7,6 +7,7 @@
 #include "sim/output/status_printer.h"
 #include "sim/process/inquiry.h"
 #include "sim/report/terminal.h"
+#include "sim/scenario/fault_account.h"
 #include "sim/scenario/hosted_director.h"
 #include "sim/scenario/outcome_json.h"
 #include "sim/scenario/set_points.h"
@@ -58,6 +59,7 @@ struct performance {
     uint64_t frames_in; /* until the failure */
     atomic_bool has_failed, finished;
 
+    struct fault_account faults;
     struct child master;
     struct status_printer printer; /* of a live performance */
     json_t *expectations, *statuses, *failure;
@@ -101,7 +103,11 @@ static void finish(void *owner, int64_t now_ns)
 {
     struct performance *performance = ((struct step_runner *)owner)->performance;
 
-    (void)now_ns;
+    /* Outside a test, the faults go on after the last step. */
+    if (performance->kind == PERFORMANCE_TEST) {
+        fault_account_close(&performance->faults, &performance->plug.engine->bench->injector,
+                            now_ns);
+    }
     atomic_store(&performance->finished, true);
     engine_wake_service(performance->plug.engine);
 }
@@ -332,11 +338,26 @@ static void blame_command(struct performance *performance)
     }
 }
 
+/* After the bus thread has ended. */
+static json_t *list_faults(struct performance *performance)
+{
+    struct engine *engine = performance->plug.engine;
+
+    fault_account_close(&performance->faults, &engine->bench->injector, engine_now(engine));
+    return fault_account_json(&performance->faults, performance->plan);
+}
+
+const struct step *performance_failed_step(const struct performance *performance)
+{
+    return atomic_load(&performance->has_failed) ? performance->failed.step : NULL;
+}
+
 const struct step *performance_conclude(struct performance *performance, json_t *result)
 {
     blame_command(performance);
     json_object_set(result, "expectations", performance->expectations);
     json_object_set(result, "statuses", performance->statuses);
+    json_object_set_new(result, "faults", list_faults(performance));
     if (performance->failure) {
         json_object_set(result, "failure", performance->failure);
     }
@@ -354,6 +375,13 @@ static void close_performance(struct plug *plug)
 {
     struct performance *performance = (struct performance *)plug;
 
+    if (performance->kind == PERFORMANCE_LIVE && performance->faults.count > 0) {
+        json_t *faults = list_faults(performance);
+
+        fault_account_warn(faults);
+        json_decref(faults);
+    }
+    fault_account_release(&performance->faults);
     blame_command(performance);
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
         inquiry_close(&performance->runners[i].inquiry);
@@ -428,7 +456,8 @@ struct performance *performance_attach(struct engine *engine, struct scenario *s
     struct sequence *sequence = &performance->runners[MAIN_RUNNER].sequence;
 
     sequence->meanwhile = &performance->runners[MEANWHILE_RUNNER].sequence;
-    if (kind == PERFORMANCE_LIVE && outlet_open_stdout(&performance->printer.output) != 0) {
+    if ((kind == PERFORMANCE_LIVE && outlet_open_stdout(&performance->printer.output) != 0) ||
+        !fault_account_open(&performance->faults, &scenario->steps)) {
         fail_bench(problem, "out of memory");
         return NULL;
     }

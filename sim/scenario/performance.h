@@ -21,9 +21,12 @@ struct performance *performance_attach(struct engine *engine, struct scenario *s
 /* The master that the steps ask about. The caller starts and ends it, or only adds to its lines. */
 struct child *performance_master(struct performance *performance);
 
-/* After engine_serve: adds "expectations", "statuses" and, if one has failed, "failure". Returns
- * the step that was still under way, or NULL. */
+/* After engine_serve: adds "expectations", "statuses", "faults" and, if one has failed, "failure".
+ * Returns the step that was still under way, or NULL. */
 const struct step *performance_conclude(struct performance *performance, json_t *result);
+
+/* After engine_serve: the first step that has failed, or NULL. */
+const struct step *performance_failed_step(const struct performance *performance);
 
 /* A failure for the result, with the last events and lines. */
 json_t *performance_failure(struct performance *performance, long line, const char *expected,

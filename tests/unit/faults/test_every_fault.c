@@ -111,17 +111,22 @@ static void start_tour(const struct model *model)
 }
 
 /* Returns the first slice that differs from `sound`, or SLICES. With `record` it fills it. */
-static size_t tour(const struct model *model, const char *kind, uint64_t *sound, bool record)
+static size_t tour(const struct model *model, const struct fault_kind *kind, uint64_t *sound,
+                   bool record)
 {
     size_t slice = 0;
 
     for (start_tour(model); slice < SLICES; slice++) {
-        take_slice(slice, kind);
+        take_slice(slice, kind ? kind->name : NULL);
         if (record) {
             sound[slice] = digest;
         } else if (sound[slice] != digest) {
             break;
         }
+    }
+    if (kind && slice < SLICES &&
+        injector_hits(&rig.bench->injector, rig_device(&rig, 0), kind) == 0) {
+        fail_msg("%s of %s shows on the wire, but has no hit", kind->name, model->name);
     }
     masters_detach(&masters);
     rig_release(&rig);
@@ -144,8 +149,9 @@ static size_t count_unseen_kinds(const struct model *model)
     tour(model, NULL, sound, true);
     assert_int_equal(tour(model, NULL, sound, false), SLICES);
     assert_non_null(fault_kind_of(&config, 0));
+    assert_null(fault_kind_of(&config, FAULT_MAX_KINDS));
     for (size_t i = 0; (kind = fault_kind_of(&config, i)); i++) {
-        if (!keeps_to_itself(model, kind) && tour(model, kind->name, sound, false) == SLICES) {
+        if (!keeps_to_itself(model, kind) && tour(model, kind, sound, false) == SLICES) {
             print_error("%s of %s does not show on the wire\n", kind->name, model->name);
             unseen++;
         }
