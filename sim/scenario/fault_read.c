@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "models/catalogue.h"
+#include "sim/scenario/fault_warnings.h"
 #include "sim/text/suggest.h"
 
 #define SHORTEST_REPEAT_NS NS_PER_MS
@@ -198,5 +199,8 @@ void take_fault_order(struct fields *fields, const struct device_config *config,
 
     if (refusal) {
         fields_fail(fields, NULL, "%s: %s", kind->name, refusal);
+    }
+    if (!fields->failed) {
+        warn_of_fault_keys(fields, order);
     }
 }

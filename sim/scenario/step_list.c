@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/scenario/fault_warnings.h"
 #include "sim/scenario/step_reading.h"
 
 enum {
@@ -171,9 +172,13 @@ bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, s
 
     census_init(&census, plan);
 
+    const size_t first = steps->count;
     const bool sound = read_lists(steps, source, node, &in);
 
     census_release(&census);
+    if (sound && origin == FROM_FILE && steps->count > first) {
+        warn_of_idle_faults(source, steps, first, plan);
+    }
     return sound;
 }
 
