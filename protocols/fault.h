@@ -1,5 +1,4 @@
-/* A fault in force. Whoever can misbehave holds a pointer to it, which is NULL while all is well.
- */
+/* A fault in force. The part that it acts on holds a pointer to it, or NULL without the fault. */
 #pragma once
 
 #include "protocols/noise.h"
@@ -10,10 +9,10 @@
 struct fault {
     double values[FAULT_MAX_KEYS]; /* of its kind's keys; NAN where an optional one is not given */
     int64_t since_ns;
-    uint64_t count; /* it ends after so many strikes */
+    uint64_t count; /* it ends after so many hits */
     double probability;
     uint64_t seed, occasions, strikes;
-    int64_t *review_ns; /* its keeper's next look at it, which the last strike brings forward */
+    int64_t *review_ns; /* when the injector next checks it; the last hit brings that forward */
 };
 
 static inline bool fault_is_spent(const struct fault *fault)
@@ -21,7 +20,7 @@ static inline bool fault_is_spent(const struct fault *fault)
     return fault->strikes >= fault->count;
 }
 
-/* Call once for each occasion on which the fault could strike, such as a frame. */
+/* Call once for each event that the fault could hit, such as a frame. */
 static inline bool fault_strikes(struct fault *fault, int64_t now_ns)
 {
     if (!fault || fault_is_spent(fault) ||

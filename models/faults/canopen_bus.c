@@ -8,8 +8,8 @@ void canopen_fill_slot(const struct fault_kind *kind, struct device *device, str
     device->node->faults[kind->tag] = fault;
 }
 
-static void plug_in_twin(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                         int64_t now_ns)
+static void add_duplicate_node(const struct fault_kind *kind, struct device *device,
+                               struct fault *fault, int64_t now_ns)
 {
     struct co_node *node = device->node;
     const struct co_frame boot_up = co_boot_up_message(node);
@@ -29,23 +29,23 @@ static const char *lacks_pdo(const struct device_config *config, const double *v
 
 const struct fault_kind canopen_bus_faults[] = {
     {"link-down", STAGE_CAN, FAULT_LASTS,
-     "The drop cable is pulled. The node neither hears nor is heard, and goes error passive for "
-     "want of an acknowledge.",
+     "The drop cable is pulled. The node can neither send nor receive, and goes error passive "
+     "because no frame is acknowledged.",
      CANOPEN_SLOT(CO_FAULT_LINK_DOWN)},
     {"drop-frames", STAGE_CAN, FAULT_STRIKES, "Frames that the node sends are lost.", "frames",
      .keys = {NUMBER_KEY("id", KEY_OPTIONAL, 0, CO_MAX_ID, "only frames of this identifier")},
      CANOPEN_SLOT(CO_FAULT_DROP_FRAMES)},
     {"silence", STAGE_CAN, FAULT_LASTS,
-     "The node sends nothing. It still hears and obeys, and notices no error.",
+     "The node sends nothing. It still receives and executes commands, and detects no error.",
      CANOPEN_SLOT(CO_FAULT_SILENCE)},
     {"lost-heartbeat", STAGE_CAN, FAULT_STRIKES,
-     "Heartbeats, or answers to node guarding, are left out. All else goes on.", "heartbeats",
-     CANOPEN_SLOT(CO_FAULT_LOST_HEARTBEAT)},
+     "Heartbeats, or answers to node guarding, are left out. All other frames are sent.",
+     "heartbeats", CANOPEN_SLOT(CO_FAULT_LOST_HEARTBEAT)},
     {"wrong-guarding-toggle", STAGE_CAN, FAULT_STRIKES,
      "An answer to node guarding repeats the toggle bit of the one before.", "answers",
      CANOPEN_SLOT(CO_FAULT_GUARDING_TOGGLE)},
-    {"drop-pdos", STAGE_CAN, FAULT_STRIKES, "TPDOs are left out. All else goes on.", "PDOs",
-     .keys = {PDO_KEY}, .refusal = lacks_pdo, CANOPEN_SLOT(CO_FAULT_DROP_PDOS)},
+    {"drop-pdos", STAGE_CAN, FAULT_STRIKES, "TPDOs are left out. All other frames are sent.",
+     "PDOs", .keys = {PDO_KEY}, .refusal = lacks_pdo, CANOPEN_SLOT(CO_FAULT_DROP_PDOS)},
     {"short-pdos", STAGE_CAN, FAULT_STRIKES, "TPDOs are shorter than their mapping.", "PDOs",
      .keys = {PDO_KEY, NUMBER_KEY("bytes", "1", 1, CO_MAX_DATA, "how many are missing at the end")},
      .refusal = lacks_pdo, CANOPEN_SLOT(CO_FAULT_SHORT_PDOS)},
@@ -53,25 +53,26 @@ const struct fault_kind canopen_bus_faults[] = {
      .keys = {PDO_KEY, TIME_KEY("by", "50 ms", "how late they are")}, .refusal = lacks_pdo,
      CANOPEN_SLOT(CO_FAULT_LATE_PDOS)},
     {"duplicate-node", STAGE_CAN, FAULT_LASTS,
-     "A second encoder with this node-ID boots, and then answers and sends as well. It stands at "
-     "position 0.",
-     .fits = is_on_canopen, .apply = plug_in_twin, .tag = CO_FAULT_TWIN},
+     "A second encoder with this node-ID boots, and then answers and sends as well. Its position "
+     "is 0.",
+     .fits = is_on_canopen, .apply = add_duplicate_node, .tag = CO_FAULT_TWIN},
     {"babbling", STAGE_CAN, FAULT_STRIKES,
-     "The node floods the bus with frames of eight bytes 55h, which starve higher identifiers.",
+     "The node floods the bus with frames of eight bytes 55h, which block frames with higher "
+     "identifiers.",
      "frames",
      .keys = {NUMBER_KEY("id", "0x010", 0, CO_MAX_ID, "the identifier of the frames"),
-              {"load", KEY_RATIO, "100 %", 0.001, 1, "their share of the bus's time", NULL},
+              RANGE_KEY("load", KEY_RATIO, "100 %", 0.001, 1, "their share of the bus's time"),
               TIME_KEY("period", KEY_OPTIONAL, "from one frame to the next, in place of the load")},
      CANOPEN_SLOT(CO_FAULT_BABBLING)},
     {"bus-warning", STAGE_CAN, FAULT_LASTS,
      "The node's error counters are at the warning limit. The EB360 signals that.",
      CANOPEN_SLOT(CO_FAULT_BUS_WARNING)},
     {"error-passive", STAGE_CAN, FAULT_LASTS,
-     "The node's controller is error passive. It signals that, and goes on working.",
+     "The node's controller is error passive. It signals that, and continues to work.",
      CANOPEN_SLOT(CO_FAULT_ERROR_PASSIVE)},
     {"bus-off", STAGE_CAN, FAULT_LASTS,
-     "The node's controller is bus-off, so deaf and mute. At the end it recovers in its model's "
-     "way.",
+     "The node's controller is bus-off, so it neither sends nor receives. At the end it recovers "
+     "as its model does.",
      CANOPEN_SLOT(CO_FAULT_BUS_OFF)},
     {0},
 };

@@ -12,7 +12,7 @@ enum {
     BELOW_OPERATIONAL = 2
 };
 
-/* The node wants the state itself in the first key, not the number of a choice. */
+/* The node expects the state itself in the first key, not the number of a choice. */
 static void fill_slot_with_state(const struct fault_kind *kind, struct device *device,
                                  struct fault *fault, int64_t now_ns)
 {
@@ -31,7 +31,7 @@ static void fall_out(const struct fault_kind *kind, struct device *device, struc
     }
 }
 
-/* The code 0000h means "no error", so no error can stand for it. */
+/* The code 0000h means "no error", so it is sent once and not kept as an error. */
 static void raise_emergency(const struct fault_kind *kind, struct device *device,
                             struct fault *fault, int64_t now_ns)
 {
@@ -72,11 +72,11 @@ const struct fault_kind canopen_stack_faults[] = {
      .fits = is_on_canopen, .effect = &when_in_op, .apply = fall_out},
 
     {"sdo-abort", STAGE_SDO, FAULT_STRIKES, "An SDO request is aborted, and not carried out.",
-     "transfers", .keys = {SDO_KEYS, SDO_ABORT_CODE_KEY, SDO_VALUE_KEY},
-     .refusal = refuse_value_of_read, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_ABORT)},
+     "transfers", .keys = {SDO_ABORT_KEYS}, .refusal = refuse_value_of_read,
+     CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_ABORT)},
     {"sdo-delay", STAGE_SDO, FAULT_STRIKES,
      "An SDO request is carried out at once, but answered late, even after the client gave up.",
-     "answers", .keys = {SDO_KEYS, SDO_DELAY_KEY}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_DELAY)},
+     "answers", .keys = {SDO_DELAY_KEYS}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_DELAY)},
     {"sdo-no-answer", STAGE_SDO, FAULT_STRIKES,
      "An SDO request is neither carried out nor answered.", "transfers", .keys = {SDO_KEYS},
      CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_NO_ANSWER)},
@@ -88,10 +88,9 @@ const struct fault_kind canopen_stack_faults[] = {
      .keys = {SDO_KEYS}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_INDEX)},
     {"sdo-no-size", STAGE_SDO, FAULT_STRIKES,
      "The answer to a read does not give its size, which CiA 301 allows.", "reads",
-     .keys = {SDO_OBJECT_KEY}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_NO_SIZE)},
+     .keys = {SDO_READ_KEYS}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_NO_SIZE)},
     {"sdo-emergency", STAGE_SDO, FAULT_STRIKES,
      "An SDO request is not carried out, and an EMCY comes in place of the answer.", "transfers",
-     .keys = {SDO_KEYS, EMERGENCY_CODE_KEY, EMERGENCY_REGISTER_KEY},
-     CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_EMERGENCY)},
+     .keys = {SDO_EMERGENCY_KEYS}, CANOPEN_SLOT(CO_FAULT_SDO + SDO_FAULT_EMERGENCY)},
     {0},
 };

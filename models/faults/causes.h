@@ -1,4 +1,5 @@
-/* For the kinds of fault that make an encoder's firmware find a cause. Each cause has one kind. */
+/* For the kinds of fault that make the firmware detect the cause of an error. Each cause has one
+ * kind. */
 #pragma once
 
 #include "models/faults/common_keys.h"

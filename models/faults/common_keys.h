@@ -6,33 +6,38 @@
 
 #define LONGEST_FAULT_NS ((double)NS_PER_HOUR)
 
+#define KEY(name_, type_, preset_, ...)                                                            \
+    {                                                                                              \
+        .name = (name_), .type = (type_), .preset = (preset_), __VA_ARGS__                         \
+    }
+#define RANGE_KEY(name, type, preset, min_, max_, meaning_)                                        \
+    KEY(name, type, preset, .min = (min_), .max = (max_), .meaning = (meaning_))
 #define TIME_KEY(name, preset, meaning)                                                            \
-    {                                                                                              \
-        name, KEY_TIME, preset, 0, LONGEST_FAULT_NS, meaning, NULL                                 \
-    }
+    RANGE_KEY(name, KEY_TIME, preset, 0, LONGEST_FAULT_NS, meaning)
 #define NUMBER_KEY(name, preset, min, max, meaning)                                                \
-    {                                                                                              \
-        name, KEY_NUMBER, preset, min, max, meaning, NULL                                          \
-    }
-#define CHOICE_KEY(name, preset, choices, meaning)                                                 \
-    {                                                                                              \
-        name, KEY_CHOICE, preset, 0, 0, meaning, choices                                           \
-    }
+    RANGE_KEY(name, KEY_NUMBER, preset, min, max, meaning)
+#define CHOICE_KEY(name, preset, choices_, meaning_)                                               \
+    KEY(name, KEY_CHOICE, preset, .choices = (choices_), .meaning = (meaning_))
 
-/* The first key of every sdo-* kind. */
-#define SDO_OBJECT_KEY                                                                             \
-    {                                                                                              \
-        "object", KEY_OBJECT, KEY_OPTIONAL, 0, 0, "only transfers of this object", NULL            \
-    }
-#define SDO_KEYS SDO_OBJECT_KEY, CHOICE_KEY("only", "any", sdo_directions, "which transfers")
-#define SDO_VALUE_KEY                                                                              \
-    NUMBER_KEY("value", KEY_OPTIONAL, INT32_MIN, UINT32_MAX, "only writes of this value")
-#define SDO_ABORT_CODE_KEY NUMBER_KEY("code", "0x08000000", 1, UINT32_MAX, "the abort code")
-#define SDO_DELAY_KEY TIME_KEY("by", "500 ms", "how late the answer is")
-
-/* Of emergency, and after the object of sdo-emergency. */
 #define EMERGENCY_CODE_KEY NUMBER_KEY("code", "0x1000", 0, UINT16_MAX, "the emergency's error code")
 #define EMERGENCY_REGISTER_KEY NUMBER_KEY("register", "0x01", 0, UINT8_MAX, "its error register")
+
+/* All keys of the sdo-* kinds. */
+#define SDO_READ_KEYS                                                                              \
+    [SDO_KEY_OBJECT] =                                                                             \
+        KEY("object", KEY_OBJECT, KEY_OPTIONAL, .meaning = "only transfers of this object")
+#define SDO_KEYS                                                                                   \
+    SDO_READ_KEYS, [SDO_KEY_ONLY] = KEY("only", KEY_CHOICE, "any", .choices = sdo_directions,      \
+                                        .meaning = "which transfers", .not_random = true)
+#define SDO_ABORT_KEYS                                                                             \
+    SDO_KEYS, [SDO_KEY_CODE] = NUMBER_KEY("code", "0x08000000", 1, UINT32_MAX, "the abort code"),  \
+              [SDO_KEY_VALUE] =                                                                    \
+                  KEY("value", KEY_NUMBER, KEY_OPTIONAL, .min = INT32_MIN, .max = UINT32_MAX,      \
+                      .meaning = "only writes of this value", .not_random = true)
+#define SDO_DELAY_KEYS                                                                             \
+    SDO_KEYS, [SDO_KEY_DELAY] = TIME_KEY("by", "500 ms", "how late the answer is")
+#define SDO_EMERGENCY_KEYS                                                                         \
+    SDO_KEYS, [SDO_KEY_CODE] = EMERGENCY_CODE_KEY, [SDO_KEY_REGISTER] = EMERGENCY_REGISTER_KEY
 
 extern const char *const sdo_directions[];
 

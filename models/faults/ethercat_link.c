@@ -20,10 +20,12 @@ static const char *const damages[] = {
     [EC_BAD_CHECKSUM] = "checksum", [EC_BAD_SYMBOL] = "symbol", NULL};
 
 #define ONLY_KEY                                                                                   \
-    CHOICE_KEY("only", "any", traffic, "which frames; a cyclic one has a logical datagram")
+    [EC_KEY_ONLY] =                                                                                \
+        CHOICE_KEY("only", "any", traffic, "which frames; a cyclic one has a logical datagram")
 #define DIRECTION_KEY                                                                              \
-    CHOICE_KEY("direction", "forward", directions,                                                 \
-               "on the way to the encoder, or back once the whole line has acted on the frame")
+    [EC_KEY_DIRECTION] = CHOICE_KEY(                                                               \
+        "direction", "forward", directions,                                                        \
+        "on the way to the encoder, or back once the whole line has acted on the frame")
 
 void ethercat_fault_apply(const struct fault_kind *kind, struct device *device, struct fault *fault,
                           int64_t now_ns)
@@ -49,23 +51,23 @@ static const char *refuse_no_change(const struct device_config *config, const do
     return values[EC_KEY_BY] == 0 ? "'by' is 0, so the counter would be right" : NULL;
 }
 
-static void drift(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                  int64_t now_ns)
+static void detune_clock(const struct fault_kind *kind, struct device *device, struct fault *fault,
+                         int64_t now_ns)
 {
     (void)kind;
     ec_slave_catch_up(device->slave, now_ns);
     ec_clock_detune(&device->slave->esc.clock, fault ? fault->values[0] : 0, now_ns);
 }
 
-static void step(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                 int64_t now_ns)
+static void step_clock(const struct fault_kind *kind, struct device *device, struct fault *fault,
+                       int64_t now_ns)
 {
     (void)kind;
     ec_slave_step_clock(device->slave, fault_number(fault, 0), now_ns);
 }
 
-static void blank(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                  int64_t now_ns)
+static void blank_sii(const struct fault_kind *kind, struct device *device, struct fault *fault,
+                      int64_t now_ns)
 {
     (void)kind, (void)now_ns;
     esc_sii_use_blank(&device->slave->esc, fault != NULL);
@@ -81,67 +83,72 @@ const struct fault_kind ethercat_link_faults[] = {
     {.name = "link-flap",
      .stage = STAGE_ETHERCAT,
      .summary = "The link into the encoder goes down and comes back, again and again.",
-     .keys = {[FLAP_DOWN] = {"down", KEY_TIME, "100 ms", NS_PER_MS, LONGEST_FAULT_NS,
-                             "how long it is down, which comes first", NULL},
-              [FLAP_UP] = {"up", KEY_TIME, "400 ms", NS_PER_MS, LONGEST_FAULT_NS,
-                           "how long it is up", NULL}},
+     .keys = {[FLAP_DOWN] = RANGE_KEY("down", KEY_TIME, "100 ms", NS_PER_MS, LONGEST_FAULT_NS,
+                                      "how long it is down, which comes first"),
+              [FLAP_UP] = RANGE_KEY("up", KEY_TIME, "400 ms", NS_PER_MS, LONGEST_FAULT_NS,
+                                    "how long it is up")},
      .tick = flap,
      SLAVE_FAULT(EC_FAULT_LINK_FLAP)},
     {.name = "drop-frames",
      ON_FRAMES,
-     .summary = "Frames vanish in the cable into the encoder, and no error counter shows it.",
+     .summary = "Frames are lost in the cable into the encoder, and no error counter shows it.",
      .keys = {ONLY_KEY, DIRECTION_KEY},
      SLAVE_FAULT(EC_FAULT_DROP)},
     {.name = "delay-frames",
      ON_FRAMES,
      .summary = "Frames that reach the encoder come back late, and later ones may overtake them.",
-     .keys = {ONLY_KEY, {"by", KEY_TIME, "5 ms", 1, LONGEST_HOLD_NS, "how late", NULL}},
+     .keys = {ONLY_KEY, [EC_KEY_BY] =
+                            RANGE_KEY("by", KEY_TIME, "5 ms", 1, LONGEST_HOLD_NS, "how late")},
      SLAVE_FAULT(EC_FAULT_DELAY)},
     {.name = "repeat-frames",
      ON_FRAMES,
      .summary = "Frames that reach the encoder come back twice.",
-     .keys = {ONLY_KEY,
-              {"by", KEY_TIME, "100 us", 1, LONGEST_HOLD_NS, "how much later the copy is", NULL}},
+     .keys = {ONLY_KEY, [EC_KEY_BY] = RANGE_KEY("by", KEY_TIME, "100 us", 1, LONGEST_HOLD_NS,
+                                                "how much later the copy is")},
      SLAVE_FAULT(EC_FAULT_REPEAT)},
     {.name = "damaged-frames",
      ON_FRAMES,
      .summary = "Frames are damaged in the cable into the encoder. From there on each port counts "
                 "an error and no slave acts on them; the master never gets them.",
      .keys = {ONLY_KEY, DIRECTION_KEY,
-              CHOICE_KEY("cause", "checksum", damages, "a bad symbol also counts as an RX error")},
+              [EC_KEY_CAUSE] = CHOICE_KEY("cause", "checksum", damages,
+                                          "a bad symbol also counts as an RX error")},
      SLAVE_FAULT(EC_FAULT_DAMAGE)},
     {.name = "wrong-working-counter",
      ON_FRAMES,
-     .summary = "The encoder serves datagrams, but leaves a wrong working counter in them.",
-     .keys = {CHOICE_KEY("only", "cyclic", traffic, "which datagrams; cyclic ones are logical"),
-              NUMBER_KEY("by", "-1", -1000, 1000, "how far the counter is off; it stops at 0")},
+     .summary = "The encoder serves datagrams, but returns a wrong working counter.",
+     .keys = {[EC_KEY_ONLY] =
+                  CHOICE_KEY("only", "cyclic", traffic, "which datagrams; cyclic ones are logical"),
+              [EC_KEY_BY] = NUMBER_KEY("by", "-1", -1000, 1000,
+                                       "what is added to the counter; the result is at least 0")},
      .refusal = refuse_no_change,
      SLAVE_FAULT(EC_FAULT_WORKING_COUNTER)},
     {.name = "clock-drift",
      .stage = STAGE_ETHERCAT,
      .summary = "The distributed clock's crystal runs fast or slow.",
-     .keys = {{"by", KEY_RATIO, "2000 ppm", -0.01, 0.01,
-               "how much faster; drift compensation holds 1500 ppm at the most", NULL}},
+     .keys = {RANGE_KEY("by", KEY_RATIO, "2000 ppm", -0.01, 0.01,
+                        "how much faster; drift compensation corrects up to 1500 ppm")},
      .fits = is_on_ethercat,
      .effect = &when_clock_is_used,
-     .apply = drift},
+     .apply = detune_clock},
     {.name = "clock-step",
      .stage = STAGE_ETHERCAT,
      .nature = FAULT_HAPPENS,
      .summary = "The distributed clock jumps, and SYNC0 and the time stamps with it.",
-     .keys = {{"by", KEY_TIME, "10 ms", -LONGEST_CLOCK_STEP_NS, LONGEST_CLOCK_STEP_NS,
-               "how far ahead; negative is back", NULL}},
+     .keys = {RANGE_KEY("by", KEY_TIME, "10 ms", -LONGEST_CLOCK_STEP_NS, LONGEST_CLOCK_STEP_NS,
+                        "how far ahead; negative is back")},
      .fits = is_on_ethercat,
      .effect = &when_clock_is_used,
-     .apply = step},
+     .apply = step_clock},
     {.name = "lost-sync0",
      .stage = STAGE_ETHERCAT,
      .nature = FAULT_STRIKES,
      .occasion = "pulses",
-     .summary = "SYNC0 pulses do not reach the firmware, so in DC mode the inputs stand still "
-                "behind a good working counter.",
-     .keys = {NUMBER_KEY("code", KEY_OPTIONAL, 1, UINT16_MAX,
-                         "fall from OP to SAFEOP with this AL status code, such as 0x002C")},
+     .summary = "SYNC0 pulses do not reach the firmware, so in DC mode the inputs freeze while the "
+                "working counter stays correct.",
+     .keys = {[EC_KEY_SYNC_CODE] =
+                  NUMBER_KEY("code", KEY_OPTIONAL, 1, UINT16_MAX,
+                             "fall from OP to SAFEOP with this AL status code, such as 0x002C")},
      SLAVE_FAULT(EC_FAULT_LOST_SYNC0)},
     {.name = "blank-sii",
      .stage = STAGE_ETHERCAT,
@@ -149,6 +156,6 @@ const struct fault_kind ethercat_link_faults[] = {
                 "encoder stays in INIT.",
      .fits = is_on_ethercat,
      .effect = &when_sii_is_read,
-     .apply = blank},
+     .apply = blank_sii},
     {0},
 };

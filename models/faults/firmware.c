@@ -4,7 +4,7 @@
 #include "protocols/canopen/node.h"
 #include "protocols/ethercat/slave.h"
 
-/* The longest that the power outlasts the start of a store that it cuts. */
+/* The power fails at most this long after the store has begun. */
 #define STORE_TIME_NS (5 * NS_PER_MS)
 
 void force_cause(const struct fault_kind *kind, struct device *device, struct fault *fault,
@@ -48,18 +48,18 @@ static int64_t cut_power_if_storing(const struct fault_kind *kind, struct device
     return now_ns + STORE_TIME_NS;
 }
 
-static void await_store(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                        int64_t now_ns)
+static void set_store_fault(const struct fault_kind *kind, struct device *device,
+                            struct fault *fault, int64_t now_ns)
 {
-    /* The last strike ends the fault before its next tick. */
+    /* The last hit ends the fault before its next tick. */
     if (device->nvm.power_loss) {
         cut_power_if_storing(kind, device, device->nvm.power_loss, now_ns);
     }
     device->nvm.power_loss = fault;
 }
 
-static void pose(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                 int64_t now_ns)
+static void set_identity(const struct fault_kind *kind, struct device *device, struct fault *fault,
+                         int64_t now_ns)
 {
     struct identity identity = device->own_identity;
     uint32_t *const parts[] = {&identity.vendor_id, &identity.product_code, &identity.revision,
@@ -101,12 +101,12 @@ const struct fault_kind firmware_faults[] = {
      .nature = FAULT_STRIKES,
      .summary = "When the master stores parameters, the power fails before the answer.",
      .occasion = "stores",
-     .keys = {[NVM_LOSS_OUTAGE] = {"outage", KEY_TIME, "100 ms", NS_PER_MS, LONGEST_FAULT_NS,
-                                   "how long the power is away", NULL},
+     .keys = {[NVM_LOSS_OUTAGE] = RANGE_KEY("outage", KEY_TIME, "100 ms", NS_PER_MS,
+                                            LONGEST_FAULT_NS, "how long the power is off"),
               [NVM_LOSS_REMAINS] =
                   CHOICE_KEY("leaves", "corrupt", remains,
-                             "a corrupt store until the next whole one, or the old values")},
-     .apply = await_store,
+                             "a corrupt store until the next complete store, or the old values")},
+     .apply = set_store_fault,
      .tick = cut_power_if_storing},
     {.name = "wrong-identity",
      .stage = STAGE_FIRMWARE,
@@ -116,9 +116,9 @@ const struct fault_kind firmware_faults[] = {
               IDENTITY_KEY("revision", "in place of 1018h:03"),
               IDENTITY_KEY("serial", "in place of 1018h:04")},
      .effect = &when_identity_is_read,
-     .apply = pose},
+     .apply = set_identity},
     CAUSE_FAULT("overspeed", CAUSE_OVERSPEED,
-                "The speed monitor warns, however fast the shaft turns."),
+                "The speed monitor warns, whatever the speed of the shaft."),
     CAUSE_FAULT("operating-time", CAUSE_OLD_AGE,
                 "The operating time reads over 100,000 hours, and the encoder warns.",
                 .fits = is_optical),

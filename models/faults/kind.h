@@ -15,9 +15,9 @@ enum fault_stage {
 };
 
 enum fault_nature {
-    FAULT_LASTS,   /* holds from its start to its end */
-    FAULT_STRIKES, /* asks fault_strikes on each occasion */
-    FAULT_HAPPENS  /* is over as soon as it has begun */
+    FAULT_LASTS,   /* is in force from its start to its end */
+    FAULT_STRIKES, /* calls fault_strikes for each event that it could hit */
+    FAULT_HAPPENS  /* acts once, and takes no time */
 };
 
 /* Each with the unit of its value, and of the key's limits. */
@@ -46,6 +46,7 @@ struct fault_key {
     double min, max;
     const char *meaning;
     const char *const *choices; /* ends with NULL */
+    bool not_random;            /* random sweeps leave it at its default */
 };
 
 struct fault_kind {

@@ -2,8 +2,8 @@
 #include "models/baumer_eam580rs/eam580rs.h"
 #include "models/faults/canopen.h"
 
-static void set_apart(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                      int64_t now_ns)
+static void offset_safe_position(const struct fault_kind *kind, struct device *device,
+                                 struct fault *fault, int64_t now_ns)
 {
     (void)kind, (void)now_ns;
     ((struct eam580rs *)device)->safe_error = fault ? angle_from_turns(fault->values[0]) : 0;
@@ -37,17 +37,17 @@ const struct fault_kind safety_faults[] = {
      "The inverted frame comes before the plain one.", "pairs", .keys = {SRDO_KEY},
      SRDO_SLOT(CO_FAULT_SRDO_ORDER)},
     {"srdo-overrun", STAGE_SAFETY, FAULT_STRIKES,
-     "A sound pair comes later than the refresh time promises.", "pairs",
+     "A valid pair comes later than the refresh time allows.", "pairs",
      .keys = {SRDO_KEY, TIME_KEY("by", "50 ms", "what is added to the refresh time")},
      SRDO_SLOT(CO_FAULT_SRDO_OVERRUN)},
     {"srdo-stale", STAGE_SAFETY, FAULT_STRIKES,
-     "A pair is well formed and on time, but repeats the data of the one before.", "pairs",
+     "A pair is valid and on time, but repeats the data of the one before.", "pairs",
      .keys = {SRDO_KEY}, SRDO_SLOT(CO_FAULT_SRDO_STALE)},
     {"safe-position-apart", STAGE_SAFETY, FAULT_LASTS,
-     "The safe position is off, while the plain position is right.",
-     .keys = {{"by", KEY_ANGLE, "10 deg", -MOST_TURNS, MOST_TURNS,
-               "the angle that is added to the safe position", NULL}},
-     .fits = has_safety, .apply = set_apart},
+     "The safe position is wrong, while the plain position is correct.",
+     .keys = {RANGE_KEY("by", KEY_ANGLE, "10 deg", -MOST_TURNS, MOST_TURNS,
+                        "the angle that is added to the safe position")},
+     .fits = has_safety, .apply = offset_safe_position},
     {"invalid-configuration", STAGE_SAFETY, FAULT_LASTS,
      "13FEh falls to 0 and the SRDOs stop. After the fault, a master must validate again or reset "
      "the node.",

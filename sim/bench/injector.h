@@ -14,7 +14,7 @@ struct fault_order {
     int64_t for_ns;   /* TIME_NEVER: until it is cleared or spent */
     int64_t every_ns; /* 0: it does not repeat */
 
-    /* Of its strikes; for a kind that has none, of its repeats. */
+    /* Of its hits for FAULT_STRIKES, otherwise of its repeats. */
     uint64_t count;
     double probability;
 
