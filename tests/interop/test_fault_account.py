@@ -83,7 +83,8 @@ def results_of(tmp_path, files):
 
 
 def test_each_fault_has_its_hits_or_a_reason(tmp_path):
-    files = [write(tmp_path / f"{number:02}.yaml", device, [*steps, PAUSE, "expect: {time: 0 s}"])
+    files = [write(tmp_path / f"{number:02}.yaml", device,
+                   [*steps, PAUSE, "expect: {output: unheard-of, never: 1 ms}"])
              for number, (device, steps, _) in enumerate(CASES)]
     results = results_of(tmp_path, files)
     assert len(results) == len(CASES)
