@@ -1,0 +1,48 @@
+"""Checks that each position lies where the motion so far can have led."""
+from dataclasses import dataclass
+
+from ethercat_link import Fault
+
+STEPS_PER_TURN = 8192
+RANGE = 4096 * STEPS_PER_TURN
+TOLERANCE = STEPS_PER_TURN / 360          # the error of a sound position: 1 degree
+MOST_ACCELERATION = 100 * STEPS_PER_TURN  # per second squared
+
+
+@dataclass
+class Sample:
+    position: int
+    time_s: float    # of the latch
+    jitter_s: float  # how wrong that time can be
+
+
+class Plausibility:
+    def __init__(self) -> None:
+        self.history: list[Sample] = []
+
+    def forget(self) -> None:
+        self.history = []
+
+    def distance(self, start: float, end: float) -> float:
+        """The shorter way, which may lead through the end of the range."""
+        return (end - start + RANGE / 2) % RANGE - RANGE / 2
+
+    def deviation(self, last: Sample, sample: Sample, expected_way: float) -> float:
+        return abs(self.distance(last.position, sample.position) - expected_way)
+
+    def check(self, sample: Sample) -> None:
+        if self.history and (sample.time_s - self.history[-1].time_s
+                             <= 2 * (sample.jitter_s + self.history[-1].jitter_s)):
+            self.forget()  # the host was late, so the time between the two is not known
+        self.history = [*self.history[-2:], sample]
+        if len(self.history) < 3:
+            return
+        older, last, _ = self.history
+        span_s, ahead_s = last.time_s - older.time_s, sample.time_s - last.time_s
+        speed = self.distance(older.position, last.position) / span_s
+        error = TOLERANCE + 2 * abs(speed) * max(one.jitter_s for one in self.history)
+        limit = (2 * error * (1 + ahead_s / span_s)
+                 + MOST_ACCELERATION / 2 * ahead_s * (ahead_s + span_s))
+        deviation = self.deviation(last, sample, speed * ahead_s)
+        if deviation > limit:
+            raise Fault(f"its position is {deviation / STEPS_PER_TURN * 360:.0f} degrees off")
