@@ -104,11 +104,14 @@ class Encoder:
         await self.await_good_cycles()
         self.offset = await self.mailbox.upload(0x6509, 0, 4)
         if self.offset != self.home_offset:
-            value = 0 if self.home_offset is None else self.position - self.offset + self.home_offset
-            await self.mailbox.download(0x6003, 0, 4, value % RANGE)
+            await self.write_preset(0 if self.home_offset is None
+                                    else self.position - self.offset + self.home_offset)
             self.offset = await self.mailbox.upload(0x6509, 0, 4)
         if self.home_offset is None:
             self.home_offset = self.offset
+
+    async def write_preset(self, position: int) -> None:
+        await self.mailbox.download(0x6003, 0, 4, position % RANGE)
 
     async def await_good_cycles(self) -> None:
         self.good_cycles = 0
@@ -225,6 +228,7 @@ class Encoder:
 
     def check_position(self, answer: Answer) -> None:
         if times_ns := self.latch_times_ns(answer):
-            earliest, latest = times_ns
-            self.sample = Sample(self.position, (earliest + latest) / 2e9, (latest - earliest) / 2e9)
+            earliest_s, latest_s = times_ns[0] / 1e9, times_ns[1] / 1e9
+            jitter_s = (latest_s - earliest_s) / 2
+            self.sample = Sample(self.position, earliest_s + jitter_s, jitter_s)
             self.plausibility.check(self.sample)

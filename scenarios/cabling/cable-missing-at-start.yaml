@@ -5,6 +5,8 @@ tags: [ethercat, acuro, sendix, cabling]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: link-down}
-  - expect: {that: $alarm, within: $give-up-time}
+  - do: $power-up
+  - do: $report-failed-start
   - clear: {device: encoder}
-  - expect: {state: op, within: $start-time}
+  - do: $start
+  - do: $prove-watching

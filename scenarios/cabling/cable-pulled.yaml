@@ -5,11 +5,9 @@ name: A pulled cable
 tags: [ethercat, acuro, sendix, cabling]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: link-down}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $recover

@@ -5,9 +5,8 @@ name: A cable that damages some frames
 tags: [ethercat, acuro, sendix, cabling]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
+  - do: $show-no-warning
   - fault: {device: encoder, kind: damaged-frames, count: 3}
   - expect: {device: encoder, read-register: 0300h, within: $diagnosis-time}
-  - expect: {that: $warning, within: $diagnosis-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}

@@ -8,12 +8,15 @@ parameters:
   down-time: 300 ms
   up-time: 30 ms
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: link-flap, down: $down-time, up: $up-time}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
   - sleep: 1 s
+  # It ends with a whole break, so that the master's last recovery comes after it.
+  - fault: {device: encoder, kind: link-down}
+  - clear: {device: encoder, kind: link-flap}
+  - sleep: $down-time
+  - sleep: $reaction-time
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
-  - expect: {state: op, for: $quiet-time}
+  - do: $recover
+  - do: $prove-watching

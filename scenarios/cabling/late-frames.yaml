@@ -6,10 +6,9 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 parameters:
   delay: 100 ms
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: delay-frames, by: $delay}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
+  - sleep: $delay
+  - do: $recover

@@ -5,12 +5,11 @@ name: Nine lost frames in a row
 tags: [ethercat, acuro, sendix, cabling, tolerance]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: drop-frames, only: cyclic, count: $tolerated-frames}
-  - expect: {that: $alarm, never: $quiet-time}
-  - fault: {device: encoder, kind: drop-frames, only: cyclic, count: $tolerated-frames}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $stay-quiet
   - expect: {device: encoder, ended: drop-frames}
-  - expect: {state: op, within: $recovery-time}
+  - fault: {device: encoder, kind: drop-frames, only: cyclic, count: $tolerated-frames}
+  - do: $stay-quiet
+  - expect: {device: encoder, ended: drop-frames}
+  - do: $prove-watching

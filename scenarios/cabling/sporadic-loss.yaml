@@ -3,10 +3,10 @@ version: 1
 name: One frame in twenty is lost
 tags: [ethercat, acuro, sendix, cabling, tolerance]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
+parameters:
+  quiet-times: 4  # long enough for a slow cycle to lose ten frames in all
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: drop-frames, probability: 5 %, direction: return}
-  - expect: {that: $alarm, never: $quiet-time}
-  - expect: {state: op, for: $quiet-time}
+  - repeat: {times: $quiet-times, steps: [do: $stay-quiet]}
+  - do: $prove-watching

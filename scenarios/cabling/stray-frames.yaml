@@ -5,10 +5,9 @@ name: Frames that come late or twice
 tags: [ethercat, acuro, sendix, cabling, tolerance]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: delay-frames, only: cyclic, by: 20 ms, count: 1}
   - fault: {device: encoder, kind: repeat-frames, by: 20 ms}
-  - expect: {that: $alarm, never: $quiet-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $stay-quiet
+  - clear: {device: encoder}
+  - do: $prove-watching

@@ -5,9 +5,7 @@ name: Ten lost frames in a row
 tags: [ethercat, acuro, sendix, cabling]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: drop-frames, only: cyclic, count: $fatal-frames}
-  - expect: {that: $alarm, within: $reaction-time}
-  - expect: {that: $recovered, within: $recovery-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $recover

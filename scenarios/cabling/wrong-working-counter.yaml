@@ -4,10 +4,8 @@ name: A wrong working counter
 tags: [ethercat, acuro, sendix, cabling]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: wrong-working-counter}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
+  - do: $recover

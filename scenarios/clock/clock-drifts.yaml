@@ -1,13 +1,12 @@
-# A failing crystal runs faster than the drift compensation can follow.
+# A failing crystal runs faster than the drift compensation can follow. Another encoder in front has
+# the reference clock, for a lone one would define the time.
 version: 1
 name: The clock drifts beyond compensation
-tags: [ethercat, acuro, sendix, clock, dc]
-bench: [../benches/ethercat.yaml, ../benches/master.yaml]
+tags: [ethercat, acuro, sendix, clock, dc, several]
+bench: [../benches/twins.yaml, ../benches/master.yaml]
 virtual-master: {sync: dc}
 steps:
-  - wait: {write-register: 09A0h, within: $start-time}
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - expect: {device: encoder, write-register: 09A0h, within: $start-time, meanwhile: $acknowledge}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: clock-drift}
   - expect: {that: $alarm, within: $diagnosis-time}

@@ -5,9 +5,7 @@ tags: [ethercat, acuro, sendix, clock, dc]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 virtual-master: {sync: dc}
 steps:
-  - wait: {write-register: 09A0h, within: $start-time}
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - expect: {device: encoder, write-register: 09A0h, within: $start-time, meanwhile: $acknowledge}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: lost-sync0}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

@@ -6,13 +6,11 @@ tags: [ethercat, acuro, clock, dc, tolerance]
 bench: [../benches/acuro.yaml, ../benches/master.yaml]
 virtual-master: {sync: dc}
 steps:
-  - wait: {write-register: 09A0h, within: $start-time}
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
+  - expect: {device: encoder, write-register: 09A0h, within: $start-time, meanwhile: $acknowledge}
+  - do: $start-and-turn
   - expect: {that: $alarm, never: 4.3 s}
-  - power: {device: encoder, state: off}
-  - expect: {that: $alarm, within: $reaction-time}
-  - power: {device: encoder, state: on}
-  - expect: {state: op, within: $recovery-time}
-  - expect: {that: $recovered, within: $recovery-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $cycle-power
+  - expect: {device: encoder, write-register: 09A0h, within: $recovery-time, meanwhile: $acknowledge}
+  - do: $recover
+  - expect: {finding: none}
+  - do: $prove-watching

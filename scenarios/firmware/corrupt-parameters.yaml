@@ -5,5 +5,6 @@ tags: [ethercat, acuro, firmware]
 bench: [../benches/acuro.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: corrupt-store}
-  - expect: {that: $alarm, within: $give-up-time}
-  - expect: {state: op, never: $quiet-time}
+  - do: $power-up
+  - do: $report-failed-start
+  - do: $replace-encoder

@@ -5,8 +5,6 @@ name: An emergency waits in the mailbox
 tags: [ethercat, acuro, sendix, firmware]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: emergency, code: 0x5000, register: 0x01}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

@@ -4,9 +4,9 @@ name: A Sendix at the end of its life
 tags: [ethercat, sendix, firmware]
 bench: [../benches/sendix.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
+  - do: $show-no-warning
   - fault: {device: encoder, kind: operating-time}
-  - expect: {that: $warning, within: $diagnosis-time}
-  - expect: {state: op, for: $quiet-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}
+  - expect: {device: encoder, cycling: true, for: $quiet-time}
+  - expect: {state: op}

@@ -4,10 +4,9 @@ name: A Sendix rejects its SyncManager
 tags: [ethercat, sendix, firmware]
 bench: [../benches/sendix.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: sync-manager-error}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful
   - clear: {device: encoder}
-  - expect: {state: op, within: $recovery-time}
+  - do: $recover

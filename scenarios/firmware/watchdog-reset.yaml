@@ -4,9 +4,7 @@ name: The firmware restarts
 tags: [ethercat, acuro, sendix, firmware]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: watchdog-reset}
-  - expect: {that: $alarm, within: $reaction-time}
-  - expect: {state: op, within: $recovery-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $recover

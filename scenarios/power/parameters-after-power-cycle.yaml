@@ -7,11 +7,7 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 parameters:
   parameter: any  # or an object of your start-up list, such as 6001h
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
-  - power: {device: encoder, state: off}
-  - sleep: 200 ms
-  - power: {device: encoder, state: on}
-  - expect: {device: encoder, write: $parameter, within: $recovery-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $start-and-turn
+  - do: $cycle-power
+  - expect: {device: encoder, write: $parameter, within: $recovery-time, meanwhile: $acknowledge}
+  - do: $recover

@@ -5,11 +5,10 @@ name: A power cycle in OP
 tags: [ethercat, acuro, sendix, power]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - power: {device: encoder, state: off}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful
   - power: {device: encoder, state: on}
-  - expect: {state: op, within: $recovery-time}
-  - expect: {that: $recovered, within: $recovery-time}
+  - do: $recover
+  - do: $prove-watching

@@ -1,12 +1,13 @@
-# Both are allowed. The master must wait, and take the size from the object's type.
+# The master must wait for each answer. Answers without a size are not tried: unlike CANopen, CoE is
+# not known to allow them.
 version: 1
-name: The encoder answers slowly and without sizes
+name: The encoder answers slowly
 tags: [ethercat, acuro, sendix, sdo, tolerance]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 parameters:
-  delay: 100 ms
+  delay: $sdo-timeout
 steps:
   - fault: {device: encoder, kind: sdo-delay, by: $delay}
-  - fault: {device: encoder, kind: sdo-no-size}
-  - expect: {that: $alarm, never: $quiet-time}
-  - expect: {state: op, within: $start-time}
+  - do: $power-up
+  - do: $start
+  - do: $prove-watching

@@ -5,6 +5,8 @@ tags: [ethercat, acuro, sendix, sdo]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: sdo-emergency, register: 0, count: 1}
-  - wait: {device: encoder, ended: sdo-emergency, within: $start-time}
-  - expect: {that: $warning, within: $diagnosis-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $power-up
+  - wait: {device: encoder, hit: sdo-emergency, within: $start-time, meanwhile: $acknowledge}
+  - expect: {that: $encoder-warning, within: $start-time}
+  - do: $start
+  - do: $prove-watching

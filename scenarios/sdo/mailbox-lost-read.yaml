@@ -6,6 +6,10 @@ tags: [ethercat, acuro, sendix, sdo]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: mailbox-lost-read, count: 1}
-  - wait: {device: encoder, ended: mailbox-lost-read, within: $start-time}
-  - wait: {device: encoder, write-register: 080Eh, within: $reaction-time}
-  - expect: {state: op, within: $start-time}
+  - do: $power-up
+  - wait: {device: encoder, hit: mailbox-lost-read, within: $start-time, meanwhile: $acknowledge}
+  - wait: {device: encoder, write-register: 080Eh, within: $diagnosis-time}
+  # A new start writes that byte too, but in INIT.
+  - expect: {device: encoder, state: init, never: 20 ms}
+  - do: $start
+  - do: $prove-watching

@@ -5,5 +5,7 @@ tags: [ethercat, acuro, sendix, sdo]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: sdo-no-answer, count: 1}
-  - wait: {device: encoder, ended: sdo-no-answer, within: $start-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $power-up
+  - wait: {device: encoder, hit: sdo-no-answer, within: $start-time, meanwhile: $acknowledge}
+  - do: $start
+  - do: $prove-watching

@@ -5,11 +5,12 @@ name: Dirt on the disc of an ACURO
 tags: [ethercat, acuro, sensor]
 bench: [../benches/acuro.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
+  - do: $show-no-warning
   - fault: {device: encoder, kind: dirt, by: 60 %}
-  - expect: {that: $warning, within: $diagnosis-time}
-  - expect: {state: op, for: $quiet-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}
+  - expect: {device: encoder, cycling: true, for: $quiet-time}
+  - expect: {state: op}
+  - expect: {not: $alarm, within: $recovery-time, meanwhile: $acknowledge}
   - fault: {device: encoder, kind: dirt, by: 80 %}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

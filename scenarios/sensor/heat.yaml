@@ -4,8 +4,7 @@ name: An ACURO runs hot
 tags: [ethercat, acuro, sensor]
 bench: [../benches/acuro.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
+  - do: $show-no-warning
   - fault: {device: encoder, kind: heat}
-  - expect: {that: $warning, within: $diagnosis-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}

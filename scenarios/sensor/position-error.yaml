@@ -4,8 +4,7 @@ name: A Sendix reports a position error
 tags: [ethercat, sendix, sensor]
 bench: [../benches/sendix.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: position-error}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}
+  - do: $stay-distrustful

@@ -6,8 +6,6 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 parameters:
   jump: 90 deg
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: position-jump, by: $jump}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

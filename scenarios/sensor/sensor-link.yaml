@@ -4,9 +4,10 @@ name: An ACURO loses the link to its sensor
 tags: [ethercat, acuro, sensor]
 bench: [../benches/acuro.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start
+  - do: $stay-quiet
   - fault: {device: encoder, kind: sensor-link}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}
+  - do: $stay-distrustful
   - clear: {device: encoder}
-  - expect: {state: op, within: $recovery-time}
+  - do: $recover

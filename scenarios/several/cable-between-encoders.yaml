@@ -5,12 +5,15 @@ name: The cable between two encoders is pulled
 tags: [ethercat, acuro, sendix, several]
 bench: [../benches/twins.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: link-down}
-  - expect: {that: $alarm, within: $reaction-time}
-  - expect: {device: reference, state: op, for: $quiet-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - expect: {device: reference, cycling: true, for: $quiet-time}
+  - expect: {device: reference, state: op}
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
-  - expect: {state: op, within: $recovery-time}
+  - do: $recover
+  - do: $stay-quiet
+  # Once more, for a master that tells the two apart.
+  - fault: {device: encoder, kind: link-down}
+  - expect: {that: $reference-alarm, never: $quiet-time, optional: true}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

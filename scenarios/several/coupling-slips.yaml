@@ -6,8 +6,6 @@ bench: [../benches/twins.yaml, ../benches/master.yaml]
 parameters:
   slip: 2 %
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - fault: {device: encoder, kind: coupling-slip, by: $slip}
   - expect: {that: $alarm, within: $diagnosis-time}

@@ -5,10 +5,6 @@ name: Two sound encoders over the end of their range
 tags: [ethercat, acuro, sendix, several, tolerance]
 bench: [../benches/twins.yaml, ../benches/master.yaml]
 steps:
-  - set: {position: -5 rev}
-  - wait: {state: op, within: $start-time}
-  - move: {speed: 600 rpm, over: 500 ms}
-  - expect: {that: $alarm, never: 1 s}
-  - move: {speed: -600 rpm, over: 1 s}
-  - expect: {that: $alarm, never: 2 s}
-  - expect: {state: op, within: $recovery-time}
+  - do: $cross-the-wrap
+  - expect: {device: reference, cycling: true, within: $reaction-time}
+  - do: $prove-watching

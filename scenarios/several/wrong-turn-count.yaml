@@ -5,11 +5,14 @@ name: One of two encoders wakes up a turn off
 tags: [ethercat, acuro, sendix, several, multiturn]
 bench: [../benches/twins.yaml, ../benches/master.yaml]
 steps:
-  - wait: {state: op, within: $start-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start
+  - do: $stay-quiet
   - power: {device: encoder, state: off}
   - fault: {device: encoder, kind: wrong-turn-count}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - sleep: $off-time
   - power: {device: encoder, state: on}
-  - expect: {state: op, within: $recovery-time}
-  - expect: {that: $recovered, never: $diagnosis-time}
+  - expect: {not: $encoder-recovered, within: $reaction-time}
+  - expect: {that: $encoder-recovered, never: $give-up-time, meanwhile: $acknowledge}
+  # With the right count it must be taken again.
+  - do: $replace-encoder

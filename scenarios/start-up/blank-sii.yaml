@@ -6,8 +6,6 @@ tags: [ethercat, acuro, sendix, start-up]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: blank-sii}
-  # The fault acts at the next start.
-  - power: {device: encoder, state: off}
-  - sleep: 1 ms
-  - power: {device: encoder, state: on}
-  - expect: {that: $alarm, within: $give-up-time}
+  - do: $power-up
+  - do: $report-failed-start
+  - do: $replace-encoder

@@ -5,10 +5,8 @@ tags: [ethercat, acuro, sendix, start-up]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: no-boot}
-  # The fault acts at the next start.
-  - power: {device: encoder, state: off}
-  - sleep: 1 ms
-  - power: {device: encoder, state: on}
-  - expect: {that: $alarm, within: $give-up-time}
+  - do: $power-up
+  - do: $report-failed-start
   - clear: {device: encoder}
-  - expect: {state: op, within: $recovery-time}
+  - do: $recover
+  - do: $prove-watching

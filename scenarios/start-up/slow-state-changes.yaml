@@ -7,6 +7,6 @@ parameters:
   delay: 800 ms
 steps:
   - fault: {device: encoder, kind: slow-state-change, by: $delay}
-  - expect: {that: $alarm, never: $delay}
-  - expect: {state: op, within: $start-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $power-up
+  - do: $start
+  - do: $prove-watching

@@ -1,4 +1,5 @@
-# No fault at all: the start-up gives the audit nothing to find, and the cycle is the project's.
+# No fault until the end: the start-up gives the audit nothing to find, and the cycle is the
+# project's.
 version: 1
 name: A clean start and a steady cycle
 tags: [ethercat, acuro, sendix, start-up]
@@ -6,8 +7,7 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 parameters:
   cycle-time: 1 ms
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $start-and-turn
   - expect: {cycle: $cycle-time, within: $quiet-time}
   - expect: {finding: none}
+  - do: $prove-watching

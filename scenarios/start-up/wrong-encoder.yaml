@@ -5,5 +5,6 @@ tags: [ethercat, acuro, sendix, start-up]
 bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: wrong-identity}
-  - expect: {that: $alarm, within: $give-up-time}
-  - expect: {state: op, never: $quiet-time}
+  - do: $power-up
+  - do: $refuse-to-start
+  - do: $replace-encoder
