@@ -1,6 +1,7 @@
 """Just enough EtherCAT for one ACURO, on an interface or on udp:ADDRESS:PORT."""
 import socket
 import struct
+import time
 
 APRD, APWR, LRD = 1, 2, 10
 AL_CONTROL, AL_STATUS, FMMU, SYNC_MANAGERS = 0x120, 0x130, 0x600, 0x800
@@ -42,8 +43,14 @@ class Line:
         return self.exchange(APWR, register << 16, data)[0] == 1
 
     def request(self, state):
-        return (self.write(AL_CONTROL, bytes([state | ACKNOWLEDGE, 0]))
-                and self.exchange(APRD, AL_STATUS << 16, b"\0") == (1, bytes([state])))
+        """The firmware needs time to boot, and for each change of state."""
+        deadline = time.monotonic() + 1
+        while time.monotonic() < deadline:
+            self.write(AL_CONTROL, bytes([state | ACKNOWLEDGE, 0]))
+            time.sleep(0.002)
+            if self.exchange(APRD, AL_STATUS << 16, b"\0") == (1, bytes([state])):
+                return True
+        return False
 
     def start(self):
         """Takes the encoder from any state to OP. Returns whether that worked."""

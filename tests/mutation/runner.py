@@ -136,15 +136,28 @@ def run_batch(batch: list[Check], prefix: list[str], folder: pathlib.Path) -> in
     return wrong
 
 
+def habit_table(plans: dict[str, Plan]) -> str:
+    habits: dict[str, list[str]] = {}
+    for plan in plans.values():
+        for mutant in plan.mutants:
+            habits.setdefault(mutant.scenario, []).append(mutant.habit)
+    return "\n| The master | Fails |\n|---|---|\n" + "".join(
+        f"| {'. '.join(habits[scenario])}. | `{scenario}` |\n" for scenario in sorted(habits))
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/test-mutants", description=__doc__)
     parser.add_argument("pattern", nargs="?", default="",
                         help="a regular expression for the titles of the checks to run")
     parser.add_argument("--quick", action="store_true", help="the part for CI")
     parser.add_argument("--list", action="store_true", help="prints the titles, and runs nothing")
+    parser.add_argument("--table", action="store_true", help="prints the habits for the manual")
     parser.add_argument("--jobs", type=int, default=4 * (os.cpu_count() or 1),
                         help="runs side by side (default: 4 for each core)")
     arguments = parser.parse_args()
+    if arguments.table:
+        print(habit_table(load_plans()))
+        return 0
     checks = [check for bus, plan in load_plans().items()
               for check in checks_of(bus, plan, arguments.quick)
               if re.search(arguments.pattern, check.title)]
