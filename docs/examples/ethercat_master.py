@@ -239,6 +239,8 @@ def parse_options(arguments: Optional[list[str]] = None) -> argparse.Namespace:
 
 
 async def main(master_class: type[Master], options: argparse.Namespace) -> None:
+    with contextlib.suppress(PermissionError):  # without it, other programs can delay a cycle
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(10))
     await master_class(options).run()
 
 

@@ -76,7 +76,7 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
         parameters["reference-model"] = other
     words = [
         *(["sh", "-c", 'sleep 1; exec "$@"', "sh"] if style.starts_late else []),
-        "env", f"PYTHONPATH={EXAMPLES}", sys.executable,
+        "env", f"PYTHONPATH={EXAMPLES}", sys.executable, "-S",
         *([str(EXAMPLES / "ethercat_master.py")] if master == REFERENCE
           else [str(ROOT / "tests/mutation/ethercat_mutants.py"), master]),
         *style.options.split(), *(PATIENT_MASTERS_TIMES if quick else MASTERS_TIMES).split(),

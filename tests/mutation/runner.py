@@ -17,7 +17,7 @@ from plan import REFERENCE, ROOT, Plan, Rig, path_of
 
 HERE = pathlib.Path(__file__).resolve().parent
 ENCSIM = os.path.abspath(os.environ.get("ENCSIM", ROOT / "build/check/encsim"))
-TRIES = 4  # of a scenario that the host was too slow to judge
+TRIES = 3  # of a scenario that the host was too slow to judge
 MOST_IN_A_ROW = 12  # scenarios for one master that is left on the cable
 
 Result = dict[str, Any]
@@ -71,11 +71,11 @@ def batches_of(checks: list[Check]) -> list[list[Check]]:
             + [[check] for check in checks if not check.rig.left_on_cable])
 
 
-def real_time_prefix() -> list[str]:
-    """The runs need little CPU, but need it on time."""
-    prefix = ["chrt", "--fifo", "10"]
-    allowed = subprocess.run([*prefix, "true"], capture_output=True).returncode == 0
-    return prefix if allowed else []
+def priority_prefix() -> list[str]:
+    """The runs need their CPU on time. Not by chrt: one that starts would stall all others."""
+    prefix = ["nice", "-n", "-10"]
+    refused = subprocess.run([*prefix, "true"], capture_output=True).stderr
+    return [] if refused else prefix
 
 
 def run_encsim(batch: list[Check], prefix: list[str], scratch: pathlib.Path) -> list[Result]:
@@ -93,7 +93,7 @@ def run_encsim(batch: list[Check], prefix: list[str], scratch: pathlib.Path) -> 
     with open(log, "w") as output:
         subprocess.run([*prefix, ROOT / "scripts/in-private-network", *command], stdout=output,
                        stderr=output, stdin=subprocess.DEVNULL,
-                       env={**os.environ, "PYTHONPYCACHEPREFIX": str(scratch.parent / "cache")})
+                       env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"})
     if not report.exists():
         return [{"verdict": "no verdict", "reason": log.read_text()[-400:]} for _ in batch]
     return json.loads(report.read_text())["scenarios"]
@@ -166,7 +166,7 @@ def main() -> int:
     if arguments.list:
         print("\n".join(check.title for check in checks))
         return 0
-    prefix = real_time_prefix()
+    prefix = priority_prefix()
     folder = pathlib.Path(tempfile.mkdtemp(prefix="encsim-mutants-"))
     with ThreadPoolExecutor(arguments.jobs) as pool:
         wrong = sum(pool.map(lambda batch: run_batch(batch, prefix, folder), batches_of(checks)))
