@@ -4,16 +4,19 @@ import os
 import re
 import subprocess
 import sys
+import tarfile
 
 import pytest
+import yaml
 
-from harness import ENCSIM, PATIENCE, ROOT, encsim, in_private_network
+from harness import DATA, ENCSIM, PATIENCE, ROOT, encsim, in_private_network
 
 TOPICS = sorted(path for path in (ROOT / "scenarios").iterdir()
                 if path.name not in ("benches", "physics"))
 FILES = {path for topic in TOPICS for path in topic.glob("*.yaml")}
 STEADY_CYCLE = ROOT / "scenarios/start-up/steady-cycle.yaml"
 EXAMPLES = ROOT / "docs/examples"
+RELEASED_SCENARIOS = 94
 
 
 def run(tmp_path, *arguments):
@@ -50,11 +53,30 @@ def test_it_passes_on_the_other_family_of_each_bus(tmp_path, family, models):
                         *settings("quiet-time=300 ms", *models))[1])
 
 
+def test_the_released_library_still_passes(tmp_path):
+    with tarfile.open(DATA / "library-452e147.tar.gz") as archive:
+        archive.extractall(tmp_path)
+    status, results = run(tmp_path, *(tmp_path / "scenarios" / topic.name for topic in TOPICS),
+                          "--virtual")
+    assert_all_pass(results)
+    assert status == 0 and len(results) == RELEASED_SCENARIOS
+
+
+def test_the_released_scenarios_keep_their_names_tags_and_parameters():
+    with tarfile.open(DATA / "library-452e147.tar.gz") as archive:
+        released = {member.name: yaml.safe_load(archive.extractfile(member))
+                    for member in archive if member.name.endswith(".yaml")}
+    assert len(released) > RELEASED_SCENARIOS
+    for name, old in released.items():
+        new = yaml.safe_load((ROOT / name).read_text())
+        for key in "tags", "parameters":
+            assert set(old.get(key, ())) <= set(new.get(key, ())), name
+
+
 def first_stimulus(path):
-    """The line of the first fault, or for a scenario without one, of its first action."""
-    lines = path.read_text().splitlines()
-    return next(number for pattern in ("- fault:", "- (move|power):")
-                for number, line in enumerate(lines, 1) if re.search(pattern, line))
+    """The line of the first step that does more than wait for a sound start."""
+    return next(number for number, line in enumerate(path.read_text().splitlines(), 1)
+                if re.match(r" +- (?!do: \$(start|stay-quiet|node-runs|node-turns))", line))
 
 
 def test_each_scenario_fails_with_a_bad_master_and_only_after_its_fault(tmp_path):
