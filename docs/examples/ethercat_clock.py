@@ -103,11 +103,8 @@ class Clock:
         await slave.write(LOOP_BANDWIDTH, "<H", 0x1000)  # starts the drift compensation anew
         self.reference_is_set |= slave is self.reference
 
-    def first_pulse_ns(self) -> int:
-        return self.last_pulse_ns(self.now_ns() + SYNC0_LEAD_NS + self.cycle_ns)
-
     async def start_sync0(self, slave: Slave) -> None:
-        start_ns = self.first_pulse_ns()
+        start_ns = self.last_pulse_ns(self.now_ns() + SYNC0_LEAD_NS + self.cycle_ns)
         await slave.write(SYNC0_PERIOD, "<I", self.cycle_ns)
         await slave.write(SYNC0_START, "<Q", start_ns)
         await slave.write(SYNC_ACTIVATION, "<H", 0x0300)

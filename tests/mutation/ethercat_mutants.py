@@ -9,13 +9,13 @@ import struct
 import sys
 import time
 
-from ethercat_clock import WINDOW_NS, Clock
+from ethercat_clock import SYNC0_PERIOD, SYNC0_START, WINDOW_NS, Clock
 from ethercat_encoder import SII_PRODUCT, SII_VENDOR, START_UP_LIST, Encoder
 from ethercat_link import FRMW, Fault, Link
 from ethercat_mailbox import DOWNLOADED, Aborted, Mailbox, Unanswered
 from ethercat_master import MOST_DISAGREEMENT, Master, Status, main, parse_options
 from ethercat_position import RANGE, STEPS_PER_TURN, Plausibility
-from ethercat_slave import ACKNOWLEDGE, AL_STATUS, ERROR, OP, Slave
+from ethercat_slave import ACKNOWLEDGE, AL_STATUS, ERROR, OP, SYNC_ACTIVATION, Slave
 
 PARTS = Link, Slave, Mailbox, Clock, Plausibility, Encoder, Status
 MUTANTS = []
@@ -33,7 +33,6 @@ NO_REQUEST = "requests op"
 NOT_CONFIGURED = "configured|had set"
 POSITION_LOST = "position"
 NOT_CYCLING = "process data"
-FINDING = "finds nothing|finding"
 
 
 def mutant(scenario, symptom, style="line"):
@@ -375,7 +374,7 @@ class ChecksOnlyVendor(Encoder):
             raise Fault("wrong vendor")
 
 
-@mutant("start-up/wrong-vendor", REACHES_OP)
+@mutant("start-up/other-vendor", REACHES_OP)
 class ChecksOnlyProduct(Encoder):
     """Does not check the vendor"""
     async def check_identity(self):
@@ -430,7 +429,7 @@ class PresetsOnlyOnce(Encoder):
             await super().preset()
 
 
-@mutant("start-up/steady-cycle", FINDING)
+@mutant("start-up/steady-cycle", "preset-before-scaling")
 class PresetsBeforeScaling(Encoder):
     """Writes the preset before the scaling is in force"""
     async def start(self):
@@ -750,19 +749,20 @@ class ChecksOnlyFirstIdentity(Encoder):
 
 # Clocks
 
-@mutant("clock/two-clocks", FINDING)
+@mutant("clock/two-clocks", "no-drift-compensation")
 class NeverCompensatesDrift(Clock):
     """Does not compensate the drift of the clocks"""
     def cyclic_datagrams(self):
         return [datagram for datagram in super().cyclic_datagrams() if datagram.command != FRMW]
 
 
-@mutant("clock/clean-start", FINDING)
+@mutant("clock/clean-start", "sync0-start-passed")
 class StartsSync0InThePast(Clock):
     """Gives SYNC0 a start time that has passed"""
-    def first_pulse_ns(self):
-        # A 32-bit clock gets there again after its wrap, a second from now.
-        return self.last_pulse_ns(self.now_ns() + 1_000_000_000) - 2 ** 32
+    async def start_sync0(self, slave):
+        await slave.write(SYNC0_PERIOD, "<I", self.cycle_ns)
+        await slave.write(SYNC0_START, "<Q", self.last_pulse_ns(self.now_ns()) - self.cycle_ns)
+        await slave.write(SYNC_ACTIVATION, "<H", 0x0300)
 
 
 @mutant("clock/wrap-at-32-bits", FALSE_ALARM)
