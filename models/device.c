@@ -49,6 +49,11 @@ static bool build_firmware(struct device *device, char *error, size_t error_size
 
     identity_add_rows(&device->od, &config->identity);
     config->model->build(device);
+    if (!od_check(&device->od)) {
+        snprintf(error, error_size, "%04Xh:%02X: %s", device->od.error_address >> 8,
+                 device->od.error_address & 0xFF, device->od.error);
+        return false;
+    }
     for (size_t i = 0; i < config->setting_count; i++) {
         const struct object_setting *setting = &config->settings[i];
         const char *problem = apply_setting(&device->od, setting);
@@ -144,6 +149,7 @@ struct device *device_create(const struct device_config *config, struct shaft *s
 
 void device_destroy(struct device *device)
 {
+    od_free(&device->od);
     free(device->coupling.lead);
     free(device->defects.periods);
     free(device);

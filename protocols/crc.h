@@ -1,4 +1,4 @@
-/* Checksums. Each takes the value so far, so that data can come in pieces. */
+/* Checksums. Each continues from `crc`, so data can be passed in parts. */
 #pragma once
 
 #include "protocols/basics.h"

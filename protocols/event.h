@@ -1,4 +1,4 @@
-/* What the core tells the outside. Events are plain data; words are added off the bus path. */
+/* Events of the stacks and models. They are plain data, formatted outside the bus path. */
 #pragma once
 
 #include "protocols/basics.h"
@@ -9,7 +9,7 @@ enum event_kind {
     EVENT_NMT_STATE,       /* state; node-ID */
     EVENT_EMERGENCY,       /* error code; error register */
     EVENT_SDO_ABORT,       /* object address; abort code */
-    EVENT_WRONG_SIGNATURE, /* object address; the signature that fits */
+    EVENT_WRONG_SIGNATURE, /* object address; the expected signature */
     EVENT_NOT_VALIDATED,   /* address of the flag that is not A5h */
     EVENT_BITRATE_APART,   /* the node's bit/s; the bus's */
     EVENT_BITRATE_AGREED,  /* bit/s */
@@ -17,12 +17,12 @@ enum event_kind {
     EVENT_FIRMWARE_TAKEN,  /* the image's size; its CRC-32 */
     EVENT_POWER,           /* whether it is on; the supply in mV */
     EVENT_COUPLING_BROKE,
-    EVENT_SET_POINT,    /* whether it is coming */
-    EVENT_FAULT_BEGINS, /* `name` is the kind's */
-    EVENT_FAULT_ENDS,   /* whether it strikes on occasions; `value` counts its strikes */
+    EVENT_SET_POINT,    /* whether it becomes active */
+    EVENT_FAULT_BEGINS, /* `name` is the fault kind */
+    EVENT_FAULT_ENDS,   /* whether it acts per event; `value` counts its hits */
     EVENT_FINDING,      /* `name` is its id */
 
-    /* What a master asks for, whatever comes of it. */
+    /* Requests of a master, reported even if they fail. */
     EVENT_AL_REQUEST,   /* the value of AL control */
     EVENT_NMT_COMMAND,  /* enum co_command */
     EVENT_OBJECT_READ,  /* object address */
@@ -45,7 +45,7 @@ static inline bool event_is_request(const struct event *event)
     return event->kind >= EVENT_AL_REQUEST;
 }
 
-/* `take` runs on the bus path and must not wait. It may be NULL. */
+/* `take` runs on the bus path and must not block. It may be NULL. */
 struct event_sink {
     void (*take)(void *context, const struct event *event);
     void *context;

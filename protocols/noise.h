@@ -23,7 +23,7 @@ static inline double noise_uniform(uint64_t seed, uint64_t key)
     return (double)(int64_t)noise_bits(seed, key) * 0x1p-63;
 }
 
-/* Normally distributed, with the deviation 1. */
+/* Normally distributed, with standard deviation 1. */
 static inline double noise_normal(uint64_t seed, uint64_t key)
 {
     const uint64_t bits = noise_bits(seed, key);

@@ -11,7 +11,7 @@ static size_t data_size_at(const struct nvm_image *image, size_t at)
     return get_le16(image->bytes + at + 4);
 }
 
-/* The record's offset, or the image's size. */
+/* The record's offset, or the image's size if there is none. */
 static size_t find(const struct nvm_image *image, uint32_t key)
 {
     size_t at = 0;
@@ -22,7 +22,7 @@ static size_t find(const struct nvm_image *image, uint32_t key)
     return at;
 }
 
-static void note_change(struct nvm *nvm)
+static void record_change(struct nvm *nvm)
 {
     nvm->revision++;
     if (nvm->keeper_flag) {
@@ -36,10 +36,10 @@ bool nvm_image_is_valid(const struct nvm_image *image)
 {
     size_t at = 0;
 
-    while (at + RECORD_HEADER <= image->size) {
+    while (at + RECORD_HEADER <= min_size(image->size, NVM_CAPACITY)) {
         at += RECORD_HEADER + data_size_at(image, at);
     }
-    return at == image->size;
+    return at == image->size && at <= NVM_CAPACITY;
 }
 
 static bool is_parameter(uint32_t key)
@@ -47,7 +47,7 @@ static bool is_parameter(uint32_t key)
     return key < NVM_SII || key == NVM_COB_ID_NODE;
 }
 
-static const uint8_t *data_of(const struct nvm *nvm, uint32_t key, size_t size)
+static const uint8_t *record_data(const struct nvm *nvm, uint32_t key, size_t size)
 {
     const size_t at = find(&nvm->image, key);
 
@@ -59,7 +59,7 @@ static const uint8_t *data_of(const struct nvm *nvm, uint32_t key, size_t size)
 
 const uint8_t *nvm_get(const struct nvm *nvm, uint32_t key, size_t size)
 {
-    return nvm->hides_parameters && is_parameter(key) ? NULL : data_of(nvm, key, size);
+    return nvm->hides_parameters && is_parameter(key) ? NULL : record_data(nvm, key, size);
 }
 
 int64_t nvm_get_number(const struct nvm *nvm, uint32_t key, int64_t if_absent)
@@ -72,7 +72,7 @@ int64_t nvm_get_number(const struct nvm *nvm, uint32_t key, int64_t if_absent)
 bool nvm_put(struct nvm *nvm, uint32_t key, const uint8_t *data, size_t size)
 {
     struct nvm_image *image = &nvm->image;
-    const uint8_t *present = data_of(nvm, key, size);
+    const uint8_t *present = record_data(nvm, key, size);
 
     if (nvm->interrupted || (present && memcmp(present, data, size) == 0)) {
         return true;
@@ -83,10 +83,11 @@ bool nvm_put(struct nvm *nvm, uint32_t key, const uint8_t *data, size_t size)
         }
         nvm_erase(nvm, key);
         put_le(put_le(image->bytes + image->size, key, 4), size, 2);
+        present = image->bytes + image->size + RECORD_HEADER;
         image->size += RECORD_HEADER + size;
     }
-    memcpy(image->bytes + find(image, key) + RECORD_HEADER, data, size);
-    note_change(nvm);
+    memcpy(image->bytes + (present - image->bytes), data, size);
+    record_change(nvm);
     return true;
 }
 
@@ -108,12 +109,12 @@ void nvm_erase(struct nvm *nvm, uint32_t key)
 
         memmove(image->bytes + at, image->bytes + at + size, image->size - at - size);
         image->size -= size;
-        note_change(nvm);
+        record_change(nvm);
     }
 }
 
-/* As with flash: the sector has been erased, and its checksum is never written. */
-static void tear(struct nvm *nvm)
+/* Like an interrupted flash write: the sector is erased and has no checksum. */
+static void corrupt_parameters(struct nvm *nvm)
 {
     for (size_t at = 0; at < nvm->image.size;) {
         const uint32_t key = get_le32(nvm->image.bytes + at);
@@ -129,12 +130,12 @@ static void tear(struct nvm *nvm)
 
 void nvm_begin_store(struct nvm *nvm)
 {
-    /* The fault's keeper looks at it by itself, and needs no time from here. */
+    /* The injector polls this fault, so the time is not needed. */
     if (!nvm->interrupted && fault_strikes(nvm->power_loss, TIME_NEVER)) {
         if (fault_number(nvm->power_loss, NVM_LOSS_REMAINS) == NVM_LEFT_CORRUPT) {
-            tear(nvm);
+            corrupt_parameters(nvm);
         }
-        note_change(nvm); /* the answer gets a ticket to wait on */
+        record_change(nvm); /* delays the response */
         nvm->interrupted = true;
     }
     nvm_erase(nvm, NVM_STORE_TORN);
@@ -145,12 +146,12 @@ bool nvm_is_corrupt(const struct nvm *nvm)
     return nvm->hides_parameters || nvm_get_number(nvm, NVM_STORE_TORN, 0) != 0;
 }
 
-enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t ticket)
+enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t revision)
 {
-    if (ticket > nvm->settled_revision || (ticket != 0 && nvm->interrupted)) {
+    if (revision > nvm->settled_revision || (revision != 0 && nvm->interrupted)) {
         return NVM_PENDING;
     }
-    return ticket != 0 && ticket <= nvm->lost_revision ? NVM_LOST : NVM_DURABLE;
+    return revision != 0 && revision <= nvm->lost_revision ? NVM_LOST : NVM_DURABLE;
 }
 
 void nvm_settle(struct nvm *nvm, uint64_t revision)

@@ -1,7 +1,7 @@
 /* A device's non-volatile memory: records under 32-bit keys, packed in one image.
  *
- * A change is instant here. Where a keeper copies the image to disk, the change counts only once
- * the keeper has settled it, and whoever owes the master an answer waits with a ticket. */
+ * The image changes at once. If a state writer copies it to disk, a change is durable only after
+ * the writer has confirmed its revision, and the response to the master waits for that. */
 #pragma once
 
 #include "protocols/fault.h"
@@ -21,7 +21,7 @@ enum nvm_key {
     NVM_STORE_TORN = 0x1000008,
 };
 
-/* The keys of a loss of power during a store, and what it can leave behind. */
+/* The keys of the fault "power loss during a store", and its possible results. */
 enum {
     NVM_LOSS_OUTAGE,
     NVM_LOSS_REMAINS
@@ -31,7 +31,7 @@ enum {
     NVM_LEFT_OLD
 };
 
-/* A run of records: key (4 bytes), size (2 bytes), data. */
+/* A sequence of records: key (4 bytes), size (2 bytes), data. */
 struct nvm_image {
     size_t size;
     uint8_t bytes[NVM_CAPACITY];
@@ -39,13 +39,13 @@ struct nvm_image {
 
 struct nvm {
     struct nvm_image image;
-    bool *keeper_flag; /* set on each change; NULL without a keeper */
-    uint64_t revision; /* counts changes; its value after one is that change's ticket */
+    bool *keeper_flag; /* set on each change; NULL without a state writer */
+    uint64_t revision; /* counts the changes */
     uint64_t settled_revision, lost_revision;
 
     bool hides_parameters; /* they read as absent, but are kept */
     struct fault *power_loss;
-    bool interrupted; /* the power is failing: nothing more is written, and no ticket settles */
+    bool interrupted; /* the power is failing: nothing more is written or confirmed */
 };
 
 enum nvm_outcome {
@@ -54,28 +54,30 @@ enum nvm_outcome {
     NVM_LOST
 };
 
-/* Whether bytes from outside are a whole run of records. */
+/* Whether bytes from outside consist of complete records. */
 bool nvm_image_is_valid(const struct nvm_image *image);
 
 /* The record's data, or NULL unless it exists with exactly that size. Valid until a change. */
 const uint8_t *nvm_get(const struct nvm *nvm, uint32_t key, size_t size);
 int64_t nvm_get_number(const struct nvm *nvm, uint32_t key, int64_t if_absent);
 
-/* Writing what is there already is no change. Returns false when the memory is full. */
+/* Writing the same data is not a change. Returns false when the memory is full. */
 bool nvm_put(struct nvm *nvm, uint32_t key, const uint8_t *data, size_t size);
 bool nvm_put_number(struct nvm *nvm, uint32_t key, int64_t value);
 void nvm_erase(struct nvm *nvm, uint32_t key);
 
-/* Call at the start of a store of parameters. It mends a torn one, unless the power fails again. */
+/* Call at the start of a store of parameters. It clears the corruption, unless power fails again.
+ */
 void nvm_begin_store(struct nvm *nvm);
 
 /* Whether the firmware's check of its stored parameters fails. */
 bool nvm_is_corrupt(const struct nvm *nvm);
 
-enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t ticket);
+/* Whether that revision is on disk. Revision 0 always is. */
+enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t revision);
 
-/* For the keeper: the image of that revision is on disk. */
+/* For the state writer: the image of that revision is on disk. */
 void nvm_settle(struct nvm *nvm, uint64_t revision);
 
-/* For the keeper: writing failed. All unsettled changes are lost, and `on_disk` holds again. */
+/* For the state writer: writing failed. Discards all unconfirmed changes. */
 void nvm_roll_back(struct nvm *nvm, const struct nvm_image *on_disk);

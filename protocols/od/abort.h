@@ -4,7 +4,7 @@
 enum od_abort {
     OD_OK = 0,
     OD_ABORT_TOGGLE = 0x05030000,
-    OD_ABORT_TIMED_OUT = 0x05040000, /* also the reported result of a write that gets no answer */
+    OD_ABORT_TIMED_OUT = 0x05040000, /* also reported for a write without a response */
     OD_ABORT_COMMAND = 0x05040001,
     OD_ABORT_NO_MEMORY = 0x05040005,
     OD_ABORT_ACCESS = 0x06010000,
@@ -30,7 +30,7 @@ enum od_abort {
     OD_ABORT_NO_DATA = 0x08000024,
 };
 
-/* A device that lacks a code sends another. A list ends with a zero entry. */
+/* The code that a device sends instead of the standard one. A list ends with a zero entry. */
 struct od_abort_substitute {
     enum od_abort standard, sent;
 };

@@ -1,6 +1,6 @@
 #include "protocols/od/dictionary.h"
 
-#include <assert.h>
+#include <stdlib.h>
 #include <string.h>
 
 static uint32_t sort_key(const struct od_row *row)
@@ -8,41 +8,104 @@ static uint32_t sort_key(const struct od_row *row)
     return OD_ADDRESS(row->index, row->subindex) | (row->access == OD_HIDDEN ? 1U << 24 : 0);
 }
 
-void od_add(struct od *od, const struct od_row *rows, size_t count, void *owner,
-            unsigned index_shift)
+/* The position of the first of `count` rows whose key is not below `key`. */
+static inline size_t lower_bound(const struct od *od, size_t count, uint32_t key)
 {
-    assert(od->count_with_hidden + count <= OD_MAX_ROWS);
-    for (size_t i = 0; i < count; i++) {
-        struct od_row row = rows[i];
-        size_t at = od->count_with_hidden++;
-
-        row.index = (uint16_t)(row.index + index_shift);
-        row.owner = owner;
-        for (; at > 0 && sort_key(&od->rows[at - 1]) > sort_key(&row); at--) {
-            od->rows[at] = od->rows[at - 1];
-        }
-        assert(at == 0 || sort_key(&od->rows[at - 1]) != sort_key(&row));
-        od->rows[at] = row;
-        od->count += row.access != OD_HIDDEN;
-    }
-}
-
-const struct od_row *od_find(const struct od *od, unsigned index, unsigned subindex)
-{
-    const uint32_t address = OD_ADDRESS(index, subindex);
     size_t low = 0;
-    size_t high = od->count;
 
-    while (low < high) {
+    for (size_t high = count; low < high;) {
         const size_t middle = (low + high) / 2;
 
-        if (sort_key(&od->rows[middle]) < address) {
+        if (sort_key(&od->rows[middle]) < key) {
             low = middle + 1;
         } else {
             high = middle;
         }
     }
-    return low < od->count && sort_key(&od->rows[low]) == address ? &od->rows[low] : NULL;
+    return low;
+}
+
+bool od_fail(struct od *od, unsigned index, unsigned subindex, const char *error)
+{
+    if (!od->error) {
+        od->error = error;
+        od->error_address = OD_ADDRESS(index, subindex);
+    }
+    return false;
+}
+
+/* Returns the error, or NULL. */
+static const char *insert(struct od *od, const struct od_row *row)
+{
+    const size_t count = od->count_with_hidden;
+    const size_t at = lower_bound(od, count, sort_key(row));
+
+    if (at < count && sort_key(&od->rows[at]) == sort_key(row)) {
+        return "the object is defined twice";
+    }
+    if (row->field_size > OD_MAX_VALUE_SIZE) {
+        return "the value is too long";
+    }
+    if (count == OD_MAX_ROWS) {
+        return "the dictionary has too many entries";
+    }
+    if ((count & (count - 1)) == 0) { /* the capacity is a power of two */
+        struct od_row *rows = realloc(od->rows, (count ? 2 * count : 1) * sizeof *rows);
+
+        if (!rows) {
+            return "out of memory";
+        }
+        od->rows = rows;
+    }
+    memmove(od->rows + at + 1, od->rows + at, (count - at) * sizeof *row);
+    od->rows[at] = *row;
+    od->count_with_hidden++;
+    od->count += row->access != OD_HIDDEN;
+    return NULL;
+}
+
+bool od_add(struct od *od, const struct od_row *rows, size_t count, void *owner,
+            unsigned index_shift)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct od_row row = rows[i];
+
+        row.index = (uint16_t)(row.index + index_shift);
+        row.owner = owner;
+
+        const char *error = insert(od, &row);
+
+        if (error) {
+            return od_fail(od, row.index, row.subindex, error);
+        }
+    }
+    return true;
+}
+
+bool od_check(struct od *od)
+{
+    for (size_t i = 0; i < od->count_with_hidden; i++) {
+        const struct od_row *row = &od->rows[i];
+
+        if (od_holder(od, row)->link) {
+            od_fail(od, row->index, row->subindex, "the linked object is missing or is a link");
+        }
+    }
+    return !od->error;
+}
+
+void od_free(struct od *od)
+{
+    free(od->rows);
+    *od = (struct od){0};
+}
+
+const struct od_row *od_find(const struct od *od, unsigned index, unsigned subindex)
+{
+    const uint32_t address = OD_ADDRESS(index, subindex);
+    const size_t at = lower_bound(od, od->count, address);
+
+    return at < od->count && sort_key(&od->rows[at]) == address ? &od->rows[at] : NULL;
 }
 
 enum od_abort od_missing(const struct od *od, unsigned index)
@@ -54,7 +117,10 @@ struct od_row *od_edit(struct od *od, unsigned index, unsigned subindex)
 {
     const struct od_row *row = od_find(od, index, subindex);
 
-    assert(row);
+    if (!row) {
+        od_fail(od, index, subindex, "the object is missing");
+        return &od->dummy;
+    }
     return &od->rows[row - od->rows];
 }
 
@@ -80,8 +146,7 @@ const struct od_row *od_holder(const struct od *od, const struct od_row *row)
 {
     const struct od_row *holder = row->link ? od_find(od, row->link >> 8, row->link & 0xFF) : row;
 
-    assert(holder);
-    return holder;
+    return holder ? holder : row;
 }
 
 size_t od_object_rows(const struct od *od, const struct od_row *head)
@@ -136,7 +201,7 @@ void od_limits(const struct od_row *row, int64_t *min, int64_t *max)
     }
 }
 
-static uint8_t *field_of(const struct od_row *row)
+static uint8_t *field_address(const struct od_row *row)
 {
     return (uint8_t *)row->owner + row->offset;
 }
@@ -148,19 +213,19 @@ static int64_t decode(const struct od_row *row, const uint8_t *bytes, size_t siz
     return (int64_t)((get_le(bytes, size) ^ sign) - sign);
 }
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields are read as the wire holds them");
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields must be little-endian");
 
 int64_t od_get(const struct od *od, const struct od_row *row)
 {
     row = od_holder(od, row);
-    return row->field_size ? decode(row, field_of(row), min_size(row->field_size, 8))
+    return row->field_size ? decode(row, field_address(row), min_size(row->field_size, 8))
                            : row->initial;
 }
 
 void od_set(const struct od *od, const struct od_row *row, int64_t value)
 {
     row = od_holder(od, row);
-    put_le(field_of(row), (uint64_t)value, min_size(row->field_size, 8));
+    put_le(field_address(row), (uint64_t)value, min_size(row->field_size, 8));
 }
 
 int64_t od_number(const struct od *od, unsigned index, unsigned subindex)
@@ -179,7 +244,7 @@ size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data
     } else if (row->type == OD_TEXT) {
         memcpy(data, od_holder(od, row)->text, size);
     } else {
-        memcpy(data, field_of(row), size);
+        memcpy(data, field_address(row), size);
     }
     return size;
 }
@@ -189,13 +254,13 @@ void od_set_bytes(const struct od *od, const struct od_row *row, const uint8_t *
     if (od_is_number(row)) {
         od_set(od, row, decode(row, data, number_size(row->type)));
     } else {
-        memcpy(field_of(row), data, row->field_size);
+        memcpy(field_address(row), data, row->field_size);
     }
 }
 
 void od_reset_row(const struct od *od, const struct od_row *row)
 {
-    memset(field_of(row), 0, row->field_size);
+    memset(field_address(row), 0, row->field_size);
     od_set(od, row, row->initial);
 }
 
@@ -257,11 +322,11 @@ enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_st
     if (result != OD_OK) {
         return result;
     }
-    memcpy(before, field_of(row), row->field_size);
+    memcpy(before, field_address(row), row->field_size);
     od_set_bytes(od, row, data);
     result = row->written ? row->written(row->owner, &write) : OD_OK;
     if (result != OD_OK) {
-        memcpy(field_of(row), before, row->field_size);
+        memcpy(field_address(row), before, row->field_size);
     }
     return result;
 }

@@ -1,13 +1,13 @@
 /* The object dictionary (CiA 301), shared by CoE and CANopen.
  *
- * Tables of rows are constant data. A device joins its own table and those of its protocol's
- * services into one sorted copy, in which it may adjust defaults and limits to its variant. */
+ * A device merges constant tables of rows into one sorted copy, and then adjusts defaults and
+ * limits to its variant. Only od_add allocates. */
 #pragma once
 
 #include "protocols/basics.h"
 #include "protocols/od/abort.h"
 
-#define OD_MAX_ROWS 256
+#define OD_MAX_ROWS 16384
 #define OD_MAX_VALUE_SIZE 255
 #define OD_ADDRESS(index, subindex) ((uint32_t)(index) << 8 | (uint32_t)(subindex))
 
@@ -34,7 +34,7 @@ enum od_state {
 /* States that allow reading, then those that allow writing, as SDO Information packs them. */
 #define OD_WRITE_IN(states) (7 | (states) << 3)
 enum od_access {
-    OD_HIDDEN = 0, /* no master sees it; the row exists to be stored */
+    OD_HIDDEN = 0, /* stored, but not visible to a master */
     OD_RO = OD_WRITE_IN(0),
     OD_RW = OD_WRITE_IN(OD_PREOP | OD_SAFEOP | OD_OP),
     OD_RW_PREOP = OD_WRITE_IN(OD_PREOP),
@@ -44,10 +44,10 @@ enum od_access {
 enum od_flag {
     OD_MAPPABLE = 1,
     OD_STORED = 2,
-    OD_ASSUMED = 4,    /* no source gives the default */
+    OD_ASSUMED = 4,    /* the default is not documented */
     OD_BY_NODE = 8,    /* the default is a constant plus the node-ID */
     OD_COUNTED = 16,   /* has no data beyond the count in sub-index 0 */
-    OD_USER_SET = 32,  /* the user chose the default, so the model leaves it alone */
+    OD_USER_SET = 32,  /* the user chose the default, so the model keeps it */
     OD_LSS_GROUP = 64, /* stored with the node-ID and bit rate, not by its index */
 };
 
@@ -79,7 +79,7 @@ struct od_row {
     const char *text; /* the value of an OD_TEXT */
     int64_t min, max; /* both 0: the type's range */
 
-    /* Runs once a master's value is in the field. A refusal puts the previous value back. */
+    /* Called after a master's value is in the field. An abort restores the previous value. */
     enum od_abort (*written)(void *owner, const struct od_write *write);
     void *owner; /* set by od_add */
 };
@@ -97,24 +97,35 @@ struct od_row {
 #define OD_FIELD(owner_type, member)                                                               \
     .offset = offsetof(owner_type, member), .field_size = sizeof(((owner_type *)0)->member)
 
-/* Visible rows come first, by address; hidden ones follow. Row pointers last from the final
- * od_add on. */
+/* Starts zeroed. Visible rows come first, by address; hidden ones follow. od_add invalidates
+ * pointers to rows. */
 struct od {
     size_t count, count_with_hidden;
-    struct od_row rows[OD_MAX_ROWS];
+    struct od_row *rows;
+    const char *error; /* the first error while it was built, or NULL */
+    uint32_t error_address;
+    struct od_row dummy;
 };
 
-/* Adds rows, at their index plus index_shift, whose fields and hooks belong to `owner`. */
-void od_add(struct od *od, const struct od_row *rows, size_t count, void *owner,
+/* Adds rows, at their index plus index_shift, whose fields and hooks belong to `owner`. Returns
+ * false at the first bad row. The error is kept, so one od_check at the end is enough. */
+bool od_add(struct od *od, const struct od_row *rows, size_t count, void *owner,
             unsigned index_shift);
+
+/* Call after the last od_add. If it returns false, see `error`, and do not use the dictionary. */
+bool od_check(struct od *od);
+
+/* Sets `error` unless it is set, and returns false. */
+bool od_fail(struct od *od, unsigned index, unsigned subindex, const char *error);
+void od_free(struct od *od);
 
 /* The visible row at that address, or NULL. */
 const struct od_row *od_find(const struct od *od, unsigned index, unsigned subindex);
 
-/* Why od_find found nothing. */
+/* The abort code for an address that od_find did not find. */
 enum od_abort od_missing(const struct od *od, unsigned index);
 
-/* A row that must exist, for its model to adjust. */
+/* A row for the model to adjust. If it is missing, sets `error` and returns a dummy. */
 struct od_row *od_edit(struct od *od, unsigned index, unsigned subindex);
 void od_set_default(struct od *od, unsigned index, unsigned subindex, int64_t value);
 void od_set_default_text(struct od *od, unsigned index, unsigned subindex, const char *text);
@@ -162,18 +173,18 @@ size_t od_bit_size(const struct od *od, const struct od_row *row);
 /* The row's limits, or its type's where it has none. */
 void od_limits(const struct od_row *row, int64_t *min, int64_t *max);
 
-/* The device's own access: no checks and no hooks. */
+/* Access by the device: no checks and no hooks. */
 int64_t od_get(const struct od *od, const struct od_row *row);
 void od_set(const struct od *od, const struct od_row *row, int64_t value);
 int64_t od_number(const struct od *od, unsigned index, unsigned subindex); /* 0 if absent */
 size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data);
 void od_set_bytes(const struct od *od, const struct od_row *row, const uint8_t *data);
 
-/* Puts every writable or stored row back to its default. */
+/* Resets every writable or stored row to its default. */
 void od_reset(const struct od *od);
 void od_reset_row(const struct od *od, const struct od_row *row);
 
-/* A master's access. `data` of od_read holds OD_MAX_VALUE_SIZE bytes. */
+/* Access by a master. `data` of od_read holds OD_MAX_VALUE_SIZE bytes. */
 enum od_abort od_read(const struct od *od, const struct od_row *row, uint8_t *data, size_t *size);
 enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_state state,
                        const uint8_t *data, size_t size, int64_t now_ns);

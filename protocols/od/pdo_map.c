@@ -43,7 +43,7 @@ static enum od_abort entry_written(void *owner, const struct od_write *write)
 {
     const struct pdo_map *map = owner;
 
-    /* Tools write every default back, in any order, so an unchanged entry always passes. */
+    /* Tools write every default back, in any order, so an unchanged entry is accepted. */
     if (write->value == write->previous) {
         return OD_OK;
     }
@@ -54,12 +54,17 @@ static enum od_abort entry_written(void *owner, const struct od_write *write)
                                                                          : OD_ABORT_NOT_MAPPABLE;
 }
 
-void pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape *shape)
+bool pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape *shape)
 {
     static const char *const names[] = {"TPDO1 mapping", "TPDO2 mapping", "TPDO3 mapping"};
     static const char *const entry_names[PDO_MAX_ENTRIES] = {
         "Mapped object 1", "Mapped object 2", "Mapped object 3", "Mapped object 4",
         "Mapped object 5", "Mapped object 6", "Mapped object 7", "Mapped object 8"};
+
+    if (shape->number >= COUNT_OF(names) || shape->entry_count > PDO_MAX_ENTRIES) {
+        return od_fail(od, 0x1A00 + shape->number, 0, "too many PDOs or mapping entries");
+    }
+
     const struct od_row head =
         OD_ROW(0x1A00, 0, names[shape->number], OD_U8, shape->access,
                OD_FIELD(struct pdo_map, count), .shape = shape->shape, .flags = shape->flags,
@@ -75,14 +80,18 @@ void pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape 
         row.offset = (uint16_t)(row.offset + i * row.field_size);
         od_add(od, &row, 1, map, shape->number);
     }
+    return !od->error;
 }
 
 enum od_abort pdo_layout_read(struct pdo_layout *layout, const struct od *od, unsigned index)
 {
-    const size_t count = min_size((size_t)od_number(od, index, 0), PDO_MAX_ENTRIES);
+    const size_t count = (size_t)od_number(od, index, 0);
     struct pdo_layout result = {.count = count};
 
     *layout = (struct pdo_layout){0};
+    if (count > PDO_MAX_ENTRIES) {
+        return OD_ABORT_PDO_TOO_LONG;
+    }
     for (unsigned i = 0; i < count; i++) {
         const uint32_t entry = (uint32_t)od_number(od, index, i + 1);
         const struct od_row *row = pdo_entry_row(od, entry);

@@ -18,7 +18,7 @@ struct pdo_layout {
 struct pdo_map {
     const struct od *od;
     size_t max_size;
-    bool lenient; /* takes sub-index 1 of a plain variable, and the low bytes of a number */
+    bool lenient; /* accepts sub-index 1 of a VAR, and the low bytes of a number */
     uint8_t count;
     uint32_t entries[PDO_MAX_ENTRIES];
 };
@@ -31,10 +31,10 @@ struct pdo_map_shape {
     uint8_t flags;
 };
 
-/* Adds the map's rows. Fill in max_size and lenient, and set the defaults afterwards. */
-void pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape *shape);
+/* Adds the rows, and fails like od_add. The caller sets max_size, lenient and the defaults. */
+bool pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape *shape);
 
-/* The row that a mapping entry names, read leniently, or NULL. */
+/* The row of a mapping entry, or NULL. Sub-index 1 of a VAR means the VAR. */
 const struct od_row *pdo_entry_row(const struct od *od, uint32_t entry);
 
 /* Resolves the mapping object at `index`. Leaves the layout empty if it is not valid. */

@@ -12,7 +12,7 @@ enum {
     SDO_SPECIFIER = 0xE0,
     SDO_DOWNLOAD_SEGMENT = 0x00,
     SDO_DOWNLOAD = 0x20,
-    SDO_UPLOAD = 0x40, /* the request and its answer */
+    SDO_UPLOAD = 0x40, /* request and response */
     SDO_UPLOAD_SEGMENT = 0x60,
     SDO_ABORT = 0x80,
     SDO_SEGMENT_DONE = 0x20,
@@ -26,7 +26,7 @@ enum {
     SDO_TOGGLE = 0x10
 };
 
-/* Returns the place of the four data bytes. */
+/* Returns a pointer to the four data bytes. */
 static inline uint8_t *sdo_put_header(uint8_t *sdo, unsigned command, unsigned index,
                                       unsigned subindex)
 {
@@ -43,7 +43,7 @@ static inline uint8_t sdo_expedited(unsigned specifier, size_t size)
     return (uint8_t)(specifier | (4 - size) << 2 | SDO_EXPEDITED | SDO_SIZE_GIVEN);
 }
 
-/* A request that gives no size means the object's own. */
+/* Without a size in the request, the object's size applies. */
 static inline size_t sdo_expedited_size(uint8_t command, size_t object_size)
 {
     return command & SDO_SIZE_GIVEN ? 4 - ((command >> 2) & 3U) : min_size(object_size, 4);

@@ -59,7 +59,7 @@ static void load_row(const struct od *od, const struct nvm *nvm, const struct od
         const int64_t value = nvm_get_number(nvm, key, row->initial);
         const bool limited = row->min != 0 || row->max != 0;
 
-        /* Memory from a run with other device keys may hold what this variant cannot. */
+        /* A value that was stored with other device keys may be out of range. */
         if (!limited || (value >= row->min && value <= row->max)) {
             od_set(od, row, value);
         }

@@ -1,4 +1,4 @@
-/* Keeps the dictionary's stored rows in non-volatile memory (CiA 301, 1010h and 1011h). */
+/* Saves and loads parameters in non-volatile memory (CiA 301, 1010h and 1011h). */
 #pragma once
 
 #include "protocols/nvm.h"
@@ -22,7 +22,7 @@ enum od_abort od_save_row(const struct od *od, struct nvm *nvm, const struct od_
 /* Erases a group, so that the next od_load leaves it at its defaults. */
 void od_forget(const struct od *od, struct nvm *nvm, enum od_group group);
 
-/* Sets every row to its default, then to what is stored for it. */
+/* Sets every row to its default, then to its stored value. */
 void od_load(const struct od *od, const struct nvm *nvm);
 
 /* The same for the stored rows only. */

@@ -15,7 +15,7 @@ struct reading {
     struct job job;
     struct client *client;
     struct device *device;
-    struct value values[OD_MAX_ROWS];
+    struct value values[]; /* one for each row */
 };
 
 static bool read_values(struct job *job, int64_t now_ns)
@@ -99,12 +99,13 @@ void serve_objects(struct client *client)
         return;
     }
 
-    struct reading *reading = calloc(1, sizeof *reading);
+    struct device *device = engine->bench->devices[number];
+    struct reading *reading = calloc(1, sizeof *reading + device->od.count * sizeof(struct value));
 
     if (reading) {
         reading->job = (struct job){read_values, answer};
         reading->client = client;
-        reading->device = engine->bench->devices[number];
+        reading->device = device;
     }
     if (reading && job_submit(engine, &reading->job)) {
         client->job = &reading->job;

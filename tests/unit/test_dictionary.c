@@ -30,7 +30,7 @@ static int set_up(__attribute__((unused)) void **state)
         OD_ROW(0x6500, 0, "Mirror", OD_U32, OD_RO, .link = OD_ADDRESS(0x6000, 0)),
     };
 
-    memset(&od, 0, sizeof od);
+    od_free(&od);
     nvm = (struct nvm){0};
     od_add(&od, rows, COUNT_OF(rows), &owner, 0);
     od_reset(&od);
