@@ -105,7 +105,7 @@ void baumer_finish(struct device *device);
 void baumer_boot(struct baumer *baumer, enum co_boot kind, int64_t now_ns);
 /* Returns whether it is time to write counters to non-volatile memory. */
 bool baumer_supervise(struct baumer *baumer, int64_t now_ns);
-void baumer_address_configured(void *owner, bool store);
+bool baumer_address_configured(void *owner, bool store);
 
 /* dictionary.c: the objects that both families have */
 void baumer_add_rows(struct baumer *baumer);

@@ -12,7 +12,7 @@ static enum od_abort bitrate_written(void *owner, const struct od_write *write)
 {
     struct co_node *node = &((struct baumer *)owner)->node;
 
-    node->next_bitrate = co_standard_bitrate((unsigned)write->value);
+    node->lss.pending_bitrate = co_standard_bitrate((unsigned)write->value);
     node->lss.bitrate_activated = false;
     return OD_OK;
 }
@@ -21,7 +21,7 @@ static enum od_abort node_id_written(void *owner, const struct od_write *write)
 {
     struct co_node *node = &((struct baumer *)owner)->node;
 
-    node->next_id = (uint8_t)write->value;
+    node->lss.pending_id = (uint8_t)write->value;
     node->lss.id_configured = false;
     return OD_OK;
 }

@@ -74,8 +74,8 @@ void baumer_boot(struct baumer *baumer, enum co_boot kind, int64_t now_ns)
     const bool unconfigured =
         nvm_get_number(&baumer->device.nvm, OD_ADDRESS(0x2101, 0), 0) == CO_UNCONFIGURED;
 
-    baumer->node.next_id = unconfigured ? CO_UNCONFIGURED : baumer->node_id;
-    baumer->node.next_bitrate = co_standard_bitrate(baumer->bitrate_code);
+    baumer->node.lss.pending_id = unconfigured ? CO_UNCONFIGURED : baumer->node_id;
+    baumer->node.lss.pending_bitrate = co_standard_bitrate(baumer->bitrate_code);
     if (kind != CO_BOOT_COMMUNICATION) {
         device_note_start(&baumer->device);
         baumer->boot_ns = now_ns;
@@ -99,15 +99,14 @@ bool baumer_supervise(struct baumer *baumer, int64_t now_ns)
     return true;
 }
 
-void baumer_address_configured(void *owner, bool store)
+bool baumer_address_configured(void *owner, bool store)
 {
     struct baumer *baumer = owner;
     struct device *device = &baumer->device;
 
-    baumer->node_id = baumer->node.next_id;
-    baumer->bitrate_code = code_of(baumer->node.next_bitrate);
-    if (store) {
-        od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2100, 0));
-        od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2101, 0));
-    }
+    baumer->node_id = baumer->node.lss.pending_id;
+    baumer->bitrate_code = code_of(baumer->node.lss.pending_bitrate);
+    return !store ||
+           (od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2100, 0)) == OD_OK &&
+            od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2101, 0)) == OD_OK);
 }

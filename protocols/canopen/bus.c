@@ -10,15 +10,15 @@ static void compare_bitrates(struct co_bus *bus)
     }
     for (size_t i = 0; i < bus->count; i++) {
         struct co_node *node = bus->nodes[i];
-        const bool apart = bus->bitrate != 0 && bus->bitrate != node->bitrate;
+        const bool mismatch = bus->bitrate != 0 && bus->bitrate != node->bitrate;
 
-        if (apart != node->bitrate_apart) {
+        if (mismatch != node->bitrate_apart) {
             event_report(&node->events, bus->now_ns,
-                         apart ? EVENT_BITRATE_APART : EVENT_BITRATE_AGREED, node->bitrate,
+                         mismatch ? EVENT_BITRATE_APART : EVENT_BITRATE_AGREED, node->bitrate,
                          bus->bitrate);
         }
-        node->bitrate_apart = apart;
-        if (apart) {
+        node->bitrate_apart = mismatch;
+        if (mismatch) {
             node->tx.count = 0;
         }
     }
@@ -36,14 +36,15 @@ static void deliver(struct co_bus *bus, const struct co_frame *frame, const stru
     }
 }
 
-static const struct co_frame *offer_of(const struct co_node *node)
+static const struct co_frame *pending_frame(const struct co_node *node)
 {
-    const bool may_send = co_controller_is_connected(node) && !co_lss_is_silent(&node->lss);
+    const bool may_send =
+        co_controller_is_connected(&node->controller) && !co_lss_is_silent(&node->lss);
 
     return may_send ? co_tx_next(&node->tx) : NULL;
 }
 
-/* The frame that wins, and its node; NULL for the outside. */
+/* Returns the winning frame. `winner` is its node, or NULL for a frame from the port. */
 static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **winner)
 {
     const struct co_frame *best = bus->inbox_count > 0 ? &bus->inbox[bus->inbox_first] : NULL;
@@ -51,7 +52,7 @@ static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **win
     *winner = NULL;
     for (size_t i = 0; i < bus->count; i++) {
         struct co_node *node = bus->nodes[i];
-        const struct co_frame *frame = offer_of(node);
+        const struct co_frame *frame = pending_frame(node);
 
         if (frame && (!best || co_frame_rank(frame) < co_frame_rank(best))) {
             best = frame;
@@ -61,22 +62,21 @@ static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **win
     return best;
 }
 
-static bool are_equal(const struct co_frame *a, const struct co_frame *b)
+static bool frames_equal(const struct co_frame *a, const struct co_frame *b)
 {
     return a->id == b->id && a->size == b->size &&
            get_le(a->data, a->size) == get_le(b->data, b->size);
 }
 
-/* Nodes that send the very same frame at once make one frame on the wire. LSS relies on that. */
-static void take_from_senders(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns)
+/* Identical frames sent at the same time are one frame on the wire. LSS relies on that. */
+static void dequeue_sent(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns)
 {
     for (size_t i = 0; i < bus->count; i++) {
-        const struct co_frame *frame = offer_of(bus->nodes[i]);
+        const struct co_frame *frame = pending_frame(bus->nodes[i]);
 
-        if (frame && are_equal(frame, sent)) {
+        if (frame && frames_equal(frame, sent)) {
             co_tx_remove(&bus->nodes[i]->tx, frame);
-            co_srdo_note_sent(bus->nodes[i], end_ns);
-            co_controller_note_sent(bus->nodes[i], bus->now_ns);
+            co_node_frame_sent(bus->nodes[i], end_ns, bus->now_ns);
         }
     }
 }
@@ -93,7 +93,7 @@ static void start_frame(struct co_bus *bus)
     bus->sender = winner;
     bus->wire_free_ns = bus->now_ns + co_frame_bits(frame) * NS_PER_S / bus->bitrate;
     if (winner) {
-        take_from_senders(bus, &bus->on_wire, bus->wire_free_ns);
+        dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns);
     } else {
         bus->inbox_first = (bus->inbox_first + 1) % CO_INBOX_DEPTH;
         bus->inbox_count--;
@@ -111,9 +111,9 @@ static void finish_frame(struct co_bus *bus)
     deliver(bus, &bus->on_wire, bus->sender);
 }
 
-static void hand_to_port(struct co_bus *bus)
+static void send_to_port(struct co_bus *bus)
 {
-    /* Two nodes whose COB-IDs clash could answer each other for ever, so this is bounded. */
+    /* Two nodes with colliding COB-IDs could answer each other endlessly, so this is bounded. */
     for (size_t i = 0; i < bus->count * CO_QUEUE_DEPTH; i++) {
         struct co_node *winner = NULL;
         const struct co_frame *frame = arbitrate(bus, &winner);
@@ -126,25 +126,25 @@ static void hand_to_port(struct co_bus *bus)
             break;
         }
         bus->sent++;
-        take_from_senders(bus, &bus->on_wire, bus->now_ns);
+        dequeue_sent(bus, &bus->on_wire, bus->now_ns);
         deliver(bus, &bus->on_wire, winner);
     }
     bus->wire_free_ns = bus->now_ns + CO_RETRY_NS;
 }
 
-/* After any change: lets the next frame out, and finds the next deadline. */
-static void settle(struct co_bus *bus)
+/* Call after any change. Starts the next frame and computes the next deadline. */
+static void update(struct co_bus *bus)
 {
     for (size_t i = 0; i < bus->count; i++) {
         bus->nodes[i]->controller.adapter = bus->health;
-        co_controller_update(bus->nodes[i], bus->now_ns);
+        co_node_update_controller(bus->nodes[i], bus->now_ns);
     }
     compare_bitrates(bus);
     if (bus->wire_free_ns == TIME_NEVER && bus->health != CAN_BUS_OFF) {
         if (bus->paced) {
             start_frame(bus);
         } else if (bus->count > 0) {
-            hand_to_port(bus);
+            send_to_port(bus);
         }
     }
     bus->deadline_ns = bus->wire_free_ns;
@@ -160,7 +160,7 @@ void co_bus_start(struct co_bus *bus, int64_t now_ns)
     for (size_t i = 0; i < bus->count; i++) {
         bus->node_bitrates[i] = bus->nodes[i]->bitrate;
     }
-    settle(bus);
+    update(bus);
 }
 
 void co_bus_advance(struct co_bus *bus, int64_t now_ns)
@@ -178,7 +178,7 @@ void co_bus_advance(struct co_bus *bus, int64_t now_ns)
                 co_node_advance(bus->nodes[i], bus->now_ns);
             }
         }
-        settle(bus);
+        update(bus);
     }
     bus->now_ns = max_i64(bus->now_ns, now_ns);
 }
@@ -189,7 +189,7 @@ void co_bus_poll(struct co_bus *bus, int64_t now_ns)
     for (size_t i = 0; i < bus->count; i++) {
         co_node_advance(bus->nodes[i], bus->now_ns);
     }
-    settle(bus);
+    update(bus);
 }
 
 static void enqueue(struct co_bus *bus, const struct co_frame *frame)
@@ -217,7 +217,7 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
     } else {
         deliver(bus, frame, NULL);
     }
-    settle(bus);
+    update(bus);
 }
 
 void co_bus_set_health(struct co_bus *bus, enum can_health health, int64_t now_ns)
@@ -228,7 +228,7 @@ void co_bus_set_health(struct co_bus *bus, enum can_health health, int64_t now_n
     co_bus_advance(bus, now_ns);
     bus->health = health;
     event_report(&bus->events, bus->now_ns, EVENT_CAN_HEALTH, health, 0);
-    settle(bus);
+    update(bus);
 }
 
 void co_bus_report_overrun(struct co_bus *bus, int64_t now_ns)
@@ -239,5 +239,5 @@ void co_bus_report_overrun(struct co_bus *bus, int64_t now_ns)
             co_emcy_set_communication(bus->nodes[i], CO_ERROR_OVERRUN, true, bus->now_ns);
         }
     }
-    settle(bus);
+    update(bus);
 }

@@ -1,7 +1,7 @@
-/* One CAN bus: the simulated nodes, which hear each other, and a port to the outside.
+/* One CAN bus: the simulated nodes, which receive each other's frames, and an external port.
  *
- * A paced bus is the wire itself: every frame, the outside's too, takes its time at the bit rate,
- * in order of priority. Otherwise the wire is real, and frames go to the port at once. */
+ * A paced bus simulates the wire: all frames are arbitrated and take their time at the bit rate.
+ * Otherwise the wire is real, and frames go to the port at once. */
 #pragma once
 
 #include "protocols/canopen/node.h"
@@ -10,12 +10,12 @@
 #define CO_RETRY_NS NS_PER_MS
 
 struct co_port {
-    /* Takes a frame of a node. On a real wire, false means "not now". */
+    /* Sends a node's frame. On a real wire, false means "retry later". */
     bool (*send)(void *context, const struct co_frame *frame, int64_t now_ns);
     void *context;
 };
 
-/* Hears every frame on the bus. `hear` may be NULL. */
+/* Receives every frame on the bus. The callback may be NULL. */
 struct co_listener {
     void (*hear)(void *context, const struct co_frame *frame, bool from_outside, int64_t now_ns);
     void *context;
@@ -27,11 +27,11 @@ struct co_bus {
     size_t count;
     struct co_port port;
     struct co_listener listener;
-    struct co_port relay; /* optional: takes the outside's frames once they have crossed the wire */
+    struct co_port relay; /* optional: gets each external frame after its time on the wire */
     struct event_sink events;
     bool paced;
     bool follows_nodes; /* `bitrate` changes when a master changes a node's */
-    uint32_t bitrate;   /* 0: unknown, so that every node's rate fits */
+    uint32_t bitrate;   /* 0: unknown, so every node's rate matches */
 
     int64_t now_ns, deadline_ns;
     int64_t wire_free_ns; /* the end of the frame on the wire, or of the pause before a retry */
@@ -50,11 +50,10 @@ void co_bus_start(struct co_bus *bus, int64_t now_ns);
 /* Runs everything that is due, in order. Call again at deadline_ns. */
 void co_bus_advance(struct co_bus *bus, int64_t now_ns);
 
-/* Call after a change from elsewhere: a node's power, a settled store, the bit rate. */
+/* Call after an external change: a node's power, a confirmed store, the bit rate. */
 void co_bus_poll(struct co_bus *bus, int64_t now_ns);
 
-/* A frame from the outside. One that is not valid CAN, or comes in bus-off, is counted and
- * dropped. */
+/* Takes an external frame. Invalid frames, and frames during bus-off, are counted and dropped. */
 void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t now_ns);
 
 static inline bool co_bus_has_room(const struct co_bus *bus)
@@ -62,6 +61,6 @@ static inline bool co_bus_has_room(const struct co_bus *bus)
     return bus->inbox_count < CO_INBOX_DEPTH;
 }
 
-/* What the adapter reports of the real wire; every node takes it for its own controller's. */
+/* The error state of the real adapter. Every node signals it as its own. */
 void co_bus_set_health(struct co_bus *bus, enum can_health health, int64_t now_ns);
 void co_bus_report_overrun(struct co_bus *bus, int64_t now_ns);

@@ -24,7 +24,7 @@ static inline enum od_abort co_cob_id_check(const struct od_write *write)
     return !(value & CO_COB_OFF) && co_id_is_restricted(value & CO_MAX_ID) ? OD_ABORT_VALUE : OD_OK;
 }
 
-/* A stored COB-ID follows a change of node-ID only if it was the old node's default. */
+/* A stored COB-ID changes with the node-ID only if it was the default for the old node-ID. */
 static inline uint32_t co_cob_id_follow(uint32_t stored, uint32_t old_default, uint32_t new_default)
 {
     return (stored & CO_MAX_ID) == old_default ? (stored & ~(uint32_t)CO_MAX_ID) | new_default

@@ -1,8 +1,7 @@
-/* A node's CAN controller and its drop cable: what gets onto the bus, and the error state
- * (ISO 11898-1) that the node signals. */
+/* A node's CAN controller and drop cable: transmission, and the error state (ISO 11898-1). */
 #pragma once
 
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/context.h"
 
 enum can_health {
     CAN_ERROR_ACTIVE,
@@ -12,32 +11,35 @@ enum can_health {
 };
 
 struct co_controller {
-    enum can_health adapter; /* the bus keeps this */
+    const struct co_context *context;
+    enum can_health adapter; /* set by the bus */
     enum can_health own;     /* from its faults and its error counter */
     enum can_health health;  /* the worse of the two, as signalled */
     unsigned transmit_errors;
-    int64_t attempt_end_ns; /* of a frame that nobody will acknowledge */
+    int64_t attempt_end_ns; /* of a frame that is not acknowledged */
     int64_t babble_ns;
 };
-
-struct co_node;
 
 void co_controller_reset(struct co_controller *controller);
 
 /* Whether frames pass between the node and the bus. */
-bool co_controller_is_connected(const struct co_node *node);
+static inline bool co_controller_is_connected(const struct co_controller *controller)
+{
+    return !controller->context->faults[CO_FAULT_LINK_DOWN] && controller->health != CAN_BUS_OFF;
+}
 
-/* Queues a frame, unless a fault loses it. */
-void co_controller_send(struct co_node *node, const struct co_frame *frame, int64_t now_ns);
+/* Queues a frame, unless a fault drops it. */
+void co_controller_send(const struct co_context *context, const struct co_frame *frame,
+                        int64_t now_ns);
 
-/* Lets a second device with this node-ID, if there is one, send the same frame. */
-void co_twin_repeat(struct co_node *node, const struct co_frame *frame);
+/* Queues a frame of the second device with this node-ID, if a fault simulates one. */
+void co_twin_send(const struct co_context *context, const struct co_frame *frame);
 
-/* The same for process data, which in the twin's frame is `fill` in every byte. */
-void co_twin_send_data(struct co_node *node, struct co_frame frame, uint8_t fill);
+/* The same for process data, with `fill` in every byte. */
+void co_twin_send_data(const struct co_context *context, struct co_frame frame, uint8_t fill);
 
-/* A frame has left the queue for the bus. */
-void co_controller_note_sent(struct co_node *node, int64_t now_ns);
+void co_controller_count_errors(struct co_controller *controller, int64_t now_ns);
+void co_controller_babble(struct co_controller *controller, int64_t now_ns);
 
-/* Call at the node's deadline, and after any change of the queue, a fault or the adapter. */
-void co_controller_update(struct co_node *node, int64_t now_ns);
+/* The error state from the faults and the error counter. */
+enum can_health co_controller_error_state(const struct co_controller *controller);

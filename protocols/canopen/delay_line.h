@@ -1,5 +1,4 @@
-/* Frames that a fault holds back. They leave in the order in which they came, so one that is not
- * late itself still waits for those before it. */
+/* A FIFO of frames that a fault delays. A frame without delay waits for the frames before it. */
 #pragma once
 
 #include "protocols/canopen/frame.h"

@@ -1,6 +1,7 @@
 /* Errors (CiA 301): the EMCY producer, the register 1001h, the history 1003h, behaviour 1029h. */
 #pragma once
 
+#include "protocols/canopen/context.h"
 #include "protocols/od/error_history.h"
 
 enum {
@@ -21,46 +22,44 @@ enum co_communication_error {
     CO_FIRST_APPLICATION_ERROR,
 };
 
-#define CO_MAX_ERRORS 32 /* the last is for an emergency that a fault orders */
+#define CO_MAX_ERRORS 32 /* the last slot is for CO_FAULT_EMERGENCY */
 
-/* What a device signals for one cause. With neither field, the device ignores the cause. */
-struct co_error {
-    uint16_t code; /* 0: no EMCY */
-    uint8_t register_bits;
+/* The values of 1029h. */
+enum {
+    CO_ON_ERROR_PREOPERATIONAL,
+    CO_ON_ERROR_NO_CHANGE,
+    CO_ON_ERROR_STOPPED
 };
 
 struct co_emcy {
+    const struct co_context *context;
     uint32_t cob_id;
     uint8_t error_register;
     uint8_t behaviour[3];
-    uint8_t vendor_data[5]; /* the application keeps these current */
-    uint32_t active;        /* a bit a slot */
+    uint8_t vendor_data[5]; /* set by the application */
+    uint32_t active;        /* one bit for each slot */
     struct co_error errors[CO_MAX_ERRORS];
     struct error_history history;
 };
 
-struct co_node;
+void co_emcy_add_rows(struct co_emcy *emcy);
+void co_emcy_change_node_id(struct co_emcy *emcy, uint8_t old_id);
 
-void co_emcy_add_rows(struct co_node *node);
-void co_emcy_follow_node(struct co_node *node, uint8_t old_id);
+/* Clears the history and the communication errors; with `all`, the application's errors too. */
+void co_emcy_reset(struct co_emcy *emcy, bool all);
 
-/* Forgets the history and the errors of the communication; with `all`, the application's too. */
-void co_emcy_reset(struct co_node *node, bool all);
+/* Signals the errors that occurred before the boot-up message. */
+void co_emcy_send_active(struct co_emcy *emcy, int64_t now_ns);
 
-/* Signals the errors that were there before the boot-up message. */
-void co_emcy_announce(struct co_node *node, int64_t now_ns);
+/* Sets or clears an error, and returns the next NMT state. Clearing the last error sends 0000h. */
+enum co_state co_emcy_update(struct co_emcy *emcy, unsigned slot, const struct co_error *error,
+                             bool active, int64_t now_ns);
 
-/* A cause comes or goes. The code 0000h is sent once no error is left. */
-void co_emcy_set(struct co_node *node, unsigned slot, const struct co_error *error, bool active,
-                 int64_t now_ns);
-void co_emcy_set_communication(struct co_node *node, enum co_communication_error slot, bool active,
-                               int64_t now_ns);
+/* The same for the error of CO_FAULT_EMERGENCY. */
+enum co_state co_emcy_apply_fault(struct co_emcy *emcy, int64_t now_ns);
 
-/* One message, with no error behind it. */
-void co_emcy_send(struct co_node *node, uint16_t code, uint8_t error_register, int64_t now_ns);
+/* Sends one EMCY without setting an error. */
+void co_emcy_transmit(struct co_emcy *emcy, uint16_t code, uint8_t error_register, int64_t now_ns);
 
-/* Lets the error of CO_FAULT_EMERGENCY come or go. */
-void co_emcy_follow_fault(struct co_node *node, int64_t now_ns);
-
-/* The NMT state to which 1029h sends an operational node while these errors last. */
-unsigned co_emcy_allowed_state(const struct co_node *node);
+/* Returns `state`, unless it is operational and 1029h forbids that with the active errors. */
+enum co_state co_emcy_limit_state(const struct co_emcy *emcy, enum co_state state);

@@ -1,33 +1,41 @@
 #include "protocols/canopen/error_control.h"
 
-#include "protocols/canopen/node.h"
+#include "protocols/canopen/controller.h"
 
-static int64_t after(int64_t now_ns, int64_t ms)
+static int64_t deadline_after(int64_t now_ns, int64_t ms)
 {
     return ms > 0 ? now_ns + ms * NS_PER_MS : TIME_NEVER;
 }
 
-/* New guarding parameters wait for the next request. */
+/* Clearing an error does not change the NMT state. */
+static void clear_life_guard_error(struct co_error_control *control, int64_t now_ns)
+{
+    co_emcy_update(control->emcy, CO_ERROR_LIFE_GUARD,
+                   &control->context->profile->communication_errors[CO_ERROR_LIFE_GUARD], false,
+                   now_ns);
+}
+
+/* New guarding parameters apply from the next request. */
 static enum od_abort guarding_written(void *owner, const struct od_write *write)
 {
-    struct co_node *node = owner;
+    struct co_error_control *control = owner;
 
-    node->control.life_ns = TIME_NEVER;
-    co_emcy_set_communication(node, CO_ERROR_LIFE_GUARD, false, write->now_ns);
+    control->life_ns = TIME_NEVER;
+    clear_life_guard_error(control, write->now_ns);
     return OD_OK;
 }
 
 static enum od_abort heartbeat_written(void *owner, const struct od_write *write)
 {
-    struct co_node *node = owner;
+    struct co_error_control *control = owner;
 
-    node->control.heartbeat_ns = after(write->now_ns, write->value);
+    control->heartbeat_ns = deadline_after(write->now_ns, write->value);
     return write->value > 0 ? guarding_written(owner, write) : OD_OK;
 }
 
-void co_error_control_add_rows(struct co_node *node)
+void co_error_control_add_rows(struct co_error_control *control)
 {
-#define AT(member) OD_FIELD(struct co_node, control.member), .flags = OD_STORED
+#define AT(member) OD_FIELD(struct co_error_control, member), .flags = OD_STORED
     static const struct od_row rows[] = {
         OD_ROW(0x100C, 0, "Guard time", OD_U16, OD_RW, AT(guard_ms), .written = guarding_written),
         OD_ROW(0x100D, 0, "Life time factor", OD_U8, OD_RW, AT(life_factor),
@@ -37,12 +45,12 @@ void co_error_control_add_rows(struct co_node *node)
     };
 #undef AT
 
-    od_add(node->od, rows, COUNT_OF(rows), node, 0);
+    od_add(control->context->od, rows, COUNT_OF(rows), control, 0);
 }
 
-void co_error_control_start(struct co_node *node, int64_t now_ns)
+void co_error_control_start(struct co_error_control *control, int64_t now_ns)
 {
-    node->control.heartbeat_ns = after(now_ns, node->control.heartbeat_ms);
+    control->heartbeat_ns = deadline_after(now_ns, control->heartbeat_ms);
 }
 
 void co_error_control_stop(struct co_error_control *control)
@@ -52,45 +60,39 @@ void co_error_control_stop(struct co_error_control *control)
     control->life_ns = TIME_NEVER;
 }
 
-static void send_state(struct co_node *node, bool toggle, int64_t now_ns)
+static void send_state(struct co_error_control *control, bool toggle, int64_t now_ns)
 {
-    const struct co_frame frame = {.id = CO_ID_HEARTBEAT + node->id,
-                                   .size = 1,
-                                   .data = {(uint8_t)(node->state | (unsigned)toggle << 7)}};
+    const struct co_frame frame = {
+        .id = CO_ID_HEARTBEAT + *control->context->id,
+        .size = 1,
+        .data = {(uint8_t)(*control->context->state | (unsigned)toggle << 7)}};
 
-    co_controller_send(node, &frame, now_ns);
-    co_twin_repeat(node, &frame);
+    co_controller_send(control->context, &frame, now_ns);
+    co_twin_send(control->context, &frame);
 }
 
-void co_error_control_guard(struct co_node *node, int64_t now_ns)
+void co_error_control_guard(struct co_error_control *control, int64_t now_ns)
 {
-    struct co_error_control *control = &node->control;
-
     if (control->heartbeat_ms != 0) {
         return;
     }
-    if (!fault_strikes(node->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
-        control->toggle ^= fault_strikes(node->faults[CO_FAULT_GUARDING_TOGGLE], now_ns);
-        send_state(node, control->toggle, now_ns);
+    if (!fault_strikes(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
+        control->toggle ^=
+            fault_strikes(control->context->faults[CO_FAULT_GUARDING_TOGGLE], now_ns);
+        send_state(control, control->toggle, now_ns);
         control->toggle = !control->toggle;
     }
-    control->life_ns = after(now_ns, (int64_t)control->guard_ms * control->life_factor);
-    co_emcy_set_communication(node, CO_ERROR_LIFE_GUARD, false, now_ns);
+    control->life_ns = deadline_after(now_ns, (int64_t)control->guard_ms * control->life_factor);
+    clear_life_guard_error(control, now_ns);
 }
 
-void co_error_control_advance(struct co_node *node, int64_t now_ns)
+void co_error_control_advance(struct co_error_control *control, int64_t now_ns)
 {
-    struct co_error_control *control = &node->control;
-
-    if (now_ns >= control->life_ns) {
-        control->life_ns = TIME_NEVER;
-        co_emcy_set_communication(node, CO_ERROR_LIFE_GUARD, true, now_ns);
-    }
     if (now_ns >= control->heartbeat_ns) {
-        control->heartbeat_ns = after(control->heartbeat_ns, control->heartbeat_ms);
-        if (!co_tx_holds(&node->tx, CO_ID_HEARTBEAT + node->id) &&
-            !fault_strikes(node->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
-            send_state(node, false, now_ns);
+        control->heartbeat_ns = deadline_after(control->heartbeat_ns, control->heartbeat_ms);
+        if (!co_tx_holds(control->context->tx, CO_ID_HEARTBEAT + *control->context->id) &&
+            !fault_strikes(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
+            send_state(control, false, now_ns);
         }
     }
 }

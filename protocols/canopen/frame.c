@@ -1,35 +1,35 @@
 #include "protocols/canopen/frame.h"
 
-/* CRC delimiter, acknowledgement, end of frame and the gap are never stuffed. */
+/* CRC delimiter, acknowledgement, end of frame and interframe space are never stuffed. */
 enum {
     TRAILER_BITS = 13,
     CRC_POLYNOMIAL = 0x4599,
     LONGEST_RUN = 5
 };
 
-struct wire {
+struct bit_stream {
     unsigned bits, run, crc;
     bool level;
 };
 
-static void send_bits(struct wire *wire, uint32_t value, unsigned count)
+static void send_bits(struct bit_stream *stream, uint32_t value, unsigned count)
 {
     while (count-- > 0) {
         const bool bit = (value >> count) & 1;
 
-        wire->crc = (wire->crc << 1) ^ (bit != ((wire->crc >> 14) & 1) ? CRC_POLYNOMIAL : 0);
-        wire->run = bit == wire->level ? wire->run + 1 : 1;
-        wire->level = bit;
-        wire->bits++;
-        if (wire->run == LONGEST_RUN) {
-            wire->level = !bit;
-            wire->run = 1;
-            wire->bits++;
+        stream->crc = (stream->crc << 1) ^ (bit != ((stream->crc >> 14) & 1) ? CRC_POLYNOMIAL : 0);
+        stream->run = bit == stream->level ? stream->run + 1 : 1;
+        stream->level = bit;
+        stream->bits++;
+        if (stream->run == LONGEST_RUN) {
+            stream->level = !bit;
+            stream->run = 1;
+            stream->bits++;
         }
     }
 }
 
-/* The bits that take part in the arbitration, from the top. */
+/* The arbitration field, left-aligned. */
 uint32_t co_frame_rank(const struct co_frame *frame)
 {
     if (frame->extended) {
@@ -40,18 +40,18 @@ uint32_t co_frame_rank(const struct co_frame *frame)
 
 unsigned co_frame_bits(const struct co_frame *frame)
 {
-    struct wire wire = {.level = true};
+    struct bit_stream stream = {.level = true};
 
-    send_bits(&wire, 0, 1);
+    send_bits(&stream, 0, 1);
     if (frame->extended) {
-        send_bits(&wire, co_frame_rank(frame), 32);
+        send_bits(&stream, co_frame_rank(frame), 32);
     } else {
-        send_bits(&wire, co_frame_rank(frame) >> 20, 12);
+        send_bits(&stream, co_frame_rank(frame) >> 20, 12);
     }
-    send_bits(&wire, frame->size, 6);
+    send_bits(&stream, frame->size, 6);
     for (size_t i = 0; i < frame->size && !frame->remote; i++) {
-        send_bits(&wire, frame->data[i], 8);
+        send_bits(&stream, frame->data[i], 8);
     }
-    send_bits(&wire, wire.crc, 15);
-    return wire.bits + TRAILER_BITS;
+    send_bits(&stream, stream.crc, 15);
+    return stream.bits + TRAILER_BITS;
 }

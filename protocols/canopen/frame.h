@@ -26,12 +26,12 @@ enum co_function {
 struct co_frame {
     uint32_t id;
     bool extended, remote;
-    uint8_t size; /* 0..8; in a remote frame only a number */
+    uint8_t size; /* 0..8; a remote frame has no data */
     uint8_t data[CO_MAX_DATA];
-    uint8_t client; /* a port's own note of who sent it; not on the wire */
+    uint8_t client; /* the port's number for the sender; not on the wire */
 };
 
-/* The usual bit rates in rising order, from code 0; then 0. */
+/* The standard bit rates in ascending order, or 0 for an unknown code. */
 static inline uint32_t co_standard_bitrate(unsigned code)
 {
     static const uint32_t kilobits[] = {10, 20, 50, 100, 125, 250, 500, 800, 1000};
@@ -39,7 +39,7 @@ static inline uint32_t co_standard_bitrate(unsigned code)
     return code < COUNT_OF(kilobits) ? 1000 * kilobits[code] : 0;
 }
 
-/* With stuff bits and the gap after the frame. */
+/* Includes stuff bits and the interframe space. */
 unsigned co_frame_bits(const struct co_frame *frame);
 
 /* The lower number wins the arbitration. */

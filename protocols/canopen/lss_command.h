@@ -1,4 +1,4 @@
-/* The first byte of an LSS request or answer (CiA 305). */
+/* The command specifiers of LSS (CiA 305). */
 #pragma once
 
 enum {

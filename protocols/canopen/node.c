@@ -1,13 +1,11 @@
 #include "protocols/canopen/node.h"
 
-#include "protocols/canopen/sdo_faults.h"
-
-/* Moves the COB-IDs from the node-ID that they were made or stored for to the active one. */
-static void follow_node_id(struct co_node *node, uint8_t old_id)
+/* Adapts the COB-IDs, which belong to `old_id`, to the active node-ID. */
+static void adapt_cob_ids(struct co_node *node, uint8_t old_id)
 {
-    co_emcy_follow_node(node, old_id);
-    co_tpdo_follow_node(node, old_id);
-    co_srdo_follow_node(node, old_id);
+    co_emcy_change_node_id(&node->emcy, old_id);
+    co_tpdo_change_node_id(node->tpdos, old_id);
+    co_safety_change_node_id(&node->safety, old_id);
 }
 
 static void stop_services(struct co_node *node)
@@ -17,17 +15,17 @@ static void stop_services(struct co_node *node)
     co_controller_reset(&node->controller);
     co_sdo_reset(&node->sdo);
     co_lss_reset(&node->lss);
-    co_tpdo_stop(node);
-    co_srdo_stop(node);
+    co_tpdo_stop(node->tpdos);
+    co_safety_stop(&node->safety);
     co_error_control_stop(&node->control);
 }
 
 void co_node_reset(struct co_node *node, enum co_boot kind, int64_t now_ns)
 {
-    /* What LSS has configured outlives a reset of the communication, even unstored. */
+    /* LSS settings survive a communication reset, even if they are not stored. */
     const bool keep_id = kind == CO_BOOT_COMMUNICATION && node->lss.id_configured;
     const bool keep_bitrate = kind == CO_BOOT_COMMUNICATION && node->lss.bitrate_activated;
-    const uint8_t lss_id = node->next_id;
+    const uint8_t lss_id = node->lss.pending_id;
 
     stop_services(node);
     node->lss.id_configured = keep_id;
@@ -35,18 +33,18 @@ void co_node_reset(struct co_node *node, enum co_boot kind, int64_t now_ns)
     node->state = CO_BOOTING;
 
     od_load(node->od, node->nvm);
-    co_emcy_reset(node, kind != CO_BOOT_COMMUNICATION);
+    co_emcy_reset(&node->emcy, kind != CO_BOOT_COMMUNICATION);
     node->profile->boot(node->owner, kind, now_ns);
-    node->next_id = keep_id ? lss_id : node->next_id;
-    node->next_bitrate = keep_bitrate ? node->bitrate : node->next_bitrate;
+    node->lss.pending_id = keep_id ? lss_id : node->lss.pending_id;
+    node->lss.pending_bitrate = keep_bitrate ? node->bitrate : node->lss.pending_bitrate;
     node->profile->address_configured(node->owner, false);
-    node->id = node->next_id;
-    node->bitrate = node->next_bitrate;
+    node->id = node->lss.pending_id;
+    node->bitrate = node->lss.pending_bitrate;
     if (node->id != CO_UNCONFIGURED) {
-        follow_node_id(node, (uint8_t)nvm_get_number(node->nvm, NVM_COB_ID_NODE, node->factory_id));
+        adapt_cob_ids(node, (uint8_t)nvm_get_number(node->nvm, NVM_COB_ID_NODE, node->factory_id));
     }
     node->reset_ns = now_ns;
-    node->boot_slowed = false;
+    node->boot_delayed = false;
     node->boot_up_ns = now_ns + (kind == CO_BOOT_COMMUNICATION ? node->communication_reset_ns
                                                                : node->boot_time_ns);
     node->supervision_ns = node->boot_up_ns + CO_SUPERVISION_NS;
@@ -65,7 +63,7 @@ void co_node_set_power(struct co_node *node, bool on, int64_t now_ns)
 void co_node_enter(struct co_node *node, enum co_state state, int64_t now_ns)
 {
     if (state == CO_OPERATIONAL && node->state != CO_OPERATIONAL) {
-        state = co_emcy_allowed_state(node);
+        state = co_emcy_limit_state(&node->emcy, state);
     }
     if (state == node->state) {
         return;
@@ -73,15 +71,27 @@ void co_node_enter(struct co_node *node, enum co_state state, int64_t now_ns)
     node->state = state;
     event_report(&node->events, now_ns, EVENT_NMT_STATE, state, node->id);
     if (state == CO_OPERATIONAL) {
-        co_tpdo_start(node, now_ns);
-        co_srdo_start(node, now_ns);
+        co_tpdo_start(node->tpdos, now_ns);
+        co_safety_start(&node->safety, now_ns);
     } else {
-        co_tpdo_stop(node);
-        co_srdo_stop(node);
+        co_tpdo_stop(node->tpdos);
+        co_safety_stop(&node->safety);
     }
     if (state == CO_STOPPED) {
         co_sdo_reset(&node->sdo);
     }
+}
+
+void co_emcy_set(struct co_node *node, unsigned slot, const struct co_error *error, bool active,
+                 int64_t now_ns)
+{
+    co_node_enter(node, co_emcy_update(&node->emcy, slot, error, active, now_ns), now_ns);
+}
+
+void co_emcy_set_communication(struct co_node *node, enum co_communication_error slot, bool active,
+                               int64_t now_ns)
+{
+    co_emcy_set(node, slot, &node->profile->communication_errors[slot], active, now_ns);
 }
 
 static int64_t boot_deadline(const struct co_node *node)
@@ -89,13 +99,13 @@ static int64_t boot_deadline(const struct co_node *node)
     return node->faults[CO_FAULT_NO_BOOT] ? TIME_NEVER : node->boot_up_ns;
 }
 
-/* Asked at the end of the usual time, so that the fault also meets a boot that is under way. */
-static bool boot_takes_longer(struct co_node *node, int64_t now_ns)
+/* Checked at the end of the normal boot time, so the fault also delays a boot in progress. */
+static bool delay_boot(struct co_node *node, int64_t now_ns)
 {
     struct fault *fault = node->faults[CO_FAULT_SLOW_BOOT];
 
-    if (!node->boot_slowed && fault_strikes(fault, now_ns)) {
-        node->boot_slowed = true;
+    if (!node->boot_delayed && fault_strikes(fault, now_ns)) {
+        node->boot_delayed = true;
         node->boot_up_ns = node->reset_ns + fault_number(fault, 0);
     }
     return node->boot_up_ns > now_ns;
@@ -110,13 +120,13 @@ static void boot_up(struct co_node *node, int64_t now_ns)
         return;
     }
     if (!fault_strikes(node->faults[CO_FAULT_MISSING_BOOT_UP], now_ns)) {
-        co_controller_send(node, &message, now_ns);
+        co_controller_send(&node->context, &message, now_ns);
     }
     co_twin_repeat(node, &message);
     co_node_enter(node, CO_PREOPERATIONAL, now_ns);
-    co_error_control_start(node, now_ns);
-    co_srdo_check_configuration(node, now_ns);
-    co_emcy_announce(node, now_ns);
+    co_error_control_start(&node->control, now_ns);
+    co_safety_check_configuration(&node->safety, now_ns);
+    co_emcy_send_active(&node->emcy, now_ns);
     if (node->starts_itself) {
         co_node_enter(node, CO_OPERATIONAL, now_ns);
     }
@@ -126,7 +136,7 @@ static void request_state(struct co_node *node, enum co_state state, int64_t now
 {
     struct fault *slow = node->faults[CO_FAULT_SLOW_STATE];
 
-    /* A master that repeats its command must not put the change off for ever. */
+    /* A master that repeats its command must not restart the delay. */
     if (node->change_ns != TIME_NEVER && state == node->next_state) {
         return;
     }
@@ -143,7 +153,7 @@ static void request_state(struct co_node *node, enum co_state state, int64_t now
     }
 }
 
-static void obey(struct co_node *node, uint8_t command, int64_t now_ns)
+static void execute_nmt_command(struct co_node *node, uint8_t command, int64_t now_ns)
 {
     switch (command) {
     case CO_NMT_START:
@@ -166,7 +176,7 @@ static void obey(struct co_node *node, uint8_t command, int64_t now_ns)
     }
 }
 
-/* What a master asks for is reported even if the node does not serve it. */
+/* Requests are reported even if the node does not serve them. */
 static void receive_data(struct co_node *node, const struct co_frame *frame, bool serves,
                          int64_t now_ns)
 {
@@ -174,37 +184,40 @@ static void receive_data(struct co_node *node, const struct co_frame *frame, boo
         if (frame->size == 2 && (frame->data[1] == 0 || frame->data[1] == node->id)) {
             event_report(&node->events, now_ns, EVENT_NMT_COMMAND, frame->data[0], 0);
             if (serves) {
-                obey(node, frame->data[0], now_ns);
+                execute_nmt_command(node, frame->data[0], now_ns);
             }
         }
     } else if (frame->id == CO_ID_SDO_REQUEST + (uint32_t)node->id) {
         if (serves && node->state != CO_STOPPED) {
-            co_sdo_receive(node, frame, now_ns);
+            co_sdo_receive(&node->sdo, frame, now_ns);
         } else {
-            co_sdo_report_request(node, frame, OD_ABORT_TIMED_OUT, now_ns);
+            co_sdo_report_request(&node->sdo, frame, OD_ABORT_TIMED_OUT, now_ns);
         }
     } else if (serves && frame->id == (node->sync_id & CO_MAX_ID) && frame->size == 0) {
-        co_tpdo_sync(node, now_ns);
+        co_tpdo_sync(node->tpdos, now_ns);
     }
 }
 
 void co_node_receive(struct co_node *node, const struct co_frame *frame, int64_t now_ns)
 {
-    const bool hears = node->state != CO_UNPOWERED && node->boot_up_ns == TIME_NEVER &&
-                       co_controller_is_connected(node);
-    const bool serves = hears && node->state != CO_BOOTING; /* without a node-ID, only LSS works */
+    const bool receives = node->state != CO_UNPOWERED && node->boot_up_ns == TIME_NEVER &&
+                          co_controller_is_connected(&node->controller);
+    const bool serves =
+        receives && node->state != CO_BOOTING; /* without a node-ID, only LSS works */
 
     if (frame->extended) {
         return;
     }
-    if (hears && frame->id == CO_ID_LSS_REQUEST && !frame->remote) {
-        co_lss_receive(node, frame, now_ns);
+    if (receives && frame->id == CO_ID_LSS_REQUEST && !frame->remote) {
+        if (co_lss_receive(&node->lss, frame, now_ns)) {
+            co_node_reset(node, CO_BOOT_COMMUNICATION, now_ns);
+        }
     } else if (!frame->remote) {
         receive_data(node, frame, serves, now_ns);
     } else if (serves && frame->id == CO_ID_HEARTBEAT + (uint32_t)node->id) {
-        co_error_control_guard(node, now_ns);
+        co_error_control_guard(&node->control, now_ns);
     } else if (serves) {
-        co_tpdo_remote_request(node, frame->id, now_ns);
+        co_tpdo_remote_request(node->tpdos, frame->id, now_ns);
     }
 }
 
@@ -213,8 +226,8 @@ void co_node_advance(struct co_node *node, int64_t now_ns)
     if (node->state == CO_UNPOWERED) {
         return;
     }
-    co_emcy_follow_fault(node, now_ns);
-    if (now_ns >= boot_deadline(node) && !boot_takes_longer(node, now_ns)) {
+    co_node_enter(node, co_emcy_apply_fault(&node->emcy, now_ns), now_ns);
+    if (now_ns >= boot_deadline(node) && !delay_boot(node, now_ns)) {
         boot_up(node, now_ns);
     }
     if (now_ns >= node->change_ns) {
@@ -226,12 +239,15 @@ void co_node_advance(struct co_node *node, int64_t now_ns)
         co_emcy_set_communication(node, CO_ERROR_OVERRUN, false, now_ns);
         node->profile->supervise(node->owner, now_ns);
     }
-    co_sdo_poll(node, now_ns);
-    co_sdo_send_late_answers(node, now_ns);
-    co_lss_advance(node, now_ns);
-    co_error_control_advance(node, now_ns);
-    co_srdo_advance(node, now_ns);
-    co_tpdo_advance(node, now_ns);
+    co_sdo_advance(&node->sdo, now_ns);
+    co_lss_advance(&node->lss, now_ns);
+    if (now_ns >= node->control.life_ns) {
+        node->control.life_ns = TIME_NEVER;
+        co_emcy_set_communication(node, CO_ERROR_LIFE_GUARD, true, now_ns);
+    }
+    co_error_control_advance(&node->control, now_ns);
+    co_safety_advance(&node->safety, now_ns);
+    co_tpdo_advance(node->tpdos, now_ns);
 }
 
 int64_t co_node_deadline(const struct co_node *node)
@@ -256,23 +272,67 @@ int64_t co_node_deadline(const struct co_node *node)
     for (size_t i = 0; i < node->profile->srdo_count; i++) {
         const struct co_srdo *srdo = &node->safety.srdos[i];
 
-        deadline_ns = min_i64(deadline_ns, min_i64(srdo->due_ns, srdo->held.due_ns));
+        deadline_ns = min_i64(deadline_ns, min_i64(srdo->due_ns, srdo->delayed.due_ns));
     }
     return deadline_ns;
 }
 
-const char *co_state_name(unsigned state)
+static void signal_error_state(struct co_node *node, enum can_health health, int64_t now_ns)
 {
-    switch (state) {
-    case CO_BOOTING:
-        return "booting";
-    case CO_STOPPED:
-        return "stopped";
-    case CO_OPERATIONAL:
-        return "operational";
-    case CO_PREOPERATIONAL:
-        return "pre-operational";
-    default:
-        return "absent";
+    static const enum co_communication_error slots[] = {[CAN_ERROR_WARNING] = CO_ERROR_BUS_WARNING,
+                                                        [CAN_ERROR_PASSIVE] = CO_ERROR_BUS_PASSIVE,
+                                                        [CAN_BUS_OFF] = CO_ERROR_BUS_OFF};
+
+    if (health == CAN_BUS_OFF) {
+        node->tx.count = 0;
+        node->controller.transmit_errors = 0;
+    }
+    if (node->controller.health == CAN_BUS_OFF && node->restarts_after_bus_off) {
+        co_node_reset(node, CO_BOOT_COMMUNICATION, now_ns);
+    }
+    node->controller.health = health;
+
+    /* Set the new error before clearing the old one, so that no EMCY 0000h is sent in between. */
+    if (health != CAN_ERROR_ACTIVE) {
+        co_emcy_set_communication(node, slots[health], true, now_ns);
+    }
+    for (enum can_health other = CAN_ERROR_WARNING; other <= CAN_BUS_OFF; other++) {
+        if (other > health) {
+            co_emcy_set_communication(node, slots[other], false, now_ns);
+        }
+    }
+}
+
+static void update_error_state(struct co_node *node, int64_t now_ns)
+{
+    struct co_controller *controller = &node->controller;
+    const enum can_health own = co_controller_error_state(controller);
+    const enum can_health health = own > controller->adapter ? own : controller->adapter;
+
+    if (own != controller->own) {
+        event_report(&node->events, now_ns, EVENT_CAN_HEALTH, own, node->id);
+    }
+    if (health != controller->health) {
+        signal_error_state(node, health, now_ns);
+    }
+    controller->own = own;
+}
+
+void co_node_frame_sent(struct co_node *node, int64_t end_ns, int64_t now_ns)
+{
+    co_safety_frame_sent(&node->safety, end_ns);
+    if (node->controller.transmit_errors > 0) {
+        node->controller.transmit_errors--;
+        update_error_state(node, now_ns);
+    }
+}
+
+void co_node_update_controller(struct co_node *node, int64_t now_ns)
+{
+    if (node->state != CO_UNPOWERED) {
+        co_controller_count_errors(&node->controller, now_ns);
+        update_error_state(node, now_ns);
+        co_controller_babble(&node->controller, now_ns);
+        co_controller_count_errors(&node->controller, now_ns); /* a frame may have been queued */
     }
 }

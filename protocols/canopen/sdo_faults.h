@@ -1,15 +1,17 @@
-/* What faults do to the SDO server's requests and answers. */
+/* Sends the responses of the SDO server, changed or delayed by the active faults. */
 #pragma once
 
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/context.h"
+#include "protocols/canopen/delay_line.h"
 
-struct co_node;
+enum {
+    CO_SDO_HEADER = 4
+};
 
-/* Whether a fault has dealt with the request, which is then not to be carried out. */
-bool co_sdo_intercept(struct co_node *node, const struct co_frame *request, int64_t now_ns);
+void co_sdo_send_with_faults(const struct co_context *context, struct co_delay_line *late,
+                             const struct sdo_transfer *transfer, const struct co_frame *response,
+                             int64_t now_ns);
 
-/* Sends the server's `answer`, as the faults in force change it. */
-void co_sdo_send_answer(struct co_node *node, int64_t now_ns);
-
-/* Sends the answers that were held back and are due. */
-void co_sdo_send_late_answers(struct co_node *node, int64_t now_ns);
+/* Sends the delayed responses that are due. */
+void co_sdo_send_delayed(const struct co_context *context, struct co_delay_line *late,
+                         int64_t now_ns);

@@ -1,12 +1,8 @@
 /* The SDO server (CiA 301): expedited and segmented transfers. Block transfers are refused. */
 #pragma once
 
-#include "protocols/canopen/delay_line.h"
-#include "protocols/od/dictionary.h"
-
-enum {
-    CO_SDO_HEADER = 4
-};
+#include "protocols/canopen/emcy.h"
+#include "protocols/canopen/sdo_faults.h"
 
 enum co_sdo_transfer {
     CO_SDO_IDLE,
@@ -15,43 +11,31 @@ enum co_sdo_transfer {
 };
 
 struct co_sdo_server {
+    const struct co_context *context;
+    struct co_emcy *emcy;
     enum co_sdo_transfer transfer;
     uint16_t index;
     uint8_t subindex;
     bool toggle;
     bool is_write; /* the latest transfer that a client began */
-    bool reported; /* the write that the present request belongs to */
+    bool reported; /* the write of the current request */
     size_t size, done;
-    uint64_t ticket; /* `answer` waits until this store has settled; 0 if none waits */
-    struct co_frame answer;
+    uint64_t store_revision; /* `response` waits for it, unless 0 */
+    struct co_frame response;
     uint8_t data[OD_MAX_VALUE_SIZE];
     struct co_delay_line late;
 };
 
-struct co_node;
-
 void co_sdo_reset(struct co_sdo_server *sdo);
-void co_sdo_receive(struct co_node *node, const struct co_frame *frame, int64_t now_ns);
+void co_sdo_receive(struct co_sdo_server *sdo, const struct co_frame *frame, int64_t now_ns);
 
-bool co_sdo_begins_transfer(const struct co_frame *request);
-bool co_sdo_begins_write(const struct co_frame *request);
+/* Reports a request that is not executed, if it begins a transfer. */
+void co_sdo_report_request(const struct co_sdo_server *sdo, const struct co_frame *request,
+                           uint32_t result, int64_t now_ns);
 
-static inline uint32_t co_sdo_address(const struct co_frame *request)
-{
-    return OD_ADDRESS(get_le16(request->data + 1), request->data[3]);
-}
+/* For a write hook: delays the response until the memory is on disk. A store that changed nothing
+ * waits too, because it may repeat one that is still in progress. */
+void co_sdo_await_store(struct co_sdo_server *sdo);
 
-/* Reports a request that is not carried out, if it begins a transfer. */
-void co_sdo_report_request(struct co_node *node, const struct co_frame *request, uint32_t result,
-                           int64_t now_ns);
-
-/* Aborts such a request with that very code. */
-void co_sdo_refuse(struct co_node *node, const struct co_frame *request, uint32_t code,
-                   int64_t now_ns);
-
-/* For a write hook: holds the answer back until the memory has settled. That goes for a store that
- * changed nothing too, as it may repeat one that is still under way. */
-void co_sdo_await_store(struct co_node *node);
-
-/* Sends the answer that waited for a store, once that has settled. */
-void co_sdo_poll(struct co_node *node, int64_t now_ns);
+/* Sends the responses that waited for a store or were delayed by a fault. */
+void co_sdo_advance(struct co_sdo_server *sdo, int64_t now_ns);

@@ -1,8 +1,8 @@
 /* Transmit PDOs (CiA 301: 1800h and 1A00h on). */
 #pragma once
 
+#include "protocols/canopen/context.h"
 #include "protocols/canopen/delay_line.h"
-#include "protocols/od/pdo_map.h"
 
 #define CO_MAX_TPDOS 3
 
@@ -12,10 +12,8 @@ enum {
     CO_TPDO_TIMED = 254
 };
 
-struct co_node;
-
 struct co_tpdo {
-    struct co_node *node;
+    const struct co_context *context;
     uint32_t cob_id;
     uint8_t type;
     uint16_t event_ms;
@@ -25,13 +23,14 @@ struct co_tpdo {
     struct co_delay_line late;
 };
 
-void co_tpdo_add_rows(struct co_node *node);
-void co_tpdo_follow_node(struct co_node *node, uint8_t old_id);
+/* `tpdos` is the array of all CO_MAX_TPDOS, of which the profile uses the first tpdo_count. */
+void co_tpdo_add_rows(struct co_tpdo *tpdos);
+void co_tpdo_change_node_id(struct co_tpdo *tpdos, uint8_t old_id);
 
 /* On entering and leaving operational. A timed PDO is sent at once, then on its timer. */
-void co_tpdo_start(struct co_node *node, int64_t now_ns);
-void co_tpdo_stop(struct co_node *node);
+void co_tpdo_start(struct co_tpdo *tpdos, int64_t now_ns);
+void co_tpdo_stop(struct co_tpdo *tpdos);
 
-void co_tpdo_sync(struct co_node *node, int64_t now_ns);
-void co_tpdo_remote_request(struct co_node *node, uint32_t id, int64_t now_ns);
-void co_tpdo_advance(struct co_node *node, int64_t now_ns);
+void co_tpdo_sync(struct co_tpdo *tpdos, int64_t now_ns);
+void co_tpdo_remote_request(struct co_tpdo *tpdos, uint32_t id, int64_t now_ns);
+void co_tpdo_advance(struct co_tpdo *tpdos, int64_t now_ns);

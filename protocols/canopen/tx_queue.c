@@ -38,7 +38,7 @@ const struct co_frame *co_tx_next(const struct co_tx_queue *queue)
 {
     const struct co_frame *best = queue->count > 0 ? queue->frames : NULL;
 
-    /* Nothing that a node says after its boot-up message may overtake it. */
+    /* No later frame may overtake the boot-up message. */
     if (best && best->id >= CO_ID_HEARTBEAT && best->size == 1 && best->data[0] == 0) {
         return best;
     }

@@ -1,4 +1,4 @@
-/* The frames that a node's CAN controller has yet to get onto the bus. */
+/* The transmit queue of a node's CAN controller. */
 #pragma once
 
 #include "protocols/canopen/frame.h"
@@ -14,11 +14,11 @@ struct co_tx_queue {
 /* Queues a frame, or counts it as dropped. */
 void co_tx_push(struct co_tx_queue *queue, const struct co_frame *frame);
 
-/* Before new process data: the frames of that identifier that still wait go. */
+/* Drops the queued frames with that identifier, before newer process data is queued. */
 void co_tx_drop_stale(struct co_tx_queue *queue, uint32_t id);
 
 bool co_tx_holds(const struct co_tx_queue *queue, uint32_t id);
 
-/* The frame that goes up for arbitration, or NULL. */
+/* The next frame for arbitration, or NULL. */
 const struct co_frame *co_tx_next(const struct co_tx_queue *queue);
 void co_tx_remove(struct co_tx_queue *queue, const struct co_frame *frame);

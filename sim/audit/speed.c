@@ -20,10 +20,11 @@ static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
     return false;
 }
 
-static bool is_in_tpdo(const struct audit *audit, const struct co_tpdo *tpdo, uint32_t address)
+static bool is_in_tpdo(const struct watch *watch, const struct co_tpdo *tpdo, uint32_t address)
 {
+    const struct audit *audit = watch->audit;
     const bool is_synced = tpdo->type <= CO_TPDO_LAST_SYNCHRONOUS && !(tpdo->cob_id & CO_COB_OFF) &&
-                           audit->can.sync_id == (tpdo->node->sync_id & CO_MAX_ID) &&
+                           audit->can.sync_id == (watch->device->node->sync_id & CO_MAX_ID) &&
                            audit->now_ns - audit->can.sync_ns < NS_PER_S;
 
     for (size_t i = 0; i < tpdo->map.count && (is_synced || tpdo->due_ns != TIME_NEVER); i++) {
@@ -43,7 +44,7 @@ static bool is_sent(const struct watch *watch, uint32_t address)
         return is_in_inputs(watch->device->slave, address);
     }
     for (size_t i = 0; i < node->profile->tpdo_count; i++) {
-        sent |= is_in_tpdo(watch->audit, &node->tpdos[i], address);
+        sent |= is_in_tpdo(watch, &node->tpdos[i], address);
     }
     for (unsigned i = 0; i < node->profile->srdo_count; i++) {
         sent |= node->safety.srdos[i].due_ns != TIME_NEVER &&

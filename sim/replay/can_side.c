@@ -47,7 +47,7 @@ void can_side_take(struct can_side *side, const struct co_frame *frame)
             can_subject_take_own(can, frame);
             used = true;
         } else {
-            used |= can_subject_hear(can, frame);
+            used |= can_subject_receive(can, frame);
         }
     }
     side->tally->omitted[OMIT_OTHER_NODES] += !used;

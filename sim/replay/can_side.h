@@ -1,4 +1,4 @@
-/* The CAN bus of a capture: tells the modelled nodes' frames from all others. */
+/* The CAN bus of a capture: separates the frames of the modelled nodes from all others. */
 #pragma once
 
 #include "sim/replay/can_subject.h"
@@ -13,7 +13,7 @@ struct can_side {
 /* The first pass over the capture. */
 void can_side_survey(struct can_side *side, const struct co_frame *frame);
 
-/* As in "1, 5, 32". */
+/* The node-IDs in the capture, as in "1, 5, 32". */
 struct phrase can_side_seen(const struct can_side *side);
 
 void can_side_take(struct can_side *side, const struct co_frame *frame);

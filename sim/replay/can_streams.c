@@ -1,5 +1,5 @@
-/* Heartbeats, TPDOs and SRDOs. The two sides' timers are never in step, so each recorded frame is
- * held against what the model would send now, and the rates are compared by counting. */
+/* Heartbeats, TPDOs and SRDOs. The timers of device and model are not synchronous, so each
+ * recorded frame is compared with what the model would send now. Rates are compared by counting. */
 #include <stdlib.h>
 
 #include "protocols/canopen/cob_id.h"
@@ -8,7 +8,7 @@
 
 enum {
     FRAMES_PER_COUNT = 50,
-    SPARE_FRAMES = 2, /* and a tenth */
+    TOLERANCE_FRAMES = 2, /* plus 10 % */
     TOGGLE = 0x80,
     SRDO_COMMUNICATION = 0x1301,
     TPDO_DISTANCE = 0x100
@@ -46,21 +46,21 @@ static struct phrase name_of(size_t stream)
                                       : phrase_of("TPDO%zu", stream - STREAM_TPDO1 + 1);
 }
 
-static void judge_rate(struct can_subject *can, size_t stream, bool excused)
+static void compare_rate(struct can_subject *can, size_t stream, bool skip)
 {
     struct subject *subject = can->subject;
     struct can_stream *counts = &can->streams[stream];
     const int64_t most = max_i64(counts->recorded, counts->modelled);
-    const int64_t apart = llabs((int64_t)counts->recorded - counts->modelled);
+    const int64_t difference = llabs((int64_t)counts->recorded - counts->modelled);
     const double span_s = (double)(subject_now(subject) - counts->since.time_ns) / NS_PER_S;
 
     if (most > 0 && subject->mid_run) {
         subject_omits(subject, OMIT_EARLIER);
-    } else if (most > 0 && (excused || !can->timed || most <= SPARE_FRAMES)) {
+    } else if (most > 0 && (skip || !can->timed || most <= TOLERANCE_FRAMES)) {
         subject_omits(subject, OMIT_TIMING);
     } else if (most > 0) {
         subject->compared[COMPARED_RATES]++;
-        if (apart > SPARE_FRAMES + most / 10) {
+        if (difference > TOLERANCE_FRAMES + most / 10) {
             subject_differs_at(subject, &counts->since,
                                phrase_of("rate of %s", name_of(stream).text),
                                phrase_of("%u frames in %.3f s", counts->recorded, span_s),
@@ -71,10 +71,10 @@ static void judge_rate(struct can_subject *can, size_t stream, bool excused)
     counts->modelled = 0;
 }
 
-void can_streams_close(struct can_subject *can, bool excused)
+void can_streams_close(struct can_subject *can, bool skip)
 {
     for (size_t stream = 0; stream < STREAM_COUNT; stream++) {
-        judge_rate(can, stream, excused);
+        compare_rate(can, stream, skip);
     }
 }
 
@@ -93,13 +93,13 @@ void can_stream_take_modelled(struct can_subject *can, size_t stream)
     counts_of(can, stream)->modelled++;
 }
 
-/* Counts a mismatch as left out, if the frame may have been on its way during a change. */
-static bool is_excused(struct can_subject *can)
+/* Omits a mismatch if the frame may have been in transmission during a change. */
+static bool omit_if_in_flight(struct can_subject *can)
 {
-    const bool excused = subject_now(can->subject) < can->settled_ns;
+    const bool skip = subject_now(can->subject) < can->in_flight_until_ns;
 
-    can->subject->tally->omitted[OMIT_TIMING] += excused;
-    return excused;
+    can->subject->tally->omitted[OMIT_TIMING] += skip;
+    return skip;
 }
 
 static bool is_state(unsigned state)
@@ -112,14 +112,14 @@ static struct phrase state_phrase(unsigned state)
     return is_state(state) ? phrase_of("%s", co_state_name(state)) : phrase_of("%02Xh", state);
 }
 
-/* The model goes along, so that one difference does not bring a hundred more. */
+/* The model adopts the recorded state, so that one difference does not cause many more. */
 static void compare_state(struct can_subject *can, unsigned state)
 {
     struct subject *subject = can->subject;
 
     if (!can->knows_state) {
         subject_omits(subject, OMIT_EARLIER);
-    } else if (state != can->node->state && is_excused(can)) {
+    } else if (state != can->node->state && omit_if_in_flight(can)) {
         return;
     } else if (state != can->node->state) {
         subject_differs(subject, phrase_of("NMT state"), state_phrase(state),
@@ -169,7 +169,7 @@ static void compare_tpdo(struct can_subject *can, size_t stream, const struct co
         node->profile->refresh(node->owner, subject_now(can->subject));
         pdo_layout_pack(&layout, node->od, modelled);
         objects_compare_pdo(can->subject, &layout, frame->data, modelled);
-    } else if (!is_excused(can)) {
+    } else if (!omit_if_in_flight(can)) {
         can->subject->compared[COMPARED_PROCESS_DATA]++;
         subject_differs(can->subject, phrase_of("length of %s", name_of(stream).text),
                         phrase_of_bytes(frame->data, frame->size),
@@ -235,6 +235,6 @@ void can_stream_take_recorded(struct can_subject *can, size_t stream, const stru
     struct can_stream *counts = counts_of(can, stream);
 
     if (++counts->recorded >= FRAMES_PER_COUNT || counts->modelled >= FRAMES_PER_COUNT) {
-        judge_rate(can, stream, false);
+        compare_rate(can, stream, false);
     }
 }

@@ -6,12 +6,12 @@
 #include "sim/replay/motion.h"
 
 #define LONGEST_BOOT_NS (5 * NS_PER_S)
-#define HELD_NS (TIME_NEVER - 1)
+#define SUSPENDED_NS (TIME_NEVER - 1)
 
-/* More timers than these between two frames of the capture are leapt over. */
+/* Further timer events between two frames of the capture are skipped. */
 #define TIMERS_PER_GAP 200
 
-/* How long a frame may be under way. Without time stamps, a line counts as a millisecond. */
+/* The longest transmission delay. Without time stamps, a line counts as a millisecond. */
 static int64_t in_flight_ns(const struct can_subject *can)
 {
     return (can->timed ? 20 : 3) * NS_PER_MS;
@@ -51,7 +51,7 @@ static void take_modelled(struct can_subject *can, const struct co_frame *frame)
 }
 
 /* Call after every call of the model. */
-static void collect(struct can_subject *can)
+static void drain_tx_queue(struct can_subject *can)
 {
     struct co_node *node = can->node;
 
@@ -59,9 +59,9 @@ static void collect(struct can_subject *can)
         take_modelled(can, &node->tx.frames[i]);
     }
     node->tx.count = 0;
-    if (node->boot_up_ns < HELD_NS && node->id != CO_UNCONFIGURED) {
-        node->boot_up_ns = HELD_NS;
-        node->supervision_ns = HELD_NS;
+    if (node->boot_up_ns < SUSPENDED_NS && node->id != CO_UNCONFIGURED) {
+        node->boot_up_ns = SUSPENDED_NS;
+        node->supervision_ns = SUSPENDED_NS;
         can->awaits_boot_up = true;
         can->reset = can->subject->tally->now;
     }
@@ -75,7 +75,7 @@ static void finish_boot(struct can_subject *can)
     can->node->boot_up_ns = now_ns;
     can->node->supervision_ns = now_ns + CO_SUPERVISION_NS;
     co_node_advance(can->node, now_ns);
-    collect(can);
+    drain_tx_queue(can);
 }
 
 void can_subject_start(struct can_subject *can, struct subject *subject, bool timed)
@@ -88,9 +88,9 @@ void can_subject_start(struct can_subject *can, struct subject *subject, bool ti
     can->notices.count = 0;
 }
 
-static void miss_boot_up(struct can_subject *can)
+static void report_missing_boot_up(struct can_subject *can)
 {
-    if (can->heard) {
+    if (can->seen) {
         can->subject->compared[COMPARED_MESSAGES]++;
         subject_differs_at(can->subject, &can->reset, phrase_of("boot-up message after a reset"),
                            phrase_of("none"), phrase_of_bytes(&(uint8_t){CO_BOOTING}, 1));
@@ -98,7 +98,7 @@ static void miss_boot_up(struct can_subject *can)
     finish_boot(can);
 }
 
-static void leap_to(struct co_node *node, int64_t now_ns)
+static void skip_timers_to(struct co_node *node, int64_t now_ns)
 {
     node->control.heartbeat_ns = max_i64(node->control.heartbeat_ns, now_ns);
     node->supervision_ns = max_i64(node->supervision_ns, now_ns);
@@ -117,12 +117,12 @@ void can_subject_advance(struct can_subject *can)
 
     for (size_t timers = 1; co_node_deadline(node) <= now_ns; timers++) {
         co_node_advance(node, co_node_deadline(node));
-        collect(can);
+        drain_tx_queue(can);
         if (timers == TIMERS_PER_GAP) {
-            leap_to(node, now_ns);
+            skip_timers_to(node, now_ns);
         }
     }
-    notices_expire(&can->notices, can->heard ? now_ns : 0);
+    notices_expire(&can->notices, can->seen ? now_ns : 0);
 }
 
 bool can_subject_sent(const struct can_subject *can, const struct co_frame *frame)
@@ -142,7 +142,7 @@ static void take_boot_up(struct can_subject *can)
     if (can->awaits_boot_up) {
         subject->compared[COMPARED_MESSAGES]++;
     } else {
-        subject->tally->omitted[OMIT_RESTARTS] += can->heard;
+        subject->tally->omitted[OMIT_RESTARTS] += can->seen;
         notices_close(&can->notices, 0);
         co_node_set_power(can->node, true, subject_now(subject));
     }
@@ -153,11 +153,11 @@ static void take_boot_up(struct can_subject *can)
     subject->mid_run = false;
     can->knows_state = true;
     can->knows_toggle = true;
-    can->settled_ns = 0;
+    can->in_flight_until_ns = 0;
     finish_boot(can);
 }
 
-static void take_sdo_answer(struct can_subject *can, const struct co_frame *frame)
+static void take_sdo_response(struct can_subject *can, const struct co_frame *frame)
 {
     if (frame->size != SDO_SIZE) {
         subject_differs(can->subject, phrase_of("length of an SDO answer"),
@@ -175,34 +175,34 @@ void can_subject_take_own(struct can_subject *can, const struct co_frame *frame)
 
     if (is_boot_up(node, frame)) {
         take_boot_up(can);
-        can->heard = true;
+        can->seen = true;
         return;
     }
-    can->heard = true;
+    can->seen = true;
     if (can->awaits_boot_up && subject_now(can->subject) < can->reset.time_ns + in_flight_ns(can)) {
         subject_omits(can->subject, OMIT_TIMING);
         return;
     }
     if (can->awaits_boot_up) {
-        miss_boot_up(can);
+        report_missing_boot_up(can);
     }
     if (frame->id == CO_ID_SDO_ANSWER + (uint32_t)node->id) {
-        take_sdo_answer(can, frame);
+        take_sdo_response(can, frame);
     } else if (is_emergency(node, frame)) {
         notices_take(&can->notices, NOTICE_EMERGENCY, true, data_of(frame));
     } else {
         can_stream_take_recorded(can, can_stream_of(node, frame->id), frame);
     }
-    collect(can);
+    drain_tx_queue(can);
 }
 
-/* Nothing is expected of a node that has not shown itself. */
+/* No response is expected from a node that has not sent a frame yet. */
 static int64_t silent_until(const struct can_subject *can)
 {
-    return can->heard && can->timed ? subject_now(can->subject) : 0;
+    return can->seen && can->timed ? subject_now(can->subject) : 0;
 }
 
-bool can_subject_hear(struct can_subject *can, const struct co_frame *frame)
+bool can_subject_receive(struct can_subject *can, const struct co_frame *frame)
 {
     struct co_node *node = can->node;
     const int64_t now_ns = subject_now(can->subject);
@@ -217,7 +217,7 @@ bool can_subject_hear(struct can_subject *can, const struct co_frame *frame)
         return true;
     }
     if (is_nmt || (is_sdo && (frame->data[0] & SDO_SPECIFIER) == SDO_DOWNLOAD)) {
-        can->settled_ns = now_ns + in_flight_ns(can);
+        can->in_flight_until_ns = now_ns + in_flight_ns(can);
     }
     can->knows_state |= is_nmt;
     if (asked == STREAM_HEARTBEAT) {
@@ -225,7 +225,7 @@ bool can_subject_hear(struct can_subject *can, const struct co_frame *frame)
         can->is_guarded = true;
     }
     co_node_receive(node, frame, now_ns);
-    collect(can);
+    drain_tx_queue(can);
     return is_sdo || is_nmt || asked < STREAM_COUNT || frame->id == CO_ID_LSS_REQUEST ||
            frame->id == (node->sync_id & CO_MAX_ID);
 }
@@ -233,9 +233,9 @@ bool can_subject_hear(struct can_subject *can, const struct co_frame *frame)
 void can_subject_finish(struct can_subject *can)
 {
     if (can->awaits_boot_up && silent_until(can) - can->reset.time_ns > LONGEST_BOOT_NS) {
-        miss_boot_up(can);
+        report_missing_boot_up(can);
     }
     sdo_watch_close(&can->sdo, silent_until(can));
     notices_close(&can->notices, silent_until(can));
-    can_streams_close(can, !can->heard);
+    can_streams_close(can, !can->seen);
 }
