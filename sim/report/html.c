@@ -121,8 +121,8 @@ static void write_expectation(FILE *out, const json_t *expectation)
     if (json_object_get(expectation, "reaction_s")) {
         html_write_duration(out, json_number_at(expectation, "reaction_s"));
     }
-    html_write(out, "<td class=\"whole quiet extra\">{}\n",
-               json_text_at(expectation, "reaction_after"));
+    html_write(out, "<td class=\"whole quiet extra\">{}{}\n",
+               json_text_at(expectation, "reaction_after"), expectation_remark(expectation));
 }
 
 static void write_expectations(FILE *out, const json_t *expectations)
@@ -142,6 +142,37 @@ static void write_expectations(FILE *out, const json_t *expectations)
           out);
     for (size_t i = first; i < count; i++) {
         write_expectation(out, json_array_get(expectations, i));
+    }
+    fputs("</table>\n", out);
+}
+
+static void write_fault(FILE *out, const json_t *fault)
+{
+    html_write(out, "<tr><td>{}<td>{}", json_text_at(fault, "kind"), json_text_at(fault, "device"));
+    fprintf(out, "<td class=\"number extra\">%.0f<td class=\"number\">",
+            json_number_at(fault, "line"));
+    if (json_object_get(fault, "start_s")) {
+        fprintf(out, "%.3f s", json_number_at(fault, "start_s"));
+    }
+    fprintf(out, "<td class=\"number\">%.0f<td class=\"wide\">", json_number_at(fault, "hits"));
+    if (fault_never_acted(fault)) {
+        html_write(out, "never acted{}: {}",
+                   json_is_true(json_object_get(fault, "optional")) ? " (optional)" : "",
+                   json_text_at(fault, "never_acted"));
+    }
+    fputc('\n', out);
+}
+
+static void write_faults(FILE *out, const json_t *faults)
+{
+    if (json_array_size(faults) == 0) {
+        return;
+    }
+    fputs("<h3>Faults</h3><table><tr><th>Kind<th>Device<th class=\"number extra\">Line"
+          "<th class=\"number\">Start<th class=\"number\">Hits<th>Note\n",
+          out);
+    for (size_t i = 0; i < json_array_size(faults); i++) {
+        write_fault(out, json_array_get(faults, i));
     }
     fputs("</table>\n", out);
 }
@@ -203,6 +234,7 @@ static void write_scenario(FILE *out, const json_t *result, size_t number)
     write_each_text(out, json_object_get(result, "retried_after"),
                     "<p class=\"reason\"><b>Retried after an error:</b> {}</p>\n");
     write_expectations(out, json_object_get(result, "expectations"));
+    write_faults(out, json_object_get(result, "faults"));
     write_findings(out, json_object_get(result, "findings"));
     write_trail(out, result);
     if (json_array_size(output) > 0) {

@@ -38,7 +38,7 @@ static void print_details(FILE *out, const json_t *result)
 {
     const json_t *lines = json_object_get(result, "output");
 
-    terminal_print_details(out, result, "");
+    terminal_print_details(out, result, "", SIZE_MAX);
     for (size_t i = 0; i < json_array_size(lines); i++) {
         fprintf(out, "%s%s\n", i == 0 ? "the master printed:\n" : "",
                 json_string_value(json_array_get(lines, i)));

@@ -11,6 +11,17 @@ bool expectation_has_reaction(const json_t *expectation)
            json_object_get(expectation, "reaction_s");
 }
 
+const char *expectation_remark(const json_t *expectation)
+{
+    return json_is_true(json_object_get(expectation, "before_step")) ? ", before this step began"
+                                                                     : "";
+}
+
+bool fault_never_acted(const json_t *fault)
+{
+    return json_object_get(fault, "never_acted") != NULL;
+}
+
 static bool fail_to_write(const char *path, struct problem *problem)
 {
     return fail_bench(problem, "cannot write %s: %s", path, strerror(errno));

@@ -9,6 +9,12 @@
 /* Whether it is of an `expect` step, and has a reaction time. */
 bool expectation_has_reaction(const json_t *expectation);
 
+/* What to say after its "reaction_after"; often nothing. */
+const char *expectation_remark(const json_t *expectation);
+
+/* For an item of a result's "faults". */
+bool fault_never_acted(const json_t *fault);
+
 /* Before the run: makes sure that the file can be written. */
 bool report_prepare(const char *path, struct problem *problem);
 

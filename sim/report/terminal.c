@@ -5,22 +5,24 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "sim/report/report.h"
 #include "sim/text/json_text.h"
 #include "sim/text/time_words.h"
 #include "sim/watch/words.h"
 
 enum {
-    EXPECTATIONS_SHOWN = 20
+    EXPECTATIONS_SHOWN = 20,
+    FAULTS_SHOWN = 8
 };
 
 void terminal_word_expectation(const json_t *expectation, char *text, size_t size)
 {
     char time[TIME_WORDS_SIZE];
 
-    snprintf(text, size, json_object_get(expectation, "reaction_s") ? "%s: %s after %s" : "%s",
+    snprintf(text, size, json_object_get(expectation, "reaction_s") ? "%s: %s after %s%s" : "%s",
              json_text_at(expectation, "expected"),
              seconds_words(json_number_at(expectation, "reaction_s"), time),
-             json_text_at(expectation, "reaction_after"));
+             json_text_at(expectation, "reaction_after"), expectation_remark(expectation));
 }
 
 static void print_list(FILE *out, const json_t *list, const char *indent, const char *title,
@@ -53,7 +55,35 @@ static void print_retries(FILE *out, const json_t *reasons, const char *indent)
     }
 }
 
-void terminal_print_details(FILE *out, const json_t *result, const char *indent)
+static void print_fault(FILE *out, const json_t *fault, const char *indent)
+{
+    const double hits = json_number_at(fault, "hits");
+
+    fprintf(out, "%sfault %s, %s, line %.0f: ", indent, json_text_at(fault, "kind"),
+            json_text_at(fault, "device"), json_number_at(fault, "line"));
+    if (json_object_get(fault, "start_s")) {
+        fprintf(out, "began at %.3f s, ", json_number_at(fault, "start_s"));
+    }
+    if (fault_never_acted(fault)) {
+        fprintf(out, "never acted%s: %s\n",
+                json_is_true(json_object_get(fault, "optional")) ? " (optional)" : "",
+                json_text_at(fault, "never_acted"));
+    } else {
+        fprintf(out, "%.0f %s\n", hits, hits == 1 ? "hit" : "hits");
+    }
+}
+
+static void print_faults(FILE *out, const json_t *faults, const char *indent, size_t most)
+{
+    for (size_t i = 0; i < min_size(json_array_size(faults), most); i++) {
+        print_fault(out, json_array_get(faults, i), indent);
+    }
+    if (json_array_size(faults) > most) {
+        fprintf(out, "%sand %zu more faults\n", indent, json_array_size(faults) - most);
+    }
+}
+
+void terminal_print_details(FILE *out, const json_t *result, const char *indent, size_t most_faults)
 {
     const json_t *findings = json_object_get(result, "findings");
     const json_t *expectations = json_object_get(result, "expectations");
@@ -74,6 +104,7 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent)
         fprintf(out, "%sand %zu more expectations that were met\n", indent,
                 count - EXPECTATIONS_SHOWN);
     }
+    print_faults(out, json_object_get(result, "faults"), indent, most_faults);
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *finding = json_array_get(findings, i);
 
@@ -125,7 +156,7 @@ void terminal_print_result(size_t number, size_t count, const json_t *result)
     printf("%s[%zu/%zu] ", is_on_terminal() ? "\033[K" : "", number, count);
     print_verdict(json_text_at(result, "verdict"));
     printf(strcmp(name, file) == 0 ? " %s\n" : " %s: %s\n", file, name);
-    terminal_print_details(stdout, result, "    ");
+    terminal_print_details(stdout, result, "    ", FAULTS_SHOWN);
     fflush(stdout);
 }
 

@@ -9,8 +9,9 @@ void terminal_word_expectation(const json_t *expectation, char *text, size_t siz
 
 void terminal_print_failure(FILE *out, const json_t *failure, const char *indent);
 
-/* What stands under a result's verdict: its reason, expectations, failure and findings. */
-void terminal_print_details(FILE *out, const json_t *result, const char *indent);
+/* What stands under a result's verdict: its expectations, faults, findings, failure and reason. */
+void terminal_print_details(FILE *out, const json_t *result, const char *indent,
+                            size_t most_faults);
 
 /* On a terminal, a line that the result then replaces. */
 void terminal_print_progress(size_t number, size_t count, const char *path);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "sim/setup/setup.h"
+#include "sim/text/json_text.h"
 #include "sim/text/path.h"
 
 static bool add_path(struct suite *suite, const char *path, struct problem *problem)
@@ -111,7 +112,7 @@ static void demand_an_end(struct setup *setup)
 
         if (step->kind == STEP_REPEAT && step->times == REPEAT_FOREVER) {
             fail_usage(&problem, "this never comes to a verdict; give a number of times");
-            fail_at_line(&problem, scenario->path, step->line);
+            fail_at_line(&problem, step->path, step->line);
             scenario_blame(scenario, &problem);
         }
     }
@@ -148,6 +149,33 @@ static int report_mistakes(const struct mistakes *mistakes, json_t *told, int st
     return mistakes->count > 0 ? mistakes_report(&without_warnings) : status;
 }
 
+/* By the name of each parameter of --bench: a warning, or null once a scenario knows it. */
+static void note_bench_parameters(const struct scenario *scenario, json_t *unknown)
+{
+    for (size_t i = 0; i < scenario->override_count; i++) {
+        const struct variable *variable = &scenario->variables.list[i];
+
+        if (variable->known) {
+            json_object_set_new(unknown, variable->name, json_null());
+        } else if (variable->line > 0 && !json_object_get(unknown, variable->name)) {
+            json_object_set_new(
+                unknown, variable->name,
+                json_printf("%s:%ld: warning: no scenario has the parameter '%s', so "
+                            "it has no effect",
+                            variable->source->path, variable->line, variable->name));
+        }
+    }
+}
+
+static void report_bench_parameters(json_t *unknown)
+{
+    for (void *at = json_object_iter(unknown); at; at = json_object_iter_next(unknown, at)) {
+        if (json_is_string(json_object_iter_value(at))) {
+            fprintf(stderr, "%s\n", json_string_value(json_object_iter_value(at)));
+        }
+    }
+}
+
 int suite_check(struct suite *suite, const struct options *options, bool all)
 {
     bool known[MAX_SETTINGS] = {false};
@@ -156,6 +184,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
     int status = EXIT_DONE;
     size_t kept = 0;
     json_t *told = json_object();
+    json_t *unknown = json_object();
 
     for (size_t i = 0; i < suite->count; i++) {
         const struct scenario *scenario = &setup.scenario;
@@ -173,6 +202,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
             status = report_mistakes(&scenario->mistakes, told, status);
         }
         scenario_note_settings(scenario, &options->overrides, known);
+        note_bench_parameters(scenario, unknown);
         setup_release(&setup);
         if (keeps) {
             suite->paths[kept++] = suite->paths[i];
@@ -180,6 +210,10 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
             free(suite->paths[i]);
         }
     }
+    if (status == EXIT_DONE) {
+        report_bench_parameters(unknown);
+    }
+    json_decref(unknown);
     json_decref(told);
     suite->count = kept;
     return status == EXIT_DONE && !setup_check_settings(&options->overrides, known, &problem)

@@ -4,6 +4,7 @@
 #include <signal.h>
 
 #include "sim/runner/bench_trouble.h"
+#include "sim/runner/idle_faults.h"
 #include "sim/text/json_text.h"
 #include "sim/text/time_words.h"
 
@@ -33,9 +34,11 @@ void verdict_pronounce(struct trial *trial, enum verdict verdict, json_t *reason
 /* The step's condition, if it asks for that to come about or to hold; or NULL. */
 static const struct condition *wish_of(const struct step *step, enum condition_kind kind)
 {
-    return (step->kind == STEP_WAIT || step->kind == STEP_EXPECT) &&
-                   step->watch.condition.kind == kind && step->watch.manner != MANNER_NEVER
-               ? &step->watch.condition
+    const struct condition *condition = &step->watch.condition;
+
+    return (step->kind == STEP_WAIT || step->kind == STEP_EXPECT) && condition->kind == kind &&
+                   (step->watch.manner == MANNER_NEVER) == condition->negated
+               ? condition
                : NULL;
 }
 
@@ -141,8 +144,12 @@ static json_t *find_other_failure(const struct evidence *evidence, const struct 
     if (unfinished) {
         snprintf(text, sizeof text, "the scenario ends within its time limit of %s",
                  time_words(options->duration_ns, time));
-        return performance_failure(evidence->performance, unfinished->line, text,
-                                   "it was still at this step");
+
+        json_t *failure = performance_failure(evidence->performance, unfinished->line, text,
+                                              "it was still at this step");
+
+        json_object_set_new(failure, "file", json_text(unfinished->path));
+        return failure;
     }
 
     json_t *failure = find_unexpected_exit(evidence);
@@ -198,6 +205,7 @@ static void pronounce_failure(const struct evidence *evidence, const json_t *fai
     json_t *notes = json_object_get(failure, "notes");
 
     json_array_append_new(notes, word_exit(evidence->monitor->master));
+    idle_faults_add_notes(evidence->trial->result, notes);
     json_array_append_new(notes, bench_trouble_note_lateness(evidence->monitor->plug.engine));
     verdict_pronounce(evidence->trial, VERDICT_FAILED, NULL);
 }
@@ -226,6 +234,10 @@ void verdict_judge(struct trial *trial, const struct scenario *scenario,
     json_t *reason = find_spoiler(&evidence, time_of_failure(failure));
 
     trial->is_spoilt = reason != NULL;
+    if (!reason && !trial->faults_are_optional) {
+        reason = idle_faults_find_error(
+            trial->result, other ? NULL : performance_failed_step(performance), monitor);
+    }
     if (reason) {
         verdict_pronounce(trial, VERDICT_ERROR, reason);
     } else if (failure) {

@@ -102,7 +102,7 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
     if (step) {
         fail_usage(&problem, "this step is about the master's process, which only 'encsim test' "
                              "starts");
-        fail_at_line(&problem, scenario->path, step->line);
+        fail_at_line(&problem, step->path, step->line);
     }
     scenario_note_settings(scenario, &options->overrides, known);
 

@@ -79,7 +79,7 @@ static void draw_key(struct dice *dice, const struct fault_key *key, char *text)
                                           "6002h", "6003h", "6004h", "6503h", "6505h"};
     size_t choices = 1;
 
-    if (key->preset && roll(dice, 2) == 0) {
+    if (key->not_random || (key->preset && roll(dice, 2) == 0)) {
         *text = '\0';
     } else if (key->type == KEY_CHOICE) {
         while (key->choices[choices]) {

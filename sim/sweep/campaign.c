@@ -46,10 +46,8 @@ bool campaign_abandon(struct campaign *campaign, const struct problem *problem)
 static void show_progress(const struct campaign *campaign, const char *label,
                           const struct trial *trial)
 {
-    const bool spoilt = trial->verdict == VERDICT_ERROR;
-
     fprintf(stderr, "[%zu] %s: %s\n", campaign->runs, label,
-            json_text_at(trial->result, spoilt ? "reason" : "verdict"));
+            json_text_at(trial->result, trial->verdict == VERDICT_ERROR ? "reason" : "verdict"));
 }
 
 /* After a run without a verdict. */
@@ -89,7 +87,8 @@ json_t *campaign_run(struct campaign *campaign, const char *path, const char *la
         struct trial trial = {.options = campaign->options,
                               .venue = campaign->venue,
                               .path = path,
-                              .capture = capture};
+                              .capture = capture,
+                              .faults_are_optional = campaign->faults_are_optional};
 
         if (signalled) {
             fail_bench(&problem, "the sweep ends at %s: it was stopped by a signal", label);
@@ -100,7 +99,8 @@ json_t *campaign_run(struct campaign *campaign, const char *path, const char *la
         catch_signals();
         signalled |= trial.ends_run && trial.verdict != VERDICT_ERROR;
         campaign->runs++;
-        if (trial.verdict == VERDICT_PASSED || trial.verdict == VERDICT_FAILED) {
+        if (trial.verdict == VERDICT_PASSED || trial.verdict == VERDICT_FAILED ||
+            (trial.verdict == VERDICT_ERROR && !trial.is_spoilt && !trial.ends_run)) {
             show_progress(campaign, label, &trial);
             return trial.result;
         }

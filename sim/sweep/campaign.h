@@ -2,12 +2,14 @@
 #pragma once
 
 #include "sim/runner/trial.h"
+#include "sim/text/json_text.h"
 
 struct campaign {
     struct options *options;
     const struct venue *venue;
     const char *path; /* of the user's scenario */
     int64_t repeats;
+    bool faults_are_optional; /* in the runs from now on */
 
     json_t *report; /* what --json writes; docs/sweep.md describes it */
     size_t runs, spoilt_runs;
@@ -17,15 +19,20 @@ struct campaign {
 void campaign_begin(struct campaign *campaign);
 
 /* Runs the file to a verdict, again if the host spoils it. Returns the result for the caller to
- * release; or NULL when the campaign has to end, which has then been reported. `label` is for the
- * progress, `capture` a folder or NULL. */
+ * release, which is an error only if a fault never acted; or NULL when the campaign has to end,
+ * which has then been reported. `label` is for the progress, `capture` a folder or NULL. */
 json_t *campaign_run(struct campaign *campaign, const char *path, const char *label,
                      const char *capture);
 
 /* Reports the problem, and ends the campaign with its status. Returns false. */
 bool campaign_abandon(struct campaign *campaign, const struct problem *problem);
 
-/* NULL if it passed. */
+static inline bool is_judged(const json_t *result)
+{
+    return !json_text_is(result, "verdict", "error");
+}
+
+/* NULL unless it failed. */
 static inline json_t *failure_of(const json_t *result)
 {
     return json_object_get(result, "failure");

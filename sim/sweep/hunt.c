@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "sim/report/report.h"
 #include "sim/report/terminal.h"
 #include "sim/sweep/shell.h"
 #include "sim/sweep/shrink.h"
@@ -23,10 +24,11 @@ enum {
 struct chase {
     struct hunt *hunt;
     struct campaign *campaign;
-    int64_t number; /* of the sequence, from 1 on */
-    long place;     /* of its failure */
-    json_t *result; /* of the latest run */
-    json_t *spared; /* as keys, the smaller sequences that did not fail there */
+    int64_t number;             /* of the sequence, from 1 on */
+    long place;                 /* of its failure */
+    json_t *result;             /* of the latest run */
+    json_t *spared;             /* as keys, the smaller sequences that did not fail there */
+    size_t faults, idle_faults; /* that were drawn, and of them those that never acted */
 };
 
 bool hunt_prepare(struct hunt *hunt, const struct options *options, struct problem *problem)
@@ -156,8 +158,15 @@ static bool passes_without_faults(struct chase *chase)
 {
     struct campaign *campaign = chase->campaign;
     const struct casting whole = {NULL, LONG_MAX, LONG_MAX};
+    const long place = run_file(chase, campaign->path, &whole, "as it stands", NULL);
+    struct problem problem;
 
-    if (run_file(chase, campaign->path, &whole, "as it stands", NULL) != NOWHERE) {
+    campaign->faults_are_optional = true;
+    if (chase->result && !is_judged(chase->result)) {
+        fail_bench(&problem, "the scenario has no verdict as it stands, so no fault was tried: %s",
+                   json_text_at(chase->result, "reason"));
+        campaign_abandon(campaign, &problem);
+    } else if (place != NOWHERE) {
         puts("The scenario fails without any random fault, so none was tried.");
         terminal_print_failure(stdout, failure_of(chase->result), "");
     } else if (run_barrage(chase, &(struct barrage){0}, "with no fault") != NOWHERE) {
@@ -166,7 +175,21 @@ static bool passes_without_faults(struct chase *chase)
                           "has come or not.");
     }
     json_object_set(campaign->report, "baseline", chase->result);
-    return chase->result && !failure_of(chase->result);
+    return json_text_is(chase->result, "verdict", "passed");
+}
+
+/* Of the latest run. Those of the scenario itself come first, and are left out. */
+static size_t count_idle_faults(const struct chase *chase)
+{
+    const json_t *baseline = json_object_get(chase->campaign->report, "baseline");
+    const json_t *faults = json_object_get(chase->result, "faults");
+    size_t count = 0;
+
+    for (size_t i = json_array_size(json_object_get(baseline, "faults"));
+         i < json_array_size(faults); i++) {
+        count += fault_never_acted(json_array_get(faults, i));
+    }
+    return count;
 }
 
 static bool find_failing(struct chase *chase, struct barrage *barrage)
@@ -187,11 +210,17 @@ static bool find_failing(struct chase *chase, struct barrage *barrage)
                    chase->number - 1, hunt->sequences);
             return false;
         }
+        chase->faults += barrage->count;
+        chase->idle_faults += count_idle_faults(chase);
         if (campaign->options->json) {
             json_array_append_new(list,
-                                  json_pack("{so sO}", "steps", list_steps(barrage), "verdict",
-                                            json_object_get(chase->result, "verdict")));
+                                  json_pack("{so sO sI}", "steps", list_steps(barrage), "verdict",
+                                            json_object_get(chase->result, "verdict"),
+                                            "never_acted", (json_int_t)count_idle_faults(chase)));
         }
+    }
+    if (chase->idle_faults > 0) {
+        printf("%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
     }
     if (chase->place == NOWHERE) {
         printf("All %" PRId64 " sequences passed.\n", hunt->sequences);
@@ -288,7 +317,8 @@ static void shrink_and_save(struct chase *chase, struct barrage *barrage)
 
 int hunt_run(struct hunt *hunt, struct campaign *campaign)
 {
-    struct chase chase = {hunt, campaign, 0, NOWHERE, NULL, json_object()};
+    struct chase chase = {
+        .hunt = hunt, .campaign = campaign, .place = NOWHERE, .spared = json_object()};
     struct barrage barrage = {0};
 
     json_object_set_new(campaign->report, "sequences", json_array());
@@ -298,6 +328,9 @@ int hunt_run(struct hunt *hunt, struct campaign *campaign)
 
     const bool failed = chase.place != NOWHERE || failure_of(chase.result);
 
+    json_object_update_new(campaign->report,
+                           json_pack("{sI sI}", "faults", (json_int_t)chase.faults, "never_acted",
+                                     (json_int_t)chase.idle_faults));
     json_decref(chase.result);
     json_decref(chase.spared);
     return failed ? EXIT_EXPECTATION : (int)campaign->status;

@@ -105,6 +105,19 @@ static const json_t *first_failure(const json_t *row)
     return failure;
 }
 
+/* Why the row has no verdict, or NULL. */
+static const char *reason_for_error(const json_t *row)
+{
+    const json_t *results = json_object_get(row, "results");
+
+    for (size_t i = 0; i < json_array_size(results) && !is_judged(row); i++) {
+        if (!is_judged(json_array_get(results, i))) {
+            return json_text_at(json_array_get(results, i), "reason");
+        }
+    }
+    return NULL;
+}
+
 static void print_row(const struct layout *layout, const json_t *row)
 {
     const json_t *failure = first_failure(row);
@@ -112,7 +125,8 @@ static void print_row(const struct layout *layout, const json_t *row)
 
     word_verdict(row, text, sizeof text);
     printf("%*s  %-*s", layout->value_width, json_text_at(row, "value"),
-           failure || layout->column_count > 0 ? layout->verdict_width : 0, text);
+           failure || !is_judged(row) || layout->column_count > 0 ? layout->verdict_width : 0,
+           text);
     for (size_t i = 0; i < layout->column_count; i++) {
         printf("%*s", COLUMN_WIDTH,
                longest_reaction(json_object_get(row, "results"), line_number(layout->columns[i]),
@@ -120,6 +134,8 @@ static void print_row(const struct layout *layout, const json_t *row)
     }
     if (failure) {
         printf("  line %.0f: %s", line_number(failure), json_text_at(failure, "happened"));
+    } else if (reason_for_error(row)) {
+        printf("  %s", reason_for_error(row));
     }
     putchar('\n');
 }
@@ -195,6 +211,9 @@ void table_print(const json_t *report)
     }
     if (ended_early) {
         puts("The sweep is not complete.");
+    } else if (count_verdicts(rows, "error") > 0) {
+        printf("A value at which a fault never acted has no verdict%s.\n",
+               json_array_size(edges) == 0 ? ", and the others show no edge" : "");
     } else if (json_array_size(edges) == 0) {
         print_agreement(rows);
     }

@@ -10,7 +10,7 @@
 
 struct point {
     long double value;
-    bool passed; /* each time */
+    enum verdict verdict; /* failed if one run has; else an error if one run is */
     json_t *row;
 };
 
@@ -134,17 +134,23 @@ static struct point make_point(const struct range *range, long double value, jso
     const size_t count = json_array_size(results);
     char words[VALUE_SIZE];
     size_t passes = 0;
+    size_t failures = 0;
 
     for (size_t i = 0; i < count; i++) {
-        passes += !failure_of(json_array_get(results, i));
+        passes += json_text_is(json_array_get(results, i), "verdict", "passed");
+        failures += failure_of(json_array_get(results, i)) != NULL;
     }
 
-    const char *verdict = passes == count ? "passed" : passes == 0 ? "failed" : "mixed";
+    const char *failed = passes == 0 ? "failed" : "mixed";
+    const char *word = failures > 0 ? failed : passes == count ? "passed" : "error";
+    const enum verdict verdict = failures > 0      ? VERDICT_FAILED
+                                 : passes == count ? VERDICT_PASSED
+                                                   : VERDICT_ERROR;
 
-    return (struct point){value, passes == count,
+    return (struct point){value, verdict,
                           json_pack("{so sf ss sI so}", "value",
                                     json_text(range_words(range, value, words)), "number",
-                                    (double)value, "verdict", verdict, "passed", (json_int_t)passes,
+                                    (double)value, "verdict", word, "passed", (json_int_t)passes,
                                     "results", results)};
 }
 
@@ -191,7 +197,8 @@ static void search(struct survey *survey)
         const struct point *high = &survey->points[i];
         long double middle = 0;
 
-        if (low->passed != high->passed && range_middle(range, low->value, high->value, &middle)) {
+        if (low->verdict != high->verdict &&
+            range_middle(range, low->value, high->value, &middle)) {
             goes_on = look_at(survey, middle);
         } else {
             i++;
@@ -199,20 +206,26 @@ static void search(struct survey *survey)
     }
 }
 
+/* A value without a verdict is on neither side. */
 static json_t *list_edges(const struct survey *survey)
 {
     json_t *edges = json_array();
+    const struct point *low = NULL;
 
-    for (size_t i = 1; i < survey->count; i++) {
-        const struct point *low = &survey->points[i - 1];
+    for (size_t i = 0; i < survey->count; i++) {
         const struct point *high = &survey->points[i];
+        const bool high_passes = high->verdict == VERDICT_PASSED;
 
-        if (low->passed != high->passed) {
+        if (high->verdict == VERDICT_ERROR) {
+            continue;
+        }
+        if (low && low->verdict != high->verdict) {
             json_array_append_new(
                 edges, json_pack("{sO sO}", "passes",
-                                 json_object_get((low->passed ? low : high)->row, "value"), "fails",
-                                 json_object_get((low->passed ? high : low)->row, "value")));
+                                 json_object_get((high_passes ? high : low)->row, "value"), "fails",
+                                 json_object_get((high_passes ? low : high)->row, "value")));
         }
+        low = high;
     }
     return edges;
 }
@@ -223,12 +236,12 @@ int vary_run(struct variation *variation, struct campaign *campaign)
     struct survey survey = {variation, campaign, 0, NULL};
     json_t *rows = json_array();
     char words[VALUE_SIZE];
-    bool any_passed = false;
+    size_t counts[VERDICT_ERROR + 1] = {0};
 
     search(&survey);
     for (size_t i = 0; i < survey.count; i++) {
         json_array_append_new(rows, survey.points[i].row);
-        any_passed |= survey.points[i].passed;
+        counts[survey.points[i].verdict]++;
     }
     json_object_update_new(campaign->report,
                            json_pack("{so so so so so}", "parameter", json_text(range->name),
@@ -240,5 +253,8 @@ int vary_run(struct variation *variation, struct campaign *campaign)
     if (campaign->status != EXIT_DONE) {
         return campaign->status;
     }
-    return any_passed ? EXIT_DONE : EXIT_EXPECTATION;
+    if (counts[VERDICT_FAILED] > 0) {
+        return counts[VERDICT_PASSED] > 0 ? EXIT_DONE : EXIT_EXPECTATION;
+    }
+    return counts[VERDICT_ERROR] > 0 ? EXIT_BENCH : EXIT_DONE;
 }
