@@ -174,9 +174,8 @@ static json_t *find_obstacle(const struct staging *staging)
     step = step || built_in ? step : steps_find(steps, reads_lines);
     if (step && !staging->trial->venue->master &&
         !(built_in && step->watch.manner == MANNER_NEVER)) {
-        return json_printf(
-            "line %ld of %s is about the master's process; give its command after --", step->line,
-            step->path);
+        return json_printf("line %ld is about the master's process; give its command after --",
+                           step->line, step->path);
     }
     return NULL;
 }

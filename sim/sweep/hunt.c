@@ -18,7 +18,7 @@
 enum {
     NOWHERE = -3,
     BEFORE_THE_FAULTS = -2,
-    AT_NO_EXPECTATION = -1 /* a crash, or the time limit */
+    AT_NO_EXPECTATION = -1 /* an exit, a finding, the time limit, or a step of `after` */
 };
 
 struct chase {
@@ -55,14 +55,41 @@ void hunt_release(struct hunt *hunt)
     setup_release(&hunt->setup);
 }
 
+static bool has_reached_faults(const json_t *result, const struct casting *casting)
+{
+    const json_t *faults = json_object_get(result, "faults");
+
+    for (size_t i = 0; i < json_array_size(faults); i++) {
+        const json_t *fault = json_array_get(faults, i);
+
+        if (json_text_is(fault, "file", json_text_at(result, "file")) &&
+            (long)json_number_at(fault, "line") >= casting->faults_line) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The steps of `after` follow a failure, so the last expectation need not be the one that failed.
+ */
 static long place_of_failure(const json_t *result, const struct casting *casting)
 {
     const json_t *expectations = json_object_get(result, "expectations");
-    const json_t *last = json_array_get(expectations, json_array_size(expectations) - 1);
-    const long line = (long)json_number_at(last, "line");
+    const json_t *missed = NULL;
 
-    if (!json_is_false(json_object_get(last, "passed"))) {
+    for (size_t i = 0; i < json_array_size(expectations) && !missed; i++) {
+        const json_t *item = json_array_get(expectations, i);
+
+        missed = json_is_false(json_object_get(item, "passed")) ? item : NULL;
+    }
+    if (!failure_of(result) || !missed) {
         return failure_of(result) ? AT_NO_EXPECTATION : NOWHERE;
+    }
+
+    const long line = (long)json_number_at(missed, "line");
+
+    if (!json_text_is(failure_of(result), "file", json_text_at(result, "file"))) {
+        return has_reached_faults(result, casting) ? AT_NO_EXPECTATION : BEFORE_THE_FAULTS;
     }
     return line < casting->faults_line ? BEFORE_THE_FAULTS : line - casting->closing_line;
 }
@@ -220,7 +247,7 @@ static bool find_failing(struct chase *chase, struct barrage *barrage)
         }
     }
     if (chase->idle_faults > 0) {
-        printf("%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
+        fprintf(stderr, "%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
     }
     if (chase->place == NOWHERE) {
         printf("All %" PRId64 " sequences passed.\n", hunt->sequences);

@@ -113,6 +113,14 @@ static void move_vendor_files(struct draft *draft, const int *devices)
     }
 }
 
+/* A step may stand anywhere: in a repeat, in `do` or `meanwhile`, or in a parameter. */
+static void move_traces(struct draft *draft)
+{
+    for (int number = 1; number <= draft->original_count; number++) {
+        move_path(draft, value_of(draft, value_of(draft, &number, "play"), "file"), true);
+    }
+}
+
 /* Gives it a new list of steps, with the gap in it. False if it has no closing expectation. */
 static bool open_gap(struct draft *draft, int *steps)
 {
@@ -134,7 +142,6 @@ static bool open_gap(struct draft *draft, int *steps)
     }
     draft->failed |= list == 0;
     for (const int *step = first; step < end && !draft->failed; step++) {
-        move_path(draft, value_of(draft, value_of(draft, step, "play"), "file"), true);
         draft->failed |=
             (step == closing && !yaml_document_append_sequence_item(document, list, gap)) ||
             !yaml_document_append_sequence_item(document, list, *step);
@@ -156,6 +163,7 @@ static bool edit(struct draft *draft, struct problem *problem)
     }
     move_benches(draft, value_of(draft, &root, "bench"));
     move_vendor_files(draft, value_of(draft, &root, "devices"));
+    move_traces(draft);
     if (!open_gap(draft, value_of(draft, &root, "steps"))) {
         return fail_usage(problem,
                           "%s: --random judges by the 'expect' steps that end a scenario, and this "

@@ -131,3 +131,32 @@ def test_a_parameter_of_the_bench_file_that_no_scenario_has_is_warned_of(tmp_pat
     process = encsim("check", "all", "--bench", "bench.yaml", cwd=tmp_path)
     assert process.returncode == 0
     assert re.findall(r"bench.yaml:1: warning: .*'(.*)'", process.stderr) == ["colour"]
+
+
+NESTED = """\
+bench: bench.yaml
+parameters: {turn: {play: {file: trace.csv}}}
+steps:
+  - wait: {output: ^ok, within: 5 s, meanwhile: $acknowledge}
+  - do: $turn
+  - expect: {request: init, never: 120 ms}
+"""
+AROUND = ON_ETHERCAT + """\
+virtual-master: {trip-after: 7}
+parameters: {acknowledge: [sleep: 1 ms]}
+before: [wait: {state: op, within: 5 s}]
+after: [expect: {state: op, within: 5 s}]
+"""
+
+
+def test_a_sweep_shrinks_and_saves_a_scenario_with_steps_from_elsewhere(tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "bench.yaml").write_text(AROUND)
+    (tmp_path / "in" / "trace.csv").write_text("time [s],position [rev]\n0,0\n0.01,0.01\n")
+    process = sweep(tmp_path, NESTED, "--random", 30, "--kinds", "drop-frames", "--longest",
+                    "50ms", "--virtual", name="in/s.yaml")
+    assert process.returncode == 1, process.stdout + process.stderr
+    assert sum("fault" in step for step in process.report["shrunk"]["steps"]) == 1
+    again = run(tmp_path, "s-shrunk.yaml", "--virtual")
+    assert again.verdicts == ["failed"], again.stderr
+    assert again.results[0]["failure"]["expected"].endswith("at no time in 120 ms")
