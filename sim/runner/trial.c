@@ -175,7 +175,7 @@ static json_t *find_obstacle(const struct staging *staging)
     if (step && !staging->trial->venue->master &&
         !(built_in && step->watch.manner == MANNER_NEVER)) {
         return json_printf("line %ld is about the master's process; give its command after --",
-                           step->line, step->path);
+                           step->line);
     }
     return NULL;
 }
