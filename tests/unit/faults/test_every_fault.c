@@ -124,9 +124,15 @@ static size_t tour(const struct model *model, const struct fault_kind *kind, uin
             break;
         }
     }
-    if (kind && slice < SLICES &&
-        injector_hits(&rig.bench->injector, rig_device(&rig, 0), kind) == 0) {
-        fail_msg("%s of %s shows on the wire, but has no hit", kind->name, model->name);
+    if (kind && slice < SLICES) {
+        /* This kind shows early, as reads go in segments, but it hits only a segment. */
+        for (size_t next = slice + 1;
+             strcmp(kind->name, "sdo-wrong-toggle") == 0 && next < STORE_AT; next++) {
+            take_slice(next, NULL);
+        }
+        if (injector_hits(&rig.bench->injector, rig_device(&rig, 0), kind) == 0) {
+            fail_msg("%s of %s shows on the wire, but has no hit", kind->name, model->name);
+        }
     }
     masters_detach(&masters);
     rig_release(&rig);
