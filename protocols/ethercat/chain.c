@@ -4,7 +4,6 @@
 
 #include "protocols/ethercat/esc_datagram.h"
 #include "protocols/ethercat/esc_dc.h"
-#include "protocols/ethercat/journey.h"
 
 enum {
     DESTROY_FOREIGN_FRAMES = 0x01,

@@ -1,8 +1,7 @@
 /* A line of slaves between two cable ends: IN towards the master, OUT behind the last slave. */
 #pragma once
 
-#include "protocols/ethercat/frame.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/ethercat/journey.h"
 
 /* Through one slave in one direction. */
 #define EC_FORWARDING_NS 500
@@ -11,12 +10,6 @@ enum ec_end {
     EC_END_IN,
     EC_END_OUT,
     EC_END_NOWHERE
-};
-
-/* What faults ask of whoever sends a frame on. Both are 0 while all is well. */
-struct ec_departure {
-    int64_t delay_ns;
-    int64_t repeat_ns; /* a copy follows so much later */
 };
 
 struct ec_chain {

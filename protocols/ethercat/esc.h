@@ -17,6 +17,13 @@ enum ec_port {
     EC_PORT_COUNT
 };
 
+enum esc_loop_mode {
+    ESC_LOOP_AUTO,
+    ESC_LOOP_AUTO_CLOSE,
+    ESC_LOOP_OPEN,
+    ESC_LOOP_CLOSED
+};
+
 /* Bits of pdi_events. SyncManager n has the bit ESC_PDI_SM0 << n. */
 enum {
     ESC_PDI_AL_CONTROL = 0x01,
@@ -76,12 +83,16 @@ static inline bool esc_access_covers(const struct esc_access *access, unsigned a
     return address >= access->address && address < access->address + access->size;
 }
 
-/* Power-on. Keeps wide_clock, the crystal, nvm, the SII's contents and the links. */
-void esc_reset(struct esc *esc, int64_t now_ns);
+static inline enum esc_loop_mode esc_loop_mode(const struct esc *esc, enum ec_port port)
+{
+    return (esc->memory[EC_REG_LOOP_CONTROL] >> (2 * port)) & 3U;
+}
 
-/* Both return whether any byte was accessible. A read leaves the other bytes of `data` alone. */
-bool esc_read(struct esc *esc, unsigned address, uint8_t *data, size_t size, int64_t now_ns);
-bool esc_write(struct esc *esc, unsigned address, const uint8_t *data, size_t size, int64_t now_ns);
+/* The firmware cannot access the ESC until the SII configuration area passes its checksum. */
+static inline bool esc_sii_is_loaded(const struct esc *esc)
+{
+    return !(get_le16(esc->memory + EC_REG_SII_CONTROL) & EC_SII_NOT_LOADED);
+}
 
 void esc_set_link(struct esc *esc, enum ec_port port, bool up);
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_fmmu.h"
 #include "protocols/ethercat/frame.h"
 

@@ -2,18 +2,9 @@
 
 #include <string.h>
 
+#include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_sm.h"
 #include "protocols/ethercat/frame.h"
-
-enum {
-    LENGTH = 4,
-    START_BIT = 6,
-    STOP_BIT = 7,
-    PHYSICAL = 8,
-    PHYSICAL_BIT = 10,
-    TYPE,
-    ACTIVE
-};
 
 /* Where a unit and a datagram meet. */
 struct overlap {
@@ -21,32 +12,6 @@ struct overlap {
     unsigned address, physical_bit; /* the first byte, and the bit within it */
     size_t size;
 };
-
-static struct esc_fmmu decode(const uint8_t *setup)
-{
-    const uint64_t start = get_le32(setup);
-    const uint64_t length = get_le16(setup + LENGTH);
-
-    if (!(setup[ACTIVE] & 1) || length == 0) {
-        return (struct esc_fmmu){0};
-    }
-    return (struct esc_fmmu){
-        .first_bit = 8 * start + (setup[START_BIT] & 7U),
-        .end_bit = 8 * (start + length - 1) + (setup[STOP_BIT] & 7U) + 1,
-        .physical_bit = 8U * get_le16(setup + PHYSICAL) + (setup[PHYSICAL_BIT] & 7U),
-        .reads = setup[TYPE] & 1,
-        .writes = setup[TYPE] & 2,
-    };
-}
-
-bool esc_fmmu_write(struct esc *esc, const struct esc_access *access)
-{
-    memcpy(esc->memory + access->address, access->data, access->size);
-    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
-        esc->fmmus[i] = decode(esc->memory + EC_REG_FMMU + i * EC_FMMU_SIZE);
-    }
-    return true;
-}
 
 static bool find_overlap(const struct esc_fmmu *fmmu, const struct esc_logical *area,
                          struct overlap *overlap)

@@ -3,8 +3,6 @@
 
 #include "protocols/ethercat/esc.h"
 
-bool esc_fmmu_write(struct esc *esc, const struct esc_access *access);
-
 /* The data of a logical datagram. */
 struct esc_logical {
     uint32_t address;

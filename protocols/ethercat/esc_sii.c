@@ -49,11 +49,6 @@ static void load_configuration(struct esc *esc)
     esc_update_ports(esc);
 }
 
-bool esc_sii_is_loaded(const struct esc *esc)
-{
-    return !(status_of(esc) & EC_SII_NOT_LOADED);
-}
-
 void esc_sii_reset(struct esc *esc)
 {
     set_status(esc, READS_EIGHT_BYTES | EC_SII_NOT_LOADED, true);

@@ -13,6 +13,3 @@ void esc_sii_use_blank(struct esc *esc, bool blank);
 
 /* Ends the busy state of a write once the non-volatile memory has settled. */
 void esc_sii_poll(struct esc *esc);
-
-/* Until the configuration words pass their checksum, the firmware cannot reach the controller. */
-bool esc_sii_is_loaded(const struct esc *esc);

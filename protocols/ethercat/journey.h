@@ -1,7 +1,14 @@
 /* One frame on its way along the chain, and what faults do to it there. */
 #pragma once
 
-#include "protocols/ethercat/chain.h"
+#include "protocols/ethercat/frame.h"
+#include "protocols/ethercat/slave.h"
+
+/* What faults ask of whoever sends a frame on. Both are 0 while all is well. */
+struct ec_departure {
+    int64_t delay_ns;
+    int64_t repeat_ns; /* a copy follows so much later */
+};
 
 struct ec_journey {
     struct ec_frame frame; /* a damaged one has turned EC_FRAME_INVALID */

@@ -82,6 +82,17 @@ enum {
     EC_EVENT_SM0 = 0x10
 };
 
+/* Offsets within an FMMU's 16 bytes. */
+enum {
+    EC_FMMU_LENGTH = 4,
+    EC_FMMU_START_BIT = 6,
+    EC_FMMU_STOP_BIT = 7,
+    EC_FMMU_PHYSICAL = 8,
+    EC_FMMU_PHYSICAL_BIT = 10,
+    EC_FMMU_TYPE,
+    EC_FMMU_ACTIVE
+};
+
 enum ec_sm_number {
     EC_SM_MAILBOX_OUT,
     EC_SM_MAILBOX_IN,

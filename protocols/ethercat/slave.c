@@ -1,5 +1,6 @@
 #include "protocols/ethercat/slave.h"
 
+#include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_sii.h"
 #include "protocols/ethercat/sii.h"
 #include "protocols/ethercat/state_machine.h"

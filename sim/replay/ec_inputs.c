@@ -4,7 +4,6 @@
 
 enum {
     MAILBOX_FULL_BIT = 8 * (EC_REG_SM + EC_SM_SIZE + EC_SM_STATUS) + 3,
-    FMMU_PHYSICAL_AT = 8,
     FMMU_READS_AND_ACTIVE = 0x010100 /* from the physical bit on */
 };
 
@@ -23,7 +22,7 @@ void ec_inputs_infer(struct ec_subject *ec, const struct ec_datagram *datagram)
         ec_subject_write(
             ec, EC_REG_FMMU,
             address | (uint64_t)ec->slave->inputs.layout.size << 32 | UINT64_C(7) << 56, 8);
-        ec_subject_write(ec, EC_REG_FMMU + FMMU_PHYSICAL_AT,
+        ec_subject_write(ec, EC_REG_FMMU + EC_FMMU_PHYSICAL,
                          start | (uint64_t)FMMU_READS_AND_ACTIVE << 16, 5);
     }
 }

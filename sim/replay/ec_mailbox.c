@@ -1,6 +1,7 @@
 /* Compares the mailbox message by message. The model's is emptied as soon as it fills. */
 #include <string.h>
 
+#include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_sm.h"
 #include "protocols/od/sdo_command.h"
 #include "sim/replay/ec_info.h"

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_datagram.h"
 
 void ec_subject_write(struct ec_subject *ec, unsigned address, uint64_t value, size_t size)
