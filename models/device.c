@@ -141,7 +141,7 @@ struct device *device_create(const struct device_config *config, struct shaft *s
         return NULL;
     }
     device->events = (struct event_sink){events->take, events->context, device->config.name};
-    *(device->slave ? &device->slave->events : &device->node->events) = device->events;
+    *(device->slave ? &device->slave->context.events : &device->node->events) = device->events;
     device->switched_on = true;
     device->counted_turn = (int64_t)(coupling_angle(&device->coupling, 0) >> 64);
     return device;
@@ -257,7 +257,7 @@ struct device_report device_report(struct device *device, int64_t now_ns)
         return report;
     }
     if (device->slave) {
-        device->slave->application->refresh(device->slave->owner, now_ns);
+        device->slave->context.application->refresh(device->slave->context.owner, now_ns);
     } else {
         device->node->profile->refresh(device->node->owner, now_ns);
     }

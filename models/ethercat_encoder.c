@@ -29,9 +29,9 @@ void ethercat_encoder_build(struct ethercat_encoder *encoder,
     const struct device_config *config = &device->config;
 
     device->slave = slave;
-    slave->application = application;
-    slave->owner = encoder;
-    slave->od = &device->od;
+    slave->context.application = application;
+    slave->context.owner = encoder;
+    slave->context.od = &device->od;
     slave->cable_ns = config->cable_ns;
     slave->layout = (struct ec_layout){.vendor = config->model->vendor,
                                        .name = name,
@@ -42,7 +42,7 @@ void ethercat_encoder_build(struct ethercat_encoder *encoder,
     slave->esc.nvm = &device->nvm;
     slave->esc.wide_clock = config->clock_bits == 64;
     slave->esc.clock.crystal_error = (double)config->clock_error_ppb * 1e-9;
-    ec_process_data_add_rows(slave);
+    ec_process_data_init(&slave->inputs, &slave->context);
 }
 
 enum od_abort ethercat_store_written(void *owner, const struct od_write *write)

@@ -177,8 +177,8 @@ void acuro_add_rows(struct acuro *acuro)
 
     od_add(od, rows, COUNT_OF(rows), acuro, 0);
     error_history_add_rows(&acuro->diagnosis.history, od, 0);
-    ec_process_data_add_empty_assignment(&acuro->base.slave, EC_SM_MAILBOX_OUT);
-    ec_process_data_add_empty_assignment(&acuro->base.slave, EC_SM_MAILBOX_IN);
+    ec_add_empty_pdo_assignment(&acuro->base.device.od, EC_SM_MAILBOX_OUT);
+    ec_add_empty_pdo_assignment(&acuro->base.device.od, EC_SM_MAILBOX_IN);
 
     od_edit(od, 0x1018, IDENTITY_REVISION)->flags |= OD_ASSUMED;
     od_set_default(od, 0x6001, 0, INT64_C(1) << config->st_bits);

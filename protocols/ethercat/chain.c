@@ -196,7 +196,7 @@ void ec_chain_prepare(struct ec_chain *chain, int64_t now_ns)
     struct ec_slave *slave = chain->slaves[chain->next_prepared];
 
     if (slave->esc.sync0.running && slave->inputs.was_read && now_ns > slave->now_ns) {
-        ec_process_data_follow_sync0(slave, now_ns);
+        ec_slave_follow_sync0(slave, now_ns);
     }
 }
 

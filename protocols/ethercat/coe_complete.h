@@ -4,7 +4,10 @@
  * dictionary has two in a row. `first` is the first sub-index, 0 or 1. */
 #pragma once
 
-#include "protocols/ethercat/coe_sdo.h"
+#include "protocols/ethercat/mailbox.h"
+#include "protocols/od/dictionary.h"
+
+#define EC_SDO_BUFFER 512
 
 /* `data` holds EC_SDO_BUFFER bytes. */
 enum od_abort ec_complete_read(const struct od *od, const struct od_row *head, unsigned first,

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "protocols/ethercat/slave.h"
-
 enum {
     HEADER = 4
 };
@@ -22,14 +20,13 @@ enum {
     TYPE_IDENTITY = 0x23
 };
 
-void ec_coe_info_continue(struct ec_slave *slave)
+void ec_coe_info_continue(struct ec_coe_info *info)
 {
-    struct ec_coe_info *info = &slave->info;
-    const size_t room = ec_mailbox_capacity(slave) - EC_COE_HEADER - HEADER;
+    const size_t room = ec_mailbox_capacity(info->mailbox) - EC_COE_HEADER - HEADER;
     const size_t size = min_size(info->remaining, room & ~(size_t)1);
 
     if (size > 0) {
-        uint8_t *body = ec_mailbox_answer_coe(slave, EC_COE_SDO_INFO, HEADER + size);
+        uint8_t *body = ec_mailbox_answer_coe(info->mailbox, EC_COE_SDO_INFO, HEADER + size);
 
         memcpy(body + HEADER, info->data + info->size - info->remaining, size);
         info->remaining -= size;
@@ -151,9 +148,8 @@ static enum od_abort describe(const struct od *od, unsigned opcode, const uint8_
     return arguments[2] <= last->subindex ? OD_OK : OD_ABORT_NO_SUBINDEX;
 }
 
-enum ec_mailbox_error ec_coe_info_serve(struct ec_slave *slave, const struct ec_request *request)
+enum ec_mailbox_error ec_coe_info_serve(struct ec_coe_info *info, const struct ec_request *request)
 {
-    struct ec_coe_info *info = &slave->info;
     const unsigned opcode = request->size > 0 ? request->data[0] & 0x7FU : 0;
     uint8_t *end = info->data;
 
@@ -161,7 +157,7 @@ enum ec_mailbox_error ec_coe_info_serve(struct ec_slave *slave, const struct ec_
         return EC_MAILBOX_TOO_SHORT;
     }
 
-    const enum od_abort result = describe(slave->od, opcode, request->data + HEADER, &end);
+    const enum od_abort result = describe(info->context->od, opcode, request->data + HEADER, &end);
 
     info->opcode = (uint8_t)(opcode + 1);
     if (result != OD_OK) {
@@ -170,6 +166,6 @@ enum ec_mailbox_error ec_coe_info_serve(struct ec_slave *slave, const struct ec_
     }
     info->size = (size_t)(end - info->data);
     info->remaining = info->size;
-    ec_coe_info_continue(slave);
+    ec_coe_info_continue(info);
     return EC_MAILBOX_OK;
 }

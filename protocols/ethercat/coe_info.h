@@ -27,13 +27,15 @@ enum {
 
 /* An answer that goes out in as many fragments as it needs. */
 struct ec_coe_info {
+    const struct ec_context *context;
+    struct ec_mailbox *mailbox;
     uint8_t opcode;
     size_t size, remaining;
     uint8_t data[2 + 2 * OD_MAX_ROWS];
 };
 
 /* The request starts after the CoE header. */
-enum ec_mailbox_error ec_coe_info_serve(struct ec_slave *slave, const struct ec_request *request);
+enum ec_mailbox_error ec_coe_info_serve(struct ec_coe_info *info, const struct ec_request *request);
 
 /* Makes the next fragment the answer, if one remains. */
-void ec_coe_info_continue(struct ec_slave *slave);
+void ec_coe_info_continue(struct ec_coe_info *info);

@@ -2,55 +2,53 @@
 
 #include <string.h>
 
-#include "protocols/ethercat/coe_complete.h"
 #include "protocols/ethercat/coe_faults.h"
-#include "protocols/ethercat/slave.h"
 #include "protocols/od/sdo_command.h"
 
 enum {
     COMPLETE_ACCESS = 0x10
 };
 
-static size_t body_capacity(const struct ec_slave *slave)
+static uint32_t address_of(const struct ec_coe_sdo *sdo)
 {
-    return ec_mailbox_capacity(slave) - EC_COE_HEADER;
+    return OD_ADDRESS(sdo->index, sdo->subindex);
+}
+
+static size_t body_capacity(const struct ec_coe_sdo *sdo)
+{
+    return ec_mailbox_capacity(sdo->mailbox) - EC_COE_HEADER;
 }
 
 /* Returns the four data bytes, which `extra` more follow. */
-static uint8_t *answer(struct ec_slave *slave, enum ec_coe_service service, unsigned command,
+static uint8_t *answer(struct ec_coe_sdo *sdo, enum ec_coe_service service, unsigned command,
                        size_t extra)
 {
-    uint8_t *body = ec_mailbox_answer_coe(slave, service, SDO_SIZE + extra);
+    uint8_t *body = ec_mailbox_answer_coe(sdo->mailbox, service, SDO_SIZE + extra);
 
-    return sdo_put_header(body, command, slave->sdo.index, slave->sdo.subindex);
+    return sdo_put_header(body, command, sdo->index, sdo->subindex);
 }
 
-static uint8_t *respond(struct ec_slave *slave, unsigned command, size_t extra)
+static uint8_t *respond(struct ec_coe_sdo *sdo, unsigned command, size_t extra)
 {
-    return answer(slave, EC_COE_SDO_RESPONSE, command | (slave->sdo.complete ? COMPLETE_ACCESS : 0),
-                  extra);
+    return answer(sdo, EC_COE_SDO_RESPONSE, command | (sdo->complete ? COMPLETE_ACCESS : 0), extra);
 }
 
-void ec_coe_sdo_abort(struct ec_slave *slave, uint32_t code, int64_t now_ns)
+void ec_coe_sdo_abort(struct ec_coe_sdo *sdo, uint32_t code, int64_t now_ns)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
-
     sdo->transfer = EC_SDO_IDLE;
-    event_report(&slave->events, now_ns, EVENT_SDO_ABORT, OD_ADDRESS(sdo->index, sdo->subindex),
-                 code);
+    event_report(&sdo->context->events, now_ns, EVENT_SDO_ABORT, address_of(sdo), code);
     /* An abort is a request, whoever sends it. */
-    put_le(answer(slave, EC_COE_SDO_REQUEST, SDO_ABORT, 0), code, 4);
+    put_le(answer(sdo, EC_COE_SDO_REQUEST, SDO_ABORT, 0), code, 4);
 }
 
 /* Reports the request that begins a read, or a write that ends at once with `result`. */
-static void report_request(struct ec_slave *slave, const struct ec_request *request,
+static void report_request(struct ec_coe_sdo *sdo, const struct ec_request *request,
                            uint32_t result)
 {
-    const uint32_t address = OD_ADDRESS(slave->sdo.index, slave->sdo.subindex);
     const uint8_t *body = request->data;
 
     if ((body[0] & SDO_SPECIFIER) == SDO_UPLOAD) {
-        event_report(&slave->events, request->now_ns, EVENT_OBJECT_READ, address, 0);
+        event_report(&sdo->context->events, request->now_ns, EVENT_OBJECT_READ, address_of(sdo), 0);
         return;
     }
 
@@ -59,7 +57,7 @@ static void report_request(struct ec_slave *slave, const struct ec_request *requ
             ? get_le(body + 4, sdo_expedited_size(body[0], 4))
             : get_le(body + SDO_SIZE, min_size(get_le32(body + 4), request->size - SDO_SIZE));
 
-    event_report_write(&slave->events, request->now_ns, address, result, value);
+    event_report_write(&sdo->context->events, request->now_ns, address_of(sdo), result, value);
 }
 
 static void begin(struct ec_coe_sdo *sdo, const uint8_t *body)
@@ -71,13 +69,11 @@ static void begin(struct ec_coe_sdo *sdo, const uint8_t *body)
     sdo->toggle = false;
 }
 
-static enum od_abort find_row(const struct ec_slave *slave, const struct od_row **row)
+static enum od_abort find_row(const struct ec_coe_sdo *sdo, const struct od_row **row)
 {
-    const struct ec_coe_sdo *sdo = &slave->sdo;
-
-    *row = od_find(slave->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
+    *row = od_find(sdo->context->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
     if (!*row) {
-        return od_missing(slave->od, sdo->index);
+        return od_missing(sdo->context->od, sdo->index);
     }
     if (sdo->complete && (*row)->shape == OD_VAR) {
         return OD_ABORT_NO_COMPLETE_ACCESS;
@@ -85,30 +81,30 @@ static enum od_abort find_row(const struct ec_slave *slave, const struct od_row 
     return sdo->complete && sdo->subindex > 1 ? OD_ABORT_ACCESS : OD_OK;
 }
 
-static enum od_abort upload(struct ec_slave *slave, const struct ec_request *request)
+static enum od_abort upload(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
     const struct od_row *row = NULL;
-    enum od_abort result = find_row(slave, &row);
-    const bool in_segments = ec_coe_fault_wants_segments(slave);
+    enum od_abort result = find_row(sdo, &row);
+    const bool in_segments = ec_coe_fault_wants_segments(sdo->context, address_of(sdo));
 
-    report_request(slave, request, result);
+    report_request(sdo, request, result);
     if (result != OD_OK) {
         return result;
     }
-    slave->application->refresh(slave->owner, request->now_ns);
-    result = sdo->complete ? ec_complete_read(slave->od, row, sdo->subindex, sdo->data, &sdo->size)
-                           : od_read(slave->od, row, sdo->data, &sdo->size);
+    sdo->context->application->refresh(sdo->context->owner, request->now_ns);
+    result = sdo->complete
+                 ? ec_complete_read(sdo->context->od, row, sdo->subindex, sdo->data, &sdo->size)
+                 : od_read(sdo->context->od, row, sdo->data, &sdo->size);
     if (result != OD_OK) {
         return result;
     }
     if (sdo_fits_expedited(sdo->size) && !in_segments) {
-        memcpy(respond(slave, sdo_expedited(SDO_UPLOAD, sdo->size), 0), sdo->data, sdo->size);
+        memcpy(respond(sdo, sdo_expedited(SDO_UPLOAD, sdo->size), 0), sdo->data, sdo->size);
         return OD_OK;
     }
-    sdo->done = in_segments ? 0 : min_size(sdo->size, body_capacity(slave) - SDO_SIZE);
+    sdo->done = in_segments ? 0 : min_size(sdo->size, body_capacity(sdo) - SDO_SIZE);
     sdo->transfer = sdo->done < sdo->size ? EC_SDO_UPLOAD : EC_SDO_IDLE;
-    memcpy(put_le(respond(slave, SDO_UPLOAD | SDO_SIZE_GIVEN, sdo->done), sdo->size, 4), sdo->data,
+    memcpy(put_le(respond(sdo, SDO_UPLOAD | SDO_SIZE_GIVEN, sdo->done), sdo->size, 4), sdo->data,
            sdo->done);
     return OD_OK;
 }
@@ -126,17 +122,16 @@ static enum od_abort check_segment(struct ec_coe_sdo *sdo, enum ec_sdo_transfer 
     return OD_OK;
 }
 
-static enum od_abort upload_segment(struct ec_slave *slave, uint8_t command)
+static enum od_abort upload_segment(struct ec_coe_sdo *sdo, uint8_t command)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
     const enum od_abort result = check_segment(sdo, EC_SDO_UPLOAD, command);
 
     if (result != OD_OK) {
         return result;
     }
 
-    const size_t size = min_size(sdo->size - sdo->done, body_capacity(slave) - 1);
-    uint8_t *body = ec_mailbox_answer_coe(slave, EC_COE_SDO_RESPONSE,
+    const size_t size = min_size(sdo->size - sdo->done, body_capacity(sdo) - 1);
+    uint8_t *body = ec_mailbox_answer_coe(sdo->mailbox, EC_COE_SDO_RESPONSE,
                                           size < SDO_SEGMENT_DATA ? SDO_SIZE : 1 + size);
 
     memcpy(body + 1, sdo->data + sdo->done, size);
@@ -146,43 +141,42 @@ static enum od_abort upload_segment(struct ec_slave *slave, uint8_t command)
     return OD_OK;
 }
 
-static enum od_abort finish_download(struct ec_slave *slave, int64_t now_ns)
+static enum od_abort finish_download(struct ec_coe_sdo *sdo, int64_t now_ns)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
-    const struct od_row *row = od_find(slave->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
-    const enum od_state state = slave->state == EC_OP       ? OD_OP
-                                : slave->state == EC_SAFEOP ? OD_SAFEOP
-                                                            : OD_PREOP;
+    const struct od_row *row =
+        od_find(sdo->context->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
+    const enum od_state state = *sdo->context->state == EC_OP       ? OD_OP
+                                : *sdo->context->state == EC_SAFEOP ? OD_SAFEOP
+                                                                    : OD_PREOP;
 
     const struct ec_request data = {sdo->data, sdo->size, now_ns};
 
     sdo->transfer = EC_SDO_IDLE;
 
     const enum od_abort result =
-        sdo->complete ? ec_complete_write(slave->od, row, sdo->subindex, state, &data)
-                      : od_write(slave->od, row, state, sdo->data, sdo->size, now_ns);
+        sdo->complete ? ec_complete_write(sdo->context->od, row, sdo->subindex, state, &data)
+                      : od_write(sdo->context->od, row, state, sdo->data, sdo->size, now_ns);
 
-    event_report_write(&slave->events, now_ns, OD_ADDRESS(sdo->index, sdo->subindex), result,
+    event_report_write(&sdo->context->events, now_ns, address_of(sdo), result,
                        get_le(sdo->data, sdo->size));
     return result;
 }
 
-static enum od_abort download(struct ec_slave *slave, const struct ec_request *request)
+static enum od_abort download(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
     const uint8_t *body = request->data;
     const struct od_row *row = NULL;
-    enum od_abort result = find_row(slave, &row);
+    enum od_abort result = find_row(sdo, &row);
 
     if (result == OD_OK && !(body[0] & SDO_EXPEDITED) && get_le32(body + 4) > sizeof sdo->data) {
         result = OD_ABORT_TOO_LONG;
     }
     if (result != OD_OK) {
-        report_request(slave, request, result);
+        report_request(sdo, request, result);
         return result;
     }
     if (body[0] & SDO_EXPEDITED) {
-        sdo->size = sdo_expedited_size(body[0], sdo->complete ? 4 : od_size(slave->od, row));
+        sdo->size = sdo_expedited_size(body[0], sdo->complete ? 4 : od_size(sdo->context->od, row));
         sdo->done = sdo->size;
         memcpy(sdo->data, body + 4, sdo->size);
     } else {
@@ -192,15 +186,14 @@ static enum od_abort download(struct ec_slave *slave, const struct ec_request *r
     }
     sdo->transfer = EC_SDO_DOWNLOAD;
     if (sdo->done == sdo->size) {
-        result = finish_download(slave, request->now_ns);
+        result = finish_download(sdo, request->now_ns);
     }
-    respond(slave, SDO_DOWNLOAD_DONE, 0);
+    respond(sdo, SDO_DOWNLOAD_DONE, 0);
     return result;
 }
 
-static enum od_abort download_segment(struct ec_slave *slave, const struct ec_request *request)
+static enum od_abort download_segment(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
-    struct ec_coe_sdo *sdo = &slave->sdo;
     const uint8_t command = request->data[0];
     const size_t size = request->size > SDO_SIZE ? request->size - 1 : sdo_segment_size(command);
     enum od_abort result = check_segment(sdo, EC_SDO_DOWNLOAD, command);
@@ -214,63 +207,63 @@ static enum od_abort download_segment(struct ec_slave *slave, const struct ec_re
     memcpy(sdo->data + sdo->done, request->data + 1, size);
     sdo->done += size;
     if (command & SDO_LAST_SEGMENT) {
-        result =
-            sdo->done < sdo->size ? OD_ABORT_TOO_SHORT : finish_download(slave, request->now_ns);
+        result = sdo->done < sdo->size ? OD_ABORT_TOO_SHORT : finish_download(sdo, request->now_ns);
     }
-    *ec_mailbox_answer_coe(slave, EC_COE_SDO_RESPONSE, SDO_SIZE) =
+    *ec_mailbox_answer_coe(sdo->mailbox, EC_COE_SDO_RESPONSE, SDO_SIZE) =
         SDO_SEGMENT_DONE | (command & SDO_TOGGLE);
     return result;
 }
 
 /* Returns an abort code, which a fault may choose freely, or OD_OK. */
-static uint32_t begin_transfer(struct ec_slave *slave, const struct ec_request *request)
+static uint32_t begin_transfer(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
-    begin(&slave->sdo, request->data);
+    begin(sdo, request->data);
 
-    const struct sdo_interception fault = ec_coe_fault_intercept(slave, request);
+    const struct sdo_interception fault =
+        ec_coe_fault_intercept(sdo->context, address_of(sdo), request);
 
     if (fault.action == SDO_CARRY_OUT) {
-        return (request->data[0] & SDO_SPECIFIER) == SDO_UPLOAD ? upload(slave, request)
-                                                                : download(slave, request);
+        return (request->data[0] & SDO_SPECIFIER) == SDO_UPLOAD ? upload(sdo, request)
+                                                                : download(sdo, request);
     }
-    report_request(slave, request,
-                   fault.action == SDO_SEND_ABORT ? fault.code : OD_ABORT_TIMED_OUT);
+    report_request(sdo, request, fault.action == SDO_SEND_ABORT ? fault.code : OD_ABORT_TIMED_OUT);
     if (fault.action == SDO_SEND_EMERGENCY) {
-        ec_mailbox_plain_emergency(slave, fault.code, fault.error_register, request->now_ns);
+        ec_mailbox_queue_emergency(sdo->mailbox, (uint16_t)fault.code, fault.error_register,
+                                   (const uint8_t[5]){0}, request->now_ns);
     }
     return fault.action == SDO_SEND_ABORT ? fault.code : OD_OK;
 }
 
-static uint32_t carry_out(struct ec_slave *slave, const struct ec_request *request)
+static uint32_t carry_out(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
     switch (request->data[0] & SDO_SPECIFIER) {
     case SDO_UPLOAD:
     case SDO_DOWNLOAD:
-        return begin_transfer(slave, request);
+        return begin_transfer(sdo, request);
     case SDO_UPLOAD_SEGMENT:
-        return upload_segment(slave, request->data[0]);
+        return upload_segment(sdo, request->data[0]);
     case SDO_DOWNLOAD_SEGMENT:
-        return download_segment(slave, request);
+        return download_segment(sdo, request);
     case SDO_ABORT:
-        slave->sdo.transfer = EC_SDO_IDLE;
+        sdo->transfer = EC_SDO_IDLE;
         return OD_OK;
     default:
-        begin(&slave->sdo, request->data);
+        begin(sdo, request->data);
         return OD_ABORT_COMMAND;
     }
 }
 
-enum ec_mailbox_error ec_coe_sdo_serve(struct ec_slave *slave, const struct ec_request *request)
+enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
     if (request->size < SDO_SIZE) {
         return EC_MAILBOX_TOO_SHORT;
     }
 
-    const uint32_t result = carry_out(slave, request);
+    const uint32_t result = carry_out(sdo, request);
 
     if (result != OD_OK) {
-        ec_coe_sdo_abort(slave, result, request->now_ns);
+        ec_coe_sdo_abort(sdo, result, request->now_ns);
     }
-    ec_coe_fault_spoil_answer(slave, request);
+    ec_coe_fault_alter_answer(sdo->mailbox, address_of(sdo), request);
     return EC_MAILBOX_OK;
 }

@@ -1,10 +1,7 @@
 /* The CoE SDO server: expedited, normal and segmented transfers, and complete access. */
 #pragma once
 
-#include "protocols/ethercat/mailbox.h"
-#include "protocols/od/dictionary.h"
-
-#define EC_SDO_BUFFER 512
+#include "protocols/ethercat/coe_complete.h"
 
 enum ec_sdo_transfer {
     EC_SDO_IDLE,
@@ -13,6 +10,8 @@ enum ec_sdo_transfer {
 };
 
 struct ec_coe_sdo {
+    const struct ec_context *context;
+    struct ec_mailbox *mailbox;
     enum ec_sdo_transfer transfer;
     uint16_t index;
     uint8_t subindex;
@@ -22,7 +21,7 @@ struct ec_coe_sdo {
 };
 
 /* The request starts after the CoE header. */
-enum ec_mailbox_error ec_coe_sdo_serve(struct ec_slave *slave, const struct ec_request *request);
+enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_request *request);
 
 /* Ends the latest transfer, and makes the answer an abort. */
-void ec_coe_sdo_abort(struct ec_slave *slave, uint32_t code, int64_t now_ns);
+void ec_coe_sdo_abort(struct ec_coe_sdo *sdo, uint32_t code, int64_t now_ns);

@@ -1,13 +1,20 @@
 /* The mailbox: counters, repeats, and the order in which answers and emergencies go out. */
 #pragma once
 
-#include "protocols/ethercat/layout.h"
+#include "protocols/ethercat/context.h"
 
 enum {
     EC_MAILBOX_HEADER = 6,
     EC_COE_HEADER = 2,
     EC_EMERGENCY_SIZE = 8,
     EC_EMERGENCY_DEPTH = 8
+};
+
+/* Offsets within the header. */
+enum {
+    EC_MAILBOX_ADDRESS = 2,
+    EC_MAILBOX_CHANNEL = 4,
+    EC_MAILBOX_TYPE = 5 /* the counter is in the upper four bits */
 };
 
 enum ec_mailbox_type {
@@ -45,6 +52,7 @@ struct ec_message {
 };
 
 struct ec_mailbox {
+    const struct ec_context *context;
     uint8_t last_request_counter, counter;
     uint16_t client; /* the request's address, by which a mailbox gateway knows its answer */
     bool taking;    /* a request is in hand, whose answer goes ahead of the emergencies it causes */
@@ -56,30 +64,21 @@ struct ec_mailbox {
     struct ec_message answer, posted, last_read;
 };
 
-struct ec_slave;
+void ec_mailbox_reset(struct ec_mailbox *mailbox);
 
-void ec_mailbox_reset(struct ec_slave *slave);
-
-/* Takes a request if there is room for its answer, and refills SM1 if it is empty. */
-void ec_mailbox_serve(struct ec_slave *slave, int64_t now_ns);
+/* Serves a repeat request, and puts the next message into SM1 if that is empty. */
+void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready);
 
 /* The most that can follow the header of an answer. */
-size_t ec_mailbox_capacity(const struct ec_slave *slave);
+size_t ec_mailbox_capacity(const struct ec_mailbox *mailbox);
 
 /* Starts the answer to the request in hand. Returns its `size` zeroed bytes, to be filled in. */
-uint8_t *ec_mailbox_answer(struct ec_slave *slave, enum ec_mailbox_type type, size_t size);
+uint8_t *ec_mailbox_answer(struct ec_mailbox *mailbox, enum ec_mailbox_type type, size_t size);
 
 /* The same, with `size` bytes after a CoE header. */
-uint8_t *ec_mailbox_answer_coe(struct ec_slave *slave, enum ec_coe_service service, size_t size);
+uint8_t *ec_mailbox_answer_coe(struct ec_mailbox *mailbox, enum ec_coe_service service,
+                               size_t size);
 
-/* Queues a CoE emergency. It waits in INIT and BOOT; with a full queue it is lost. */
-void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
-                          const uint8_t vendor_data[5], int64_t now_ns);
-
-/* The same, with zeros for the vendor's data. */
-static inline void ec_mailbox_plain_emergency(struct ec_slave *slave, int64_t code,
-                                              int64_t error_register, int64_t now_ns)
-{
-    ec_mailbox_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
-                         now_ns);
-}
+/* Queues a CoE emergency. It waits in INIT and BOOT, and is lost if the queue is full. */
+void ec_mailbox_queue_emergency(struct ec_mailbox *mailbox, uint16_t code, uint8_t error_register,
+                                const uint8_t vendor_data[5], int64_t now_ns);

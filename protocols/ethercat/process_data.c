@@ -2,17 +2,15 @@
 
 #include "protocols/ethercat/esc_dc.h"
 #include "protocols/ethercat/esc_sm.h"
-#include "protocols/ethercat/slave.h"
-#include "protocols/ethercat/state_machine.h"
 
 static enum od_abort assigned_pdo_written(void *owner, const struct od_write *write)
 {
-    const struct ec_slave *slave = owner;
+    const struct ec_process_data *inputs = owner;
 
-    if (slave->inputs.assigned_count != 0) {
+    if (inputs->assigned_count != 0) {
         return OD_ABORT_COUNT_NOT_ZERO;
     }
-    return write->value >> 8 == 0x1A && od_find(slave->od, (unsigned)write->value, 0)
+    return write->value >> 8 == 0x1A && od_find(inputs->context->od, (unsigned)write->value, 0)
                ? OD_OK
                : OD_ABORT_VALUE;
 }
@@ -25,23 +23,23 @@ static enum od_abort only_zero(void *owner, const struct od_write *write)
 
 static enum od_abort sync_type_written(void *owner, const struct od_write *write)
 {
-    ((struct ec_slave *)owner)->inputs.dc_demanded = write->value == EC_SYNC_TYPE_DC;
+    ((struct ec_process_data *)owner)->dc_demanded = write->value == EC_SYNC_TYPE_DC;
     return OD_OK;
 }
 
-void ec_process_data_add_empty_assignment(struct ec_slave *slave, unsigned sm)
+void ec_add_empty_pdo_assignment(struct od *od, unsigned sm)
 {
     static const char *const names[] = {"SM0 PDO assignment", "SM1 PDO assignment",
                                         "SM2 PDO assignment"};
     const struct od_row row = OD_ROW(0x1C10, 0, names[sm], OD_U8, sm < 2 ? OD_RW : OD_RW_PREOP,
                                      .shape = OD_ARRAY, .written = only_zero);
 
-    od_add(slave->od, &row, 1, slave, sm);
+    od_add(od, &row, 1, od, sm);
 }
 
-void ec_process_data_add_rows(struct ec_slave *slave)
+void ec_process_data_init(struct ec_process_data *inputs, const struct ec_context *context)
 {
-#define AT(member) OD_FIELD(struct ec_slave, inputs.member)
+#define AT(member) OD_FIELD(struct ec_process_data, member)
     static const struct od_row rows[] = {
         OD_ROW(0x1C13, 0, "SM3 PDO assignment", OD_U8, OD_RW_PREOP, AT(assigned_count),
                .shape = OD_ARRAY, .initial = 1, .max = 1),
@@ -54,69 +52,63 @@ void ec_process_data_add_rows(struct ec_slave *slave)
     };
 #undef AT
 
-    od_add(slave->od, rows, COUNT_OF(rows), slave, 0);
-    ec_process_data_add_empty_assignment(slave, EC_SM_OUTPUTS);
+    inputs->context = context;
+    od_add(context->od, rows, COUNT_OF(rows), inputs, 0);
+    ec_add_empty_pdo_assignment(context->od, EC_SM_OUTPUTS);
 }
 
 void ec_process_data_reset(struct ec_process_data *inputs)
 {
-    *inputs = (struct ec_process_data){.min_cycle_ns = inputs->min_cycle_ns};
+    *inputs =
+        (struct ec_process_data){.context = inputs->context, .min_cycle_ns = inputs->min_cycle_ns};
 }
 
-uint16_t ec_process_data_prepare(struct ec_slave *slave)
+uint16_t ec_process_data_prepare(struct ec_process_data *inputs)
 {
-    struct ec_process_data *inputs = &slave->inputs;
-    const struct esc_sync0 *sync0 = &slave->esc.sync0;
+    const struct esc_sync0 *sync0 = &inputs->context->esc->sync0;
     const bool dc_wanted =
-        inputs->dc_demanded || slave->esc.memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
+        inputs->dc_demanded || inputs->context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
 
     inputs->layout = (struct pdo_layout){0};
     if (inputs->assigned_count > 0 &&
-        pdo_layout_read(&inputs->layout, slave->od, inputs->assigned_pdo) != OD_OK) {
+        pdo_layout_read(&inputs->layout, inputs->context->od, inputs->assigned_pdo) != OD_OK) {
         return EC_AL_INPUT_MAPPING;
     }
     return dc_wanted && (!sync0->running || sync0->period_ns == 0) ? EC_AL_DC_SETUP : EC_AL_OK;
 }
 
-bool ec_process_data_is_running(const struct ec_slave *slave)
+static void publish(struct ec_process_data *inputs, const struct ec_latch *latch)
 {
-    return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
-}
-
-static void publish(struct ec_slave *slave, const struct ec_latch *latch)
-{
-    struct ec_process_data *inputs = &slave->inputs;
     uint8_t data[8 * PDO_MAX_ENTRIES];
 
-    inputs->sync_type = slave->esc.sync0.running ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM;
+    inputs->sync_type = inputs->context->esc->sync0.running ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM;
     inputs->was_read = false;
-    slave->application->latch(slave->owner, latch);
-    pdo_layout_pack(&inputs->layout, slave->od, data);
-    esc_sm_publish(&slave->esc, EC_SM_INPUTS, data, inputs->layout.size);
+    inputs->context->application->latch(inputs->context->owner, latch);
+    pdo_layout_pack(&inputs->layout, inputs->context->od, data);
+    esc_sm_publish(inputs->context->esc, EC_SM_INPUTS, data, inputs->layout.size);
 }
 
-static void latch_at(struct ec_slave *slave, int64_t time_ns)
+static void latch_at(struct ec_process_data *inputs, int64_t time_ns)
 {
-    const struct esc *esc = &slave->esc;
+    const struct esc *esc = inputs->context->esc;
     const struct ec_latch latch = {
         .time_ns = time_ns,
         .system_time = esc_dc_system_time(esc, ec_clock_local(&esc->clock, time_ns))};
 
-    publish(slave, &latch);
+    publish(inputs, &latch);
 }
 
-void ec_process_data_start(struct ec_slave *slave, int64_t now_ns)
+void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns)
 {
-    struct ec_process_data *inputs = &slave->inputs;
-
-    inputs->train = slave->esc.sync0.starts;
-    inputs->pulses_seen = esc_dc_pulses_by(&slave->esc, now_ns);
+    inputs->train = inputs->context->esc->sync0.starts;
+    inputs->pulses_seen = esc_dc_pulses_by(inputs->context->esc, now_ns);
     inputs->last_read_ns = TIME_NEVER;
     inputs->busy_until_ns = now_ns;
     inputs->missed_in_a_row = 0;
-    inputs->cycle_ns = slave->esc.sync0.running ? (uint32_t)slave->esc.sync0.period_ns : 0;
+    inputs->cycle_ns =
+        inputs->context->esc->sync0.running ? (uint32_t)inputs->context->esc->sync0.period_ns : 0;
     inputs->sync_error = false;
-    latch_at(slave, now_ns);
+    latch_at(inputs, now_ns);
 }
 
 static void count_too_short(struct ec_process_data *inputs, int64_t cycles)
@@ -125,13 +117,11 @@ static void count_too_short(struct ec_process_data *inputs, int64_t cycles)
     inputs->sync_error |= cycles > 0;
 }
 
-void ec_process_data_was_read(struct ec_slave *slave, int64_t read_ns)
+void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int64_t read_ns)
 {
-    struct ec_process_data *inputs = &slave->inputs;
-
     inputs->was_read = true;
     inputs->reads++;
-    if (!ec_process_data_is_running(slave) || slave->esc.sync0.running) {
+    if (!running || inputs->context->esc->sync0.running) {
         return;
     }
     if (inputs->last_read_ns != TIME_NEVER) {
@@ -145,7 +135,7 @@ void ec_process_data_was_read(struct ec_slave *slave, int64_t read_ns)
         return;
     }
     inputs->busy_until_ns = max_i64(inputs->busy_until_ns, read_ns) + inputs->min_cycle_ns;
-    latch_at(slave, read_ns);
+    latch_at(inputs, read_ns);
 }
 
 /* Of the first `pulses` pulses, those that start a local cycle when each takes `stride` periods. */
@@ -154,27 +144,27 @@ static int64_t latches_in(int64_t pulses, int64_t stride)
     return (pulses + stride - 1) / stride;
 }
 
-static void latch_on_pulse(struct ec_slave *slave, int64_t pulse, int64_t latches, int64_t now_ns)
+static void latch_on_pulse(struct ec_process_data *inputs, int64_t pulse, int64_t latches,
+                           int64_t now_ns)
 {
-    struct ec_process_data *inputs = &slave->inputs;
-    const int64_t local_ns = esc_dc_pulse_local(&slave->esc, pulse);
-    const struct ec_latch latch = {.time_ns = ec_clock_when(&slave->esc.clock, local_ns, now_ns),
-                                   .system_time = esc_dc_system_time(&slave->esc, local_ns),
-                                   .on_sync0 = true,
-                                   .pulse = pulse,
-                                   /* Masters start their cycle at leisure in SAFEOP. */
-                                   .missed =
-                                       slave->state == EC_OP ? latches - inputs->was_read : 0};
+    const int64_t local_ns = esc_dc_pulse_local(inputs->context->esc, pulse);
+    const struct ec_latch latch = {
+        .time_ns = ec_clock_when(&inputs->context->esc->clock, local_ns, now_ns),
+        .system_time = esc_dc_system_time(inputs->context->esc, local_ns),
+        .on_sync0 = true,
+        .pulse = pulse,
+        /* Masters start their cycle at leisure in SAFEOP. */
+        .missed = *inputs->context->state == EC_OP ? latches - inputs->was_read : 0};
 
     inputs->missed_in_a_row = latch.missed + (inputs->was_read ? 0 : inputs->missed_in_a_row);
-    publish(slave, &latch);
+    publish(inputs, &latch);
 }
 
 /* Latches on the last pulse that the fault spares, of `latches` that end with `last`. */
-static void lose_pulses(struct ec_slave *slave, int64_t last, int64_t latches, int64_t stride,
-                        int64_t now_ns)
+static bool lose_pulses(struct ec_process_data *inputs, int64_t last, int64_t latches,
+                        int64_t stride, int64_t now_ns)
 {
-    struct fault *fault = slave->faults[EC_FAULT_LOST_SYNC0];
+    struct fault *fault = inputs->context->faults[EC_FAULT_LOST_SYNC0];
     int64_t spared = 0;
     int64_t last_spared = 0;
 
@@ -185,26 +175,23 @@ static void lose_pulses(struct ec_slave *slave, int64_t last, int64_t latches, i
         }
     }
     if (spared > 0) {
-        latch_on_pulse(slave, last_spared, spared, now_ns);
+        latch_on_pulse(inputs, last_spared, spared, now_ns);
     }
-    if (spared < latches && slave->state == EC_OP && fault_has(fault, EC_KEY_SYNC_CODE)) {
-        ec_state_fail(slave, EC_SAFEOP, (uint16_t)fault_number(fault, EC_KEY_SYNC_CODE), now_ns);
-    }
+    return spared < latches;
 }
 
-void ec_process_data_skip_pulses(struct ec_slave *slave, int64_t now_ns)
+void ec_process_data_skip_pulses(struct ec_process_data *inputs, int64_t now_ns)
 {
-    slave->inputs.pulses_seen =
-        max_i64(slave->inputs.pulses_seen, esc_dc_pulses_by(&slave->esc, now_ns));
+    inputs->pulses_seen =
+        max_i64(inputs->pulses_seen, esc_dc_pulses_by(inputs->context->esc, now_ns));
 }
 
-void ec_process_data_follow_sync0(struct ec_slave *slave, int64_t now_ns)
+bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns)
 {
-    struct ec_process_data *inputs = &slave->inputs;
-    const struct esc *esc = &slave->esc;
+    const struct esc *esc = inputs->context->esc;
 
-    if (!esc->sync0.running || esc->sync0.period_ns == 0 || !ec_process_data_is_running(slave)) {
-        return;
+    if (!esc->sync0.running || esc->sync0.period_ns == 0) {
+        return false;
     }
 
     const int64_t pulses = esc_dc_pulses_by(esc, now_ns - ec_calc_and_copy_ns(inputs));
@@ -215,7 +202,7 @@ void ec_process_data_follow_sync0(struct ec_slave *slave, int64_t now_ns)
         inputs->cycle_ns = (uint32_t)esc->sync0.period_ns;
     }
     if (pulses <= inputs->pulses_seen) {
-        return;
+        return false;
     }
 
     const int64_t stride = latches_in(inputs->min_cycle_ns, esc->sync0.period_ns);
@@ -224,9 +211,11 @@ void ec_process_data_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 
     count_too_short(inputs, pulses - inputs->pulses_seen - latches);
     inputs->pulses_seen = pulses;
-    if (slave->faults[EC_FAULT_LOST_SYNC0]) {
-        lose_pulses(slave, last, latches, stride, now_ns);
-    } else if (latches > 0) {
-        latch_on_pulse(slave, last, latches, now_ns);
+    if (inputs->context->faults[EC_FAULT_LOST_SYNC0]) {
+        return lose_pulses(inputs, last, latches, stride, now_ns);
     }
+    if (latches > 0) {
+        latch_on_pulse(inputs, last, latches, now_ns);
+    }
+    return false;
 }

@@ -75,6 +75,20 @@ enum {
     EC_STATE_ERROR = 0x10
 };
 
+enum ec_al_code {
+    EC_AL_OK = 0,
+    EC_AL_UNSPECIFIED = 0x0001,
+    EC_AL_INVALID_CHANGE = 0x0011,
+    EC_AL_UNKNOWN_STATE = 0x0012,
+    EC_AL_NO_BOOT = 0x0013,
+    EC_AL_BOOT_MAILBOX = 0x0015,
+    EC_AL_MAILBOX = 0x0016,
+    EC_AL_OUTPUTS = 0x001D,
+    EC_AL_INPUTS = 0x001E,
+    EC_AL_INPUT_MAPPING = 0x0024,
+    EC_AL_DC_SETUP = 0x0030,
+};
+
 /* Bits of EC_REG_EVENTS. SyncManager n has the bit EC_EVENT_SM0 << n. */
 enum {
     EC_EVENT_DL_STATUS = 0x04,

@@ -2,17 +2,103 @@
 
 #include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_sii.h"
+#include "protocols/ethercat/esc_sm.h"
 #include "protocols/ethercat/sii.h"
 #include "protocols/ethercat/state_machine.h"
 
+static void hold_off_unused_sms(struct ec_slave *slave)
+{
+    struct esc *esc = &slave->esc;
+
+    esc_sm_hold_off(esc, EC_SM_MAILBOX_OUT, slave->state == EC_INIT);
+    esc_sm_hold_off(esc, EC_SM_MAILBOX_IN, slave->state == EC_INIT);
+    /* With an error the inputs stop too, so that the master's working counter shows it. */
+    esc_sm_hold_off(esc, EC_SM_INPUTS, !ec_process_data_is_running(slave));
+    if (slave->state == EC_INIT) {
+        ec_services_reset(&slave->mailbox, &slave->services);
+    }
+}
+
+static void enter(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
+{
+    const bool was_running = ec_process_data_is_running(slave);
+    const bool changed = state != slave->state;
+
+    if (changed || code != EC_AL_OK) {
+        event_report(&slave->context.events, now_ns, EVENT_AL_STATE, state, code);
+    }
+    slave->state = state;
+    slave->error = code != EC_AL_OK;
+    slave->error_is_local = false;
+    esc_set_al_status(&slave->esc, state | (slave->error ? EC_STATE_ERROR : 0), code);
+    hold_off_unused_sms(slave);
+    if (changed && slave->context.application->entered) {
+        slave->context.application->entered(slave->context.owner, state, now_ns);
+    }
+    if (!was_running && ec_process_data_is_running(slave)) {
+        ec_process_data_start(&slave->inputs, now_ns);
+    }
+}
+
+static void act_on_control(struct ec_slave *slave, int64_t now_ns)
+{
+    const unsigned target = slave->request.control & EC_STATE_MASK;
+
+    /* Except for INIT, a request must acknowledge a pending error. */
+    if (!slave->error || slave->request.control & EC_STATE_ERROR || target == EC_INIT) {
+        const struct ec_transition next =
+            ec_state_on_control(&slave->context, &slave->inputs, target, now_ns);
+
+        enter(slave, next.state, next.code, now_ns);
+    }
+}
+
+static void advance_request(struct ec_slave *slave, int64_t now_ns)
+{
+    if (ec_state_request_advance(&slave->request, &slave->context, now_ns)) {
+        act_on_control(slave, now_ns);
+    }
+}
+
+void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
+{
+    enter(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
+          now_ns);
+    slave->error_is_local = true;
+}
+
+void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                          const uint8_t vendor_data[5], int64_t now_ns)
+{
+    ec_mailbox_queue_emergency(&slave->mailbox, code, error_register, vendor_data, now_ns);
+    ec_services_serve(&slave->mailbox, &slave->services, now_ns);
+}
+
+void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
+{
+    if (ec_process_data_is_running(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
+        const struct fault *fault = slave->faults[EC_FAULT_LOST_SYNC0];
+
+        if (slave->state == EC_OP && fault_has(fault, EC_KEY_SYNC_CODE)) {
+            ec_state_fail(slave, EC_SAFEOP, (uint16_t)fault_number(fault, EC_KEY_SYNC_CODE),
+                          now_ns);
+        }
+    }
+}
+
 void ec_slave_finish_setup(struct ec_slave *slave)
 {
-    od_reset(slave->od);
-    ec_sii_build(slave->esc.factory_sii, &slave->layout, slave->od);
+    slave->context.esc = &slave->esc;
+    slave->context.state = &slave->state;
+    slave->context.sms = slave->layout.sms;
+    slave->context.faults = slave->faults;
+    slave->mailbox.context = &slave->context;
+    od_reset(slave->context.od);
+    ec_sii_build(slave->esc.factory_sii, &slave->layout, slave->context.od);
     slave->supervision_ns = TIME_NEVER;
     slave->restart_ns = TIME_NEVER;
-    ec_mailbox_reset(slave);
-    ec_state_request_reset(slave, 0);
+    ec_services_reset(&slave->mailbox, &slave->services);
+    ec_state_request_reset(&slave->request, &slave->context, slave->powered, 0);
 }
 
 void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
@@ -24,10 +110,13 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     slave->last_frame_ns = INT64_MIN;
     slave->mailbox.emergency_count = 0;
     esc_reset(&slave->esc, now_ns);
-    ec_state_reset(slave);
-    ec_state_request_reset(slave, now_ns);
+    slave->state = EC_INIT;
+    slave->error = false;
+    hold_off_unused_sms(slave);
+    ec_process_data_reset(&slave->inputs);
+    ec_state_request_reset(&slave->request, &slave->context, slave->powered, now_ns);
     if (on) {
-        slave->application->boot(slave->owner, now_ns);
+        slave->context.application->boot(slave->context.owner, now_ns);
     }
     ec_slave_signal_fault(slave, now_ns);
 }
@@ -52,14 +141,14 @@ void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct faul
     if (which < EC_FRAME_FAULT_COUNT) {
         slave->frame_faults = (uint8_t)with_bits(slave->frame_faults, 1U << which, fault != NULL);
     }
-    ec_state_request_advance(slave, now_ns);
+    advance_request(slave, now_ns);
 }
 
 void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns)
 {
     ec_slave_catch_up(slave, now_ns);
     ec_clock_step(&slave->esc.clock, by_ns);
-    ec_process_data_skip_pulses(slave, now_ns);
+    ec_process_data_skip_pulses(&slave->inputs, now_ns);
 }
 
 void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns)
@@ -75,18 +164,18 @@ void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns)
         if (due_ns == slave->mailbox.held_until_ns) {
             slave->mailbox.held_until_ns = TIME_NEVER;
         } else if (due_ns == slave->request.due_ns) {
-            ec_process_data_follow_sync0(slave, due_ns);
-            ec_state_request_advance(slave, due_ns);
+            ec_slave_follow_sync0(slave, due_ns);
+            advance_request(slave, due_ns);
         } else {
             slave->supervision_ns += EC_SUPERVISION_NS;
-            ec_process_data_follow_sync0(slave, due_ns);
-            slave->application->supervise(slave->owner, due_ns);
+            ec_slave_follow_sync0(slave, due_ns);
+            slave->context.application->supervise(slave->context.owner, due_ns);
         }
-        ec_mailbox_serve(slave, due_ns);
+        ec_services_serve(&slave->mailbox, &slave->services, due_ns);
     }
     slave->now_ns = max_i64(slave->now_ns, now_ns);
     if (slave->esc.sync0.running) {
-        ec_process_data_follow_sync0(slave, now_ns);
+        ec_slave_follow_sync0(slave, now_ns);
     }
 }
 
@@ -99,7 +188,8 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
     now_ns = max_i64(now_ns, slave->now_ns);
     if (events & inputs_read) {
-        ec_process_data_was_read(slave, slave->esc.sms[EC_SM_INPUTS].completed_ns);
+        ec_process_data_was_read(&slave->inputs, ec_process_data_is_running(slave),
+                                 slave->esc.sms[EC_SM_INPUTS].completed_ns);
     }
     if (events == inputs_read) {
         return;
@@ -107,13 +197,20 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     if (events & ESC_PDI_LOOP_CONTROL) {
         esc_update_ports(&slave->esc);
     }
-    if (events & ESC_PDI_AL_CONTROL && esc_sii_is_loaded(&slave->esc)) {
-        ec_state_request_take(slave, now_ns);
+    if (events & ESC_PDI_AL_CONTROL && esc_sii_is_loaded(&slave->esc) &&
+        ec_state_request_take(&slave->request, &slave->context, now_ns)) {
+        act_on_control(slave, now_ns);
     }
     if (events & ESC_PDI_SM_SETUP) {
         slave->esc.pdi_events = 0;
-        ec_state_check_setup(slave, now_ns);
+
+        const struct ec_transition next =
+            ec_state_check_setup(&slave->context, &slave->inputs, now_ns);
+
+        if (next.code != EC_AL_OK) {
+            enter(slave, next.state, next.code, now_ns);
+        }
     }
     esc_sii_poll(&slave->esc);
-    ec_mailbox_serve(slave, now_ns);
+    ec_services_serve(&slave->mailbox, &slave->services, now_ns);
 }

@@ -2,50 +2,9 @@
  * The application on top supplies the dictionary and the hooks below. */
 #pragma once
 
-#include "protocols/ethercat/coe_info.h"
-#include "protocols/ethercat/coe_sdo.h"
-#include "protocols/ethercat/esc.h"
-#include "protocols/ethercat/faults.h"
-#include "protocols/ethercat/foe.h"
-#include "protocols/ethercat/layout.h"
-#include "protocols/ethercat/mailbox.h"
+#include "protocols/ethercat/mailbox_dispatch.h"
 #include "protocols/ethercat/process_data.h"
 #include "protocols/ethercat/state_request.h"
-#include "protocols/event.h"
-
-/* Why a SyncManager's setup was refused. */
-enum ec_sm_fault {
-    EC_SM_OUTSIDE_RAM,
-    EC_SM_OVERLAPS,
-    EC_SM_WRONG_LENGTH,
-    EC_SM_WRONG_SETTINGS
-};
-
-struct ec_sm_refusal {
-    enum ec_sm_number number;
-    enum ec_sm_fault fault;
-    unsigned expected_length;
-};
-
-/* Each hook gets the slave's `owner`. Those marked optional may be NULL. */
-struct ec_application {
-    /* The firmware starts: load the dictionary. */
-    void (*boot)(void *owner, int64_t now_ns);
-    /* Optional: an AL status code that refuses a step up, or 0. */
-    uint16_t (*may_enter)(void *owner, enum ec_state state);
-    /* Optional. */
-    void (*entered)(void *owner, enum ec_state state, int64_t now_ns);
-    /* Optional: the process data SyncManagers are wrong. */
-    void (*sm_refused)(void *owner, const struct ec_sm_refusal *refusal, int64_t now_ns);
-    /* Brings the mapped objects up to the latch's instant. */
-    void (*latch)(void *owner, const struct ec_latch *latch);
-    /* Brings all objects up to date for an SDO. */
-    void (*refresh)(void *owner, int64_t now_ns);
-    /* Runs every EC_SUPERVISION_NS. */
-    void (*supervise)(void *owner, int64_t now_ns);
-    /* NULL without FoE; BOOT exists only with it. */
-    const struct ec_file_handler *files;
-};
 
 #define EC_SUPERVISION_NS (100 * NS_PER_MS)
 
@@ -60,17 +19,12 @@ struct ec_slave {
     enum ec_state state;
     bool error, error_is_local; /* a local error, not a refused request */
     int64_t last_frame_ns;
-    const struct ec_application *application;
-    void *owner;
-    struct od *od;
-    struct event_sink events;
+    struct ec_context context;
     struct ec_process_data inputs;
     struct esc esc;
     struct ec_layout layout;
     struct ec_mailbox mailbox;
-    struct ec_coe_sdo sdo;
-    struct ec_coe_info info;
-    struct ec_foe foe;
+    struct ec_services services;
     struct fault *faults[EC_FAULT_COUNT];
 };
 
@@ -95,6 +49,29 @@ void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns);
 
 /* Reacts to what the master did, and to a settled store. It can wait until the frame has left. */
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns);
+
+/* Latches the inputs on the SYNC0 pulses that are due. ec_slave_catch_up includes this. */
+void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns);
+
+/* A local error: drops to `state`, if that is lower, and shows the AL status code. */
+void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns);
+
+/* Queues a CoE emergency, and sends it if the mailbox is free. */
+void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                          const uint8_t vendor_data[5], int64_t now_ns);
+
+/* The same, with zeros for the vendor's data. */
+static inline void ec_mailbox_plain_emergency(struct ec_slave *slave, int64_t code,
+                                              int64_t error_register, int64_t now_ns)
+{
+    ec_mailbox_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
+                         now_ns);
+}
+
+static inline bool ec_process_data_is_running(const struct ec_slave *slave)
+{
+    return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
+}
 
 /* When ec_slave_catch_up has work even if no frame comes. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)

@@ -1,34 +1,22 @@
-/* The EtherCAT state machine: AL control in, AL status and its code out. */
+/* The EtherCAT state machine (ETG.1000.6). It decides on transitions; slave.c performs them. */
 #pragma once
 
-#include "protocols/basics.h"
-#include "protocols/ethercat/registers.h"
+#include "protocols/ethercat/process_data.h"
 
-enum ec_al_code {
-    EC_AL_OK = 0,
-    EC_AL_UNSPECIFIED = 0x0001,
-    EC_AL_INVALID_CHANGE = 0x0011,
-    EC_AL_UNKNOWN_STATE = 0x0012,
-    EC_AL_NO_BOOT = 0x0013,
-    EC_AL_BOOT_MAILBOX = 0x0015,
-    EC_AL_MAILBOX = 0x0016,
-    EC_AL_OUTPUTS = 0x001D,
-    EC_AL_INPUTS = 0x001E,
-    EC_AL_INPUT_MAPPING = 0x0024,
-    EC_AL_DC_SETUP = 0x0030,
+struct ec_transition {
+    enum ec_state state;
+    uint16_t code; /* AL status code */
 };
 
-struct ec_slave;
+bool ec_state_is_level_or_down(enum ec_state from, unsigned to);
 
-void ec_state_reset(struct ec_slave *slave);
+/* The result of a request for the state `target`. */
+struct ec_transition ec_state_on_control(const struct ec_context *context,
+                                         struct ec_process_data *inputs, unsigned target,
+                                         int64_t now_ns);
 
-/* `control` is a value of AL control. */
-void ec_state_carry_out(struct ec_slave *slave, unsigned control, int64_t now_ns);
-
-/* The master has touched a SyncManager: leave the states that it no longer fits. */
-void ec_state_check_setup(struct ec_slave *slave, int64_t now_ns);
-
-/* A local error: falls to `state`, if that is lower, and shows the code. */
-void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns);
+/* Call after the master changed a SyncManager. With the code EC_AL_OK, the state stays. */
+struct ec_transition ec_state_check_setup(const struct ec_context *context,
+                                          const struct ec_process_data *inputs, int64_t now_ns);
 
 const char *ec_state_name(unsigned state);

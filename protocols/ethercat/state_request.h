@@ -1,22 +1,23 @@
-/* When the firmware acts on AL control: at once, unless a fault makes it slow to start or to
- * change. */
+/* Decides when the firmware acts on AL control: at once, unless a fault delays the boot or the
+ * transition. The functions that return true ask the caller to act on `control` now. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/ethercat/context.h"
 
 struct ec_state_request {
-    bool booting;     /* the controller answers, but no firmware reads AL control yet */
-    unsigned control; /* of the slow change that is under way */
-    int64_t due_ns;   /* the end of that change or of a slow boot; else TIME_NEVER */
+    bool booting;     /* the ESC answers, but the firmware does not read AL control yet */
+    unsigned control; /* the value of AL control to act on */
+    int64_t due_ns;   /* the end of a slow transition or boot, or TIME_NEVER */
 };
 
-struct ec_slave;
+/* Call when the power goes on or off. */
+void ec_state_request_reset(struct ec_state_request *request, const struct ec_context *context,
+                            bool powered, int64_t now_ns);
 
-/* The power has come or gone. */
-void ec_state_request_reset(struct ec_slave *slave, int64_t now_ns);
-
-/* The master has written AL control. */
-void ec_state_request_take(struct ec_slave *slave, int64_t now_ns);
+/* Call when the master has written AL control. */
+bool ec_state_request_take(struct ec_state_request *request, const struct ec_context *context,
+                           int64_t now_ns);
 
 /* Call at due_ns, and after a change of faults. */
-void ec_state_request_advance(struct ec_slave *slave, int64_t now_ns);
+bool ec_state_request_advance(struct ec_state_request *request, const struct ec_context *context,
+                              int64_t now_ns);

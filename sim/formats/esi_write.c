@@ -245,7 +245,7 @@ static void add_mailbox(xmlNode *device, const struct ec_slave *slave)
     attribute(mailbox, "DataLinkLayer", "true");
     attribute(coe, "SdoInfo", "true");
     attribute(coe, "PdoAssign", "true");
-    attribute(coe, "PdoConfig", ec_has_pdo_config(slave->od) ? "true" : "false");
+    attribute(coe, "PdoConfig", ec_has_pdo_config(slave->context.od) ? "true" : "false");
     attribute(coe, "CompleteAccess", "true");
     attribute(coe, "SegmentedSdo", "true");
     if (slave->layout.has_foe) {
@@ -274,7 +274,7 @@ static void add_device(xmlNode *devices, const struct ec_slave *slave)
         CONFIGURATION_SIZE = 14,
         BOOT_MAILBOX = 2 * 0x14
     };
-    const struct od *od = slave->od;
+    const struct od *od = slave->context.od;
     xmlNode *device = element(devices, "Device");
     xmlNode *type = text(device, "Type", "%s", slave->layout.name);
 
@@ -312,7 +312,7 @@ bool esi_write(const struct device *device, FILE *out)
     xmlDocSetRootElement(document, root);
     xmlAddPrevSibling(root, xmlNewComment(BAD_CAST " Made by encsim for its simulated encoder. "
                                                    "This is not the vendor's file. "));
-    text(vendor, "Id", "#x%08X", identity_get(slave->od, IDENTITY_VENDOR));
+    text(vendor, "Id", "#x%08X", identity_get(slave->context.od, IDENTITY_VENDOR));
     text(vendor, "Name", "%s", slave->layout.vendor);
     text(group, "Type", "%s", slave->layout.group);
     text(group, "Name", "%s", slave->layout.group);

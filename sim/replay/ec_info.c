@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "protocols/ethercat/coe_info.h"
-
 enum {
     PAST_ALL_INDEXES = 0x10000
 };
@@ -24,16 +22,17 @@ static unsigned opcode_of(struct value message)
 
 static void report_listing(struct ec_subject *ec, unsigned index, bool is_recorded)
 {
-    subject_differs(ec->subject,
-                    phrase_of("%s in the object list", object_name(ec->slave->od, index, 0).text),
-                    phrase_of(is_recorded ? "listed" : "not listed"),
-                    phrase_of(is_recorded ? "not listed" : "listed"));
+    subject_differs(
+        ec->subject,
+        phrase_of("%s in the object list", object_name(ec->slave->context.od, index, 0).text),
+        phrase_of(is_recorded ? "listed" : "not listed"),
+        phrase_of(is_recorded ? "not listed" : "listed"));
 }
 
 /* The list rises, so the model's objects that it has passed over are missing. */
 static void list_up_to(struct ec_subject *ec, unsigned index)
 {
-    const struct od *od = ec->slave->od;
+    const struct od *od = ec->slave->context.od;
 
     for (const struct od_row *row = od->rows; row < od->rows + od->count; row++) {
         if (row->subindex == 0 && row->index > ec->mailbox.listed_index && row->index < index) {
@@ -78,7 +77,7 @@ static struct phrase topic_of(const struct ec_subject *ec, struct value request,
     }
     return phrase_of(
         "%s, the %s's %s",
-        object_name(ec->slave->od, get_le16(arguments), of_entry ? arguments[2] : 0).text,
+        object_name(ec->slave->context.od, get_le16(arguments), of_entry ? arguments[2] : 0).text,
         of_entry ? "entry" : "object", part);
 }
 

@@ -7,7 +7,6 @@
 #include "sim/replay/ec_info.h"
 
 enum {
-    TYPE_AT = 5,
     COE_BODY_AT = EC_MAILBOX_HEADER + EC_COE_HEADER,
     MOST_AT_ONCE = 64
 };
@@ -28,7 +27,7 @@ static bool are_equal(const struct ec_message *a, const struct ec_message *b, si
 
 static unsigned type_of(const struct ec_message *message)
 {
-    return message->bytes[TYPE_AT] & 0x0FU;
+    return message->bytes[EC_MAILBOX_TYPE] & 0x0FU;
 }
 
 /* 0 unless it is CoE, and long enough for its service. */
@@ -62,8 +61,9 @@ static void take_modelled(struct ec_subject *ec, const struct ec_message *messag
     if (service_of(message) == EC_COE_EMERGENCY) {
         notices_take(&watch->notices, NOTICE_EMERGENCY, false, body_of(message));
     } else if (is_sdo(message)) {
-        sdo_watch_modelled(&watch->sdo, body_of(message),
-                           (struct value){ec->slave->sdo.data, ec->slave->sdo.size});
+        sdo_watch_modelled(
+            &watch->sdo, body_of(message),
+            (struct value){ec->slave->services.sdo.data, ec->slave->services.sdo.size});
     } else if (watch->modelled.size == 0) { /* of a list in fragments, the first will do */
         watch->modelled = *message;
     }

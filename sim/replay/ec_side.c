@@ -108,7 +108,7 @@ static void guess_inputs(struct ec_side *side, const struct ec_datagram *datagra
             ec->where.position != ec - side->slaves) {
             return;
         }
-        size += ec_sm_default_length(&ec->slave->layout, ec->slave->od, EC_SM_INPUTS);
+        size += ec_sm_default_length(&ec->slave->layout, ec->slave->context.od, EC_SM_INPUTS);
     }
     if (size != datagram->size || datagram->counter != side->count) {
         return;
@@ -117,7 +117,7 @@ static void guess_inputs(struct ec_side *side, const struct ec_datagram *datagra
     EACH_SLAVE(ec, side)
     {
         ec->where.inputs = (int64_t)(datagram->target + size);
-        size += ec_sm_default_length(&ec->slave->layout, ec->slave->od, EC_SM_INPUTS);
+        size += ec_sm_default_length(&ec->slave->layout, ec->slave->context.od, EC_SM_INPUTS);
     }
 }
 

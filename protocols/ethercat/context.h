@@ -1,0 +1,80 @@
+/* What the services of a slave share, and the hooks through which they call the application. */
+#pragma once
+
+#include "protocols/ethercat/esc.h"
+#include "protocols/ethercat/faults.h"
+#include "protocols/ethercat/layout.h"
+#include "protocols/event.h"
+
+enum ec_foe_error {
+    EC_FOE_OK = 0,
+    EC_FOE_NOT_FOUND = 0x8001,
+    EC_FOE_FULL = 0x8003,
+    EC_FOE_ILLEGAL = 0x8004,
+    EC_FOE_PACKET_NUMBER = 0x8005,
+    EC_FOE_PROGRAMMING_FAILED = 0x800B,
+};
+
+/* Each hook gets the slave's `owner`. */
+struct ec_file_handler {
+    enum ec_foe_error (*open)(void *owner, const uint8_t *name, size_t name_size);
+    enum ec_foe_error (*append)(void *owner, const uint8_t *data, size_t size);
+    /* May delay the last acknowledgement by raising *done_ns. */
+    enum ec_foe_error (*close)(void *owner, int64_t *done_ns);
+};
+
+struct ec_latch {
+    int64_t time_ns;
+    uint64_t system_time;
+    bool on_sync0;
+    int64_t pulse;  /* its number in the SYNC0 train */
+    int64_t missed; /* latches since the last call whose inputs the master never read */
+};
+
+/* Why a SyncManager's setup was refused. */
+enum ec_sm_fault {
+    EC_SM_OUTSIDE_RAM,
+    EC_SM_OVERLAPS,
+    EC_SM_WRONG_LENGTH,
+    EC_SM_WRONG_SETTINGS
+};
+
+struct ec_sm_refusal {
+    enum ec_sm_number number;
+    enum ec_sm_fault fault;
+    unsigned expected_length;
+};
+
+/* Each hook gets the slave's `owner`. Those marked optional may be NULL. */
+struct ec_application {
+    /* The firmware starts: load the dictionary. */
+    void (*boot)(void *owner, int64_t now_ns);
+    /* Optional: an AL status code that refuses a step up, or 0. */
+    uint16_t (*may_enter)(void *owner, enum ec_state state);
+    /* Optional. */
+    void (*entered)(void *owner, enum ec_state state, int64_t now_ns);
+    /* Optional: the process data SyncManagers are wrong. */
+    void (*sm_refused)(void *owner, const struct ec_sm_refusal *refusal, int64_t now_ns);
+    /* Brings the mapped objects up to the latch's instant. */
+    void (*latch)(void *owner, const struct ec_latch *latch);
+    /* Brings all objects up to date for an SDO. */
+    void (*refresh)(void *owner, int64_t now_ns);
+    /* Runs every EC_SUPERVISION_NS. */
+    void (*supervise)(void *owner, int64_t now_ns);
+    /* NULL without FoE; BOOT exists only with it. */
+    const struct ec_file_handler *files;
+};
+
+struct ec_context {
+    /* The application sets these. */
+    const struct ec_application *application;
+    void *owner;
+    struct od *od;
+    struct event_sink events;
+
+    /* These point into the slave. */
+    struct esc *esc;
+    const enum ec_state *state; /* a hook can change it */
+    const struct ec_sm_layout *sms;
+    struct fault *const *faults;
+};
