@@ -34,8 +34,9 @@ void ec_chain_update_links(struct ec_chain *chain)
     chain->deadline_ns = 0;
 }
 
-/* With port 0 closed a frame could circle for ever, so it is marked, and dies on its next round. */
-static bool survives_closed_port(struct ec_frame *frame)
+/* With port 0 closed, a frame could circulate for ever. Sets the circulating bit, and returns
+ * false if it was already set. */
+static bool mark_circulating(struct ec_frame *frame)
 {
     for (size_t i = 0; i < frame->count; i++) {
         uint8_t *length = frame->datagrams[i] + EC_DATAGRAM_LENGTH;
@@ -48,98 +49,99 @@ static bool survives_closed_port(struct ec_frame *frame)
     return true;
 }
 
-/* Returns whether the frame lives on. */
-static bool process(struct ec_slave *slave, struct ec_journey *journey)
+/* Returns false if the ESC destroys the frame. */
+static bool process_frame(struct ec_slave *slave, struct ec_journey *transit)
 {
-    struct ec_frame *frame = &journey->frame;
+    struct ec_frame *frame = &transit->frame;
     struct esc *esc = &slave->esc;
 
-    ec_slave_catch_up(slave, journey->time_ns);
-    slave->last_frame_ns = journey->time_ns;
+    ec_slave_catch_up(slave, transit->time_ns);
+    slave->last_frame_ns = transit->time_ns;
 
-    const bool strict = esc->memory[EC_REG_DL_CONTROL] & DESTROY_FOREIGN_FRAMES;
+    const bool destroys_foreign = esc->memory[EC_REG_DL_CONTROL] & DESTROY_FOREIGN_FRAMES;
 
     if (frame->kind != EC_FRAME_DATAGRAMS) {
         if (frame->kind != EC_FRAME_FOREIGN) {
             esc_count_error(esc, EC_REG_PROCESSING_ERRORS);
         }
-        return frame->kind != EC_FRAME_FOREIGN || !strict;
+        return frame->kind != EC_FRAME_FOREIGN || !destroys_foreign;
     }
-    if (!esc->open[EC_PORT_IN] && !survives_closed_port(frame)) {
+    if (!esc->open[EC_PORT_IN] && !mark_circulating(frame)) {
         return false;
     }
-    frame->source_mac[0] |= strict ? LOCALLY_ADMINISTERED : 0;
+    frame->source_mac[0] |= destroys_foreign ? LOCALLY_ADMINISTERED : 0;
     if (frame->udp_checksum) {
         put_le(frame->udp_checksum, 0, 2);
     }
     for (size_t i = 0; i < frame->count; i++) {
-        esc_process_datagram(esc, frame->datagrams[i], journey->time_ns);
+        esc_process_datagram(esc, frame->datagrams[i], transit->time_ns);
     }
     return true;
 }
 
-/* The first port to see a damaged frame counts it as its own; later ones as forwarded. */
-static void count_damage(struct esc *esc, enum ec_port port, struct ec_journey *journey)
+/* The first port that sees a damaged frame counts an RX error, later ones a forwarded error. */
+static void count_damage(struct esc *esc, enum ec_port port, struct ec_journey *transit)
 {
-    if (journey->error_counted) {
+    if (transit->error_counted) {
         esc_count_error(esc, EC_REG_FORWARDED_ERRORS + port);
-    } else if (journey->frame.kind == EC_FRAME_INVALID) {
+    } else if (transit->frame.kind == EC_FRAME_INVALID) {
         esc_count_error(esc, EC_REG_INVALID_FRAMES + 2U * port);
-        if (journey->bad_symbol) {
+        if (transit->bad_symbol) {
             esc_count_error(esc, EC_REG_RX_ERRORS + 2U * port);
         }
     }
-    journey->error_counted = true;
+    transit->error_counted = true;
 }
 
 /* Returns the port through which the frame leaves, or EC_PORT_COUNT if it does not. */
-static enum ec_port cross(struct ec_slave *slave, enum ec_port entry, struct ec_journey *journey)
+static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
+                               struct ec_journey *transit)
 {
     struct esc *esc = &slave->esc;
 
     if (!slave->powered || !esc->open[entry] || !esc->link[entry]) {
         return EC_PORT_COUNT;
     }
-    if (journey->frame.kind >= EC_FRAME_MALFORMED) {
-        count_damage(esc, entry, journey);
+    if (transit->frame.kind >= EC_FRAME_MALFORMED) {
+        count_damage(esc, entry, transit);
     }
     if (entry == EC_PORT_OUT && esc->awaits_return) {
-        esc_dc_latch_return(esc, journey->time_ns);
+        esc_dc_latch_return(esc, transit->time_ns);
     }
     if (entry == EC_PORT_OUT && esc->open[EC_PORT_IN]) {
         return EC_PORT_IN;
     }
-    if (!process(slave, journey)) {
+    if (!process_frame(slave, transit)) {
         return EC_PORT_COUNT;
     }
     return esc->open[EC_PORT_OUT] ? EC_PORT_OUT : EC_PORT_IN;
 }
 
-static enum ec_end travel(struct ec_chain *chain, enum ec_end from, struct ec_journey *journey)
+static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_journey *transit)
 {
     size_t index = from == EC_END_IN ? 0 : chain->count - 1;
     enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : EC_PORT_OUT;
 
-    /* A frame enters through an open port, so it leaves after one turn at the most. */
+    /* A frame enters through an open port, so it leaves after at most one round trip. */
     while (index < chain->count) {
         struct ec_slave *slave = chain->slaves[index];
         const bool faulty = slave->frame_faults != 0;
 
-        if (faulty && !ec_journey_arrive(journey, slave, entry)) {
+        if (faulty && !ec_journey_arrive(transit, slave, entry)) {
             return EC_END_NOWHERE;
         }
 
-        const enum ec_port exit = cross(slave, entry, journey);
+        const enum ec_port exit = pass_slave(slave, entry, transit);
 
         if (exit == EC_PORT_COUNT || !slave->esc.link[exit] ||
-            (faulty && !ec_journey_leave(journey, slave, exit))) {
+            (faulty && !ec_journey_leave(transit, slave, exit))) {
             return EC_END_NOWHERE;
         }
-        journey->time_ns += EC_FORWARDING_NS;
+        transit->time_ns += EC_FORWARDING_NS;
         if (exit == EC_PORT_IN) {
-            journey->time_ns += chain->slaves[index--]->cable_ns;
+            transit->time_ns += chain->slaves[index--]->cable_ns;
         } else if (++index < chain->count) {
-            journey->time_ns += chain->slaves[index]->cable_ns;
+            transit->time_ns += chain->slaves[index]->cable_ns;
         }
         entry = exit == EC_PORT_IN ? EC_PORT_OUT : EC_PORT_IN;
     }
@@ -149,25 +151,25 @@ static enum ec_end travel(struct ec_chain *chain, enum ec_end from, struct ec_jo
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
                           int64_t now_ns)
 {
-    struct ec_journey journey;
+    struct ec_journey transit;
 
-    ec_frame_parse(&journey.frame, bytes, *size);
-    journey.time_ns = from == EC_END_OUT ? max_i64(now_ns, chain->left_out_ns) : now_ns;
-    journey.error_counted = false;
-    journey.bad_symbol = false;
-    journey.doomed = journey.frame.kind >= EC_FRAME_MALFORMED;
-    journey.departure = (struct ec_departure){0};
-    chain->frames += journey.frame.kind != EC_FRAME_FOREIGN;
-    chain->malformed += journey.doomed;
+    ec_frame_parse(&transit.frame, bytes, *size);
+    transit.time_ns = from == EC_END_OUT ? max_i64(now_ns, chain->left_out_ns) : now_ns;
+    transit.error_counted = false;
+    transit.bad_symbol = false;
+    transit.discarded = transit.frame.kind >= EC_FRAME_MALFORMED;
+    transit.departure = (struct ec_departure){0};
+    chain->frames += transit.frame.kind != EC_FRAME_FOREIGN;
+    chain->malformed += transit.discarded;
 
-    const enum ec_end end = travel(chain, from, &journey);
+    const enum ec_end end = pass_slaves(chain, from, &transit);
 
-    chain->departure = journey.departure;
-    if (journey.doomed) {
+    chain->departure = transit.departure;
+    if (transit.discarded) {
         return EC_END_NOWHERE;
     }
     if (end == EC_END_OUT) {
-        chain->left_out_ns = journey.time_ns;
+        chain->left_out_ns = transit.time_ns;
     }
     if (*size < EC_MIN_FRAME) {
         memset(bytes + *size, 0, EC_MIN_FRAME - *size);

@@ -3,7 +3,7 @@
 
 #include "protocols/ethercat/journey.h"
 
-/* Through one slave in one direction. */
+/* The forwarding delay of one slave in one direction. */
 #define EC_FORWARDING_NS 500
 
 enum ec_end {
@@ -26,18 +26,18 @@ struct ec_chain {
 /* Call after a change to end_link, or to a slave's power or faults. */
 void ec_chain_update_links(struct ec_chain *chain);
 
-/* Runs a frame along the line and edits it in place. `bytes` has room for EC_MIN_FRAME, to which
- * *size grows. Returns where it comes out. Any bytes are safe. Follow with ec_chain_serve. */
+/* Passes a frame along the line, edits it in place, and returns the end where it leaves. Pads it
+ * to EC_MIN_FRAME, for which `bytes` must have room. Accepts any bytes. Call ec_chain_serve next.
+ */
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
                           int64_t now_ns);
 
 /* Lets the firmware of each slave react to the frame that has just passed. */
 void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);
 
-/* For idle moments, and optional: lets one slave, each in its turn, latch for a SYNC0 pulse that
- * has come, which the next frame would otherwise wait for. No frame may still come from before
- * now_ns. */
+/* Optional, for idle time: the next slave in turn latches for a SYNC0 pulse that is due, so that
+ * the next frame need not wait for that. No later frame may have a time before now_ns. */
 void ec_chain_prepare(struct ec_chain *chain, int64_t now_ns);
 
-/* Lets time pass, and answers whoever waited for a store. Call again at deadline_ns. */
+/* Advances the time, and sends answers that waited for a store. Call again at deadline_ns. */
 void ec_chain_advance(struct ec_chain *chain, int64_t now_ns);

@@ -6,10 +6,10 @@
 #define MAX_TRIM 500e-6
 #define TRIM_SETTLING_NS 20e6
 
-/* Masters write zeros to the system time at start-up; one comparison must not do much harm. */
+/* Masters write 0 to the system time at start-up, so limit the effect of one comparison. */
 #define MAX_SLEW_NS 100e3
 
-/* However many steps add up, sums of times must not overflow. */
+/* Keeps sums of times from overflowing after many steps. */
 #define MAX_GAIN_NS 1e17
 
 static double slewed_ns(const struct ec_clock *clock, int64_t now_ns)
@@ -46,7 +46,7 @@ int64_t ec_clock_local(const struct ec_clock *clock, int64_t now_ns)
 
 int64_t ec_clock_when(const struct ec_clock *clock, int64_t local_ns, int64_t near_ns)
 {
-    /* The rate is within 1.3 % of 1, so each round gains almost two digits. */
+    /* The rate is within 1.3 % of 1, so each iteration gains almost two digits. */
     for (int round = 0; round < 8; round++) {
         const int64_t error_ns = ec_clock_local(clock, near_ns) - local_ns;
 
@@ -63,7 +63,7 @@ void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns)
     const double elapsed_ns = (double)max_i64(now_ns - clock->base_ns, 0);
     const bool in_range = fabs((double)ahead_ns) < MAX_SLEW_NS;
 
-    /* What the last correction does not explain is the crystal's drift. */
+    /* The deviation that remains after the last correction is the crystal's drift. */
     const double drift_ns = (double)ahead_ns + clock->to_slew_ns - slewed_ns(clock, now_ns);
 
     rebase(clock, now_ns);
@@ -76,7 +76,7 @@ void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns)
 
 void ec_clock_detune(struct ec_clock *clock, double detuning, int64_t now_ns)
 {
-    /* The reading stays what it is now, and a correction that is under way goes on. */
+    /* Keep the current reading, and any correction in progress. */
     clock->gained_ns += (clock->detuning - detuning) * (double)(now_ns - clock->base_ns);
     clock->detuning = detuning;
 }

@@ -1,14 +1,14 @@
-/* A slave controller's local clock: a crystal with an error, and the loop that trims it.
- * It is a function of the bench's time, so nothing has to tick. */
+/* The local clock of an ESC: a crystal with a rate error, and the time control loop.
+ * It is computed from the simulation time, so it needs no ticks. */
 #pragma once
 
 #include "protocols/basics.h"
 
 struct ec_clock {
     double crystal_error; /* 20e-6 runs 20 ppm fast */
-    double detuning;      /* a fault's addition to that */
+    double detuning;      /* added to crystal_error by a fault */
     int64_t power_on_ns;
-    int64_t base_ns; /* since when the values below hold */
+    int64_t base_ns; /* the time to which the values below refer */
     double gained_ns;
     double trim;
     double to_slew_ns;
@@ -20,15 +20,15 @@ void ec_clock_start(struct ec_clock *clock, int64_t now_ns);
 /* Nanoseconds since power-on, by this clock. */
 int64_t ec_clock_local(const struct ec_clock *clock, int64_t now_ns);
 
-/* The bench time, not far from near_ns, at which the clock shows local_ns. */
+/* The simulation time near near_ns at which the clock shows local_ns. */
 int64_t ec_clock_when(const struct ec_clock *clock, int64_t local_ns, int64_t near_ns);
 
-/* The reference says that the clock is ahead by so much. It never steps; its rate changes. */
+/* Takes a measured lead over the reference clock. Corrects it by the rate, never by a step. */
 void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns);
 
-/* Two faults: from now on the crystal is off by so much more; the counter jumps. */
+/* For faults: set an extra rate error, or step the counter. */
 void ec_clock_detune(struct ec_clock *clock, double detuning, int64_t now_ns);
 void ec_clock_step(struct ec_clock *clock, int64_t by_ns);
 
-/* Drops what the loop has learnt. */
+/* Resets the time control loop. */
 void ec_clock_reset_loop(struct ec_clock *clock, int64_t now_ns);

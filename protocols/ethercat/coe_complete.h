@@ -1,7 +1,7 @@
 /* Complete access: all sub-indexes of an object in one transfer.
  *
- * Sub-index 0 takes two bytes and the entries follow packed. A lone BOOL takes a byte; no
- * dictionary has two in a row. `first` is the first sub-index, 0 or 1. */
+ * Sub-index 0 takes two bytes, and the entries follow packed. A BOOL takes a whole byte, which is
+ * correct while no dictionary has two in a row. `first` is the first sub-index, 0 or 1. */
 #pragma once
 
 #include "protocols/ethercat/mailbox.h"
@@ -13,6 +13,6 @@
 enum od_abort ec_complete_read(const struct od *od, const struct od_row *head, unsigned first,
                                uint8_t *data, size_t *size);
 
-/* Skips read-only entries. A refusal leaves the object's values as they were. */
+/* Skips read-only entries. After an abort, the object keeps its old values. */
 enum od_abort ec_complete_write(const struct od *od, const struct od_row *head, unsigned first,
                                 enum od_state state, const struct ec_request *request);

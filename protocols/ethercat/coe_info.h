@@ -1,4 +1,4 @@
-/* SDO Information: the dictionary describes itself. */
+/* The SDO Information service: the object list, and descriptions of objects and entries. */
 #pragma once
 
 #include "protocols/ethercat/mailbox.h"
@@ -37,5 +37,5 @@ struct ec_coe_info {
 /* The request starts after the CoE header. */
 enum ec_mailbox_error ec_coe_info_serve(struct ec_coe_info *info, const struct ec_request *request);
 
-/* Makes the next fragment the answer, if one remains. */
+/* Sets the next fragment as the mailbox answer, if one remains. */
 void ec_coe_info_continue(struct ec_coe_info *info);

@@ -19,7 +19,7 @@ static size_t body_capacity(const struct ec_coe_sdo *sdo)
     return ec_mailbox_capacity(sdo->mailbox) - EC_COE_HEADER;
 }
 
-/* Returns the four data bytes, which `extra` more follow. */
+/* Returns the four data bytes. `extra` more bytes follow them. */
 static uint8_t *answer(struct ec_coe_sdo *sdo, enum ec_coe_service service, unsigned command,
                        size_t extra)
 {
@@ -37,7 +37,7 @@ void ec_coe_sdo_abort(struct ec_coe_sdo *sdo, uint32_t code, int64_t now_ns)
 {
     sdo->transfer = EC_SDO_IDLE;
     event_report(&sdo->context->events, now_ns, EVENT_SDO_ABORT, address_of(sdo), code);
-    /* An abort is a request, whoever sends it. */
+    /* An abort uses the service "SDO request" in both directions. */
     put_le(answer(sdo, EC_COE_SDO_REQUEST, SDO_ABORT, 0), code, 4);
 }
 
@@ -234,7 +234,7 @@ static uint32_t begin_transfer(struct ec_coe_sdo *sdo, const struct ec_request *
     return fault.action == SDO_SEND_ABORT ? fault.code : OD_OK;
 }
 
-static uint32_t carry_out(struct ec_coe_sdo *sdo, const struct ec_request *request)
+static uint32_t serve_command(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
     switch (request->data[0] & SDO_SPECIFIER) {
     case SDO_UPLOAD:
@@ -259,7 +259,7 @@ enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_r
         return EC_MAILBOX_TOO_SHORT;
     }
 
-    const uint32_t result = carry_out(sdo, request);
+    const uint32_t result = serve_command(sdo, request);
 
     if (result != OD_OK) {
         ec_coe_sdo_abort(sdo, result, request->now_ns);

@@ -15,11 +15,11 @@ enum ec_foe_error {
     EC_FOE_PROGRAMMING_FAILED = 0x800B,
 };
 
-/* Each hook gets the slave's `owner`. */
+/* Each hook receives `owner`. */
 struct ec_file_handler {
     enum ec_foe_error (*open)(void *owner, const uint8_t *name, size_t name_size);
     enum ec_foe_error (*append)(void *owner, const uint8_t *data, size_t size);
-    /* May delay the last acknowledgement by raising *done_ns. */
+    /* May increase *done_ns to delay the last acknowledgement. */
     enum ec_foe_error (*close)(void *owner, int64_t *done_ns);
 };
 
@@ -27,11 +27,11 @@ struct ec_latch {
     int64_t time_ns;
     uint64_t system_time;
     bool on_sync0;
-    int64_t pulse;  /* its number in the SYNC0 train */
+    int64_t pulse;  /* the number of the SYNC0 pulse, from 0 */
     int64_t missed; /* latches since the last call whose inputs the master never read */
 };
 
-/* Why a SyncManager's setup was refused. */
+/* Why the setup of a SyncManager was refused. */
 enum ec_sm_fault {
     EC_SM_OUTSIDE_RAM,
     EC_SM_OVERLAPS,
@@ -45,19 +45,19 @@ struct ec_sm_refusal {
     unsigned expected_length;
 };
 
-/* Each hook gets the slave's `owner`. Those marked optional may be NULL. */
+/* Each hook receives `owner`. Those marked optional may be NULL. */
 struct ec_application {
     /* The firmware starts: load the dictionary. */
     void (*boot)(void *owner, int64_t now_ns);
-    /* Optional: an AL status code that refuses a step up, or 0. */
+    /* Optional: returns an AL status code to refuse a transition upwards, or 0. */
     uint16_t (*may_enter)(void *owner, enum ec_state state);
     /* Optional. */
     void (*entered)(void *owner, enum ec_state state, int64_t now_ns);
     /* Optional: the process data SyncManagers are wrong. */
     void (*sm_refused)(void *owner, const struct ec_sm_refusal *refusal, int64_t now_ns);
-    /* Brings the mapped objects up to the latch's instant. */
+    /* Updates the mapped objects to the time of the latch. */
     void (*latch)(void *owner, const struct ec_latch *latch);
-    /* Brings all objects up to date for an SDO. */
+    /* Updates all objects before an SDO upload. */
     void (*refresh)(void *owner, int64_t now_ns);
     /* Runs every EC_SUPERVISION_NS. */
     void (*supervise)(void *owner, int64_t now_ns);

@@ -13,7 +13,7 @@ void esc_update_ports(struct esc *esc)
             esc->open[port] = mode == ESC_LOOP_OPEN;
         }
     }
-    /* A controller never locks itself out. */
+    /* Port 0 opens if all other ports are closed, so that the ESC stays reachable. */
     esc->open[EC_PORT_IN] |= !esc->open[EC_PORT_OUT];
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         status |= esc->link[port] ? 0x10U << port | 0x200U << (2 * port) : 0;

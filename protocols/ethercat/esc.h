@@ -1,7 +1,7 @@
-/* An EtherCAT slave controller at register level, with two ports.
+/* The state of an EtherCAT slave controller (ESC) with two ports, at register level.
  *
- * The master's side is esc_read and esc_write, which esc_datagram.h drives. The firmware's side
- * (the PDI) is `memory`, `pdi_events` and the functions of the units' own headers. */
+ * The master accesses it through esc_datagram.h. The firmware side (the PDI) uses `memory`,
+ * `pdi_events` and the functions of each unit. */
 #pragma once
 
 #include "protocols/ethercat/clock.h"
@@ -33,7 +33,7 @@ enum {
 };
 
 struct esc_fmmu {
-    uint64_t first_bit, end_bit; /* logical; equal while the unit is off */
+    uint64_t first_bit, end_bit; /* logical; equal while the FMMU is inactive */
     uint32_t physical_bit;
     bool reads, writes;
 };
@@ -45,16 +45,16 @@ struct esc_sm {
 
 struct esc_sync0 {
     bool running;
-    unsigned starts; /* counts each new pulse train */
+    unsigned starts; /* incremented whenever the pulse sequence restarts */
     int64_t first_local_ns, period_ns;
 };
 
 struct esc {
     unsigned pdi_events; /* the firmware clears them */
     bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
-    bool awaits_return;         /* port 1 still has to latch the frame that port 0 did */
-    bool al_control_unread;     /* the firmware sets this while it leaves a write waiting */
-    uint8_t al_control_offered; /* by the latest write, even a refused one */
+    bool awaits_return;         /* port 1 has yet to latch the receive time */
+    bool al_control_unread;     /* set by the firmware until it reads AL control */
+    uint8_t al_control_offered; /* the latest value written, even if refused */
     bool wide_clock;            /* 64-bit system time */
     struct esc_fmmu fmmus[EC_FMMU_COUNT];
     struct esc_sm sms[EC_SM_COUNT];
@@ -62,12 +62,12 @@ struct esc {
     struct ec_clock clock;
     int64_t watchdog_expiry_ns;
     struct nvm *nvm;        /* holds the SII once a master has written to it */
-    uint64_t sii_ticket;    /* of the write that keeps the SII busy */
+    uint64_t sii_revision;  /* of the write that keeps the SII busy */
     const struct od *posed; /* if set, SII reads show the identity of this dictionary */
     uint8_t memory[EC_MEMORY_SIZE];
     uint8_t factory_sii[EC_SII_SIZE];
     bool uses_blank_sii;
-    uint8_t blank_sii[EC_SII_SIZE]; /* with what a master has written to it since */
+    uint8_t blank_sii[EC_SII_SIZE]; /* erased, plus the master's later writes */
 };
 
 /* One access of the master to one block of registers. */
@@ -96,7 +96,7 @@ static inline bool esc_sii_is_loaded(const struct esc *esc)
 
 void esc_set_link(struct esc *esc, enum ec_port port, bool up);
 
-/* Applies the loop control; a write to it counts once the frame has left. */
+/* Applies the loop control. A write to it takes effect after the frame has left. */
 void esc_update_ports(struct esc *esc);
 
 /* Error counters stop at 255. */

@@ -21,7 +21,7 @@ struct register_block {
     uint16_t start, size;
     bool (*write)(struct esc *esc, const struct esc_access *access); /* NULL: read-only */
     void (*before_read)(struct esc *esc, const struct esc_access *access);
-    bool clock_wide; /* the upper half exists only with a 64-bit clock */
+    bool is_time; /* the upper half exists only with a 64-bit clock */
 };
 
 static bool store(struct esc *esc, const struct esc_access *access)
@@ -34,7 +34,7 @@ static bool write_dl_control(struct esc *esc, const struct esc_access *access)
 {
     store(esc, access);
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
-        /* Only writing the mode again opens a port that closed itself. */
+        /* A port that closed automatically opens only when the mode is written again. */
         if (esc_access_covers(access, EC_REG_LOOP_CONTROL) &&
             esc_loop_mode(esc, port) == ESC_LOOP_AUTO_CLOSE) {
             esc->open[port] = esc->link[port];
@@ -115,7 +115,7 @@ static bool write_fmmus(struct esc *esc, const struct esc_access *access)
         .start = (start_), .size = (size_), .write = __VA_ARGS__                                   \
     }
 
-/* By address. What is not listed does not exist. */
+/* Sorted by address. Other registers do not exist. */
 static const struct register_block blocks[] = {
     BLOCK(EC_REG_TYPE, 10, NULL),
     BLOCK(EC_REG_STATION, 2, store),
@@ -145,9 +145,9 @@ static const struct register_block blocks[] = {
     BLOCK(EC_REG_RECEIVE_TIME, 4, esc_dc_latch_receive_time),
     BLOCK(EC_REG_RECEIVE_TIME + 4, 12, NULL),
     BLOCK(EC_REG_SYSTEM_TIME, 8, esc_dc_compare_time, .before_read = esc_dc_sample_time,
-          .clock_wide = true),
-    BLOCK(EC_REG_LOCAL_RECEIVE_TIME, 8, NULL, .clock_wide = true),
-    BLOCK(EC_REG_TIME_OFFSET, 8, esc_dc_write_offset, .clock_wide = true),
+          .is_time = true),
+    BLOCK(EC_REG_LOCAL_RECEIVE_TIME, 8, NULL, .is_time = true),
+    BLOCK(EC_REG_TIME_OFFSET, 8, esc_dc_write_offset, .is_time = true),
     BLOCK(EC_REG_TIME_DELAY, 4, esc_dc_write_offset),
     BLOCK(EC_REG_TIME_DIFFERENCE, 4, NULL),
     BLOCK(EC_REG_SPEED_START, 2, esc_dc_reset_loop),
@@ -156,7 +156,7 @@ static const struct register_block blocks[] = {
     BLOCK(EC_REG_SYNC_UNIT, 2, esc_dc_write_sync),
     BLOCK(EC_REG_SYNC_PULSE_LENGTH, 2, NULL),
     BLOCK(EC_REG_SYNC_START, 8, esc_dc_write_sync, .before_read = esc_dc_show_next_pulse,
-          .clock_wide = true),
+          .is_time = true),
     BLOCK(EC_REG_SYNC0_CYCLE, 8, esc_dc_write_sync),
     BLOCK(EC_REG_LATCH_CONTROL, 2, store),
     BLOCK(EC_REG_LATCH_STATUS, 2, NULL),
@@ -188,7 +188,7 @@ static bool access_registers(struct esc *esc, const struct esc_access *whole, ui
     for (const struct register_block *block = first_block_after(whole->address);
          block < blocks + COUNT_OF(blocks) && block->start < end; block++) {
         const unsigned start = block->start > whole->address ? block->start : whole->address;
-        const size_t size = block->clock_wide && !esc->wide_clock ? 4 : block->size;
+        const size_t size = block->is_time && !esc->wide_clock ? 4 : block->size;
         const size_t stop = min_size(end, block->start + size);
         struct esc_access part = {start, stop - start, NULL, whole->now_ns};
 

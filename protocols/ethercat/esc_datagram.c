@@ -7,7 +7,7 @@
 #include "protocols/ethercat/frame.h"
 
 enum addressing {
-    NOBODY,
+    NOT_ADDRESSED,
     BY_POSITION,
     BY_STATION,
     BROADCAST,
@@ -22,7 +22,7 @@ enum {
 static const struct {
     uint8_t addressing, action;
 } commands[] = {
-    [EC_NOP] = {NOBODY, 0},
+    [EC_NOP] = {NOT_ADDRESSED, 0},
     [EC_APRD] = {BY_POSITION, READS},
     [EC_APWR] = {BY_POSITION, WRITES},
     [EC_APRW] = {BY_POSITION, READS | WRITES},
@@ -39,7 +39,7 @@ static const struct {
     [EC_FRMW] = {BY_STATION, READS | OTHERS_WRITE},
 };
 
-static unsigned write_credit(unsigned action)
+static unsigned write_increment(unsigned action)
 {
     return action & READS ? 2 : 1;
 }
@@ -64,20 +64,20 @@ static unsigned access_physical(struct esc *esc, uint8_t *datagram, unsigned act
     unsigned address = get_le16(datagram + EC_DATAGRAM_ADO);
     uint8_t *data = datagram + EC_DATAGRAM_HEADER;
     uint8_t arrived[EC_MAX_FRAME];
-    unsigned credit = 0;
+    unsigned increment = 0;
 
     memcpy(arrived, data, size);
     if (action & READS) {
-        credit += esc_read(esc, address, data, size, now_ns);
+        increment += esc_read(esc, address, data, size, now_ns);
         for (size_t i = 0; merge && i < size; i++) {
             data[i] |= arrived[i];
         }
         address += get_le16(esc->memory + EC_REG_RW_OFFSET);
     }
     if (action & WRITES && esc_write(esc, address, arrived, size, now_ns)) {
-        credit += write_credit(action);
+        increment += write_increment(action);
     }
-    return credit;
+    return increment;
 }
 
 static unsigned access_logical(struct esc *esc, uint8_t *datagram, unsigned action, int64_t now_ns)
@@ -87,18 +87,18 @@ static unsigned access_logical(struct esc *esc, uint8_t *datagram, unsigned acti
     const bool writes = action & WRITES && esc_fmmu_any_writes(esc);
     uint8_t *data = datagram + EC_DATAGRAM_HEADER;
     uint8_t arrived[EC_MAX_FRAME];
-    unsigned credit = 0;
+    unsigned increment = 0;
 
     if (writes) {
         memcpy(arrived, data, area.size);
     }
     if (action & READS) {
-        credit += esc_fmmu_read_logical(esc, &area, data);
+        increment += esc_fmmu_read_logical(esc, &area, data);
     }
     if (writes && esc_fmmu_write_logical(esc, &area, arrived)) {
-        credit += write_credit(action);
+        increment += write_increment(action);
     }
-    return credit;
+    return increment;
 }
 
 void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
@@ -107,18 +107,18 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
     const enum addressing addressing = commands[command].addressing;
     const unsigned action = commands[command].action;
     uint8_t *counter = ec_datagram_counter(datagram);
-    unsigned credit = 0;
+    unsigned increment = 0;
 
     datagram[EC_DATAGRAM_IRQ] |= esc->memory[EC_REG_EVENTS] & esc->memory[EC_REG_EVENT_MASK];
-    if (addressing == NOBODY) {
+    if (addressing == NOT_ADDRESSED) {
         return;
     }
     if (addressing == LOGICAL) {
-        credit = access_logical(esc, datagram, action, now_ns);
+        increment = access_logical(esc, datagram, action, now_ns);
     } else if (is_addressed(esc, datagram, addressing)) {
-        credit = access_physical(esc, datagram, action, addressing == BROADCAST, now_ns);
+        increment = access_physical(esc, datagram, action, addressing == BROADCAST, now_ns);
     } else if (action & OTHERS_WRITE) {
-        credit = access_physical(esc, datagram, WRITES, false, now_ns);
+        increment = access_physical(esc, datagram, WRITES, false, now_ns);
     }
-    put_le(counter, get_le16(counter) + credit, 2);
+    put_le(counter, get_le16(counter) + increment, 2);
 }

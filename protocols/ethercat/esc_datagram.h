@@ -1,4 +1,4 @@
-/* The processing unit: what a controller does with each datagram that passes it. */
+/* The EtherCAT processing unit: addressing, commands and the working counter. */
 #pragma once
 
 #include "protocols/ethercat/esc.h"

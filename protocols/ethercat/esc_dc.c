@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A start time further ahead than this (146 years) has in truth passed. */
+/* A start time further ahead than this (146 years) is treated as past. */
 #define FAR_FUTURE_NS (INT64_C(1) << 62)
 
 static uint64_t in_width(const struct esc *esc, uint64_t time)
@@ -26,7 +26,7 @@ uint64_t esc_dc_system_time(const struct esc *esc, int64_t local_ns)
     return in_width(esc, (uint64_t)local_ns + offset_of(esc));
 }
 
-/* The system time at which the frame passed the reference clock, by this controller's belief. */
+/* This ESC's estimate of the system time at which the frame passed the reference clock. */
 static uint64_t time_at_reference(const struct esc *esc, int64_t now_ns)
 {
     return esc_dc_system_time(esc, ec_clock_local(&esc->clock, now_ns)) -
@@ -65,7 +65,7 @@ void esc_dc_sample_time(struct esc *esc, const struct esc_access *access)
     put_le(esc->memory + EC_REG_SYSTEM_TIME, time_at_reference(esc, access->now_ns), 8);
 }
 
-/* The difference is a sign, set when the local clock is behind, and a magnitude. */
+/* The register holds a magnitude, and a sign bit that is set when the local clock is behind. */
 static void show_difference(struct esc *esc, int64_t ahead_ns)
 {
     const uint32_t shown = get_le32(esc->memory + EC_REG_TIME_DIFFERENCE);
@@ -90,7 +90,7 @@ bool esc_dc_compare_time(struct esc *esc, const struct esc_access *access)
     return true;
 }
 
-static int64_t shifted(int64_t local_ns, int64_t by_ns)
+static int64_t add_saturated(int64_t local_ns, int64_t by_ns)
 {
     const int64_t limit = FAR_FUTURE_NS / 2;
 
@@ -104,9 +104,9 @@ bool esc_dc_write_offset(struct esc *esc, const struct esc_access *access)
     memcpy(esc->memory + access->address, access->data, access->size);
     esc->clock.compared = false;
     if (offset_of(esc) != before) {
-        /* The pulses keep their places in system time. */
+        /* The pulses stay at the same system times. */
         esc->sync0.first_local_ns =
-            shifted(esc->sync0.first_local_ns, signed_in_width(esc, before - offset_of(esc)));
+            add_saturated(esc->sync0.first_local_ns, signed_in_width(esc, before - offset_of(esc)));
         esc->sync0.starts++;
     }
     return true;

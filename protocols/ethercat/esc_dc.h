@@ -1,4 +1,4 @@
-/* Distributed clocks: the registers from 0900h, and the SYNC0 pulse train. */
+/* Distributed clocks: the registers from 0900h, and the SYNC0 pulses. */
 #pragma once
 
 #include "protocols/ethercat/esc.h"
@@ -14,13 +14,13 @@ bool esc_dc_reset_loop(struct esc *esc, const struct esc_access *access);
 bool esc_dc_write_sync(struct esc *esc, const struct esc_access *access);
 void esc_dc_show_next_pulse(struct esc *esc, const struct esc_access *access);
 
-/* The frame that port 0 latched has come back to port 1. */
+/* Call when the frame that port 0 latched returns to port 1. */
 void esc_dc_latch_return(struct esc *esc, int64_t now_ns);
 
 /* The system time at a reading of the local clock, in the controller's width. */
 uint64_t esc_dc_system_time(const struct esc *esc, int64_t local_ns);
 
-/* How many pulses the running train has given by then. */
+/* The number of SYNC0 pulses from their start until now_ns. */
 int64_t esc_dc_pulses_by(const struct esc *esc, int64_t now_ns);
 
 /* The local time of a pulse; the first has the number 0. */

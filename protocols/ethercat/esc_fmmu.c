@@ -6,7 +6,7 @@
 #include "protocols/ethercat/esc_sm.h"
 #include "protocols/ethercat/frame.h"
 
-/* Where a unit and a datagram meet. */
+/* The bits that an FMMU and a datagram have in common. */
 struct overlap {
     size_t data_bit, bits;
     unsigned address, physical_bit; /* the first byte, and the bit within it */
@@ -59,7 +59,7 @@ static bool read_overlap(struct esc *esc, const struct overlap *part, uint8_t *d
                    esc, &(struct esc_access){part->address, part->size, NULL, now_ns}, into) ||
                esc_read(esc, part->address, into, part->size, now_ns);
     }
-    /* Bits that cannot be read keep what the frame brought. */
+    /* Bits that cannot be read keep their value from the frame. */
     memset(bytes, 0, part->size);
     copy_bits(bytes, part->physical_bit, data, part->data_bit, part->bits);
 

@@ -33,14 +33,14 @@ static void set_status(struct esc *esc, unsigned bits, bool set)
 static void load_configuration(struct esc *esc)
 {
     const uint8_t *sii = contents(esc);
-    const bool sound = crc8_sii(0xFF, sii, CONFIGURATION_SIZE) == sii[CONFIGURATION_SIZE];
+    const bool is_valid = crc8_sii(0xFF, sii, CONFIGURATION_SIZE) == sii[CONFIGURATION_SIZE];
 
     /* A reload does not change the alias. */
-    if (sound && !esc_sii_is_loaded(esc)) {
+    if (is_valid && !esc_sii_is_loaded(esc)) {
         memcpy(esc->memory + EC_REG_ALIAS, sii + 8, 2);
     }
-    set_status(esc, EC_SII_CHECKSUM_ERROR | EC_SII_NOT_LOADED, !sound);
-    if (sound) {
+    set_status(esc, EC_SII_CHECKSUM_ERROR | EC_SII_NOT_LOADED, !is_valid);
+    if (is_valid) {
         memcpy(esc->memory + EC_REG_PDI_CONTROL, sii, 2);
         memcpy(esc->memory + EC_REG_PDI_CONFIG, sii + 2, 2);
         memcpy(esc->memory + EC_REG_SYNC_PULSE_LENGTH, sii + 4, 2);
@@ -66,9 +66,9 @@ void esc_sii_use_blank(struct esc *esc, bool blank)
 
 void esc_sii_poll(struct esc *esc)
 {
-    if (status_of(esc) & EC_SII_BUSY && nvm_outcome(esc->nvm, esc->sii_ticket) != NVM_PENDING) {
+    if (status_of(esc) & EC_SII_BUSY && nvm_outcome(esc->nvm, esc->sii_revision) != NVM_PENDING) {
         set_status(esc, EC_SII_BUSY | EC_SII_COMMAND | EC_SII_WRITE_ENABLE, false);
-        set_status(esc, EC_SII_COMMAND_ERROR, nvm_outcome(esc->nvm, esc->sii_ticket) == NVM_LOST);
+        set_status(esc, EC_SII_COMMAND_ERROR, nvm_outcome(esc->nvm, esc->sii_revision) == NVM_LOST);
     }
 }
 
@@ -86,7 +86,7 @@ static void write_word(struct esc *esc, size_t offset)
         set_status(esc, EC_SII_COMMAND_ERROR, true);
         return;
     }
-    esc->sii_ticket = esc->nvm->revision;
+    esc->sii_revision = esc->nvm->revision;
     set_status(esc, EC_SII_BUSY | EC_SII_WRITE | EC_SII_WRITE_ENABLE, true);
     esc_sii_poll(esc);
 }
@@ -129,7 +129,7 @@ bool esc_sii_write(struct esc *esc, const struct esc_access *access)
     unsigned request = 0;
     bool accepted = false;
 
-    /* The firmware never takes the EEPROM that it is offered, so the master keeps its access. */
+    /* The PDI never takes over the EEPROM when offered, so the master keeps its access. */
     for (size_t i = 0; i < access->size; i++) {
         const size_t address = access->address + i;
 

@@ -8,8 +8,8 @@ void esc_sii_reset(struct esc *esc);
 
 bool esc_sii_write(struct esc *esc, const struct esc_access *access);
 
-/* Swaps the EEPROM for an erased one, or back. The encoder's own keeps its contents meanwhile. */
+/* Switches to an erased EEPROM, or back. The original keeps its contents. */
 void esc_sii_use_blank(struct esc *esc, bool blank);
 
-/* Ends the busy state of a write once the non-volatile memory has settled. */
+/* Clears the busy bit when the write to non-volatile memory has finished. */
 void esc_sii_poll(struct esc *esc);

@@ -32,7 +32,7 @@ static void set_master_event(struct esc *esc, unsigned number, bool pending)
     *events = (uint8_t)with_bits(*events, (unsigned)EC_EVENT_SM0 << number, pending);
 }
 
-static void empty(struct esc *esc, unsigned number)
+static void clear_buffers(struct esc *esc, unsigned number)
 {
     uint8_t *registers = esc_sm_registers(esc, number);
 
@@ -57,7 +57,7 @@ bool esc_sm_write_setup(struct esc *esc, const struct esc_access *access)
         }
         if (field == EC_SM_ACTIVATE) {
             if (was_enabled != (bool)(registers[field] & EC_SM_ENABLE)) {
-                empty(esc, number);
+                clear_buffers(esc, number);
             }
             esc->pdi_events |= ESC_PDI_SM_SETUP;
         }
@@ -127,7 +127,7 @@ static void transfer(uint8_t *ram, const struct esc_access *part, uint8_t *into)
     }
 }
 
-/* An access opens a buffer at its first byte, and hands it over at its last. */
+/* An access to the first byte opens a buffer. An access to the last byte closes it. */
 static bool access_buffer(struct esc *esc, unsigned number, const struct esc_access *access,
                           uint8_t *into)
 {
@@ -157,8 +157,8 @@ static bool access_buffer(struct esc *esc, unsigned number, const struct esc_acc
     return true;
 }
 
-/* The SyncManager that guards `address`, or EC_SM_COUNT. Lowers *end to where that changes. */
-static unsigned find_guard(struct esc *esc, unsigned address, size_t *end)
+/* The SyncManager that owns `address`, or EC_SM_COUNT. Lowers *end to the end of that area. */
+static unsigned find_owning_sm(struct esc *esc, unsigned address, size_t *end)
 {
     for (unsigned number = 0; number < EC_SM_COUNT; number++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, number);
@@ -184,13 +184,13 @@ bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t
 
     while (at < end) {
         size_t stop = end;
-        const unsigned guard = find_guard(esc, at, &stop);
+        const unsigned number = find_owning_sm(esc, at, &stop);
         const size_t done = at - access->address;
         const struct esc_access part = {at, stop - at, into ? NULL : access->data + done,
                                         access->now_ns};
 
-        if (guard < EC_SM_COUNT) {
-            reached |= access_buffer(esc, guard, &part, into ? into + done : NULL);
+        if (number < EC_SM_COUNT) {
+            reached |= access_buffer(esc, number, &part, into ? into + done : NULL);
         } else {
             transfer(esc->memory + at, &part, into ? into + done : NULL);
             reached = true;
@@ -200,7 +200,7 @@ bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t
     return reached;
 }
 
-/* Inlining lets the compiler drop all that is for mailboxes, writes and parts of a buffer. */
+/* Inlining lets the compiler remove the code for mailboxes, writes and partial accesses. */
 __attribute__((flatten, nonnull)) bool
 esc_sm_read_inputs(struct esc *esc, const struct esc_access *access, uint8_t *into)
 {
@@ -226,7 +226,7 @@ void esc_sm_hold_off(struct esc *esc, unsigned number, bool off)
 
     *pdi = (uint8_t)with_bits(*pdi, EC_SM_HELD_OFF, off);
     if (off) {
-        empty(esc, number);
+        clear_buffers(esc, number);
     }
 }
 
@@ -243,7 +243,7 @@ void esc_sm_publish(struct esc *esc, unsigned number, const uint8_t *data, size_
         return;
     }
     if (setup.control & EC_SM_IS_MAILBOX) {
-        empty(esc, number);
+        clear_buffers(esc, number);
     }
     open_buffer(esc, number, true);
 

@@ -1,4 +1,4 @@
-/* SyncManagers: they guard areas of the controller's RAM as mailboxes or as three buffers. */
+/* SyncManagers: they control areas of the ESC's RAM in mailbox mode or three-buffer mode. */
 #pragma once
 
 #include "protocols/ethercat/esc.h"
@@ -16,7 +16,7 @@ static inline uint8_t *esc_sm_registers(struct esc *esc, unsigned number)
 
 struct esc_sm_setup esc_sm_setup(struct esc *esc, unsigned number);
 
-/* The RAM that a SyncManager takes up. */
+/* The size of the RAM that a SyncManager occupies. */
 static inline unsigned esc_sm_span(const struct esc_sm_setup *setup)
 {
     return setup->length * (setup->control & EC_SM_IS_MAILBOX ? 1U : 3U);
@@ -26,16 +26,16 @@ static inline unsigned esc_sm_span(const struct esc_sm_setup *setup)
 bool esc_sm_write_setup(struct esc *esc, const struct esc_access *access);
 bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t *into);
 
-/* A short cut for the read of each cycle, which takes all of the inputs and no more. It returns
- * false, and does nothing, for any other read. */
+/* Fast path for the cyclic read of exactly the inputs. For any other read it does nothing and
+ * returns false. */
 bool esc_sm_read_inputs(struct esc *esc, const struct esc_access *access, uint8_t *into);
 
-/* The firmware's side. A SyncManager that is held off is empty and refuses every access. */
+/* The firmware's side. A deactivated SyncManager is empty and refuses every access. */
 void esc_sm_hold_off(struct esc *esc, unsigned number, bool off);
 bool esc_sm_is_full(struct esc *esc, unsigned number);
 
-/* Gives the master a whole buffer, padded with zeros. It replaces what a mailbox holds. */
+/* Writes a whole buffer, padded with zeros. In mailbox mode it replaces an unread message. */
 void esc_sm_publish(struct esc *esc, unsigned number, const uint8_t *data, size_t size);
 
-/* Empties a full mailbox, and returns its contents. They last until the master's next write. */
+/* Empties a full mailbox. The returned contents are valid until the master's next write. */
 const uint8_t *esc_sm_take(struct esc *esc, unsigned number);

@@ -1,5 +1,5 @@
-/* The process data watchdog. Only writes to a SyncManager that asks for it start it, so it never
- * fires on a slave that has only inputs. The firmware always feeds the PDI watchdog in time. */
+/* The process data watchdog. Only a write to a SyncManager with the watchdog trigger starts it, so
+ * it never expires on a slave that has only inputs. The PDI watchdog never expires. */
 #pragma once
 
 #include "protocols/ethercat/esc.h"

@@ -1,11 +1,11 @@
-/* The faults that a slave, or the cable into it, can be made to have. */
+/* The faults that can be injected into a slave, or into the cable at its port 0. */
 #pragma once
 
 #include "protocols/ethercat/registers.h"
 #include "protocols/od/sdo_faults.h"
 
 enum ec_fault {
-    /* Those that act on frames. */
+    /* Frame faults. */
     EC_FAULT_DROP,
     EC_FAULT_DAMAGE,
     EC_FAULT_DELAY,
@@ -26,7 +26,7 @@ enum ec_fault {
     EC_FAULT_COUNT = EC_FAULT_SDO + SDO_FAULT_COUNT
 };
 
-/* The places of their keys. The first tells which occasions count. */
+/* Indexes into the values of a fault. The first key selects what the fault applies to. */
 enum {
     EC_KEY_ONLY = 0,  /* enum ec_traffic */
     EC_KEY_STATE = 0, /* for ec_fault_state */
@@ -35,7 +35,7 @@ enum {
     EC_KEY_DIRECTION = 1, /* enum ec_direction */
     EC_KEY_CAUSE = 2,     /* enum ec_damage */
 
-    /* Of the kinds without such a first key. */
+    /* For faults without such a first key. */
     EC_KEY_SYNC_CODE = 0,
     EC_KEY_BOOT_TIME = 0,
     EC_KEY_ERROR_CODE = 0,
@@ -65,7 +65,7 @@ static inline enum ec_state ec_fault_state(const double *values)
     return choices[(size_t)values[EC_KEY_STATE]];
 }
 
-/* For a request for that state. A fault that names no state means them all. */
+/* Whether the fault hits a request for `state`. A fault without a state applies to all states. */
 static inline bool ec_fault_strikes_state(struct fault *fault, unsigned state, int64_t now_ns)
 {
     return fault && (!fault_has(fault, EC_KEY_STATE) || ec_fault_state(fault->values) == state) &&

@@ -1,4 +1,4 @@
-/* File access over EtherCAT. A slave takes files; it has none to give. */
+/* File access over EtherCAT (FoE). The slave accepts writes and refuses reads. */
 #pragma once
 
 #include "protocols/ethercat/mailbox.h"
@@ -12,5 +12,5 @@ struct ec_foe {
 
 enum ec_mailbox_error ec_foe_serve(struct ec_foe *foe, const struct ec_request *request);
 
-/* Ends the transfer, and makes the answer an error. */
+/* Ends the transfer, and replaces the answer with an error. */
 void ec_foe_fail(struct ec_foe *foe, enum ec_foe_error error);

@@ -39,7 +39,7 @@ static size_t find_payload(struct ec_frame *frame, uint8_t *bytes, size_t size)
     return 0;
 }
 
-/* Like a real controller, this goes by the datagrams' own lengths, not by the header's. */
+/* Like a real ESC, this uses the datagram lengths and ignores the length in the frame header. */
 static enum ec_frame_kind find_datagrams(struct ec_frame *frame, uint8_t *bytes, size_t size)
 {
     if (size < EC_ETHERNET_HEADER || size > EC_MAX_FRAME) {

@@ -48,7 +48,7 @@ enum {
 
 enum ec_frame_kind {
     EC_FRAME_DATAGRAMS,
-    EC_FRAME_FOREIGN,   /* sound, but not for a slave controller */
+    EC_FRAME_FOREIGN,   /* valid Ethernet, but not EtherCAT datagrams */
     EC_FRAME_MALFORMED, /* a datagram runs past the end */
     EC_FRAME_INVALID,   /* too short or too long for Ethernet */
 };

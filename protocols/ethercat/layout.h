@@ -1,4 +1,4 @@
-/* What a slave's SII and ESI file say beyond its dictionary. */
+/* The data in a slave's SII and ESI file that does not come from its dictionary. */
 #pragma once
 
 #include "protocols/basics.h"

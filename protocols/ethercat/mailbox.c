@@ -76,7 +76,7 @@ static void choose_next(struct ec_mailbox *mailbox, bool answer_ready)
     mailbox->posted.bytes[EC_MAILBOX_TYPE] |= (uint8_t)(mailbox->counter << 4);
 }
 
-static void note_what_was_read(struct ec_mailbox *mailbox)
+static void keep_for_repeat(struct ec_mailbox *mailbox)
 {
     if (!mailbox->repeating && mailbox->posted.size > 0) {
         copy_message(&mailbox->last_read, &mailbox->posted);
@@ -102,7 +102,7 @@ static void serve_repeat(struct ec_mailbox *mailbox)
 void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready)
 {
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {
-        note_what_was_read(mailbox);
+        keep_for_repeat(mailbox);
     }
     serve_repeat(mailbox);
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {

@@ -1,4 +1,4 @@
-/* The mailbox: counters, repeats, and the order in which answers and emergencies go out. */
+/* The mailbox: counters, repeat requests, and the order in which messages are sent. */
 #pragma once
 
 #include "protocols/ethercat/context.h"
@@ -39,7 +39,7 @@ enum ec_coe_service {
     EC_COE_SDO_INFO = 8,
 };
 
-/* What follows the header of a request. */
+/* A request without its header. */
 struct ec_request {
     const uint8_t *data;
     size_t size;
@@ -54,11 +54,11 @@ struct ec_message {
 struct ec_mailbox {
     const struct ec_context *context;
     uint8_t last_request_counter, counter;
-    uint16_t client; /* the request's address, by which a mailbox gateway knows its answer */
-    bool taking;    /* a request is in hand, whose answer goes ahead of the emergencies it causes */
-    bool repeating; /* SM1 holds `last_read` again */
-    uint64_t ticket;       /* the answer waits until this store has settled; 0 if it need not */
-    int64_t held_until_ns; /* the answer waits until then; TIME_NEVER if it need not */
+    uint16_t client;      /* the request's address, which a mailbox gateway expects in the answer */
+    bool serving_request; /* so that its answer precedes the emergencies that it causes */
+    bool repeating;       /* SM1 holds `last_read` again */
+    uint64_t store_revision; /* the answer waits for this NVM revision; or 0 */
+    int64_t held_until_ns;   /* the answer waits until this time; or TIME_NEVER */
     size_t emergency_count;
     uint8_t emergencies[EC_EMERGENCY_DEPTH][EC_EMERGENCY_SIZE];
     struct ec_message answer, posted, last_read;
@@ -69,10 +69,10 @@ void ec_mailbox_reset(struct ec_mailbox *mailbox);
 /* Serves a repeat request, and puts the next message into SM1 if that is empty. */
 void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready);
 
-/* The most that can follow the header of an answer. */
+/* The maximum size of an answer without its header. */
 size_t ec_mailbox_capacity(const struct ec_mailbox *mailbox);
 
-/* Starts the answer to the request in hand. Returns its `size` zeroed bytes, to be filled in. */
+/* Starts the answer to the current request. Returns `size` zeroed bytes to fill in. */
 uint8_t *ec_mailbox_answer(struct ec_mailbox *mailbox, enum ec_mailbox_type type, size_t size);
 
 /* The same, with `size` bytes after a CoE header. */

@@ -76,23 +76,24 @@ static void take_request(struct ec_mailbox *mailbox, struct ec_services *service
     if (error != EC_MAILBOX_OK) {
         put_le(put_le(ec_mailbox_answer(mailbox, EC_MAILBOX_ERROR, 4), 1, 2), error, 2);
     }
-    /* A store that the master gave up on keeps its ticket: repeating it changes nothing. */
+    /* Keep waiting for a pending store: a master's retry of it creates no new revision. */
     if (nvm->revision != revision) {
-        mailbox->ticket = nvm->revision;
-    } else if (nvm_outcome(nvm, mailbox->ticket) != NVM_PENDING) {
-        mailbox->ticket = 0;
+        mailbox->store_revision = nvm->revision;
+    } else if (nvm_outcome(nvm, mailbox->store_revision) != NVM_PENDING) {
+        mailbox->store_revision = 0;
     }
 }
 
 static bool answer_is_ready(struct ec_mailbox *mailbox, struct ec_services *services,
                             int64_t now_ns)
 {
-    const enum nvm_outcome outcome = nvm_outcome(mailbox->context->esc->nvm, mailbox->ticket);
+    const enum nvm_outcome outcome =
+        nvm_outcome(mailbox->context->esc->nvm, mailbox->store_revision);
 
     if (mailbox->answer.size == 0 || outcome == NVM_PENDING) {
         return false;
     }
-    mailbox->ticket = 0;
+    mailbox->store_revision = 0;
     if (outcome == NVM_LOST && mailbox->answer.bytes[EC_MAILBOX_TYPE] == EC_MAILBOX_FOE) {
         ec_foe_fail(&services->foe, EC_FOE_PROGRAMMING_FAILED);
     } else if (outcome == NVM_LOST) {
@@ -105,15 +106,15 @@ static void take_request_if_free(struct ec_mailbox *mailbox, struct ec_services 
                                  int64_t now_ns)
 {
     if (mailbox->answer.size == 0 && esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_OUT)) {
-        mailbox->taking = true;
+        mailbox->serving_request = true;
         take_request(mailbox, services, now_ns);
-        mailbox->taking = false;
+        mailbox->serving_request = false;
     }
 }
 
 void ec_services_serve(struct ec_mailbox *mailbox, struct ec_services *services, int64_t now_ns)
 {
-    if (*mailbox->context->state == EC_INIT || mailbox->taking ||
+    if (*mailbox->context->state == EC_INIT || mailbox->serving_request ||
         mailbox->context->esc->pdi_events & ESC_PDI_SM_SETUP) {
         return;
     }

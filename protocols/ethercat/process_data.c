@@ -15,7 +15,7 @@ static enum od_abort assigned_pdo_written(void *owner, const struct od_write *wr
                : OD_ABORT_VALUE;
 }
 
-static enum od_abort only_zero(void *owner, const struct od_write *write)
+static enum od_abort accept_only_zero(void *owner, const struct od_write *write)
 {
     (void)owner;
     return write->value == 0 ? OD_OK : OD_ABORT_VALUE;
@@ -23,7 +23,7 @@ static enum od_abort only_zero(void *owner, const struct od_write *write)
 
 static enum od_abort sync_type_written(void *owner, const struct od_write *write)
 {
-    ((struct ec_process_data *)owner)->dc_demanded = write->value == EC_SYNC_TYPE_DC;
+    ((struct ec_process_data *)owner)->dc_selected = write->value == EC_SYNC_TYPE_DC;
     return OD_OK;
 }
 
@@ -32,7 +32,7 @@ void ec_add_empty_pdo_assignment(struct od *od, unsigned sm)
     static const char *const names[] = {"SM0 PDO assignment", "SM1 PDO assignment",
                                         "SM2 PDO assignment"};
     const struct od_row row = OD_ROW(0x1C10, 0, names[sm], OD_U8, sm < 2 ? OD_RW : OD_RW_PREOP,
-                                     .shape = OD_ARRAY, .written = only_zero);
+                                     .shape = OD_ARRAY, .written = accept_only_zero);
 
     od_add(od, &row, 1, od, sm);
 }
@@ -67,7 +67,7 @@ uint16_t ec_process_data_prepare(struct ec_process_data *inputs)
 {
     const struct esc_sync0 *sync0 = &inputs->context->esc->sync0;
     const bool dc_wanted =
-        inputs->dc_demanded || inputs->context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
+        inputs->dc_selected || inputs->context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
 
     inputs->layout = (struct pdo_layout){0};
     if (inputs->assigned_count > 0 &&
@@ -100,7 +100,7 @@ static void latch_at(struct ec_process_data *inputs, int64_t time_ns)
 
 void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns)
 {
-    inputs->train = inputs->context->esc->sync0.starts;
+    inputs->sync0_starts = inputs->context->esc->sync0.starts;
     inputs->pulses_seen = esc_dc_pulses_by(inputs->context->esc, now_ns);
     inputs->last_read_ns = TIME_NEVER;
     inputs->busy_until_ns = now_ns;
@@ -129,7 +129,7 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
     }
     inputs->last_read_ns = read_ns;
 
-    /* A local cycle takes the minimum cycle time. Half of one is slack for a master's jitter. */
+    /* A local cycle takes the minimum cycle time. Allow half of that for the master's jitter. */
     if (inputs->busy_until_ns - read_ns > inputs->min_cycle_ns / 2) {
         count_too_short(inputs, 1);
         return;
@@ -138,7 +138,7 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
     latch_at(inputs, read_ns);
 }
 
-/* Of the first `pulses` pulses, those that start a local cycle when each takes `stride` periods. */
+/* How many of the first `pulses` pulses start a local cycle that takes `stride` periods. */
 static int64_t latches_in(int64_t pulses, int64_t stride)
 {
     return (pulses + stride - 1) / stride;
@@ -153,31 +153,32 @@ static void latch_on_pulse(struct ec_process_data *inputs, int64_t pulse, int64_
         .system_time = esc_dc_system_time(inputs->context->esc, local_ns),
         .on_sync0 = true,
         .pulse = pulse,
-        /* Masters start their cycle at leisure in SAFEOP. */
+        /* In SAFEOP, a master need not be cyclic yet. */
         .missed = *inputs->context->state == EC_OP ? latches - inputs->was_read : 0};
 
     inputs->missed_in_a_row = latch.missed + (inputs->was_read ? 0 : inputs->missed_in_a_row);
     publish(inputs, &latch);
 }
 
-/* Latches on the last pulse that the fault spares, of `latches` that end with `last`. */
+/* Of `latches` pulses that end with `last`, latches on the last one that the fault does not
+ * suppress. Returns whether it suppressed any. */
 static bool lose_pulses(struct ec_process_data *inputs, int64_t last, int64_t latches,
                         int64_t stride, int64_t now_ns)
 {
     struct fault *fault = inputs->context->faults[EC_FAULT_LOST_SYNC0];
-    int64_t spared = 0;
-    int64_t last_spared = 0;
+    int64_t kept = 0;
+    int64_t last_kept = 0;
 
     for (int64_t pulse = last - (latches - 1) * stride; pulse <= last; pulse += stride) {
         if (!fault_strikes(fault, now_ns)) {
-            spared++;
-            last_spared = pulse;
+            kept++;
+            last_kept = pulse;
         }
     }
-    if (spared > 0) {
-        latch_on_pulse(inputs, last_spared, spared, now_ns);
+    if (kept > 0) {
+        latch_on_pulse(inputs, last_kept, kept, now_ns);
     }
-    return spared < latches;
+    return kept < latches;
 }
 
 void ec_process_data_skip_pulses(struct ec_process_data *inputs, int64_t now_ns)
@@ -196,8 +197,8 @@ bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns
 
     const int64_t pulses = esc_dc_pulses_by(esc, now_ns - ec_calc_and_copy_ns(inputs));
 
-    if (inputs->train != esc->sync0.starts) {
-        inputs->train = esc->sync0.starts;
+    if (inputs->sync0_starts != esc->sync0.starts) {
+        inputs->sync0_starts = esc->sync0.starts;
         inputs->pulses_seen = max_i64(pulses - 1, 0);
         inputs->cycle_ns = (uint32_t)esc->sync0.period_ns;
     }

@@ -17,18 +17,18 @@ struct ec_process_data {
     uint8_t assigned_count; /* 1C13h */
     uint16_t assigned_pdo;
 
-    /* These are for its 1C33h. */
+    /* For the application's 1C33h. */
     uint16_t sync_type;
     uint32_t cycle_ns; /* the SYNC0 period, or the time between the last two reads */
     uint16_t too_short_count;
     bool sync_error;
     int64_t missed_in_a_row;
 
-    bool dc_demanded; /* by a write to 1C33h:01 */
+    bool dc_selected; /* by a write to 1C33h:01 */
     bool was_read;
     uint64_t reads; /* since power-on */
     int64_t last_read_ns, busy_until_ns;
-    unsigned train;
+    unsigned sync0_starts;
     int64_t pulses_seen;
     struct pdo_layout layout;
 };
@@ -50,10 +50,10 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
 /* Latches on the SYNC0 pulses that are due. Returns whether a fault suppressed one. */
 bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns);
 
-/* After a step of the clock: no pulse that is due by its new reading is latched any more. */
+/* Call after a clock step: skips the pulses that the step jumped over. */
 void ec_process_data_skip_pulses(struct ec_process_data *inputs, int64_t now_ns);
 
-/* From a SYNC0 pulse until its inputs can be read. */
+/* The time from a SYNC0 pulse until its inputs can be read. */
 static inline int64_t ec_calc_and_copy_ns(const struct ec_process_data *inputs)
 {
     return inputs->min_cycle_ns / 2;

@@ -70,7 +70,7 @@ static void put_general(struct builder *builder)
     uint8_t *general = builder->at;
 
     memset(general, 0, 32);
-    /* SOEM takes the first string for the name, whatever these say. */
+    /* SOEM uses the first string as the name and ignores these indexes. */
     general[3] = (uint8_t)string_number(builder, builder->layout->name);
     general[2] = general[3];
     general[0] = (uint8_t)string_number(builder, builder->layout->group);
@@ -210,7 +210,7 @@ void ec_sii_build(uint8_t image[EC_SII_SIZE], const struct ec_layout *layout, co
 {
     struct builder builder = {.layout = layout, .od = od, .at = image};
 
-    /* The strings come first, so a trial run collects them. */
+    /* The strings come first in the image, so a first pass collects them. */
     put_categories(&builder);
     memset(image, 0xFF, EC_SII_SIZE);
     put_fixed_part(image, layout, od);

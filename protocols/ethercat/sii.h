@@ -19,7 +19,7 @@ enum {
 /* The dictionary must be at its defaults. */
 void ec_sii_build(uint8_t image[EC_SII_SIZE], const struct ec_layout *layout, const struct od *od);
 
-/* A SyncManager's length, the inputs' by the PDO that is assigned. */
+/* The default length of a SyncManager. For the inputs it is that of the assigned PDO. */
 unsigned ec_sm_default_length(const struct ec_layout *layout, const struct od *od, unsigned number);
 
 /* Whether the master may rewrite the PDOs. */

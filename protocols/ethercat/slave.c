@@ -6,7 +6,7 @@
 #include "protocols/ethercat/sii.h"
 #include "protocols/ethercat/state_machine.h"
 
-static void hold_off_unused_sms(struct ec_slave *slave)
+static void deactivate_unused_sms(struct ec_slave *slave)
 {
     struct esc *esc = &slave->esc;
 
@@ -19,7 +19,7 @@ static void hold_off_unused_sms(struct ec_slave *slave)
     }
 }
 
-static void enter(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
+static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
 {
     const bool was_running = ec_process_data_is_running(slave);
     const bool changed = state != slave->state;
@@ -31,7 +31,7 @@ static void enter(struct ec_slave *slave, enum ec_state state, uint16_t code, in
     slave->error = code != EC_AL_OK;
     slave->error_is_local = false;
     esc_set_al_status(&slave->esc, state | (slave->error ? EC_STATE_ERROR : 0), code);
-    hold_off_unused_sms(slave);
+    deactivate_unused_sms(slave);
     if (changed && slave->context.application->entered) {
         slave->context.application->entered(slave->context.owner, state, now_ns);
     }
@@ -49,7 +49,7 @@ static void act_on_control(struct ec_slave *slave, int64_t now_ns)
         const struct ec_transition next =
             ec_state_on_control(&slave->context, &slave->inputs, target, now_ns);
 
-        enter(slave, next.state, next.code, now_ns);
+        enter_state(slave, next.state, next.code, now_ns);
     }
 }
 
@@ -62,8 +62,8 @@ static void advance_request(struct ec_slave *slave, int64_t now_ns)
 
 void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
 {
-    enter(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
-          now_ns);
+    enter_state(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
+                now_ns);
     slave->error_is_local = true;
 }
 
@@ -112,7 +112,7 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     esc_reset(&slave->esc, now_ns);
     slave->state = EC_INIT;
     slave->error = false;
-    hold_off_unused_sms(slave);
+    deactivate_unused_sms(slave);
     ec_process_data_reset(&slave->inputs);
     ec_state_request_reset(&slave->request, &slave->context, slave->powered, now_ns);
     if (on) {
@@ -184,7 +184,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     const unsigned events = slave->esc.pdi_events;
     const unsigned inputs_read = (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS;
 
-    /* The mailbox rests until a new setup has been checked. */
+    /* The mailbox is not served until a changed SyncManager setup has been checked. */
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
     now_ns = max_i64(now_ns, slave->now_ns);
     if (events & inputs_read) {
@@ -208,7 +208,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
             ec_state_check_setup(&slave->context, &slave->inputs, now_ns);
 
         if (next.code != EC_AL_OK) {
-            enter(slave, next.state, next.code, now_ns);
+            enter_state(slave, next.state, next.code, now_ns);
         }
     }
     esc_sii_poll(&slave->esc);

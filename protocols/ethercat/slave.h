@@ -1,5 +1,5 @@
-/* An EtherCAT slave with inputs only: a controller, and the firmware stack behind it.
- * The application on top supplies the dictionary and the hooks below. */
+/* An EtherCAT slave with inputs only: an ESC and the firmware stack. It connects the services and
+ * performs the state transitions. The application supplies the dictionary and the hooks. */
 #pragma once
 
 #include "protocols/ethercat/mailbox_dispatch.h"
@@ -9,8 +9,8 @@
 #define EC_SUPERVISION_NS (100 * NS_PER_MS)
 
 struct ec_slave {
-    int64_t supervision_ns; /* the next one */
-    int64_t restart_ns;     /* a reboot that the firmware has asked for */
+    int64_t supervision_ns; /* the time of the next supervision */
+    int64_t restart_ns;     /* the time of a requested reboot */
     struct ec_state_request request;
     int64_t now_ns;   /* the latest time that the firmware has seen */
     int64_t cable_ns; /* the delay of the cable into port 0 */
@@ -33,21 +33,22 @@ void ec_slave_finish_setup(struct ec_slave *slave);
 
 void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns);
 
-/* Begins a fault, or with NULL ends it. It outlasts a power cycle. */
+/* Starts a fault, or ends it if `fault` is NULL. It persists across a power cycle. */
 void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct fault *fault,
                         int64_t now_ns);
 
 /* Sends the emergency of EC_FAULT_EMERGENCY, if there is one and the slave has power. */
 void ec_slave_signal_fault(struct ec_slave *slave, int64_t now_ns);
 
-/* The local clock jumps. SYNC0 pulses that it jumps over are never given. */
+/* Steps the local clock. SYNC0 pulses within the step are skipped. */
 void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns);
 
-/* Does what fell due until now: SYNC0 latches, supervision, a late answer or change, a reboot.
- * Call it before a frame. */
+/* Does the work that is due: SYNC0 latches, supervision, delayed answers and transitions, reboots.
+ * Call it before each frame. */
 void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns);
 
-/* Reacts to what the master did, and to a settled store. It can wait until the frame has left. */
+/* Reacts to the master's accesses and to a finished store. May be called after the frame has left.
+ */
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns);
 
 /* Latches the inputs on the SYNC0 pulses that are due. ec_slave_catch_up includes this. */
@@ -73,7 +74,7 @@ static inline bool ec_process_data_is_running(const struct ec_slave *slave)
     return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
 }
 
-/* When ec_slave_catch_up has work even if no frame comes. */
+/* The time at which ec_slave_catch_up must be called even if no frame arrives. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)
 {
     return min_i64(min_i64(slave->supervision_ns, slave->restart_ns),

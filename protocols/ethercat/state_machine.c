@@ -20,9 +20,9 @@ static bool overlaps_lower(struct esc *esc, unsigned number, const struct esc_sm
     return false;
 }
 
-/* Any address and interrupt bits will do, since a vendor's ESI file may name other ones. */
-static bool sm_fits(const struct ec_context *context, enum ec_sm_number number, unsigned length,
-                    struct ec_sm_refusal *refusal)
+/* Accepts any address and interrupt bits, because a vendor's ESI file may differ from ours. */
+static bool sm_is_valid(const struct ec_context *context, enum ec_sm_number number, unsigned length,
+                        struct ec_sm_refusal *refusal)
 {
     static const uint8_t modes[EC_SM_COUNT] = {EC_SM_IS_MAILBOX | EC_SM_MASTER_WRITES,
                                                EC_SM_IS_MAILBOX, EC_SM_MASTER_WRITES, 0};
@@ -46,13 +46,13 @@ static bool sm_fits(const struct ec_context *context, enum ec_sm_number number, 
     return false;
 }
 
-static bool mailboxes_fit(const struct ec_context *context)
+static bool mailboxes_are_valid(const struct ec_context *context)
 {
     const struct ec_sm_layout *sms = context->sms;
     struct ec_sm_refusal refusal;
 
-    return sm_fits(context, EC_SM_MAILBOX_OUT, sms[EC_SM_MAILBOX_OUT].length, &refusal) &&
-           sm_fits(context, EC_SM_MAILBOX_IN, sms[EC_SM_MAILBOX_IN].length, &refusal);
+    return sm_is_valid(context, EC_SM_MAILBOX_OUT, sms[EC_SM_MAILBOX_OUT].length, &refusal) &&
+           sm_is_valid(context, EC_SM_MAILBOX_IN, sms[EC_SM_MAILBOX_IN].length, &refusal);
 }
 
 static uint16_t check_process_data_sms(const struct ec_context *context,
@@ -60,8 +60,8 @@ static uint16_t check_process_data_sms(const struct ec_context *context,
 {
     struct ec_sm_refusal refusal;
 
-    if (sm_fits(context, EC_SM_OUTPUTS, 0, &refusal) &&
-        sm_fits(context, EC_SM_INPUTS, (unsigned)inputs->layout.size, &refusal)) {
+    if (sm_is_valid(context, EC_SM_OUTPUTS, 0, &refusal) &&
+        sm_is_valid(context, EC_SM_INPUTS, (unsigned)inputs->layout.size, &refusal)) {
         return EC_AL_OK;
     }
     if (context->application->sm_refused) {
@@ -82,7 +82,7 @@ static uint16_t check_step_up(const struct ec_context *context, struct ec_proces
     if (target == EC_BOOT && !context->application->files) {
         return EC_AL_NO_BOOT;
     }
-    if ((target == EC_BOOT || target == EC_PREOP) && !mailboxes_fit(context)) {
+    if ((target == EC_BOOT || target == EC_PREOP) && !mailboxes_are_valid(context)) {
         return target == EC_BOOT ? EC_AL_BOOT_MAILBOX : EC_AL_MAILBOX;
     }
     if (target == EC_SAFEOP) {
@@ -135,7 +135,7 @@ struct ec_transition ec_state_check_setup(const struct ec_context *context,
 {
     const enum ec_state state = *context->state;
 
-    if (state != EC_INIT && !mailboxes_fit(context)) {
+    if (state != EC_INIT && !mailboxes_are_valid(context)) {
         return (struct ec_transition){EC_INIT,
                                       state == EC_BOOT ? EC_AL_BOOT_MAILBOX : EC_AL_MAILBOX};
     }

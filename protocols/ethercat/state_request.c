@@ -20,7 +20,7 @@ static bool read_control(struct ec_state_request *request, const struct ec_conte
 
     context->esc->al_control_unread = false;
 
-    /* A master that asks again in each cycle must not put the change off for ever. */
+    /* A master that repeats the request in each cycle must not restart the delay. */
     if (request->due_ns != TIME_NEVER && target == (request->control & EC_STATE_MASK)) {
         request->control |= control;
         return false;

@@ -29,7 +29,7 @@ static void report_listing(struct ec_subject *ec, unsigned index, bool is_record
         phrase_of(is_recorded ? "not listed" : "listed"));
 }
 
-/* The list rises, so the model's objects that it has passed over are missing. */
+/* The list is sorted, so the model's objects that it skips are missing in the capture. */
 static void list_up_to(struct ec_subject *ec, unsigned index)
 {
     const struct od *od = ec->slave->context.od;

@@ -1,4 +1,4 @@
-/* Compares the answers of SDO Information, but for the wording of names. */
+/* Compares SDO Information responses, except for the names in them. */
 #pragma once
 
 #include "sim/replay/ec_subject.h"

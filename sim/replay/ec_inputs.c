@@ -27,7 +27,7 @@ void ec_inputs_infer(struct ec_subject *ec, const struct ec_datagram *datagram)
     }
 }
 
-/* Where in the datagram's data the FMMUs put those bits of the memory, in bits; or SIZE_MAX. */
+/* The bit offset in the datagram to which the FMMUs map those memory bits, or SIZE_MAX. */
 static size_t find_bits(const struct esc *esc, const struct ec_datagram *datagram,
                         uint64_t first_bit, size_t count)
 {
@@ -67,7 +67,7 @@ bool ec_inputs_compare(struct ec_subject *ec, const struct ec_datagram *datagram
         return false;
     }
 
-    /* Among other slaves, a low counter does not say who is missing; bytes of 0 may. */
+    /* A low working counter does not show which slave is missing, but inputs of 0 suggest it. */
     const bool is_doubtful = !ec_state_is_settled(ec) || datagram->counter < ec->fullest_counter;
 
     if (datagram->counter == 0 ||

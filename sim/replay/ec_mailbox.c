@@ -1,4 +1,4 @@
-/* Compares the mailbox message by message. The model's is emptied as soon as it fills. */
+/* Compares the mailbox message by message. The model's mailbox is read as soon as it is full. */
 #include <string.h>
 
 #include "protocols/ethercat/esc_access.h"
@@ -8,10 +8,10 @@
 
 enum {
     COE_BODY_AT = EC_MAILBOX_HEADER + EC_COE_HEADER,
-    MOST_AT_ONCE = 64
+    MAX_MESSAGES_PER_CALL = 64
 };
 
-static void keep(struct ec_message *message, const uint8_t *bytes, size_t size)
+static void copy_message(struct ec_message *message, const uint8_t *bytes, size_t size)
 {
     size = min_size(size, sizeof message->bytes);
     message->size =
@@ -64,7 +64,7 @@ static void take_modelled(struct ec_subject *ec, const struct ec_message *messag
         sdo_watch_modelled(
             &watch->sdo, body_of(message),
             (struct value){ec->slave->services.sdo.data, ec->slave->services.sdo.size});
-    } else if (watch->modelled.size == 0) { /* of a list in fragments, the first will do */
+    } else if (watch->modelled.size == 0) { /* keep only the first fragment */
         watch->modelled = *message;
     }
 }
@@ -74,7 +74,7 @@ void ec_mailbox_collect(struct ec_subject *ec)
     struct esc *esc = &ec->slave->esc;
     const int64_t now_ns = subject_now(ec->subject);
 
-    for (size_t i = 0; i < MOST_AT_ONCE && esc_sm_is_full(esc, EC_SM_MAILBOX_IN); i++) {
+    for (size_t i = 0; i < MAX_MESSAGES_PER_CALL && esc_sm_is_full(esc, EC_SM_MAILBOX_IN); i++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, EC_SM_MAILBOX_IN);
         const bool is_repeat = ec->slave->mailbox.repeating;
         uint8_t bytes[EC_MAX_MAILBOX];
@@ -84,7 +84,7 @@ void ec_mailbox_collect(struct ec_subject *ec)
             !esc_read(esc, setup.start, bytes, setup.length, now_ns)) {
             return;
         }
-        keep(&message, bytes, setup.length);
+        copy_message(&message, bytes, setup.length);
         if (!is_repeat) {
             take_modelled(ec, &message);
         }
@@ -132,7 +132,7 @@ static void take_read(struct ec_subject *ec, const struct ec_datagram *datagram)
     struct ec_mailbox_watch *watch = &ec->mailbox;
     struct ec_message message;
 
-    keep(&message, datagram->data, datagram->size);
+    copy_message(&message, datagram->data, datagram->size);
     if (message.size == 0 || (!watch->asked && are_equal(&message, &watch->recorded, 0))) {
         subject_omits(ec->subject, OMIT_TIMING); /* the master has asked for a repeat */
         return;
@@ -148,14 +148,14 @@ static void take_read(struct ec_subject *ec, const struct ec_datagram *datagram)
     watch->asked = false;
 }
 
-/* A request may come in pieces; the mailbox's last byte hands it over. */
+/* A request may be written in parts. The write to the mailbox's last byte completes it. */
 static void take_write(struct ec_subject *ec, const struct ec_datagram *datagram,
                        const struct esc_sm_setup *setup)
 {
     struct ec_mailbox_watch *watch = &ec->mailbox;
 
     if (datagram->address == setup->start) {
-        keep(&watch->request, datagram->data, datagram->size);
+        copy_message(&watch->request, datagram->data, datagram->size);
     }
     if (datagram->address + datagram->size >= setup->start + setup->length) {
         watch->asked = true;

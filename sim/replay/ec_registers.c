@@ -4,13 +4,13 @@
 
 #include "sim/replay/ec_subject.h"
 
-/* Less than this is the jitter of the capture's time stamps. */
+/* A smaller difference can be jitter of the capture's time stamps. */
 #define CLOCKS_APART_NS NS_PER_MS
 
 enum {
     FIXED = OMIT_COUNT, /* always compared */
     SETTING,            /* compared once the master has written it */
-    ELSEWHERE           /* the watch of the state or of the SII has it */
+    COMPARED_ELSEWHERE  /* compared with the AL state or the SII */
 };
 
 static const struct named_register {
@@ -42,8 +42,8 @@ static const struct named_register {
     {EC_REG_RW_OFFSET, 2, "Read/write offset", SETTING},
     {EC_REG_DL_STATUS, 2, "DL status", OMIT_CABLE},
     {EC_REG_AL_CONTROL, 2, "AL control", SETTING},
-    {EC_REG_AL_STATUS, 2, "AL status", ELSEWHERE},
-    {EC_REG_AL_CODE, 2, "AL status code", ELSEWHERE},
+    {EC_REG_AL_STATUS, 2, "AL status", COMPARED_ELSEWHERE},
+    {EC_REG_AL_CODE, 2, "AL status code", COMPARED_ELSEWHERE},
     {EC_REG_PDI_CONTROL, 2, "PDI control", FIXED},
     {EC_REG_PDI_CONFIG, 4, "PDI configuration", FIXED},
     {EC_REG_EVENT_MASK, 2, "Event mask", SETTING},
@@ -53,7 +53,7 @@ static const struct named_register {
     {EC_REG_WATCHDOG_PDI_TIME, 2, "PDI watchdog time", SETTING},
     {EC_REG_WATCHDOG_TIME, 2, "Process data watchdog time", SETTING},
     {EC_REG_WATCHDOG_STATUS, 4, "Watchdog status and counters", OMIT_TIMING},
-    {EC_REG_SII_OWNER, 16, "SII interface", ELSEWHERE},
+    {EC_REG_SII_OWNER, 16, "SII interface", COMPARED_ELSEWHERE},
     FMMU(0),
     FMMU(1),
     FMMU(2),
@@ -88,7 +88,7 @@ struct phrase ec_register_name(unsigned address)
     return phrase_of("%s %04Xh", address < EC_RAM_START ? "register" : "memory", address);
 }
 
-/* The master sets its offset by the recorded slave's clock, so the model's needs that much more. */
+/* The master computes the offset for the recorded slave's clock, so add the skew for the model. */
 static void apply_skew(struct ec_subject *ec)
 {
     ec_subject_write(ec, EC_REG_TIME_OFFSET, get_le(ec->time_offset, 8) + ec->clock_skew_ns, 8);
@@ -123,7 +123,7 @@ static int64_t lead_at(const struct ec_subject *ec, const struct ec_datagram *da
     return size == 8 ? (int64_t)lead_ns : (int32_t)(uint32_t)lead_ns;
 }
 
-/* SYNC0 starts at a system time, so the model's must be the recorded slave's. */
+/* SYNC0 starts at a system time, so the model's system time must follow the recorded one. */
 static void follow_clock(struct ec_subject *ec, const struct ec_datagram *datagram)
 {
     const int64_t lead_ns = lead_at(ec, datagram, EC_REG_SYSTEM_TIME);
@@ -148,7 +148,7 @@ static void compare_register(struct ec_subject *ec, const struct ec_datagram *da
         subject_omits(ec->subject, named->policy);
     } else if (named->policy == SETTING && memchr(ec->written + first, false, size)) {
         subject_omits(ec->subject, OMIT_EARLIER);
-    } else if (named->policy != ELSEWHERE) {
+    } else if (named->policy != COMPARED_ELSEWHERE) {
         ec->subject->compared[COMPARED_REGISTERS]++;
         if (memcmp(recorded, modelled, size) != 0) {
             subject_differs(ec->subject, ec_register_name(first), phrase_of_number(recorded, size),

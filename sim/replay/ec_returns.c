@@ -4,8 +4,8 @@
 
 #include "sim/bench/plan.h"
 
-/* A request that is seen again later than this is the master's next attempt. */
-#define DOUBLED_WITHIN_NS (200 * NS_PER_US)
+/* A copy of a request that comes later than this is a retry by the master. */
+#define DUPLICATE_WITHIN_NS (200 * NS_PER_US)
 
 static enum ec_addressing addressing_of(uint8_t command)
 {
@@ -23,31 +23,32 @@ static uint16_t adp_of(const uint8_t *datagram)
     return get_le16(datagram + EC_DATAGRAM_ADP);
 }
 
-/* Each slave adds one to the address of these. */
+/* Whether each slave increments the datagram's address. */
 static bool counts_slaves(const uint8_t *datagram)
 {
     return addressing_of(datagram[0]) == EC_BY_POSITION || addressing_of(datagram[0]) == EC_TO_ALL;
 }
 
-static const uint8_t *twin_of(const struct ec_request_copy *request, const struct recorded *frame,
-                              const uint8_t *datagram)
+static const uint8_t *same_place_in_request(const struct ec_request_copy *request,
+                                            const struct recorded *frame, const uint8_t *datagram)
 {
     return request->bytes + (datagram - frame->ethernet);
 }
 
-static bool belongs_to(const struct ec_request_copy *request, const struct recorded *frame,
-                       const struct ec_frame *parsed)
+static bool answers_request(const struct ec_request_copy *request, const struct recorded *frame,
+                            const struct ec_frame *parsed)
 {
     const uint8_t *end = ec_datagram_counter(parsed->datagrams[parsed->count - 1]) + 2;
     bool same = request->waits && request->size >= (size_t)(end - frame->ethernet);
 
     for (size_t i = 0; i < parsed->count && same; i++) {
-        const uint8_t *back = parsed->datagrams[i];
-        const uint8_t *sent = twin_of(request, frame, back);
+        const uint8_t *returned = parsed->datagrams[i];
+        const uint8_t *sent = same_place_in_request(request, frame, returned);
 
-        same = back[0] == sent[0] && (counts_slaves(back) || adp_of(back) == adp_of(sent)) &&
-               get_le16(back + EC_DATAGRAM_ADO) == get_le16(sent + EC_DATAGRAM_ADO) &&
-               ec_datagram_length(back) == ec_datagram_length(sent);
+        same = returned[0] == sent[0] &&
+               (counts_slaves(returned) || adp_of(returned) == adp_of(sent)) &&
+               get_le16(returned + EC_DATAGRAM_ADO) == get_le16(sent + EC_DATAGRAM_ADO) &&
+               ec_datagram_length(returned) == ec_datagram_length(sent);
     }
     return same;
 }
@@ -67,31 +68,31 @@ static bool has_source(const struct ec_frame *parsed, const uint8_t *source)
     return memcmp(parsed->source_mac, source, 6) == 0;
 }
 
-static bool holds_requests(const struct ec_returns *returns)
+static bool capture_has_requests(const struct ec_returns *returns)
 {
     return returns->answered == 0 || 2 * returns->paired > returns->answered;
 }
 
-/* For a frame that no slave has counted, which looks much like a request. */
-static bool has_travelled(const struct ec_returns *returns, const struct ec_request_copy *request,
-                          const struct recorded *frame, const struct ec_frame *parsed)
+/* Tells a returned frame with all working counters 0 from a request. */
+static bool has_returned(const struct ec_returns *returns, const struct ec_request_copy *request,
+                         const struct recorded *frame, const struct ec_frame *parsed)
 {
     const uint8_t *first = parsed->datagrams[0];
 
-    if (!holds_requests(returns)) {
+    if (!capture_has_requests(returns)) {
         return has_source(parsed, returns->answer_source);
     }
     if (!request) {
         return false;
     }
     if (counts_slaves(first)) {
-        return adp_of(first) != adp_of(twin_of(request, frame, first));
+        return adp_of(first) != adp_of(same_place_in_request(request, frame, first));
     }
     return returns->keeps_source ||
-           !has_source(parsed, twin_of(request, frame, parsed->source_mac));
+           !has_source(parsed, same_place_in_request(request, frame, parsed->source_mac));
 }
 
-static void keep(struct ec_request_copy *copy, const struct recorded *frame, int64_t time_ns)
+static void copy_frame(struct ec_request_copy *copy, const struct recorded *frame, int64_t time_ns)
 {
     copy->waits = true;
     copy->time_ns = time_ns;
@@ -104,13 +105,13 @@ static bool is_copy_of(const struct ec_request_copy *copy, const struct recorded
     return copy->size == frame->size && memcmp(copy->bytes, frame->ethernet, frame->size) == 0;
 }
 
-/* A broadcast leaves with the address 0, and so does what is for the first slave. */
-static void count_slaves(struct ec_returns *returns, uint8_t *back, const uint8_t *sent)
+/* A broadcast is sent with the address 0, as is a datagram for the first slave. */
+static void count_slaves(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
 {
-    const uint16_t passed = (uint16_t)(adp_of(back) - (sent ? adp_of(sent) : 0));
-    const bool is_exact = sent || addressing_of(back[0]) == EC_TO_ALL;
+    const uint16_t passed = (uint16_t)(adp_of(returned) - (sent ? adp_of(sent) : 0));
+    const bool is_exact = sent || addressing_of(returned[0]) == EC_TO_ALL;
     const bool shows_more =
-        get_le16(ec_datagram_counter(back)) > 0 && passed > returns->slave_count;
+        get_le16(ec_datagram_counter(returned)) > 0 && passed > returns->slave_count;
 
     if ((is_exact || shows_more) && passed > 0 && passed <= MAX_DEVICES) {
         returns->slave_count = passed;
@@ -118,28 +119,28 @@ static void count_slaves(struct ec_returns *returns, uint8_t *back, const uint8_
 }
 
 /* `sent` is the same datagram in the request, or NULL. */
-static struct ec_datagram decode(struct ec_returns *returns, uint8_t *back, const uint8_t *sent)
+static struct ec_datagram decode(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
 {
-    const uint8_t command = back[0];
+    const uint8_t command = returned[0];
     const bool shares_time = command == EC_ARMW || command == EC_FRMW;
     struct ec_datagram datagram = {.addressing = addressing_of(command),
                                    .reads = shares_time || command % 3 != EC_APWR,
                                    .writes = !shares_time && command % 3 != EC_APRD,
                                    .others_write = shares_time,
-                                   .target = adp_of(back),
-                                   .address = get_le16(back + EC_DATAGRAM_ADO),
-                                   .size = ec_datagram_length(back),
-                                   .data = back + EC_DATAGRAM_HEADER,
-                                   .counter = get_le16(ec_datagram_counter(back))};
+                                   .target = adp_of(returned),
+                                   .address = get_le16(returned + EC_DATAGRAM_ADO),
+                                   .size = ec_datagram_length(returned),
+                                   .data = returned + EC_DATAGRAM_HEADER,
+                                   .counter = get_le16(ec_datagram_counter(returned))};
 
-    if (counts_slaves(back)) {
-        count_slaves(returns, back, sent);
+    if (counts_slaves(returned)) {
+        count_slaves(returns, returned, sent);
     }
     if (datagram.addressing == EC_BY_POSITION) {
         datagram.target = (uint16_t)(returns->slave_count - datagram.target);
         datagram.addressing = returns->slave_count > 0 ? EC_BY_POSITION : EC_TO_NOBODY;
     } else if (datagram.addressing == EC_BY_LOGICAL_ADDRESS) {
-        datagram.target = get_le32(back + EC_DATAGRAM_ADP);
+        datagram.target = get_le32(returned + EC_DATAGRAM_ADP);
     }
     datagram.sent = !datagram.reads ? datagram.data : sent ? sent + EC_DATAGRAM_HEADER : NULL;
     return datagram;
@@ -150,21 +151,22 @@ static void decode_frame(struct ec_returns *returns, const struct ec_request_cop
 {
     returns->count = parsed->count;
     for (size_t i = 0; i < parsed->count; i++) {
-        uint8_t *back = parsed->datagrams[i];
+        uint8_t *returned = parsed->datagrams[i];
 
-        returns->datagrams[i] =
-            decode(returns, back, request ? twin_of(request, frame, back) : NULL);
+        returns->datagrams[i] = decode(
+            returns, returned, request ? same_place_in_request(request, frame, returned) : NULL);
     }
 }
 
-static void learn(struct ec_returns *returns, const struct ec_request_copy *request,
-                  const struct recorded *frame, const struct ec_frame *parsed)
+static void record_answer(struct ec_returns *returns, const struct ec_request_copy *request,
+                          const struct recorded *frame, const struct ec_frame *parsed)
 {
     returns->answered++;
     memcpy(returns->answer_source, parsed->source_mac, sizeof returns->answer_source);
     if (request) {
         returns->paired++;
-        returns->keeps_source = has_source(parsed, twin_of(request, frame, parsed->source_mac));
+        returns->keeps_source =
+            has_source(parsed, same_place_in_request(request, frame, parsed->source_mac));
     }
 }
 
@@ -179,31 +181,32 @@ bool ec_returns_take(struct ec_returns *returns, struct recorded *frame, int64_t
     }
 
     struct ec_request_copy *slot = &returns->requests[parsed.datagrams[0][1]];
-    const struct ec_request_copy *request = belongs_to(slot, frame, &parsed) ? slot : NULL;
+    const struct ec_request_copy *request = answers_request(slot, frame, &parsed) ? slot : NULL;
 
     /* A capture of several interfaces shows a frame on each that it crosses. */
-    if (!request && holds_requests(returns) && was_counted(&parsed) &&
+    if (!request && capture_has_requests(returns) && was_counted(&parsed) &&
         is_copy_of(&returns->previous, frame)) {
         returns->unusable++;
         return false;
     }
     if (was_counted(&parsed)) {
-        learn(returns, request, frame, &parsed);
-    } else if (!has_travelled(returns, request, frame, &parsed)) {
+        record_answer(returns, request, frame, &parsed);
+    } else if (!has_returned(returns, request, frame, &parsed)) {
         returns->lost += !(slot->waits && is_copy_of(slot, frame) &&
-                           time_ns - slot->time_ns < DOUBLED_WITHIN_NS);
-        keep(slot, frame, time_ns);
+                           time_ns - slot->time_ns < DUPLICATE_WITHIN_NS);
+        copy_frame(slot, frame, time_ns);
         return false;
-    } else if (!holds_requests(returns)) {
-        keep(slot, frame, time_ns); /* so that this belief can be proved wrong */
+    } else if (!capture_has_requests(returns)) {
+        copy_frame(slot, frame,
+                   time_ns); /* so that a later answer can show that it was a request */
         returns->lost++;
         request = NULL;
     }
     returns->time_ns = request && request->time_ns >= returns->time_ns ? request->time_ns : time_ns;
-    decode_frame(returns, holds_requests(returns) ? request : NULL, frame, &parsed);
+    decode_frame(returns, capture_has_requests(returns) ? request : NULL, frame, &parsed);
     returns->lost -= request != NULL;
     slot->waits &= !request;
-    keep(&returns->previous, frame, time_ns);
+    copy_frame(&returns->previous, frame, time_ns);
     return true;
 }
 
@@ -221,5 +224,5 @@ void ec_returns_rewind(struct ec_returns *returns, size_t slave_count)
 
 uint64_t ec_returns_lost(const struct ec_returns *returns)
 {
-    return holds_requests(returns) ? returns->lost : 0;
+    return capture_has_requests(returns) ? returns->lost : 0;
 }

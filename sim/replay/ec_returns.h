@@ -1,5 +1,5 @@
-/* Finds the EtherCAT frames that came back to the master, with or without their requests beside
- * them. A returned frame holds all that was written, so it can stand for its request too. */
+/* Finds the EtherCAT frames that returned to the master, and pairs them with their requests if the
+ * capture has those. A returned frame contains the written data, so it is enough by itself. */
 #pragma once
 
 #include "sim/formats/recorded.h"
@@ -13,7 +13,7 @@ enum ec_addressing {
     EC_BY_LOGICAL_ADDRESS
 };
 
-/* A datagram as it came back. */
+/* A returned datagram. */
 struct ec_datagram {
     enum ec_addressing addressing;
     bool reads, writes, others_write;
@@ -21,7 +21,7 @@ struct ec_datagram {
     unsigned address; /* within a slave */
     size_t size;
     const uint8_t *data;
-    const uint8_t *sent; /* what a write brought; NULL if the capture does not show it */
+    const uint8_t *sent; /* the written data; NULL if the capture does not show it */
     unsigned counter;
 };
 
@@ -33,12 +33,12 @@ struct ec_request_copy {
 };
 
 struct ec_returns {
-    /* What the first pass learns, for the second. */
-    uint64_t answered, paired; /* frames that a slave has counted; those with their request */
-    bool keeps_source;         /* a frame comes back with the address that it left with */
+    /* Results of the first pass, used by the second. */
+    uint64_t answered, paired; /* frames with a working counter; those with a request */
+    bool keeps_source;         /* frames return with their source MAC address unchanged */
     uint8_t answer_source[6];
 
-    size_t slave_count; /* by the latest frame that shows it; 0 if none has */
+    size_t slave_count; /* from the latest frame that shows it; 0 if unknown */
     uint64_t lost, unusable;
     struct ec_request_copy requests[256]; /* by the index of their first datagram */
     struct ec_request_copy previous;
@@ -49,16 +49,16 @@ struct ec_returns {
     struct ec_datagram datagrams[EC_MAX_DATAGRAMS];
 };
 
-/* Returns whether the frame came back; then the datagrams point into it. */
+/* Returns true for a returned frame. `datagrams` then points into it. */
 bool ec_returns_take(struct ec_returns *returns, struct recorded *frame, int64_t time_ns);
 
 /* Prepares the second pass. */
 void ec_returns_rewind(struct ec_returns *returns, size_t slave_count);
 
-/* How many requests have not come back. */
+/* The number of requests without a returned frame. */
 uint64_t ec_returns_lost(const struct ec_returns *returns);
 
-/* Where a datagram meets `size` bytes at `address`. Returns how many it holds, or 0. */
+/* The number of bytes that the datagram shares with `size` bytes at `address`, from *first on. */
 static inline size_t ec_overlap(const struct ec_datagram *datagram, unsigned address, size_t size,
                                 unsigned *first)
 {
@@ -68,7 +68,7 @@ static inline size_t ec_overlap(const struct ec_datagram *datagram, unsigned add
     return end > *first ? end - *first : 0;
 }
 
-/* Those bytes of the returned data, or NULL unless it holds them all. */
+/* The returned data for that range, or NULL unless the datagram covers all of it. */
 static inline const uint8_t *ec_bytes_at(const struct ec_datagram *datagram, unsigned address,
                                          size_t size)
 {

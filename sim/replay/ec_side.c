@@ -12,7 +12,7 @@ void ec_side_survey(struct ec_side *side, struct recorded *frame)
     }
 }
 
-/* Whether the frame has passed the models' slaves, and no others. */
+/* Whether every slave that the frame passed has a model. */
 static bool is_all_modelled(const struct ec_side *side)
 {
     return side->count == side->survey.slave_count && side->count == side->returns.slave_count;
@@ -24,7 +24,7 @@ static bool is_reached(const struct ec_side *side, const struct ec_subject *ec)
            ec->where.position < (int64_t)side->returns.slave_count;
 }
 
-/* A counter that all slaves add to does not say which of them differs. */
+/* A shared working counter does not show which slave differs. */
 static void compare_shared_counter(struct ec_side *side, const struct ec_datagram *datagram,
                                    unsigned modelled)
 {
@@ -52,9 +52,9 @@ static void compare_shared_counter(struct ec_side *side, const struct ec_datagra
 static void take_broadcast(struct ec_side *side, const struct ec_datagram *datagram)
 {
     const uint8_t *status = datagram->reads ? ec_bytes_at(datagram, EC_REG_AL_STATUS, 1) : NULL;
-    /* The slaves' bits are merged, so a single one is every slave's. */
-    const bool is_everyones = status && __builtin_popcount(*status) == 1 &&
-                              datagram->counter == side->returns.slave_count;
+    /* A broadcast read ORs the slaves' values, so a single set bit is the state of all slaves. */
+    const bool is_common = status && __builtin_popcount(*status) == 1 &&
+                           datagram->counter == side->returns.slave_count;
     unsigned counter = 0;
 
     EACH_SLAVE(ec, side)
@@ -65,14 +65,14 @@ static void take_broadcast(struct ec_side *side, const struct ec_datagram *datag
         if (is_reached(side, ec) && !datagram->reads) {
             ec_sii_take(ec, datagram);
         }
-        if (is_reached(side, ec) && is_everyones) {
+        if (is_reached(side, ec) && is_common) {
             ec_state_compare(ec, status, NULL);
         }
     }
     if (is_all_modelled(side) && datagram->address != EC_REG_AL_CONTROL) {
         compare_shared_counter(side, datagram, counter);
     }
-    if (!is_everyones && (datagram->reads || !is_all_modelled(side))) {
+    if (!is_common && (datagram->reads || !is_all_modelled(side))) {
         side->tally->omitted[OMIT_OTHER_SLAVES]++;
     }
 }
@@ -97,7 +97,7 @@ static void take_addressed(struct ec_side *side, const struct ec_datagram *datag
     side->tally->omitted[OMIT_OTHER_SLAVES] += !taken;
 }
 
-/* Without the start-up, inputs that just fill a datagram are taken to be in the cable's order. */
+/* Without a captured start-up, assume cable order if the inputs fill the datagram exactly. */
 static void guess_inputs(struct ec_side *side, const struct ec_datagram *datagram)
 {
     size_t size = 0;

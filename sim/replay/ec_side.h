@@ -1,4 +1,4 @@
-/* The EtherCAT line of a capture: hands each datagram to the models that it concerns. */
+/* The EtherCAT line of a capture: passes each datagram to the models that it addresses. */
 #pragma once
 
 #include "sim/replay/ec_subject.h"

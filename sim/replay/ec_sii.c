@@ -1,5 +1,5 @@
-/* Compares the SII: its fixed part as it is read, and its categories at the end, by their types,
- * since the length of one name moves all that follows. */
+/* Compares the SII: the fixed part when it is read, and the categories at the end. Categories are
+ * matched by type, because the length of a string shifts everything after it. */
 #include <string.h>
 
 #include "protocols/ethercat/sii.h"
@@ -12,7 +12,7 @@ enum {
 
 static const struct field {
     uint8_t word, size;
-    bool of_unit;
+    bool varies_per_unit;
     const char *name;
 } fields[] = {
     {0x00, 2, false, "PDI control"},
@@ -34,7 +34,7 @@ static const struct field {
     {0x3F, 2, false, "Version"},
 };
 
-/* Of a record of a category. Numbers of strings are not among them. A list ends with a 0. */
+/* A compared field of a category's record. String indexes are left out. A list ends with size 0. */
 struct part {
     uint8_t at, size;
     const char *name;
@@ -69,7 +69,7 @@ static const struct kind {
     {60, 24, clock_parts, "Distributed clocks"},
 };
 
-/* An SII that is known whole, or only where `places` says so. */
+/* An SII image. If `places` is set, only the words with a place are known. */
 struct image {
     const uint8_t *bytes;
     size_t size;
@@ -78,7 +78,7 @@ struct image {
 
 struct span {
     size_t at, size; /* `at` is 0 if there is none */
-    bool certain;    /* the capture shows all the headers on the way */
+    bool is_known;   /* the capture contains all category headers before it */
 };
 
 static void compare_field(struct ec_subject *ec, const struct field *field,
@@ -91,7 +91,7 @@ static void compare_field(struct ec_subject *ec, const struct field *field,
     if (first >= end) {
         return;
     }
-    if (field->of_unit) {
+    if (field->varies_per_unit) {
         subject_omits(ec->subject, OMIT_UNIT);
         return;
     }
@@ -112,7 +112,7 @@ void ec_sii_take(struct ec_subject *ec, const struct ec_datagram *datagram)
     struct ec_sii_watch *sii = &ec->sii;
     const struct sii_piece piece = sii_reader_take(&sii->reader, datagram);
 
-    if (piece.size > 0 && sii->reader.rewritten) { /* it is the master's now, not the maker's */
+    if (piece.size > 0 && sii->reader.rewritten) { /* the master has overwritten the factory data */
         subject_omits(ec->subject, OMIT_UNIT);
         return;
     }
@@ -125,24 +125,24 @@ void ec_sii_take(struct ec_subject *ec, const struct ec_datagram *datagram)
     }
 }
 
-static bool shows(const struct image *image, size_t at, size_t size)
+static bool is_captured(const struct image *image, size_t at, size_t size)
 {
-    bool shown = at + size <= image->size;
+    bool captured = at + size <= image->size;
 
-    for (size_t i = 0; i < size && shown && image->places; i++) {
-        shown = image->places[(at + i) / 2].number != 0;
+    for (size_t i = 0; i < size && captured && image->places; i++) {
+        captured = image->places[(at + i) / 2].number != 0;
     }
-    return shown;
+    return captured;
 }
 
 /* Without such a category, `size` is the place of the end mark. */
 static struct span find_category(const struct image *image, unsigned type)
 {
-    for (size_t at = 2 * (size_t)EC_SII_CATEGORIES; shows(image, at, 2);) {
+    for (size_t at = 2 * (size_t)EC_SII_CATEGORIES; is_captured(image, at, 2);) {
         if (get_le16(image->bytes + at) == EC_SII_END) {
             return (struct span){0, at, true};
         }
-        if (!shows(image, at, CATEGORY_HEADER)) {
+        if (!is_captured(image, at, CATEGORY_HEADER)) {
             break;
         }
 
@@ -171,7 +171,7 @@ static void compare_records(struct ec_subject *ec, const struct kind *kind,
              part++) {
             const size_t first = span.at + at + part->at;
 
-            if (shows(recorded, first, part->size) &&
+            if (is_captured(recorded, first, part->size) &&
                 memcmp(recorded->bytes + first, modelled + at + part->at, part->size) != 0) {
                 subject_differs_at(ec->subject, &recorded->places[first / 2],
                                    phrase_of("SII category %s, record %zu: %s", kind->name,
@@ -192,7 +192,7 @@ static void compare_category(struct ec_subject *ec, const struct kind *kind,
     const struct span theirs = find_category(recorded, kind->type);
     const struct span ours = find_category(modelled, kind->type);
 
-    if (!theirs.certain || (!theirs.at && !ours.at)) {
+    if (!theirs.is_known || (!theirs.at && !ours.at)) {
         return;
     }
     ec->subject->compared[COMPARED_SII]++;
@@ -205,17 +205,19 @@ static void compare_category(struct ec_subject *ec, const struct kind *kind,
     compare_records(ec, kind, recorded, theirs, modelled->bytes + ours.at);
 }
 
-/* Where the General category does not say, it is the first string. */
+/* Finds the device name. Without a General category, it is the first string. */
 static struct span find_name(const struct image *image)
 {
     const struct span strings = find_category(image, EC_SII_STRINGS);
     const struct span general = find_category(image, EC_SII_GENERAL);
     const size_t number_at = general.at + GENERAL_NAME_AT;
-    size_t number = general.at && shows(image, number_at, 1) ? image->bytes[number_at] : 1;
+    size_t number = general.at && is_captured(image, number_at, 1) ? image->bytes[number_at] : 1;
 
-    for (size_t at = strings.at + 1; strings.at && number > 0 && shows(image, at, 1); number--) {
+    for (size_t at = strings.at + 1; strings.at && number > 0 && is_captured(image, at, 1);
+         number--) {
         if (number == 1) {
-            return (struct span){at + 1, image->bytes[at], shows(image, at + 1, image->bytes[at])};
+            return (struct span){at + 1, image->bytes[at],
+                                 is_captured(image, at + 1, image->bytes[at])};
         }
         at += 1 + (size_t)image->bytes[at];
     }
@@ -232,8 +234,8 @@ void ec_sii_close(struct ec_subject *ec)
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         compare_category(ec, &kinds[i], &recorded, &modelled);
     }
-    ec->subject->compared[COMPARED_SII] += theirs.certain;
-    if (theirs.certain &&
+    ec->subject->compared[COMPARED_SII] += theirs.is_known;
+    if (theirs.is_known &&
         (theirs.size != ours.size ||
          memcmp(recorded.bytes + theirs.at, modelled.bytes + ours.at, ours.size) != 0)) {
         subject_differs_at(ec->subject, &recorded.places[(theirs.at - 1) / 2],

@@ -1,17 +1,17 @@
-/* Compares the AL status, and makes the model follow the recorded slave where they part, so that
- * one difference does not bring a hundred more. */
+/* Compares the AL status. After a difference, the model is forced into the recorded state, so that
+ * one difference does not cause many more. */
 #include "protocols/ethercat/esc_sm.h"
 #include "protocols/ethercat/state_machine.h"
 #include "sim/replay/ec_subject.h"
 #include "sim/replay/motion.h"
 
-/* A slave that still shows the old state after this, when the master gives up, has not obeyed. */
-#define OBEYS_WITHIN_NS (500 * NS_PER_MS)
-#define LONGEST_CHANGE_NS (10 * NS_PER_S)
+/* If the master gives up after at least this time, a slave still in the old state differs. */
+#define TRANSITION_TIMEOUT_NS (500 * NS_PER_MS)
+#define MAX_TRANSITION_NS (10 * NS_PER_S)
 
 enum {
     STATUS_MASK = EC_STATE_MASK | EC_STATE_ERROR,
-    MOST_STEPS = 6
+    MAX_STEPS = 6
 };
 
 static unsigned model_status(const struct ec_subject *ec)
@@ -56,23 +56,23 @@ static void set_up_sm(struct ec_subject *ec, unsigned number, unsigned start, un
                      EC_SM_ACTIVATE + 1);
 }
 
-/* The recorded slave has taken the master's mailboxes; before the capture, it got its usual ones.
+/* Accepts the mailbox sizes that the master set. If it set them before the capture, uses defaults.
  */
-static void fit_mailboxes(struct ec_subject *ec)
+static void set_up_mailboxes(struct ec_subject *ec)
 {
     for (unsigned number = EC_SM_MAILBOX_OUT; number <= EC_SM_MAILBOX_IN; number++) {
-        struct ec_sm_layout *usual = &ec->slave->layout.sms[number];
+        struct ec_sm_layout *layout = &ec->slave->layout.sms[number];
         const struct esc_sm_setup setup = esc_sm_setup(&ec->slave->esc, number);
 
         if (setup.enabled && setup.length >= EC_MIN_MAILBOX && setup.length <= EC_MAX_MAILBOX) {
-            usual->length = (uint16_t)setup.length;
+            layout->length = (uint16_t)setup.length;
         } else {
-            set_up_sm(ec, number, usual->start, usual->length);
+            set_up_sm(ec, number, layout->start, layout->length);
         }
     }
 }
 
-static void fit_process_data(struct ec_subject *ec)
+static void set_up_process_data(struct ec_subject *ec)
 {
     set_up_sm(ec, EC_SM_OUTPUTS, 0, 0);
     set_up_sm(ec, EC_SM_INPUTS, ec->slave->layout.sms[EC_SM_INPUTS].start,
@@ -87,18 +87,18 @@ static unsigned step_towards(unsigned state, unsigned target)
     return target <= state ? target : state << 1;
 }
 
-static void follow(struct ec_subject *ec, unsigned status, const uint8_t *code)
+static void force_model_state(struct ec_subject *ec, unsigned status, const uint8_t *code)
 {
     struct ec_slave *slave = ec->slave;
     const unsigned target = status & EC_STATE_MASK;
 
-    for (unsigned steps = 0; steps < MOST_STEPS && model_status(ec) != target; steps++) {
+    for (unsigned steps = 0; steps < MAX_STEPS && model_status(ec) != target; steps++) {
         const unsigned refusal = get_le16(slave->esc.memory + EC_REG_AL_CODE);
 
         if (slave->state == EC_INIT && target != EC_INIT) {
-            fit_mailboxes(ec);
+            set_up_mailboxes(ec);
         } else if (target > slave->state && (refusal == EC_AL_OUTPUTS || refusal == EC_AL_INPUTS)) {
-            fit_process_data(ec);
+            set_up_process_data(ec);
         }
         ec_subject_write(ec, EC_REG_AL_CONTROL, step_towards(slave->state, target) | EC_STATE_ERROR,
                          2);
@@ -110,7 +110,7 @@ static void follow(struct ec_subject *ec, unsigned status, const uint8_t *code)
     }
     ec->state.knows_code = false;
 
-    /* What the model says of steps that no master asked for is no part of the comparison. */
+    /* Ignore the emergencies that these forced transitions cause. */
     const size_t notice_count = ec->mailbox.notices.count;
 
     ec_mailbox_collect(ec);
@@ -122,7 +122,7 @@ void ec_state_close(struct ec_subject *ec)
     struct ec_state_watch *watch = &ec->state;
 
     if (watch->lagging != 0 && watch->known &&
-        watch->lagging_place.time_ns - watch->requested_ns >= OBEYS_WITHIN_NS) {
+        watch->lagging_place.time_ns - watch->requested_ns >= TRANSITION_TIMEOUT_NS) {
         ec->subject->compared[COMPARED_STATES]++;
         report(ec, &watch->lagging_place, watch->lagging, NULL);
     }
@@ -153,14 +153,14 @@ void ec_state_note_request(struct ec_subject *ec, unsigned control)
 bool ec_state_is_settled(const struct ec_subject *ec)
 {
     return ec->state.earlier == 0 ||
-           subject_now(ec->subject) - ec->state.requested_ns > LONGEST_CHANGE_NS;
+           subject_now(ec->subject) - ec->state.requested_ns > MAX_TRANSITION_NS;
 }
 
 void ec_state_infer(struct ec_subject *ec, enum ec_state state)
 {
     if (!ec->state.known && ec->slave->state < state && ec->state.earlier == 0) {
         ec->subject->mid_run = true;
-        follow(ec, state, NULL);
+        force_model_state(ec, state, NULL);
     }
 }
 
@@ -171,11 +171,11 @@ static void adopt_status(struct ec_subject *ec, unsigned status, const uint8_t *
     subject_omits(ec->subject, OMIT_EARLIER);
     if (status != model_status(ec) && !ec_state_is_settled(ec) &&
         (status & EC_STATE_MASK) != watch->requested && !(status & EC_STATE_ERROR)) {
-        return; /* it is still on its way */
+        return; /* the transition is still in progress */
     }
     if (status != model_status(ec)) {
         ec->subject->mid_run = true;
-        follow(ec, status, code);
+        force_model_state(ec, status, code);
     }
     *watch = (struct ec_state_watch){.known = true};
 }
@@ -201,7 +201,7 @@ static bool compare_status(struct ec_subject *ec, unsigned status, const uint8_t
     watch->lagging = 0;
     if (!same) {
         report(ec, &ec->subject->tally->now, status, code);
-        follow(ec, status, code);
+        force_model_state(ec, status, code);
     }
     return same;
 }

@@ -76,15 +76,15 @@ unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagra
     return get_le16(ec_datagram_counter(bytes));
 }
 
-/* Why a slave may let the datagram pass, whatever the model does; or OMIT_COUNT. */
-static enum omission excuse_for_silence(struct ec_subject *ec, const struct ec_datagram *datagram)
+/* A reason why a working counter of 0 is not a difference, or OMIT_COUNT. */
+static enum omission reason_for_no_answer(struct ec_subject *ec, const struct ec_datagram *datagram)
 {
     const unsigned address = datagram->address;
 
     if (address == EC_REG_AL_CONTROL || address - EC_REG_SII_OWNER < 16) {
         return OMIT_TIMING;
     }
-    /* Every controller has these, so it is off the cable or has lost its address. */
+    /* Every ESC has these registers, so the slave is disconnected or has lost its address. */
     if (datagram->reads && (address <= EC_REG_AL_CODE || address == EC_REG_INVALID_FRAMES ||
                             address - EC_REG_SM < 2 * EC_SM_SIZE)) {
         ec->absent = true;
@@ -112,11 +112,11 @@ static void compare_counter(struct ec_subject *ec, const struct ec_datagram *dat
 
 void ec_subject_take(struct ec_subject *ec, const struct ec_datagram *datagram)
 {
-    const enum omission excuse =
-        datagram->counter == 0 ? excuse_for_silence(ec, datagram) : OMIT_COUNT;
+    const enum omission reason =
+        datagram->counter == 0 ? reason_for_no_answer(ec, datagram) : OMIT_COUNT;
 
-    if (excuse != OMIT_COUNT) {
-        subject_omits(ec->subject, excuse);
+    if (reason != OMIT_COUNT) {
+        subject_omits(ec->subject, reason);
         return;
     }
     ec->absent = false;

@@ -1,7 +1,7 @@
-/* An EtherCAT slave's model beside its share of the recorded datagrams.
+/* Compares the model of one EtherCAT slave with the recorded datagrams that address it.
  *
- * The model takes every write that the recorded slave took. It is done at once with what takes a
- * real slave a while, so polls are left out, and what they lead to is compared. */
+ * The model receives every write that the recorded slave accepted. It finishes at once what takes
+ * a real slave some time, so polling is ignored and only the final results are compared. */
 #pragma once
 
 #include "protocols/ethercat/slave.h"
@@ -12,12 +12,12 @@
 #define RECORDED_SII_SIZE 4096
 
 struct ec_state_watch {
-    bool known;       /* else the model takes over what the capture shows */
-    bool knows_code;  /* the model's AL status code is its own, or was taken over */
-    uint32_t earlier; /* a bit for each AL status that a slave may show until it has obeyed */
+    bool known;       /* if false, the model adopts the recorded state */
+    bool knows_code;  /* the model's AL status code can be compared */
+    uint32_t earlier; /* a bit for each AL status that is allowed during the transition */
     unsigned requested;
     int64_t requested_ns;
-    unsigned lagging; /* the latest status that was not yet the model's, and where it was read */
+    unsigned lagging; /* the latest status that lagged behind the model, and where it was read */
     struct place lagging_place;
 };
 
@@ -31,7 +31,7 @@ struct ec_mailbox_watch {
     struct ec_message request, modelled, recorded; /* the latest of each */
     bool asked;                                    /* since the latest recorded message */
     int64_t empty_ns;                              /* when the master last found nothing to read */
-    unsigned listed_index; /* how far the recorded object list has got; 0 outside of one */
+    unsigned listed_index; /* the last index of the recorded object list; 0 outside a list */
     struct sdo_watch sdo;
     struct notices notices;
 };
@@ -42,10 +42,10 @@ struct ec_subject {
     struct whereabouts where;
     bool absent;
     unsigned fullest_counter;      /* of the datagrams that hold its inputs */
-    uint64_t clock_skew_ns;        /* the recorded slave's local time less the model's */
+    uint64_t clock_skew_ns;        /* the recorded slave's local time minus the model's */
     uint8_t written[EC_RAM_START]; /* which registers the capture has set */
     uint8_t time_offset[8];        /* as the master wrote it */
-    uint8_t answer[EC_MAX_FRAME];  /* the model's to the present datagram */
+    uint8_t answer[EC_MAX_FRAME];  /* the model's answer to the current datagram */
     struct ec_state_watch state;
     struct ec_sii_watch sii;
     struct ec_mailbox_watch mailbox;
@@ -58,14 +58,14 @@ void ec_subject_start(struct ec_subject *ec, struct subject *subject,
 void ec_subject_advance(struct ec_subject *ec);
 bool ec_subject_is_addressed(const struct ec_subject *ec, const struct ec_datagram *datagram);
 
-/* Gives the model a datagram for it, or with `as_write` the clock that another slave put in.
- * Returns what it adds to the working counter. */
+/* Runs a datagram on the model. With `as_write`, writes the data that another slave read (ARMW,
+ * FRMW). Returns the model's increment of the working counter. */
 unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagram, bool as_write);
 
 /* Runs and compares a physical datagram that no other slave took part in. */
 void ec_subject_take(struct ec_subject *ec, const struct ec_datagram *datagram);
 
-/* The replay's own write to the model's controller. */
+/* Writes to the model's ESC outside the recorded traffic. */
 void ec_subject_write(struct ec_subject *ec, unsigned address, uint64_t value, size_t size);
 void ec_subject_finish(struct ec_subject *ec);
 
@@ -86,7 +86,7 @@ void ec_state_compare(struct ec_subject *ec, const uint8_t *status, const uint8_
 /* Whether the recorded slave is known to be in the model's state. */
 bool ec_state_is_settled(const struct ec_subject *ec);
 
-/* Traffic shows that a slave of unknown state has come at least that far. */
+/* Call when traffic shows that a slave of unknown state has reached at least `state`. */
 void ec_state_infer(struct ec_subject *ec, enum ec_state state);
 void ec_state_close(struct ec_subject *ec);
 
@@ -100,7 +100,7 @@ void ec_sii_close(struct ec_subject *ec);
 /* Returns false, and does nothing, for a datagram that is not for a mailbox. */
 bool ec_mailbox_take(struct ec_subject *ec, const struct ec_datagram *datagram);
 
-/* Takes what the model has put into its mailbox. */
+/* Reads the messages that the model has put into its mailbox. */
 void ec_mailbox_collect(struct ec_subject *ec);
 
 /* ec_inputs.c */

@@ -50,7 +50,7 @@ void ec_survey_take(struct ec_survey *survey, const struct ec_returns *returns)
     }
 }
 
-/* In a capture that starts in mid-run, the stations are taken to rise along the cable. */
+/* Without a captured start-up, assume that station addresses increase along the cable. */
 static void place_stations(struct ec_survey *survey, size_t device_count)
 {
     size_t count = 0;
@@ -99,16 +99,16 @@ static bool fail_to_find(const struct ec_survey *survey, const struct device_con
                       config->identity.product_code, list);
 }
 
-static bool may_be(const struct surveyed_slave *slave, const struct device_config *config,
-                   bool all_modelled)
+static bool is_candidate(const struct surveyed_slave *slave, const struct device_config *config,
+                         bool all_modelled)
 {
     return !slave->is_taken &&
            (all_modelled || (get_le32(slave->identity) == config->identity.vendor_id &&
                              get_le32(slave->identity + 4) == config->identity.product_code));
 }
 
-static bool take_given(struct ec_survey *survey, const struct device_config *config,
-                       struct whereabouts *where, struct problem *problem)
+static bool claim_given_position(struct ec_survey *survey, const struct device_config *config,
+                                 struct whereabouts *where, struct problem *problem)
 {
     if (where->position == UNCHOSEN && where->station != UNCHOSEN &&
         survey->place_of[where->station] != 0) {
@@ -129,19 +129,19 @@ static bool take_given(struct ec_survey *survey, const struct device_config *con
     return true;
 }
 
-static bool find(struct ec_survey *survey, const struct device_config *config, bool all_modelled,
-                 struct whereabouts *where, struct problem *problem)
+static bool find_position(struct ec_survey *survey, const struct device_config *config,
+                          bool all_modelled, struct whereabouts *where, struct problem *problem)
 {
-    const bool is_told = where->station != UNCHOSEN || where->inputs != UNCHOSEN;
+    const bool has_address = where->station != UNCHOSEN || where->inputs != UNCHOSEN;
 
     for (size_t i = 0; i < survey->slave_count && where->position == UNCHOSEN; i++) {
-        if (may_be(&survey->slaves[i], config, all_modelled)) {
+        if (is_candidate(&survey->slaves[i], config, all_modelled)) {
             survey->slaves[i].is_taken = true;
             where->position = (int64_t)i;
         }
     }
     if (where->position == UNCHOSEN) {
-        return is_told || fail_to_find(survey, config, problem);
+        return has_address || fail_to_find(survey, config, problem);
     }
     for (size_t station = 0; station < COUNT_OF(survey->place_of); station++) {
         if (where->station == UNCHOSEN && survey->answers_unplaced[station] &&
@@ -164,13 +164,13 @@ bool ec_survey_place(struct ec_survey *survey, const struct plan *plan, struct w
                           count, survey->slave_count);
     }
     for (size_t i = 0; i < plan->device_count && done; i++) {
-        done = take_given(survey, &plan->devices[i].config, &where[i], problem);
+        done = claim_given_position(survey, &plan->devices[i].config, &where[i], problem);
     }
     for (size_t i = 0; i < plan->device_count && done; i++) {
         const struct device_config *config = &plan->devices[i].config;
 
         done = config->model->bus != BUS_ETHERCAT ||
-               find(survey, config, count == survey->slave_count, &where[i], problem);
+               find_position(survey, config, count == survey->slave_count, &where[i], problem);
     }
     return done;
 }

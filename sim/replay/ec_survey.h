@@ -1,4 +1,4 @@
-/* The first pass over an EtherCAT capture: who is on the cable, and which of them we model. */
+/* The first pass over an EtherCAT capture: finds the slaves, and matches them to the devices. */
 #pragma once
 
 #include "sim/bench/plan.h"
@@ -12,7 +12,7 @@ struct whereabouts {
 };
 
 struct ec_survey {
-    size_t slave_count; /* the most that any frame has passed */
+    size_t slave_count; /* the maximum over all frames */
     struct surveyed_slave {
         struct sii_reader sii;
         uint8_t identity[8]; /* vendor and product */
@@ -24,7 +24,6 @@ struct ec_survey {
 
 void ec_survey_take(struct ec_survey *survey, const struct ec_returns *returns);
 
-/* Completes the whereabouts of the plan's EtherCAT devices; `where` has an entry for every device.
- */
+/* Completes the locations of the EtherCAT devices. `where` has an entry for every device. */
 bool ec_survey_place(struct ec_survey *survey, const struct plan *plan, struct whereabouts *where,
                      struct problem *problem);
