@@ -20,25 +20,13 @@ enum {
     TYPE_IDENTITY = 0x23
 };
 
-void ec_coe_info_continue(struct ec_coe_info *info)
-{
-    const size_t room = ec_mailbox_capacity(info->mailbox) - EC_COE_HEADER - HEADER;
-    const size_t size = min_size(info->remaining, room & ~(size_t)1);
-
-    if (size > 0) {
-        uint8_t *body = ec_mailbox_answer_coe(info->mailbox, EC_COE_SDO_INFO, HEADER + size);
-
-        memcpy(body + HEADER, info->data + info->size - info->remaining, size);
-        info->remaining -= size;
-        body[0] = info->opcode | (info->remaining ? EC_INFO_MORE_FOLLOW : 0);
-        put_le(body + 2, (info->remaining + size - 1) / size, 2);
-    }
-}
-
 static bool is_listed(const struct od *od, const struct od_row *head, unsigned list)
 {
     unsigned flags = 0;
 
+    if (head->subindex != 0) {
+        return false;
+    }
     for (size_t i = 0; i < od_object_rows(od, head); i++) {
         flags |= head[i].flags;
     }
@@ -46,34 +34,55 @@ static bool is_listed(const struct od *od, const struct od_row *head, unsigned l
            (list == EC_LIST_BACKUP && flags & OD_STORED);
 }
 
-static uint8_t *put_indexes(uint8_t *at, const struct od *od, unsigned list)
+static size_t count_listed(const struct od *od, unsigned list)
 {
+    size_t count = 0;
+
     for (size_t i = 0; i < od->count; i++) {
-        if (od->rows[i].subindex == 0 && is_listed(od, &od->rows[i], list)) {
-            at = put_le(at, od->rows[i].index, 2);
-        }
+        count += is_listed(od, &od->rows[i], list);
     }
-    return at;
+    return count;
+}
+
+void ec_coe_info_continue(struct ec_coe_info *info)
+{
+    const size_t room = ec_mailbox_capacity(info->mailbox) - EC_COE_HEADER - HEADER;
+    const size_t size = min_size(info->remaining, room & ~(size_t)1);
+
+    if (size > 0) {
+        uint8_t *body = ec_mailbox_answer_coe(info->mailbox, EC_COE_SDO_INFO, HEADER + size);
+        const size_t copied = min_size(size, info->size - info->sent);
+        const struct od *od = info->context->od;
+
+        memcpy(body + HEADER, info->data + info->sent, copied);
+        info->sent += copied;
+        for (size_t at = copied; at < size && info->next_row < od->count; info->next_row++) {
+            if (is_listed(od, &od->rows[info->next_row], info->list)) {
+                put_le(body + HEADER + at, od->rows[info->next_row].index, 2);
+                at += 2;
+            }
+        }
+        info->remaining -= size;
+        body[0] = info->opcode | (info->remaining ? EC_INFO_MORE_FOLLOW : 0);
+        put_le(body + 2, (info->remaining + size - 1) / size, 2);
+    }
 }
 
 static uint8_t *put_list(uint8_t *at, const struct od *od, unsigned list)
 {
     at = put_le(at, list, 2);
     if (list != EC_LIST_COUNTS) {
-        return put_indexes(at, od, list);
+        return at;
     }
     for (list = EC_LIST_ALL; list <= EC_LIST_SETTINGS; list++) {
-        at = put_le(at, (uint64_t)(put_indexes(at, od, list) - at) / 2, 2);
+        at = put_le(at, count_listed(od, list), 2);
     }
     return at;
 }
 
 static uint8_t *put_name(uint8_t *at, const char *name)
 {
-    while (*name) {
-        *at++ = (uint8_t)*name++;
-    }
-    return at;
+    return mempcpy(at, name, strnlen(name, OD_MAX_VALUE_SIZE));
 }
 
 static unsigned object_type(const struct od_row *head, const struct od_row *last)
@@ -165,7 +174,10 @@ enum ec_mailbox_error ec_coe_info_serve(struct ec_coe_info *info, const struct e
         end = put_le(info->data, result, 4);
     }
     info->size = (size_t)(end - info->data);
-    info->remaining = info->size;
+    info->list = info->opcode == EC_INFO_LIST ? get_le16(info->data) : EC_LIST_COUNTS;
+    info->sent = 0;
+    info->next_row = 0;
+    info->remaining = info->size + 2 * count_listed(info->context->od, info->list);
     ec_coe_info_continue(info);
     return EC_MAILBOX_OK;
 }

@@ -25,13 +25,17 @@ enum {
     EC_LIST_SETTINGS
 };
 
-/* An answer that goes out in as many fragments as it needs. */
+/* The response, sent in fragments: `data`, then for an object list the indexes, which are read
+ * from the dictionary for each fragment. */
 struct ec_coe_info {
     const struct ec_context *context;
     struct ec_mailbox *mailbox;
     uint8_t opcode;
-    size_t size, remaining;
-    uint8_t data[2 + 2 * OD_MAX_ROWS];
+    unsigned list;
+    size_t size, sent; /* of `data` */
+    size_t remaining;  /* of the whole response */
+    size_t next_row;
+    uint8_t data[64 + OD_MAX_VALUE_SIZE];
 };
 
 /* The request starts after the CoE header. */
