@@ -18,7 +18,9 @@ static int64_t signed_in_width(const struct esc *esc, uint64_t difference)
 
 static uint64_t offset_of(const struct esc *esc)
 {
-    return get_le(esc->memory + EC_REG_TIME_OFFSET, 8);
+    const uint8_t *offset = esc->memory + EC_REG_TIME_OFFSET;
+
+    return get_le32(offset) | (uint64_t)get_le32(offset + 4) << 32;
 }
 
 uint64_t esc_dc_system_time(const struct esc *esc, int64_t local_ns)

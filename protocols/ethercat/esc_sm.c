@@ -235,7 +235,9 @@ bool esc_sm_is_full(struct esc *esc, unsigned number)
     return esc_sm_registers(esc, number)[EC_SM_STATUS] & EC_SM_FULL;
 }
 
-void esc_sm_publish(struct esc *esc, unsigned number, const uint8_t *data, size_t size)
+/* Flattened because it runs in each cycle. */
+__attribute__((flatten)) void esc_sm_publish(struct esc *esc, unsigned number, const uint8_t *data,
+                                             size_t size)
 {
     const struct esc_sm_setup setup = esc_sm_setup(esc, number);
 
