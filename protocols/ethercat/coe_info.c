@@ -3,18 +3,12 @@
 #include <string.h>
 
 enum {
-    HEADER = 4
-};
-enum {
+    HEADER = 4,
     WITH_DEFAULT = 0x10,
     WITH_MINIMUM = 0x20,
-    WITH_MAXIMUM = 0x40
-};
-enum {
+    WITH_MAXIMUM = 0x40,
     ACCESS_TXPDO = 0x80,
-    ACCESS_BACKUP = 0x100
-};
-enum {
+    ACCESS_BACKUP = 0x100,
     CODE_VAR = 7,
     TYPE_PDO_MAPPING = 0x21,
     TYPE_IDENTITY = 0x23

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "protocols/ethercat/coe_faults.h"
 #include "protocols/od/sdo_command.h"
 
 enum {
@@ -12,6 +11,50 @@ enum {
 static uint32_t address_of(const struct ec_coe_sdo *sdo)
 {
     return OD_ADDRESS(sdo->index, sdo->subindex);
+}
+
+static struct sdo_transfer transfer_of(const struct ec_coe_sdo *sdo, uint8_t command)
+{
+    const unsigned specifier = command & SDO_SPECIFIER;
+
+    return (struct sdo_transfer){.address = address_of(sdo),
+                                 .is_write = specifier == SDO_DOWNLOAD ||
+                                             specifier == SDO_DOWNLOAD_SEGMENT};
+}
+
+static struct sdo_interception fault_intercept(const struct ec_coe_sdo *sdo,
+                                               const struct ec_request *request)
+{
+    const uint8_t *body = request->data;
+    struct sdo_transfer transfer = transfer_of(sdo, body[0]);
+
+    if (transfer.is_write && body[0] & SDO_EXPEDITED) {
+        transfer.data = body + 4;
+        transfer.size = sdo_expedited_size(body[0], 4);
+    } else if (transfer.is_write && get_le32(body + 4) <= request->size - SDO_SIZE) {
+        transfer.data = body + SDO_SIZE;
+        transfer.size = get_le32(body + 4);
+    }
+    return sdo_faults_intercept(sdo->context->faults + EC_FAULT_SDO, &transfer, request->now_ns);
+}
+
+static void fault_alter_answer(struct ec_coe_sdo *sdo, const struct ec_request *request)
+{
+    const struct sdo_transfer transfer = transfer_of(sdo, request->data[0]);
+    const unsigned asked = request->data[0] & SDO_SPECIFIER;
+
+    if (sdo->mailbox->answer.size == 0) {
+        return;
+    }
+
+    const int64_t delay_ns = sdo_faults_alter_answer(
+        sdo->context->faults + EC_FAULT_SDO, &transfer,
+        asked == SDO_UPLOAD_SEGMENT || asked == SDO_DOWNLOAD_SEGMENT,
+        sdo->mailbox->answer.bytes + EC_MAILBOX_HEADER + EC_COE_HEADER, request->now_ns);
+
+    if (delay_ns >= 0) {
+        sdo->mailbox->held_until_ns = request->now_ns + delay_ns;
+    }
 }
 
 static size_t body_capacity(const struct ec_coe_sdo *sdo)
@@ -85,7 +128,10 @@ static enum od_abort upload(struct ec_coe_sdo *sdo, const struct ec_request *req
 {
     const struct od_row *row = NULL;
     enum od_abort result = find_row(sdo, &row);
-    const bool in_segments = ec_coe_fault_wants_segments(sdo->context, address_of(sdo));
+    const struct sdo_transfer transfer = transfer_of(sdo, SDO_UPLOAD);
+    /* A toggle fault needs a segmented transfer to act on. */
+    const bool in_segments =
+        sdo_fault_applies(sdo->context->faults[EC_FAULT_SDO + SDO_FAULT_TOGGLE], &transfer);
 
     report_request(sdo, request, result);
     if (result != OD_OK) {
@@ -219,8 +265,7 @@ static uint32_t begin_transfer(struct ec_coe_sdo *sdo, const struct ec_request *
 {
     begin(sdo, request->data);
 
-    const struct sdo_interception fault =
-        ec_coe_fault_intercept(sdo->context, address_of(sdo), request);
+    const struct sdo_interception fault = fault_intercept(sdo, request);
 
     if (fault.action == SDO_CARRY_OUT) {
         return (request->data[0] & SDO_SPECIFIER) == SDO_UPLOAD ? upload(sdo, request)
@@ -264,6 +309,6 @@ enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_r
     if (result != OD_OK) {
         ec_coe_sdo_abort(sdo, result, request->now_ns);
     }
-    ec_coe_fault_alter_answer(sdo->mailbox, address_of(sdo), request);
+    fault_alter_answer(sdo, request);
     return EC_MAILBOX_OK;
 }

@@ -94,6 +94,13 @@ static inline bool esc_sii_is_loaded(const struct esc *esc)
     return !(get_le16(esc->memory + EC_REG_SII_CONTROL) & EC_SII_NOT_LOADED);
 }
 
+static inline bool esc_has_station(const struct esc *esc, unsigned station)
+{
+    return station == get_le16(esc->memory + EC_REG_STATION) ||
+           (esc->memory[EC_REG_ALIAS_ENABLE] & 1 &&
+            station == get_le16(esc->memory + EC_REG_ALIAS));
+}
+
 void esc_set_link(struct esc *esc, enum ec_port port, bool up);
 
 /* Applies the loop control. A write to it takes effect after the frame has left. */

@@ -6,9 +6,7 @@
 
 enum {
     READS_EIGHT_BYTES = 0x0040,
-    CONFIGURATION_SIZE = 14
-};
-enum {
+    CONFIGURATION_SIZE = 14,
     OWNER_BITS = 0x03
 };
 

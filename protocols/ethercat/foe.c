@@ -5,9 +5,7 @@ enum {
     FOE_WRITE,
     FOE_DATA,
     FOE_ACKNOWLEDGE,
-    FOE_ERROR
-};
-enum {
+    FOE_ERROR,
     HEADER = 6
 };
 

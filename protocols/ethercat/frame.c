@@ -5,13 +5,29 @@
 enum {
     ETHERTYPE_VLAN = 0x8100,
     ETHERTYPE_IPV4 = 0x0800,
-    TYPE_DATAGRAMS = 1
-};
-enum {
+    TYPE_DATAGRAMS = 1,
     IPV4_HEADER = 20,
     IPV4_PLAIN = 0x45,
     IPV4_UDP = 17,
     UDP_HEADER = 8
+};
+
+const struct ec_command_info ec_commands[256] = {
+    [EC_NOP] = {EC_TO_NOBODY, 0},
+    [EC_APRD] = {EC_BY_POSITION, EC_READS},
+    [EC_APWR] = {EC_BY_POSITION, EC_WRITES},
+    [EC_APRW] = {EC_BY_POSITION, EC_READS | EC_WRITES},
+    [EC_FPRD] = {EC_BY_STATION, EC_READS},
+    [EC_FPWR] = {EC_BY_STATION, EC_WRITES},
+    [EC_FPRW] = {EC_BY_STATION, EC_READS | EC_WRITES},
+    [EC_BRD] = {EC_TO_ALL, EC_READS},
+    [EC_BWR] = {EC_TO_ALL, EC_WRITES},
+    [EC_BRW] = {EC_TO_ALL, EC_READS | EC_WRITES},
+    [EC_LRD] = {EC_BY_LOGICAL_ADDRESS, EC_READS},
+    [EC_LWR] = {EC_BY_LOGICAL_ADDRESS, EC_WRITES},
+    [EC_LRW] = {EC_BY_LOGICAL_ADDRESS, EC_READS | EC_WRITES},
+    [EC_ARMW] = {EC_BY_POSITION, EC_READS | EC_OTHERS_WRITE},
+    [EC_FRMW] = {EC_BY_STATION, EC_READS | EC_OTHERS_WRITE},
 };
 
 static unsigned get_be16(const uint8_t *bytes)

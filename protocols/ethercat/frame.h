@@ -33,14 +33,31 @@ enum ec_command {
     EC_FRMW,
 };
 
+enum ec_addressing {
+    EC_TO_NOBODY,
+    EC_BY_POSITION,
+    EC_BY_STATION,
+    EC_TO_ALL,
+    EC_BY_LOGICAL_ADDRESS
+};
+
+enum {
+    EC_READS = 1,
+    EC_WRITES = 2,
+    EC_OTHERS_WRITE = 4 /* slaves that are not addressed write */
+};
+
+/* By command byte. An unknown command has the values of EC_NOP. */
+extern const struct ec_command_info {
+    uint8_t addressing, action;
+} ec_commands[256];
+
 /* Offsets within a datagram, then the bits of its length word. */
 enum {
     EC_DATAGRAM_ADP = 2,
     EC_DATAGRAM_ADO = 4,
     EC_DATAGRAM_LENGTH = 6,
-    EC_DATAGRAM_IRQ = 8
-};
-enum {
+    EC_DATAGRAM_IRQ = 8,
     EC_LENGTH_MASK = 0x07FF,
     EC_CIRCULATED = 0x4000,
     EC_MORE_FOLLOW = 0x8000

@@ -6,9 +6,7 @@
 
 enum {
     EC_MIN_MAILBOX = 32,
-    EC_MAX_MAILBOX = 1024
-};
-enum {
+    EC_MAX_MAILBOX = 1024,
     EC_ASSIGN_SYNC0 = 0x0300
 };
 

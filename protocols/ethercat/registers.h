@@ -57,9 +57,7 @@ enum {
     EC_FMMU_COUNT = 3,
     EC_FMMU_SIZE = 16,
     EC_SM_COUNT = 4,
-    EC_SM_SIZE = 8
-};
-enum {
+    EC_SM_SIZE = 8,
     EC_MEMORY_SIZE = EC_RAM_START + 8 * 1024
 };
 

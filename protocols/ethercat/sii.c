@@ -1,6 +1,5 @@
 #include "protocols/ethercat/sii.h"
 
-#include <assert.h>
 #include <string.h>
 
 #include "protocols/crc.h"
@@ -10,16 +9,12 @@
 enum {
     PROTOCOL_COE = 0x04,
     PROTOCOL_FOE = 0x08,
-    MAX_STRINGS = 32
-};
-enum {
+    MAX_STRINGS = 32,
     COE_SDO = 0x01,
     COE_INFO = 0x02,
     COE_ASSIGN = 0x04,
     COE_CONFIG = 0x08,
-    COE_COMPLETE = 0x20
-};
-enum {
+    COE_COMPLETE = 0x20,
     FMMU_INPUTS = 2,
     FMMU_MAILBOX_STATE = 3,
     PDO_FIXED = 0x10,
@@ -39,7 +34,7 @@ static void put(struct builder *builder, uint64_t value, size_t size)
     builder->at = put_le(builder->at, value, size);
 }
 
-/* Strings count from 1. */
+/* Strings count from 1. Returns 0, which means no string, if the table is full. */
 static size_t string_number(struct builder *builder, const char *text)
 {
     size_t i = 0;
@@ -47,7 +42,9 @@ static size_t string_number(struct builder *builder, const char *text)
     while (i < builder->string_count && strcmp(builder->strings[i], text) != 0) {
         i++;
     }
-    assert(i < MAX_STRINGS);
+    if (i == MAX_STRINGS) {
+        return 0;
+    }
     builder->strings[i] = text;
     builder->string_count += i == builder->string_count;
     return i + 1;

@@ -55,7 +55,7 @@ static void act_on_control(struct ec_slave *slave, int64_t now_ns)
 
 static void advance_request(struct ec_slave *slave, int64_t now_ns)
 {
-    if (ec_state_request_advance(&slave->request, &slave->context, now_ns)) {
+    if (ec_state_request_advance(&slave->request, now_ns)) {
         act_on_control(slave, now_ns);
     }
 }
@@ -198,7 +198,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
         esc_update_ports(&slave->esc);
     }
     if (events & ESC_PDI_AL_CONTROL && esc_sii_is_loaded(&slave->esc) &&
-        ec_state_request_take(&slave->request, &slave->context, now_ns)) {
+        ec_state_request_take(&slave->request, now_ns)) {
         act_on_control(slave, now_ns);
     }
     if (events & ESC_PDI_SM_SETUP) {

@@ -7,18 +7,18 @@ void ec_state_request_reset(struct ec_state_request *request, const struct ec_co
     const bool is_slow = powered && fault_strikes(slow, now_ns);
 
     *request = (struct ec_state_request){
+        .context = context,
         .booting = is_slow || context->faults[EC_FAULT_NO_BOOT],
         .due_ns = is_slow ? now_ns + fault_number(slow, EC_KEY_BOOT_TIME) : TIME_NEVER};
 }
 
-static bool read_control(struct ec_state_request *request, const struct ec_context *context,
-                         int64_t now_ns)
+static bool read_control(struct ec_state_request *request, int64_t now_ns)
 {
-    struct fault *slow = context->faults[EC_FAULT_SLOW_STATE];
-    const unsigned control = context->esc->memory[EC_REG_AL_CONTROL];
+    struct fault *slow = request->context->faults[EC_FAULT_SLOW_STATE];
+    const unsigned control = request->context->esc->memory[EC_REG_AL_CONTROL];
     const unsigned target = control & EC_STATE_MASK;
 
-    context->esc->al_control_unread = false;
+    request->context->esc->al_control_unread = false;
 
     /* A master that repeats the request in each cycle must not restart the delay. */
     if (request->due_ns != TIME_NEVER && target == (request->control & EC_STATE_MASK)) {
@@ -26,23 +26,23 @@ static bool read_control(struct ec_state_request *request, const struct ec_conte
         return false;
     }
 
-    const bool is_slow = target != *context->state && ec_fault_strikes_state(slow, target, now_ns);
+    const bool is_slow =
+        target != *request->context->state && ec_fault_strikes_state(slow, target, now_ns);
 
     request->control = control;
     request->due_ns = is_slow ? now_ns + fault_number(slow, EC_KEY_BY) : TIME_NEVER;
     return !is_slow;
 }
 
-bool ec_state_request_take(struct ec_state_request *request, const struct ec_context *context,
-                           int64_t now_ns)
+bool ec_state_request_take(struct ec_state_request *request, int64_t now_ns)
 {
-    event_report(&context->events, now_ns, EVENT_AL_REQUEST, context->esc->al_control_offered, 0);
-    context->esc->al_control_unread = true;
-    return !request->booting && read_control(request, context, now_ns);
+    event_report(&request->context->events, now_ns, EVENT_AL_REQUEST,
+                 request->context->esc->al_control_offered, 0);
+    request->context->esc->al_control_unread = true;
+    return !request->booting && read_control(request, now_ns);
 }
 
-bool ec_state_request_advance(struct ec_state_request *request, const struct ec_context *context,
-                              int64_t now_ns)
+bool ec_state_request_advance(struct ec_state_request *request, int64_t now_ns)
 {
     if (request->due_ns <= now_ns) {
         request->due_ns = TIME_NEVER;
@@ -50,9 +50,10 @@ bool ec_state_request_advance(struct ec_state_request *request, const struct ec_
             return true;
         }
     }
-    if (request->booting && request->due_ns == TIME_NEVER && !context->faults[EC_FAULT_NO_BOOT]) {
+    if (request->booting && request->due_ns == TIME_NEVER &&
+        !request->context->faults[EC_FAULT_NO_BOOT]) {
         request->booting = false;
-        return context->esc->al_control_unread && read_control(request, context, now_ns);
+        return request->context->esc->al_control_unread && read_control(request, now_ns);
     }
     return false;
 }

@@ -7,17 +7,6 @@
 /* A copy of a request that comes later than this is a retry by the master. */
 #define DUPLICATE_WITHIN_NS (200 * NS_PER_US)
 
-static enum ec_addressing addressing_of(uint8_t command)
-{
-    static const uint8_t by_three[] = {EC_BY_POSITION, EC_BY_STATION, EC_TO_ALL,
-                                       EC_BY_LOGICAL_ADDRESS};
-
-    if (command == EC_ARMW || command == EC_FRMW) {
-        return command == EC_ARMW ? EC_BY_POSITION : EC_BY_STATION;
-    }
-    return command == EC_NOP || command > EC_LRW ? EC_TO_NOBODY : by_three[(command - 1) / 3];
-}
-
 static uint16_t adp_of(const uint8_t *datagram)
 {
     return get_le16(datagram + EC_DATAGRAM_ADP);
@@ -26,7 +15,9 @@ static uint16_t adp_of(const uint8_t *datagram)
 /* Whether each slave increments the datagram's address. */
 static bool counts_slaves(const uint8_t *datagram)
 {
-    return addressing_of(datagram[0]) == EC_BY_POSITION || addressing_of(datagram[0]) == EC_TO_ALL;
+    const enum ec_addressing addressing = ec_commands[datagram[0]].addressing;
+
+    return addressing == EC_BY_POSITION || addressing == EC_TO_ALL;
 }
 
 static const uint8_t *same_place_in_request(const struct ec_request_copy *request,
@@ -109,7 +100,7 @@ static bool is_copy_of(const struct ec_request_copy *copy, const struct recorded
 static void count_slaves(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
 {
     const uint16_t passed = (uint16_t)(adp_of(returned) - (sent ? adp_of(sent) : 0));
-    const bool is_exact = sent || addressing_of(returned[0]) == EC_TO_ALL;
+    const bool is_exact = sent || ec_commands[returned[0]].addressing == EC_TO_ALL;
     const bool shows_more =
         get_le16(ec_datagram_counter(returned)) > 0 && passed > returns->slave_count;
 
@@ -121,12 +112,11 @@ static void count_slaves(struct ec_returns *returns, uint8_t *returned, const ui
 /* `sent` is the same datagram in the request, or NULL. */
 static struct ec_datagram decode(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
 {
-    const uint8_t command = returned[0];
-    const bool shares_time = command == EC_ARMW || command == EC_FRMW;
-    struct ec_datagram datagram = {.addressing = addressing_of(command),
-                                   .reads = shares_time || command % 3 != EC_APWR,
-                                   .writes = !shares_time && command % 3 != EC_APRD,
-                                   .others_write = shares_time,
+    const struct ec_command_info *command = &ec_commands[returned[0]];
+    struct ec_datagram datagram = {.addressing = command->addressing,
+                                   .reads = command->action & EC_READS,
+                                   .writes = command->action & EC_WRITES,
+                                   .others_write = command->action & EC_OTHERS_WRITE,
                                    .target = adp_of(returned),
                                    .address = get_le16(returned + EC_DATAGRAM_ADO),
                                    .size = ec_datagram_length(returned),

@@ -5,14 +5,6 @@
 #include "sim/formats/recorded.h"
 #include "sim/replay/tally.h"
 
-enum ec_addressing {
-    EC_TO_NOBODY,
-    EC_BY_POSITION,
-    EC_BY_STATION,
-    EC_TO_ALL,
-    EC_BY_LOGICAL_ADDRESS
-};
-
 /* A returned datagram. */
 struct ec_datagram {
     enum ec_addressing addressing;

@@ -62,11 +62,11 @@ static const struct kind {
     const char *name;
 } kinds[] = {
     {EC_SII_GENERAL, 32, general_parts, "General"},
-    {40, 1, fmmu_parts, "FMMUs"},
+    {EC_SII_FMMUS, 1, fmmu_parts, "FMMUs"},
     {EC_SII_SYNC_MANAGERS, 8, sm_parts, "SyncManagers"},
-    {50, 8, pdo_parts, "TxPDOs"},
+    {EC_SII_TXPDOS, 8, pdo_parts, "TxPDOs"},
     {51, 8, pdo_parts, "RxPDOs"},
-    {60, 24, clock_parts, "Distributed clocks"},
+    {EC_SII_DC_MODES, 24, clock_parts, "Distributed clocks"},
 };
 
 /* An SII image. If `places` is set, only the words with a place are known. */

@@ -36,16 +36,12 @@ void ec_subject_advance(struct ec_subject *ec)
 
 bool ec_subject_is_addressed(const struct ec_subject *ec, const struct ec_datagram *datagram)
 {
-    const uint8_t *memory = ec->slave->esc.memory;
-
     if (datagram->addressing == EC_BY_POSITION) {
         return datagram->target == ec->where.position;
     }
     /* Any slave that has no station address yet may answer to 0. */
     return datagram->addressing == EC_BY_STATION && datagram->target != 0 &&
-           (datagram->target == get_le16(memory + EC_REG_STATION) ||
-            (memory[EC_REG_ALIAS_ENABLE] & 1 &&
-             datagram->target == get_le16(memory + EC_REG_ALIAS)));
+           esc_has_station(&ec->slave->esc, datagram->target);
 }
 
 unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagram, bool as_write)
