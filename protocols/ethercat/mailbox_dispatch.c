@@ -6,17 +6,19 @@ enum {
     CHANNEL_MASK = 0x3F
 };
 
-void ec_services_reset(struct ec_mailbox *mailbox, struct ec_services *services)
+void ec_services_reset(const struct ec_services *services)
 {
-    services->sdo.context = services->info.context = services->foe.context = mailbox->context;
-    services->sdo.mailbox = services->info.mailbox = services->foe.mailbox = mailbox;
-    services->sdo.transfer = EC_SDO_IDLE;
-    services->info.remaining = 0;
-    services->foe.open = false;
+    struct ec_mailbox *mailbox = services->mailbox;
+
+    services->sdo->context = services->info->context = services->foe->context = mailbox->context;
+    services->sdo->mailbox = services->info->mailbox = services->foe->mailbox = mailbox;
+    services->sdo->transfer = EC_SDO_IDLE;
+    services->info->remaining = 0;
+    services->foe->open = false;
     ec_mailbox_reset(mailbox);
 }
 
-static enum ec_mailbox_error serve_coe(struct ec_services *services,
+static enum ec_mailbox_error serve_coe(const struct ec_services *services,
                                        const struct ec_request *request)
 {
     if (request->size < EC_COE_HEADER) {
@@ -28,16 +30,16 @@ static enum ec_mailbox_error serve_coe(struct ec_services *services,
 
     switch (get_le16(request->data) >> 12) {
     case EC_COE_SDO_REQUEST:
-        return ec_coe_sdo_serve(&services->sdo, &body);
+        return ec_coe_sdo_serve(services->sdo, &body);
     case EC_COE_SDO_INFO:
-        return ec_coe_info_serve(&services->info, &body);
+        return ec_coe_info_serve(services->info, &body);
     default:
         return EC_MAILBOX_NO_SERVICE;
     }
 }
 
 static enum ec_mailbox_error dispatch(const struct ec_context *context,
-                                      struct ec_services *services, const uint8_t *bytes,
+                                      const struct ec_services *services, const uint8_t *bytes,
                                       int64_t now_ns)
 {
     const struct ec_request request = {bytes + EC_MAILBOX_HEADER, get_le16(bytes), now_ns};
@@ -53,13 +55,14 @@ static enum ec_mailbox_error dispatch(const struct ec_context *context,
         return serve_coe(services, &request);
     }
     if (type == EC_MAILBOX_FOE && context->application->files) {
-        return ec_foe_serve(&services->foe, &request);
+        return ec_foe_serve(services->foe, &request);
     }
     return EC_MAILBOX_NO_PROTOCOL;
 }
 
-static void take_request(struct ec_mailbox *mailbox, struct ec_services *services, int64_t now_ns)
+static void take_request(const struct ec_services *services, int64_t now_ns)
 {
+    struct ec_mailbox *mailbox = services->mailbox;
     const uint8_t *bytes = esc_sm_take(mailbox->context->esc, EC_SM_MAILBOX_OUT);
     const uint8_t counter = (bytes[EC_MAILBOX_TYPE] >> 4) & 7;
     const struct nvm *nvm = mailbox->context->esc->nvm;
@@ -84,9 +87,9 @@ static void take_request(struct ec_mailbox *mailbox, struct ec_services *service
     }
 }
 
-static bool answer_is_ready(struct ec_mailbox *mailbox, struct ec_services *services,
-                            int64_t now_ns)
+static bool answer_is_ready(const struct ec_services *services, int64_t now_ns)
 {
+    struct ec_mailbox *mailbox = services->mailbox;
     const enum nvm_outcome outcome =
         nvm_outcome(mailbox->context->esc->nvm, mailbox->store_revision);
 
@@ -95,35 +98,38 @@ static bool answer_is_ready(struct ec_mailbox *mailbox, struct ec_services *serv
     }
     mailbox->store_revision = 0;
     if (outcome == NVM_LOST && mailbox->answer.bytes[EC_MAILBOX_TYPE] == EC_MAILBOX_FOE) {
-        ec_foe_fail(&services->foe, EC_FOE_PROGRAMMING_FAILED);
+        ec_foe_fail(services->foe, EC_FOE_PROGRAMMING_FAILED);
     } else if (outcome == NVM_LOST) {
-        ec_coe_sdo_abort(&services->sdo, OD_ABORT_HARDWARE, now_ns);
+        ec_coe_sdo_abort(services->sdo, OD_ABORT_HARDWARE, now_ns);
     }
     return mailbox->held_until_ns == TIME_NEVER;
 }
 
-static void take_request_if_free(struct ec_mailbox *mailbox, struct ec_services *services,
-                                 int64_t now_ns)
+static void take_request_if_free(const struct ec_services *services, int64_t now_ns)
 {
+    struct ec_mailbox *mailbox = services->mailbox;
+
     if (mailbox->answer.size == 0 && esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_OUT)) {
         mailbox->serving_request = true;
-        take_request(mailbox, services, now_ns);
+        take_request(services, now_ns);
         mailbox->serving_request = false;
     }
 }
 
-void ec_services_serve(struct ec_mailbox *mailbox, struct ec_services *services, int64_t now_ns)
+void ec_services_serve(const struct ec_services *services, int64_t now_ns)
 {
+    struct ec_mailbox *mailbox = services->mailbox;
+
     if (*mailbox->context->state == EC_INIT || mailbox->serving_request ||
         mailbox->context->esc->pdi_events & ESC_PDI_SM_SETUP) {
         return;
     }
-    take_request_if_free(mailbox, services, now_ns);
+    take_request_if_free(services, now_ns);
     if (*mailbox->context->state != EC_INIT) {
-        ec_mailbox_refill(mailbox, answer_is_ready(mailbox, services, now_ns));
+        ec_mailbox_refill(mailbox, answer_is_ready(services, now_ns));
         if (mailbox->answer.size == 0) {
-            ec_coe_info_continue(&services->info);
+            ec_coe_info_continue(services->info);
         }
-        take_request_if_free(mailbox, services, now_ns);
+        take_request_if_free(services, now_ns);
     }
 }

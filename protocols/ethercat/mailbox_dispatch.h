@@ -6,13 +6,14 @@
 #include "protocols/ethercat/foe.h"
 
 struct ec_services {
-    struct ec_coe_sdo sdo;
-    struct ec_coe_info info;
-    struct ec_foe foe;
+    struct ec_mailbox *mailbox;
+    struct ec_coe_sdo *sdo;
+    struct ec_coe_info *info;
+    struct ec_foe *foe;
 };
 
 /* Drops all messages and transfers, except queued emergencies. Also call it before first use. */
-void ec_services_reset(struct ec_mailbox *mailbox, struct ec_services *services);
+void ec_services_reset(const struct ec_services *services);
 
 /* Takes a request if there is room for its answer, and refills SM1 if it is empty. */
-void ec_services_serve(struct ec_mailbox *mailbox, struct ec_services *services, int64_t now_ns);
+void ec_services_serve(const struct ec_services *services, int64_t now_ns);

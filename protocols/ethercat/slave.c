@@ -15,7 +15,7 @@ static void deactivate_unused_sms(struct ec_slave *slave)
     /* With an error the inputs stop too, so that the master's working counter shows it. */
     esc_sm_hold_off(esc, EC_SM_INPUTS, !ec_process_data_is_running(slave));
     if (slave->state == EC_INIT) {
-        ec_services_reset(&slave->mailbox, &slave->services);
+        ec_services_reset(&slave->services);
     }
 }
 
@@ -71,7 +71,7 @@ void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_r
                           const uint8_t vendor_data[5], int64_t now_ns)
 {
     ec_mailbox_queue_emergency(&slave->mailbox, code, error_register, vendor_data, now_ns);
-    ec_services_serve(&slave->mailbox, &slave->services, now_ns);
+    ec_services_serve(&slave->services, now_ns);
 }
 
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
@@ -93,11 +93,12 @@ void ec_slave_finish_setup(struct ec_slave *slave)
     slave->context.sms = slave->layout.sms;
     slave->context.faults = slave->faults;
     slave->mailbox.context = &slave->context;
+    slave->services = (struct ec_services){&slave->mailbox, &slave->sdo, &slave->info, &slave->foe};
     od_reset(slave->context.od);
     ec_sii_build(slave->esc.factory_sii, &slave->layout, slave->context.od);
     slave->supervision_ns = TIME_NEVER;
     slave->restart_ns = TIME_NEVER;
-    ec_services_reset(&slave->mailbox, &slave->services);
+    ec_services_reset(&slave->services);
     ec_state_request_reset(&slave->request, &slave->context, slave->powered, 0);
 }
 
@@ -171,7 +172,7 @@ void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns)
             ec_slave_follow_sync0(slave, due_ns);
             slave->context.application->supervise(slave->context.owner, due_ns);
         }
-        ec_services_serve(&slave->mailbox, &slave->services, due_ns);
+        ec_services_serve(&slave->services, due_ns);
     }
     slave->now_ns = max_i64(slave->now_ns, now_ns);
     if (slave->esc.sync0.running) {
@@ -212,5 +213,5 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
         }
     }
     esc_sii_poll(&slave->esc);
-    ec_services_serve(&slave->mailbox, &slave->services, now_ns);
+    ec_services_serve(&slave->services, now_ns);
 }

@@ -25,6 +25,9 @@ struct ec_slave {
     struct ec_layout layout;
     struct ec_mailbox mailbox;
     struct ec_services services;
+    struct ec_coe_sdo sdo;
+    struct ec_coe_info info;
+    struct ec_foe foe;
     struct fault *faults[EC_FAULT_COUNT];
 };
 

@@ -61,9 +61,8 @@ static void take_modelled(struct ec_subject *ec, const struct ec_message *messag
     if (service_of(message) == EC_COE_EMERGENCY) {
         notices_take(&watch->notices, NOTICE_EMERGENCY, false, body_of(message));
     } else if (is_sdo(message)) {
-        sdo_watch_modelled(
-            &watch->sdo, body_of(message),
-            (struct value){ec->slave->services.sdo.data, ec->slave->services.sdo.size});
+        sdo_watch_modelled(&watch->sdo, body_of(message),
+                           (struct value){ec->slave->sdo.data, ec->slave->sdo.size});
     } else if (watch->modelled.size == 0) { /* keep only the first fragment */
         watch->modelled = *message;
     }
