@@ -2,13 +2,11 @@
 version: 1
 name: A pulled drop cable
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: link-down}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
-  - expect: {state: operational, within: $recovery-time}
+  - do: $node-is-configured-again

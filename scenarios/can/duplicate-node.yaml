@@ -2,10 +2,8 @@
 version: 1
 name: A second node has the same node-ID
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: duplicate-node}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

@@ -2,10 +2,9 @@
 version: 1
 name: The node goes error passive
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
+  - do: $show-no-warning
   - fault: {device: encoder, kind: error-passive}
-  - expect: {that: $warning, within: $diagnosis-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}

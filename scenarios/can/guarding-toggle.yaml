@@ -2,11 +2,9 @@
 version: 1
 name: The guarding answer does not toggle
 tags: [canopen, eb360, eam580rs, can, guarding]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 virtual-master: {watch: guarding}
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: wrong-guarding-toggle}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

@@ -2,10 +2,8 @@
 version: 1
 name: The heartbeat stops
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: lost-heartbeat}
-  - expect: {that: $alarm, within: $diagnosis-time}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

@@ -2,12 +2,10 @@
 version: 1
 name: One heartbeat is lost
 tags: [canopen, eb360, eam580rs, can, tolerance]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: lost-heartbeat, count: 1}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-is-quiet
   - expect: {device: encoder, ended: lost-heartbeat, within: $diagnosis-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-is-still-watched

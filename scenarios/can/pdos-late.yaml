@@ -2,12 +2,10 @@
 version: 1
 name: The PDOs come late
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 parameters:
   delay: 300 ms
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: late-pdos, by: $delay}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

@@ -2,12 +2,12 @@
 version: 1
 name: The node falls silent
 tags: [canopen, eb360, eam580rs, can]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: silence}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful
   - clear: {device: encoder}
-  - expect: {that: $recovered, within: $recovery-time}
+  - do: $node-recovers
+  - do: $node-is-still-watched

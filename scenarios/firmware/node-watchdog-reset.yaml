@@ -2,11 +2,9 @@
 version: 1
 name: A running node boots
 tags: [canopen, eb360, eam580rs, firmware]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: watchdog-reset}
-  - expect: {that: $alarm, within: $reaction-time}
-  - expect: {state: operational, within: $recovery-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $node-is-configured-again

@@ -2,10 +2,8 @@
 version: 1
 name: An emergency that no manual lists
 tags: [canopen, eb360, eam580rs, firmware]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: emergency, code: 0xFF42, register: 0x81}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

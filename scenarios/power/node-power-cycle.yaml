@@ -3,13 +3,11 @@
 version: 1
 name: A power cycle of a running node
 tags: [canopen, eb360, eam580rs, power]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
-  - power: {device: encoder, state: off}
-  - expect: {that: $alarm, within: $reaction-time}
+  - do: $node-turns
+  - do: $node-loses-power
+  - do: $stay-distrustful
   - power: {device: encoder, state: on}
-  - expect: {state: operational, within: $recovery-time}
-  - expect: {that: $recovered, within: $recovery-time}
+  - do: $node-is-configured-again
+  - do: $node-is-still-watched

@@ -1,11 +1,11 @@
-# The encoder reports a position error, but that alone does not stop its SRDOs.
+# The encoder reports a position error, but that alone does not stop its SRDOs. The alarm stays in
+# 6503h after the emergency.
 version: 1
 name: An alarm while the SRDOs go on
 tags: [canopen, eam580rs, safety]
-bench: [../benches/eam580rs.yaml, ../benches/master.yaml]
+bench: [../benches/eam580rs.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: alarm, which: position-error-1}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
+  - do: $stay-distrustful

@@ -2,10 +2,8 @@
 version: 1
 name: The safety configuration is lost in operation
 tags: [canopen, eam580rs, safety]
-bench: [../benches/eam580rs.yaml, ../benches/master.yaml]
+bench: [../benches/eam580rs.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: invalid-configuration}
-  - expect: {that: $alarm, within: $safety-time}
+  - expect: {that: $encoder-alarm, within: $safety-time}

@@ -1,12 +1,19 @@
-# A busy bus can part the two frames. Within the validation time of 20 ms, that is no fault.
+# A busy bus can part the two frames. Within the validation time of 20 ms, that is no fault. The
+# delay grows in small steps, since each step also lengthens one cycle: 27 ms fits any safeguard
+# cycle time.
 version: 1
 name: Inverted frames come late, but in time
 tags: [canopen, eam580rs, safety, tolerance]
-bench: [../benches/eam580rs.yaml, ../benches/master.yaml]
+bench: [../benches/eam580rs.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
+  - fault: {device: encoder, kind: srdo-late, by: 2 ms}
+  - expect: {that: $alarm, never: 100 ms}
+  - fault: {device: encoder, kind: srdo-late, by: 4 ms}
+  - expect: {that: $alarm, never: 100 ms}
+  - fault: {device: encoder, kind: srdo-late, by: 6 ms}
+  - expect: {that: $alarm, never: 100 ms}
+  - fault: {device: encoder, kind: srdo-late, by: 8 ms}
+  - expect: {that: $alarm, never: 100 ms}
   - fault: {device: encoder, kind: srdo-late, by: 10 ms}
-  - expect: {that: $alarm, never: $quiet-time}
-  - expect: {state: operational, within: $recovery-time}
+  - do: $node-is-still-watched

@@ -1,11 +1,11 @@
-# The pair is sound, but the safeguard cycle time (SCT) has run out before it.
+# The pair is sound, but the safeguard cycle time (SCT) has run out before it. Set safeguard-cycle-
+# time to your master's.
 version: 1
 name: One pair comes too late
 tags: [canopen, eam580rs, safety]
-bench: [../benches/eam580rs.yaml, ../benches/master.yaml]
+bench: [../benches/eam580rs.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
-  - fault: {device: encoder, kind: srdo-overrun, by: 50 ms, count: 1}
-  - expect: {that: $alarm, within: $safety-time}
+  - do: $node-turns
+  - fault: {device: encoder, kind: srdo-overrun, by: $safeguard-cycle-time, count: 1}
+  - sleep: $safeguard-cycle-time
+  - expect: {that: $encoder-alarm, within: $safety-time}

@@ -2,8 +2,9 @@
 version: 1
 name: The node aborts every SDO
 tags: [canopen, eb360, eam580rs, sdo]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
   - fault: {device: encoder, kind: sdo-abort}
-  - expect: {that: $alarm, within: $give-up-time}
-  - expect: {state: operational, never: $quiet-time}
+  - do: $power-up
+  - do: $node-is-not-started
+  - do: $node-is-repaired

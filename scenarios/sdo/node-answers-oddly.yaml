@@ -2,11 +2,12 @@
 version: 1
 name: The node answers slowly and without sizes
 tags: [canopen, eb360, eam580rs, sdo, tolerance]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 parameters:
-  delay: 100 ms
+  delay: $sdo-timeout
 steps:
   - fault: {device: encoder, kind: sdo-delay, by: $delay}
   - fault: {device: encoder, kind: sdo-no-size}
-  - expect: {that: $alarm, never: $quiet-time}
-  - expect: {state: operational, within: $start-time}
+  - do: $power-up
+  - do: $node-runs
+  - do: $node-is-still-watched

@@ -2,11 +2,10 @@
 version: 1
 name: The battery runs low
 tags: [canopen, eb360, eam580rs, sensor, multiturn]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
+  - do: $show-no-warning
   - fault: {device: encoder, kind: battery-low}
-  - expect: {that: $warning, within: $diagnosis-time}
-  - expect: {state: operational, for: $quiet-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}
+  - expect: {device: encoder, state: operational, for: $quiet-time}

@@ -2,12 +2,10 @@
 version: 1
 name: A burst of noise on the position
 tags: [canopen, eb360, eam580rs, sensor]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 parameters:
   noise: 45 deg
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
   - fault: {device: encoder, kind: noise-burst, by: $noise, for: 300 ms}
-  - expect: {that: $alarm, within: $reaction-time}
+  - expect: {that: $encoder-alarm, within: $reaction-time}

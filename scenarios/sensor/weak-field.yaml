@@ -3,10 +3,9 @@
 version: 1
 name: The magnet of an EB360 drifts away
 tags: [canopen, eb360, sensor]
-bench: [../benches/eb360.yaml, ../benches/master.yaml]
+bench: [../benches/eb360.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
-  - wait: {state: operational, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - do: $node-turns
+  - do: $show-no-warning
   - fault: {device: encoder, kind: weak-field}
-  - expect: {that: $warning, within: $diagnosis-time}
+  - expect: {that: $encoder-warning, within: $diagnosis-time}

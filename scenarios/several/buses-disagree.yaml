@@ -3,12 +3,11 @@
 version: 1
 name: A safety encoder drifts from an EtherCAT encoder
 tags: [ethercat, canopen, several]
-bench: [../benches/both-buses.yaml, ../benches/master.yaml]
+bench: [../benches/both-buses.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 parameters:
   drift: 30 rpm
 steps:
-  - wait: {state: op, within: $start-time}
-  - move: {speed: $speed, over: $ramp-time}
-  - expect: {that: $alarm, never: $quiet-time}
+  - wait: {state: op, within: $start-time, meanwhile: $acknowledge}
+  - do: $node-turns
   - fault: {device: encoder, kind: position-drift, by: $drift}
   - expect: {that: $alarm, within: $diagnosis-time}

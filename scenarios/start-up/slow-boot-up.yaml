@@ -2,14 +2,18 @@
 version: 1
 name: A node that is slow to boot
 tags: [canopen, eb360, eam580rs, start-up, tolerance]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 parameters:
   delay: 950 ms
 steps:
   - fault: {device: encoder, kind: slow-boot, by: $delay}
-  # The fault acts at the next start.
-  - power: {device: encoder, state: off}
-  - sleep: 1 ms
-  - power: {device: encoder, state: on}
+  - do: $power-up
+  # A level is set until the node runs. Any other alarm is one too many.
+  - sleep: $reaction-time
+  - expect: {not: $alarm, within: $start-time, meanwhile: $acknowledge}
   - expect: {that: $alarm, never: $delay}
-  - expect: {state: operational, within: $start-time}
+  - do: $node-runs
+  - do: $node-is-quiet
+  # If its writes were lost, there is no heartbeat that it could miss.
+  - fault: {device: encoder, kind: lost-heartbeat}
+  - expect: {that: $encoder-alarm, within: $diagnosis-time}

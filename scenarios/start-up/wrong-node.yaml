@@ -2,9 +2,9 @@
 version: 1
 name: Another node than the project has
 tags: [canopen, eb360, eam580rs, start-up]
-bench: [../benches/canopen.yaml, ../benches/master.yaml]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
   - fault: {device: encoder, kind: wrong-identity}
-  - expect: {device: encoder, read: 1018h, within: $start-time}
-  - expect: {that: $alarm, within: $give-up-time}
-  - expect: {state: operational, never: $quiet-time}
+  - do: $power-up
+  - do: $node-is-not-started
+  - do: $node-is-repaired

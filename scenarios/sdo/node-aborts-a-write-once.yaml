@@ -1,0 +1,12 @@
+# The master may repeat the write or the whole start-up, but must not go on without it.
+version: 1
+name: The node aborts one write after a restart
+tags: [canopen, eb360, eam580rs, sdo]
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
+steps:
+  - do: $node-runs
+  - do: $node-is-quiet
+  - do: $node-loses-power
+  - fault: {device: encoder, kind: sdo-abort, only: writes, count: 1}
+  - power: {device: encoder, state: on}
+  - do: $node-is-configured-again
