@@ -14,11 +14,17 @@ enum {
     COLUMN_WIDTH = 11
 };
 
-/* A column for each line with an `expect` step that has a reaction time. */
+/* The steps of a `do` share a line. Their words may hold the value, so they go by their order. */
+struct column {
+    const json_t *expectation;
+    size_t rank; /* how many other expectations of its line came before its first */
+};
+
+/* A column for each `expect` step that has a reaction time. */
 struct layout {
     int value_width, verdict_width;
     size_t column_count;
-    const json_t *columns[MAX_COLUMNS];
+    struct column columns[MAX_COLUMNS];
 };
 
 static double line_number(const json_t *object)
@@ -26,19 +32,62 @@ static double line_number(const json_t *object)
     return json_number_at(object, "line");
 }
 
-static void add_columns(struct layout *layout, const json_t *expectations)
+static bool are_alike(const json_t *one, const json_t *other)
 {
+    return line_number(one) == line_number(other) &&
+           json_text_is(one, "expected", json_text_at(other, "expected"));
+}
+
+static struct column column_of(const json_t *expectations, const json_t *item)
+{
+    struct column column = {item, 0};
+
+    for (size_t i = 0; !are_alike(json_array_get(expectations, i), item); i++) {
+        column.rank += line_number(json_array_get(expectations, i)) == line_number(item);
+    }
+    return column;
+}
+
+static bool is_in_column(const json_t *expectations, const json_t *item, struct column column)
+{
+    return line_number(item) == line_number(column.expectation) &&
+           column_of(expectations, item).rank == column.rank;
+}
+
+/* The steps of a `do` before the first fault only start the master, and would fill the table. */
+static bool is_preparation(const json_t *result, const json_t *item)
+{
+    const json_t *expectations = json_object_get(result, "expectations");
+    const json_t *fault = json_array_get(json_object_get(result, "faults"), 0);
+
+    if (!fault || line_number(item) >= line_number(fault)) {
+        return false;
+    }
+    for (size_t i = 0; i < json_array_size(expectations); i++) {
+        const json_t *other = json_array_get(expectations, i);
+
+        if (line_number(other) == line_number(item) && !are_alike(other, item)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_columns(struct layout *layout, const json_t *result)
+{
+    const json_t *expectations = json_object_get(result, "expectations");
+
     for (size_t i = 0; i < json_array_size(expectations); i++) {
         const json_t *item = json_array_get(expectations, i);
         size_t place = 0;
 
         while (place < layout->column_count &&
-               line_number(layout->columns[place]) != line_number(item)) {
+               !is_in_column(expectations, item, layout->columns[place])) {
             place++;
         }
         if (expectation_has_reaction(item) && place == layout->column_count &&
-            place < MAX_COLUMNS) {
-            layout->columns[layout->column_count++] = item;
+            place < MAX_COLUMNS && !is_preparation(result, item)) {
+            layout->columns[layout->column_count++] = column_of(expectations, item);
         }
     }
 }
@@ -69,14 +118,15 @@ static struct layout lay_out(const json_t *rows, const char *name)
         layout.value_width = widen(layout.value_width, json_text_at(row, "value"));
         layout.verdict_width = widen(layout.verdict_width, verdict);
         for (size_t k = 0; k < json_array_size(results); k++) {
-            add_columns(&layout, json_object_get(json_array_get(results, k), "expectations"));
+            add_columns(&layout, json_array_get(results, k));
         }
     }
     return layout;
 }
 
 /* Over all repeats, and all laps of each. */
-static const char *longest_reaction(const json_t *results, double line, char text[TIME_WORDS_SIZE])
+static const char *longest_reaction(const json_t *results, struct column column,
+                                    char text[TIME_WORDS_SIZE])
 {
     double longest_s = -1;
 
@@ -86,7 +136,7 @@ static const char *longest_reaction(const json_t *results, double line, char tex
         for (size_t k = 0; k < json_array_size(expectations); k++) {
             const json_t *item = json_array_get(expectations, k);
 
-            if (expectation_has_reaction(item) && line_number(item) == line) {
+            if (expectation_has_reaction(item) && is_in_column(expectations, item, column)) {
                 longest_s = fmax(longest_s, json_number_at(item, "reaction_s"));
             }
         }
@@ -129,8 +179,7 @@ static void print_row(const struct layout *layout, const json_t *row)
            text);
     for (size_t i = 0; i < layout->column_count; i++) {
         printf("%*s", COLUMN_WIDTH,
-               longest_reaction(json_object_get(row, "results"), line_number(layout->columns[i]),
-                                text));
+               longest_reaction(json_object_get(row, "results"), layout->columns[i], text));
     }
     if (failure) {
         printf("  line %.0f: %s", line_number(failure), json_text_at(failure, "happened"));
@@ -148,7 +197,7 @@ static void print_rows(const json_t *rows, const char *name)
     printf("%*s  %-*s", layout.value_width, name,
            layout.column_count > 0 ? layout.verdict_width : 0, "verdict");
     for (size_t i = 0; i < layout.column_count; i++) {
-        snprintf(heading, sizeof heading, "line %.0f", line_number(layout.columns[i]));
+        snprintf(heading, sizeof heading, "line %.0f", line_number(layout.columns[i].expectation));
         printf("%*s", COLUMN_WIDTH, heading);
     }
     putchar('\n');
@@ -157,8 +206,9 @@ static void print_rows(const json_t *rows, const char *name)
     }
     putchar('\n');
     for (size_t i = 0; i < layout.column_count; i++) {
-        printf("Line %.0f is the reaction time of: %s\n", line_number(layout.columns[i]),
-               json_text_at(layout.columns[i], "expected"));
+        printf("Line %.0f is the reaction time of: %s\n",
+               line_number(layout.columns[i].expectation),
+               json_text_at(layout.columns[i].expectation, "expected"));
     }
 }
 

@@ -160,3 +160,14 @@ def test_a_sweep_shrinks_and_saves_a_scenario_with_steps_from_elsewhere(tmp_path
     again = run(tmp_path, "s-shrunk.yaml", "--virtual")
     assert again.verdicts == ["failed"], again.stderr
     assert again.results[0]["failure"]["expected"].endswith("at no time in 120 ms")
+
+
+def test_steps_that_share_a_line_have_a_column_each(tmp_path):
+    scenario = ("parameters: {n: 5}\n" + ON_ETHERCAT + "steps:\n"
+                "  - do: [expect: {state: op, within: 5 s}, expect: {output: ^ok, within: 5 s}]\n"
+                "  - fault: {kind: link-down, for: 100 ms}\n"
+                "  - do: [expect: {output: ^alarm, within: $n s},"
+                " expect: {output: ^ok, within: 5 s}]\n")
+    process = sweep(tmp_path, scenario, "--vary", "n=4..5", "--virtual")
+    assert re.findall(r"Line (\d) is the .*'(.*)'", process.stdout) == [
+        ("6", "^alarm"), ("6", "^ok")]
