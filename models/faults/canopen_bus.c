@@ -1,5 +1,6 @@
 /* Faults of a CANopen node's cable, its controller and its cyclic frames. */
 #include "models/faults/canopen.h"
+#include "models/faults/effects.h"
 
 void canopen_fill_slot(const struct fault_kind *kind, struct device *device, struct fault *fault,
                        int64_t now_ns)
@@ -37,7 +38,7 @@ const struct fault_kind canopen_bus_faults[] = {
      CANOPEN_SLOT(CO_FAULT_DROP_FRAMES)},
     {"silence", STAGE_CAN, FAULT_LASTS,
      "The node sends nothing. It still receives and executes commands, and detects no error.",
-     CANOPEN_SLOT(CO_FAULT_SILENCE)},
+     .effect = &when_node_sends, CANOPEN_SLOT(CO_FAULT_SILENCE)},
     {"lost-heartbeat", STAGE_CAN, FAULT_STRIKES,
      "Heartbeats, or answers to node guarding, are left out. All other frames are sent.",
      "heartbeats", CANOPEN_SLOT(CO_FAULT_LOST_HEARTBEAT)},

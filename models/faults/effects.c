@@ -183,6 +183,7 @@ const struct fault_effect when_safeop_is_used = {NULL, safeop_is_used,
                                                  "the master did not request SAFEOP"};
 const struct fault_effect when_clock_is_used = {NULL, clock_is_used,
                                                 "the master did not use the distributed clock"};
+const struct fault_effect when_node_sends = {NULL, NULL, "the node had nothing to send"};
 
 const struct fault_effect *fault_effect_of(const struct fault_kind *kind)
 {

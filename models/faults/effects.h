@@ -18,13 +18,13 @@ struct fault_sample {
 
 struct fault_effect {
     angle (*measure)(const struct device *device, int64_t now_ns); /* optional */
-    bool (*has_acted)(const struct fault_sample *sample);
+    bool (*has_acted)(const struct fault_sample *sample); /* NULL if the stack counts the hits */
     const char *otherwise; /* why it has not acted, although the device had power */
 };
 
 extern const struct fault_effect when_switched_on, when_shaft_moves, when_rotor_moves,
     when_bit_differs, when_battery_is_used, when_identity_is_read, when_sii_is_read, when_booting,
-    when_in_op, when_safeop_is_used, when_clock_is_used;
+    when_in_op, when_safeop_is_used, when_clock_is_used, when_node_sends;
 
 /* The kind's own; or by default, that the device has power. */
 const struct fault_effect *fault_effect_of(const struct fault_kind *kind);

@@ -18,15 +18,14 @@ static struct fault_tally *tally_of(const struct injector *injector, size_t devi
 
 static uint64_t uncounted_hits(const struct injection *injection)
 {
-    const bool per_event = injection->order.kind->nature == FAULT_STRIKES;
-
-    return (per_event ? injection->fault.strikes : injection->has_acted) - injection->counted_hits;
+    return injection->fault.strikes + injection->has_acted - injection->counted_hits;
 }
 
 static void take_sample(const struct injector *injector, struct injection *injection,
                         struct fault_sample sample)
 {
     const struct fault_order *order = &injection->order;
+    const struct fault_effect *effect = fault_effect_of(order->kind);
 
     sample.device = injector->bench->devices[order->device];
     sample.fault = &injection->fault;
@@ -34,9 +33,9 @@ static void take_sample(const struct injector *injector, struct injection *injec
     if (order->record) {
         order->record->had_power |= sample.device->powered;
     }
-    if (order->kind->nature != FAULT_STRIKES && !injection->has_acted &&
+    if (order->kind->nature != FAULT_STRIKES && effect->has_acted && !injection->has_acted &&
         sample.now_ns >= injection->fault.since_ns) {
-        injection->has_acted = fault_effect_of(order->kind)->has_acted(&sample);
+        injection->has_acted = effect->has_acted(&sample);
     }
 }
 

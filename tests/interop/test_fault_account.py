@@ -55,6 +55,7 @@ CASES = [
     (ACURO, [RUNS, fault("no-boot")], "did not boot"),
     (EB360, [RUNS, fault("no-boot")], "did not boot"),
     (EB360, [RUNS, fault("no-boot"), OFF, ON, "sleep: 2 s"], 1),
+    (EB360, [RUNS, "sleep: 0.4 ms", fault("silence, for: 1 us")], "nothing to send"),
     (EB360, [RUNS, fault("slow-boot")], "no boots"),
     (ACURO, [fault("fall-out-of-op")], "not in OP"),
     (EB360, [RUNS, fault("fall-out-of-op")], 1),
