@@ -8,6 +8,7 @@
 
 #define MAX_DEVICES 4096
 #define MAX_SHAFTS 1024
+#define ANY_DEVICE SIZE_MAX /* in place of a device's number */
 #define DEFAULT_SHAFT "shaft"
 
 /* A value that the user has not given, and that plan_complete chooses. */

@@ -133,7 +133,7 @@ static void reply_with_outcome(struct job *job)
     json_t *reply = json_pack("{sb so}", "ok", true, "time_s", json_seconds(outcome->time_ns));
 
     if (outcome->step) {
-        json_t *details = outcome_json(outcome, request->dispatcher->plan, "");
+        json_t *details = outcome_json(outcome, "");
 
         if (!outcome->passed) {
             json_object_update_new(

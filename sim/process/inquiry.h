@@ -30,3 +30,7 @@ void inquiry_open(struct inquiry *inquiry, const struct watch *watch);
 bool inquiry_review(struct inquiry *inquiry);
 
 void inquiry_close(struct inquiry *inquiry);
+
+/* For a condition's `check`. */
+void inquiry_judge(struct inquiry *inquiry, bool holds, int64_t time_ns);
+void inquiry_fail(struct inquiry *inquiry, const struct problem *problem);

@@ -4,6 +4,7 @@
 
 #include "sim/report/report.h"
 #include "sim/text/json_text.h"
+#include "sim/watch/condition_table.h"
 
 /* An EtherCAT master that sends nothing for so long has stopped. */
 #define SILENCE_IN_CYCLES 10
@@ -58,22 +59,12 @@ static bool awaits_reaction(const struct step *step)
         return false;
     }
     if (condition->negated) { /* an alarm that has to go is no reaction, but leaving OP is */
-        return condition->kind == CONDITION_STATE || condition->kind == CONDITION_CYCLING ||
-               condition->kind == CONDITION_ALIVE;
+        return condition->type == &state_condition || condition->type == &cycling_condition ||
+               condition->type == &alive_condition;
     }
-    switch (condition->kind) {
-    case CONDITION_STATE:
-        return condition->subject != STATE_OP || condition->error == ERROR_SHOWN;
-    case CONDITION_HIT:
-    case CONDITION_CYCLING:
-    case CONDITION_CONFIGURED:
-    case CONDITION_CYCLE:
-    case CONDITION_GAP:
-    case CONDITION_NO_FINDING:
-        return false;
-    default:
-        return true;
-    }
+    return condition->type == &state_condition
+               ? condition->subject != STATE_OP || condition->error == ERROR_SHOWN
+               : !condition_has(condition, CONDITION_NORMAL_OPERATION);
 }
 
 static bool has_expectation_between(const json_t *result, const json_t *first, const json_t *second)

@@ -11,6 +11,7 @@
 #include "sim/scenario/performance.h"
 #include "sim/setup/setup.h"
 #include "sim/text/json_text.h"
+#include "sim/watch/condition_table.h"
 
 #define MASTERS_GRACE_NS (2 * NS_PER_S)
 
@@ -103,7 +104,7 @@ static bool plug_in(struct staging *staging, struct problem *problem)
 
 static bool is_about_exit(const struct condition *condition)
 {
-    return condition->kind == CONDITION_EXIT;
+    return condition->type == &exit_condition;
 }
 
 static void perform(struct staging *staging)
@@ -156,7 +157,7 @@ static void stage(struct staging *staging)
 
 static bool reads_lines(const struct condition *condition)
 {
-    return condition->kind == CONDITION_OUTPUT;
+    return condition->type == &output_condition;
 }
 
 /* Why the scenario cannot run here, or NULL. */

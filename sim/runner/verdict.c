@@ -7,6 +7,7 @@
 #include "sim/runner/idle_faults.h"
 #include "sim/text/json_text.h"
 #include "sim/text/time_words.h"
+#include "sim/watch/condition_table.h"
 
 struct evidence {
     struct trial *trial;
@@ -32,11 +33,11 @@ void verdict_pronounce(struct trial *trial, enum verdict verdict, json_t *reason
 }
 
 /* The step's condition, if it asks for that to come about or to hold; or NULL. */
-static const struct condition *wish_of(const struct step *step, enum condition_kind kind)
+static const struct condition *wish_of(const struct step *step, const struct condition_type *type)
 {
     const struct condition *condition = &step->watch.condition;
 
-    return (step->kind == STEP_WAIT || step->kind == STEP_EXPECT) && condition->kind == kind &&
+    return (step->kind == STEP_WAIT || step->kind == STEP_EXPECT) && condition->type == type &&
                    (step->watch.manner == MANNER_NEVER) == condition->negated
                ? condition
                : NULL;
@@ -45,7 +46,7 @@ static const struct condition *wish_of(const struct step *step, enum condition_k
 static bool expects_exit(const struct steps *steps, int status)
 {
     for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
-        const struct condition *exit = wish_of(step, CONDITION_EXIT);
+        const struct condition *exit = wish_of(step, &exit_condition);
 
         if (exit && status >= exit->low && status <= exit->high) {
             return true;
@@ -57,7 +58,7 @@ static bool expects_exit(const struct steps *steps, int status)
 static bool expects_finding(const struct steps *steps, const char *id)
 {
     for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
-        const struct condition *finding = wish_of(step, CONDITION_FINDING);
+        const struct condition *finding = wish_of(step, &finding_condition);
 
         if (finding && (finding->any || strcmp(finding->text, id) == 0)) {
             return true;
@@ -124,7 +125,7 @@ static json_t *find_unexpected_finding(const struct evidence *evidence)
 
 static bool is_about_exit(const struct condition *condition)
 {
-    return condition->kind == CONDITION_EXIT;
+    return condition->type == &exit_condition;
 }
 
 /* What fails a scenario beside its steps, or NULL. A crash says more than the step that it broke.

@@ -1,8 +1,14 @@
 #include "sim/scenario/census.h"
 
-void census_init(struct census *census, const struct plan *plan)
+#include <string.h>
+
+#include "models/catalogue.h"
+#include "sim/text/suggest.h"
+
+void census_init(struct census *census, const struct plan *plan, const char *const *doubtful)
 {
     *census = (struct census){.plan = plan,
+                              .doubtful = doubtful,
                               .has_bus = {[BUS_ETHERCAT] = plan_count_on(plan, BUS_ETHERCAT) > 0,
                                           [BUS_CANOPEN] = plan_count_on(plan, BUS_CANOPEN) > 0}};
     shaft_init(&census->shaft, 0, 0, NULL);
@@ -38,4 +44,118 @@ bool census_has_number(struct census *census, size_t device, uint32_t address)
         made->device ? od_find(&made->device->od, address >> 8, address & 0xFF) : NULL;
 
     return !made->device || (row && od_is_number(row));
+}
+
+bool take_device(const struct census *census, struct fields *fields, size_t *number)
+{
+    const struct field *field = take_field(fields, "device");
+    const char *name = field_text(fields, field);
+
+    if (!field || (name && plan_find_device(census->plan, name, number, fields->source->problem))) {
+        return true;
+    }
+
+    bool reported = false;
+
+    for (size_t i = 0; name && census->doubtful && census->doubtful[i]; i++) {
+        reported |= strcmp(census->doubtful[i], name) == 0;
+    }
+    if (!reported) {
+        fields_blame(fields, field);
+    }
+    fields_abandon(fields);
+    return false;
+}
+
+bool need_device(const struct census *census, struct fields *fields, size_t *number)
+{
+    const struct plan *plan = census->plan;
+
+    *number = *number == ANY_DEVICE && plan->device_count == 1 ? 0 : *number;
+    if (*number == ANY_DEVICE) {
+        fields_fail(fields, NULL, "%s needs a 'device'%s%s", fields->what,
+                    plan->device_count > 0 ? ", as in device: " : ", and the bench has none",
+                    plan->device_count > 0 ? plan->devices[0].config.name : "");
+        fields_abandon(fields);
+    }
+    return *number != ANY_DEVICE;
+}
+
+/* The default shaft always exists, so a step that forgets its `shaft` would move it unseen. */
+static bool all_devices_sit_elsewhere(const struct plan *plan)
+{
+    for (size_t i = 0; i < plan->device_count; i++) {
+        if (plan->devices[i].shaft == 0) {
+            return false;
+        }
+    }
+    return plan->device_count > 0;
+}
+
+void take_shaft(const struct census *census, struct fields *fields, size_t *number)
+{
+    const struct field *field = take_field(fields, "shaft");
+    const char *name = field_text(fields, field);
+
+    if (name && !plan_find_shaft(census->plan, name, number, fields->source->problem)) {
+        fields_blame(fields, field);
+    }
+    if (!field && all_devices_sit_elsewhere(census->plan)) {
+        fields_fail(fields, NULL, "no device sits on the default shaft; add 'shaft: %s'",
+                    census->plan->shafts[census->plan->devices[0].shaft].name);
+    }
+}
+
+static const struct fault_kind *find_kind(const struct device_config *config,
+                                          struct suggestion *suggestion)
+{
+    const struct fault_kind *kind = NULL;
+
+    for (size_t i = 0; (kind = fault_kind_of(config, i)); i++) {
+        if (strcasecmp(kind->name, suggestion->typed) == 0) {
+            break;
+        }
+        suggestion_offer(suggestion, kind->name);
+    }
+    return kind;
+}
+
+bool has_fault_kind(const struct device_config *config, const char *name)
+{
+    return find_kind(config, &(struct suggestion){.typed = name}) != NULL;
+}
+
+static const struct model *model_with_kind(const char *name)
+{
+    const struct model *model = NULL;
+
+    for (size_t i = 0; (model = catalogue_model(i)); i++) {
+        struct device_config config = {.model = model};
+
+        model->set_defaults(model, &config);
+        if (has_fault_kind(&config, name)) {
+            break;
+        }
+    }
+    return model;
+}
+
+const struct fault_kind *take_fault_kind(struct fields *fields, const char *key,
+                                         const struct device_config *config)
+{
+    const struct field *field = take_field(fields, key);
+    struct suggestion suggestion = {.typed = field_text(fields, field)};
+    const struct fault_kind *kind = suggestion.typed ? find_kind(config, &suggestion) : NULL;
+    const struct model *other =
+        suggestion.typed && !kind ? model_with_kind(suggestion.typed) : NULL;
+
+    if (other) {
+        fields_fail(fields, field,
+                    "'%s' cannot happen to %s, but to a %s; 'encsim devices %s' lists what can",
+                    suggestion.typed, config->name, other->name, config->model->name);
+    } else if (suggestion.typed && !kind) {
+        fields_fail(fields, field, "there is no fault '%s'; did you mean '%s'?", suggestion.typed,
+                    suggestion.nearest);
+    }
+    return kind;
 }

@@ -1,32 +1,28 @@
 /* What the readers of the conditions share. */
 #pragma once
 
-#include "sim/scenario/step_reading.h"
+#include "sim/scenario/census.h"
+#include "sim/watch/condition.h"
 
 struct reading_condition {
-    const struct reading_step *step;
+    struct census *census;
     struct fields *fields;
     const struct field *field; /* the one that says which condition it is */
     const char *text;
     struct condition *condition;
 };
 
+/* Whether the text is `any`, which it notes in the condition. */
+bool is_any(const struct reading_condition *in);
+
 /* Whether the device, or without one any device, is on that bus. */
 bool concerns_bus(const struct reading_condition *in, enum bus_kind bus);
+void need_bus(const struct reading_condition *in, enum bus_kind bus, bool of_device);
+
 void take_subject(const struct reading_condition *in, int64_t max);
-
-/* For a key that takes true or false. */
-void take_negation(const struct reading_condition *in);
-
-/* wire_read.c */
-void read_register(const struct reading_condition *in);
-void read_can(const struct reading_condition *in);
-void read_outputs(const struct reading_condition *in);
-void read_cycling(const struct reading_condition *in);
-void read_cycle(const struct reading_condition *in);
-
-/* outside_read.c */
-void read_output(const struct reading_condition *in);
-void read_command(const struct reading_condition *in);
+void take_negation(const struct reading_condition *in); /* from true or false */
+void take_tolerance(const struct reading_condition *in);
 void take_exit_status(const struct reading_condition *in);
-void read_alive(const struct reading_condition *in);
+
+void warn_of_typographic_quotes(const struct reading_condition *in, const char *text);
+void warn_of_unused_device(const struct reading_condition *in);

@@ -1,10 +1,14 @@
 #include "sim/scenario/director.h"
 
+#include "sim/watch/condition_table.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 /* So that a repeat of steps that take no time cannot hold up the bus. */
 #define SHORTEST_LAP_NS NS_PER_MS
+
+const struct condition_type status_condition = {.traits = CONDITION_EXTERNAL};
 
 static bool trigger_is_for(const struct trigger *trigger, size_t device,
                            const struct fault_kind *kind)
@@ -118,7 +122,7 @@ static bool pause_until(struct sequence *sequence, int64_t time_ns, int64_t now_
 {
     if (time_ns > now_ns) {
         begin_watch(sequence,
-                    (struct watch){.condition = {.kind = CONDITION_TIME, .time_ns = time_ns},
+                    (struct watch){.condition = {.type = &time_condition, .time_ns = time_ns},
                                    .deadline_ns = TIME_NEVER},
                     now_ns);
     }
@@ -127,7 +131,7 @@ static bool pause_until(struct sequence *sequence, int64_t time_ns, int64_t now_
 
 static int64_t limit_of(const struct sequence *sequence, const struct step *step)
 {
-    return step->duration_ns == TIME_NEVER && step->watch.condition.kind != CONDITION_TIME
+    return step->duration_ns == TIME_NEVER && step->watch.condition.type != &time_condition
                ? sequence->patience_ns
                : step->duration_ns;
 }
@@ -137,7 +141,7 @@ static void resume_at(struct sequence *sequence, int64_t time_ns, int64_t now_ns
 {
     sequence->current = NULL;
     begin_watch(sequence,
-                (struct watch){.condition = {.kind = CONDITION_TIME, .time_ns = time_ns},
+                (struct watch){.condition = {.type = &time_condition, .time_ns = time_ns},
                                .deadline_ns = TIME_NEVER},
                 now_ns);
 }
@@ -232,10 +236,9 @@ static bool perform(struct sequence *sequence, const struct step *step, int64_t 
         watch_for(sequence, step, now_ns);
         return true;
     case STEP_STATUS:
-        begin_watch(
-            sequence,
-            (struct watch){.condition.kind = CONDITION_STATUS_SHOWN, .deadline_ns = TIME_NEVER},
-            now_ns);
+        begin_watch(sequence,
+                    (struct watch){.condition.type = &status_condition, .deadline_ns = TIME_NEVER},
+                    now_ns);
         return true;
     case STEP_REPEAT:
         sequence->laps[sequence->depth++] = (struct lap){sequence->next, step->times, now_ns};
@@ -329,8 +332,8 @@ static void read_ahead(struct sequence *sequence, const struct step *step)
     if (step->kind != STEP_WAIT && step->kind != STEP_EXPECT) {
         return;
     }
-    sequence->expects_exit |= condition->kind == CONDITION_EXIT;
-    if (condition->kind == CONDITION_OUTPUTS) {
+    sequence->expects_exit |= condition->type == &exit_condition;
+    if (condition->type == &outputs_condition) {
         watcher_track_outputs(&sequence->director->watcher, condition);
     }
 }

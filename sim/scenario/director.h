@@ -7,6 +7,9 @@
 
 #define MAX_TRIGGERS 128
 
+/* What a `status` step asks for. */
+extern const struct condition_type status_condition;
+
 struct trigger {
     struct watch watch;
     struct fault_order order;

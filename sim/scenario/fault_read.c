@@ -2,65 +2,9 @@
 
 #include <string.h>
 
-#include "models/catalogue.h"
 #include "sim/scenario/fault_warnings.h"
-#include "sim/text/suggest.h"
 
 #define SHORTEST_REPEAT_NS NS_PER_MS
-
-static const struct fault_kind *find_kind(const struct device_config *config,
-                                          struct suggestion *suggestion)
-{
-    const struct fault_kind *kind = NULL;
-
-    for (size_t i = 0; (kind = fault_kind_of(config, i)); i++) {
-        if (strcasecmp(kind->name, suggestion->typed) == 0) {
-            break;
-        }
-        suggestion_offer(suggestion, kind->name);
-    }
-    return kind;
-}
-
-bool has_fault_kind(const struct device_config *config, const char *name)
-{
-    return find_kind(config, &(struct suggestion){.typed = name}) != NULL;
-}
-
-static const struct model *model_with_kind(const char *name)
-{
-    const struct model *model = NULL;
-
-    for (size_t i = 0; (model = catalogue_model(i)); i++) {
-        struct device_config config = {.model = model};
-
-        model->set_defaults(model, &config);
-        if (has_fault_kind(&config, name)) {
-            break;
-        }
-    }
-    return model;
-}
-
-const struct fault_kind *take_fault_kind(struct fields *fields, const char *key,
-                                         const struct device_config *config)
-{
-    const struct field *field = take_field(fields, key);
-    struct suggestion suggestion = {.typed = field_text(fields, field)};
-    const struct fault_kind *kind = suggestion.typed ? find_kind(config, &suggestion) : NULL;
-    const struct model *other =
-        suggestion.typed && !kind ? model_with_kind(suggestion.typed) : NULL;
-
-    if (other) {
-        fields_fail(fields, field,
-                    "'%s' cannot happen to %s, but to a %s; 'encsim devices %s' lists what can",
-                    suggestion.typed, config->name, other->name, config->model->name);
-    } else if (suggestion.typed && !kind) {
-        fields_fail(fields, field, "there is no fault '%s'; did you mean '%s'?", suggestion.typed,
-                    suggestion.nearest);
-    }
-    return kind;
-}
 
 static bool parse_measure(const struct fault_key *key, const char *text, double *value,
                           struct problem *problem)

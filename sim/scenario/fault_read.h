@@ -4,12 +4,6 @@
 #include "sim/bench/injector.h"
 #include "sim/scenario/fields.h"
 
-bool has_fault_kind(const struct device_config *config, const char *name);
-
-/* The device's kind of fault that the field names; or NULL. */
-const struct fault_kind *take_fault_kind(struct fields *fields, const char *key,
-                                         const struct device_config *config);
-
 /* Takes the kind's own keys, and those that say when and how long. Set the order's kind first. */
 void take_fault_order(struct fields *fields, const struct device_config *config,
                       struct fault_order *order);

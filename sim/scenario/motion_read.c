@@ -7,34 +7,9 @@
 static const struct physical_key torque_key = {"torque", DIMENSION_TORQUE, "Nm", -1e9, 1e9, 0,
                                                NULL};
 
-/* The default shaft always exists, so a step that forgets its `shaft` would move it unseen. */
-static bool all_devices_sit_elsewhere(const struct plan *plan)
-{
-    for (size_t i = 0; i < plan->device_count; i++) {
-        if (plan->devices[i].shaft == 0) {
-            return false;
-        }
-    }
-    return plan->device_count > 0;
-}
-
-void take_shaft(const struct reading_step *in, struct fields *fields, size_t *number)
-{
-    const struct field *field = take_field(fields, "shaft");
-    const char *name = field_text(fields, field);
-
-    if (name && !plan_find_shaft(in->plan, name, number, fields->source->problem)) {
-        fields_blame(fields, field);
-    }
-    if (!field && all_devices_sit_elsewhere(in->plan)) {
-        fields_fail(fields, NULL, "no device sits on the default shaft; add 'shaft: %s'",
-                    in->plan->shafts[in->plan->devices[0].shaft].name);
-    }
-}
-
 static void take_moved_shaft(struct reading_step *in, bool integrated)
 {
-    take_shaft(in, &in->fields, &in->step->shaft);
+    take_shaft(in->census, &in->fields, &in->step->shaft);
     in->plan->shafts[in->step->shaft].integrated |= integrated;
 }
 
@@ -267,7 +242,7 @@ void read_set(struct reading_step *in)
 {
     struct step *step = in->step;
 
-    if (!take_device(in, &in->fields, &step->device)) {
+    if (!take_device(in->census, &in->fields, &step->device)) {
         return;
     }
     if (step->device != ANY_DEVICE) {
@@ -291,8 +266,8 @@ void read_power(struct reading_step *in)
 
     in->step->kind = STEP_POWER;
     in->step->on = state % 2;
-    if (take_device(in, &in->fields, &in->step->device)) {
+    if (take_device(in->census, &in->fields, &in->step->device)) {
         fields_require(&in->fields, has_state, "a 'state', which is on or off");
-        need_device(in, &in->fields, &in->step->device);
+        need_device(in->census, &in->fields, &in->step->device);
     }
 }

@@ -1,25 +1,23 @@
 #include "sim/scenario/outcome_json.h"
 
 #include "sim/text/json_text.h"
+#include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
 /* What held at the first look may have held for long; only a state knows since when. An exit may
  * be older than the action. */
 static bool is_reaction(const struct watch *watch)
 {
-    const enum condition_kind kind = watch->condition.kind;
-    const bool looked_at = kind == CONDITION_OBJECT || kind == CONDITION_CYCLE ||
-                           kind == CONDITION_POSITION || kind == CONDITION_CONFIGURED ||
-                           kind == CONDITION_POSITION_KEPT || kind == CONDITION_CYCLING ||
-                           watch->condition.negated;
+    const struct condition *condition = &watch->condition;
+    const bool start_unknown =
+        condition_has(condition, CONDITION_START_UNKNOWN) || condition->negated;
 
-    return watch->manner == MANNER_WITHIN && kind != CONDITION_TIME && kind != CONDITION_ENDED &&
-           kind != CONDITION_HIT && kind != CONDITION_NO_FINDING && kind != CONDITION_ALIVE &&
-           !(looked_at && watch->met_ns == watch->began_ns) &&
-           !(kind == CONDITION_EXIT && watch->met_ns < watch->since_ns);
+    return watch->manner == MANNER_WITHIN && !condition_has(condition, CONDITION_NO_REACTION) &&
+           !(start_unknown && watch->met_ns == watch->began_ns) &&
+           !(condition->type == &exit_condition && watch->met_ns < watch->since_ns);
 }
 
-json_t *outcome_json(const struct outcome *outcome, const struct plan *plan, const char *happened)
+json_t *outcome_json(const struct outcome *outcome, const char *happened)
 {
     const struct watch *watch = &outcome->watch;
     const struct step *step = outcome->step;
@@ -27,8 +25,8 @@ json_t *outcome_json(const struct outcome *outcome, const struct plan *plan, con
     char explanation[WORDS_SIZE] = "the bench has too many faults at once; clear some";
 
     if (step->kind != STEP_FAULT) {
-        watch_describe(watch, outcome->limit_ns, plan, expected);
-        watch_explain(watch, plan, explanation);
+        watch_describe(watch, outcome->limit_ns, expected);
+        watch_explain(watch, explanation);
     }
 
     json_t *object = json_pack("{sI ss so sb so}", "line", (json_int_t)step->line, "step",

@@ -12,6 +12,7 @@
 #include "sim/scenario/outcome_json.h"
 #include "sim/scenario/set_points.h"
 #include "sim/text/json_text.h"
+#include "sim/watch/condition_table.h"
 
 /* In a test, no wait goes on for ever. */
 #define TEST_PATIENCE_NS (60 * NS_PER_S)
@@ -176,7 +177,7 @@ static void take_question(struct step_runner *runner)
     struct performance *performance = runner->performance;
 
     atomic_store(&runner->asked, false);
-    if (runner->question.condition.kind != CONDITION_STATUS_SHOWN) {
+    if (runner->question.condition.type != &status_condition) {
         inquiry_open(&runner->inquiry, &runner->question);
         return;
     }
@@ -241,8 +242,7 @@ static void add_notes(const struct performance *performance, json_t *notes)
 static void note_failure(struct performance *performance)
 {
     const struct outcome *failed = &performance->failed;
-    json_t *outcome =
-        outcome_json(failed, performance->plan, performance->failed_runner->inquiry.happened);
+    json_t *outcome = outcome_json(failed, performance->failed_runner->inquiry.happened);
 
     performance->failure =
         performance_failure(performance, failed->step->line, json_text_at(outcome, "expected"),
@@ -277,7 +277,7 @@ static void take_outcomes(struct performance *performance)
     struct outcome outcome;
 
     while (ring_pop(&performance->outcomes, &outcome)) {
-        json_t *item = outcome_json(&outcome, performance->plan, "");
+        json_t *item = outcome_json(&outcome, "");
         char text[2 * WORDS_SIZE];
 
         if (performance->kind == PERFORMANCE_LIVE && !performance->plug.engine->quiet) {
@@ -397,7 +397,7 @@ static void close_performance(struct plug *plug)
 
 static bool is_any_condition(const struct condition *condition)
 {
-    return condition->kind != CONDITION_TIME;
+    return condition->type != &time_condition;
 }
 
 static bool open_sockets(struct engine *engine, struct scenario *scenario, struct problem *problem)

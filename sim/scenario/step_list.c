@@ -167,10 +167,9 @@ bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, s
                 enum step_origin origin, const char *const *doubtful)
 {
     struct census census;
-    struct reading_step in = {
-        .plan = plan, .census = &census, .origin = origin, .doubtful = doubtful};
+    struct reading_step in = {.plan = plan, .census = &census, .origin = origin};
 
-    census_init(&census, plan);
+    census_init(&census, plan, doubtful);
 
     const size_t first = steps->count;
     const bool sound = read_lists(steps, source, node, &in);

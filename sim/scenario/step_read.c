@@ -6,41 +6,7 @@
 #include "sim/scenario/step_reading.h"
 #include "sim/scenario/variables.h"
 #include "sim/text/suggest.h"
-
-bool take_device(const struct reading_step *in, struct fields *fields, size_t *number)
-{
-    const struct field *field = take_field(fields, "device");
-    const char *name = field_text(fields, field);
-
-    if (!field || (name && plan_find_device(in->plan, name, number, fields->source->problem))) {
-        return true;
-    }
-
-    bool reported = false;
-
-    for (size_t i = 0; name && in->doubtful && in->doubtful[i]; i++) {
-        reported |= strcmp(in->doubtful[i], name) == 0;
-    }
-    if (!reported) {
-        fields_blame(fields, field);
-    }
-    fields_abandon(fields);
-    return false;
-}
-
-bool need_device(const struct reading_step *in, struct fields *fields, size_t *number)
-{
-    const struct plan *plan = in->plan;
-
-    *number = *number == ANY_DEVICE && plan->device_count == 1 ? 0 : *number;
-    if (*number == ANY_DEVICE) {
-        fields_fail(fields, NULL, "%s needs a 'device'%s%s", fields->what,
-                    plan->device_count > 0 ? ", as in device: " : ", and the bench has none",
-                    plan->device_count > 0 ? plan->devices[0].config.name : "");
-        fields_abandon(fields);
-    }
-    return *number != ANY_DEVICE;
-}
+#include "sim/watch/condition_table.h"
 
 /* The field holds a step, a list of steps, or the name of a parameter that does. */
 static void take_inner_steps(struct reading_step *in, struct fields *fields,
@@ -137,7 +103,7 @@ static void read_wait(struct reading_step *in)
     step->watch.condition.device = ANY_DEVICE;
     take_time_limit(in, "within");
     take_meanwhile(in);
-    take_condition(in, &in->fields, &step->watch.condition);
+    take_condition(in->census, &in->fields, &step->watch.condition);
 }
 
 static void read_expect(struct reading_step *in)
@@ -160,22 +126,24 @@ static void read_expect(struct reading_step *in)
         }
     }
     take_meanwhile(in);
-    take_condition(in, fields, &step->watch.condition);
+    take_condition(in->census, fields, &step->watch.condition);
 
-    const enum condition_kind kind = condition->kind;
-    const bool passes_by = kind == CONDITION_POSITION || kind == CONDITION_GAP;
+    const bool is_momentary = condition_happens(condition) ||
+                              condition_has(condition, CONDITION_MOMENTARY) ||
+                              condition->type == &exit_condition;
 
     if (given > 1) {
         fields_fail(fields, NULL, "give one of 'within', 'never' and 'for'");
-    } else if (kind == CONDITION_TIME) {
+    } else if (condition->type == &time_condition) {
         fields_fail(fields, NULL, "a time always comes; use a wait step");
-    } else if (step->watch.manner == MANNER_FOR &&
-               (condition_happens(condition) || passes_by || kind == CONDITION_EXIT)) {
+    } else if (step->watch.manner == MANNER_FOR && is_momentary) {
         fields_fail(fields, NULL, "this happens, and does not last; use 'within' or 'never'");
     } else if (step->watch.manner == MANNER_NEVER && step->duration_ns == 0) {
         fields_fail(fields, NULL, "'never' needs a time above 0, as in never: 2 s");
+    } else if (condition->negated && condition->cyclic && step->duration_ns == 0) {
+        fields_fail(fields, NULL, "the next frame needs a time, as in within: 1 s");
     }
-    fields_require(fields, given > 0 || !(passes_by || kind == CONDITION_OUTPUTS),
+    fields_require(fields, given > 0 || !condition_has(condition, CONDITION_NEEDS_TIME),
                    "a time for this, as in within: 1 s");
 }
 
@@ -187,7 +155,7 @@ static void read_trigger(struct reading_step *in, const struct field *when)
     in->step->fault.has_trigger = true;
     trigger->device = in->step->device;
     fields_open(&fields, in->fields.source, when->value, "a trigger");
-    take_condition(in, &fields, trigger);
+    take_condition(in->census, &fields, trigger);
     if (condition_is_outside(trigger)) {
         fields_fail(&fields, NULL,
                     "a trigger watches the bench alone; put a wait step before the fault");
@@ -207,7 +175,8 @@ static void read_fault(struct reading_step *in)
     struct fault_order *order = &step->fault.order;
 
     step->kind = STEP_FAULT;
-    if (!take_device(in, fields, &step->device) || !need_device(in, fields, &step->device)) {
+    if (!take_device(in->census, fields, &step->device) ||
+        !need_device(in->census, fields, &step->device)) {
         return;
     }
 
@@ -234,7 +203,8 @@ static void read_clear(struct reading_step *in)
     const char *name = field_text(&in->fields, take_field(&in->fields, "kind"));
 
     step->kind = STEP_CLEAR;
-    if (!take_device(in, &in->fields, &step->device) || !name || in->plan->device_count == 0) {
+    if (!take_device(in->census, &in->fields, &step->device) || !name ||
+        in->plan->device_count == 0) {
         return;
     }
 

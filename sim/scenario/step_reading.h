@@ -18,25 +18,12 @@ struct reading_step {
     struct plan *plan;
     struct census *census;
     enum step_origin origin;
-    const char *const *doubtful;
     bool in_repeat, in_meanwhile;
     struct inner_steps inner; /* of a repeat, a do or a meanwhile */
 };
 
-/* Leaves *number alone if the field is absent. Returns false if it names no device. */
-bool take_device(const struct reading_step *in, struct fields *fields, size_t *number);
-
-/* Where one device is needed and none was named: the only one. Otherwise fails. */
-bool need_device(const struct reading_step *in, struct fields *fields, size_t *number);
-
-void take_shaft(const struct reading_step *in, struct fields *fields, size_t *number);
-
 /* Takes the fields that describe a shaft's mechanics. Returns whether there were any. */
 bool take_rotor(struct fields *fields, struct rotor *rotor);
-
-/* Its `device` is the one that it concerns unless the fields name another. */
-void take_condition(const struct reading_step *in, struct fields *fields,
-                    struct condition *condition);
 
 /* Leaves the step's own fields in `in`. */
 bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node);

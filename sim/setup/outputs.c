@@ -9,6 +9,7 @@
 #include "sim/capture/capture.h"
 #include "sim/text/path.h"
 #include "sim/text/run_files.h"
+#include "sim/watch/condition_table.h"
 
 static bool has_content(const char *path)
 {
@@ -45,7 +46,7 @@ void outputs_note_inputs(const struct options *options, const struct scenario *s
         const struct step *step = &steps->list[i];
 
         if ((step->kind == STEP_WAIT || step->kind == STEP_EXPECT) &&
-            step->watch.condition.kind == CONDITION_COMMAND && step->watch.condition.text) {
+            step->watch.condition.type == &command_condition && step->watch.condition.text) {
             note_shell_line(step->watch.condition.text);
         }
     }

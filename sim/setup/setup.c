@@ -12,6 +12,7 @@
 #include "sim/setup/outputs.h"
 #include "sim/state/keeper.h"
 #include "sim/text/run_files.h"
+#include "sim/watch/condition_table.h"
 
 struct spec_range {
     const char *const *specs;
@@ -83,7 +84,7 @@ bool setup_check_settings(const struct overrides *overrides, const bool *known,
 
 static bool needs_a_master(const struct condition *condition)
 {
-    return condition->kind == CONDITION_OUTPUT || condition_needs_process(condition);
+    return condition->type == &output_condition || condition_needs_process(condition);
 }
 
 int setup_load_live(struct setup *setup, const struct options *options, const char *const *fallback)

@@ -12,7 +12,8 @@ struct stimulus {
 };
 
 struct happening {
-    enum condition_kind kind;
+    const struct condition_type *type; /* of the conditions that it can meet */
+    bool is_can_frame;
     uint32_t subject, size;
     size_t device;  /* ANY_DEVICE for a frame */
     uint64_t value; /* data; for a register, the command and above it the slave's address */
@@ -48,6 +49,3 @@ const struct happening *happenings_find(const struct happenings *happenings,
 
 bool happening_meets(const struct happening *happening, const struct condition *condition,
                      const struct bench *bench);
-
-/* Whether the number fits in `size` bytes, signed or not, and is then the low bytes of `bits`. */
-bool number_has_bits(int64_t number, uint64_t bits, size_t size);

@@ -1,4 +1,5 @@
 /* The master's output image, as far as steps ask about it. */
+#include "sim/watch/condition_table.h"
 #include "sim/watch/watcher.h"
 
 static bool are_alike(const struct output_track *track, const struct condition *condition)
@@ -78,7 +79,7 @@ void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_n
         }
     }
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
-        if (watch->condition.kind == CONDITION_OUTPUTS && watch->met_ns == TIME_NEVER &&
+        if (watch->condition.type == &outputs_condition && watch->met_ns == TIME_NEVER &&
             watch_covers(watch, now_ns) && take_bytes(&watch->condition, datagram, &bytes)) {
             watch->has_seen = true;
             watch->seen = (int64_t)bytes;

@@ -1,4 +1,5 @@
 /* How the watcher learns what happens: from events and frames, on the bus path. */
+#include "sim/watch/condition_table.h"
 #include "sim/watch/watcher.h"
 
 /* After so long without its datagram, a cycle is told by another. */
@@ -10,7 +11,7 @@ static bool ends_watch(const struct watcher *watcher, struct watch *watch,
 {
     const struct condition *condition = &watch->condition;
 
-    if (condition->cyclic && happening->kind == CONDITION_CAN &&
+    if (condition->cyclic && happening->type == &can_condition &&
         happening->subject == condition->subject) {
         watch->has_seen = true;
         watch->seen = (int64_t)happening->value;
@@ -35,10 +36,10 @@ static void note(struct watcher *watcher, struct happening happening)
     }
 }
 
-static void look_soon(struct watcher *watcher, enum condition_kind kind, int64_t now_ns)
+static void look_soon(struct watcher *watcher, const struct condition_type *type, int64_t now_ns)
 {
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
-        if (watch->condition.kind == kind) {
+        if (watch->condition.type == type) {
             watch->look_ns = min_i64(watch->look_ns, now_ns);
             watcher->timer.due_ns = min_i64(watcher->timer.due_ns, now_ns);
         }
@@ -50,7 +51,7 @@ static void note_state(struct watcher *watcher, const struct device *device,
 {
     watcher->notes[device->number].state_since_ns = event->time_ns;
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
-        if (watch->condition.kind == CONDITION_STATE && watch->met_ns == TIME_NEVER) {
+        if (watch->condition.type == &state_condition && watch->met_ns == TIME_NEVER) {
             watch_look_at_state(watcher, watch, event->kind == EVENT_POWER ? NULL : device, event);
         }
     }
@@ -68,7 +69,7 @@ static void note_fault(struct watcher *watcher, const struct event *event)
             watch->stimulus = watcher->latest;
         }
     }
-    look_soon(watcher, CONDITION_ENDED, event->time_ns);
+    look_soon(watcher, &ended_condition, event->time_ns);
 }
 
 static void note_finding(struct watcher *watcher, const struct device *device, const char *id)
@@ -99,7 +100,7 @@ static int64_t time_on_the_wire(struct watcher *watcher, const struct device *de
 static void note_event(struct watcher *watcher, const struct device *device,
                        const struct event *event)
 {
-    struct happening happening = {.kind = CONDITION_REQUEST,
+    struct happening happening = {.type = &request_condition,
                                   .subject = event->subject,
                                   .device = device ? device->number : ANY_DEVICE,
                                   .time_ns = event->time_ns};
@@ -127,18 +128,18 @@ static void note_event(struct watcher *watcher, const struct device *device,
         happening.subject = state_from_command(event->subject);
         break;
     case EVENT_OBJECT_READ:
-        happening.kind = CONDITION_READ;
+        happening.type = &sdo_read_condition;
         break;
     case EVENT_OBJECT_WRITE:
-        happening.kind = CONDITION_WRITE;
+        happening.type = &sdo_write_condition;
         happening.value = (uint64_t)event->value;
         break;
     case EVENT_EMERGENCY:
-        happening.kind = CONDITION_EMERGENCY;
+        happening.type = &emergency_condition;
         break;
     case EVENT_FINDING:
         note_finding(watcher, device, event->name);
-        happening.kind = CONDITION_FINDING;
+        happening.type = &finding_condition;
         happening.name = event->name;
         break;
     default:
@@ -166,7 +167,7 @@ static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_n
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
         const struct condition *condition = &watch->condition;
 
-        if (condition->kind != CONDITION_GAP || condition->bus != bus ||
+        if (condition->type != &gap_condition || condition->bus != bus ||
             watch->met_ns != TIME_NEVER) {
             continue;
         }
@@ -198,7 +199,7 @@ static void see_input_reads(struct watcher *watcher, int64_t now_ns)
         }
     }
     for (struct watch *watch = watcher->watches; watch && any; watch = watch->next) {
-        if (watch->condition.kind == CONDITION_CYCLING && watch->met_ns == TIME_NEVER &&
+        if (watch->condition.type == &cycling_condition && watch->met_ns == TIME_NEVER &&
             now_ns >= watch->began_ns) {
             watch_look_at_cycling(watcher, watch, now_ns);
         }
@@ -227,11 +228,11 @@ static void see_registers(struct watcher *watcher, const uint8_t *datagram, int6
                                   .time_ns = now_ns};
 
     if (both || command % 3 == EC_APRD) {
-        happening.kind = CONDITION_READ_REGISTER;
+        happening.type = &register_read_condition;
         note(watcher, happening);
     }
     if (both || command % 3 == EC_APWR) {
-        happening.kind = CONDITION_WRITE_REGISTER;
+        happening.type = &register_write_condition;
         note(watcher, happening);
     }
 }
@@ -279,7 +280,8 @@ static void see_can(void *owner, const struct co_frame *frame, bool incoming, in
     if (bus->count > 0 && frame->id == (bus->nodes[0]->sync_id & CO_MAX_ID) && !frame->remote) {
         count_beat(watcher, BUS_CANOPEN, now_ns);
     }
-    note(watcher, (struct happening){.kind = CONDITION_CAN,
+    note(watcher, (struct happening){.type = &can_condition,
+                                     .is_can_frame = true,
                                      .subject = frame->id | (frame->remote ? CAN_REMOTE_FLAG : 0),
                                      .size = frame->remote ? 0 : frame->size,
                                      .device = ANY_DEVICE,

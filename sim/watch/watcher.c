@@ -16,6 +16,48 @@ void watch_meet(struct watcher *watcher, struct watch *watch, int64_t time_ns)
     }
 }
 
+void watch_judge(struct watcher *watcher, struct watch *watch, bool holds, int64_t time_ns)
+{
+    if (holds != watch_seeks_false(watch)) {
+        watch_meet(watcher, watch, time_ns);
+    }
+}
+
+/* Without a device it is about all of them, as a state is. */
+void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
+                         bool (*fits)(struct watcher *watcher, struct watch *watch, size_t device,
+                                      int64_t now_ns))
+{
+    const struct condition *condition = &watch->condition;
+    const bool all = condition->device == ANY_DEVICE;
+    const bool one_suffices = one_device_suffices(watch);
+    const size_t end = all ? watcher->bench->device_count : condition->device + 1;
+    bool holds = !one_suffices;
+
+    for (size_t i = all ? 0 : condition->device; i < end && holds != one_suffices; i++) {
+        if (!condition_has(condition, CONDITION_ETHERCAT_ONLY) ||
+            watcher->bench->devices[i]->slave) {
+            watch->seen_device = i;
+            holds = fits(watcher, watch, i, now_ns);
+        }
+    }
+    watch_judge(watcher, watch, holds, now_ns);
+}
+
+static void poll_condition(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+{
+    const struct condition_type *type = watch->condition.type;
+
+    watch->look_ns = type->poll ? now_ns + LOOK_EVERY_NS : TIME_NEVER;
+    if (type->poll) {
+        type->poll(watcher, watch, now_ns);
+    } else if (watch->manner == MANNER_FOR && !condition_is_outside(&watch->condition) &&
+               now_ns == watch->deadline_ns && !watch->has_seen) {
+        /* Bytes that were never sent have not held their value. */
+        watch_judge(watcher, watch, false, now_ns);
+    }
+}
+
 static int64_t due_ns(const struct watch *watch)
 {
     return watch->awaits_answer
@@ -35,8 +77,7 @@ static struct watch *first_due(const struct watcher *watcher)
 
 static bool is_told_by_frames(const struct condition *condition)
 {
-    return condition->kind == CONDITION_GAP || condition->kind == CONDITION_OUTPUTS ||
-           condition->kind == CONDITION_CYCLING ||
+    return condition_has(condition, CONDITION_FROM_FRAMES) ||
            (condition_is_event(condition) && !condition_is_outside(condition));
 }
 
@@ -47,7 +88,8 @@ static void put_off_if_late(const struct watcher *watcher, struct watch *watch)
     const int64_t host_ns = host->now_ns ? host->now_ns(host->context) : 0;
 
     if (watch->verdict_ns == watch->deadline_ns && host_ns > watch->deadline_ns + CATCH_UP_NS &&
-        (is_told_by_frames(&watch->condition) || watch->condition.kind == CONDITION_STATE)) {
+        (is_told_by_frames(&watch->condition) ||
+         condition_has(&watch->condition, CONDITION_WAITS_FOR_FRAMES))) {
         watch->verdict_ns = host_ns + CATCH_UP_NS;
     }
 }
@@ -64,7 +106,7 @@ static void look(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 
     /* A state can be looked at only as it is now, and frames only once they have been served. */
     if (is_told_by_frames(&watch->condition) ? !frames_wait : !was_put_off) {
-        watch_look(watcher, watch, min_i64(now_ns, watch->deadline_ns));
+        poll_condition(watcher, watch, min_i64(now_ns, watch->deadline_ns));
     }
     watch->look_ns = frames_wait ? TIME_NEVER : watch->look_ns;
 }
@@ -140,20 +182,6 @@ static void look_back(struct watcher *watcher, struct watch *watch)
     }
 }
 
-static void look_back_at_outputs(struct watcher *watcher, struct watch *watch)
-{
-    const struct output_track *track = outputs_track_of(watcher, &watch->condition);
-
-    if (track && watch->looks_back && track->became_ns != TIME_NEVER) {
-        watch->earlier_stimulus = track->stimulus;
-        watch_meet(watcher, watch, track->became_ns);
-    } else if (track && watch->manner == MANNER_NEVER && track->fits) {
-        watch->has_seen = true;
-        watch->seen = (int64_t)track->bytes;
-        watch_meet(watcher, watch, watch->began_ns);
-    }
-}
-
 /* "Never not" is "for", and "for not" is "never". A level must be low now, not in the past. */
 static void resolve_negation(struct watch *watch)
 {
@@ -201,8 +229,8 @@ void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
         watch->ask(watch->owner, watch);
     } else if (condition_is_event(&watch->condition) && !watch_seeks_false(watch)) {
         look_back(watcher, watch);
-    } else if (watch->condition.kind == CONDITION_OUTPUTS) {
-        look_back_at_outputs(watcher, watch);
+    } else if (watch->condition.type->begin) {
+        watch->condition.type->begin(watcher, watch);
     }
     watcher->timer.due_ns = min_i64(watcher->timer.due_ns, max_i64(due_ns(watch), now_ns));
 }

@@ -5,6 +5,7 @@
 #include "sim/watch/happenings.h"
 
 #define CYCLES_MEASURED 15
+#define LOOK_EVERY_NS NS_PER_MS
 
 struct watch {
     /* Its owner sets these. */
@@ -137,12 +138,21 @@ static inline bool watch_seeks_false(const struct watch *watch)
     return (watch->manner == MANNER_FOR) != watch->condition.negated;
 }
 
+/* `never` and `not` ask that no device fits. */
+static inline bool one_device_suffices(const struct watch *watch)
+{
+    return watch->manner == MANNER_NEVER || watch->condition.negated;
+}
+
 void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns);
 void outputs_forget(struct watcher *watcher);
 const struct output_track *outputs_track_of(const struct watcher *watcher,
                                             const struct condition *condition);
 void watch_meet(struct watcher *watcher, struct watch *watch, int64_t time_ns);
-void watch_look(struct watcher *watcher, struct watch *watch, int64_t now_ns);
+void watch_judge(struct watcher *watcher, struct watch *watch, bool holds, int64_t time_ns);
+void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
+                         bool (*fits)(struct watcher *watcher, struct watch *watch, size_t device,
+                                      int64_t now_ns));
 void watch_look_at_state(struct watcher *watcher, struct watch *watch,
                          const struct device *changing, const struct event *event);
 void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);

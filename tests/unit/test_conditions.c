@@ -68,7 +68,7 @@ static void assert_ends(double seconds, const char *happened)
 {
     scene_run_until(10);
 
-    json_t *outcome = outcome_json(&scene_outcomes[scene_outcome_count - 1], &scene.plan, "");
+    json_t *outcome = outcome_json(&scene_outcomes[scene_outcome_count - 1], "");
     const char *text = json_string_value(json_object_get(outcome, "happened"));
 
     if (happened ? !text || !strstr(text, happened) : text != NULL) {

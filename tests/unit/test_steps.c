@@ -59,7 +59,7 @@ static void expect_end(bool passed, double seconds)
 
 static void expect_text(size_t outcome, const char *key, const char *text)
 {
-    json_t *object = outcome_json(&scene_outcomes[outcome], &scene.plan, "");
+    json_t *object = outcome_json(&scene_outcomes[outcome], "");
 
     assert_string_equal(json_text_at(object, key), text);
     json_decref(object);
@@ -67,7 +67,7 @@ static void expect_text(size_t outcome, const char *key, const char *text)
 
 static void expect_reaction(size_t outcome, double seconds, const char *after)
 {
-    json_t *object = outcome_json(&scene_outcomes[outcome], &scene.plan, "");
+    json_t *object = outcome_json(&scene_outcomes[outcome], "");
 
     assert_non_null(json_object_get(object, "reaction_s"));
     assert_near(json_number_at(object, "reaction_s"), seconds, 1e-9);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/bench/device_keys.h"
+#include "sim/scenario/census.h"
 #include "sim/scenario/fault_read.h"
 
 static void keep_event(void *context, const struct event *event)
