@@ -16,12 +16,14 @@ struct audit_plug {
     size_t logged;
 };
 
-/* The next pulse is just ahead of the real time, and the bench has not caught up yet. */
+/* The bench has not caught up with the real time yet. The next pulse is ahead of that time and
+ * spares a look at the clock, but on an idle bench it is two pauses ahead without any stall. */
 static int64_t watch_for_stalls(struct plug *plug, int64_t now_ns)
 {
     const struct engine *engine = plug->engine;
 
-    if (engine->pulse_ns - engine->reached_ns > STALL_NS) {
+    if (engine->pulse_ns - engine->reached_ns > STALL_NS &&
+        engine_now(engine) - engine->reached_ns > STALL_NS) {
         audit_note_stall(((struct audit_plug *)plug)->audit, max_i64(now_ns, engine->pulse_ns));
     }
     return TIME_NEVER;
