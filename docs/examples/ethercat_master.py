@@ -16,7 +16,7 @@ from ethercat_encoder import MODELS, Encoder
 from ethercat_link import LWR, Datagram, Fault, Link
 from ethercat_mailbox import Mailbox
 from ethercat_position import TOLERANCE, Plausibility
-from ethercat_slave import Slave
+from ethercat_slave import Slave, polling
 
 STATUS_ADDRESS = 0x1000
 ALARM, WARNING, IN_USE = 1, 2, 4
@@ -110,6 +110,7 @@ class Master:
             was_running, has_run = has_run, False
             try:
                 await self.bring_up(encoder, fault, was_running)
+                await self.await_partner(encoder)
                 await encoder.prove()
                 status.run()
                 has_run = True
@@ -134,6 +135,13 @@ class Master:
         for encoder, status in self.statuses.items():
             if status.running:
                 self.trip(encoder, Rescan("the line is started anew"))
+
+    async def await_partner(self, encoder: Encoder) -> None:
+        """The second encoder is trusted only once it has been compared with the first."""
+        async for _ in polling(self.options.state_timeout):
+            if encoder is self.encoders[0] or self.encoders[0].sample:
+                return
+        raise Fault("it cannot be compared with the first encoder")
 
     async def pause_before_retry(self, encoder: Encoder, has_run: bool) -> None:
         await asyncio.sleep(RETRY_PAUSE_S)
@@ -203,8 +211,8 @@ class Master:
         if self.mounting_difference is None:
             self.mounting_difference = difference
         if self.disagree(first.plausibility.distance(self.mounting_difference, difference)):
-            newcomer = second if self.statuses[first].running else first
-            self.trip(newcomer, Fault("it disagrees with the other encoder"))
+            first_is_new = self.statuses[second].running and not self.statuses[first].running
+            self.trip(first if first_is_new else second, Fault("it disagrees with the other encoder"))
 
     def disagree(self, steps: float) -> bool:
         return abs(steps) > MOST_DISAGREEMENT

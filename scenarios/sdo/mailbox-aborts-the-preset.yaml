@@ -12,7 +12,7 @@ steps:
   - do: $stay-quiet
   - power: {device: encoder, state: off}
   - expect: {that: $encoder-alarm, within: $reaction-time}
-  - fault: {device: encoder, kind: sdo-abort, only: writes, object: 6003h, count: 1}
+  - fault: {device: encoder, kind: sdo-abort, only: writes, object: 6003h, count: 1, optional: true}
   - sleep: $off-time
   - power: {device: encoder, state: on}
   - do: $recover

@@ -6,7 +6,7 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: refuse-state, state: safeop, code: 0x001E}
   - do: $power-up
-  - wait: {device: encoder, hit: refuse-state, within: $start-time, meanwhile: $acknowledge}
+  - wait: {device: encoder, request: safeop, within: $start-time, meanwhile: $acknowledge}
   - wait: {device: encoder, read-register: 0134h, within: $give-up-time}
   - do: $report-failed-start
   - clear: {device: encoder}

@@ -120,11 +120,16 @@ def run_tutorial(master, *more):
                   env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"})
 
 
+def test_the_tutorial_quotes_its_scenario():
+    steps = (ROOT / "scenarios/cabling/cable-pulled.yaml").read_text().partition("steps:")[2]
+    assert steps in (ROOT / "docs/tutorial.md").read_text()
+
+
 def test_the_tutorials_first_master_fails():
     result = run_tutorial("first_master.py", "quiet-time=100 ms")
     assert result.returncode == 1, result.stdout + result.stderr
     tutorial = (ROOT / "docs/tutorial.md").read_text()
-    for text in ("cable-pulled.yaml:12: at", "happened: it printed no such line",
+    for text in ("cable-pulled.yaml:10: at", "happened: it printed no such line",
                  "expected: the master prints a line that matches '^alarm', within 500 ms"):
         assert text in result.stdout and text in tutorial
 

@@ -1,0 +1,17 @@
+"""The quick part of scripts/test-mutants."""
+import os
+import re
+import subprocess
+
+import pytest
+
+from harness import ENCSIM, PATIENCE, ROOT, in_private_network
+
+
+def test_the_library_passes_the_reference_masters_and_fails_their_mutants():
+    if not in_private_network():
+        pytest.skip("needs a network namespace; run it through scripts/in-private-network")
+    result = subprocess.run([ROOT / "scripts/test-mutants", "--quick"], capture_output=True,
+                            text=True, timeout=10 * PATIENCE, env={**os.environ, "ENCSIM": ENCSIM})
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert {"reference", "mutant"} <= set(re.findall(r"(?m)^ok +ethercat (\w+)", result.stdout))
