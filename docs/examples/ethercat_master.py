@@ -148,7 +148,7 @@ class Master:
 
     def trip(self, encoder: Encoder, fault: Fault) -> None:
         """The alarm comes at once. run_encoder learns of it at its next step."""
-        encoder.fault = encoder.fault or fault
+        encoder.fault, encoder.sample = encoder.fault or fault, None
         self.statuses[encoder].alarm(encoder.fault)
 
     # The cycle

@@ -7,6 +7,7 @@ STEPS_PER_TURN = 8192
 RANGE = 4096 * STEPS_PER_TURN
 TOLERANCE = STEPS_PER_TURN / 360          # the error of a sound position: 1 degree
 MOST_ACCELERATION = 100 * STEPS_PER_TURN  # per second squared
+MOST_JITTER_S = 0.0005
 
 
 @dataclass
@@ -31,9 +32,9 @@ class Plausibility:
         return abs(self.distance(last.position, sample.position) - expected_way)
 
     def check(self, sample: Sample) -> None:
-        if self.history and (sample.time_s - self.history[-1].time_s
-                             <= 2 * (sample.jitter_s + self.history[-1].jitter_s)):
-            self.forget()  # the host was late, so the time between the two is not known
+        if sample.jitter_s > MOST_JITTER_S or (
+                self.history and sample.time_s - self.history[-1].time_s < 4 * MOST_JITTER_S):
+            return  # the host was late; the next sample will show a fault as well
         self.history = [*self.history[-2:], sample]
         if len(self.history) < 3:
             return

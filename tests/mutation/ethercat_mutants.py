@@ -651,7 +651,7 @@ class WrapsOnlyForwards(Plausibility):
 class ForgetsLostCycles(Encoder):
     """Takes the way during lost frames for a jump"""
     def latch_times_ns(self, answer):
-        return (self.good_cycles * 10_000_000 - 2_000_000, self.good_cycles * 10_000_000)
+        return (self.good_cycles * 10_000_000,) * 2
 
 
 @mutant("sensor/position-jumps-after-restart", NO_ALARM)
