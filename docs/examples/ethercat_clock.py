@@ -27,7 +27,7 @@ class Clock:
 
     def __init__(self, reference: Slave, cycle_ns: int, leads: bool) -> None:
         self.reference, self.cycle_ns, self.leads = reference, cycle_ns, leads
-        self.offset_ns = 0
+        self.offset_ns = -time.monotonic_ns()  # so it starts at 0
         self.reference_is_set = False
 
     def now_ns(self) -> int:

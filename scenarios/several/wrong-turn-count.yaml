@@ -8,8 +8,8 @@ steps:
   - do: $start
   - do: $stay-quiet
   - power: {device: encoder, state: off}
-  - fault: {device: encoder, kind: wrong-turn-count}
   - expect: {that: $encoder-alarm, within: $reaction-time}
+  - fault: {device: encoder, kind: wrong-turn-count}
   - sleep: $off-time
   - power: {device: encoder, state: on}
   - expect: {not: $encoder-recovered, within: $reaction-time}

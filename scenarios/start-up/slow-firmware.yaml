@@ -9,7 +9,10 @@ parameters:
 steps:
   - do: $start
   - do: $stay-quiet
+  - power: {device: encoder, state: off}
+  - expect: {that: $encoder-alarm, within: $reaction-time}
   - fault: {device: encoder, kind: slow-boot, by: $delay}
-  - do: $cycle-power
+  - sleep: $off-time
+  - power: {device: encoder, state: on}
   - do: $recover
   - do: $prove-watching

@@ -2,6 +2,7 @@
 import json
 import os
 import re
+import runpy
 import subprocess
 import sys
 import tarfile
@@ -17,6 +18,7 @@ FILES = {path for topic in TOPICS for path in topic.glob("*.yaml")}
 STEADY_CYCLE = ROOT / "scenarios/start-up/steady-cycle.yaml"
 EXAMPLES = ROOT / "docs/examples"
 RELEASED_SCENARIOS = 94
+first_stimulus = runpy.run_path(ROOT / "tests/mutation/plan.py")["first_stimulus"]
 
 
 def run(tmp_path, *arguments):
@@ -71,12 +73,6 @@ def test_the_released_scenarios_keep_their_names_tags_and_parameters():
         new = yaml.safe_load((ROOT / name).read_text())
         for key in "tags", "parameters":
             assert set(old.get(key, ())) <= set(new.get(key, ())), name
-
-
-def first_stimulus(path):
-    """The line of the first step that does more than wait for a sound start."""
-    return next(number for number, line in enumerate(path.read_text().splitlines(), 1)
-                if re.match(r" +- (?!do: \$(start|stay-quiet|node-runs|node-turns))", line))
 
 
 def test_each_scenario_fails_with_a_bad_master_and_only_after_its_fault(tmp_path):

@@ -768,12 +768,8 @@ class StartsSync0InThePast(Clock):
 @mutant("clock/wrap-at-32-bits", FALSE_ALARM)
 class ForgetsClockWrap(Clock):
     """Takes the wrap of a 32-bit clock for a step"""
-    wraps = None
-
     def lead_over_host_ns(self, reference_ns, host_ns):
-        if self.wraps is None:
-            self.wraps = (host_ns + self.offset_ns) // 2 ** 32
-        return reference_ns + self.wraps * 2 ** 32 - host_ns - self.offset_ns
+        return reference_ns - host_ns - self.offset_ns
 
 
 @mutant("clock/wrap-at-32-bits", "09A0h")

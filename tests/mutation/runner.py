@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Iterator
 
-from plan import REFERENCE, ROOT, Plan, Rig, path_of
+from plan import REFERENCE, ROOT, Plan, Rig, first_stimulus, path_of
 
 HERE = pathlib.Path(__file__).resolve().parent
 ENCSIM = os.path.abspath(os.environ.get("ENCSIM", ROOT / "build/check/encsim"))
@@ -109,9 +109,8 @@ def objection(check: Check, result: Result) -> str:
         return "the master has a bug"
     if not re.search(check.symptom, story):
         return f"failed, but not with '{check.symptom}': {story}"
-    faults = result.get("faults")
-    if check.symptom and faults and not any(fault["hits"] for fault in faults):
-        return f"failed before any fault had acted: {story}"
+    if check.symptom and failure["line"] < first_stimulus(path_of(check.scenario)):
+        return f"failed before the scenario had done anything to it: {story}"
     return ""
 
 
