@@ -597,11 +597,9 @@ class SeesOnlyJumpsAhead(Plausibility):
 
 @mutant("sensor/position-freezes", NO_ALARM)
 class TakesFreezeForRest(Plausibility):
-    """Takes any repeated position for a shaft at rest"""
-    def check(self, sample):
-        if self.history and sample.position == self.history[-1].position:
-            self.forget()
-        super().check(sample)
+    """Takes a step that is too small for a shaft that brakes"""
+    def deviation(self, last, sample, expected_way):
+        return abs(self.distance(last.position, sample.position)) - abs(expected_way)
 
 
 @mutant("sensor/shaft-stops", FALSE_ALARM)
@@ -650,8 +648,14 @@ class WrapsOnlyForwards(Plausibility):
 @mutant("cabling/nine-lost-frames", FALSE_ALARM)
 class ForgetsLostCycles(Encoder):
     """Takes the way during lost frames for a jump"""
+    lost_ns = last_ns = 0
+
     def latch_times_ns(self, answer):
-        return (self.good_cycles * 10_000_000,) * 2
+        if self.last_ns and not self.last_answer:
+            self.lost_ns += answer.sent_ns - self.last_ns
+        self.last_ns = answer.sent_ns
+        times_ns = super().latch_times_ns(answer)
+        return times_ns and [time_ns - self.lost_ns for time_ns in times_ns]
 
 
 @mutant("sensor/position-jumps-after-restart", NO_ALARM)
@@ -761,7 +765,7 @@ class StartsSync0InThePast(Clock):
     """Gives SYNC0 a start time that has passed"""
     async def start_sync0(self, slave):
         await slave.write(SYNC0_PERIOD, "<I", self.cycle_ns)
-        await slave.write(SYNC0_START, "<Q", self.last_pulse_ns(self.now_ns()) - self.cycle_ns)
+        await slave.write(SYNC0_START, "<Q", self.now_ns() - 1_000_000)
         await slave.write(SYNC_ACTIVATION, "<H", 0x0300)
 
 

@@ -103,10 +103,10 @@ def objection(check: Check, result: Result) -> str:
     """Why the result is not the right one, or nothing."""
     failure = result.get("failure")
     story = f"{failure['expected']}; {failure['happened']}" if failure else result.get("reason", "")
+    if any("Traceback" in line for line in result.get("output", ())):
+        return "the master has a bug"
     if result["verdict"] != check.verdict:
         return f"{result['verdict']}, not {check.verdict}: {story}"
-    if any(line.startswith("Traceback") for line in result["output"]):
-        return "the master has a bug"
     if not re.search(check.symptom, story):
         return f"failed, but not with '{check.symptom}': {story}"
     if check.symptom and failure["line"] < first_stimulus(path_of(check.scenario)):
