@@ -20,7 +20,7 @@ enum cause {
     CAUSE_BATTERY_EMPTY = 1 << 15,
 
     /* Only faults give these. */
-    CAUSE_OLD_AGE = 1 << 16,
+    CAUSE_OPERATING_TIME = 1 << 16,
     CAUSE_MISSED_CYCLES = 1 << 17,
     CAUSE_NAMED_ALARM = 1 << 18,
     CAUSE_NAMED_WARNING = 1 << 19,

@@ -22,7 +22,7 @@ static const char *apply_setting(struct od *od, const struct object_setting *set
     if (!found) {
         return "the model has no such object";
     }
-    found = od_holder(od, found);
+    found = od_resolve_link(od, found);
 
     struct od_row *row = od_edit(od, found->index, found->subindex);
 
@@ -87,7 +87,7 @@ static bool mount(struct device *device, struct shaft *shaft, char *error, size_
     const double *values = config->parameters.values;
 
     parameters_complete(&config->parameters, config->model->sensor, config->ideal_sensor,
-                        noise_bits(config->seed, 1));
+                        random_bits(config->seed, 1));
 
     const struct coupling_setup setup = {.gear_numerator = config->gear[0],
                                          .gear_denominator = config->gear[1],
@@ -111,18 +111,19 @@ static bool mount(struct device *device, struct shaft *shaft, char *error, size_
         return false;
     }
 
-    struct track *track = coupling_needs_track(&setup) ? calloc(1, sizeof *track) : NULL;
+    struct trajectory *trajectory =
+        coupling_needs_track(&setup) ? calloc(1, sizeof *trajectory) : NULL;
 
     device->defects.periods = malloc(DEFECT_HISTORY * sizeof(struct defects));
-    if ((coupling_needs_track(&setup) && !track) || !device->defects.periods) {
-        free(track);
+    if ((coupling_needs_track(&setup) && !trajectory) || !device->defects.periods) {
+        free(trajectory);
         snprintf(error, error_size, "out of memory");
         return false;
     }
-    coupling_init(&device->coupling, &setup, shaft, track, &device->defects);
-    surroundings_init(&device->surroundings, &config->parameters);
-    sensor_init(&device->sensor, config->model->sensor, noise_bits(config->seed, 2),
-                &device->coupling, &device->surroundings);
+    coupling_init(&device->coupling, &setup, shaft, trajectory, &device->defects);
+    environment_init(&device->environment, &config->parameters);
+    sensor_init(&device->sensor, config->model->sensor, random_bits(config->seed, 2),
+                &device->coupling, &device->environment);
     return true;
 }
 
@@ -172,7 +173,7 @@ static void set_power(struct device *device, bool on, int64_t now_ns)
 
     device_count_turns(device, now_ns);
     if (on) {
-        const double age_s = surroundings_at(&device->surroundings, now_ns)->values[PARAMETER_AGE];
+        const double age_s = environment_at(&device->environment, now_ns)->values[PARAMETER_AGE];
         const int64_t seconds = nvm_get_number(&device->nvm, NVM_OPERATING_SECONDS, llround(age_s));
 
         device->power_on_ns = now_ns;
@@ -195,9 +196,9 @@ static void set_power(struct device *device, bool on, int64_t now_ns)
 
 int64_t device_power_change_ns(const struct device *device, int64_t now_ns)
 {
-    const struct epoch *epoch = surroundings_at(&device->surroundings, now_ns);
+    const struct environment_period *period = environment_at(&device->environment, now_ns);
     const double volts =
-        epoch->values[PARAMETER_BROWN_OUT] + (device->powered ? 0 : RESTART_MARGIN_V);
+        period->values[PARAMETER_BROWN_OUT] + (device->powered ? 0 : RESTART_MARGIN_V);
     const struct defects *defects = defects_at(&device->defects, now_ns);
 
     if (!device->switched_on || (defects->supply_dips && defects->supply_v < volts)) {
@@ -206,7 +207,7 @@ int64_t device_power_change_ns(const struct device *device, int64_t now_ns)
     if (now_ns < device->outage_ends_ns) {
         return device->powered ? now_ns : device->outage_ends_ns;
     }
-    return epoch_supply_crossing_ns(epoch, now_ns, volts, !device->powered);
+    return period_supply_crossing_ns(period, now_ns, volts, !device->powered);
 }
 
 bool device_update_power(struct device *device, int64_t now_ns)
@@ -223,7 +224,7 @@ void device_change(struct device *device, int64_t now_ns, const struct parameter
                    int64_t over_ns)
 {
     device_count_turns(device, now_ns);
-    surroundings_change(&device->surroundings, now_ns, changes, over_ns);
+    environment_change(&device->environment, now_ns, changes, over_ns);
     if (parameter_is_given(changes, PARAMETER_AGE)) {
         device->earlier_operating_ns =
             llround(changes->values[PARAMETER_AGE]) * NS_PER_S - (now_ns - device->power_on_ns);
@@ -276,7 +277,8 @@ int64_t device_operating_ns(const struct device *device, int64_t now_ns)
 uint32_t device_tenth_hours(const struct device *device, int64_t now_ns)
 {
     return (uint32_t)max_i64(device_operating_ns(device, now_ns) / TENTH_HOUR_NS,
-                             device->forced_causes & CAUSE_OLD_AGE ? OPERATING_TIME_LIMIT + 1 : 0);
+                             device->forced_causes & CAUSE_OPERATING_TIME ? OPERATING_TIME_LIMIT + 1
+                                                                          : 0);
 }
 
 void device_keep_operating_time(struct device *device, int64_t now_ns)

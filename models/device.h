@@ -33,7 +33,7 @@ struct signature {
 
 struct device;
 struct fault_kind;
-struct pitfalls;
+struct audit_rules;
 
 struct model {
     const char *name, *vendor, *summary;
@@ -58,9 +58,9 @@ struct model {
     bool (*speed)(const struct device *device, int64_t *speed);
     /* With TRAIT_SAFETY: fills in up to MAX_SIGNATURES for the present parameters. */
     size_t (*signatures)(const struct device *device, struct signature *signatures);
-    const struct fault_kind *faults; /* optional: those that only this family has */
-    const struct pitfalls *pitfalls; /* optional: for the audit; see models/mistake.h */
-    const void *variant;             /* what tells the models of one family apart */
+    const struct fault_kind *faults;       /* optional: those that only this family has */
+    const struct audit_rules *audit_rules; /* optional: for the audit; see models/mistake.h */
+    const void *variant;                   /* what tells the models of one family apart */
 };
 
 struct device {
@@ -69,7 +69,7 @@ struct device {
     struct event_sink events;
     struct ec_slave *slave; /* one of these two */
     struct co_node *node;
-    struct surroundings surroundings;
+    struct environment environment;
     struct defect_history defects;
     struct coupling coupling;
     struct sensor sensor;
@@ -98,7 +98,7 @@ int64_t device_power_change_ns(const struct device *device, int64_t now_ns);
 /* Carries that out if it is due. After true, the bus that holds the device must be told. */
 bool device_update_power(struct device *device, int64_t now_ns);
 
-/* Takes the physical values that are given; see surroundings_change. */
+/* Takes the physical values that are given; see environment_change. */
 void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
                    int64_t over_ns);
 

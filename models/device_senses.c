@@ -33,7 +33,7 @@ double device_temperature_c(const struct device *device, int64_t time_ns)
 double device_supply_v(const struct device *device, int64_t time_ns)
 {
     const struct defects *defects = defects_at(&device->defects, time_ns);
-    const double volts = epoch_supply_v(surroundings_at(&device->surroundings, time_ns), time_ns);
+    const double volts = period_supply_v(environment_at(&device->environment, time_ns), time_ns);
 
     return defects->supply_dips ? fmin(volts, defects->supply_v) : volts;
 }
@@ -41,7 +41,7 @@ double device_supply_v(const struct device *device, int64_t time_ns)
 double device_battery_v(const struct device *device, int64_t time_ns)
 {
     const struct defects *defects = defects_at(&device->defects, time_ns);
-    const double *values = surroundings_at(&device->surroundings, time_ns)->values;
+    const double *values = environment_at(&device->environment, time_ns)->values;
     const double low_v = (values[PARAMETER_LOW_BATTERY] + values[PARAMETER_EMPTY_BATTERY]) / 2;
 
     if (defects->battery_empty) {
@@ -58,7 +58,7 @@ static unsigned cause_if(bool present, enum cause cause)
 
 unsigned device_causes(const struct device *device, int64_t time_ns)
 {
-    const double *limits = surroundings_at(&device->surroundings, time_ns)->values;
+    const double *limits = environment_at(&device->environment, time_ns)->values;
     const double temperature_c = device_temperature_c(device, time_ns);
     const double speed = fabs(coupling_speed(&device->coupling, time_ns));
     const double battery_v = device_battery_v(device, time_ns);

@@ -40,7 +40,7 @@ void ethercat_encoder_build(struct ethercat_encoder *encoder,
                                        .has_foe = application->files != NULL};
     memcpy(slave->layout.sms, config->sms, sizeof config->sms);
     slave->esc.nvm = &device->nvm;
-    slave->esc.wide_clock = config->clock_bits == 64;
+    slave->esc.has_64_bit_clock = config->clock_bits == 64;
     slave->esc.clock.crystal_error = (double)config->clock_error_ppb * 1e-9;
     ec_process_data_init(&slave->inputs, &slave->context);
 }

@@ -34,7 +34,7 @@ static inline int64_t clamp_i64(int64_t value, int64_t low, int64_t high)
 }
 
 /* Between -bound and bound. */
-static inline double limit_to(double value, double bound)
+static inline double clamp_magnitude(double value, double bound)
 {
     return value < -bound ? -bound : value > bound ? bound : value;
 }

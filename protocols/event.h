@@ -5,17 +5,17 @@
 
 /* The comments give the meaning of `subject` and `detail`. */
 enum event_kind {
-    EVENT_AL_STATE,        /* state; AL status code */
-    EVENT_NMT_STATE,       /* state; node-ID */
-    EVENT_EMERGENCY,       /* error code; error register */
-    EVENT_SDO_ABORT,       /* object address; abort code */
-    EVENT_WRONG_SIGNATURE, /* object address; the expected signature */
-    EVENT_NOT_VALIDATED,   /* address of the flag that is not A5h */
-    EVENT_BITRATE_APART,   /* the node's bit/s; the bus's */
-    EVENT_BITRATE_AGREED,  /* bit/s */
-    EVENT_CAN_HEALTH,      /* enum can_health; the node-ID, or 0 for the adapter */
-    EVENT_FIRMWARE_TAKEN,  /* the image's size; its CRC-32 */
-    EVENT_POWER,           /* whether it is on; the supply in mV */
+    EVENT_AL_STATE,          /* state; AL status code */
+    EVENT_NMT_STATE,         /* state; node-ID */
+    EVENT_EMERGENCY,         /* error code; error register */
+    EVENT_SDO_ABORT,         /* object address; abort code */
+    EVENT_WRONG_SIGNATURE,   /* object address; the expected signature */
+    EVENT_NOT_VALIDATED,     /* address of the flag that is not A5h */
+    EVENT_BITRATE_MISMATCH,  /* the node's bit/s; the bus's */
+    EVENT_BITRATE_MATCH,     /* bit/s */
+    EVENT_CAN_ERROR_STATE,   /* enum can_error_state; the node-ID, or 0 for the adapter */
+    EVENT_FIRMWARE_ACCEPTED, /* the image's size; its CRC-32 */
+    EVENT_POWER,             /* whether it is on; the supply in mV */
     EVENT_COUPLING_BROKE,
     EVENT_SET_POINT,    /* whether it becomes active */
     EVENT_FAULT_BEGINS, /* `name` is the fault kind */
@@ -24,7 +24,7 @@ enum event_kind {
 
     /* Requests of a master, reported even if they fail. */
     EVENT_AL_REQUEST,   /* the value of AL control */
-    EVENT_NMT_COMMAND,  /* enum co_command */
+    EVENT_NMT_COMMAND,  /* enum co_nmt_command */
     EVENT_OBJECT_READ,  /* object address */
     EVENT_OBJECT_WRITE, /* object address; abort code or 0; `value` is its first eight bytes */
 };

@@ -11,30 +11,30 @@ struct fault {
     int64_t since_ns;
     uint64_t count; /* it ends after so many hits */
     double probability;
-    uint64_t seed, occasions, strikes;
-    int64_t *review_ns; /* when the injector next checks it; the last hit brings that forward */
+    uint64_t seed, event_count, hits;
+    int64_t *next_check_ns; /* when the injector next checks it; the last hit brings that forward */
 };
 
-static inline bool fault_is_spent(const struct fault *fault)
+static inline bool fault_is_exhausted(const struct fault *fault)
 {
-    return fault->strikes >= fault->count;
+    return fault->hits >= fault->count;
 }
 
 /* Call once for each event that the fault could hit, such as a frame. */
-static inline bool fault_strikes(struct fault *fault, int64_t now_ns)
+static inline bool fault_try_hit(struct fault *fault, int64_t now_ns)
 {
-    if (!fault || fault_is_spent(fault) ||
-        (noise_uniform(fault->seed, fault->occasions++) + 1) / 2 > fault->probability) {
+    if (!fault || fault_is_exhausted(fault) ||
+        (random_uniform(fault->seed, fault->event_count++) + 1) / 2 > fault->probability) {
         return false;
     }
-    fault->strikes++;
-    if (fault_is_spent(fault)) {
-        *fault->review_ns = min_i64(*fault->review_ns, now_ns);
+    fault->hits++;
+    if (fault_is_exhausted(fault)) {
+        *fault->next_check_ns = min_i64(*fault->next_check_ns, now_ns);
     }
     return true;
 }
 
-static inline bool fault_has(const struct fault *fault, size_t key)
+static inline bool fault_has_key(const struct fault *fault, size_t key)
 {
     return !isnan(fault->values[key]);
 }
@@ -49,9 +49,9 @@ static inline int64_t fault_number(const struct fault *fault, size_t key)
 #define FAULT_ANY_SUBINDEX 0x1000000
 
 /* Whether the key names this object. One that is not given names them all. */
-static inline bool fault_concerns(const struct fault *fault, size_t key, uint32_t address)
+static inline bool fault_matches_object(const struct fault *fault, size_t key, uint32_t address)
 {
-    if (!fault || !fault_has(fault, key)) {
+    if (!fault || !fault_has_key(fault, key)) {
         return fault != NULL;
     }
     return fault_number(fault, key) == address ||

@@ -25,10 +25,10 @@ static size_t find(const struct nvm_image *image, uint32_t key)
 static void record_change(struct nvm *nvm)
 {
     nvm->revision++;
-    if (nvm->keeper_flag) {
-        *nvm->keeper_flag = true;
+    if (nvm->writer_flag) {
+        *nvm->writer_flag = true;
     } else {
-        nvm->settled_revision = nvm->revision;
+        nvm->confirmed_revision = nvm->revision;
     }
 }
 
@@ -125,43 +125,43 @@ static void corrupt_parameters(struct nvm *nvm)
             at += RECORD_HEADER + data_size_at(&nvm->image, at);
         }
     }
-    nvm_put_number(nvm, NVM_STORE_TORN, 1);
+    nvm_put_number(nvm, NVM_STORE_INTERRUPTED, 1);
 }
 
 void nvm_begin_store(struct nvm *nvm)
 {
     /* The injector polls this fault, so the time is not needed. */
-    if (!nvm->interrupted && fault_strikes(nvm->power_loss, TIME_NEVER)) {
-        if (fault_number(nvm->power_loss, NVM_LOSS_REMAINS) == NVM_LEFT_CORRUPT) {
+    if (!nvm->interrupted && fault_try_hit(nvm->power_loss, TIME_NEVER)) {
+        if (fault_number(nvm->power_loss, NVM_LOSS_RESULT) == NVM_LEFT_CORRUPT) {
             corrupt_parameters(nvm);
         }
         record_change(nvm); /* delays the response */
         nvm->interrupted = true;
     }
-    nvm_erase(nvm, NVM_STORE_TORN);
+    nvm_erase(nvm, NVM_STORE_INTERRUPTED);
 }
 
 bool nvm_is_corrupt(const struct nvm *nvm)
 {
-    return nvm->hides_parameters || nvm_get_number(nvm, NVM_STORE_TORN, 0) != 0;
+    return nvm->hides_parameters || nvm_get_number(nvm, NVM_STORE_INTERRUPTED, 0) != 0;
 }
 
 enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t revision)
 {
-    if (revision > nvm->settled_revision || (revision != 0 && nvm->interrupted)) {
+    if (revision > nvm->confirmed_revision || (revision != 0 && nvm->interrupted)) {
         return NVM_PENDING;
     }
     return revision != 0 && revision <= nvm->lost_revision ? NVM_LOST : NVM_DURABLE;
 }
 
-void nvm_settle(struct nvm *nvm, uint64_t revision)
+void nvm_confirm(struct nvm *nvm, uint64_t revision)
 {
-    nvm->settled_revision = revision;
+    nvm->confirmed_revision = revision;
 }
 
 void nvm_roll_back(struct nvm *nvm, const struct nvm_image *on_disk)
 {
     nvm->image = *on_disk;
     nvm->lost_revision = nvm->revision;
-    nvm->settled_revision = ++nvm->revision;
+    nvm->confirmed_revision = ++nvm->revision;
 }

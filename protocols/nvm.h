@@ -18,13 +18,13 @@ enum nvm_key {
     NVM_COB_ID_NODE = 0x1000005,
     NVM_TURNS_CW = 0x1000006,
     NVM_TURNS_CCW = 0x1000007,
-    NVM_STORE_TORN = 0x1000008,
+    NVM_STORE_INTERRUPTED = 0x1000008,
 };
 
 /* The keys of the fault "power loss during a store", and its possible results. */
 enum {
     NVM_LOSS_OUTAGE,
-    NVM_LOSS_REMAINS
+    NVM_LOSS_RESULT
 };
 enum {
     NVM_LEFT_CORRUPT,
@@ -39,9 +39,9 @@ struct nvm_image {
 
 struct nvm {
     struct nvm_image image;
-    bool *keeper_flag; /* set on each change; NULL without a state writer */
+    bool *writer_flag; /* set on each change; NULL without a state writer */
     uint64_t revision; /* counts the changes */
-    uint64_t settled_revision, lost_revision;
+    uint64_t confirmed_revision, lost_revision;
 
     bool hides_parameters; /* they read as absent, but are kept */
     struct fault *power_loss;
@@ -77,7 +77,7 @@ bool nvm_is_corrupt(const struct nvm *nvm);
 enum nvm_outcome nvm_outcome(const struct nvm *nvm, uint64_t revision);
 
 /* For the state writer: the image of that revision is on disk. */
-void nvm_settle(struct nvm *nvm, uint64_t revision);
+void nvm_confirm(struct nvm *nvm, uint64_t revision);
 
 /* For the state writer: writing failed. Discards all unconfirmed changes. */
 void nvm_roll_back(struct nvm *nvm, const struct nvm_image *on_disk);

@@ -37,8 +37,8 @@ static void change(struct baumer *baumer, unsigned number, bool present, int64_t
 {
     baumer->diagnosed = with_bits(baumer->diagnosed, 1U << number, present);
     show(baumer);
-    co_emcy_set(&baumer->node, CO_FIRST_APPLICATION_ERROR + number,
-                &baumer->family->diagnoses[number].error, present, now_ns);
+    co_node_set_error(&baumer->node, CO_FIRST_APPLICATION_ERROR + number,
+                      &baumer->family->diagnoses[number].error, present, now_ns);
 }
 
 void baumer_diagnose(struct baumer *baumer, int64_t now_ns)

@@ -7,7 +7,7 @@ static void report_bus_error(const struct fault_kind *kind, struct device *devic
 {
     (void)fault;
     if (device->powered) {
-        co_emcy_set_communication(device->node, kind->tag, true, now_ns);
+        co_node_set_communication_error(device->node, kind->tag, true, now_ns);
     }
 }
 
@@ -46,19 +46,19 @@ static void raise_bit(const struct fault_kind *kind, struct device *device, stru
 const struct fault_kind baumer_faults[] = {
     CAUSE_FAULT("field-sequence", CAUSE_FIELD_SEQUENCE,
                 "The turn counter reports a wrong sequence of the magnetic field.",
-                .fits = is_multiturn),
+                .applies_to = is_multiturn),
     CAUSE_FAULT("turns-out-of-step", CAUSE_TURNS_OUT_OF_STEP,
                 "The encoder reports that its turn counter and its angle disagree.",
-                .fits = is_multiturn),
+                .applies_to = is_multiturn),
     {.name = "receive-overflow",
      .stage = STAGE_FIRMWARE,
-     .nature = FAULT_HAPPENS,
+     .mode = FAULT_ONE_SHOT,
      .summary = "The node reports that its receive buffer overflowed: emergency 8110h.",
      .apply = report_bus_error,
      .tag = CO_ERROR_OVERRUN},
     {.name = "life-guard-error",
      .stage = STAGE_FIRMWARE,
-     .nature = FAULT_HAPPENS,
+     .mode = FAULT_ONE_SHOT,
      .summary = "The node claims that guarding has stopped: emergency 8130h, until the next "
                 "guarding request or reset.",
      .apply = report_bus_error,
@@ -67,14 +67,14 @@ const struct fault_kind baumer_faults[] = {
      .stage = STAGE_FIRMWARE,
      .summary = "One alarm of 6503h is set, with emergency 1000h.",
      .keys = {CHOICE_KEY("which", "position-error-1", alarm_names, "the alarm")},
-     .fits = has_safety,
+     .applies_to = has_safety,
      .apply = raise_bit,
      .tag = CAUSE_NAMED_ALARM},
     {.name = "warning",
      .stage = STAGE_FIRMWARE,
      .summary = "One warning of 6505h is set, with emergency FF00h.",
      .keys = {CHOICE_KEY("which", "hardware", warning_names, "the warning")},
-     .fits = has_safety,
+     .applies_to = has_safety,
      .apply = raise_bit,
      .tag = CAUSE_NAMED_WARNING},
     {0},

@@ -42,7 +42,7 @@ void baumer_build(struct baumer *baumer, const struct baumer_family *family,
     node->factory_id = (uint8_t)device->config.node;
     node->boot_time_ns = device->config.boot_ns;
     node->communication_reset_ns = device->config.reset_ns;
-    co_node_add_rows(node);
+    co_node_setup(node);
     baumer_add_rows(baumer);
     od_set_default(&device->od, 0x2100, 0, code_of((uint32_t)device->config.bitrate));
     od_edit(&device->od, 0x2100, 0)->min = code_of(profile->min_bitrate);

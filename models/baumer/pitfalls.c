@@ -1,20 +1,20 @@
 #include "models/baumer/pitfalls.h"
 
-void baumer_check_setup(const struct device *device, const struct witness *witness)
+void baumer_check_setup(const struct device *device, const struct finding_sink *sink)
 {
     const struct baumer *baumer = (const struct baumer *)device;
     const struct scaling scaling = baumer_scaling(baumer);
 
     if (!baumer_gear_fits(baumer, &baumer->gear)) {
-        testify(witness,
-                (struct evidence){MISTAKE_GEAR_OUT_OF_RANGE,
-                                  {OD_ADDRESS(0x2001, 2), OD_ADDRESS(0x2001, 3), OBJECT(0x6002)},
-                                  {baumer->gear.numerator, baumer->gear.denominator,
-                                   (int64_t)range_of(baumer->total_range)}});
+        report_finding(sink, (struct finding_details){
+                                 FINDING_GEAR_OUT_OF_RANGE,
+                                 {OD_ADDRESS(0x2001, 2), OD_ADDRESS(0x2001, 3), OBJECT(0x6002)},
+                                 {baumer->gear.numerator, baumer->gear.denominator,
+                                  (int64_t)range_of(baumer->total_range)}});
     }
     /* A multiturn encoder is endless. */
     if (scaling.physical_range != 0) {
-        check_range_divides(scaling.multiplier, 1, scaling.range, witness);
+        check_range_divides(scaling.multiplier, 1, scaling.range, sink);
     }
 }
 

@@ -4,7 +4,7 @@
 #include "models/baumer/baumer.h"
 #include "models/mistake.h"
 
-void baumer_check_setup(const struct device *device, const struct witness *witness);
+void baumer_check_setup(const struct device *device, const struct finding_sink *sink);
 
 /* Of 6030h:01. */
 struct speed_range baumer_speed_range(const struct baumer *baumer);

@@ -3,7 +3,7 @@
 
 #include "models/baumer_eam580rs/eam580rs.h"
 
-static void track(struct eam_range *range, double value, int32_t limit)
+static void trajectory(struct eam_range *range, double value, int32_t limit)
 {
     range->current = (int32_t)clamp_i64(llround(value), -(int64_t)limit - 1, limit);
     range->min = (int32_t)min_i64(range->min, range->current);
@@ -27,8 +27,8 @@ void eam_counters_sample(struct eam580rs *eam, int64_t time_ns)
 
     eam->seconds_since_boot = (uint32_t)((time_ns - eam->baumer.boot_ns) / NS_PER_S);
     eam->total_seconds = (uint32_t)(device_operating_ns(device, time_ns) / NS_PER_S);
-    track(&eam->supply_mv, 1000 * device_supply_v(device, time_ns), INT32_MAX);
-    track(&eam->temperature_c, device_temperature_c(device, time_ns), INT8_MAX);
+    trajectory(&eam->supply_mv, 1000 * device_supply_v(device, time_ns), INT32_MAX);
+    trajectory(&eam->temperature_c, device_temperature_c(device, time_ns), INT8_MAX);
     if (device->config.mt_bits > 0) {
         eam->battery_mv = saturate_i16(llround(1000 * device_battery_v(device, time_ns)));
     }

@@ -44,7 +44,7 @@ struct eam580rs {
 enum od_abort eam_gear_written(void *owner, const struct od_write *write);
 
 /* pitfalls.c */
-extern const struct pitfalls eam_pitfalls;
+extern const struct audit_rules eam_audit_rules;
 
 /* dictionary.c */
 void eam_add_rows(struct eam580rs *eam);

@@ -120,7 +120,7 @@ static void build(struct device *device)
         .srdo_count = EAM_SAFE_COUNT,
         .tpdo_flags = 0x40000000,
         .lss_identify = true,
-        .lss_tells_state = true,
+        .lss_reports_state = true,
         .min_bitrate = 50000,
         .last_group = OD_GROUP_LSS,
         .aborts = aborts,
@@ -153,7 +153,7 @@ static void set_defaults(const struct model *model, struct device_config *config
         .sensor = SENSOR_MAGNETIC, .traits = TRAIT_SAFETY, .size = sizeof(struct eam580rs),        \
         .set_defaults = set_defaults, .build = build, .position_rule = baumer_position_rule,       \
         .finish = baumer_finish, .power_changes = power_changes, .signatures = eam_signatures,     \
-        .pitfalls = &eam_pitfalls, .faults = baumer_faults,                                        \
+        .audit_rules = &eam_audit_rules, .faults = baumer_faults,                                  \
         .variant = &(const struct baumer_variant){__VA_ARGS__},                                    \
     }
 

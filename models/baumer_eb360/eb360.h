@@ -26,7 +26,7 @@ struct eb360 {
 };
 
 /* pitfalls.c */
-extern const struct pitfalls eb360_pitfalls;
+extern const struct audit_rules eb360_audit_rules;
 
 /* dictionary.c */
 void eb360_add_rows(struct eb360 *eb360);

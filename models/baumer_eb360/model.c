@@ -56,7 +56,7 @@ static void boot(void *owner, enum co_boot kind, int64_t now_ns)
 
     eb360_features_apply(eb360);
     eb360->baumer.gear = eb360_written_gear(eb360);
-    eb360->baumer.node.starts_itself = eb360->startup != 0;
+    eb360->baumer.node.autostart = eb360->startup != 0;
     baumer_boot(&eb360->baumer, kind, now_ns);
 }
 
@@ -80,7 +80,7 @@ static void build(struct device *device)
         .tpdo_entries = 4,
         .remote_tpdos = true,
         .segmented_download = true,
-        .emcy_id_keeps_distance = true,
+        .emcy_id_keeps_offset = true,
         .lss_only_when_stopped = true,
         .min_bitrate = 10000,
         .last_group = OD_GROUP_MANUFACTURER,
@@ -122,8 +122,8 @@ static void set_defaults(const struct model *model, struct device_config *config
         .summary = "Baumer EB360, magnetic, bearingless, " text, .bus = BUS_CANOPEN,               \
         .sensor = SENSOR_MAGNETIC, .size = sizeof(struct eb360), .set_defaults = set_defaults,     \
         .build = build, .position_rule = baumer_position_rule, .finish = finish,                   \
-        .power_changes = power_changes, .faults = baumer_faults, .pitfalls = &eb360_pitfalls,      \
-        .variant = &(const struct baumer_variant){__VA_ARGS__},                                    \
+        .power_changes = power_changes, .faults = baumer_faults,                                   \
+        .audit_rules = &eb360_audit_rules, .variant = &(const struct baumer_variant){__VA_ARGS__}, \
     }
 
 const struct model baumer_eb360_models[] = {

@@ -15,13 +15,14 @@ static bool gear_awaits_restart(const struct eb360 *eb360)
 }
 
 static void check_safety_word(const struct co_tpdo *tpdo, unsigned number,
-                              const struct witness *witness)
+                              const struct finding_sink *sink)
 {
     int64_t bit = 0;
 
-    for (unsigned i = 0; i < tpdo->map.count && !(tpdo->cob_id & CO_COB_OFF); i++) {
+    for (unsigned i = 0; i < tpdo->map.count && !(tpdo->cob_id & CO_COB_INVALID); i++) {
         if (tpdo->map.entries[i] >> 16 == 0x2122 && bit != 48) {
-            testify(witness, (struct evidence){MISTAKE_SAFETY_WORD_MISPLACED,
+            report_finding(
+                sink, (struct finding_details){FINDING_SAFETY_WORD_MISPLACED,
                                                {OD_ADDRESS(0x1A00 + number, i + 1), OBJECT(0x2122)},
                                                {bit}});
         }
@@ -29,14 +30,15 @@ static void check_safety_word(const struct co_tpdo *tpdo, unsigned number,
     }
 }
 
-static void check_setup(const struct device *device, const struct witness *witness)
+static void check_setup(const struct device *device, const struct finding_sink *sink)
 {
-    baumer_check_setup(device, witness);
+    baumer_check_setup(device, sink);
     if (gear_awaits_restart((const struct eb360 *)device)) {
-        testify(witness, (struct evidence){MISTAKE_RESTART_NEEDED, {OD_ADDRESS(0x2001, 1)}, {0}});
+        report_finding(
+            sink, (struct finding_details){FINDING_RESTART_NEEDED, {OD_ADDRESS(0x2001, 1)}, {0}});
     }
     for (unsigned i = 0; i < device->node->profile->tpdo_count; i++) {
-        check_safety_word(&device->node->tpdos[i], i, witness);
+        check_safety_word(&device->node->tpdos[i], i, sink);
     }
 }
 
@@ -55,23 +57,23 @@ static size_t speed_ranges(const struct device *device, struct speed_range *rang
     return 1;
 }
 
-const struct pitfalls eb360_pitfalls = {
-    .advice =
+const struct audit_rules eb360_audit_rules = {
+    .references =
         {
-            [MISTAKE_PRESET_BEFORE_SCALING] = {"12.3", NULL},
-            [MISTAKE_RANGE_LEAPS] = {"4.4.1", NULL},
-            [MISTAKE_GEAR_OUT_OF_RANGE] = {"4.4.4", NULL},
-            [MISTAKE_RESTART_NEEDED] = {"4.4.4", "The gear stays as it was until it is stored and "
+            [FINDING_PRESET_BEFORE_SCALING] = {"12.3", NULL},
+            [FINDING_RANGE_LEAPS] = {"4.4.1", NULL},
+            [FINDING_GEAR_OUT_OF_RANGE] = {"4.4.4", NULL},
+            [FINDING_RESTART_NEEDED] = {"4.4.4", "The gear stays as it was until it is stored and "
                                                  "the encoder restarts."},
-            [MISTAKE_SPEED_SATURATES] = {"4.4.2", NULL},
-            [MISTAKE_WRITE_IN_WRONG_STATE] = {"5.1", NULL},
-            [MISTAKE_REFUSED_WRITE_IGNORED] = {"6.1", NULL},
-            [MISTAKE_STORED_TOO_OFTEN] = {"6.3", NULL},
-            [MISTAKE_ADDRESS_NOT_STORED] = {"13", NULL},
-            [MISTAKE_LSS_IN_WRONG_STATE] = {"11.1", NULL},
-            [MISTAKE_GUARDING_WITH_HEARTBEAT] = {"10", NULL},
-            [MISTAKE_COB_ID_COLLISION] = {"7.3", NULL},
-            [MISTAKE_SAFETY_WORD_MISPLACED] = {"12.2", NULL},
+            [FINDING_SPEED_SATURATES] = {"4.4.2", NULL},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"5.1", NULL},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"6.1", NULL},
+            [FINDING_STORED_TOO_OFTEN] = {"6.3", NULL},
+            [FINDING_ADDRESS_NOT_STORED] = {"13", NULL},
+            [FINDING_LSS_IN_WRONG_STATE] = {"11.1", NULL},
+            [FINDING_GUARDING_WITH_HEARTBEAT] = {"10", NULL},
+            [FINDING_COB_ID_COLLISION] = {"7.3", NULL},
+            [FINDING_SAFETY_WORD_MISPLACED] = {"12.2", NULL},
         },
     .node_object = OBJECT(0x2101),
     .bitrate_object = OBJECT(0x2100),

@@ -8,16 +8,16 @@
 
 #define KEY(name_, type_, preset_, ...)                                                            \
     {                                                                                              \
-        .name = (name_), .type = (type_), .preset = (preset_), __VA_ARGS__                         \
+        .name = (name_), .type = (type_), .default_text = (preset_), __VA_ARGS__                   \
     }
-#define RANGE_KEY(name, type, preset, min_, max_, meaning_)                                        \
-    KEY(name, type, preset, .min = (min_), .max = (max_), .meaning = (meaning_))
-#define TIME_KEY(name, preset, meaning)                                                            \
-    RANGE_KEY(name, KEY_TIME, preset, 0, LONGEST_FAULT_NS, meaning)
-#define NUMBER_KEY(name, preset, min, max, meaning)                                                \
-    RANGE_KEY(name, KEY_NUMBER, preset, min, max, meaning)
-#define CHOICE_KEY(name, preset, choices_, meaning_)                                               \
-    KEY(name, KEY_CHOICE, preset, .choices = (choices_), .meaning = (meaning_))
+#define RANGE_KEY(name, type, default_text, min_, max_, meaning_)                                  \
+    KEY(name, type, default_text, .min = (min_), .max = (max_), .meaning = (meaning_))
+#define TIME_KEY(name, default_text, meaning)                                                      \
+    RANGE_KEY(name, KEY_TIME, default_text, 0, LONGEST_FAULT_NS, meaning)
+#define NUMBER_KEY(name, default_text, min, max, meaning)                                          \
+    RANGE_KEY(name, KEY_NUMBER, default_text, min, max, meaning)
+#define CHOICE_KEY(name, default_text, choices_, meaning_)                                         \
+    KEY(name, KEY_CHOICE, default_text, .choices = (choices_), .meaning = (meaning_))
 
 #define EMERGENCY_CODE_KEY NUMBER_KEY("code", "0x1000", 0, UINT16_MAX, "the emergency's error code")
 #define EMERGENCY_REGISTER_KEY NUMBER_KEY("register", "0x01", 0, UINT8_MAX, "its error register")

@@ -55,7 +55,7 @@ static void detune_clock(const struct fault_kind *kind, struct device *device, s
                          int64_t now_ns)
 {
     (void)kind;
-    ec_slave_catch_up(device->slave, now_ns);
+    ec_slave_advance(device->slave, now_ns);
     ec_clock_detune(&device->slave->esc.clock, fault ? fault->values[0] : 0, now_ns);
 }
 
@@ -73,7 +73,7 @@ static void blank_sii(const struct fault_kind *kind, struct device *device, stru
     esc_sii_use_blank(&device->slave->esc, fault != NULL);
 }
 
-#define ON_FRAMES .stage = STAGE_ETHERCAT, .nature = FAULT_STRIKES, .occasion = "frames"
+#define ON_FRAMES .stage = STAGE_ETHERCAT, .mode = FAULT_PER_EVENT, .event_name = "frames"
 
 const struct fault_kind ethercat_link_faults[] = {
     {.name = "link-down",
@@ -128,22 +128,22 @@ const struct fault_kind ethercat_link_faults[] = {
      .summary = "The distributed clock's crystal runs fast or slow.",
      .keys = {RANGE_KEY("by", KEY_RATIO, "2000 ppm", -0.01, 0.01,
                         "how much faster; drift compensation corrects up to 1500 ppm")},
-     .fits = is_on_ethercat,
+     .applies_to = is_on_ethercat,
      .effect = &when_clock_is_used,
      .apply = detune_clock},
     {.name = "clock-step",
      .stage = STAGE_ETHERCAT,
-     .nature = FAULT_HAPPENS,
+     .mode = FAULT_ONE_SHOT,
      .summary = "The distributed clock jumps, and SYNC0 and the time stamps with it.",
      .keys = {RANGE_KEY("by", KEY_TIME, "10 ms", -LONGEST_CLOCK_STEP_NS, LONGEST_CLOCK_STEP_NS,
                         "how far ahead; negative is back")},
-     .fits = is_on_ethercat,
+     .applies_to = is_on_ethercat,
      .effect = &when_clock_is_used,
      .apply = step_clock},
     {.name = "lost-sync0",
      .stage = STAGE_ETHERCAT,
-     .nature = FAULT_STRIKES,
-     .occasion = "pulses",
+     .mode = FAULT_PER_EVENT,
+     .event_name = "pulses",
      .summary = "SYNC0 pulses do not reach the firmware, so in DC mode the inputs freeze while the "
                 "working counter stays correct.",
      .keys = {[EC_KEY_SYNC_CODE] =
@@ -154,7 +154,7 @@ const struct fault_kind ethercat_link_faults[] = {
      .stage = STAGE_ETHERCAT,
      .summary = "The SII reads FFFFh throughout. After a power cycle its checksum fails, and the "
                 "encoder stays in INIT.",
-     .fits = is_on_ethercat,
+     .applies_to = is_on_ethercat,
      .effect = &when_sii_is_read,
      .apply = blank_sii},
     {0},

@@ -19,10 +19,10 @@ static void fall_out(const struct fault_kind *kind, struct device *device, struc
                      int64_t now_ns)
 {
     (void)kind;
-    ec_slave_catch_up(device->slave, now_ns);
+    ec_slave_advance(device->slave, now_ns);
     if (device->slave->state == EC_OP) {
-        ec_state_fail(device->slave, ec_fault_state(fault->values),
-                      (uint16_t)fault_number(fault, EC_KEY_CODE), now_ns);
+        ec_slave_local_error(device->slave, ec_fault_state(fault->values),
+                             (uint16_t)fault_number(fault, EC_KEY_CODE), now_ns);
     }
 }
 
@@ -33,14 +33,14 @@ static void signal_error(const struct fault_kind *kind, struct device *device, s
 
     ethercat_fault_apply(kind, device, fault, now_ns);
     if (fault) {
-        ec_slave_signal_fault(device->slave, now_ns);
+        ec_slave_send_fault_emergency(device->slave, now_ns);
     } else if (device->powered && fault_number(ending, EC_KEY_ERROR_CODE) != 0) {
-        ec_mailbox_plain_emergency(device->slave, 0, od_number(&device->od, 0x1001, 0), now_ns);
+        ec_slave_plain_emergency(device->slave, 0, od_number(&device->od, 0x1001, 0), now_ns);
     }
 }
 
 #define STRIKES(stage_, occasion_)                                                                 \
-    .stage = (stage_), .nature = FAULT_STRIKES, .occasion = (occasion_)
+    .stage = (stage_), .mode = FAULT_PER_EVENT, .event_name = (occasion_)
 
 const struct fault_kind ethercat_stack_faults[] = {
     {.name = "emergency",
@@ -48,7 +48,7 @@ const struct fault_kind ethercat_stack_faults[] = {
      .summary = "Any emergency, and one with the code 0000h when the fault ends.",
      .keys = {[EC_KEY_ERROR_CODE] = EMERGENCY_CODE_KEY,
               [EC_KEY_ERROR_REGISTER] = EMERGENCY_REGISTER_KEY},
-     .fits = is_on_ethercat,
+     .applies_to = is_on_ethercat,
      .apply = signal_error,
      .tag = EC_FAULT_EMERGENCY},
     {.name = "slow-boot",
@@ -79,13 +79,13 @@ const struct fault_kind ethercat_stack_faults[] = {
      SLAVE_FAULT(EC_FAULT_SLOW_STATE)},
     {.name = "fall-out-of-op",
      .stage = STAGE_FIRMWARE,
-     .nature = FAULT_HAPPENS,
+     .mode = FAULT_ONE_SHOT,
      .summary = "The encoder leaves OP by itself, with the error bit and any AL status code.",
      .keys = {[EC_KEY_STATE] =
                   CHOICE_KEY("state", "safeop", below_op, "the state that it falls to"),
               [EC_KEY_CODE] = NUMBER_KEY("code", "0x001A", 0, UINT16_MAX,
                                          "the AL status code; with 0 there is no error bit")},
-     .fits = is_on_ethercat,
+     .applies_to = is_on_ethercat,
      .effect = &when_in_op,
      .apply = fall_out},
 

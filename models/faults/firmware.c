@@ -69,7 +69,7 @@ static void set_identity(const struct fault_kind *kind, struct device *device, s
     (void)kind;
     (void)now_ns;
     for (size_t i = 0; fault && i < COUNT_OF(parts); i++) {
-        if (fault_has(fault, i)) {
+        if (fault_has_key(fault, i)) {
             *parts[i] = (uint32_t)fault_number(fault, i);
             given = true;
         }
@@ -77,7 +77,7 @@ static void set_identity(const struct fault_kind *kind, struct device *device, s
     identity.product_code += fault && !given;
     identity_replace(&device->od, &identity);
     if (device->slave) {
-        device->slave->esc.posed = fault ? &device->od : NULL;
+        device->slave->esc.identity_override = fault ? &device->od : NULL;
     }
 }
 
@@ -88,7 +88,7 @@ static const char *const remains[] = {[NVM_LEFT_CORRUPT] = "corrupt", [NVM_LEFT_
 const struct fault_kind firmware_faults[] = {
     {.name = "watchdog-reset",
      .stage = STAGE_FIRMWARE,
-     .nature = FAULT_HAPPENS,
+     .mode = FAULT_ONE_SHOT,
      .summary = "The firmware restarts, loses what was not stored, and warns until its next start.",
      .apply = reset_by_watchdog},
     {.name = "corrupt-store",
@@ -98,12 +98,12 @@ const struct fault_kind firmware_faults[] = {
      .apply = corrupt_store},
     {.name = "power-loss-during-store",
      .stage = STAGE_FIRMWARE,
-     .nature = FAULT_STRIKES,
+     .mode = FAULT_PER_EVENT,
      .summary = "When the master stores parameters, the power fails before the answer.",
-     .occasion = "stores",
+     .event_name = "stores",
      .keys = {[NVM_LOSS_OUTAGE] = RANGE_KEY("outage", KEY_TIME, "100 ms", NS_PER_MS,
                                             LONGEST_FAULT_NS, "how long the power is off"),
-              [NVM_LOSS_REMAINS] =
+              [NVM_LOSS_RESULT] =
                   CHOICE_KEY("leaves", "corrupt", remains,
                              "a corrupt store until the next complete store, or the old values")},
      .apply = set_store_fault,
@@ -119,8 +119,8 @@ const struct fault_kind firmware_faults[] = {
      .apply = set_identity},
     CAUSE_FAULT("overspeed", CAUSE_OVERSPEED,
                 "The speed monitor warns, whatever the speed of the shaft."),
-    CAUSE_FAULT("operating-time", CAUSE_OLD_AGE,
+    CAUSE_FAULT("operating-time", CAUSE_OPERATING_TIME,
                 "The operating time reads over 100,000 hours, and the encoder warns.",
-                .fits = is_optical),
+                .applies_to = is_optical),
     {0},
 };

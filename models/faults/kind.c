@@ -8,7 +8,7 @@ const struct fault_kind *fault_kind_of(const struct device_config *config, size_
 
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct fault_kind *kind = tables[i]; kind && kind->name; kind++) {
-            if ((!kind->fits || kind->fits(config)) && number-- == 0) {
+            if ((!kind->applies_to || kind->applies_to(config)) && number-- == 0) {
                 return kind;
             }
         }

@@ -14,10 +14,10 @@ enum fault_stage {
     STAGE_COUNT
 };
 
-enum fault_nature {
-    FAULT_LASTS,   /* is in force from its start to its end */
-    FAULT_STRIKES, /* calls fault_strikes for each event that it could hit */
-    FAULT_HAPPENS  /* acts once, and takes no time */
+enum fault_mode {
+    FAULT_CONTINUOUS, /* is in force from its start to its end */
+    FAULT_PER_EVENT,  /* calls fault_try_hit for each event that it could hit */
+    FAULT_ONE_SHOT    /* acts once, and takes no time */
 };
 
 /* Each with the unit of its value, and of the key's limits. */
@@ -29,11 +29,11 @@ enum fault_key_type {
     KEY_TEMPERATURE, /* degrees Celsius */
     KEY_VOLTAGE,     /* V */
     KEY_NUMBER,
-    KEY_OBJECT, /* for fault_concerns */
+    KEY_OBJECT, /* for fault_matches_object */
     KEY_CHOICE
 };
 
-#define MOST_TURNS 1e9 /* of a KEY_ANGLE */
+#define MAX_FAULT_TURNS 1e9 /* of a KEY_ANGLE */
 
 #define KEY_REQUIRED NULL
 #define KEY_OPTIONAL ""
@@ -42,7 +42,8 @@ struct fault_key {
     const char
         *name; /* none of device, kind, for, count, probability, every, after, when, optional */
     enum fault_key_type type;
-    const char *preset; /* the default as a user would write it, KEY_REQUIRED or KEY_OPTIONAL */
+    const char
+        *default_text; /* the default as a user would write it, KEY_REQUIRED or KEY_OPTIONAL */
     double min, max;
     const char *meaning;
     const char *const *choices; /* ends with NULL */
@@ -52,13 +53,13 @@ struct fault_key {
 struct fault_kind {
     const char *name;
     enum fault_stage stage;
-    enum fault_nature nature;
+    enum fault_mode mode;
     const char *summary;
-    const char *occasion; /* of FAULT_STRIKES: what `count` counts, as in "frames" */
+    const char *event_name; /* of FAULT_PER_EVENT: what `count` counts, as in "frames" */
     struct fault_key keys[FAULT_MAX_KEYS];
 
     /* Optional. Kinds may share a name if no device has both. */
-    bool (*fits)(const struct device_config *config);
+    bool (*applies_to)(const struct device_config *config);
     /* Optional: what is wrong with these values on this device, or NULL. */
     const char *(*refusal)(const struct device_config *config, const double *values);
     /* Begins the fault, or with NULL ends it. The device may be without power, and a fault outlasts
@@ -68,7 +69,7 @@ struct fault_kind {
     /* Optional: runs at the start, and then at each time that it returns. */
     int64_t (*tick)(const struct fault_kind *kind, struct device *device, struct fault *fault,
                     int64_t now_ns);
-    /* Optional, and not for FAULT_STRIKES: see effects.h. */
+    /* Optional, and not for FAULT_PER_EVENT: see effects.h. */
     const struct fault_effect *effect;
     unsigned tag; /* for hooks that serve several kinds */
 };
@@ -84,8 +85,8 @@ enum {
 static inline int64_t sensor_fault_bit(const struct device_config *config,
                                        const struct fault *fault)
 {
-    return fault_has(fault, SENSOR_KEY_BIT) ? fault_number(fault, SENSOR_KEY_BIT)
-                                            : config->st_bits - 1;
+    return fault_has_key(fault, SENSOR_KEY_BIT) ? fault_number(fault, SENSOR_KEY_BIT)
+                                                : config->st_bits - 1;
 }
 
 /* Each table, like a model's own `faults`, ends with a kind without a name. */

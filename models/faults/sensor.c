@@ -24,14 +24,14 @@ static struct misreading *change_misreading(struct device *device, int64_t now_n
 static void set_coupling_fault(const struct fault_kind *kind, struct device *device,
                                struct fault *fault, int64_t now_ns)
 {
-    struct grip grip = coupling_grip_at(&device->coupling, now_ns);
+    struct coupling_slip slip = coupling_grip_at(&device->coupling, now_ns);
 
     if (kind->tag == BREAKS) {
-        grip.broken = fault != NULL;
+        slip.broken = fault != NULL;
     } else {
-        grip.slip_ppm = llround(1e6 * amount(fault));
+        slip.slip_ppm = llround(1e6 * amount(fault));
     }
-    defects_change(&device->defects, now_ns)->grip = grip;
+    defects_change(&device->defects, now_ns)->slip = slip;
 }
 
 static void hold_reading(struct device *device, enum hold reason, bool holds, int64_t now_ns)
@@ -208,8 +208,8 @@ const struct fault_kind sensor_faults[] = {
      .apply = freeze},
     {.name = "position-jump",
      .summary = "An angle is added to the reading, and the encoder reports no error.",
-     .keys = {[SENSOR_KEY_AMOUNT] =
-                  RANGE_KEY("by", KEY_ANGLE, "90 deg", -MOST_TURNS, MOST_TURNS, "what is added")},
+     .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_ANGLE, "90 deg", -MAX_FAULT_TURNS,
+                                              MAX_FAULT_TURNS, "what is added")},
      .apply = jump},
     {.name = "position-drift",
      .summary = "The reading drifts away from the shaft's angle. It is correct again afterwards.",
@@ -236,9 +236,9 @@ const struct fault_kind sensor_faults[] = {
      .tag = FLIPPED},
     {.name = "wrong-turn-count",
      .summary = "The turn count is wrong, while the angle within the turn is correct.",
-     .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_ANGLE, "1 rev", -MOST_TURNS, MOST_TURNS,
-                                              "whole turns to add")},
-     .fits = is_multiturn,
+     .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_ANGLE, "1 rev", -MAX_FAULT_TURNS,
+                                              MAX_FAULT_TURNS, "whole turns to add")},
+     .applies_to = is_multiturn,
      .refusal = refuse_part_turns,
      .apply = offset_turn_count},
     {.name = "noise-burst",
@@ -252,24 +252,24 @@ const struct fault_kind sensor_faults[] = {
          {[SENSOR_KEY_AMOUNT] = RANGE_KEY(
               "by", KEY_RATIO, "80 %", 0, 1,
               "the part that is lost; over 70 % is reported, over 90 % disturbs the turn counter")},
-     .fits = is_magnetic,
+     .applies_to = is_magnetic,
      .apply = weaken_field},
     {.name = "dirt",
      .summary = "Dirt dims the disc, so the sensor's errors grow and it reports that.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY(
-                  "by", KEY_RATIO, "60 %", 0,
-                  1, "the light that is lost; over 50 % warns, over 75 % is a position error")},
-     .fits = is_optical,
+                  "by", KEY_RATIO, "60 %", 0, 1,
+                  "the light that is lost; over 50 % warns, over 75 % is a position error")},
+     .applies_to = is_optical,
      .apply = set_dirt},
     {.name = "battery-low",
      .summary = "The turn counter's battery is low enough for the warning, but still works.",
-     .fits = is_magnetic_multiturn,
+     .applies_to = is_magnetic_multiturn,
      .apply = drain_battery,
      .tag = CAUSE_BATTERY_LOW},
     {.name = "battery-empty",
      .summary =
          "The battery is empty: turns made without power are lost, and a start raises an alarm.",
-     .fits = is_magnetic_multiturn,
+     .applies_to = is_magnetic_multiturn,
      .effect = &when_battery_is_used,
      .apply = drain_battery,
      .tag = CAUSE_BATTERY_EMPTY},

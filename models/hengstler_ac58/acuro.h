@@ -110,7 +110,7 @@ size_t acuro_leds(const struct device *device, int64_t now_ns, struct led *leds)
 extern const struct fault_kind acuro_faults[];
 
 /* pitfalls.c */
-extern const struct pitfalls acuro_pitfalls;
+extern const struct audit_rules acuro_audit_rules;
 
 /* update.c: chapter 8 */
 extern const struct ec_file_handler acuro_firmware_files;

@@ -110,8 +110,8 @@ static void signal_changes(struct acuro *acuro, int64_t now_ns)
             error_history_push(&diagnosis->history, signals[i].code,
                                (uint16_t)(data[0] << 8 | data[1]));
         }
-        ec_mailbox_emergency(&acuro->base.slave, comes ? signals[i].code : 0,
-                             diagnosis->error_register, data, now_ns);
+        ec_slave_emergency(&acuro->base.slave, comes ? signals[i].code : 0,
+                           diagnosis->error_register, data, now_ns);
     }
 }
 
@@ -196,8 +196,8 @@ void acuro_diagnosis_supervise(struct acuro *acuro, int64_t now_ns)
     count_link_frame(diagnosis);
     show(diagnosis);
     signal_changes(acuro, now_ns);
-    if (ec_process_data_is_running(slave) && acuro_status_code(acuro) != 0) {
-        ec_state_fail(slave, EC_SAFEOP, acuro_status_code(acuro), now_ns);
+    if (ec_slave_inputs_are_active(slave) && acuro_status_code(acuro) != 0) {
+        ec_slave_local_error(slave, EC_SAFEOP, acuro_status_code(acuro), now_ns);
     }
 }
 

@@ -31,9 +31,9 @@ const struct fault_kind acuro_faults[] = {
                 "The firmware does not fit the bus hood: status code 8100h."),
     CAUSE_FAULT("corrupt-residual-value", CAUSE_TURN_MEMORY_CORRUPT,
                 "The memory of the residual value is unreadable: status code 8102h.",
-                .fits = is_multiturn),
+                .applies_to = is_multiturn),
     CAUSE_FAULT("residual-value-overrun", CAUSE_TURN_MEMORY_OVERRUN,
                 "Storing the residual value cannot keep up: status code 8103h.",
-                .fits = is_multiturn),
+                .applies_to = is_multiturn),
     {0},
 };

@@ -86,7 +86,7 @@ static bool speed(const struct device *device, int64_t *value)
     const struct acuro *acuro = (const struct acuro *)device;
 
     *value = acuro->speed.value;
-    return ec_process_data_is_running(device->slave) && acuro_sends(acuro, ACURO_PDO_SPEED);
+    return ec_slave_inputs_are_active(device->slave) && acuro_sends(acuro, ACURO_PDO_SPEED);
 }
 
 static void build(struct device *device)
@@ -126,7 +126,7 @@ const struct model hengstler_ac58_models[] = {
      .position_rule = acuro_position_rule,
      .finish = acuro_diagnosis_finish,
      .power_changes = power_changes,
-     .pitfalls = &acuro_pitfalls,
+     .audit_rules = &acuro_audit_rules,
      .speed = speed,
      .leds = acuro_leds,
      .faults = acuro_faults},

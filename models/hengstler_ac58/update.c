@@ -47,7 +47,7 @@ static enum ec_foe_error close_image(void *owner, int64_t *done_ns)
         !nvm_put_number(&device->nvm, NVM_FIRMWARE_CRC, update->crc)) {
         return EC_FOE_PROGRAMMING_FAILED;
     }
-    event_report(&acuro->base.slave.context.events, *done_ns, EVENT_FIRMWARE_TAKEN,
+    event_report(&acuro->base.slave.context.events, *done_ns, EVENT_FIRMWARE_ACCEPTED,
                  (uint32_t)update->size, update->crc);
     *done_ns += device->config.flash_ns;
     return EC_FOE_OK;

@@ -64,11 +64,12 @@ static void signal_finding(struct sendix *sendix, enum finding finding, bool com
     }
     diagnosis->signalled ^= 1U << finding;
     show(diagnosis);
-    ec_mailbox_emergency(slave, comes ? signals[finding].code : 0, diagnosis->error_register,
-                         comes ? signals[finding].vendor_data : cleared, now_ns);
+    ec_slave_emergency(slave, comes ? signals[finding].code : 0, diagnosis->error_register,
+                       comes ? signals[finding].vendor_data : cleared, now_ns);
     if (comes && signals[finding].error_register && slave->state == EC_OP &&
         behaviour != NO_CHANGE) {
-        ec_state_fail(slave, behaviour == TO_PREOP ? EC_PREOP : EC_INIT, EC_AL_UNSPECIFIED, now_ns);
+        ec_slave_local_error(slave, behaviour == TO_PREOP ? EC_PREOP : EC_INIT, EC_AL_UNSPECIFIED,
+                             now_ns);
     }
 }
 
@@ -130,7 +131,7 @@ void sendix_supervise(void *owner, int64_t now_ns)
     signal_finding(sendix, WATCHDOG, causes & CAUSE_WATCHDOG_RESET, now_ns);
     signal_finding(sendix, AGE, operating_time > OPERATING_TIME_LIMIT, now_ns);
     if (diagnosis->forced_sm_code != 0 && slave->state >= EC_SAFEOP) {
-        ec_state_fail(slave, EC_PREOP, refuse_as_forced(sendix, now_ns), now_ns);
+        ec_slave_local_error(slave, EC_PREOP, refuse_as_forced(sendix, now_ns), now_ns);
     }
 }
 
@@ -155,9 +156,8 @@ void sendix_sm_refused(void *owner, const struct ec_sm_refusal *refusal, int64_t
     if (refusal->fault == EC_SM_WRONG_LENGTH) {
         put_le(put_le(data + 1, refusal->expected_length, 2), refusal->expected_length, 2);
     }
-    ec_mailbox_emergency(slave,
-                         slave->state == EC_PREOP ? EMERGENCY_TO_SAFEOP : EMERGENCY_IN_SAFEOP,
-                         state_number, data, now_ns);
+    ec_slave_emergency(slave, slave->state == EC_PREOP ? EMERGENCY_TO_SAFEOP : EMERGENCY_IN_SAFEOP,
+                       state_number, data, now_ns);
 }
 
 size_t sendix_leds(const struct device *device, int64_t now_ns, struct led *leds)

@@ -18,7 +18,7 @@ static enum od_abort restore_written(void *owner, const struct od_write *write)
         return OD_ABORT_CANNOT_STORE;
     }
     if (write->row->subindex == RESTORE_FACTORY) {
-        od_forget(&device->od, &device->nvm, OD_GROUP_ALL);
+        od_erase_stored(&device->od, &device->nvm, OD_GROUP_ALL);
         /* The mapping is never stored, but chapter 14 counts it among the values on delivery. */
         for (unsigned subindex = 0; subindex <= PDO_MAX_ENTRIES; subindex++) {
             od_reset_row(&device->od, od_find(&device->od, 0x1A00, subindex));

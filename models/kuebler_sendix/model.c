@@ -70,9 +70,10 @@ static void set_defaults(const struct model *model, struct device_config *config
     {                                                                                              \
         .name = "kuebler-" #series, .vendor = "Fritz Kübler GmbH",                                 \
         .summary = "Kübler Sendix " #series ", optical, " text, .bus = BUS_ETHERCAT,               \
-        .pitfalls = &sendix_pitfalls, .size = sizeof(struct sendix), .set_defaults = set_defaults, \
-        .build = build, .position_rule = sendix_position_rule, .finish = finish,                   \
-        .power_changes = power_changes, .leds = sendix_leds, .faults = sendix_faults,              \
+        .audit_rules = &sendix_audit_rules, .size = sizeof(struct sendix),                         \
+        .set_defaults = set_defaults, .build = build, .position_rule = sendix_position_rule,       \
+        .finish = finish, .power_changes = power_changes, .leds = sendix_leds,                     \
+        .faults = sendix_faults,                                                                   \
         .variant = &(const struct sendix_variant){(device_name), 0x##series##B111, has_turns},     \
     }
 

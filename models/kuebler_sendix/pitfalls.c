@@ -2,13 +2,13 @@
 #include "models/kuebler_sendix/sendix.h"
 #include "models/mistake.h"
 
-static void check_setup(const struct device *device, const struct witness *witness)
+static void check_setup(const struct device *device, const struct finding_sink *sink)
 {
     const struct sendix *sendix = (const struct sendix *)device;
 
     if (sendix->operating & PROFILE_SCALING) {
         check_range_divides(sendix->units_per_turn, UINT64_C(1) << device->config.mt_bits,
-                            sendix->total_range, witness);
+                            sendix->total_range, sink);
     }
 }
 
@@ -38,21 +38,21 @@ static size_t speed_ranges(const struct device *device, struct speed_range *rang
     return sendix->operating & SENDIX_UNITS_PER_SECOND ? 1 : 0;
 }
 
-const struct pitfalls sendix_pitfalls = {
-    .advice =
+const struct audit_rules sendix_audit_rules = {
+    .references =
         {
-            [MISTAKE_PRESET_BEFORE_SCALING] = {"16", NULL},
-            [MISTAKE_RANGE_LEAPS] = {"10", NULL},
-            [MISTAKE_SPEED_SATURATES] = {"17", "The speed does not fit its place in the PDO. Map "
+            [FINDING_PRESET_BEFORE_SCALING] = {"16", NULL},
+            [FINDING_RANGE_LEAPS] = {"10", NULL},
+            [FINDING_SPEED_SATURATES] = {"17", "The speed does not fit its place in the PDO. Map "
                                                "32 bits, lower the factors of 2130h, or use rpm."},
-            [MISTAKE_WRITE_IN_WRONG_STATE] = {"15", NULL},
-            [MISTAKE_REFUSED_WRITE_IGNORED] = {"15", NULL},
-            [MISTAKE_STORED_TOO_OFTEN] = {"13", NULL},
-            [MISTAKE_STATE_REFUSED] = {"18", NULL},
-            [MISTAKE_CYCLE_TOO_SHORT] = {"11", NULL},
-            [MISTAKE_SYNC0_START_PASSED] = {"11", NULL},
-            [MISTAKE_NO_DRIFT_COMPENSATION] = {"11", NULL},
-            [MISTAKE_EMERGENCY_UNREAD] = {"18", NULL},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"15", NULL},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"15", NULL},
+            [FINDING_STORED_TOO_OFTEN] = {"13", NULL},
+            [FINDING_STATE_REFUSED] = {"18", NULL},
+            [FINDING_CYCLE_TOO_SHORT] = {"11", NULL},
+            [FINDING_SYNC0_START_PASSED] = {"11", NULL},
+            [FINDING_NO_DRIFT_COMPENSATION] = {"11", NULL},
+            [FINDING_EMERGENCY_UNREAD] = {"18", NULL},
         },
     .check_setup = check_setup,
     .speed_ranges = speed_ranges};

@@ -46,7 +46,7 @@ struct sendix {
 };
 
 /* pitfalls.c */
-extern const struct pitfalls sendix_pitfalls;
+extern const struct audit_rules sendix_audit_rules;
 
 /* dictionary.c */
 void sendix_add_rows(struct sendix *sendix);

@@ -36,14 +36,14 @@ static double spring_torque(const struct coupling_setup *setup, struct coupling_
     const double damping = 2 * setup->damping_ratio * sqrt(setup->stiffness * setup->inertia);
 
     if (setup->slip_torque > 0) {
-        state->twist = limit_to(state->twist, play + setup->slip_torque / setup->stiffness);
+        state->twist = clamp_magnitude(state->twist, play + setup->slip_torque / setup->stiffness);
     }
 
-    const double strain = state->twist - limit_to(state->twist, play);
+    const double strain = state->twist - clamp_magnitude(state->twist, play);
     double torque = setup->stiffness * strain + damping * (input_speed - state->speed);
 
     torque = play > 0 && strain == 0 ? 0 : torque;
-    torque = setup->slip_torque > 0 ? limit_to(torque, setup->slip_torque) : torque;
+    torque = setup->slip_torque > 0 ? clamp_magnitude(torque, setup->slip_torque) : torque;
     state->broken |= setup->break_torque > 0 && fabs(torque) > setup->break_torque;
     return state->broken ? 0 : torque;
 }
@@ -57,7 +57,7 @@ static double springy_substep(const struct coupling_setup *setup, struct couplin
 
     state->twist -= first_half;
     state->speed += spring_torque(setup, state, input_speed) / setup->inertia * SUBSTEP_S;
-    state->speed -= limit_to(state->speed, setup->drag / setup->inertia * SUBSTEP_S);
+    state->speed -= clamp_magnitude(state->speed, setup->drag / setup->inertia * SUBSTEP_S);
 
     const double second_half = (state->speed - input_speed) * SUBSTEP_S / 2;
 
@@ -71,7 +71,7 @@ static double rigid_substep(const struct coupling_setup *setup, struct coupling_
 {
     const double before = state->twist;
 
-    state->twist = limit_to(before + input_speed * SUBSTEP_S, setup->backlash / 2);
+    state->twist = clamp_magnitude(before + input_speed * SUBSTEP_S, setup->backlash / 2);
     return before - state->twist;
 }
 
@@ -108,16 +108,17 @@ static struct knot integrate(void *owner, int64_t number, const struct knot *bef
 }
 
 void coupling_init(struct coupling *coupling, const struct coupling_setup *setup,
-                   struct shaft *shaft, struct track *track, const struct defect_history *defects)
+                   struct shaft *shaft, struct trajectory *trajectory,
+                   const struct defect_history *defects)
 {
     *coupling =
-        (struct coupling){.shaft = shaft, .defects = defects, .setup = *setup, .lead = track};
+        (struct coupling){.shaft = shaft, .defects = defects, .setup = *setup, .lead = trajectory};
     coupling->states[0].speed = RADIANS_PER_TURN * coupling_input_speed(coupling, 0);
-    if (track) {
-        track->step = integrate;
-        track->owner = coupling;
-        track->next = shaft->dependents;
-        shaft->dependents = track;
+    if (trajectory) {
+        trajectory->step = integrate;
+        trajectory->owner = coupling;
+        trajectory->next = shaft->dependents;
+        shaft->dependents = trajectory;
     }
 }
 
@@ -129,73 +130,74 @@ static angle drive_angle(const struct coupling *coupling, int64_t time_ns)
     if (!coupling->lead || time_ns <= 0) {
         return input;
     }
-    return input + track_value(coupling->lead, max_i64(time_ns, track_oldest_ns(coupling->lead)));
+    return input +
+           trajectory_value(coupling->lead, max_i64(time_ns, trajectory_oldest_ns(coupling->lead)));
 }
 
 static double drive_speed(const struct coupling *coupling, int64_t time_ns)
 {
     const double input = coupling_input_speed(coupling, time_ns);
 
-    if (!coupling->lead || time_ns <= track_oldest_ns(coupling->lead)) {
+    if (!coupling->lead || time_ns <= trajectory_oldest_ns(coupling->lead)) {
         return input;
     }
-    return input + track_speed(coupling->lead, time_ns);
+    return input + trajectory_speed(coupling->lead, time_ns);
 }
 
 /* A loose rotor runs down against the drag of its bearings. Returns its speed. */
-static double coast(const struct coupling_setup *setup, const struct grip *grip, int64_t time_ns,
-                    double *turns)
+static double coast(const struct coupling_setup *setup, const struct coupling_slip *slip,
+                    int64_t time_ns, double *turns)
 {
     const double braking = setup->drag / setup->inertia / RADIANS_PER_TURN;
-    const double elapsed_s = (double)(time_ns - grip->since_ns) / NS_PER_S;
-    const bool stands = braking > 0 && braking * elapsed_s >= fabs(grip->speed);
-    const double speed = stands ? 0 : grip->speed - copysign(braking, grip->speed) * elapsed_s;
+    const double elapsed_s = (double)(time_ns - slip->since_ns) / NS_PER_S;
+    const bool stands = braking > 0 && braking * elapsed_s >= fabs(slip->speed);
+    const double speed = stands ? 0 : slip->speed - copysign(braking, slip->speed) * elapsed_s;
 
-    *turns = (grip->speed + speed) / 2 * (stands ? fabs(grip->speed) / braking : elapsed_s);
+    *turns = (slip->speed + speed) / 2 * (stands ? fabs(slip->speed) / braking : elapsed_s);
     return speed;
 }
 
 angle coupling_angle(const struct coupling *coupling, int64_t time_ns)
 {
-    const struct grip *grip = &defects_at(coupling->defects, time_ns)->grip;
+    const struct coupling_slip *slip = &defects_at(coupling->defects, time_ns)->slip;
     double turns = 0;
 
-    if (!grip->disturbed) {
+    if (!slip->disturbed) {
         return drive_angle(coupling, time_ns);
     }
-    if (grip->broken) {
-        coast(&coupling->setup, grip, time_ns, &turns);
-        return grip->rotor + angle_from_turns(turns);
+    if (slip->broken) {
+        coast(&coupling->setup, slip, time_ns, &turns);
+        return slip->rotor + angle_from_turns(turns);
     }
 
-    const angle travel = drive_angle(coupling, time_ns) - grip->drive;
-    const int64_t kept_ppm = MILLION - grip->slip_ppm;
+    const angle travel = drive_angle(coupling, time_ns) - slip->drive;
+    const int64_t kept_ppm = MILLION - slip->slip_ppm;
 
     /* In two parts, so that it is exact and cannot overflow. */
-    return grip->rotor + travel / MILLION * kept_ppm + travel % MILLION * kept_ppm / MILLION;
+    return slip->rotor + travel / MILLION * kept_ppm + travel % MILLION * kept_ppm / MILLION;
 }
 
 double coupling_speed(const struct coupling *coupling, int64_t time_ns)
 {
-    const struct grip *grip = &defects_at(coupling->defects, time_ns)->grip;
+    const struct coupling_slip *slip = &defects_at(coupling->defects, time_ns)->slip;
     double turns = 0;
 
-    if (grip->broken) {
-        return coast(&coupling->setup, grip, time_ns, &turns);
+    if (slip->broken) {
+        return coast(&coupling->setup, slip, time_ns, &turns);
     }
-    return drive_speed(coupling, time_ns) * (1 - (double)grip->slip_ppm / MILLION);
+    return drive_speed(coupling, time_ns) * (1 - (double)slip->slip_ppm / MILLION);
 }
 
-struct grip coupling_grip_at(const struct coupling *coupling, int64_t now_ns)
+struct coupling_slip coupling_grip_at(const struct coupling *coupling, int64_t now_ns)
 {
-    struct grip grip = defects_at(coupling->defects, now_ns)->grip;
+    struct coupling_slip slip = defects_at(coupling->defects, now_ns)->slip;
 
-    grip.disturbed = true;
-    grip.since_ns = now_ns;
-    grip.drive = drive_angle(coupling, now_ns);
-    grip.rotor = coupling_angle(coupling, now_ns);
-    grip.speed = coupling_speed(coupling, now_ns);
-    return grip;
+    slip.disturbed = true;
+    slip.since_ns = now_ns;
+    slip.drive = drive_angle(coupling, now_ns);
+    slip.rotor = coupling_angle(coupling, now_ns);
+    slip.speed = coupling_speed(coupling, now_ns);
+    return slip;
 }
 
 bool coupling_is_broken(const struct coupling *coupling, int64_t time_ns)
@@ -203,9 +205,9 @@ bool coupling_is_broken(const struct coupling *coupling, int64_t time_ns)
     if (!coupling->lead) {
         return false;
     }
-    track_extend(coupling->lead, time_ns);
+    trajectory_extend(coupling->lead, time_ns);
 
-    const int64_t number = max_i64(time_ns / GRID_NS, coupling->lead->last - TRACK_REWIND);
+    const int64_t number = max_i64(time_ns / GRID_NS, coupling->lead->last - TRAJECTORY_REWIND);
 
     return coupling->states[(size_t)number % COUNT_OF(coupling->states)].broken;
 }

@@ -26,8 +26,8 @@ struct coupling {
     const struct shaft *shaft;
     const struct defect_history *defects;
     struct coupling_setup setup;
-    struct track *lead; /* of the rotor over the gear's output; NULL if it is always 0 */
-    struct coupling_state states[2 * TRACK_REWIND];
+    struct trajectory *lead; /* of the rotor over the gear's output; NULL if it is always 0 */
+    struct coupling_state states[2 * TRAJECTORY_REWIND];
 };
 
 static inline bool coupling_needs_track(const struct coupling_setup *setup)
@@ -39,7 +39,8 @@ double coupling_hertz(const struct coupling_setup *setup);
 
 /* Call it before time moves. `track` is zeroed memory if one is needed, else NULL. */
 void coupling_init(struct coupling *coupling, const struct coupling_setup *setup,
-                   struct shaft *shaft, struct track *track, const struct defect_history *defects);
+                   struct shaft *shaft, struct trajectory *trajectory,
+                   const struct defect_history *defects);
 
 /* At the gear's output: what a perfect encoder on a perfect coupling would see. */
 angle coupling_input_angle(const struct coupling *coupling, int64_t time_ns);
@@ -50,7 +51,7 @@ angle coupling_angle(const struct coupling *coupling, int64_t time_ns);
 double coupling_speed(const struct coupling *coupling, int64_t time_ns);
 
 /* The present grip, restated from now_ns on: if it is changed then, the rotor does not leap. */
-struct grip coupling_grip_at(const struct coupling *coupling, int64_t now_ns);
+struct coupling_slip coupling_grip_at(const struct coupling *coupling, int64_t now_ns);
 
 /* By its torque. For times no further back than a change can reach. */
 bool coupling_is_broken(const struct coupling *coupling, int64_t time_ns);

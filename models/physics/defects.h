@@ -9,7 +9,7 @@
 #define DEFECT_HISTORY 512
 
 /* How the rotor has followed its coupling since the last time that the grip changed. */
-struct grip {
+struct coupling_slip {
     bool disturbed, broken;
     int64_t slip_ppm;
     int64_t since_ns;
@@ -42,7 +42,7 @@ struct defects {
     double noise;            /* in turns */
     bool heated, supply_dips, battery_low, battery_empty;
     double temperature_c, supply_v;
-    struct grip grip;
+    struct coupling_slip slip;
     struct misreading misreading;
 };
 

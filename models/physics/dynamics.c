@@ -39,7 +39,7 @@ static double drive_torque(const struct rotor *rotor, const struct demand *deman
         torque = rotor->inertia * acceleration + rotor->load + rotor->viscous_friction * speed +
                  (speed != 0 || fabs(acceleration) > 1e-3 ? friction : 0);
     }
-    return limit_to(torque, rotor->max_torque);
+    return clamp_magnitude(torque, rotor->max_torque);
 }
 
 /* The exact solution of speed' = push - decay * speed over so long. */
@@ -81,8 +81,8 @@ struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, a
         progress.speed = stop_s <= left_s ? 0 : progress.speed;
         left_s -= stop_s;
     }
-    progress.speed = limit_to(progress.speed, MAX_SPEED);
-    progress.travel = limit_to(progress.travel, MAX_SPEED * GRID_S);
+    progress.speed = clamp_magnitude(progress.speed, MAX_SPEED);
+    progress.travel = clamp_magnitude(progress.travel, MAX_SPEED * GRID_S);
     return (struct knot){angle_from_turns(progress.travel / RADIANS_PER_TURN), speed,
                          progress.speed / RADIANS_PER_TURN};
 }

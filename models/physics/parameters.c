@@ -15,7 +15,7 @@ enum nature {
 
 /* docs/physics.md says where the sizes come from. */
 static const struct {
-    enum nature nature;
+    enum nature mode;
     double optical, magnetic;
 } defaults[PARAMETER_COUNT] = {
     [PARAMETER_TEMPERATURE] = {PLAIN, 25, 25},
@@ -56,20 +56,19 @@ double parameter_nominal(enum parameter which, enum sensor_kind kind)
 
 bool parameter_scatters(enum parameter which)
 {
-    return defaults[which].nature >= SCATTERED;
+    return defaults[which].mode >= SCATTERED;
 }
 
 void parameters_complete(struct parameters *parameters, enum sensor_kind kind, bool ideal,
                          uint64_t seed)
 {
     for (enum parameter which = 0; which < PARAMETER_COUNT; which++) {
-        const double luck = noise_uniform(seed, which);
-        double value =
-            ideal && defaults[which].nature != PLAIN ? 0 : parameter_nominal(which, kind);
+        const double luck = random_uniform(seed, which);
+        double value = ideal && defaults[which].mode != PLAIN ? 0 : parameter_nominal(which, kind);
 
         if (parameter_scatters(which)) {
             value *= (luck < 0 ? 1 - luck : 1 + luck) / 2;
-            value *= defaults[which].nature == SIGNED && luck < 0 ? -1 : 1;
+            value *= defaults[which].mode == SIGNED && luck < 0 ? -1 : 1;
         }
         if (!parameter_is_given(parameters, which)) {
             parameters->values[which] = value;

@@ -25,7 +25,7 @@ struct playback {
 
     /* A change takes knots back, but the source cannot go back, so the latest are kept. */
     int64_t newest;
-    struct knot made[2 * TRACK_REWIND];
+    struct knot made[2 * TRAJECTORY_REWIND];
 };
 
 void playback_start(struct playback *playback, const struct trace_source *source, int64_t start_ns);

@@ -35,11 +35,11 @@ enum {
 };
 
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
-                 const struct coupling *coupling, const struct surroundings *surroundings)
+                 const struct coupling *coupling, const struct environment *environment)
 {
-    *sensor = (struct sensor){kind, noise_bits(seed, 0), coupling, surroundings, {0}};
+    *sensor = (struct sensor){kind, random_bits(seed, 0), coupling, environment, {0}};
     for (size_t i = 0; i < COUNT_OF(sensor->phases); i++) {
-        sensor->phases[i] = M_PI * noise_uniform(seed, i + 1);
+        sensor->phases[i] = M_PI * random_uniform(seed, i + 1);
     }
 }
 
@@ -53,30 +53,32 @@ static const struct defects *defects_of(const struct sensor *sensor, int64_t tim
     return defects_at(sensor->coupling->defects, time_ns);
 }
 
-static double temperature_c(const struct epoch *epoch, const struct defects *defects,
+static double temperature_c(const struct environment_period *period, const struct defects *defects,
                             int64_t time_ns)
 {
-    return defects->heated ? defects->temperature_c : epoch_temperature_c(epoch, time_ns);
+    return defects->heated ? defects->temperature_c : period_temperature_c(period, time_ns);
 }
 
 double sensor_temperature_c(const struct sensor *sensor, int64_t time_ns)
 {
-    return temperature_c(surroundings_at(sensor->surroundings, time_ns),
-                         defects_of(sensor, time_ns), time_ns);
+    return temperature_c(environment_at(sensor->environment, time_ns), defects_of(sensor, time_ns),
+                         time_ns);
 }
 
-static double light(const struct epoch *epoch, const struct defects *defects, int64_t time_ns)
+static double light(const struct environment_period *period, const struct defects *defects,
+                    int64_t time_ns)
 {
-    const double half_life_s = epoch->values[PARAMETER_LED_HALF_LIFE];
-    const double aged = half_life_s > 0 ? exp2(-epoch_age_s(epoch, time_ns) / half_life_s) : 1;
+    const double half_life_s = period->values[PARAMETER_LED_HALF_LIFE];
+    const double aged = half_life_s > 0 ? exp2(-period_age_s(period, time_ns) / half_life_s) : 1;
 
-    return fmax(aged * (1 - epoch->values[PARAMETER_DIRT]) * (1 - defects->dirt), FAINTEST_SIGNAL);
+    return fmax(aged * (1 - period->values[PARAMETER_DIRT]) * (1 - defects->dirt), FAINTEST_SIGNAL);
 }
 
-static double field(const struct epoch *epoch, const struct defects *defects, double warming_k)
+static double field(const struct environment_period *period, const struct defects *defects,
+                    double warming_k)
 {
     const double nearness =
-        (NOMINAL_AIR_GAP_M + MAGNET_DEPTH_M) / (epoch->values[PARAMETER_AIR_GAP] + MAGNET_DEPTH_M);
+        (NOMINAL_AIR_GAP_M + MAGNET_DEPTH_M) / (period->values[PARAMETER_AIR_GAP] + MAGNET_DEPTH_M);
 
     return fmax(nearness * nearness * nearness * (1 - FIELD_LOSS_PER_K * warming_k) *
                     (1 - defects->field_loss),
@@ -84,9 +86,10 @@ static double field(const struct epoch *epoch, const struct defects *defects, do
 }
 
 /* The wheels only have to be right to half a turn; the disc says the rest. */
-static double miscounted_turns(const struct sensor *sensor, const struct epoch *epoch, angle rotor)
+static double miscounted_turns(const struct sensor *sensor, const struct environment_period *period,
+                               angle rotor)
 {
-    const double error = epoch->values[PARAMETER_GEAR_ERROR];
+    const double error = period->values[PARAMETER_GEAR_ERROR];
 
     if (error < 0.5) {
         return 0;
@@ -95,21 +98,21 @@ static double miscounted_turns(const struct sensor *sensor, const struct epoch *
                  sin(radians_within_turn(rotor / WHEEL_TURNS) + sensor->phases[COARSE_PHASE]));
 }
 
-static double optical_error(const struct sensor *sensor, const struct epoch *epoch, angle rotor,
-                            double signal)
+static double optical_error(const struct sensor *sensor, const struct environment_period *period,
+                            angle rotor, double signal)
 {
-    const uint64_t within_line = (uint64_t)rotor * (uint64_t)epoch->values[PARAMETER_LINES];
-    const double size = epoch->values[PARAMETER_INTERPOLATION_ERROR] / signal;
+    const uint64_t within_line = (uint64_t)rotor * (uint64_t)period->values[PARAMETER_LINES];
+    const double size = period->values[PARAMETER_INTERPOLATION_ERROR] / signal;
 
-    return miscounted_turns(sensor, epoch, rotor) +
+    return miscounted_turns(sensor, period, rotor) +
            (size > 0 ? size * sin(radians_within_turn(within_line) + sensor->phases[FINE_PHASE])
                      : 0);
 }
 
-static double magnetic_error(const struct sensor *sensor, const struct epoch *epoch, angle rotor,
-                             double signal, double warming_k)
+static double magnetic_error(const struct sensor *sensor, const struct environment_period *period,
+                             angle rotor, double signal, double warming_k)
 {
-    const double *values = epoch->values;
+    const double *values = period->values;
     const double theta = radians_within_turn(rotor);
     const double stray = values[PARAMETER_STRAY_FIELD] / NOMINAL_FIELD_T;
     const double drift = values[PARAMETER_OFFSET_DRIFT] * warming_k;
@@ -133,9 +136,10 @@ static double magnetic_error(const struct sensor *sensor, const struct epoch *ep
 }
 
 /* By how much of its top speed the sensor is overrun, up to 1. */
-static double overrun(const struct sensor *sensor, const struct epoch *epoch, int64_t time_ns)
+static double overrun(const struct sensor *sensor, const struct environment_period *period,
+                      int64_t time_ns)
 {
-    const double top_rpm = epoch->values[PARAMETER_TOP_SPEED];
+    const double top_rpm = period->values[PARAMETER_TOP_SPEED];
 
     if (top_rpm == 0) {
         return 0;
@@ -145,22 +149,22 @@ static double overrun(const struct sensor *sensor, const struct epoch *epoch, in
 
 angle sensor_angle(const struct sensor *sensor, int64_t time_ns)
 {
-    const struct epoch *epoch = surroundings_at(sensor->surroundings, time_ns);
+    const struct environment_period *period = environment_at(sensor->environment, time_ns);
     const struct defects *defects = defects_of(sensor, time_ns);
-    const double *values = epoch->values;
+    const double *values = period->values;
     const int64_t seen_ns = time_ns - (int64_t)(values[PARAMETER_LATENCY] * NS_PER_S + 0.5);
     const angle rotor = coupling_angle(sensor->coupling, seen_ns);
     double signal = 0;
     double error = 0;
 
     if (sensor->kind == SENSOR_OPTICAL) {
-        signal = light(epoch, defects, time_ns);
-        error = optical_error(sensor, epoch, rotor, signal);
+        signal = light(period, defects, time_ns);
+        error = optical_error(sensor, period, rotor, signal);
     } else {
-        const double warming_k = temperature_c(epoch, defects, time_ns) - REFERENCE_C;
+        const double warming_k = temperature_c(period, defects, time_ns) - REFERENCE_C;
 
-        signal = field(epoch, defects, warming_k);
-        error = magnetic_error(sensor, epoch, rotor, signal, warming_k);
+        signal = field(period, defects, warming_k);
+        error = magnetic_error(sensor, period, rotor, signal, warming_k);
     }
     if (values[PARAMETER_ECCENTRICITY] > 0) {
         error += values[PARAMETER_ECCENTRICITY] / values[PARAMETER_RADIUS] / RADIANS_PER_TURN *
@@ -168,32 +172,32 @@ angle sensor_angle(const struct sensor *sensor, int64_t time_ns)
     }
 
     const double deviation =
-        values[PARAMETER_NOISE] / signal + overrun(sensor, epoch, seen_ns) / 4 + defects->noise;
+        values[PARAMETER_NOISE] / signal + overrun(sensor, period, seen_ns) / 4 + defects->noise;
 
     if (deviation > 0) {
-        error += deviation * noise_normal(sensor->seed, (uint64_t)(time_ns / CONVERSION_NS));
+        error += deviation * random_normal(sensor->seed, (uint64_t)(time_ns / CONVERSION_NS));
     }
     return rotor + angle_from_turns(error);
 }
 
-static unsigned optical_causes(const struct sensor *sensor, const struct epoch *epoch,
+static unsigned optical_causes(const struct sensor *sensor, const struct environment_period *period,
                                int64_t time_ns)
 {
-    const double signal = light(epoch, defects_of(sensor, time_ns), time_ns);
+    const double signal = light(period, defects_of(sensor, time_ns), time_ns);
     const bool wrong =
-        signal < LIGHT_ERROR || overrun(sensor, epoch, time_ns) > 0 ||
-        miscounted_turns(sensor, epoch, coupling_angle(sensor->coupling, time_ns)) != 0;
+        signal < LIGHT_ERROR || overrun(sensor, period, time_ns) > 0 ||
+        miscounted_turns(sensor, period, coupling_angle(sensor->coupling, time_ns)) != 0;
 
     return (wrong ? CAUSE_SENSOR_ERROR : 0U) | (signal < LIGHT_WARNING ? CAUSE_SENSOR_WARNING : 0U);
 }
 
-static unsigned magnetic_causes(const struct sensor *sensor, const struct epoch *epoch,
-                                int64_t time_ns)
+static unsigned magnetic_causes(const struct sensor *sensor,
+                                const struct environment_period *period, int64_t time_ns)
 {
-    const double signal = field(epoch, defects_of(sensor, time_ns),
+    const double signal = field(period, defects_of(sensor, time_ns),
                                 sensor_temperature_c(sensor, time_ns) - REFERENCE_C);
-    const double stray = epoch->values[PARAMETER_STRAY_FIELD] / NOMINAL_FIELD_T;
-    unsigned causes = overrun(sensor, epoch, time_ns) > 0 ? CAUSE_TURNS_OUT_OF_STEP : 0;
+    const double stray = period->values[PARAMETER_STRAY_FIELD] / NOMINAL_FIELD_T;
+    unsigned causes = overrun(sensor, period, time_ns) > 0 ? CAUSE_TURNS_OUT_OF_STEP : 0;
 
     if (signal < FIELD_WEAK || stray > FIELD_DISTURBED * signal) {
         causes |= CAUSE_WEAK_FIELD;
@@ -206,8 +210,8 @@ static unsigned magnetic_causes(const struct sensor *sensor, const struct epoch 
 
 unsigned sensor_causes(const struct sensor *sensor, int64_t time_ns)
 {
-    const struct epoch *epoch = surroundings_at(sensor->surroundings, time_ns);
+    const struct environment_period *period = environment_at(sensor->environment, time_ns);
 
-    return (sensor->kind == SENSOR_OPTICAL ? optical_causes : magnetic_causes)(sensor, epoch,
+    return (sensor->kind == SENSOR_OPTICAL ? optical_causes : magnetic_causes)(sensor, period,
                                                                                time_ns);
 }

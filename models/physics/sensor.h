@@ -9,12 +9,12 @@ struct sensor {
     enum sensor_kind kind;
     uint64_t seed;
     const struct coupling *coupling;
-    const struct surroundings *surroundings;
+    const struct environment *environment;
     double phases[3]; /* in radians: where this unit's errors lie */
 };
 
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
-                 const struct coupling *coupling, const struct surroundings *surroundings);
+                 const struct coupling *coupling, const struct environment *environment);
 
 double sensor_temperature_c(const struct sensor *sensor, int64_t time_ns);
 

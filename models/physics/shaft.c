@@ -59,7 +59,7 @@ static int64_t known_since_ns(const struct shaft *shaft, int64_t time_ns)
     const struct shaft_motion *motion = motion_at(shaft, time_ns);
 
     if (is_integrated(motion)) {
-        return max_i64(track_oldest_ns(shaft->track), motion->from_ns);
+        return max_i64(trajectory_oldest_ns(shaft->trajectory), motion->from_ns);
     }
     /* A ramp does that by itself, and exactly. */
     return motion->kind == MOTION_RAMP ? time_ns : motion->from_ns;
@@ -83,7 +83,7 @@ static angle known_angle(const struct shaft *shaft, int64_t time_ns)
         return motion->origin + angle_from_turns(motion->oscillation.turns *
                                                  sin(oscillation_phase(motion, elapsed_ns)));
     default:
-        return motion->origin + track_value(shaft->track, time_ns);
+        return motion->origin + trajectory_value(shaft->trajectory, time_ns);
     }
 }
 
@@ -105,7 +105,7 @@ double shaft_speed(const struct shaft *shaft, int64_t time_ns)
         return RADIANS_PER_TURN * motion->oscillation.hertz * motion->oscillation.turns *
                cos(oscillation_phase(motion, elapsed_ns));
     default:
-        return elapsed_ns > 0 ? track_speed(shaft->track, time_ns) : motion->first_speed;
+        return elapsed_ns > 0 ? trajectory_speed(shaft->trajectory, time_ns) : motion->first_speed;
     }
 }
 
@@ -139,21 +139,21 @@ static struct knot integrate(void *owner, int64_t number, const struct knot *bef
     return knot;
 }
 
-void shaft_init(struct shaft *shaft, angle start, int64_t speed_urpm, struct track *track)
+void shaft_init(struct shaft *shaft, angle start, int64_t speed_urpm, struct trajectory *trajectory)
 {
     shaft->count = 1;
     shaft->motions[0] = (struct shaft_motion){.origin = start, .ramp.last_urpm = speed_urpm};
     shaft->rotor = rotor_default();
     shaft->dependents = NULL;
-    shaft_give_track(shaft, track);
+    shaft_set_trajectory(shaft, trajectory);
 }
 
-void shaft_give_track(struct shaft *shaft, struct track *track)
+void shaft_set_trajectory(struct shaft *shaft, struct trajectory *trajectory)
 {
-    shaft->track = track;
-    if (track) {
-        track->step = integrate;
-        track->owner = shaft;
+    shaft->trajectory = trajectory;
+    if (trajectory) {
+        trajectory->step = integrate;
+        trajectory->owner = shaft;
     }
 }
 
@@ -166,18 +166,20 @@ static int64_t prepare_change(struct shaft *shaft, int64_t now_ns, bool onto_gri
         return at_ns;
     }
     at_ns = grid_ceiling_ns(at_ns);
-    for (const struct track *track = shaft->dependents; track; track = track->next) {
-        at_ns = max_i64(at_ns, (track->last - TRACK_REWIND) * GRID_NS);
+    for (const struct trajectory *trajectory = shaft->dependents; trajectory;
+         trajectory = trajectory->next) {
+        at_ns = max_i64(at_ns, (trajectory->last - TRAJECTORY_REWIND) * GRID_NS);
     }
-    if (shaft->track) {
-        at_ns = max_i64(at_ns, (shaft->track->last - TRACK_REWIND) * GRID_NS);
+    if (shaft->trajectory) {
+        at_ns = max_i64(at_ns, (shaft->trajectory->last - TRAJECTORY_REWIND) * GRID_NS);
     }
     shaft_look_ahead(shaft, at_ns);
-    for (struct track *track = shaft->dependents; track; track = track->next) {
-        track_resume_at(track, at_ns);
+    for (struct trajectory *trajectory = shaft->dependents; trajectory;
+         trajectory = trajectory->next) {
+        trajectory_resume_at(trajectory, at_ns);
     }
-    if (shaft->track && (onto_grid || is_integrated(latest(shaft)))) {
-        track_resume_at(shaft->track, at_ns);
+    if (shaft->trajectory && (onto_grid || is_integrated(latest(shaft)))) {
+        trajectory_resume_at(shaft->trajectory, at_ns);
     }
     return at_ns;
 }
@@ -191,7 +193,7 @@ static struct shaft_motion start_here(struct shaft *shaft, int64_t now_ns, enum 
     motion.origin = shaft_angle(shaft, motion.from_ns);
     if (is_integrated(&motion)) {
         motion.first_speed = shaft_speed(shaft, motion.from_ns);
-        motion.origin -= track_resume_at(shaft->track, motion.from_ns)->value;
+        motion.origin -= trajectory_resume_at(shaft->trajectory, motion.from_ns)->value;
     }
     return motion;
 }
@@ -200,7 +202,7 @@ static int64_t append(struct shaft *shaft, const struct shaft_motion *motion)
 {
     shaft->motions[shaft->count++ % SHAFT_HISTORY] = *motion;
     if (is_integrated(motion)) { /* asking for the angle at time 0 makes a first knot */
-        track_resume_at(shaft->track, motion->from_ns);
+        trajectory_resume_at(shaft->trajectory, motion->from_ns);
     }
     return motion->from_ns;
 }
@@ -208,7 +210,7 @@ static int64_t append(struct shaft *shaft, const struct shaft_motion *motion)
 int64_t shaft_ramp(struct shaft *shaft, int64_t now_ns, int64_t speed_urpm, int64_t over_ns)
 {
     struct shaft_motion motion = start_here(shaft, now_ns, MOTION_RAMP);
-    const double speed = limit_to(shaft_speed(shaft, motion.from_ns), SHAFT_MAX_RPM / 60.0);
+    const double speed = clamp_magnitude(shaft_speed(shaft, motion.from_ns), SHAFT_MAX_RPM / 60.0);
 
     motion.ramp.first_urpm = llround(speed * URPM_PER_TURN_A_SECOND);
     motion.ramp.last_urpm = speed_urpm;
@@ -286,10 +288,11 @@ int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_sourc
 bool shaft_look_ahead(struct shaft *shaft, int64_t time_ns)
 {
     if (is_integrated(latest(shaft))) {
-        track_extend(shaft->track, time_ns);
+        trajectory_extend(shaft->trajectory, time_ns);
     }
-    for (struct track *track = shaft->dependents; track; track = track->next) {
-        track_extend(track, time_ns);
+    for (struct trajectory *trajectory = shaft->dependents; trajectory;
+         trajectory = trajectory->next) {
+        trajectory_extend(trajectory, time_ns);
     }
     return shaft->dependents || is_integrated(latest(shaft));
 }

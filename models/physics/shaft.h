@@ -48,8 +48,8 @@ struct shaft {
     size_t count; /* of all motions so far */
     struct shaft_motion motions[SHAFT_HISTORY];
 
-    struct track *track;      /* of a shaft that can be driven or play a trace */
-    struct track *dependents; /* the couplings' */
+    struct trajectory *trajectory; /* of a shaft that can be driven or play a trace */
+    struct trajectory *dependents; /* the couplings' */
     struct rotor rotor;
     struct demand demand, fallback;
     int64_t fallback_ns;
@@ -58,10 +58,11 @@ struct shaft {
 
 /* The shaft passes `start` at time 0, and has always had that speed. `track` is zeroed memory, or
  * NULL for a shaft that is only ever commanded. */
-void shaft_init(struct shaft *shaft, angle start, int64_t speed_urpm, struct track *track);
+void shaft_init(struct shaft *shaft, angle start, int64_t speed_urpm,
+                struct trajectory *trajectory);
 
 /* The same memory, given later. */
-void shaft_give_track(struct shaft *shaft, struct track *track);
+void shaft_set_trajectory(struct shaft *shaft, struct trajectory *trajectory);
 
 int64_t shaft_ramp(struct shaft *shaft, int64_t now_ns, int64_t speed_urpm, int64_t over_ns);
 int64_t shaft_move(struct shaft *shaft, int64_t now_ns, angle target, bool relative,

@@ -4,7 +4,7 @@
 #include "models/physics/parameters.h"
 
 /* Encoders look back over their integration times, so the latest changes are remembered. */
-#define SURROUNDINGS_HISTORY 8
+#define ENVIRONMENT_HISTORY 8
 
 /* The value goes linearly from `from` to the parameter's. */
 struct value_ramp {
@@ -12,7 +12,7 @@ struct value_ramp {
     double from;
 };
 
-struct epoch {
+struct environment_period {
     int64_t from_ns;
     double values[PARAMETER_COUNT];
     struct value_ramp ambient, supply;
@@ -20,25 +20,26 @@ struct epoch {
     int64_t aged_ns;            /* when the age was the parameter's */
 };
 
-struct surroundings {
+struct environment {
     size_t count; /* of all epochs so far */
-    struct epoch epochs[SURROUNDINGS_HISTORY];
+    struct environment_period periods[ENVIRONMENT_HISTORY];
 };
 
 /* The parameters must be complete. */
-void surroundings_init(struct surroundings *surroundings, const struct parameters *parameters);
+void environment_init(struct environment *environment, const struct parameters *parameters);
 
 /* Takes the values that are given. Temperature and supply ramp if over_ns is not 0. */
-void surroundings_change(struct surroundings *surroundings, int64_t now_ns,
-                         const struct parameters *changes, int64_t over_ns);
+void environment_change(struct environment *environment, int64_t now_ns,
+                        const struct parameters *changes, int64_t over_ns);
 
-const struct epoch *surroundings_at(const struct surroundings *surroundings, int64_t time_ns);
+const struct environment_period *environment_at(const struct environment *environment,
+                                                int64_t time_ns);
 
-double epoch_temperature_c(const struct epoch *epoch, int64_t time_ns);
-double epoch_supply_v(const struct epoch *epoch, int64_t time_ns);
-double epoch_age_s(const struct epoch *epoch, int64_t time_ns);
+double period_temperature_c(const struct environment_period *period, int64_t time_ns);
+double period_supply_v(const struct environment_period *period, int64_t time_ns);
+double period_age_s(const struct environment_period *period, int64_t time_ns);
 
 /* The first time from now_ns on at which the supply is below `volts`, or with `rising` at or
  * above them; TIME_NEVER if that will not be. */
-int64_t epoch_supply_crossing_ns(const struct epoch *epoch, int64_t now_ns, double volts,
-                                 bool rising);
+int64_t period_supply_crossing_ns(const struct environment_period *period, int64_t now_ns,
+                                  double volts, bool rising);

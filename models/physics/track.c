@@ -16,35 +16,35 @@ double cubic_slope(const struct cubic *cubic, double part)
            cubic->first_slope * rest * (1 - 3 * part) + cubic->last_slope * part * (3 * part - 2);
 }
 
-static struct knot *knot_of(struct track *track, int64_t number)
+static struct knot *knot_of(struct trajectory *trajectory, int64_t number)
 {
-    return &track->knots[number % TRACK_KNOTS];
+    return &trajectory->knots[number % TRAJECTORY_KNOTS];
 }
 
-void track_extend(struct track *track, int64_t time_ns)
+void trajectory_extend(struct trajectory *trajectory, int64_t time_ns)
 {
-    for (; track->last * GRID_NS < time_ns; track->last++) {
-        *knot_of(track, track->last + 1) =
-            track->step(track->owner, track->last + 1, knot_of(track, track->last));
+    for (; trajectory->last * GRID_NS < time_ns; trajectory->last++) {
+        *knot_of(trajectory, trajectory->last + 1) = trajectory->step(
+            trajectory->owner, trajectory->last + 1, knot_of(trajectory, trajectory->last));
     }
 }
 
-const struct knot *track_resume_at(struct track *track, int64_t time_ns)
+const struct knot *trajectory_resume_at(struct trajectory *trajectory, int64_t time_ns)
 {
-    track->last = time_ns / GRID_NS;
-    return knot_of(track, track->last);
+    trajectory->last = time_ns / GRID_NS;
+    return knot_of(trajectory, trajectory->last);
 }
 
 /* A time on the grid belongs to the interval that it ends, so that no later knot is needed. */
-static const struct knot *interval_at(struct track *track, int64_t time_ns, struct cubic *cubic,
-                                      double *part)
+static const struct knot *interval_at(struct trajectory *trajectory, int64_t time_ns,
+                                      struct cubic *cubic, double *part)
 {
     const int64_t number = max_i64(grid_ceiling_ns(time_ns) / GRID_NS, 1);
 
-    track_extend(track, number * GRID_NS);
+    trajectory_extend(trajectory, number * GRID_NS);
 
-    const struct knot *start = knot_of(track, number - 1);
-    const struct knot *end = knot_of(track, number);
+    const struct knot *start = knot_of(trajectory, number - 1);
+    const struct knot *end = knot_of(trajectory, number);
 
     *cubic = (struct cubic){angle_to_turns(end->value - start->value), GRID_S, end->first_speed,
                             end->last_speed};
@@ -52,20 +52,20 @@ static const struct knot *interval_at(struct track *track, int64_t time_ns, stru
     return end;
 }
 
-angle track_value(struct track *track, int64_t time_ns)
+angle trajectory_value(struct trajectory *trajectory, int64_t time_ns)
 {
     struct cubic cubic;
     double part = 0;
-    const struct knot *end = interval_at(track, time_ns, &cubic, &part);
+    const struct knot *end = interval_at(trajectory, time_ns, &cubic, &part);
 
     return end->value + angle_from_turns(cubic_value(&cubic, part) - cubic.rise);
 }
 
-double track_speed(struct track *track, int64_t time_ns)
+double trajectory_speed(struct trajectory *trajectory, int64_t time_ns)
 {
     struct cubic cubic;
     double part = 0;
 
-    interval_at(track, time_ns, &cubic, &part);
+    interval_at(trajectory, time_ns, &cubic, &part);
     return cubic_slope(&cubic, part);
 }

@@ -10,10 +10,10 @@
 #define GRID_S ((double)GRID_NS / NS_PER_S)
 
 /* 8.2 s of history, for the encoders' integration times. */
-#define TRACK_KNOTS 32768
+#define TRAJECTORY_KNOTS 32768
 
 /* How many knots a change can take back. */
-#define TRACK_REWIND 64
+#define TRAJECTORY_REWIND 64
 
 /* The end of an interval, and the speeds at its two ends in turns a second. */
 struct knot {
@@ -21,13 +21,13 @@ struct knot {
     double first_speed, last_speed;
 };
 
-struct track {
+struct trajectory {
     /* Makes the knot `number` from the one before it. */
     struct knot (*step)(void *owner, int64_t number, const struct knot *before);
     void *owner;
-    struct track *next; /* of those that depend on the same shaft */
-    int64_t last;       /* the newest knot, which is at last * GRID_NS */
-    struct knot knots[TRACK_KNOTS];
+    struct trajectory *next; /* of those that depend on the same shaft */
+    int64_t last;            /* the newest knot, which is at last * GRID_NS */
+    struct knot knots[TRAJECTORY_KNOTS];
 };
 
 static inline int64_t grid_ceiling_ns(int64_t time_ns)
@@ -35,20 +35,20 @@ static inline int64_t grid_ceiling_ns(int64_t time_ns)
     return (time_ns + GRID_NS - 1) / GRID_NS * GRID_NS;
 }
 
-static inline int64_t track_oldest_ns(const struct track *track)
+static inline int64_t trajectory_oldest_ns(const struct trajectory *trajectory)
 {
-    return max_i64(track->last - TRACK_KNOTS + 2 * TRACK_REWIND, 0) * GRID_NS;
+    return max_i64(trajectory->last - TRAJECTORY_KNOTS + 2 * TRAJECTORY_REWIND, 0) * GRID_NS;
 }
 
 /* Makes the knots up to that time. */
-void track_extend(struct track *track, int64_t time_ns);
+void trajectory_extend(struct trajectory *trajectory, int64_t time_ns);
 
 /* Makes the knot at that grid time the newest: drops those after it, or skips the gap before. */
-const struct knot *track_resume_at(struct track *track, int64_t time_ns);
+const struct knot *trajectory_resume_at(struct trajectory *trajectory, int64_t time_ns);
 
-/* For times from track_oldest_ns on. */
-angle track_value(struct track *track, int64_t time_ns);
-double track_speed(struct track *track, int64_t time_ns);
+/* For times from trajectory_oldest_ns on. */
+angle trajectory_value(struct trajectory *trajectory, int64_t time_ns);
+double trajectory_speed(struct trajectory *trajectory, int64_t time_ns);
 
 /* The cubic that rises by `rise` over `span` with these slopes at its ends, at `part` of the way.
  */

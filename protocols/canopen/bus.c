@@ -3,7 +3,7 @@
 static void compare_bitrates(struct co_bus *bus)
 {
     for (size_t i = 0; i < bus->count; i++) {
-        if (bus->follows_nodes && bus->node_bitrates[i] != bus->nodes[i]->bitrate) {
+        if (bus->adopts_node_bitrate && bus->node_bitrates[i] != bus->nodes[i]->bitrate) {
             bus->bitrate = bus->nodes[i]->bitrate;
         }
         bus->node_bitrates[i] = bus->nodes[i]->bitrate;
@@ -12,12 +12,12 @@ static void compare_bitrates(struct co_bus *bus)
         struct co_node *node = bus->nodes[i];
         const bool mismatch = bus->bitrate != 0 && bus->bitrate != node->bitrate;
 
-        if (mismatch != node->bitrate_apart) {
+        if (mismatch != node->bitrate_mismatch) {
             event_report(&node->events, bus->now_ns,
-                         mismatch ? EVENT_BITRATE_APART : EVENT_BITRATE_AGREED, node->bitrate,
+                         mismatch ? EVENT_BITRATE_MISMATCH : EVENT_BITRATE_MATCH, node->bitrate,
                          bus->bitrate);
         }
-        node->bitrate_apart = mismatch;
+        node->bitrate_mismatch = mismatch;
         if (mismatch) {
             node->tx.count = 0;
         }
@@ -26,11 +26,11 @@ static void compare_bitrates(struct co_bus *bus)
 
 static void deliver(struct co_bus *bus, const struct co_frame *frame, const struct co_node *sender)
 {
-    if (bus->listener.hear) {
-        bus->listener.hear(bus->listener.context, frame, !sender, bus->now_ns);
+    if (bus->listener.on_event) {
+        bus->listener.on_event(bus->listener.context, frame, !sender, bus->now_ns);
     }
     for (size_t i = 0; i < bus->count; i++) {
-        if (bus->nodes[i] != sender && !bus->nodes[i]->bitrate_apart) {
+        if (bus->nodes[i] != sender && !bus->nodes[i]->bitrate_mismatch) {
             co_node_receive(bus->nodes[i], frame, bus->now_ns);
         }
     }
@@ -54,7 +54,8 @@ static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **win
         struct co_node *node = bus->nodes[i];
         const struct co_frame *frame = pending_frame(node);
 
-        if (frame && (!best || co_frame_rank(frame) < co_frame_rank(best))) {
+        if (frame &&
+            (!best || co_frame_arbitration_field(frame) < co_frame_arbitration_field(best))) {
             best = frame;
             *winner = node;
         }
@@ -136,11 +137,11 @@ static void send_to_port(struct co_bus *bus)
 static void update(struct co_bus *bus)
 {
     for (size_t i = 0; i < bus->count; i++) {
-        bus->nodes[i]->controller.adapter = bus->health;
+        bus->nodes[i]->controller.adapter = bus->error_state;
         co_node_update_controller(bus->nodes[i], bus->now_ns);
     }
     compare_bitrates(bus);
-    if (bus->wire_free_ns == TIME_NEVER && bus->health != CAN_BUS_OFF) {
+    if (bus->wire_free_ns == TIME_NEVER && bus->error_state != CAN_BUS_OFF) {
         if (bus->paced) {
             start_frame(bus);
         } else if (bus->count > 0) {
@@ -210,7 +211,7 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
     }
     co_bus_advance(bus, now_ns);
     bus->received++;
-    if (bus->health == CAN_BUS_OFF) {
+    if (bus->error_state == CAN_BUS_OFF) {
         bus->dropped++;
     } else if (bus->paced) {
         enqueue(bus, frame);
@@ -220,14 +221,14 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
     update(bus);
 }
 
-void co_bus_set_health(struct co_bus *bus, enum can_health health, int64_t now_ns)
+void co_bus_set_error_state(struct co_bus *bus, enum can_error_state error_state, int64_t now_ns)
 {
-    if (health == bus->health) {
+    if (error_state == bus->error_state) {
         return;
     }
     co_bus_advance(bus, now_ns);
-    bus->health = health;
-    event_report(&bus->events, bus->now_ns, EVENT_CAN_HEALTH, health, 0);
+    bus->error_state = error_state;
+    event_report(&bus->events, bus->now_ns, EVENT_CAN_ERROR_STATE, error_state, 0);
     update(bus);
 }
 
@@ -236,7 +237,7 @@ void co_bus_report_overrun(struct co_bus *bus, int64_t now_ns)
     co_bus_advance(bus, now_ns);
     for (size_t i = 0; i < bus->count; i++) {
         if (bus->nodes[i]->state != CO_UNPOWERED) {
-            co_emcy_set_communication(bus->nodes[i], CO_ERROR_OVERRUN, true, bus->now_ns);
+            co_node_set_communication_error(bus->nodes[i], CO_ERROR_OVERRUN, true, bus->now_ns);
         }
     }
     update(bus);

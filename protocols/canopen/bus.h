@@ -17,7 +17,8 @@ struct co_port {
 
 /* Receives every frame on the bus. The callback may be NULL. */
 struct co_listener {
-    void (*hear)(void *context, const struct co_frame *frame, bool from_outside, int64_t now_ns);
+    void (*on_event)(void *context, const struct co_frame *frame, bool from_outside,
+                     int64_t now_ns);
     void *context;
 };
 
@@ -30,8 +31,8 @@ struct co_bus {
     struct co_port relay; /* optional: gets each external frame after its time on the wire */
     struct event_sink events;
     bool paced;
-    bool follows_nodes; /* `bitrate` changes when a master changes a node's */
-    uint32_t bitrate;   /* 0: unknown, so every node's rate matches */
+    bool adopts_node_bitrate; /* `bitrate` changes when a master changes a node's */
+    uint32_t bitrate;         /* 0: unknown, so every node's rate matches */
 
     int64_t now_ns, deadline_ns;
     int64_t wire_free_ns; /* the end of the frame on the wire, or of the pause before a retry */
@@ -40,7 +41,7 @@ struct co_bus {
     size_t inbox_first, inbox_count;
     struct co_frame inbox[CO_INBOX_DEPTH];
     uint32_t node_bitrates[CO_MAX_NODE]; /* as last seen */
-    enum can_health health;
+    enum can_error_state error_state;
     uint64_t received, sent, malformed, dropped;
 };
 
@@ -62,5 +63,5 @@ static inline bool co_bus_has_room(const struct co_bus *bus)
 }
 
 /* The error state of the real adapter. Every node signals it as its own. */
-void co_bus_set_health(struct co_bus *bus, enum can_health health, int64_t now_ns);
+void co_bus_set_error_state(struct co_bus *bus, enum can_error_state error_state, int64_t now_ns);
 void co_bus_report_overrun(struct co_bus *bus, int64_t now_ns);

@@ -4,8 +4,8 @@
 #include "protocols/canopen/frame.h"
 #include "protocols/od/dictionary.h"
 
-#define CO_COB_OFF 0x80000000U
-#define CO_COB_NO_REMOTE 0x40000000U
+#define CO_COB_INVALID 0x80000000U
+#define CO_COB_NO_RTR 0x40000000U
 
 static inline bool co_id_is_restricted(uint32_t id)
 {
@@ -18,14 +18,15 @@ static inline enum od_abort co_cob_id_check(const struct od_write *write)
 {
     const uint32_t value = (uint32_t)write->value;
 
-    if (value & ~(CO_COB_OFF | CO_COB_NO_REMOTE | CO_MAX_ID)) {
+    if (value & ~(CO_COB_INVALID | CO_COB_NO_RTR | CO_MAX_ID)) {
         return OD_ABORT_VALUE;
     }
-    return !(value & CO_COB_OFF) && co_id_is_restricted(value & CO_MAX_ID) ? OD_ABORT_VALUE : OD_OK;
+    return !(value & CO_COB_INVALID) && co_id_is_restricted(value & CO_MAX_ID) ? OD_ABORT_VALUE
+                                                                               : OD_OK;
 }
 
 /* A stored COB-ID changes with the node-ID only if it was the default for the old node-ID. */
-static inline uint32_t co_cob_id_follow(uint32_t stored, uint32_t old_default, uint32_t new_default)
+static inline uint32_t co_cob_id_adapt(uint32_t stored, uint32_t old_default, uint32_t new_default)
 {
     return (stored & CO_MAX_ID) == old_default ? (stored & ~(uint32_t)CO_MAX_ID) | new_default
                                                : stored;

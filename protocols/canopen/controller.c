@@ -20,23 +20,23 @@ void co_controller_reset(struct co_controller *controller)
 void co_controller_send(const struct co_context *context, const struct co_frame *frame,
                         int64_t now_ns)
 {
-    if (!fault_strikes(context->faults[CO_FAULT_SILENCE], now_ns) &&
-        !co_fault_strikes(context->faults[CO_FAULT_DROP_FRAMES], frame->id, now_ns)) {
+    if (!fault_try_hit(context->faults[CO_FAULT_SILENCE], now_ns) &&
+        !co_fault_try_hit(context->faults[CO_FAULT_DROP_FRAMES], frame->id, now_ns)) {
         co_tx_push(context->tx, frame);
     }
 }
 
-void co_twin_send(const struct co_context *context, const struct co_frame *frame)
+void co_duplicate_send(const struct co_context *context, const struct co_frame *frame)
 {
-    if (context->faults[CO_FAULT_TWIN]) {
+    if (context->faults[CO_FAULT_DUPLICATE_NODE]) {
         co_tx_push(context->tx, frame);
     }
 }
 
-void co_twin_send_data(const struct co_context *context, struct co_frame frame, uint8_t fill)
+void co_duplicate_send_data(const struct co_context *context, struct co_frame frame, uint8_t fill)
 {
     memset(frame.data, fill, frame.size);
-    co_twin_send(context, &frame);
+    co_duplicate_send(context, &frame);
 }
 
 static int64_t duration_ns(const struct co_context *context, unsigned bits)
@@ -57,7 +57,7 @@ void co_controller_count_errors(struct co_controller *controller, int64_t now_ns
         controller->attempt_end_ns = TIME_NEVER;
     }
     if (!frame || controller->transmit_errors >= PASSIVE_ERRORS ||
-        controller->health == CAN_BUS_OFF) {
+        controller->error_state == CAN_BUS_OFF) {
         controller->attempt_end_ns = TIME_NEVER;
     } else if (controller->attempt_end_ns == TIME_NEVER) {
         controller->attempt_end_ns =
@@ -85,16 +85,16 @@ void co_controller_babble(struct co_controller *controller, int64_t now_ns)
 
         const int64_t frame_ns = duration_ns(context, co_frame_bits(&frame));
 
-        *due_ns =
-            now_ns + (fault_has(fault, PERIOD) ? max_i64(fault_number(fault, PERIOD), frame_ns)
-                                               : (int64_t)((double)frame_ns / fault->values[LOAD]));
-        if (!co_tx_holds(context->tx, frame.id) && fault_strikes(fault, now_ns)) {
+        *due_ns = now_ns + (fault_has_key(fault, PERIOD)
+                                ? max_i64(fault_number(fault, PERIOD), frame_ns)
+                                : (int64_t)((double)frame_ns / fault->values[LOAD]));
+        if (!co_tx_holds(context->tx, frame.id) && fault_try_hit(fault, now_ns)) {
             co_controller_send(context, &frame, now_ns);
         }
     }
 }
 
-enum can_health co_controller_error_state(const struct co_controller *controller)
+enum can_error_state co_controller_error_state(const struct co_controller *controller)
 {
     const struct co_context *context = controller->context;
     const unsigned errors = controller->transmit_errors;

@@ -3,7 +3,7 @@
 
 #include "protocols/canopen/context.h"
 
-enum can_health {
+enum can_error_state {
     CAN_ERROR_ACTIVE,
     CAN_ERROR_WARNING,
     CAN_ERROR_PASSIVE,
@@ -12,9 +12,9 @@ enum can_health {
 
 struct co_controller {
     const struct co_context *context;
-    enum can_health adapter; /* set by the bus */
-    enum can_health own;     /* from its faults and its error counter */
-    enum can_health health;  /* the worse of the two, as signalled */
+    enum can_error_state adapter;     /* set by the bus */
+    enum can_error_state own;         /* from its faults and its error counter */
+    enum can_error_state error_state; /* the worse of the two, as signalled */
     unsigned transmit_errors;
     int64_t attempt_end_ns; /* of a frame that is not acknowledged */
     int64_t babble_ns;
@@ -25,7 +25,8 @@ void co_controller_reset(struct co_controller *controller);
 /* Whether frames pass between the node and the bus. */
 static inline bool co_controller_is_connected(const struct co_controller *controller)
 {
-    return !controller->context->faults[CO_FAULT_LINK_DOWN] && controller->health != CAN_BUS_OFF;
+    return !controller->context->faults[CO_FAULT_LINK_DOWN] &&
+           controller->error_state != CAN_BUS_OFF;
 }
 
 /* Queues a frame, unless a fault drops it. */
@@ -33,13 +34,13 @@ void co_controller_send(const struct co_context *context, const struct co_frame 
                         int64_t now_ns);
 
 /* Queues a frame of the second device with this node-ID, if a fault simulates one. */
-void co_twin_send(const struct co_context *context, const struct co_frame *frame);
+void co_duplicate_send(const struct co_context *context, const struct co_frame *frame);
 
 /* The same for process data, with `fill` in every byte. */
-void co_twin_send_data(const struct co_context *context, struct co_frame frame, uint8_t fill);
+void co_duplicate_send_data(const struct co_context *context, struct co_frame frame, uint8_t fill);
 
 void co_controller_count_errors(struct co_controller *controller, int64_t now_ns);
 void co_controller_babble(struct co_controller *controller, int64_t now_ns);
 
 /* The error state from the faults and the error counter. */
-enum can_health co_controller_error_state(const struct co_controller *controller);
+enum can_error_state co_controller_error_state(const struct co_controller *controller);

@@ -10,7 +10,7 @@
 static enum od_abort cob_id_written(void *owner, const struct od_write *write)
 {
     (void)owner;
-    return write->value & CO_COB_NO_REMOTE ? OD_ABORT_VALUE : co_cob_id_check(write);
+    return write->value & CO_COB_NO_RTR ? OD_ABORT_VALUE : co_cob_id_check(write);
 }
 
 void co_emcy_add_rows(struct co_emcy *emcy)
@@ -31,10 +31,10 @@ void co_emcy_change_node_id(struct co_emcy *emcy, uint8_t old_id)
     uint32_t *cob_id = &emcy->cob_id;
     const uint32_t id = *cob_id & CO_MAX_ID;
 
-    if (emcy->context->profile->emcy_id_keeps_distance) {
-        *cob_id = co_cob_id_follow(*cob_id, id, (id + *emcy->context->id - old_id) & CO_MAX_ID);
+    if (emcy->context->profile->emcy_id_keeps_offset) {
+        *cob_id = co_cob_id_adapt(*cob_id, id, (id + *emcy->context->id - old_id) & CO_MAX_ID);
     } else {
-        *cob_id = co_cob_id_follow(*cob_id, CO_ID_EMCY + old_id, CO_ID_EMCY + *emcy->context->id);
+        *cob_id = co_cob_id_adapt(*cob_id, CO_ID_EMCY + old_id, CO_ID_EMCY + *emcy->context->id);
     }
 }
 
@@ -65,7 +65,7 @@ void co_emcy_transmit(struct co_emcy *emcy, uint16_t code, uint8_t error_registe
     if (code != 0) {
         error_history_push(&emcy->history, code, 0);
     }
-    if (*emcy->context->state != CO_STOPPED && !(emcy->cob_id & CO_COB_OFF)) {
+    if (*emcy->context->state != CO_STOPPED && !(emcy->cob_id & CO_COB_INVALID)) {
         memcpy(put_le(put_le(frame.data, code, 2), error_register, 1), emcy->vendor_data, 5);
         co_controller_send(emcy->context, &frame, now_ns);
         event_report(emcy->context->events, now_ns, EVENT_EMERGENCY, code, error_register);

@@ -37,7 +37,8 @@ void co_error_control_add_rows(struct co_error_control *control)
 {
 #define AT(member) OD_FIELD(struct co_error_control, member), .flags = OD_STORED
     static const struct od_row rows[] = {
-        OD_ROW(0x100C, 0, "Guard time", OD_U16, OD_RW, AT(guard_ms), .written = guarding_written),
+        OD_ROW(0x100C, 0, "Guard time", OD_U16, OD_RW, AT(access_control_ms),
+               .written = guarding_written),
         OD_ROW(0x100D, 0, "Life time factor", OD_U8, OD_RW, AT(life_factor),
                .written = guarding_written),
         OD_ROW(0x1017, 0, "Producer heartbeat time", OD_U16, OD_RW, AT(heartbeat_ms),
@@ -68,7 +69,7 @@ static void send_state(struct co_error_control *control, bool toggle, int64_t no
         .data = {(uint8_t)(*control->context->state | (unsigned)toggle << 7)}};
 
     co_controller_send(control->context, &frame, now_ns);
-    co_twin_send(control->context, &frame);
+    co_duplicate_send(control->context, &frame);
 }
 
 void co_error_control_guard(struct co_error_control *control, int64_t now_ns)
@@ -76,13 +77,14 @@ void co_error_control_guard(struct co_error_control *control, int64_t now_ns)
     if (control->heartbeat_ms != 0) {
         return;
     }
-    if (!fault_strikes(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
+    if (!fault_try_hit(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
         control->toggle ^=
-            fault_strikes(control->context->faults[CO_FAULT_GUARDING_TOGGLE], now_ns);
+            fault_try_hit(control->context->faults[CO_FAULT_GUARDING_TOGGLE], now_ns);
         send_state(control, control->toggle, now_ns);
         control->toggle = !control->toggle;
     }
-    control->life_ns = deadline_after(now_ns, (int64_t)control->guard_ms * control->life_factor);
+    control->life_ns =
+        deadline_after(now_ns, (int64_t)control->access_control_ms * control->life_factor);
     clear_life_guard_error(control, now_ns);
 }
 
@@ -91,7 +93,7 @@ void co_error_control_advance(struct co_error_control *control, int64_t now_ns)
     if (now_ns >= control->heartbeat_ns) {
         control->heartbeat_ns = deadline_after(control->heartbeat_ns, control->heartbeat_ms);
         if (!co_tx_holds(control->context->tx, CO_ID_HEARTBEAT + *control->context->id) &&
-            !fault_strikes(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
+            !fault_try_hit(control->context->faults[CO_FAULT_LOST_HEARTBEAT], now_ns)) {
             send_state(control, false, now_ns);
         }
     }

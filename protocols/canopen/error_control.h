@@ -6,7 +6,7 @@
 struct co_error_control {
     const struct co_context *context;
     struct co_emcy *emcy;
-    uint16_t heartbeat_ms, guard_ms;
+    uint16_t heartbeat_ms, access_control_ms;
     uint8_t life_factor;
     bool toggle;
     int64_t heartbeat_ns, life_ns; /* deadlines */

@@ -12,7 +12,7 @@ enum co_fault {
     CO_FAULT_SILENCE,
     CO_FAULT_DROP_FRAMES, /* identifier */
     CO_FAULT_BABBLING,    /* identifier, load, period */
-    CO_FAULT_TWIN,
+    CO_FAULT_DUPLICATE_NODE,
     CO_FAULT_LOST_HEARTBEAT,
     CO_FAULT_GUARDING_TOGGLE,
     CO_FAULT_DROP_PDOS,  /* number */
@@ -38,8 +38,8 @@ enum co_fault {
     CO_FAULT_COUNT = CO_FAULT_SDO + SDO_FAULT_COUNT
 };
 
-/* fault_strikes for a fault whose first key, if it is given, says what it is about. */
-static inline bool co_fault_strikes(struct fault *fault, uint32_t subject, int64_t now_ns)
+/* fault_try_hit for a fault whose first key, if it is given, says what it is about. */
+static inline bool co_fault_try_hit(struct fault *fault, uint32_t subject, int64_t now_ns)
 {
-    return fault_concerns(fault, 0, subject) && fault_strikes(fault, now_ns);
+    return fault_matches_object(fault, 0, subject) && fault_try_hit(fault, now_ns);
 }

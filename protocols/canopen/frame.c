@@ -30,7 +30,7 @@ static void send_bits(struct bit_stream *stream, uint32_t value, unsigned count)
 }
 
 /* The arbitration field, left-aligned. */
-uint32_t co_frame_rank(const struct co_frame *frame)
+uint32_t co_frame_arbitration_field(const struct co_frame *frame)
 {
     if (frame->extended) {
         return (frame->id >> 18) << 21 | 3U << 19 | (frame->id & 0x3FFFF) << 1 | frame->remote;
@@ -44,9 +44,9 @@ unsigned co_frame_bits(const struct co_frame *frame)
 
     send_bits(&stream, 0, 1);
     if (frame->extended) {
-        send_bits(&stream, co_frame_rank(frame), 32);
+        send_bits(&stream, co_frame_arbitration_field(frame), 32);
     } else {
-        send_bits(&stream, co_frame_rank(frame) >> 20, 12);
+        send_bits(&stream, co_frame_arbitration_field(frame) >> 20, 12);
     }
     send_bits(&stream, frame->size, 6);
     for (size_t i = 0; i < frame->size && !frame->remote; i++) {

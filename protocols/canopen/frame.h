@@ -16,10 +16,10 @@ enum co_function {
     CO_ID_SYNC = 0x080,
     CO_ID_EMCY = 0x080,
     CO_ID_TPDO1 = 0x180,
-    CO_ID_SDO_ANSWER = 0x580,
+    CO_ID_SDO_RESPONSE = 0x580,
     CO_ID_SDO_REQUEST = 0x600,
     CO_ID_HEARTBEAT = 0x700,
-    CO_ID_LSS_ANSWER = 0x7E4,
+    CO_ID_LSS_RESPONSE = 0x7E4,
     CO_ID_LSS_REQUEST = 0x7E5,
 };
 
@@ -43,4 +43,4 @@ static inline uint32_t co_standard_bitrate(unsigned code)
 unsigned co_frame_bits(const struct co_frame *frame);
 
 /* The lower number wins the arbitration. */
-uint32_t co_frame_rank(const struct co_frame *frame);
+uint32_t co_frame_arbitration_field(const struct co_frame *frame);

@@ -22,7 +22,7 @@ void co_lss_reset(struct co_lss *lss)
 
 static void respond(struct co_lss *lss, uint8_t command, uint32_t value, int64_t now_ns)
 {
-    struct co_frame frame = {.id = CO_ID_LSS_ANSWER, .size = 8, .data = {command}};
+    struct co_frame frame = {.id = CO_ID_LSS_RESPONSE, .size = 8, .data = {command}};
 
     put_le(frame.data + 1, value, 4);
     co_controller_send(lss->context, &frame, now_ns);
@@ -44,7 +44,7 @@ static void switch_selective(struct co_lss *lss, unsigned step, uint32_t value, 
 {
     if (match_sequence(&lss->selected, step, value == identity_part(lss, step), IDENTITY_PARTS)) {
         lss->configuring = true;
-        respond(lss, LSS_SELECTED, lss->context->profile->lss_tells_state, now_ns);
+        respond(lss, LSS_SELECTED, lss->context->profile->lss_reports_state, now_ns);
     }
 }
 

@@ -9,7 +9,7 @@ enum co_state {
     CO_UNPOWERED = 0x100,
 };
 
-enum co_command {
+enum co_nmt_command {
     CO_NMT_START = 0x01,
     CO_NMT_STOP = 0x02,
     CO_NMT_PREOPERATIONAL = 0x80,

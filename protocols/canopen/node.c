@@ -82,16 +82,16 @@ void co_node_enter(struct co_node *node, enum co_state state, int64_t now_ns)
     }
 }
 
-void co_emcy_set(struct co_node *node, unsigned slot, const struct co_error *error, bool active,
-                 int64_t now_ns)
+void co_node_set_error(struct co_node *node, unsigned slot, const struct co_error *error,
+                       bool active, int64_t now_ns)
 {
     co_node_enter(node, co_emcy_update(&node->emcy, slot, error, active, now_ns), now_ns);
 }
 
-void co_emcy_set_communication(struct co_node *node, enum co_communication_error slot, bool active,
-                               int64_t now_ns)
+void co_node_set_communication_error(struct co_node *node, enum co_communication_error slot,
+                                     bool active, int64_t now_ns)
 {
-    co_emcy_set(node, slot, &node->profile->communication_errors[slot], active, now_ns);
+    co_node_set_error(node, slot, &node->profile->communication_errors[slot], active, now_ns);
 }
 
 static int64_t boot_deadline(const struct co_node *node)
@@ -104,7 +104,7 @@ static bool delay_boot(struct co_node *node, int64_t now_ns)
 {
     struct fault *fault = node->faults[CO_FAULT_SLOW_BOOT];
 
-    if (!node->boot_delayed && fault_strikes(fault, now_ns)) {
+    if (!node->boot_delayed && fault_try_hit(fault, now_ns)) {
         node->boot_delayed = true;
         node->boot_up_ns = node->reset_ns + fault_number(fault, 0);
     }
@@ -119,15 +119,15 @@ static void boot_up(struct co_node *node, int64_t now_ns)
     if (node->id == CO_UNCONFIGURED) {
         return;
     }
-    if (!fault_strikes(node->faults[CO_FAULT_MISSING_BOOT_UP], now_ns)) {
+    if (!fault_try_hit(node->faults[CO_FAULT_MISSING_BOOT_UP], now_ns)) {
         co_controller_send(&node->context, &message, now_ns);
     }
-    co_twin_repeat(node, &message);
+    co_node_send_as_duplicate(node, &message);
     co_node_enter(node, CO_PREOPERATIONAL, now_ns);
     co_error_control_start(&node->control, now_ns);
     co_safety_check_configuration(&node->safety, now_ns);
     co_emcy_send_active(&node->emcy, now_ns);
-    if (node->starts_itself) {
+    if (node->autostart) {
         co_node_enter(node, CO_OPERATIONAL, now_ns);
     }
 }
@@ -142,10 +142,10 @@ static void request_state(struct co_node *node, enum co_state state, int64_t now
     }
     node->change_ns = TIME_NEVER;
     if (state == node->state ||
-        co_fault_strikes(node->faults[CO_FAULT_REFUSE_STATE], state, now_ns)) {
+        co_fault_try_hit(node->faults[CO_FAULT_REFUSE_STATE], state, now_ns)) {
         return;
     }
-    if (co_fault_strikes(slow, state, now_ns)) {
+    if (co_fault_try_hit(slow, state, now_ns)) {
         node->next_state = state;
         node->change_ns = now_ns + fault_number(slow, 1);
     } else {
@@ -236,14 +236,14 @@ void co_node_advance(struct co_node *node, int64_t now_ns)
     }
     if (now_ns >= node->supervision_ns) {
         node->supervision_ns += CO_SUPERVISION_NS;
-        co_emcy_set_communication(node, CO_ERROR_OVERRUN, false, now_ns);
+        co_node_set_communication_error(node, CO_ERROR_OVERRUN, false, now_ns);
         node->profile->supervise(node->owner, now_ns);
     }
     co_sdo_advance(&node->sdo, now_ns);
     co_lss_advance(&node->lss, now_ns);
     if (now_ns >= node->control.life_ns) {
         node->control.life_ns = TIME_NEVER;
-        co_emcy_set_communication(node, CO_ERROR_LIFE_GUARD, true, now_ns);
+        co_node_set_communication_error(node, CO_ERROR_LIFE_GUARD, true, now_ns);
     }
     co_error_control_advance(&node->control, now_ns);
     co_safety_advance(&node->safety, now_ns);
@@ -277,28 +277,29 @@ int64_t co_node_deadline(const struct co_node *node)
     return deadline_ns;
 }
 
-static void signal_error_state(struct co_node *node, enum can_health health, int64_t now_ns)
+static void signal_error_state(struct co_node *node, enum can_error_state error_state,
+                               int64_t now_ns)
 {
     static const enum co_communication_error slots[] = {[CAN_ERROR_WARNING] = CO_ERROR_BUS_WARNING,
                                                         [CAN_ERROR_PASSIVE] = CO_ERROR_BUS_PASSIVE,
                                                         [CAN_BUS_OFF] = CO_ERROR_BUS_OFF};
 
-    if (health == CAN_BUS_OFF) {
+    if (error_state == CAN_BUS_OFF) {
         node->tx.count = 0;
         node->controller.transmit_errors = 0;
     }
-    if (node->controller.health == CAN_BUS_OFF && node->restarts_after_bus_off) {
+    if (node->controller.error_state == CAN_BUS_OFF && node->restarts_after_bus_off) {
         co_node_reset(node, CO_BOOT_COMMUNICATION, now_ns);
     }
-    node->controller.health = health;
+    node->controller.error_state = error_state;
 
     /* Set the new error before clearing the old one, so that no EMCY 0000h is sent in between. */
-    if (health != CAN_ERROR_ACTIVE) {
-        co_emcy_set_communication(node, slots[health], true, now_ns);
+    if (error_state != CAN_ERROR_ACTIVE) {
+        co_node_set_communication_error(node, slots[error_state], true, now_ns);
     }
-    for (enum can_health other = CAN_ERROR_WARNING; other <= CAN_BUS_OFF; other++) {
-        if (other > health) {
-            co_emcy_set_communication(node, slots[other], false, now_ns);
+    for (enum can_error_state other = CAN_ERROR_WARNING; other <= CAN_BUS_OFF; other++) {
+        if (other > error_state) {
+            co_node_set_communication_error(node, slots[other], false, now_ns);
         }
     }
 }
@@ -306,14 +307,14 @@ static void signal_error_state(struct co_node *node, enum can_health health, int
 static void update_error_state(struct co_node *node, int64_t now_ns)
 {
     struct co_controller *controller = &node->controller;
-    const enum can_health own = co_controller_error_state(controller);
-    const enum can_health health = own > controller->adapter ? own : controller->adapter;
+    const enum can_error_state own = co_controller_error_state(controller);
+    const enum can_error_state error_state = own > controller->adapter ? own : controller->adapter;
 
     if (own != controller->own) {
-        event_report(&node->events, now_ns, EVENT_CAN_HEALTH, own, node->id);
+        event_report(&node->events, now_ns, EVENT_CAN_ERROR_STATE, own, node->id);
     }
-    if (health != controller->health) {
-        signal_error_state(node, health, now_ns);
+    if (error_state != controller->error_state) {
+        signal_error_state(node, error_state, now_ns);
     }
     controller->own = own;
 }

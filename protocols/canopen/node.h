@@ -20,13 +20,13 @@ struct co_node {
     struct event_sink events;
     uint8_t factory_id; /* the node-ID of the default COB-IDs */
     int64_t boot_time_ns, communication_reset_ns;
-    bool starts_itself, restarts_after_bus_off; /* set by the application */
+    bool autostart, restarts_after_bus_off; /* set by the application */
 
     enum co_state state;
     uint8_t id;
     uint32_t bitrate;
     uint32_t sync_id;
-    bool bitrate_apart; /* set by the bus */
+    bool bitrate_mismatch; /* set by the bus */
     int64_t reset_ns, boot_up_ns, supervision_ns;
     bool boot_delayed;
     enum co_state next_state; /* of a transition that a fault delays */
@@ -45,7 +45,7 @@ struct co_node {
 };
 
 /* Connects the services and adds their rows. Set the fields down to factory_id first. */
-void co_node_add_rows(struct co_node *node);
+void co_node_setup(struct co_node *node);
 
 void co_node_set_power(struct co_node *node, bool on, int64_t now_ns);
 void co_node_reset(struct co_node *node, enum co_boot kind, int64_t now_ns);
@@ -73,29 +73,29 @@ void co_node_update_controller(struct co_node *node, int64_t now_ns);
 void co_node_frame_sent(struct co_node *node, int64_t end_ns, int64_t now_ns);
 
 /* Sets or clears an error, and applies the error behaviour (1029h). */
-void co_emcy_set(struct co_node *node, unsigned slot, const struct co_error *error, bool active,
-                 int64_t now_ns);
-void co_emcy_set_communication(struct co_node *node, enum co_communication_error slot, bool active,
-                               int64_t now_ns);
+void co_node_set_error(struct co_node *node, unsigned slot, const struct co_error *error,
+                       bool active, int64_t now_ns);
+void co_node_set_communication_error(struct co_node *node, enum co_communication_error slot,
+                                     bool active, int64_t now_ns);
 
 /* For fault injection. */
-static inline void co_emcy_send(struct co_node *node, uint16_t code, uint8_t error_register,
-                                int64_t now_ns)
+static inline void co_node_send_emcy(struct co_node *node, uint16_t code, uint8_t error_register,
+                                     int64_t now_ns)
 {
     co_emcy_transmit(&node->emcy, code, error_register, now_ns);
 }
 
-static inline void co_twin_repeat(struct co_node *node, const struct co_frame *frame)
+static inline void co_node_send_as_duplicate(struct co_node *node, const struct co_frame *frame)
 {
-    co_twin_send(&node->context, frame);
+    co_duplicate_send(&node->context, frame);
 }
 
-static inline void co_srdo_check_configuration(struct co_node *node, int64_t now_ns)
+static inline void co_node_check_safety(struct co_node *node, int64_t now_ns)
 {
     co_safety_check_configuration(&node->safety, now_ns);
 }
 
-static inline void co_srdo_stop(struct co_node *node)
+static inline void co_node_stop_srdos(struct co_node *node)
 {
     co_safety_stop(&node->safety);
 }

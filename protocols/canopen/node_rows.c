@@ -4,7 +4,7 @@
 
 static enum od_abort sync_id_written(void *owner, const struct od_write *write)
 {
-    const uint32_t id = (uint32_t)write->value & ~CO_COB_OFF;
+    const uint32_t id = (uint32_t)write->value & ~CO_COB_INVALID;
 
     (void)owner;
     return id > CO_MAX_ID || co_id_is_restricted(id) ? OD_ABORT_VALUE : OD_OK;
@@ -44,7 +44,7 @@ static enum od_abort restore_written(void *owner, const struct od_write *write)
     if (group == OD_GROUP_ALL || group == OD_GROUP_COMMUNICATION) {
         nvm_erase(node->nvm, NVM_COB_ID_NODE);
     }
-    od_forget(node->od, node->nvm, group);
+    od_erase_stored(node->od, node->nvm, group);
     co_sdo_await_store(&node->sdo);
     return OD_OK;
 }
@@ -93,7 +93,7 @@ static void connect_services(struct co_node *node)
     }
 }
 
-void co_node_add_rows(struct co_node *node)
+void co_node_setup(struct co_node *node)
 {
 #define BEHAVIOUR(n, name)                                                                         \
     OD_ROW(0x1029, n, name, OD_U8, OD_RW, OD_FIELD(struct co_node, emcy.behaviour[(n)-1]),         \

@@ -5,8 +5,8 @@
 #include "protocols/od/sdo_command.h"
 
 /* The second device has the next serial number, and 0 in every mappable object. */
-static void send_twin_response(const struct co_context *context, struct co_frame response,
-                               uint32_t address)
+static void send_duplicate_response(const struct co_context *context, struct co_frame response,
+                                    uint32_t address)
 {
     uint8_t *value = response.data + CO_SDO_HEADER;
 
@@ -17,7 +17,7 @@ static void send_twin_response(const struct co_context *context, struct co_frame
             put_le(value, 0, 4);
         }
     }
-    co_twin_send(context, &response);
+    co_duplicate_send(context, &response);
 }
 
 void co_sdo_send_with_faults(const struct co_context *context, struct co_delay_line *late,
@@ -25,14 +25,14 @@ void co_sdo_send_with_faults(const struct co_context *context, struct co_delay_l
                              int64_t now_ns)
 {
     struct co_frame altered = *response;
-    const bool is_segment = (altered.data[0] & SDO_SPECIFIER) <= SDO_SEGMENT_DONE;
+    const bool is_segment = (altered.data[0] & SDO_SPECIFIER) <= SDO_SEGMENT_RESPONSE;
     const int64_t delay_ns = sdo_faults_alter_answer(context->faults + CO_FAULT_SDO, transfer,
                                                      is_segment, altered.data, now_ns);
 
     context->tx->dropped += !co_delay_put(late, &altered, now_ns + max_i64(delay_ns, 0));
     co_sdo_send_delayed(context, late, now_ns);
-    if (context->faults[CO_FAULT_TWIN]) {
-        send_twin_response(context, *response, transfer->address);
+    if (context->faults[CO_FAULT_DUPLICATE_NODE]) {
+        send_duplicate_response(context, *response, transfer->address);
     }
 }
 

@@ -119,7 +119,7 @@ static enum od_abort upload(struct co_sdo_server *sdo, const struct od_row *row,
     if (result == OD_OK && sdo_fits_expedited(sdo->size)) {
         memcpy(start_response(sdo, sdo_expedited(SDO_UPLOAD, sdo->size)), sdo->data, sdo->size);
     } else if (result == OD_OK) {
-        put_le(start_response(sdo, SDO_UPLOAD | SDO_SIZE_GIVEN), sdo->size, 4);
+        put_le(start_response(sdo, SDO_UPLOAD | SDO_SIZE_INDICATED), sdo->size, 4);
         sdo->transfer = CO_SDO_UPLOAD;
     }
     return result;
@@ -155,7 +155,7 @@ static enum od_abort download(struct co_sdo_server *sdo, const struct od_row *ro
 {
     const uint8_t command = frame->data[0];
 
-    start_response(sdo, SDO_DOWNLOAD_DONE);
+    start_response(sdo, SDO_DOWNLOAD_RESPONSE);
     sdo->size = od_size(sdo->context->od, row);
     if (command & SDO_EXPEDITED) {
         const size_t size = sdo_expedited_size(command, sdo->size);
@@ -169,7 +169,7 @@ static enum od_abort download(struct co_sdo_server *sdo, const struct od_row *ro
     if (!od_is_writable(row)) {
         return OD_ABORT_READ_ONLY;
     }
-    if (command & SDO_SIZE_GIVEN && get_le32(frame->data + CO_SDO_HEADER) != sdo->size) {
+    if (command & SDO_SIZE_INDICATED && get_le32(frame->data + CO_SDO_HEADER) != sdo->size) {
         return get_le32(frame->data + CO_SDO_HEADER) > sdo->size ? OD_ABORT_TOO_LONG
                                                                  : OD_ABORT_TOO_SHORT;
     }
@@ -188,7 +188,7 @@ static enum od_abort download_segment(struct co_sdo_server *sdo, const struct co
     }
     memcpy(sdo->data + sdo->done, frame->data + 1, size);
     sdo->done += size;
-    sdo->response.data[0] = SDO_SEGMENT_DONE | (command & SDO_TOGGLE);
+    sdo->response.data[0] = SDO_SEGMENT_RESPONSE | (command & SDO_TOGGLE);
     return command & SDO_LAST_SEGMENT ? write_object(sdo, sdo->data, sdo->done, now_ns) : OD_OK;
 }
 
@@ -228,7 +228,7 @@ static enum od_abort begin_transfer(struct co_sdo_server *sdo, const struct co_f
     const struct od_row *row = od_find(sdo->context->od, sdo->index, sdo->subindex);
 
     if (!row) {
-        return od_missing(sdo->context->od, sdo->index);
+        return od_missing_abort_code(sdo->context->od, sdo->index);
     }
     return specifier == SDO_UPLOAD ? upload(sdo, row, now_ns) : download(sdo, row, frame, now_ns);
 }
@@ -279,7 +279,8 @@ void co_sdo_receive(struct co_sdo_server *sdo, const struct co_frame *frame, int
         sdo->transfer = CO_SDO_IDLE; /* a delayed response is still sent */
         return;
     }
-    sdo->response = (struct co_frame){.id = CO_ID_SDO_ANSWER + *sdo->context->id, .size = SDO_SIZE};
+    sdo->response =
+        (struct co_frame){.id = CO_ID_SDO_RESPONSE + *sdo->context->id, .size = SDO_SIZE};
     if (intercept(sdo, frame, now_ns)) {
         return;
     }

@@ -100,8 +100,8 @@ void co_safety_change_node_id(struct co_safety *safety, uint8_t old_id)
         for (unsigned half = 0; half < 2; half++) {
             uint32_t *cob_id = &safety->srdos[i].cob_ids[half];
 
-            *cob_id = co_cob_id_follow(*cob_id, default_id(i, old_id) + half,
-                                       default_id(i, *safety->context->id) + half);
+            *cob_id = co_cob_id_adapt(*cob_id, default_id(i, old_id) + half,
+                                      default_id(i, *safety->context->id) + half);
         }
     }
 }

@@ -18,7 +18,7 @@ static struct fault *try_fault(const struct co_srdo *srdo, enum co_fault slot, i
 {
     struct fault *fault = srdo->safety->context->faults[slot];
 
-    return co_fault_strikes(fault, srdo->number + 1U, now_ns) ? fault : NULL;
+    return co_fault_try_hit(fault, srdo->number + 1U, now_ns) ? fault : NULL;
 }
 
 static void sample(struct co_srdo *srdo, int64_t now_ns)
@@ -75,8 +75,8 @@ static void send_pair(struct co_srdo *srdo, int64_t now_ns)
         co_controller_send(context, plain, now_ns);
         co_controller_send(context, &inverted, now_ns);
     }
-    co_twin_send_data(context, *plain, 0x00);
-    co_twin_send_data(context, inverted, 0xFF);
+    co_duplicate_send_data(context, *plain, 0x00);
+    co_duplicate_send_data(context, inverted, 0xFF);
 }
 
 static bool has_delayed_frame(const struct co_srdo *srdo)

@@ -10,7 +10,7 @@ static unsigned count(const struct co_tpdo *tpdos)
 
 static bool is_enabled(const struct co_tpdo *tpdo)
 {
-    return *tpdo->context->state == CO_OPERATIONAL && !(tpdo->cob_id & CO_COB_OFF);
+    return *tpdo->context->state == CO_OPERATIONAL && !(tpdo->cob_id & CO_COB_INVALID);
 }
 
 static void restart(struct co_tpdo *tpdo, int64_t first_ns)
@@ -87,8 +87,8 @@ void co_tpdo_add_rows(struct co_tpdo *tpdos)
 void co_tpdo_change_node_id(struct co_tpdo *tpdos, uint8_t old_id)
 {
     for (unsigned i = 0; i < count(tpdos); i++) {
-        tpdos[i].cob_id = co_cob_id_follow(tpdos[i].cob_id, default_id(i, old_id),
-                                           default_id(i, *tpdos->context->id));
+        tpdos[i].cob_id = co_cob_id_adapt(tpdos[i].cob_id, default_id(i, old_id),
+                                          default_id(i, *tpdos->context->id));
     }
 }
 
@@ -115,7 +115,7 @@ static void send_delayed(struct co_tpdo *tpdo, int64_t now_ns)
     if (co_delay_take(&tpdo->late, &frame, now_ns)) {
         co_tx_drop_stale(tpdo->context->tx, frame.id);
         co_controller_send(tpdo->context, &frame, now_ns);
-        co_twin_send_data(tpdo->context, frame, 0);
+        co_duplicate_send_data(tpdo->context, frame, 0);
     }
 }
 
@@ -125,15 +125,15 @@ static void apply_faults(struct co_tpdo *tpdos, unsigned number, struct co_frame
     struct fault *shorten = tpdos->context->faults[CO_FAULT_SHORT_PDOS];
     struct fault *delay = tpdos->context->faults[CO_FAULT_LATE_PDOS];
 
-    if (co_fault_strikes(tpdos->context->faults[CO_FAULT_DROP_PDOS], number + 1, now_ns)) {
+    if (co_fault_try_hit(tpdos->context->faults[CO_FAULT_DROP_PDOS], number + 1, now_ns)) {
         return;
     }
-    if (co_fault_strikes(shorten, number + 1, now_ns)) {
+    if (co_fault_try_hit(shorten, number + 1, now_ns)) {
         frame.size = (uint8_t)max_i64(frame.size - fault_number(shorten, 1), 0);
     }
 
     const int64_t delay_ns =
-        co_fault_strikes(delay, number + 1, now_ns) ? fault_number(delay, 1) : 0;
+        co_fault_try_hit(delay, number + 1, now_ns) ? fault_number(delay, 1) : 0;
 
     tpdos->context->tx->dropped += !co_delay_put(&tpdos[number].late, &frame, now_ns + delay_ns);
 }

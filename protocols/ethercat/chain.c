@@ -41,21 +41,21 @@ static bool mark_circulating(struct ec_frame *frame)
     for (size_t i = 0; i < frame->count; i++) {
         uint8_t *length = frame->datagrams[i] + EC_DATAGRAM_LENGTH;
 
-        if (get_le16(length) & EC_CIRCULATED) {
+        if (get_le16(length) & EC_CIRCULATING) {
             return false;
         }
-        put_le(length, get_le16(length) | EC_CIRCULATED, 2);
+        put_le(length, get_le16(length) | EC_CIRCULATING, 2);
     }
     return true;
 }
 
 /* Returns false if the ESC destroys the frame. */
-static bool process_frame(struct ec_slave *slave, struct ec_journey *transit)
+static bool process_frame(struct ec_slave *slave, struct ec_transit *transit)
 {
     struct ec_frame *frame = &transit->frame;
     struct esc *esc = &slave->esc;
 
-    ec_slave_catch_up(slave, transit->time_ns);
+    ec_slave_advance(slave, transit->time_ns);
     slave->last_frame_ns = transit->time_ns;
 
     const bool destroys_foreign = esc->memory[EC_REG_DL_CONTROL] & DESTROY_FOREIGN_FRAMES;
@@ -80,7 +80,7 @@ static bool process_frame(struct ec_slave *slave, struct ec_journey *transit)
 }
 
 /* The first port that sees a damaged frame counts an RX error, later ones a forwarded error. */
-static void count_damage(struct esc *esc, enum ec_port port, struct ec_journey *transit)
+static void count_damage(struct esc *esc, enum ec_port port, struct ec_transit *transit)
 {
     if (transit->error_counted) {
         esc_count_error(esc, EC_REG_FORWARDED_ERRORS + port);
@@ -95,7 +95,7 @@ static void count_damage(struct esc *esc, enum ec_port port, struct ec_journey *
 
 /* Returns the port through which the frame leaves, or EC_PORT_COUNT if it does not. */
 static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
-                               struct ec_journey *transit)
+                               struct ec_transit *transit)
 {
     struct esc *esc = &slave->esc;
 
@@ -117,7 +117,7 @@ static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
     return esc->open[EC_PORT_OUT] ? EC_PORT_OUT : EC_PORT_IN;
 }
 
-static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_journey *transit)
+static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_transit *transit)
 {
     size_t index = from == EC_END_IN ? 0 : chain->count - 1;
     enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : EC_PORT_OUT;
@@ -127,14 +127,14 @@ static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct 
         struct ec_slave *slave = chain->slaves[index];
         const bool faulty = slave->frame_faults != 0;
 
-        if (faulty && !ec_journey_arrive(transit, slave, entry)) {
+        if (faulty && !ec_frame_faults_on_arrival(transit, slave, entry)) {
             return EC_END_NOWHERE;
         }
 
         const enum ec_port exit = pass_slave(slave, entry, transit);
 
         if (exit == EC_PORT_COUNT || !slave->esc.link[exit] ||
-            (faulty && !ec_journey_leave(transit, slave, exit))) {
+            (faulty && !ec_frame_faults_on_departure(transit, slave, exit))) {
             return EC_END_NOWHERE;
         }
         transit->time_ns += EC_FORWARDING_NS;
@@ -151,7 +151,7 @@ static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct 
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
                           int64_t now_ns)
 {
-    struct ec_journey transit;
+    struct ec_transit transit;
 
     ec_frame_parse(&transit.frame, bytes, *size);
     transit.time_ns = from == EC_END_OUT ? max_i64(now_ns, chain->left_out_ns) : now_ns;
@@ -188,7 +188,7 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
     }
 }
 
-void ec_chain_prepare(struct ec_chain *chain, int64_t now_ns)
+void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns)
 {
     if (chain->count == 0 || chain->deadline_ns <= now_ns) {
         return;
@@ -207,7 +207,7 @@ void ec_chain_advance(struct ec_chain *chain, int64_t now_ns)
     chain->deadline_ns = TIME_NEVER;
     for (size_t i = 0; i < chain->count; i++) {
         if (chain->slaves[i]->powered) {
-            ec_slave_catch_up(chain->slaves[i], now_ns);
+            ec_slave_advance(chain->slaves[i], now_ns);
             ec_slave_serve(chain->slaves[i], now_ns);
             chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
         }

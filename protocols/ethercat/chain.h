@@ -37,7 +37,7 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);
 
 /* Optional, for idle time: the next slave in turn latches for a SYNC0 pulse that is due, so that
  * the next frame need not wait for that. No later frame may have a time before now_ns. */
-void ec_chain_prepare(struct ec_chain *chain, int64_t now_ns);
+void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns);
 
 /* Advances the time, and sends answers that waited for a store. Call again at deadline_ns. */
 void ec_chain_advance(struct ec_chain *chain, int64_t now_ns);

@@ -14,7 +14,8 @@
 
 static double slewed_ns(const struct ec_clock *clock, int64_t now_ns)
 {
-    return limit_to(clock->to_slew_ns, MAX_SLEW_RATE * (double)max_i64(now_ns - clock->base_ns, 0));
+    return clamp_magnitude(clock->to_slew_ns,
+                           MAX_SLEW_RATE * (double)max_i64(now_ns - clock->base_ns, 0));
 }
 
 static double gained_ns(const struct ec_clock *clock, int64_t now_ns)
@@ -68,9 +69,10 @@ void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns)
 
     rebase(clock, now_ns);
     if (clock->compared && in_range) {
-        clock->trim = limit_to(clock->trim - drift_ns / (elapsed_ns + TRIM_SETTLING_NS), MAX_TRIM);
+        clock->trim =
+            clamp_magnitude(clock->trim - drift_ns / (elapsed_ns + TRIM_SETTLING_NS), MAX_TRIM);
     }
-    clock->to_slew_ns = limit_to((double)-ahead_ns, MAX_SLEW_NS);
+    clock->to_slew_ns = clamp_magnitude((double)-ahead_ns, MAX_SLEW_NS);
     clock->compared = in_range;
 }
 
@@ -83,7 +85,7 @@ void ec_clock_detune(struct ec_clock *clock, double detuning, int64_t now_ns)
 
 void ec_clock_step(struct ec_clock *clock, int64_t by_ns)
 {
-    clock->gained_ns = limit_to(clock->gained_ns + (double)by_ns, MAX_GAIN_NS);
+    clock->gained_ns = clamp_magnitude(clock->gained_ns + (double)by_ns, MAX_GAIN_NS);
 }
 
 void ec_clock_reset_loop(struct ec_clock *clock, int64_t now_ns)

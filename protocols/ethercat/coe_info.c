@@ -97,7 +97,7 @@ static uint8_t *put_object(uint8_t *at, const struct od_row *head, const struct 
 static uint8_t *put_entry(uint8_t *at, const struct od *od, const struct od_row *row,
                           unsigned wanted)
 {
-    const struct od_row *holder = od_holder(od, row);
+    const struct od_row *holder = od_resolve_link(od, row);
     const bool has_default = od_is_number(row) && !od_is_live(holder);
     const bool has_limits = od_is_number(row) && od_is_writable(row);
     const unsigned given = wanted & ((has_default ? WITH_DEFAULT : 0) |

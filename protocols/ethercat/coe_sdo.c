@@ -116,7 +116,7 @@ static enum od_abort find_row(const struct ec_coe_sdo *sdo, const struct od_row 
 {
     *row = od_find(sdo->context->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
     if (!*row) {
-        return od_missing(sdo->context->od, sdo->index);
+        return od_missing_abort_code(sdo->context->od, sdo->index);
     }
     if (sdo->complete && (*row)->shape == OD_VAR) {
         return OD_ABORT_NO_COMPLETE_ACCESS;
@@ -150,8 +150,8 @@ static enum od_abort upload(struct ec_coe_sdo *sdo, const struct ec_request *req
     }
     sdo->done = in_segments ? 0 : min_size(sdo->size, body_capacity(sdo) - SDO_SIZE);
     sdo->transfer = sdo->done < sdo->size ? EC_SDO_UPLOAD : EC_SDO_IDLE;
-    memcpy(put_le(respond(sdo, SDO_UPLOAD | SDO_SIZE_GIVEN, sdo->done), sdo->size, 4), sdo->data,
-           sdo->done);
+    memcpy(put_le(respond(sdo, SDO_UPLOAD | SDO_SIZE_INDICATED, sdo->done), sdo->size, 4),
+           sdo->data, sdo->done);
     return OD_OK;
 }
 
@@ -234,7 +234,7 @@ static enum od_abort download(struct ec_coe_sdo *sdo, const struct ec_request *r
     if (sdo->done == sdo->size) {
         result = finish_download(sdo, request->now_ns);
     }
-    respond(sdo, SDO_DOWNLOAD_DONE, 0);
+    respond(sdo, SDO_DOWNLOAD_RESPONSE, 0);
     return result;
 }
 
@@ -256,7 +256,7 @@ static enum od_abort download_segment(struct ec_coe_sdo *sdo, const struct ec_re
         result = sdo->done < sdo->size ? OD_ABORT_TOO_SHORT : finish_download(sdo, request->now_ns);
     }
     *ec_mailbox_answer_coe(sdo->mailbox, EC_COE_SDO_RESPONSE, SDO_SIZE) =
-        SDO_SEGMENT_DONE | (command & SDO_TOGGLE);
+        SDO_SEGMENT_RESPONSE | (command & SDO_TOGGLE);
     return result;
 }
 

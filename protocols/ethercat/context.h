@@ -32,7 +32,7 @@ struct ec_latch {
 };
 
 /* Why the setup of a SyncManager was refused. */
-enum ec_sm_fault {
+enum ec_sm_error {
     EC_SM_OUTSIDE_RAM,
     EC_SM_OVERLAPS,
     EC_SM_WRONG_LENGTH,
@@ -41,7 +41,7 @@ enum ec_sm_fault {
 
 struct ec_sm_refusal {
     enum ec_sm_number number;
-    enum ec_sm_fault fault;
+    enum ec_sm_error fault;
     unsigned expected_length;
 };
 

@@ -54,16 +54,16 @@ struct esc {
     bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
     bool awaits_return;         /* port 1 has yet to latch the receive time */
     bool al_control_unread;     /* set by the firmware until it reads AL control */
-    uint8_t al_control_offered; /* the latest value written, even if refused */
-    bool wide_clock;            /* 64-bit system time */
+    uint8_t al_control_written; /* the latest value written, even if refused */
+    bool has_64_bit_clock;      /* 64-bit system time */
     struct esc_fmmu fmmus[EC_FMMU_COUNT];
     struct esc_sm sms[EC_SM_COUNT];
     struct esc_sync0 sync0;
     struct ec_clock clock;
     int64_t watchdog_expiry_ns;
-    struct nvm *nvm;        /* holds the SII once a master has written to it */
-    uint64_t sii_revision;  /* of the write that keeps the SII busy */
-    const struct od *posed; /* if set, SII reads show the identity of this dictionary */
+    struct nvm *nvm;                    /* holds the SII once a master has written to it */
+    uint64_t sii_revision;              /* of the write that keeps the SII busy */
+    const struct od *identity_override; /* if set, SII reads show the identity of this dictionary */
     uint8_t memory[EC_MEMORY_SIZE];
     uint8_t factory_sii[EC_SII_SIZE];
     bool uses_blank_sii;

@@ -48,7 +48,7 @@ static bool write_al_control(struct esc *esc, const struct esc_access *access)
         return false;
     }
     esc->pdi_events |= ESC_PDI_AL_CONTROL;
-    esc->al_control_offered =
+    esc->al_control_written =
         access->address == EC_REG_AL_CONTROL ? access->data[0] : esc->memory[EC_REG_AL_CONTROL];
     return !esc->al_control_unread && store(esc, access);
 }
@@ -153,7 +153,7 @@ static const struct register_block blocks[] = {
     BLOCK(EC_REG_FILTER_DEPTHS, 2, store),
     BLOCK(EC_REG_SYNC_UNIT, 2, esc_dc_write_sync),
     BLOCK(EC_REG_SYNC_PULSE_LENGTH, 2, NULL),
-    BLOCK(EC_REG_SYNC_START, 8, esc_dc_write_sync, .before_read = esc_dc_show_next_pulse,
+    BLOCK(EC_REG_SYNC_START, 8, esc_dc_write_sync, .before_read = esc_dc_update_next_pulse,
           .is_time = true),
     BLOCK(EC_REG_SYNC0_CYCLE, 8, esc_dc_write_sync),
     BLOCK(EC_REG_LATCH_CONTROL, 2, store),
@@ -186,7 +186,7 @@ static bool access_registers(struct esc *esc, const struct esc_access *whole, ui
     for (const struct register_block *block = first_block_after(whole->address);
          block < blocks + COUNT_OF(blocks) && block->start < end; block++) {
         const unsigned start = block->start > whole->address ? block->start : whole->address;
-        const size_t size = block->is_time && !esc->wide_clock ? 4 : block->size;
+        const size_t size = block->is_time && !esc->has_64_bit_clock ? 4 : block->size;
         const size_t stop = min_size(end, block->start + size);
         struct esc_access part = {start, stop - start, NULL, whole->now_ns};
 
@@ -235,7 +235,7 @@ void esc_reset(struct esc *esc, int64_t now_ns)
     memset(memory, 0, sizeof esc->memory);
     memcpy(memory + EC_REG_TYPE, information, sizeof information);
     put_le(memory + EC_REG_FEATURES,
-           FEATURE_DC | FEATURE_SYNC_ACTIVATION | (esc->wide_clock ? FEATURE_WIDE_DC : 0), 2);
+           FEATURE_DC | FEATURE_SYNC_ACTIVATION | (esc->has_64_bit_clock ? FEATURE_WIDE_DC : 0), 2);
     put_le(memory + EC_REG_DL_CONTROL, 0x00070001, 4);
     memory[EC_REG_AL_CONTROL] = EC_INIT;
     memory[EC_REG_AL_STATUS] = EC_INIT;

@@ -70,7 +70,7 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
 {
     const enum ec_addressing addressing = ec_commands[datagram[0]].addressing;
     const unsigned action = ec_commands[datagram[0]].action;
-    uint8_t *counter = ec_datagram_counter(datagram);
+    uint8_t *counter = ec_working_counter(datagram);
     unsigned increment = 0;
 
     datagram[EC_DATAGRAM_IRQ] |= esc->memory[EC_REG_EVENTS] & esc->memory[EC_REG_EVENT_MASK];

@@ -8,12 +8,12 @@
 
 static uint64_t in_width(const struct esc *esc, uint64_t time)
 {
-    return esc->wide_clock ? time : (uint32_t)time;
+    return esc->has_64_bit_clock ? time : (uint32_t)time;
 }
 
 static int64_t signed_in_width(const struct esc *esc, uint64_t difference)
 {
-    return esc->wide_clock ? (int64_t)difference : (int32_t)(uint32_t)difference;
+    return esc->has_64_bit_clock ? (int64_t)difference : (int32_t)(uint32_t)difference;
 }
 
 static uint64_t offset_of(const struct esc *esc)
@@ -140,7 +140,7 @@ static void start_pulses(struct esc *esc, int64_t now_ns)
     uint64_t wait_ns = in_width(esc, get_le(esc->memory + EC_REG_SYNC_START, 8) -
                                          esc_dc_system_time(esc, local_ns));
 
-    if (mode & EC_SYNC_WIDEN_START) {
+    if (mode & EC_SYNC_EXTEND_START_TIME) {
         wait_ns = (uint32_t)wait_ns;
     }
     if (mode & EC_SYNC_FIRE_IF_PAST && signed_in_width(esc, wait_ns) < 0) {
@@ -179,7 +179,7 @@ bool esc_dc_write_sync(struct esc *esc, const struct esc_access *access)
     return true;
 }
 
-void esc_dc_show_next_pulse(struct esc *esc, const struct esc_access *access)
+void esc_dc_update_next_pulse(struct esc *esc, const struct esc_access *access)
 {
     const int64_t given = esc_dc_pulses_by(esc, access->now_ns);
 

@@ -12,7 +12,7 @@ bool esc_dc_compare_time(struct esc *esc, const struct esc_access *access);
 bool esc_dc_write_offset(struct esc *esc, const struct esc_access *access);
 bool esc_dc_reset_loop(struct esc *esc, const struct esc_access *access);
 bool esc_dc_write_sync(struct esc *esc, const struct esc_access *access);
-void esc_dc_show_next_pulse(struct esc *esc, const struct esc_access *access);
+void esc_dc_update_next_pulse(struct esc *esc, const struct esc_access *access);
 
 /* Call when the frame that port 0 latched returns to port 1. */
 void esc_dc_latch_return(struct esc *esc, int64_t now_ns);

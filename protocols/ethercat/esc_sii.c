@@ -94,8 +94,9 @@ static uint8_t read_byte(const struct esc *esc, size_t offset)
     /* Part n of the identity starts at word 6 + 2n. */
     const unsigned part = (unsigned)offset / 4 - 3;
 
-    if (esc->posed && !esc->uses_blank_sii && part >= IDENTITY_VENDOR && part <= IDENTITY_SERIAL) {
-        return (uint8_t)(identity_get(esc->posed, part) >> 8 * (offset % 4));
+    if (esc->identity_override && !esc->uses_blank_sii && part >= IDENTITY_VENDOR &&
+        part <= IDENTITY_SERIAL) {
+        return (uint8_t)(identity_get(esc->identity_override, part) >> 8 * (offset % 4));
     }
     return contents(esc)[offset];
 }

@@ -20,7 +20,7 @@ struct esc_sm_setup esc_sm_setup(struct esc *esc, unsigned number)
 
 static bool is_usable(struct esc *esc, unsigned number, const struct esc_sm_setup *setup)
 {
-    return setup->enabled && !(esc_sm_registers(esc, number)[EC_SM_PDI] & EC_SM_HELD_OFF) &&
+    return setup->enabled && !(esc_sm_registers(esc, number)[EC_SM_PDI] & EC_SM_DEACTIVATED) &&
            setup->start >= EC_RAM_START && setup->start + esc_sm_span(setup) <= EC_MEMORY_SIZE;
 }
 
@@ -150,8 +150,8 @@ static bool access_buffer(struct esc *esc, unsigned number, const struct esc_acc
         close_buffer(esc, number, writing);
         esc->sms[number].completed_ns = access->now_ns;
         esc->pdi_events |= (unsigned)ESC_PDI_SM0 << number;
-        if (writing && setup.control & EC_SM_FEEDS_WATCHDOG) {
-            esc_watchdog_feed(esc, access->now_ns);
+        if (writing && setup.control & EC_SM_WATCHDOG_TRIGGER) {
+            esc_watchdog_trigger(esc, access->now_ns);
         }
     }
     return true;
@@ -220,11 +220,11 @@ esc_sm_read_inputs(struct esc *esc, const struct esc_access *access, uint8_t *in
     return access_buffer(esc, EC_SM_INPUTS, access, into);
 }
 
-void esc_sm_hold_off(struct esc *esc, unsigned number, bool off)
+void esc_sm_deactivate(struct esc *esc, unsigned number, bool off)
 {
     uint8_t *pdi = esc_sm_registers(esc, number) + EC_SM_PDI;
 
-    *pdi = (uint8_t)with_bits(*pdi, EC_SM_HELD_OFF, off);
+    *pdi = (uint8_t)with_bits(*pdi, EC_SM_DEACTIVATED, off);
     if (off) {
         clear_buffers(esc, number);
     }

@@ -31,7 +31,7 @@ bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t
 bool esc_sm_read_inputs(struct esc *esc, const struct esc_access *access, uint8_t *into);
 
 /* The firmware's side. A deactivated SyncManager is empty and refuses every access. */
-void esc_sm_hold_off(struct esc *esc, unsigned number, bool off);
+void esc_sm_deactivate(struct esc *esc, unsigned number, bool off);
 bool esc_sm_is_full(struct esc *esc, unsigned number);
 
 /* Writes a whole buffer, padded with zeros. In mailbox mode it replaces an unread message. */

@@ -26,7 +26,7 @@ void esc_watchdog_reset(struct esc *esc)
     esc->watchdog_expiry_ns = TIME_NEVER;
 }
 
-void esc_watchdog_feed(struct esc *esc, int64_t now_ns)
+void esc_watchdog_trigger(struct esc *esc, int64_t now_ns)
 {
     const int64_t ticks = get_le16(esc->memory + EC_REG_WATCHDOG_TIME);
     const int64_t divider = get_le16(esc->memory + EC_REG_WATCHDOG_DIVIDER);
@@ -40,7 +40,7 @@ bool esc_watchdog_write_time(struct esc *esc, const struct esc_access *access)
 {
     memcpy(esc->memory + access->address, access->data, access->size);
     if (get_le16(esc->memory + EC_REG_WATCHDOG_TIME) == 0) {
-        esc_watchdog_feed(esc, access->now_ns);
+        esc_watchdog_trigger(esc, access->now_ns);
     }
     return true;
 }

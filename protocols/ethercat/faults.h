@@ -66,8 +66,9 @@ static inline enum ec_state ec_fault_state(const double *values)
 }
 
 /* Whether the fault hits a request for `state`. A fault without a state applies to all states. */
-static inline bool ec_fault_strikes_state(struct fault *fault, unsigned state, int64_t now_ns)
+static inline bool ec_fault_try_hit_state(struct fault *fault, unsigned state, int64_t now_ns)
 {
-    return fault && (!fault_has(fault, EC_KEY_STATE) || ec_fault_state(fault->values) == state) &&
-           fault_strikes(fault, now_ns);
+    return fault &&
+           (!fault_has_key(fault, EC_KEY_STATE) || ec_fault_state(fault->values) == state) &&
+           fault_try_hit(fault, now_ns);
 }

@@ -59,7 +59,7 @@ enum {
     EC_DATAGRAM_LENGTH = 6,
     EC_DATAGRAM_IRQ = 8,
     EC_LENGTH_MASK = 0x07FF,
-    EC_CIRCULATED = 0x4000,
+    EC_CIRCULATING = 0x4000,
     EC_MORE_FOLLOW = 0x8000
 };
 
@@ -89,7 +89,7 @@ static inline size_t ec_datagram_length(const uint8_t *datagram)
     return get_le16(datagram + EC_DATAGRAM_LENGTH) & EC_LENGTH_MASK;
 }
 
-static inline uint8_t *ec_datagram_counter(uint8_t *datagram)
+static inline uint8_t *ec_working_counter(uint8_t *datagram)
 {
     return datagram + EC_DATAGRAM_HEADER + ec_datagram_length(datagram);
 }

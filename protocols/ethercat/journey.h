@@ -10,7 +10,7 @@ struct ec_departure {
     int64_t repeat_ns; /* if not 0, a copy is sent after this time */
 };
 
-struct ec_journey {
+struct ec_transit {
     struct ec_frame frame; /* a damaged frame has the kind EC_FRAME_INVALID */
     int64_t time_ns;
     bool error_counted;
@@ -25,5 +25,7 @@ struct ec_journey {
 
 /* Call before and after a slave with frame_faults processes the frame. Each returns false if the
  * frame is dropped. */
-bool ec_journey_arrive(struct ec_journey *transit, struct ec_slave *slave, enum ec_port entry);
-bool ec_journey_leave(struct ec_journey *transit, struct ec_slave *slave, enum ec_port exit);
+bool ec_frame_faults_on_arrival(struct ec_transit *transit, struct ec_slave *slave,
+                                enum ec_port entry);
+bool ec_frame_faults_on_departure(struct ec_transit *transit, struct ec_slave *slave,
+                                  enum ec_port exit);

@@ -25,11 +25,11 @@ enum ec_mailbox_type {
 
 enum ec_mailbox_error {
     EC_MAILBOX_OK = 0,
-    EC_MAILBOX_NO_PROTOCOL = 2,
-    EC_MAILBOX_BAD_CHANNEL = 3,
-    EC_MAILBOX_NO_SERVICE = 4,
+    EC_MAILBOX_UNSUPPORTED_PROTOCOL = 2,
+    EC_MAILBOX_INVALID_CHANNEL = 3,
+    EC_MAILBOX_UNSUPPORTED_SERVICE = 4,
     EC_MAILBOX_TOO_SHORT = 6,
-    EC_MAILBOX_BAD_SIZE = 8,
+    EC_MAILBOX_INVALID_SIZE = 8,
 };
 
 enum ec_coe_service {

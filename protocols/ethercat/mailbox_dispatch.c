@@ -34,7 +34,7 @@ static enum ec_mailbox_error serve_coe(const struct ec_services *services,
     case EC_COE_SDO_INFO:
         return ec_coe_info_serve(services->info, &body);
     default:
-        return EC_MAILBOX_NO_SERVICE;
+        return EC_MAILBOX_UNSUPPORTED_SERVICE;
     }
 }
 
@@ -46,10 +46,10 @@ static enum ec_mailbox_error dispatch(const struct ec_context *context,
     const unsigned type = bytes[EC_MAILBOX_TYPE] & 0x0FU;
 
     if (request.size + EC_MAILBOX_HEADER > context->sms[EC_SM_MAILBOX_OUT].length) {
-        return EC_MAILBOX_BAD_SIZE;
+        return EC_MAILBOX_INVALID_SIZE;
     }
     if (bytes[EC_MAILBOX_CHANNEL] & CHANNEL_MASK) {
-        return EC_MAILBOX_BAD_CHANNEL;
+        return EC_MAILBOX_INVALID_CHANNEL;
     }
     if (type == EC_MAILBOX_COE && *context->state != EC_BOOT) {
         return serve_coe(services, &request);
@@ -57,7 +57,7 @@ static enum ec_mailbox_error dispatch(const struct ec_context *context,
     if (type == EC_MAILBOX_FOE && context->application->files) {
         return ec_foe_serve(services->foe, &request);
     }
-    return EC_MAILBOX_NO_PROTOCOL;
+    return EC_MAILBOX_UNSUPPORTED_PROTOCOL;
 }
 
 static void take_request(const struct ec_services *services, int64_t now_ns)

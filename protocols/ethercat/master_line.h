@@ -21,44 +21,44 @@ static inline uint32_t ec_physical(size_t adp, unsigned ado)
 /* Fills in a zeroed FMMU that maps a slave's inputs to its slot of the image. */
 void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length);
 
-enum ec_errand {
-    EC_ERRAND_INPUTS,
-    EC_ERRAND_STEP,
-    EC_ERRAND_MAIL,
-    EC_ERRAND_COUNT
+enum ec_datagram_role {
+    EC_ROLE_INPUTS,
+    EC_ROLE_STEP,
+    EC_ROLE_MAILBOX,
+    EC_ROLE_COUNT
 };
 
 /* Where a datagram that is under way will be in the answer. */
-struct ec_ticket {
+struct ec_pending_datagram {
     bool open;
     uint8_t index, place;
     size_t size;
 };
 
-enum ec_mail_phase {
-    EC_MAIL_CLOSED,
-    EC_MAIL_LOOK,
-    EC_MAIL_READ,
-    EC_MAIL_WRITE,
-    EC_MAIL_REPEAT
+enum ec_master_mailbox_phase {
+    EC_PHASE_CLOSED,
+    EC_PHASE_POLL,
+    EC_PHASE_READ,
+    EC_PHASE_WRITE,
+    EC_PHASE_REPEAT
 };
 
-struct ec_member_mail {
-    enum ec_mail_phase phase;
-    int64_t look_ns;
+struct ec_master_mailbox {
+    enum ec_master_mailbox_phase phase;
+    int64_t poll_ns;
     uint8_t request[SDO_SIZE];
     uint8_t sent_counter, read_counter;
     uint8_t activation; /* of SM1, with the repeat bit */
 };
 
-struct ec_member {
+struct ec_master_slave {
     /* The owner sets these, as from an ESI file. */
     struct station *station;
     uint32_t vendor_id, product_code;
     struct ec_sm_layout sms[EC_SM_COUNT];
 
     size_t position;
-    struct ec_ticket tickets[EC_ERRAND_COUNT];
+    struct ec_pending_datagram pending[EC_ROLE_COUNT];
     uint8_t status; /* AL status; 0 if the slave does not answer */
     size_t step;
     int64_t step_due_ns; /* the step waits until then */
@@ -69,53 +69,54 @@ struct ec_member {
     bool exchanging, clock_is_set;
     int64_t latched_ns, offset_ns, loop_ns, sync_start_ns;
     unsigned error_count;
-    struct ec_member_mail mail;
+    struct ec_master_mailbox mail;
 };
 
-struct ec_line {
+struct ec_master {
     /* The owner sets these. `send` may change the frame, and may answer before it returns. */
     const struct master_program *program;
     void (*send)(void *context, uint8_t *frame, size_t size);
     void *context;
-    struct ec_member *members;
+    struct ec_master_slave *members;
     size_t count;
     bool uses_dc;
 
     int64_t cycle_start_ns;
-    struct ec_ticket clock_ticket;
+    struct ec_pending_datagram pending_clock;
     uint8_t index, datagram_count;
     size_t size, last_datagram;
     uint8_t frame[EC_MAX_FRAME];
 };
 
-void ec_line_cycle(struct ec_line *line, int64_t now_ns);
+void ec_master_cycle(struct ec_master *line, int64_t now_ns);
 
 /* Any bytes are safe. */
-void ec_line_receive(struct ec_line *line, const uint8_t *bytes, size_t size, int64_t now_ns);
+void ec_master_receive(struct ec_master *line, const uint8_t *bytes, size_t size, int64_t now_ns);
 
 /* The rest is between the master's own files. */
 
 /* SYNC0 comes this long after a cycle's start, so that its latch is ready for the next. */
-static inline int64_t ec_line_sync_shift_ns(const struct ec_line *line)
+static inline int64_t ec_master_sync_shift_ns(const struct ec_master *line)
 {
     return line->program->cycle_ns / 4;
 }
 
 /* Adds a datagram to the cycle, and returns its zeroed data. */
-uint8_t *ec_line_add(struct ec_line *line, struct ec_ticket *ticket, enum ec_command command,
-                     uint32_t address, size_t size);
+uint8_t *ec_master_add_datagram(struct ec_master *line, struct ec_pending_datagram *pending,
+                                enum ec_command command, uint32_t address, size_t size);
 
-static inline uint32_t ec_member_register(const struct ec_member *member, unsigned address)
+static inline uint32_t ec_master_slave_register(const struct ec_master_slave *slave,
+                                                unsigned address)
 {
-    return ec_physical(EC_MASTER_FIRST_STATION + member->position, address);
+    return ec_physical(EC_MASTER_FIRST_STATION + slave->position, address);
 }
 
 /* Each `take` gets NULL for a datagram that was lost, or that the slave did not serve. */
-void ec_step_send(struct ec_line *line, struct ec_member *member, int64_t now_ns);
-void ec_step_take(struct ec_line *line, struct ec_member *member, const uint8_t *data,
-                  int64_t now_ns);
-void ec_mail_send(struct ec_line *line, struct ec_member *member, int64_t now_ns);
-void ec_mail_take(struct ec_member *member, const uint8_t *data, int64_t now_ns);
+void ec_step_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);
+void ec_step_receive(struct ec_master *line, struct ec_master_slave *slave, const uint8_t *data,
+                     int64_t now_ns);
+void ec_master_mailbox_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);
+void ec_master_mailbox_receive(struct ec_master_slave *slave, const uint8_t *data, int64_t now_ns);
 
 /* Gives the slave up, and starts it anew after a pause. */
-void ec_step_start_over(struct ec_line *line, struct ec_member *member, int64_t now_ns);
+void ec_step_restart(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);

@@ -17,77 +17,78 @@ struct step {
     unsigned address;
     size_t size;
     unsigned value; /* what a write without `fill` sends */
-    void (*fill)(const struct ec_turn *turn, uint8_t *data);
-    enum ec_outcome (*take)(const struct ec_turn *turn, const uint8_t *data);
+    void (*fill)(const struct ec_step_context *context, uint8_t *data);
+    enum ec_step_result (*take)(const struct ec_step_context *context, const uint8_t *data);
     bool for_dc;
 };
 
-static void fill_reset(const struct ec_turn *turn, uint8_t *data)
+static void fill_reset(const struct ec_step_context *context, uint8_t *data)
 {
-    turn->member->mail.phase = EC_MAIL_CLOSED;
-    turn->member->clock_is_set = false;
+    context->slave->mail.phase = EC_PHASE_CLOSED;
+    context->slave->clock_is_set = false;
     *data = EC_INIT | EC_STATE_ERROR;
 }
 
-static void fill_address(const struct ec_turn *turn, uint8_t *data)
+static void fill_address(const struct ec_step_context *context, uint8_t *data)
 {
-    put_le(data, EC_MASTER_FIRST_STATION + turn->member->position, 2);
+    put_le(data, EC_MASTER_FIRST_STATION + context->slave->position, 2);
 }
 
-static enum ec_outcome note_request(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result note_request(const struct ec_step_context *context, const uint8_t *data)
 {
-    turn->member->wanted = *data & EC_STATE_MASK;
-    turn->member->wanted_ns = turn->now_ns;
+    context->slave->wanted = *data & EC_STATE_MASK;
+    context->slave->wanted_ns = context->now_ns;
     return EC_STEP_DONE;
 }
 
-static enum ec_outcome await_state(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result await_state(const struct ec_step_context *context, const uint8_t *data)
 {
-    struct ec_member *member = turn->member;
+    struct ec_master_slave *slave = context->slave;
 
-    member->status = *data;
-    if (*data == member->wanted) {
-        member->exchanging = *data >= EC_SAFEOP;
-        member->station->running = *data == EC_OP;
+    slave->status = *data;
+    if (*data == slave->wanted) {
+        slave->exchanging = *data >= EC_SAFEOP;
+        slave->station->running = *data == EC_OP;
         return EC_STEP_DONE;
     }
     /* On the way down to INIT, an old error may show for a while. */
-    if (member->station->running || (*data & EC_STATE_ERROR && member->wanted != EC_INIT)) {
-        return ec_turn_fail(turn, TROUBLE_AL_STATUS, *data, get_le16(data + AL_STATUS_SIZE - 2));
+    if (slave->station->running || (*data & EC_STATE_ERROR && slave->wanted != EC_INIT)) {
+        return ec_step_fail(context, DIAGNOSTIC_AL_STATUS, *data,
+                            get_le16(data + AL_STATUS_SIZE - 2));
     }
-    if (turn->now_ns - member->wanted_ns > turn->line->program->state_timeout_ns) {
-        return ec_turn_fail(turn, TROUBLE_STATE_TIMEOUT, member->wanted, 0);
+    if (context->now_ns - slave->wanted_ns > context->line->program->state_timeout_ns) {
+        return ec_step_fail(context, DIAGNOSTIC_STATE_TIMEOUT, slave->wanted, 0);
     }
     return EC_STEP_AGAIN;
 }
 
-static enum ec_outcome check_sii(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result check_sii(const struct ec_step_context *context, const uint8_t *data)
 {
     const unsigned status = get_le16(data);
     const uint32_t vendor_id = get_le32(data + EC_REG_SII_DATA - EC_REG_SII_CONTROL);
     const uint32_t product_code = get_le32(data + EC_REG_SII_DATA - EC_REG_SII_CONTROL + 4);
-    const struct ec_member *member = turn->member;
-    const struct master_program *program = turn->line->program;
+    const struct ec_master_slave *slave = context->slave;
+    const struct master_program *program = context->line->program;
 
-    if (program->careless) {
+    if (program->unsupervised) {
         return EC_STEP_DONE;
     }
-    if (status & EC_SII_BUSY && turn->now_ns - member->wanted_ns <= program->state_timeout_ns) {
+    if (status & EC_SII_BUSY && context->now_ns - slave->wanted_ns <= program->state_timeout_ns) {
         return EC_STEP_AGAIN;
     }
     if (status & (EC_SII_BUSY | EC_SII_CHECKSUM_ERROR | EC_SII_NOT_LOADED | EC_SII_COMMAND_ERROR)) {
-        return ec_turn_fail(turn, TROUBLE_SII, status, 0);
+        return ec_step_fail(context, DIAGNOSTIC_SII, status, 0);
     }
-    return vendor_id == member->vendor_id && product_code == member->product_code
+    return vendor_id == slave->vendor_id && product_code == slave->product_code
                ? EC_STEP_DONE
-               : ec_turn_fail(turn, TROUBLE_IDENTITY, vendor_id, product_code);
+               : ec_step_fail(context, DIAGNOSTIC_IDENTITY, vendor_id, product_code);
 }
 
 /* Two SyncManagers, from the step's on. */
-static void fill_sms(const struct ec_turn *turn, uint8_t *data)
+static void fill_sms(const struct ec_step_context *context, uint8_t *data)
 {
-    for (unsigned i = turn->value; i < turn->value + 2; i++, data += EC_SM_SIZE) {
-        const struct ec_sm_layout *sm = &turn->member->sms[i];
+    for (unsigned i = context->value; i < context->value + 2; i++, data += EC_SM_SIZE) {
+        const struct ec_sm_layout *sm = &context->slave->sms[i];
 
         put_le(put_le(data, sm->start, 2), sm->length, 2);
         data[EC_SM_CONTROL] = sm->control;
@@ -104,43 +105,45 @@ void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned st
     fmmu[12] = 1; /* on */
 }
 
-static void fill_fmmu(const struct ec_turn *turn, uint8_t *data)
+static void fill_fmmu(const struct ec_step_context *context, uint8_t *data)
 {
-    ec_master_put_fmmu(data, turn->member->position, turn->member->sms[EC_SM_INPUTS].start,
-                       turn->member->sms[EC_SM_INPUTS].length);
+    ec_master_put_fmmu(data, context->slave->position, context->slave->sms[EC_SM_INPUTS].start,
+                       context->slave->sms[EC_SM_INPUTS].length);
 }
 
-static enum ec_outcome open_mailbox(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result open_mailbox(const struct ec_step_context *context, const uint8_t *data)
 {
-    const enum ec_outcome outcome = await_state(turn, data);
+    const enum ec_step_result outcome = await_state(context, data);
 
     if (outcome == EC_STEP_DONE) {
-        turn->member->mail = (struct ec_member_mail){.phase = EC_MAIL_LOOK};
-        station_begin_jobs(turn->member->station, turn->now_ns);
+        context->slave->mail = (struct ec_master_mailbox){.phase = EC_PHASE_POLL};
+        station_begin_jobs(context->slave->station, context->now_ns);
     }
     return outcome;
 }
 
-static enum ec_outcome await_jobs(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result await_jobs(const struct ec_step_context *context, const uint8_t *data)
 {
     if (*data != EC_PREOP) {
-        return ec_turn_fail(turn, TROUBLE_AL_STATUS, *data, get_le16(data + AL_STATUS_SIZE - 2));
+        return ec_step_fail(context, DIAGNOSTIC_AL_STATUS, *data,
+                            get_le16(data + AL_STATUS_SIZE - 2));
     }
-    return turn->member->station->configured ? EC_STEP_DONE : EC_STEP_AGAIN;
+    return context->slave->station->configured ? EC_STEP_DONE : EC_STEP_AGAIN;
 }
 
-static enum ec_outcome check_counters(const struct ec_turn *turn, const uint8_t *data)
+static enum ec_step_result check_counters(const struct ec_step_context *context,
+                                          const uint8_t *data)
 {
-    struct ec_member *member = turn->member;
+    struct ec_master_slave *slave = context->slave;
     unsigned count = 0;
 
     for (size_t i = 0; i < COUNTERS_SIZE; i++) {
         count += data[i];
     }
-    if (count > member->error_count && member->station->running) {
-        station_raise(member->station, TROUBLE_CABLE, count, 0, turn->now_ns);
+    if (count > slave->error_count && slave->station->running) {
+        station_raise(slave->station, DIAGNOSTIC_CABLE, count, 0, context->now_ns);
     }
-    member->error_count = count;
+    slave->error_count = count;
     return EC_STEP_DONE;
 }
 
@@ -188,91 +191,91 @@ enum {
     FIRST_CHECK = COUNT_OF(steps) - CHECK_STEPS
 };
 
-void ec_step_start_over(struct ec_line *line, struct ec_member *member, int64_t now_ns)
+void ec_step_restart(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
 {
-    member->step_due_ns = line->program->careless ? TIME_NEVER : now_ns + PAUSE_NS;
-    member->step = 0;
-    member->tickets[EC_ERRAND_STEP].open = false;
-    member->status = member->unanswered > 0 ? 0 : member->status;
-    member->unanswered = 0;
-    member->missed = 0;
-    member->exchanging = false;
-    member->station->running = false;
-    member->station->failed = false;
-    member->station->asking = false;
-    member->station->job_due_ns = TIME_NEVER;
+    slave->step_due_ns = line->program->unsupervised ? TIME_NEVER : now_ns + PAUSE_NS;
+    slave->step = 0;
+    slave->pending[EC_ROLE_STEP].open = false;
+    slave->status = slave->unanswered > 0 ? 0 : slave->status;
+    slave->unanswered = 0;
+    slave->missed = 0;
+    slave->exchanging = false;
+    slave->station->running = false;
+    slave->station->failed = false;
+    slave->station->awaits_response = false;
+    slave->station->job_due_ns = TIME_NEVER;
 }
 
-void ec_step_send(struct ec_line *line, struct ec_member *member, int64_t now_ns)
+void ec_step_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
 {
-    if (member->station->failed) {
-        ec_step_start_over(line, member, now_ns);
+    if (slave->station->failed) {
+        ec_step_restart(line, slave, now_ns);
     }
-    if (member->station->running && member->missed > 0 && !line->program->careless) {
-        member->step = FIRST_CHECK; /* the AL status may say why */
-    } else if (now_ns < member->step_due_ns) {
+    if (slave->station->running && slave->missed > 0 && !line->program->unsupervised) {
+        slave->step = FIRST_CHECK; /* the AL status may say why */
+    } else if (now_ns < slave->step_due_ns) {
         return;
     }
 
-    const struct step *step = &steps[member->step];
+    const struct step *step = &steps[slave->step];
     const uint32_t address = step->command == EC_APWR
-                                 ? ec_physical(-member->position, step->address)
-                                 : ec_member_register(member, step->address);
-    uint8_t *data =
-        ec_line_add(line, &member->tickets[EC_ERRAND_STEP], step->command, address, step->size);
+                                 ? ec_physical(-slave->position, step->address)
+                                 : ec_master_slave_register(slave, step->address);
+    uint8_t *data = ec_master_add_datagram(line, &slave->pending[EC_ROLE_STEP], step->command,
+                                           address, step->size);
 
     if (step->fill) {
-        step->fill(&(struct ec_turn){line, member, step->value, now_ns}, data);
+        step->fill(&(struct ec_step_context){line, slave, step->value, now_ns}, data);
     } else {
         put_le(data, step->value, min_size(step->size, 4));
     }
 }
 
 /* While the inputs are read, they tell whether the slave is still there. */
-static void miss_step(struct ec_line *line, struct ec_member *member, int64_t now_ns)
+static void miss_step(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
 {
-    const bool has_inputs = member->exchanging && member->sms[EC_SM_INPUTS].length > 0;
+    const bool has_inputs = slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0;
 
-    member->unanswered++;
-    if (now_ns - member->answered_ns > ABSENT_AFTER_NS) {
-        station_raise(member->station, TROUBLE_ABSENT, 0, 0, now_ns);
+    slave->unanswered++;
+    if (now_ns - slave->answered_ns > ABSENT_AFTER_NS) {
+        station_raise(slave->station, DIAGNOSTIC_ABSENT, 0, 0, now_ns);
     }
-    if (member->step == 0) {
-        member->status = 0;
-    } else if (member->unanswered >= line->program->trip_after && !has_inputs) {
-        ec_step_start_over(line, member, now_ns);
+    if (slave->step == 0) {
+        slave->status = 0;
+    } else if (slave->unanswered >= line->program->trip_after && !has_inputs) {
+        ec_step_restart(line, slave, now_ns);
     }
 }
 
-static void go_on(struct ec_line *line, struct ec_member *member, int64_t now_ns)
+static void go_on(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
 {
     do {
-        member->step = member->step + 1 < COUNT_OF(steps) ? member->step + 1 : FIRST_CHECK;
-    } while (steps[member->step].for_dc && !line->uses_dc);
-    if (member->station->running) {
-        member->step_due_ns = line->program->careless ? TIME_NEVER : now_ns + CHECK_PERIOD_NS;
+        slave->step = slave->step + 1 < COUNT_OF(steps) ? slave->step + 1 : FIRST_CHECK;
+    } while (steps[slave->step].for_dc && !line->uses_dc);
+    if (slave->station->running) {
+        slave->step_due_ns = line->program->unsupervised ? TIME_NEVER : now_ns + CHECK_PERIOD_NS;
     }
 }
 
-void ec_step_take(struct ec_line *line, struct ec_member *member, const uint8_t *data,
-                  int64_t now_ns)
+void ec_step_receive(struct ec_master *line, struct ec_master_slave *slave, const uint8_t *data,
+                     int64_t now_ns)
 {
-    const struct step *step = &steps[member->step];
+    const struct step *step = &steps[slave->step];
 
     if (!data) {
-        miss_step(line, member, now_ns);
+        miss_step(line, slave, now_ns);
         return;
     }
-    member->unanswered = 0;
-    member->answered_ns = now_ns;
+    slave->unanswered = 0;
+    slave->answered_ns = now_ns;
 
-    const enum ec_outcome outcome =
-        step->take ? step->take(&(struct ec_turn){line, member, step->value, now_ns}, data)
+    const enum ec_step_result outcome =
+        step->take ? step->take(&(struct ec_step_context){line, slave, step->value, now_ns}, data)
                    : EC_STEP_DONE;
 
     if (outcome == EC_STEP_DONE) {
-        go_on(line, member, now_ns);
+        go_on(line, slave, now_ns);
     } else if (outcome == EC_STEP_FAILED) {
-        ec_step_start_over(line, member, now_ns);
+        ec_step_restart(line, slave, now_ns);
     }
 }

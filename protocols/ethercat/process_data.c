@@ -170,7 +170,7 @@ static bool lose_pulses(struct ec_process_data *inputs, int64_t last, int64_t la
     int64_t last_kept = 0;
 
     for (int64_t pulse = last - (latches - 1) * stride; pulse <= last; pulse += stride) {
-        if (!fault_strikes(fault, now_ns)) {
+        if (!fault_try_hit(fault, now_ns)) {
             kept++;
             last_kept = pulse;
         }

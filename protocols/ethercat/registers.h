@@ -126,7 +126,7 @@ enum {
     EC_SM_MASTER_WRITES = 0x04,
     EC_SM_MODE_AND_DIRECTION = 0x0F,
     EC_SM_MASTER_EVENT = 0x10,
-    EC_SM_FEEDS_WATCHDOG = 0x40,
+    EC_SM_WATCHDOG_TRIGGER = 0x40,
 };
 enum {
     EC_SM_WRITTEN = 0x01,
@@ -138,7 +138,7 @@ enum {
 };
 enum {
     EC_SM_ENABLE = 0x01,
-    EC_SM_HELD_OFF = 0x01,
+    EC_SM_DEACTIVATED = 0x01,
     EC_SM_REPEAT = 0x02
 };
 
@@ -146,7 +146,7 @@ enum {
     EC_SYNC_RUN = 0x01,
     EC_SYNC_SYNC0 = 0x02,
     EC_SYNC_AUTO_START = 0x08,
-    EC_SYNC_WIDEN_START = 0x10,
+    EC_SYNC_EXTEND_START_TIME = 0x10,
     EC_SYNC_FIRE_IF_PAST = 0x20,
 };
 

@@ -10,10 +10,10 @@ static void deactivate_unused_sms(struct ec_slave *slave)
 {
     struct esc *esc = &slave->esc;
 
-    esc_sm_hold_off(esc, EC_SM_MAILBOX_OUT, slave->state == EC_INIT);
-    esc_sm_hold_off(esc, EC_SM_MAILBOX_IN, slave->state == EC_INIT);
+    esc_sm_deactivate(esc, EC_SM_MAILBOX_OUT, slave->state == EC_INIT);
+    esc_sm_deactivate(esc, EC_SM_MAILBOX_IN, slave->state == EC_INIT);
     /* With an error the inputs stop too, so that the master's working counter shows it. */
-    esc_sm_hold_off(esc, EC_SM_INPUTS, !ec_process_data_is_running(slave));
+    esc_sm_deactivate(esc, EC_SM_INPUTS, !ec_slave_inputs_are_active(slave));
     if (slave->state == EC_INIT) {
         ec_services_reset(&slave->services);
     }
@@ -21,7 +21,7 @@ static void deactivate_unused_sms(struct ec_slave *slave)
 
 static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
 {
-    const bool was_running = ec_process_data_is_running(slave);
+    const bool was_running = ec_slave_inputs_are_active(slave);
     const bool changed = state != slave->state;
 
     if (changed || code != EC_AL_OK) {
@@ -35,7 +35,7 @@ static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t co
     if (changed && slave->context.application->entered) {
         slave->context.application->entered(slave->context.owner, state, now_ns);
     }
-    if (!was_running && ec_process_data_is_running(slave)) {
+    if (!was_running && ec_slave_inputs_are_active(slave)) {
         ec_process_data_start(&slave->inputs, now_ns);
     }
 }
@@ -60,15 +60,16 @@ static void advance_request(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
-void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
+void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t code,
+                          int64_t now_ns)
 {
     enter_state(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
                 now_ns);
     slave->error_is_local = true;
 }
 
-void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
-                          const uint8_t vendor_data[5], int64_t now_ns)
+void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                        const uint8_t vendor_data[5], int64_t now_ns)
 {
     ec_mailbox_queue_emergency(&slave->mailbox, code, error_register, vendor_data, now_ns);
     ec_services_serve(&slave->services, now_ns);
@@ -76,12 +77,12 @@ void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_r
 
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 {
-    if (ec_process_data_is_running(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
+    if (ec_slave_inputs_are_active(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
         const struct fault *fault = slave->faults[EC_FAULT_LOST_SYNC0];
 
-        if (slave->state == EC_OP && fault_has(fault, EC_KEY_SYNC_CODE)) {
-            ec_state_fail(slave, EC_SAFEOP, (uint16_t)fault_number(fault, EC_KEY_SYNC_CODE),
-                          now_ns);
+        if (slave->state == EC_OP && fault_has_key(fault, EC_KEY_SYNC_CODE)) {
+            ec_slave_local_error(slave, EC_SAFEOP, (uint16_t)fault_number(fault, EC_KEY_SYNC_CODE),
+                                 now_ns);
         }
     }
 }
@@ -119,16 +120,16 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     if (on) {
         slave->context.application->boot(slave->context.owner, now_ns);
     }
-    ec_slave_signal_fault(slave, now_ns);
+    ec_slave_send_fault_emergency(slave, now_ns);
 }
 
-void ec_slave_signal_fault(struct ec_slave *slave, int64_t now_ns)
+void ec_slave_send_fault_emergency(struct ec_slave *slave, int64_t now_ns)
 {
     const struct fault *fault = slave->faults[EC_FAULT_EMERGENCY];
 
     if (fault && slave->powered) {
-        ec_mailbox_plain_emergency(slave, fault_number(fault, EC_KEY_ERROR_CODE),
-                                   fault_number(fault, EC_KEY_ERROR_REGISTER), now_ns);
+        ec_slave_plain_emergency(slave, fault_number(fault, EC_KEY_ERROR_CODE),
+                                 fault_number(fault, EC_KEY_ERROR_REGISTER), now_ns);
     }
 }
 
@@ -137,7 +138,7 @@ void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct faul
 {
     _Static_assert(EC_FRAME_FAULT_COUNT <= 8 * sizeof slave->frame_faults, "a bit for each");
 
-    ec_slave_catch_up(slave, now_ns);
+    ec_slave_advance(slave, now_ns);
     slave->faults[which] = fault;
     if (which < EC_FRAME_FAULT_COUNT) {
         slave->frame_faults = (uint8_t)with_bits(slave->frame_faults, 1U << which, fault != NULL);
@@ -147,12 +148,12 @@ void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct faul
 
 void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns)
 {
-    ec_slave_catch_up(slave, now_ns);
+    ec_slave_advance(slave, now_ns);
     ec_clock_step(&slave->esc.clock, by_ns);
     ec_process_data_skip_pulses(&slave->inputs, now_ns);
 }
 
-void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns)
+void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
 {
     while (ec_slave_deadline(slave) <= now_ns) {
         const int64_t due_ns = ec_slave_deadline(slave);
@@ -189,7 +190,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
     now_ns = max_i64(now_ns, slave->now_ns);
     if (events & inputs_read) {
-        ec_process_data_was_read(&slave->inputs, ec_process_data_is_running(slave),
+        ec_process_data_was_read(&slave->inputs, ec_slave_inputs_are_active(slave),
                                  slave->esc.sms[EC_SM_INPUTS].completed_ns);
     }
     if (events == inputs_read) {

@@ -41,43 +41,44 @@ void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct faul
                         int64_t now_ns);
 
 /* Sends the emergency of EC_FAULT_EMERGENCY, if there is one and the slave has power. */
-void ec_slave_signal_fault(struct ec_slave *slave, int64_t now_ns);
+void ec_slave_send_fault_emergency(struct ec_slave *slave, int64_t now_ns);
 
 /* Steps the local clock. SYNC0 pulses within the step are skipped. */
 void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns);
 
 /* Does the work that is due: SYNC0 latches, supervision, delayed answers and transitions, reboots.
  * Call it before each frame. */
-void ec_slave_catch_up(struct ec_slave *slave, int64_t now_ns);
+void ec_slave_advance(struct ec_slave *slave, int64_t now_ns);
 
 /* Reacts to the master's accesses and to a finished store. May be called after the frame has left.
  */
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns);
 
-/* Latches the inputs on the SYNC0 pulses that are due. ec_slave_catch_up includes this. */
+/* Latches the inputs on the SYNC0 pulses that are due. ec_slave_advance includes this. */
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns);
 
 /* A local error: drops to `state`, if that is lower, and shows the AL status code. */
-void ec_state_fail(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns);
+void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t code,
+                          int64_t now_ns);
 
 /* Queues a CoE emergency, and sends it if the mailbox is free. */
-void ec_mailbox_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
-                          const uint8_t vendor_data[5], int64_t now_ns);
+void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                        const uint8_t vendor_data[5], int64_t now_ns);
 
 /* The same, with zeros for the vendor's data. */
-static inline void ec_mailbox_plain_emergency(struct ec_slave *slave, int64_t code,
-                                              int64_t error_register, int64_t now_ns)
+static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code,
+                                            int64_t error_register, int64_t now_ns)
 {
-    ec_mailbox_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
-                         now_ns);
+    ec_slave_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
+                       now_ns);
 }
 
-static inline bool ec_process_data_is_running(const struct ec_slave *slave)
+static inline bool ec_slave_inputs_are_active(const struct ec_slave *slave)
 {
     return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
 }
 
-/* The time at which ec_slave_catch_up must be called even if no frame arrives. */
+/* The time at which ec_slave_advance must be called even if no frame arrives. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)
 {
     return min_i64(min_i64(slave->supervision_ns, slave->restart_ns),

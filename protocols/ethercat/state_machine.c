@@ -76,7 +76,7 @@ static uint16_t check_step_up(const struct ec_context *context, struct ec_proces
     struct fault *refusal = context->faults[EC_FAULT_REFUSE_STATE];
     uint16_t code = EC_AL_OK;
 
-    if (ec_fault_strikes_state(refusal, target, now_ns)) {
+    if (ec_fault_try_hit_state(refusal, target, now_ns)) {
         return (uint16_t)fault_number(refusal, EC_KEY_CODE);
     }
     if (target == EC_BOOT && !context->application->files) {

@@ -4,7 +4,7 @@ void ec_state_request_reset(struct ec_state_request *request, const struct ec_co
                             bool powered, int64_t now_ns)
 {
     struct fault *slow = context->faults[EC_FAULT_SLOW_BOOT];
-    const bool is_slow = powered && fault_strikes(slow, now_ns);
+    const bool is_slow = powered && fault_try_hit(slow, now_ns);
 
     *request = (struct ec_state_request){
         .context = context,
@@ -27,7 +27,7 @@ static bool read_control(struct ec_state_request *request, int64_t now_ns)
     }
 
     const bool is_slow =
-        target != *request->context->state && ec_fault_strikes_state(slow, target, now_ns);
+        target != *request->context->state && ec_fault_try_hit_state(slow, target, now_ns);
 
     request->control = control;
     request->due_ns = is_slow ? now_ns + fault_number(slow, EC_KEY_BY) : TIME_NEVER;
@@ -37,7 +37,7 @@ static bool read_control(struct ec_state_request *request, int64_t now_ns)
 bool ec_state_request_take(struct ec_state_request *request, int64_t now_ns)
 {
     event_report(&request->context->events, now_ns, EVENT_AL_REQUEST,
-                 request->context->esc->al_control_offered, 0);
+                 request->context->esc->al_control_written, 0);
     request->context->esc->al_control_unread = true;
     return !request->booting && read_control(request, now_ns);
 }

@@ -16,39 +16,39 @@ static void plan_poll(struct station *station, int64_t now_ns)
 {
     const bool polls = (station->polls || station->has_errors) && station->job < station->job_count;
 
-    station->job_due_ns = polls && !station->program->careless ? now_ns + POLL_NS : TIME_NEVER;
+    station->job_due_ns = polls && !station->program->unsupervised ? now_ns + POLL_NS : TIME_NEVER;
 }
 
-static void report(const struct station *station, enum trouble trouble, uint32_t subject,
+static void report(const struct station *station, enum trouble diagnostic, uint32_t subject,
                    uint32_t detail, int64_t now_ns)
 {
     const struct master_program *program = station->program;
 
     program->report(program->context,
-                    &(struct trouble_report){station, trouble, subject, detail, now_ns});
+                    &(struct diagnostic_report){station, diagnostic, subject, detail, now_ns});
 }
 
-void station_raise(struct station *station, enum trouble trouble, uint32_t subject, uint32_t detail,
-                   int64_t now_ns)
+void station_raise(struct station *station, enum trouble diagnostic, uint32_t subject,
+                   uint32_t detail, int64_t now_ns)
 {
-    const bool is_alarm = trouble < TROUBLE_NOTICE;
-    struct standing_troubles *standing = is_alarm ? &station->alarms : &station->warnings;
+    const bool is_alarm = diagnostic < DIAGNOSTIC_NOTICE;
+    struct active_diagnostics *standing = is_alarm ? &station->alarms : &station->warnings;
 
-    if (station->program->careless) {
+    if (station->program->unsupervised) {
         return;
     }
-    if (!(standing->mask >> trouble & 1)) {
-        report(station, trouble, subject, detail, now_ns);
+    if (!(standing->mask >> diagnostic & 1)) {
+        report(station, diagnostic, subject, detail, now_ns);
     }
-    standing->mask |= 1U << trouble;
+    standing->mask |= 1U << diagnostic;
     standing->seen_ns = now_ns;
-    station->said_so &= !is_alarm;
+    station->running_reported &= !is_alarm;
 }
 
-void station_take_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns)
+void station_receive_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns)
 {
     const uint16_t code = get_le16(emergency);
-    const enum trouble trouble = emergency[2] ? TROUBLE_EMERGENCY : TROUBLE_NOTICE;
+    const enum trouble diagnostic = emergency[2] ? DIAGNOSTIC_EMERGENCY : DIAGNOSTIC_NOTICE;
 
     station->has_errors = emergency[2] != 0 && !station->polls ? IN_ERROR_REGISTER : 0;
     if (station->configured && station->job_due_ns == TIME_NEVER) {
@@ -56,30 +56,30 @@ void station_take_emergency(struct station *station, const uint8_t *emergency, i
     }
     if (code != 0) {
         /* Each one is news. */
-        station->alarms.mask &= ~(1U << trouble);
-        station->warnings.mask &= ~(1U << trouble);
-        station_raise(station, trouble, code, emergency[2], now_ns);
+        station->alarms.mask &= ~(1U << diagnostic);
+        station->warnings.mask &= ~(1U << diagnostic);
+        station_raise(station, diagnostic, code, emergency[2], now_ns);
     }
 }
 
-static void let_pass(struct standing_troubles *standing, int64_t now_ns)
+static void let_pass(struct active_diagnostics *standing, int64_t now_ns)
 {
     if (now_ns - standing->seen_ns >= STANDS_NS) {
         standing->mask = 0;
     }
 }
 
-void station_review(struct station *station, int64_t now_ns)
+void station_update(struct station *station, int64_t now_ns)
 {
-    if (!station_is_ready(station) || (station->has_errors && !station->program->careless)) {
+    if (!station_is_ready(station) || (station->has_errors && !station->program->unsupervised)) {
         station->alarms.seen_ns = now_ns;
         return;
     }
     let_pass(&station->alarms, now_ns);
     let_pass(&station->warnings, now_ns);
-    if (station->alarms.mask == 0 && !station->said_so) {
-        station->said_so = true;
-        report(station, TROUBLE_NONE, 0, 0, now_ns);
+    if (station->alarms.mask == 0 && !station->running_reported) {
+        station->running_reported = true;
+        report(station, DIAGNOSTIC_NONE, 0, 0, now_ns);
     }
 }
 
@@ -88,7 +88,7 @@ void station_begin_jobs(struct station *station, int64_t now_ns)
     station->has_errors = 0;
     station->configured = false;
     station->failed = false;
-    station->asking = false;
+    station->awaits_response = false;
     station->job = 0;
     station->tries = 0;
     station->job_due_ns = now_ns;
@@ -106,7 +106,7 @@ static void choose_jobs(struct station *station, int64_t now_ns)
     const bool presets = preset_is_pending(&station->preset) && station->configured &&
                          (station->running || !station->preset.waits_for_op);
 
-    if (presets != station->presetting && !station->asking && !station->failed) {
+    if (presets != station->presetting && !station->awaits_response && !station->failed) {
         station->presetting = presets;
         station->tries = 0;
         station->job_due_ns = presets ? now_ns : station->job_due_ns;
@@ -116,7 +116,7 @@ static void choose_jobs(struct station *station, int64_t now_ns)
 /* `value` is what the job has read. */
 static void next_job(struct station *station, uint32_t value, int64_t now_ns)
 {
-    station->asking = false;
+    station->awaits_response = false;
     station->tries = 0;
     station->job_due_ns = now_ns;
     if (station->presetting) {
@@ -132,28 +132,29 @@ static void next_job(struct station *station, uint32_t value, int64_t now_ns)
     }
 }
 
-static void give_up(struct station *station, enum trouble trouble, uint32_t detail, int64_t now_ns)
+static void give_up(struct station *station, enum trouble diagnostic, uint32_t detail,
+                    int64_t now_ns)
 {
-    station_raise(station, trouble, current_job(station).address, detail, now_ns);
-    station->asking = false;
+    station_raise(station, diagnostic, current_job(station).address, detail, now_ns);
+    station->awaits_response = false;
     station->failed = true;
     station->job_due_ns = TIME_NEVER;
 }
 
-static void try_again(struct station *station, enum trouble trouble, uint32_t detail,
+static void try_again(struct station *station, enum trouble diagnostic, uint32_t detail,
                       int64_t now_ns)
 {
-    station->asking = false;
+    station->awaits_response = false;
     station->job_due_ns = now_ns;
     if (station->tries >= station->program->sdo_tries) {
-        give_up(station, trouble, detail, now_ns);
+        give_up(station, diagnostic, detail, now_ns);
     }
 }
 
-bool station_ask(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns)
+bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns)
 {
-    if (station->asking && now_ns >= station->job_due_ns) {
-        try_again(station, TROUBLE_SDO_TIMEOUT, 0, now_ns);
+    if (station->awaits_response && now_ns >= station->job_due_ns) {
+        try_again(station, DIAGNOSTIC_SDO_TIMEOUT, 0, now_ns);
     }
     choose_jobs(station, now_ns);
     if (now_ns < station->job_due_ns) {
@@ -166,7 +167,7 @@ bool station_ask(struct station *station, uint8_t request[SDO_SIZE], int64_t now
     put_le(sdo_put_header(request, writes ? sdo_expedited(SDO_DOWNLOAD, job.size) : SDO_UPLOAD,
                           job.address >> 8, job.address & 0xFF),
            writes ? job.value : 0, 4);
-    station->asking = true;
+    station->awaits_response = true;
     station->tries++;
     station->job_due_ns = now_ns + station->program->sdo_timeout_ns;
     return true;
@@ -176,8 +177,8 @@ static void take_value(struct station *station, uint32_t value, int64_t now_ns)
 {
     const struct station_job job = current_job(station);
 
-    if (job.kind == JOB_VERIFY && value != job.value && !station->program->careless) {
-        give_up(station, TROUBLE_VALUE, value, now_ns);
+    if (job.kind == JOB_VERIFY && value != job.value && !station->program->unsupervised) {
+        give_up(station, DIAGNOSTIC_VALUE, value, now_ns);
         return;
     }
     if (job.kind == JOB_WATCH_ERRORS && !station->polls) {
@@ -186,18 +187,19 @@ static void take_value(struct station *station, uint32_t value, int64_t now_ns)
             job.address == OD_ADDRESS(0x1001, 0) ? IN_ERROR_REGISTER : IN_ALARMS, value != 0);
     }
     if (job.kind >= JOB_WATCH_ERRORS && value != 0) {
-        station_raise(station,
-                      job.kind == JOB_WATCH_ERRORS ? TROUBLE_ERROR_BITS : TROUBLE_WARNING_BITS,
-                      job.address, value, now_ns);
+        station_raise(
+            station, job.kind == JOB_WATCH_ERRORS ? DIAGNOSTIC_ERROR_BITS : DIAGNOSTIC_WARNING_BITS,
+            job.address, value, now_ns);
     }
     next_job(station, value, now_ns);
 }
 
-void station_take_answer(struct station *station, const uint8_t answer[SDO_SIZE], int64_t now_ns)
+void station_receive_response(struct station *station, const uint8_t answer[SDO_SIZE],
+                              int64_t now_ns)
 {
     const unsigned specifier = answer[0] & SDO_SPECIFIER;
 
-    if (!station->asking) {
+    if (!station->awaits_response) {
         return;
     }
 
@@ -207,8 +209,8 @@ void station_take_answer(struct station *station, const uint8_t answer[SDO_SIZE]
         return;
     }
     if (specifier == SDO_ABORT) {
-        try_again(station, TROUBLE_SDO_ABORT, get_le32(answer + 4), now_ns);
-    } else if (job.kind == JOB_WRITE && specifier == SDO_DOWNLOAD_DONE) {
+        try_again(station, DIAGNOSTIC_SDO_ABORT, get_le32(answer + 4), now_ns);
+    } else if (job.kind == JOB_WRITE && specifier == SDO_DOWNLOAD_RESPONSE) {
         next_job(station, 0, now_ns);
     } else if (job.kind != JOB_WRITE && specifier == SDO_UPLOAD && answer[0] & SDO_EXPEDITED) {
         take_value(station, (uint32_t)get_le(answer + 4, sdo_expedited_size(answer[0], job.size)),

@@ -6,40 +6,40 @@
 
 /* The comments give the meaning of `subject` and `detail`. */
 enum trouble {
-    TROUBLE_ABSENT,
-    TROUBLE_FRAMES_LOST,     /* how many in a row */
-    TROUBLE_WORKING_COUNTER, /* what it was */
-    TROUBLE_AL_STATUS,       /* the status; its code */
-    TROUBLE_STATE_TIMEOUT,   /* the AL state that was asked for */
-    TROUBLE_SII,             /* its status register */
-    TROUBLE_IDENTITY,        /* vendor; product */
-    TROUBLE_CLOCK,           /* the difference in ns */
-    TROUBLE_VALUE,           /* object address; its value */
-    TROUBLE_SDO_ABORT,       /* object address; abort code */
-    TROUBLE_SDO_TIMEOUT,     /* object address */
-    TROUBLE_EMERGENCY,       /* error code; error register */
-    TROUBLE_ERROR_BITS,      /* object address; its value */
-    TROUBLE_RESTARTED,
-    TROUBLE_SILENT,
-    TROUBLE_TOGGLE,
-    TROUBLE_NMT_STATE, /* the state */
-    TROUBLE_DUPLICATE,
-    TROUBLE_PDO_LATE,
-    TROUBLE_PDO_SHORT,    /* its size; the right one */
-    TROUBLE_SRDO_CONTENT, /* the SRDO's number, as for the next three */
-    TROUBLE_SRDO_ORDER,
-    TROUBLE_SRDO_REFRESH,
-    TROUBLE_SRDO_VALIDATION,
-    TROUBLE_JUMP, /* by how many degrees */
-    TROUBLE_FROZEN,
-    TROUBLE_APART, /* by how many degrees; the other's station */
+    DIAGNOSTIC_ABSENT,
+    DIAGNOSTIC_FRAMES_LOST,     /* how many in a row */
+    DIAGNOSTIC_WORKING_COUNTER, /* what it was */
+    DIAGNOSTIC_AL_STATUS,       /* the status; its code */
+    DIAGNOSTIC_STATE_TIMEOUT,   /* the AL state that was asked for */
+    DIAGNOSTIC_SII,             /* its status register */
+    DIAGNOSTIC_IDENTITY,        /* vendor; product */
+    DIAGNOSTIC_CLOCK,           /* the difference in ns */
+    DIAGNOSTIC_VALUE,           /* object address; its value */
+    DIAGNOSTIC_SDO_ABORT,       /* object address; abort code */
+    DIAGNOSTIC_SDO_TIMEOUT,     /* object address */
+    DIAGNOSTIC_EMERGENCY,       /* error code; error register */
+    DIAGNOSTIC_ERROR_BITS,      /* object address; its value */
+    DIAGNOSTIC_RESTARTED,
+    DIAGNOSTIC_HEARTBEAT_LOST,
+    DIAGNOSTIC_TOGGLE,
+    DIAGNOSTIC_NMT_STATE, /* the state */
+    DIAGNOSTIC_DUPLICATE,
+    DIAGNOSTIC_PDO_LATE,
+    DIAGNOSTIC_PDO_SHORT,    /* its size; the right one */
+    DIAGNOSTIC_SRDO_CONTENT, /* the SRDO's number, as for the next three */
+    DIAGNOSTIC_SRDO_ORDER,
+    DIAGNOSTIC_SRDO_REFRESH,
+    DIAGNOSTIC_SRDO_VALIDATION,
+    DIAGNOSTIC_JUMP, /* by how many degrees */
+    DIAGNOSTIC_FROZEN,
+    DIAGNOSTIC_DEVIATION, /* by how many degrees; the other's station */
 
     /* From here on they are warnings. */
-    TROUBLE_NOTICE,       /* an emergency's code, with a clear error register */
-    TROUBLE_WARNING_BITS, /* object address; its value */
-    TROUBLE_CABLE,        /* the sum of the error counters */
+    DIAGNOSTIC_NOTICE,       /* an emergency's code, with a clear error register */
+    DIAGNOSTIC_WARNING_BITS, /* object address; its value */
+    DIAGNOSTIC_CABLE,        /* the sum of the error counters */
 
-    TROUBLE_NONE /* the device runs, and nothing has been wrong for a while */
+    DIAGNOSTIC_NONE /* the device runs, and nothing has been wrong for a while */
 };
 
 enum station_channel {
@@ -50,9 +50,9 @@ enum station_channel {
 
 struct station;
 
-struct trouble_report {
+struct diagnostic_report {
     const struct station *station;
-    enum trouble trouble;
+    enum trouble diagnostic;
     uint32_t subject, detail;
     int64_t time_ns;
 };
@@ -61,10 +61,10 @@ struct trouble_report {
 struct master_program {
     int64_t cycle_ns, sdo_timeout_ns, state_timeout_ns;
     unsigned sdo_tries;
-    unsigned trip_after; /* so many inputs in a row that did not come */
-    bool careless;       /* it starts each device once, and then checks and mends nothing */
-    bool forgets_wraps;  /* it takes the end of a counter's range for a leap */
-    void (*report)(void *context, const struct trouble_report *report);
+    unsigned trip_after;     /* so many inputs in a row that did not come */
+    bool unsupervised;       /* it starts each device once, and then checks and mends nothing */
+    bool ignores_wraparound; /* it takes the end of a counter's range for a leap */
+    void (*report)(void *context, const struct diagnostic_report *report);
     /* The first four bytes of a device's inputs, and when it sampled them. */
     void (*input)(void *context, struct station *station, enum station_channel channel,
                   uint32_t value, int64_t sampled_ns, int64_t now_ns);
@@ -75,7 +75,7 @@ struct master_program {
 
 /* A trouble stands, and is not reported again, until none of its class has been seen for a while.
  */
-struct standing_troubles {
+struct active_diagnostics {
     uint32_t mask;
     int64_t seen_ns;
 };
@@ -89,20 +89,20 @@ struct station {
     bool polls; /* it repeats the watching jobs after the start-up; else only while it has errors */
     struct preset preset; /* it follows the list */
 
-    bool running, said_so;
+    bool running, running_reported;
     unsigned has_errors; /* as last heard from a device that is not polled: a bit for each source */
-    struct standing_troubles alarms, warnings;
-    bool configured, failed; /* the list is through; a job of it cannot be done */
-    bool asking, presetting; /* an SDO is under way; the SDOs are those of the preset */
+    struct active_diagnostics alarms, warnings;
+    bool configured, failed;          /* the list is through; a job of it cannot be done */
+    bool awaits_response, presetting; /* an SDO is under way; the SDOs are those of the preset */
     size_t job;
     unsigned tries;
     int64_t job_due_ns; /* the next request, or the time-out of this one */
 };
 
 /* Call each time that the trouble is seen. */
-void station_raise(struct station *station, enum trouble trouble, uint32_t subject, uint32_t detail,
-                   int64_t now_ns);
-void station_take_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns);
+void station_raise(struct station *station, enum trouble diagnostic, uint32_t subject,
+                   uint32_t detail, int64_t now_ns);
+void station_receive_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns);
 
 /* Whether the program may use its position. */
 static inline bool station_is_ready(const struct station *station)
@@ -111,12 +111,13 @@ static inline bool station_is_ready(const struct station *station)
 }
 
 /* Call once a cycle. */
-void station_review(struct station *station, int64_t now_ns);
+void station_update(struct station *station, int64_t now_ns);
 
 void station_begin_jobs(struct station *station, int64_t now_ns);
 
 /* Whether a request, which it fills in, is to be sent now. Call once a cycle. */
-bool station_ask(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns);
+bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns);
 
 /* An answer to something else is ignored. */
-void station_take_answer(struct station *station, const uint8_t answer[SDO_SIZE], int64_t now_ns);
+void station_receive_response(struct station *station, const uint8_t answer[SDO_SIZE],
+                              int64_t now_ns);

@@ -87,7 +87,7 @@ bool od_check(struct od *od)
     for (size_t i = 0; i < od->count_with_hidden; i++) {
         const struct od_row *row = &od->rows[i];
 
-        if (od_holder(od, row)->link) {
+        if (od_resolve_link(od, row)->link) {
             od_fail(od, row->index, row->subindex, "the linked object is missing or is a link");
         }
     }
@@ -108,7 +108,7 @@ const struct od_row *od_find(const struct od *od, unsigned index, unsigned subin
     return at < od->count && sort_key(&od->rows[at]) == address ? &od->rows[at] : NULL;
 }
 
-enum od_abort od_missing(const struct od *od, unsigned index)
+enum od_abort od_missing_abort_code(const struct od *od, unsigned index)
 {
     return od_find(od, index, 0) ? OD_ABORT_NO_SUBINDEX : OD_ABORT_NO_OBJECT;
 }
@@ -142,7 +142,7 @@ void od_set_default_text(struct od *od, unsigned index, unsigned subindex, const
     }
 }
 
-const struct od_row *od_holder(const struct od *od, const struct od_row *row)
+const struct od_row *od_resolve_link(const struct od *od, const struct od_row *row)
 {
     const struct od_row *holder = row->link ? od_find(od, row->link >> 8, row->link & 0xFF) : row;
 
@@ -178,7 +178,7 @@ static size_t number_size(enum od_type type)
 size_t od_size(const struct od *od, const struct od_row *row)
 {
     if (row->type == OD_TEXT) {
-        return min_size(strlen(od_holder(od, row)->text), OD_MAX_VALUE_SIZE);
+        return min_size(strlen(od_resolve_link(od, row)->text), OD_MAX_VALUE_SIZE);
     }
     return row->type == OD_OCTETS ? row->field_size : number_size(row->type);
 }
@@ -217,14 +217,14 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields must be little
 
 int64_t od_get(const struct od *od, const struct od_row *row)
 {
-    row = od_holder(od, row);
+    row = od_resolve_link(od, row);
     return row->field_size ? decode(row, field_address(row), min_size(row->field_size, 8))
                            : row->initial;
 }
 
 void od_set(const struct od *od, const struct od_row *row, int64_t value)
 {
-    row = od_holder(od, row);
+    row = od_resolve_link(od, row);
     put_le(field_address(row), (uint64_t)value, min_size(row->field_size, 8));
 }
 
@@ -242,7 +242,7 @@ size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data
     if (od_is_number(row)) {
         put_le(data, (uint64_t)od_get(od, row), size);
     } else if (row->type == OD_TEXT) {
-        memcpy(data, od_holder(od, row)->text, size);
+        memcpy(data, od_resolve_link(od, row)->text, size);
     } else {
         memcpy(data, field_address(row), size);
     }
@@ -309,7 +309,7 @@ enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_st
         return size > od_size(od, row) ? OD_ABORT_TOO_LONG : OD_ABORT_TOO_SHORT;
     }
 
-    struct od_write write = {.row = od_holder(od, row), .now_ns = now_ns};
+    struct od_write write = {.row = od_resolve_link(od, row), .now_ns = now_ns};
     uint8_t before[OD_MAX_VALUE_SIZE];
     enum od_abort result = OD_OK;
 

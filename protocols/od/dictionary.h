@@ -123,7 +123,7 @@ void od_free(struct od *od);
 const struct od_row *od_find(const struct od *od, unsigned index, unsigned subindex);
 
 /* The abort code for an address that od_find did not find. */
-enum od_abort od_missing(const struct od *od, unsigned index);
+enum od_abort od_missing_abort_code(const struct od *od, unsigned index);
 
 /* A row for the model to adjust. If it is missing, sets `error` and returns a dummy. */
 struct od_row *od_edit(struct od *od, unsigned index, unsigned subindex);
@@ -131,7 +131,7 @@ void od_set_default(struct od *od, unsigned index, unsigned subindex, int64_t va
 void od_set_default_text(struct od *od, unsigned index, unsigned subindex, const char *text);
 
 /* The row that holds the value: the link's target, or the row itself. */
-const struct od_row *od_holder(const struct od *od, const struct od_row *row);
+const struct od_row *od_resolve_link(const struct od *od, const struct od_row *row);
 
 /* The number of rows of the object that starts at `head`. */
 size_t od_object_rows(const struct od *od, const struct od_row *head);

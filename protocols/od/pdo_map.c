@@ -99,7 +99,7 @@ enum od_abort pdo_layout_read(struct pdo_layout *layout, const struct od *od, un
         if (!row || !od_is_number(row) || (entry & 0xFF) > 64) {
             return OD_ABORT_NOT_MAPPABLE;
         }
-        result.fields[i].row = od_holder(od, row);
+        result.fields[i].row = od_resolve_link(od, row);
         result.fields[i].size = (entry & 0xFF) / 8;
         result.size += result.fields[i].size;
     }

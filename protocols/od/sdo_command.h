@@ -15,12 +15,12 @@ enum {
     SDO_UPLOAD = 0x40, /* request and response */
     SDO_UPLOAD_SEGMENT = 0x60,
     SDO_ABORT = 0x80,
-    SDO_SEGMENT_DONE = 0x20,
-    SDO_DOWNLOAD_DONE = 0x60,
+    SDO_SEGMENT_RESPONSE = 0x20,
+    SDO_DOWNLOAD_RESPONSE = 0x60,
 };
 
 enum {
-    SDO_SIZE_GIVEN = 0x01,
+    SDO_SIZE_INDICATED = 0x01,
     SDO_EXPEDITED = 0x02,
     SDO_LAST_SEGMENT = 0x01,
     SDO_TOGGLE = 0x10
@@ -40,13 +40,13 @@ static inline bool sdo_fits_expedited(size_t size)
 
 static inline uint8_t sdo_expedited(unsigned specifier, size_t size)
 {
-    return (uint8_t)(specifier | (4 - size) << 2 | SDO_EXPEDITED | SDO_SIZE_GIVEN);
+    return (uint8_t)(specifier | (4 - size) << 2 | SDO_EXPEDITED | SDO_SIZE_INDICATED);
 }
 
 /* Without a size in the request, the object's size applies. */
 static inline size_t sdo_expedited_size(uint8_t command, size_t object_size)
 {
-    return command & SDO_SIZE_GIVEN ? 4 - ((command >> 2) & 3U) : min_size(object_size, 4);
+    return command & SDO_SIZE_INDICATED ? 4 - ((command >> 2) & 3U) : min_size(object_size, 4);
 }
 
 /* The command of an upload segment that answers `request`. */

@@ -8,7 +8,8 @@ enum {
 
 bool sdo_fault_applies(const struct fault *fault, const struct sdo_transfer *transfer)
 {
-    return fault_concerns(fault, SDO_KEY_OBJECT, transfer->address) && !fault_is_spent(fault) &&
+    return fault_matches_object(fault, SDO_KEY_OBJECT, transfer->address) &&
+           !fault_is_exhausted(fault) &&
            fault_number(fault, SDO_KEY_ONLY) != (transfer->is_write ? SDO_READS : SDO_WRITES);
 }
 
@@ -29,7 +30,7 @@ static bool writes_value(const struct sdo_transfer *transfer, int64_t value)
 
 static bool hits(struct fault *fault, const struct sdo_transfer *transfer, int64_t now_ns)
 {
-    return sdo_fault_applies(fault, transfer) && fault_strikes(fault, now_ns);
+    return sdo_fault_applies(fault, transfer) && fault_try_hit(fault, now_ns);
 }
 
 struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
@@ -47,7 +48,7 @@ struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
                                          (uint8_t)fault_number(emergency, SDO_KEY_REGISTER)};
     }
     if (refusal &&
-        (!fault_has(refusal, SDO_KEY_VALUE) ||
+        (!fault_has_key(refusal, SDO_KEY_VALUE) ||
          writes_value(transfer, fault_number(refusal, SDO_KEY_VALUE))) &&
         hits(refusal, transfer, now_ns)) {
         return (struct sdo_interception){.action = SDO_SEND_ABORT,
@@ -58,7 +59,7 @@ struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
 
 static void leave_out_size(uint8_t *answer)
 {
-    answer[0] &= (uint8_t) ~(SDO_SIZE_GIVEN | UNUSED_BYTES);
+    answer[0] &= (uint8_t) ~(SDO_SIZE_INDICATED | UNUSED_BYTES);
     if (!(answer[0] & SDO_EXPEDITED)) {
         put_le(answer + 4, 0, 4);
     }

@@ -41,9 +41,9 @@ enum od_abort od_save(const struct od *od, struct nvm *nvm, enum od_group group)
     return result;
 }
 
-void od_forget(const struct od *od, struct nvm *nvm, enum od_group group)
+void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group)
 {
-    nvm_erase(nvm, NVM_STORE_TORN);
+    nvm_erase(nvm, NVM_STORE_INTERRUPTED);
     for (size_t i = 0; i < od->count_with_hidden; i++) {
         if (is_stored_with(&od->rows[i], group)) {
             nvm_erase(nvm, OD_ADDRESS(od->rows[i].index, od->rows[i].subindex));

@@ -20,7 +20,7 @@ enum od_abort od_save(const struct od *od, struct nvm *nvm, enum od_group group)
 enum od_abort od_save_row(const struct od *od, struct nvm *nvm, const struct od_row *row);
 
 /* Erases a group, so that the next od_load leaves it at its defaults. */
-void od_forget(const struct od *od, struct nvm *nvm, enum od_group group);
+void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group);
 
 /* Sets every row to its default, then to its stored value. */
 void od_load(const struct od *od, const struct nvm *nvm);

@@ -3,44 +3,44 @@
 
 #include "sim/audit/watch.h"
 
-bool watch_is_running(const struct watch *watch)
+bool audit_device_is_running(const struct device_audit *audited)
 {
-    const struct device *device = watch->device;
+    const struct device *device = audited->device;
 
     return device->slave ? device->slave->state == EC_OP : device->node->state == CO_OPERATIONAL;
 }
 
-static bool is_in_use(const struct watch *watch)
+static bool is_in_use(const struct device_audit *audited)
 {
-    const struct ec_slave *slave = watch->device->slave;
+    const struct ec_slave *slave = audited->device->slave;
 
-    return slave ? slave->state != EC_INIT : watch_is_running(watch);
+    return slave ? slave->state != EC_INIT : audit_device_is_running(audited);
 }
 
-void watch_check_setup_at(struct watch *watch, int64_t due_ns)
+void audit_check_setup_at(struct device_audit *audited, int64_t due_ns)
 {
-    watch->setup_due_ns = due_ns;
-    watch->audit->timer.due_ns = min_i64(watch->audit->timer.due_ns, due_ns);
+    audited->setup_due_ns = due_ns;
+    audited->audit->timer.due_ns = min_i64(audited->audit->timer.due_ns, due_ns);
 }
 
-static void check_setup(struct watch *watch)
+static void check_setup(struct device_audit *audited)
 {
-    const struct pitfalls *pitfalls = pitfalls_of(watch->device);
-    const struct witness witness = watch_witness(watch);
+    const struct audit_rules *audit_rules = audit_rules_of(audited->device);
+    const struct finding_sink sink = audit_finding_sink(audited);
 
-    writes_check_setup(watch);
-    if (pitfalls->check_setup) {
-        pitfalls->check_setup(watch->device, &witness);
+    writes_check_setup(audited);
+    if (audit_rules->check_setup) {
+        audit_rules->check_setup(audited->device, &sink);
     }
-    if (watch->device->node) {
-        traffic_check_setup(watch);
+    if (audited->device->node) {
+        traffic_check_setup(audited);
     }
 }
 
 /* The encoders wake the bench at these times anyway. */
 static int64_t next_look_ns(int64_t now_ns)
 {
-    return (now_ns / LOOK_NS + 1) * LOOK_NS;
+    return (now_ns / AUDIT_POLL_NS + 1) * AUDIT_POLL_NS;
 }
 
 static void look(struct audit *audit)
@@ -49,17 +49,17 @@ static void look(struct audit *audit)
     bool in_use = false;
 
     for (size_t i = 0; i < audit->bench->device_count; i++) {
-        struct watch *watch = &audit->watches[i];
+        struct device_audit *audited = &audit->devices[i];
 
-        in_use |= is_in_use(watch);
-        speed_look(watch);
-        if (watch->device->slave) {
-            slave_look(watch, &reference);
+        in_use |= is_in_use(audited);
+        speed_poll(audited);
+        if (audited->device->slave) {
+            slave_poll(audited, &reference);
         } else {
-            writes_look(watch);
+            writes_poll(audited);
         }
     }
-    traffic_look(audit);
+    traffic_poll(audit);
     audit->look_ns = in_use ? next_look_ns(audit->now_ns) : TIME_NEVER;
 }
 
@@ -75,30 +75,30 @@ static int64_t fire(void *owner, int64_t now_ns)
     int64_t due_ns = audit->look_ns;
 
     for (size_t i = 0; i < audit->bench->device_count; i++) {
-        struct watch *watch = &audit->watches[i];
+        struct device_audit *audited = &audit->devices[i];
 
-        if (now_ns >= watch->setup_due_ns) {
-            watch->setup_due_ns = TIME_NEVER;
-            if (watch_is_running(watch)) {
-                check_setup(watch);
+        if (now_ns >= audited->setup_due_ns) {
+            audited->setup_due_ns = TIME_NEVER;
+            if (audit_device_is_running(audited)) {
+                check_setup(audited);
             }
         }
-        due_ns = min_i64(due_ns, watch->setup_due_ns);
+        due_ns = min_i64(due_ns, audited->setup_due_ns);
     }
     return due_ns;
 }
 
 /* The firmware is still entering the state, so the check follows when it has done so. */
-static void note_state(struct watch *watch, const struct event *event)
+static void note_state(struct device_audit *audited, const struct event *event)
 {
-    struct audit *audit = watch->audit;
+    struct audit *audit = audited->audit;
     const bool is_slave = event->kind == EVENT_AL_STATE;
     const bool starts = event->subject == (is_slave ? (unsigned)EC_OP : CO_OPERATIONAL);
 
     if (starts) {
-        watch_check_setup_at(watch, event->time_ns);
+        audit_check_setup_at(audited, event->time_ns);
     } else if (!is_slave || (event->subject != EC_SAFEOP && event->detail == 0)) {
-        writes_forget(watch);
+        writes_forget(audited);
     }
     if (starts || is_slave) {
         audit->look_ns = min_i64(audit->look_ns, next_look_ns(event->time_ns));
@@ -114,20 +114,20 @@ static void hear_event(void *owner, const struct device *device, const struct ev
         return;
     }
 
-    struct watch *watch = &audit->watches[device->number];
+    struct device_audit *audited = &audit->devices[device->number];
 
     audit->now_ns = event->time_ns;
-    (device->slave ? slave_note_event : node_note_event)(watch, event);
+    (device->slave ? slave_note_event : node_note_event)(audited, event);
     if (event->kind == EVENT_AL_STATE || event->kind == EVENT_NMT_STATE) {
-        note_state(watch, event);
+        note_state(audited, event);
     } else if (event->kind == EVENT_OBJECT_WRITE) {
-        writes_note(watch, event);
+        writes_note(audited, event);
     } else if (event->kind == EVENT_OBJECT_READ) {
-        speed_note_read(watch, event->subject);
+        speed_note_read(audited, event->subject);
     } else if (event->kind == EVENT_POWER) {
-        writes_forget(watch);
+        writes_forget(audited);
     }
-    excuse_note_event(watch, event);
+    suppression_note_event(audited, event);
 }
 
 static void hear_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
@@ -149,14 +149,14 @@ struct audit *audit_create(struct bench *bench)
         return NULL;
     }
     audit->bench = bench;
-    audit->watches = calloc(bench->device_count + 1, sizeof *audit->watches);
-    if (!audit->watches || !ledger_init(audit)) {
+    audit->devices = calloc(bench->device_count + 1, sizeof *audit->devices);
+    if (!audit->devices || !finding_list_init(audit)) {
         audit_destroy(audit);
         return NULL;
     }
     for (size_t i = 0; i < bench->device_count; i++) {
-        audit->watches[i] =
-            (struct watch){.audit = audit, .device = bench->devices[i], .setup_due_ns = TIME_NEVER};
+        audit->devices[i] = (struct device_audit){
+            .audit = audit, .device = bench->devices[i], .setup_due_ns = TIME_NEVER};
     }
     audit->look_ns = TIME_NEVER;
     audit->timer = (struct bench_timer){.due_ns = TIME_NEVER, .fire = fire, .owner = audit};
@@ -170,7 +170,7 @@ void audit_destroy(struct audit *audit)
 {
     if (audit) {
         free(audit->findings);
-        free(audit->watches);
+        free(audit->devices);
         free(audit);
     }
 }

@@ -11,20 +11,20 @@
 #define DEED_SIZE 256
 
 struct audit_plug {
-    struct plug plug;
+    struct plugin plugin;
     struct audit *audit;
     size_t logged;
 };
 
 /* The bench has not caught up with the real time yet. The next pulse is ahead of that time and
  * spares a look at the clock, but on an idle bench it is two pauses ahead without any stall. */
-static int64_t watch_for_stalls(struct plug *plug, int64_t now_ns)
+static int64_t watch_for_stalls(struct plugin *plugin, int64_t now_ns)
 {
-    const struct engine *engine = plug->engine;
+    const struct engine *engine = plugin->engine;
 
     if (engine->pulse_ns - engine->reached_ns > STALL_NS &&
         engine_now(engine) - engine->reached_ns > STALL_NS) {
-        audit_note_stall(((struct audit_plug *)plug)->audit, max_i64(now_ns, engine->pulse_ns));
+        audit_note_stall(((struct audit_plug *)plugin)->audit, max_i64(now_ns, engine->pulse_ns));
     }
     return TIME_NEVER;
 }
@@ -34,19 +34,19 @@ static void log_finding(const struct finding *finding)
     const char *chapter = finding_chapter(finding);
     char deed[DEED_SIZE];
 
-    finding_tell_deed(finding, deed, sizeof deed);
+    finding_describe_action(finding, deed, sizeof deed);
     log_note("finding %s at %.6f s on %s: the master %s. %s%s%s%s",
-             finding_id(finding->evidence.mistake), ns_to_s(finding->time_ns),
+             finding_id(finding->details.kind), ns_to_s(finding->time_ns),
              finding->device->config.name, deed, finding_consequence(finding),
              chapter ? " (Manual, ch. " : "", chapter ? chapter : "", chapter ? ")" : "");
 }
 
 /* From the list, not from the events, of which a flood drops some. */
-static void log_news(struct plug *plug)
+static void log_news(struct plugin *plugin)
 {
-    struct audit_plug *own = (struct audit_plug *)plug;
+    struct audit_plug *own = (struct audit_plug *)plugin;
 
-    while (!plug->engine->quiet && audit_finding(own->audit, own->logged)) {
+    while (!plugin->engine->quiet && audit_finding(own->audit, own->logged)) {
         log_finding(audit_finding(own->audit, own->logged++));
     }
 }
@@ -56,21 +56,21 @@ static json_t *describe_finding(const struct finding *finding)
     json_t *objects = json_array();
     char text[DEED_SIZE];
 
-    for (size_t i = 0; i < EVIDENCE_OBJECTS && finding->evidence.objects[i]; i++) {
-        finding_name_object(finding->evidence.objects[i], text, sizeof text);
+    for (size_t i = 0; i < FINDING_OBJECTS && finding->details.objects[i]; i++) {
+        finding_name_object(finding->details.objects[i], text, sizeof text);
         json_array_append_new(objects, json_string(text));
     }
-    finding_tell_deed(finding, text, sizeof text);
-    return json_pack("{ss sf ss so ss ss ss? sI}", "id", finding_id(finding->evidence.mistake),
+    finding_describe_action(finding, text, sizeof text);
+    return json_pack("{ss sf ss so ss ss ss? sI}", "id", finding_id(finding->details.kind),
                      "time_s", ns_to_s(finding->time_ns), "device", finding->device->config.name,
                      "objects", objects, "master_did", text, "consequence",
                      finding_consequence(finding), "chapter", finding_chapter(finding), "count",
                      (json_int_t)atomic_load(&finding->count));
 }
 
-static void describe(struct plug *plug, json_t *object)
+static void describe(struct plugin *plugin, json_t *object)
 {
-    const struct audit *audit = ((struct audit_plug *)plug)->audit;
+    const struct audit *audit = ((struct audit_plug *)plugin)->audit;
     json_t *findings = json_array();
 
     for (size_t i = 0; audit_finding(audit, i); i++) {
@@ -79,17 +79,19 @@ static void describe(struct plug *plug, json_t *object)
     json_object_set_new(object, "findings", findings);
 }
 
-static void close_plug(struct plug *plug)
+static void close_plug(struct plugin *plugin)
 {
-    audit_destroy(((struct audit_plug *)plug)->audit);
-    free(plug);
+    audit_destroy(((struct audit_plug *)plugin)->audit);
+    free(plugin);
 }
 
 bool audit_attach(struct engine *engine, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .work = watch_for_stalls, .tend = log_news, .describe = describe, .close = close_plug};
-    struct audit_plug *own = engine_plug(engine, sizeof *own, &hooks, problem);
+    static const struct plugin hooks = {.work = watch_for_stalls,
+                                        .service_poll = log_news,
+                                        .describe = describe,
+                                        .close = close_plug};
+    struct audit_plug *own = engine_add_plugin(engine, sizeof *own, &hooks, problem);
 
     if (!own) {
         return false;

@@ -11,87 +11,87 @@
  * a time, and %s as a state. */
 static const struct {
     const char *id, *deed, *consequence;
-} words[MISTAKE_COUNT] = {
-    [MISTAKE_PRESET_BEFORE_SCALING] = {"preset-before-scaling",
+} words[FINDING_KIND_COUNT] = {
+    [FINDING_PRESET_BEFORE_SCALING] = {"preset-before-scaling",
                                        "wrote the preset %d before new scaling was in force",
                                        "The offset belongs to the old scaling, so the position is "
                                        "not the preset. Scale first, then preset."},
-    [MISTAKE_PRESET_WITHOUT_EFFECT] = {"preset-without-effect",
+    [FINDING_PRESET_WITHOUT_EFFECT] = {"preset-without-effect",
                                        "wrote the preset %d with a scaling that is not all powers "
                                        "of two",
                                        "The encoder takes the value, but the preset does not work. "
                                        "Scale by powers of two, or use the residual value."},
-    [MISTAKE_PRESET_OUT_OF_RANGE] = {"preset-out-of-range",
+    [FINDING_PRESET_OUT_OF_RANGE] = {"preset-out-of-range",
                                      "wrote the preset %d, but the measuring range is %d",
                                      "The encoder takes the value, and its position can be wrong."},
-    [MISTAKE_RANGE_LEAPS] = {"range-leaps",
+    [FINDING_RANGE_LEAPS] = {"range-leaps",
                              "set a measuring range of %d, which does not divide the %d units "
                              "that the sensor spans",
                              "The position leaps each time the sensor passes its physical zero."},
-    [MISTAKE_GEAR_OUT_OF_RANGE] = {"gear-out-of-range",
+    [FINDING_GEAR_OUT_OF_RANGE] = {"gear-out-of-range",
                                    "set a gear of %d:%d with a measuring range of %d",
                                    "That asks for more units a turn than the sensor has, so the "
                                    "gear is not valid."},
-    [MISTAKE_RESTART_NEEDED] = {"restart-needed",
+    [FINDING_RESTART_NEEDED] = {"restart-needed",
                                 "changed %o, and ran the encoder without restarting it",
                                 "The old setting holds until the new one is stored and the encoder "
                                 "restarts."},
-    [MISTAKE_SPEED_SATURATES] = {"speed-saturates",
+    [FINDING_SPEED_SATURATES] = {"speed-saturates",
                                  "used the speed %o with a scaling that ends at %d rpm, while the "
                                  "shaft turned at %d rpm",
                                  "The speed sticks at its limit. Raise the divider."},
-    [MISTAKE_WRITE_IN_WRONG_STATE] =
+    [FINDING_WRITE_IN_WRONG_STATE] =
         {"write-in-wrong-state", "wrote %o in the state %s",
          "The encoder keeps the old value. It aborts the write with 08000022h, "
          "or as a stopped node does not answer."},
-    [MISTAKE_REFUSED_WRITE_IGNORED] = {"refused-write-ignored",
+    [FINDING_REFUSED_WRITE_IGNORED] = {"refused-write-ignored",
                                        "carried on after its write to %o was aborted with %x",
                                        "The encoder works without that setting."},
-    [MISTAKE_STORED_TOO_OFTEN] = {"stored-too-often", "stored parameters through %o %d times in %t",
+    [FINDING_STORED_TOO_OFTEN] = {"stored-too-often", "stored parameters through %o %d times in %t",
                                   "Each store wears the non-volatile memory. Store once."},
-    [MISTAKE_STATE_REFUSED] = {"state-refused",
+    [FINDING_STATE_REFUSED] = {"state-refused",
                                "asked for %s in %s, and was refused with the AL status code %x",
                                "The encoder shows an error until the master acknowledges it. The "
                                "step is not allowed, or what was set up for it does not fit."},
-    [MISTAKE_CYCLE_TOO_SHORT] = {"cycle-too-short", "ran a cycle of %t, but the minimum is %t",
+    [FINDING_CYCLE_TOO_SHORT] = {"cycle-too-short", "ran a cycle of %t, but the minimum is %t",
                                  "The inputs are not ready for each cycle, so some repeat."},
-    [MISTAKE_CYCLE_TOO_LONG] = {"cycle-too-long",
+    [FINDING_CYCLE_TOO_LONG] = {"cycle-too-long",
                                 "ran a cycle of %t, but the speed calculation allows only %t",
                                 "The speed is invalid."},
-    [MISTAKE_SYNC0_START_PASSED] = {"sync0-start-passed",
+    [FINDING_SYNC0_START_PASSED] = {"sync0-start-passed",
                                     "gave SYNC0 a start time that had passed on the %d-bit clock",
                                     "The inputs stand still until the clock comes round again: for "
                                     "up to 4.3 s with 32 bits, and for good with 64."},
-    [MISTAKE_NO_DRIFT_COMPENSATION] = {"no-drift-compensation",
+    [FINDING_NO_DRIFT_COMPENSATION] = {"no-drift-compensation",
                                        "used SYNC0, but did not distribute the system time",
                                        "The encoder's clock drifts from the master's and the other "
                                        "slaves', so now and then a position is read twice or not "
                                        "at all. Send an ARMW or FRMW on 0910h each cycle."},
-    [MISTAKE_EMERGENCY_UNREAD] = {"emergency-unread", "left the emergency %x unread in the mailbox",
+    [FINDING_EMERGENCY_UNREAD] = {"emergency-unread", "left the emergency %x unread in the mailbox",
                                   "The application does not learn of it, later emergencies queue "
                                   "up, and the next SDO finds it in place of its answer."},
-    [MISTAKE_ADDRESS_NOT_STORED] = {"address-not-stored", "changed %o to %d, and did not store it",
+    [FINDING_ADDRESS_NOT_STORED] = {"address-not-stored", "changed %o to %d, and did not store it",
                                     "After a restart the encoder has its old node-ID or bit rate."},
-    [MISTAKE_LSS_IN_WRONG_STATE] = {"lss-in-wrong-state", "sent the LSS command %b in the state %s",
+    [FINDING_LSS_IN_WRONG_STATE] = {"lss-in-wrong-state", "sent the LSS command %b in the state %s",
                                     "The encoder does not answer. Send NMT stop first."},
-    [MISTAKE_GUARDING_WITH_HEARTBEAT] = {"guarding-with-heartbeat",
+    [FINDING_GUARDING_WITH_HEARTBEAT] = {"guarding-with-heartbeat",
                                          "guarded the node while its heartbeat was set to %t",
                                          "The heartbeat has precedence: guarding gets no answer, "
                                          "and the encoder does not watch the master."},
-    [MISTAKE_COB_ID_COLLISION] = {"cob-id-collision",
+    [FINDING_COB_ID_COLLISION] = {"cob-id-collision",
                                   "left the COB-ID %x, which comes from %o, to two senders",
                                   "A consumer takes one sender's data for the other's, and frames "
                                   "that start together destroy each other."},
-    [MISTAKE_SAFETY_WORD_MISPLACED] = {"safety-word-misplaced", "mapped the safety word to bit %d",
+    [FINDING_SAFETY_WORD_MISPLACED] = {"safety-word-misplaced", "mapped the safety word to bit %d",
                                        "The word is only valid in bits 48 to 63 of a PDO."},
-    [MISTAKE_WRONG_SIGNATURE] = {"wrong-signature",
+    [FINDING_WRONG_SIGNATURE] = {"wrong-signature",
                                  "gave %o the signature %x, but %x fits the parameters",
                                  "The configuration does not become valid, so no SRDO is sent. "
                                  "'encsim signature' computes them."},
-    [MISTAKE_START_NOT_VALIDATED] = {"start-not-validated", "started the node while %o was not A5h",
+    [FINDING_START_NOT_VALIDATED] = {"start-not-validated", "started the node while %o was not A5h",
                                      "No SRDO is sent. Write the parameters, then the signatures, "
                                      "then A5h to 13FEh and 61FEh."},
-    [MISTAKE_BUS_LOAD] = {"bus-load",
+    [FINDING_BUS_LOAD] = {"bus-load",
                           "filled %d % of the bus with process data, beside SRDOs with a "
                           "validation time of %t",
                           "Little room is left for urgent frames and for repeats. A pair that "
@@ -100,7 +100,7 @@ static const struct {
 
 const char *finding_id(size_t number)
 {
-    return number < MISTAKE_COUNT ? words[number].id : NULL;
+    return number < FINDING_KIND_COUNT ? words[number].id : NULL;
 }
 
 void finding_name_object(uint32_t address, char *text, size_t size)
@@ -117,7 +117,7 @@ static void name_value(const struct device *device, char style, int64_t value, c
     } else if (style == 'b') {
         snprintf(text, size, "%02Xh", (uint8_t)value);
     } else if (style == 't') {
-        snprintf(text, size, "%s", time_words(value, (char[TIME_WORDS_SIZE]){0}));
+        snprintf(text, size, "%s", format_time(value, (char[TIME_TEXT_SIZE]){0}));
     } else if (style == 's') {
         snprintf(text, size, "%s",
                  (device->slave ? ec_state_name : co_state_name)((unsigned)value));
@@ -126,13 +126,13 @@ static void name_value(const struct device *device, char style, int64_t value, c
     }
 }
 
-void finding_tell_deed(const struct finding *finding, char *text, size_t size)
+void finding_describe_action(const struct finding *finding, char *text, size_t size)
 {
-    const uint32_t *object = finding->evidence.objects;
-    const int64_t *value = finding->evidence.values;
+    const uint32_t *object = finding->details.objects;
+    const int64_t *value = finding->details.values;
     size_t length = 0;
 
-    for (const char *at = words[finding->evidence.mistake].deed; *at && length < size; at++) {
+    for (const char *at = words[finding->details.kind].deed; *at && length < size; at++) {
         char piece[32] = {*at};
 
         if (at[0] == '%' && at[1] == 'o') {
@@ -145,16 +145,16 @@ void finding_tell_deed(const struct finding *finding, char *text, size_t size)
     }
 }
 
-static const struct advice *advice_on(const struct finding *finding)
+static const struct manual_reference *advice_on(const struct finding *finding)
 {
-    return &pitfalls_of(finding->device)->advice[finding->evidence.mistake];
+    return &audit_rules_of(finding->device)->references[finding->details.kind];
 }
 
 const char *finding_consequence(const struct finding *finding)
 {
     const char *own = advice_on(finding)->consequence;
 
-    return own ? own : words[finding->evidence.mistake].consequence;
+    return own ? own : words[finding->details.kind].consequence;
 }
 
 const char *finding_chapter(const struct finding *finding)

@@ -7,18 +7,18 @@
 
 /* Only the count changes once it has been published. */
 struct finding {
-    struct evidence evidence; /* of the first time */
+    struct finding_details details; /* of the first time */
     int64_t time_ns;
     const struct device *device;
     atomic_uint_fast64_t count;
     struct finding *earlier; /* of the same mistake and device; the bus thread's */
 };
 
-/* The ids in the order of enum mistake; then NULL. */
+/* The ids in the order of enum finding_kind; then NULL. */
 const char *finding_id(size_t number);
 
 /* Goes on from "the master", as in "stored parameters 5 times in 2 s". */
-void finding_tell_deed(const struct finding *finding, char *text, size_t size);
+void finding_describe_action(const struct finding *finding, char *text, size_t size);
 
 /* What a real encoder makes of it, in whole sentences. */
 const char *finding_consequence(const struct finding *finding);

@@ -6,11 +6,11 @@
 /* For mistakes that concern one more object. When they are used up, those are only counted. */
 #define SPARE_FINDINGS 256
 
-bool ledger_init(struct audit *audit)
+bool finding_list_init(struct audit *audit)
 {
     audit->spare = SPARE_FINDINGS;
-    audit->findings =
-        calloc(audit->bench->device_count * MISTAKE_COUNT + audit->spare, sizeof *audit->findings);
+    audit->findings = calloc(audit->bench->device_count * FINDING_KIND_COUNT + audit->spare,
+                             sizeof *audit->findings);
     return audit->findings != NULL;
 }
 
@@ -20,68 +20,70 @@ const struct finding *audit_finding(const struct audit *audit, size_t number)
 }
 
 /* The finding that counts this evidence, or NULL if it needs one of its own. */
-static struct finding *find_repeated(const struct watch *watch, const struct evidence *evidence)
+static struct finding *find_repeated(const struct device_audit *audited,
+                                     const struct finding_details *details)
 {
-    struct finding *latest = watch->latest[evidence->mistake];
+    struct finding *latest = audited->latest[details->kind];
 
     for (struct finding *finding = latest; finding; finding = finding->earlier) {
-        if (finding->evidence.objects[0] == evidence->objects[0]) {
+        if (finding->details.objects[0] == details->objects[0]) {
             return finding;
         }
     }
-    return watch->audit->spare == 0 ? latest : NULL;
+    return audited->audit->spare == 0 ? latest : NULL;
 }
 
-static void publish(struct watch *watch, const struct evidence *evidence)
+static void publish(struct device_audit *audited, const struct finding_details *details)
 {
-    struct audit *audit = watch->audit;
+    struct audit *audit = audited->audit;
     struct finding *finding = &audit->findings[atomic_load(&audit->count)];
 
-    *finding = (struct finding){.evidence = *evidence,
+    *finding = (struct finding){.details = *details,
                                 .time_ns = audit->now_ns,
-                                .device = watch->device,
+                                .device = audited->device,
                                 .count = 1,
-                                .earlier = watch->latest[evidence->mistake]};
+                                .earlier = audited->latest[details->kind]};
     audit->spare -= finding->earlier != NULL;
-    watch->latest[evidence->mistake] = finding;
+    audited->latest[details->kind] = finding;
     atomic_fetch_add(&audit->count, 1);
-    event_send(&watch->device->events, (struct event){.time_ns = audit->now_ns,
-                                                      .kind = EVENT_FINDING,
-                                                      .name = finding_id(evidence->mistake)});
+    event_send(&audited->device->events, (struct event){.time_ns = audit->now_ns,
+                                                        .kind = EVENT_FINDING,
+                                                        .name = finding_id(details->kind)});
 }
 
-void watch_report(struct watch *watch, struct evidence evidence)
+void audit_report(struct device_audit *audited, struct finding_details details)
 {
-    if (watch_is_excused(watch, evidence.mistake)) {
+    if (audit_is_suppressed(audited, details.kind)) {
         return;
     }
 
-    struct finding *repeated = find_repeated(watch, &evidence);
+    struct finding *repeated = find_repeated(audited, &details);
 
     if (repeated) {
         atomic_fetch_add(&repeated->count, 1);
     } else {
-        publish(watch, &evidence);
+        publish(audited, &details);
     }
 }
 
-static void take_evidence(void *context, const struct evidence *evidence)
+static void take_evidence(void *context, const struct finding_details *details)
 {
-    watch_report(context, *evidence);
+    audit_report(context, *details);
 }
 
-struct witness watch_witness(struct watch *watch)
+struct finding_sink audit_finding_sink(struct device_audit *audited)
 {
-    return (struct witness){take_evidence, watch};
+    return (struct finding_sink){take_evidence, audited};
 }
 
-void watch_persist(struct watch *watch, bool holds, unsigned looks, struct evidence evidence)
+void audit_report_if_persistent(struct device_audit *audited, bool holds, unsigned polls,
+                                struct finding_details details)
 {
-    unsigned *streak = &watch->streaks[evidence.mistake];
+    unsigned *streak = &audited->streaks[details.kind];
 
-    if (!holds || (*streak < looks && watch_is_excused(watch, evidence.mistake))) {
+    if (!holds || (*streak < polls && audit_is_suppressed(audited, details.kind))) {
         *streak = 0;
-    } else if (*streak < looks && ++*streak == looks) {
-        watch_report(watch, evidence);
+    } else if (*streak < polls && ++*streak == polls) {
+        audit_report(audited, details);
     }
 }

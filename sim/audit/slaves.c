@@ -19,65 +19,67 @@ static bool blames_request(unsigned code)
     return found;
 }
 
-void slave_note_event(struct watch *watch, const struct event *event)
+void slave_note_event(struct device_audit *audited, const struct event *event)
 {
-    struct slave_watch *seen = &watch->slave;
+    struct slave_audit *seen = &audited->slave;
 
     if (event->kind == EVENT_AL_REQUEST) {
         seen->request_ns = event->time_ns;
         seen->requested = event->subject & EC_STATE_MASK;
-        seen->requested_in = watch->device->slave->state;
+        seen->requested_in = audited->device->slave->state;
         if ((seen->requested == EC_SAFEOP || seen->requested == EC_OP) &&
             seen->requested > seen->requested_in) {
-            writes_note_progress(watch);
+            writes_note_progress(audited);
         }
     } else if (event->kind == EVENT_AL_STATE && event->time_ns == seen->request_ns &&
                seen->requested != seen->requested_in && blames_request(event->detail)) {
-        watch_report(watch,
-                     (struct evidence){MISTAKE_STATE_REFUSED,
-                                       {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
-                                       {seen->requested, seen->requested_in, event->detail}});
+        audit_report(audited, (struct finding_details){
+                                  FINDING_STATE_REFUSED,
+                                  {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
+                                  {seen->requested, seen->requested_in, event->detail}});
     }
 }
 
 /* In SM mode the mean and the latest cycle must agree, with some slack for the master's timer. */
-static void judge_cycle(struct watch *watch, int64_t mean_ns)
+static void judge_cycle(struct device_audit *audited, int64_t mean_ns)
 {
-    const struct ec_slave *slave = watch->device->slave;
-    const struct pitfalls *pitfalls = pitfalls_of(watch->device);
+    const struct ec_slave *slave = audited->device->slave;
+    const struct audit_rules *audit_rules = audit_rules_of(audited->device);
     const bool exact = slave->esc.sync0.running;
     const int64_t latest_ns = exact ? mean_ns : slave->inputs.cycle_ns;
     const int64_t min_ns = slave->inputs.min_cycle_ns;
     const int64_t max_ns =
-        pitfalls->max_cycle_ns ? pitfalls->max_cycle_ns(watch->device) : TIME_NEVER;
+        audit_rules->max_cycle_ns ? audit_rules->max_cycle_ns(audited->device) : TIME_NEVER;
     const bool too_short = max_i64(mean_ns, latest_ns) < min_ns - (exact ? 0 : min_ns / 50);
     const bool too_long = min_i64(mean_ns, latest_ns) - (exact ? 0 : max_ns / 19) > max_ns;
     const uint32_t cycle = exact ? OBJECT(EC_REG_SYNC0_CYCLE) : OD_ADDRESS(0x1C33, 2);
-    const unsigned looks = exact ? 1 : CYCLE_LOOKS;
+    const unsigned polls = exact ? 1 : CYCLE_LOOKS;
 
-    watch_persist(watch, too_short, looks,
-                  (struct evidence){MISTAKE_CYCLE_TOO_SHORT, {cycle}, {mean_ns, min_ns}});
+    audit_report_if_persistent(
+        audited, too_short, polls,
+        (struct finding_details){FINDING_CYCLE_TOO_SHORT, {cycle}, {mean_ns, min_ns}});
     /* Masters start their cycle at leisure in SAFEOP. */
-    watch_persist(watch, too_long && (exact || slave->state == EC_OP), looks,
-                  (struct evidence){MISTAKE_CYCLE_TOO_LONG, {cycle}, {mean_ns, max_ns}});
+    audit_report_if_persistent(
+        audited, too_long && (exact || slave->state == EC_OP), polls,
+        (struct finding_details){FINDING_CYCLE_TOO_LONG, {cycle}, {mean_ns, max_ns}});
 }
 
 /* Returns whether the master has read the inputs since the last look. */
-static bool look_at_cycle(struct watch *watch)
+static bool look_at_cycle(struct device_audit *audited)
 {
-    const struct ec_slave *slave = watch->device->slave;
+    const struct ec_slave *slave = audited->device->slave;
     const struct esc_sync0 *sync0 = &slave->esc.sync0;
     const int64_t read_ns = slave->esc.sms[EC_SM_INPUTS].completed_ns;
-    struct slave_watch *seen = &watch->slave;
+    struct slave_audit *seen = &audited->slave;
     const bool is_read = slave->inputs.reads > seen->reads;
 
-    if (!ec_process_data_is_running(slave)) {
-        watch->streaks[MISTAKE_CYCLE_TOO_SHORT] = 0;
-        watch->streaks[MISTAKE_CYCLE_TOO_LONG] = 0;
+    if (!ec_slave_inputs_are_active(slave)) {
+        audited->streaks[FINDING_CYCLE_TOO_SHORT] = 0;
+        audited->streaks[FINDING_CYCLE_TOO_LONG] = 0;
     } else if (sync0->running && sync0->period_ns > 0) {
-        judge_cycle(watch, sync0->period_ns);
+        judge_cycle(audited, sync0->period_ns);
     } else if (!sync0->running && is_read && seen->reads > 0) {
-        judge_cycle(watch,
+        judge_cycle(audited,
                     (read_ns - seen->read_ns) / (int64_t)(slave->inputs.reads - seen->reads));
     }
     seen->reads = slave->inputs.reads;
@@ -101,29 +103,30 @@ static const uint8_t *waiting_emergency(const struct ec_slave *slave)
     return mailbox->emergency_count > 0 ? mailbox->emergencies[0] : NULL;
 }
 
-static void look_at_mailbox(struct watch *watch)
+static void look_at_mailbox(struct device_audit *audited)
 {
-    const struct ec_slave *slave = watch->device->slave;
+    const struct ec_slave *slave = audited->device->slave;
     const uint8_t *emergency = waiting_emergency(slave);
 
-    watch_persist(watch, emergency && slave->mailbox.counter == watch->slave.mailbox_counter,
-                  LOOKS_A_SECOND,
-                  (struct evidence){MISTAKE_EMERGENCY_UNREAD,
-                                    {OBJECT(EC_REG_SM + EC_SM_SIZE + EC_SM_STATUS)},
-                                    {emergency ? get_le16(emergency) : 0}});
-    watch->slave.mailbox_counter = slave->mailbox.counter;
+    audit_report_if_persistent(
+        audited, emergency && slave->mailbox.counter == audited->slave.mailbox_counter,
+        POLLS_PER_SECOND,
+        (struct finding_details){FINDING_EMERGENCY_UNREAD,
+                                 {OBJECT(EC_REG_SM + EC_SM_SIZE + EC_SM_STATUS)},
+                                 {emergency ? get_le16(emergency) : 0}});
+    audited->slave.mailbox_counter = slave->mailbox.counter;
 }
 
-void slave_look(struct watch *watch, enum reference *reference)
+void slave_poll(struct device_audit *audited, enum reference *reference)
 {
-    const struct ec_slave *slave = watch->device->slave;
+    const struct ec_slave *slave = audited->device->slave;
 
-    clock_look(watch, look_at_cycle(watch), reference);
+    clock_poll(audited, look_at_cycle(audited), reference);
 
     /* Only time with a master on the line counts against it. */
-    if (slave->last_frame_ns != watch->slave.frame_ns) {
-        watch->slave.frame_ns = slave->last_frame_ns;
-        look_at_mailbox(watch);
-        writes_look(watch);
+    if (slave->last_frame_ns != audited->slave.frame_ns) {
+        audited->slave.frame_ns = slave->last_frame_ns;
+        look_at_mailbox(audited);
+        writes_poll(audited);
     }
 }

@@ -12,7 +12,7 @@ static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
 {
     const struct pdo_layout *layout = &slave->inputs.layout;
 
-    for (size_t i = 0; i < layout->count && ec_process_data_is_running(slave); i++) {
+    for (size_t i = 0; i < layout->count && ec_slave_inputs_are_active(slave); i++) {
         if (OD_ADDRESS(layout->fields[i].row->index, layout->fields[i].row->subindex) == address) {
             return true;
         }
@@ -20,11 +20,13 @@ static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
     return false;
 }
 
-static bool is_in_tpdo(const struct watch *watch, const struct co_tpdo *tpdo, uint32_t address)
+static bool is_in_tpdo(const struct device_audit *audited, const struct co_tpdo *tpdo,
+                       uint32_t address)
 {
-    const struct audit *audit = watch->audit;
-    const bool is_synced = tpdo->type <= CO_TPDO_LAST_SYNCHRONOUS && !(tpdo->cob_id & CO_COB_OFF) &&
-                           audit->can.sync_id == (watch->device->node->sync_id & CO_MAX_ID) &&
+    const struct audit *audit = audited->audit;
+    const bool is_synced = tpdo->type <= CO_TPDO_LAST_SYNCHRONOUS &&
+                           !(tpdo->cob_id & CO_COB_INVALID) &&
+                           audit->can.sync_id == (audited->device->node->sync_id & CO_MAX_ID) &&
                            audit->now_ns - audit->can.sync_ns < NS_PER_S;
 
     for (size_t i = 0; i < tpdo->map.count && (is_synced || tpdo->due_ns != TIME_NEVER); i++) {
@@ -35,34 +37,36 @@ static bool is_in_tpdo(const struct watch *watch, const struct co_tpdo *tpdo, ui
     return false;
 }
 
-static bool is_sent(const struct watch *watch, uint32_t address)
+static bool is_sent(const struct device_audit *audited, uint32_t address)
 {
-    const struct co_node *node = watch->device->node;
+    const struct co_node *node = audited->device->node;
     bool sent = false;
 
     if (!node) {
-        return is_in_inputs(watch->device->slave, address);
+        return is_in_inputs(audited->device->slave, address);
     }
     for (size_t i = 0; i < node->profile->tpdo_count; i++) {
-        sent |= is_in_tpdo(watch, &node->tpdos[i], address);
+        sent |= is_in_tpdo(audited, &node->tpdos[i], address);
     }
     for (unsigned i = 0; i < node->profile->srdo_count; i++) {
         sent |= node->safety.srdos[i].due_ns != TIME_NEVER &&
                 od_number(node->od, CO_SRDO_MAPPING + i, 1) >> 8 == address;
     }
-    return sent && watch_is_running(watch);
+    return sent && audit_device_is_running(audited);
 }
 
-static void judge(struct watch *watch, const struct speed_range *range, unsigned *times)
+static void judge(struct device_audit *audited, const struct speed_range *range, unsigned *times)
 {
-    const double speed = fabs(coupling_input_speed(&watch->device->coupling, watch->audit->now_ns));
+    const double speed =
+        fabs(coupling_input_speed(&audited->device->coupling, audited->audit->now_ns));
     const double top_speed = (double)range->limit / range->per_turn;
 
     if (speed <= top_speed) {
         *times = 0;
-    } else if (*times < TIMES_NEEDED && !watch_is_excused(watch, MISTAKE_SPEED_SATURATES) &&
+    } else if (*times < TIMES_NEEDED && !audit_is_suppressed(audited, FINDING_SPEED_SATURATES) &&
                ++*times == TIMES_NEEDED) {
-        watch_report(watch, (struct evidence){MISTAKE_SPEED_SATURATES,
+        audit_report(audited,
+                     (struct finding_details){FINDING_SPEED_SATURATES,
                                               {range->object, range->scaling},
                                               {llround(60 * top_speed), llround(60 * speed)}});
     }
@@ -70,32 +74,33 @@ static void judge(struct watch *watch, const struct speed_range *range, unsigned
 
 static size_t ranges_of(const struct device *device, struct speed_range *ranges)
 {
-    const struct pitfalls *pitfalls = pitfalls_of(device);
+    const struct audit_rules *audit_rules = audit_rules_of(device);
 
-    return device->powered && pitfalls->speed_ranges ? pitfalls->speed_ranges(device, ranges) : 0;
+    return device->powered && audit_rules->speed_ranges ? audit_rules->speed_ranges(device, ranges)
+                                                        : 0;
 }
 
-void speed_look(struct watch *watch)
+void speed_poll(struct device_audit *audited)
 {
     struct speed_range ranges[MAX_SPEED_RANGES];
-    const size_t count = ranges_of(watch->device, ranges);
+    const size_t count = ranges_of(audited->device, ranges);
 
     for (size_t i = 0; i < MAX_SPEED_RANGES; i++) {
-        if (i < count && is_sent(watch, ranges[i].object)) {
-            judge(watch, &ranges[i], &watch->saturated_looks[i]);
+        if (i < count && is_sent(audited, ranges[i].object)) {
+            judge(audited, &ranges[i], &audited->saturated_polls[i]);
         } else {
-            watch->saturated_looks[i] = 0;
+            audited->saturated_polls[i] = 0;
         }
     }
 }
 
-void speed_note_read(struct watch *watch, uint32_t address)
+void speed_note_read(struct device_audit *audited, uint32_t address)
 {
     struct speed_range ranges[MAX_SPEED_RANGES];
 
-    for (size_t i = ranges_of(watch->device, ranges); i-- > 0;) {
+    for (size_t i = ranges_of(audited->device, ranges); i-- > 0;) {
         if (ranges[i].object == address) {
-            judge(watch, &ranges[i], &watch->saturated_reads);
+            judge(audited, &ranges[i], &audited->saturated_reads);
         }
     }
 }

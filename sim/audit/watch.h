@@ -5,23 +5,23 @@
 #include "protocols/od/store.h"
 #include "sim/audit/audit.h"
 
-#define LOOK_NS (100 * NS_PER_MS)
-#define LOOKS_A_SECOND (NS_PER_S / LOOK_NS)
+#define AUDIT_POLL_NS (100 * NS_PER_MS)
+#define POLLS_PER_SECOND (NS_PER_S / AUDIT_POLL_NS)
 
 /* What can disturb a master, beside the stages of faults. */
 enum {
-    UPSET_POWER = STAGE_COUNT,
-    UPSET_STALL,
-    UPSET_COUNT
+    DISTURBANCE_POWER = STAGE_COUNT,
+    DISTURBANCE_STALL,
+    DISTURBANCE_COUNT
 };
 
-struct refusal {
+struct refused_write {
     uint32_t address, code; /* the code is 0 in a free place */
-    unsigned looks;         /* since, with the encoder running */
+    unsigned polls;         /* since, with the encoder running */
 };
 
-struct write_watch {
-    struct refusal refusals[4];
+struct write_audit {
+    struct refused_write refusals[4];
     struct {
         int64_t first_ns, count;
     } stores[OD_GROUP_LSS + 1]; /* by sub-index of 1010h; 0 for other ways to store */
@@ -29,10 +29,10 @@ struct write_watch {
     int64_t preset, scaling[3];
 };
 
-struct slave_watch {
+struct slave_audit {
     int64_t request_ns;
     unsigned requested, requested_in;
-    unsigned excused_train; /* of SYNC0 */
+    unsigned suppressed_sync0_series; /* of SYNC0 */
 
     /* At the latest look. */
     int64_t frame_ns, read_ns, compared_ns;
@@ -40,25 +40,25 @@ struct slave_watch {
     uint8_t mailbox_counter;
 };
 
-struct node_watch {
+struct node_audit {
     bool changed_address[2]; /* the node-ID, the bit rate */
 };
 
 /* Of one device. */
-struct watch {
+struct device_audit {
     struct audit *audit;
     const struct device *device;
-    struct finding *latest[MISTAKE_COUNT];
-    unsigned streaks[MISTAKE_COUNT];
-    int64_t excused_until_ns[UPSET_COUNT];
+    struct finding *latest[FINDING_KIND_COUNT];
+    unsigned streaks[FINDING_KIND_COUNT];
+    int64_t suppressed_until_ns[DISTURBANCE_COUNT];
     int64_t setup_due_ns;
-    unsigned saturated_looks[MAX_SPEED_RANGES], saturated_reads;
-    struct write_watch writes;
-    struct slave_watch slave;
-    struct node_watch node;
+    unsigned saturated_polls[MAX_SPEED_RANGES], saturated_reads;
+    struct write_audit writes;
+    struct slave_audit slave;
+    struct node_audit node;
 };
 
-struct can_watch {
+struct can_audit {
     uint32_t sync_id; /* of the latest frame without data */
     int64_t sync_ns;
     bool has_srdos;    /* at the latest look */
@@ -74,9 +74,9 @@ struct audit {
     struct observer observer;
     struct bench_timer timer;
     int64_t now_ns, look_ns;
-    int64_t excused_until_ns[UPSET_COUNT]; /* on every device */
-    struct watch *watches;
-    struct can_watch can;
+    int64_t suppressed_until_ns[DISTURBANCE_COUNT]; /* on every device */
+    struct device_audit *devices;
+    struct can_audit can;
 
     struct finding *findings;
     size_t spare; /* places beyond one for each device and mistake */
@@ -84,30 +84,31 @@ struct audit {
 };
 
 /* audit.c */
-bool watch_is_running(const struct watch *watch);
-void watch_check_setup_at(struct watch *watch, int64_t due_ns);
+bool audit_device_is_running(const struct device_audit *audited);
+void audit_check_setup_at(struct device_audit *audited, int64_t due_ns);
 
 /* ledger.c. A report is dropped if the master has an excuse. */
-bool ledger_init(struct audit *audit);
-void watch_report(struct watch *watch, struct evidence evidence);
-struct witness watch_witness(struct watch *watch);
+bool finding_list_init(struct audit *audit);
+void audit_report(struct device_audit *audited, struct finding_details details);
+struct finding_sink audit_finding_sink(struct device_audit *audited);
 /* Reports once each time that the evidence has held for so many looks in a row. */
-void watch_persist(struct watch *watch, bool holds, unsigned looks, struct evidence evidence);
+void audit_report_if_persistent(struct device_audit *audited, bool holds, unsigned polls,
+                                struct finding_details details);
 
 /* excuses.c */
-void excuse_note_event(struct watch *watch, const struct event *event);
-bool watch_is_excused(const struct watch *watch, enum mistake mistake);
+void suppression_note_event(struct device_audit *audited, const struct event *event);
+bool audit_is_suppressed(const struct device_audit *audited, enum finding_kind kind);
 
 /* writes.c: what both buses share */
-void writes_note(struct watch *watch, const struct event *event);
-void writes_note_progress(struct watch *watch);
-void writes_forget(struct watch *watch);
-void writes_check_setup(struct watch *watch);
-void writes_look(struct watch *watch);
+void writes_note(struct device_audit *audited, const struct event *event);
+void writes_note_progress(struct device_audit *audited);
+void writes_forget(struct device_audit *audited);
+void writes_check_setup(struct device_audit *audited);
+void writes_poll(struct device_audit *audited);
 
 /* speed.c */
-void speed_note_read(struct watch *watch, uint32_t address);
-void speed_look(struct watch *watch);
+void speed_note_read(struct device_audit *audited, uint32_t address);
+void speed_poll(struct device_audit *audited);
 
 /* What a look along the line has seen of the reference clock so far. */
 enum reference {
@@ -117,13 +118,13 @@ enum reference {
 };
 
 /* slaves.c and clocks.c: EtherCAT */
-void slave_note_event(struct watch *watch, const struct event *event);
-void slave_look(struct watch *watch, enum reference *reference);
-void clock_look(struct watch *watch, bool is_read, enum reference *reference);
+void slave_note_event(struct device_audit *audited, const struct event *event);
+void slave_poll(struct device_audit *audited, enum reference *reference);
+void clock_poll(struct device_audit *audited, bool is_read, enum reference *reference);
 
 /* nodes.c and traffic.c: CANopen */
-void node_note_event(struct watch *watch, const struct event *event);
+void node_note_event(struct device_audit *audited, const struct event *event);
 void nodes_note_request(struct audit *audit, const struct co_frame *frame);
 void traffic_note_frame(struct audit *audit, const struct co_frame *frame, bool incoming);
-void traffic_check_setup(struct watch *watch);
-void traffic_look(struct audit *audit);
+void traffic_check_setup(struct device_audit *audited);
+void traffic_poll(struct audit *audit);

@@ -15,13 +15,13 @@ static const struct od_row *row_at(const struct device *device, uint32_t address
 {
     const struct od_row *row = od_find(&device->od, address >> 8, address & 0xFF);
 
-    return row ? od_holder(&device->od, row) : NULL;
+    return row ? od_resolve_link(&device->od, row) : NULL;
 }
 
-static void withdraw_refusal(struct watch *watch, uint32_t address)
+static void withdraw_refusal(struct device_audit *audited, uint32_t address)
 {
-    for (size_t i = 0; i < COUNT_OF(watch->writes.refusals); i++) {
-        struct refusal *refusal = &watch->writes.refusals[i];
+    for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
+        struct refused_write *refusal = &audited->writes.refusals[i];
         const bool was_whole = refusal->code == OD_ABORT_NO_COMPLETE_ACCESS;
 
         if (refusal->address == address || (was_whole && refusal->address >> 8 == address >> 8)) {
@@ -38,73 +38,74 @@ static bool asks_for_no_change(const struct device *device, const struct event *
     return row && od_is_number(row) && !row->written && od_get(&device->od, row) == event->value;
 }
 
-static void note_refusal(struct watch *watch, const struct event *event)
+static void note_refusal(struct device_audit *audited, const struct event *event)
 {
-    const struct device *device = watch->device;
+    const struct device *device = audited->device;
     const enum od_abort sent =
         od_abort_as_sent(device->node ? device->node->profile->aborts : NULL, event->detail);
 
     /* A failed disk is the bench's doing. */
     if (event->detail == OD_ABORT_HARDWARE || asks_for_no_change(device, event) ||
-        watch_is_excused(watch, MISTAKE_REFUSED_WRITE_IGNORED)) {
+        audit_is_suppressed(audited, FINDING_REFUSED_WRITE_IGNORED)) {
         return;
     }
-    for (size_t i = 0; i < COUNT_OF(watch->writes.refusals); i++) {
-        if (watch->writes.refusals[i].code == 0) {
-            watch->writes.refusals[i] = (struct refusal){event->subject, sent, 0};
+    for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
+        if (audited->writes.refusals[i].code == 0) {
+            audited->writes.refusals[i] = (struct refused_write){event->subject, sent, 0};
             return;
         }
     }
 }
 
-static void note_wrong_state(struct watch *watch, uint32_t address)
+static void note_wrong_state(struct device_audit *audited, uint32_t address)
 {
-    const struct ec_slave *slave = watch->device->slave;
+    const struct ec_slave *slave = audited->device->slave;
 
     /* The master cannot know yet that the encoder has left its state. */
     if (!slave || !slave->error_is_local) {
-        watch_report(
-            watch, (struct evidence){MISTAKE_WRITE_IN_WRONG_STATE,
-                                     {address},
-                                     {slave ? (int64_t)slave->state : watch->device->node->state}});
+        audit_report(audited, (struct finding_details){
+                                  FINDING_WRITE_IN_WRONG_STATE,
+                                  {address},
+                                  {slave ? (int64_t)slave->state : audited->device->node->state}});
     }
 }
 
-static void report_refusal(struct watch *watch, struct refusal *refusal)
+static void report_refusal(struct device_audit *audited, struct refused_write *refusal)
 {
-    watch_report(watch, (struct evidence){
-                            MISTAKE_REFUSED_WRITE_IGNORED, {refusal->address}, {refusal->code}});
+    audit_report(audited, (struct finding_details){
+                              FINDING_REFUSED_WRITE_IGNORED, {refusal->address}, {refusal->code}});
     refusal->code = 0;
 }
 
 /* The master starts the encoder or stores its parameters, as if all had gone well. */
-void writes_note_progress(struct watch *watch)
+void writes_note_progress(struct device_audit *audited)
 {
-    for (size_t i = 0; i < COUNT_OF(watch->writes.refusals); i++) {
-        if (watch->writes.refusals[i].code != 0) {
-            report_refusal(watch, &watch->writes.refusals[i]);
+    for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
+        if (audited->writes.refusals[i].code != 0) {
+            report_refusal(audited, &audited->writes.refusals[i]);
         }
     }
 }
 
-void writes_look(struct watch *watch)
+void writes_poll(struct device_audit *audited)
 {
-    for (size_t i = 0; i < COUNT_OF(watch->writes.refusals) && watch_is_running(watch); i++) {
-        struct refusal *refusal = &watch->writes.refusals[i];
+    for (size_t i = 0; i < COUNT_OF(audited->writes.refusals) && audit_device_is_running(audited);
+         i++) {
+        struct refused_write *refusal = &audited->writes.refusals[i];
 
-        if (refusal->code != 0 && ++refusal->looks > LOOKS_A_SECOND) {
-            report_refusal(watch, refusal);
+        if (refusal->code != 0 && ++refusal->polls > POLLS_PER_SECOND) {
+            report_refusal(audited, refusal);
         }
     }
 }
 
-static void count_store(struct watch *watch, uint32_t address, size_t group)
+static void count_store(struct device_audit *audited, uint32_t address, size_t group)
 {
-    const int64_t now_ns = watch->audit->now_ns;
-    int64_t *first_ns = &watch->writes.stores[group].first_ns;
-    int64_t *count = &watch->writes.stores[group].count;
+    const int64_t now_ns = audited->audit->now_ns;
+    int64_t *first_ns = &audited->writes.stores[group].first_ns;
+    int64_t *count = &audited->writes.stores[group].count;
 
-    if (watch_is_excused(watch, MISTAKE_STORED_TOO_OFTEN)) {
+    if (audit_is_suppressed(audited, FINDING_STORED_TOO_OFTEN)) {
         return;
     }
     if (*count == 0 || now_ns - *first_ns > STORE_WINDOW_NS) {
@@ -112,8 +113,9 @@ static void count_store(struct watch *watch, uint32_t address, size_t group)
         *count = 0;
     }
     if (++*count >= TOO_MANY_STORES) {
-        watch_report(watch, (struct evidence){
-                                MISTAKE_STORED_TOO_OFTEN, {address}, {*count, now_ns - *first_ns}});
+        audit_report(audited, (struct finding_details){FINDING_STORED_TOO_OFTEN,
+                                                       {address},
+                                                       {*count, now_ns - *first_ns}});
     }
 }
 
@@ -126,77 +128,77 @@ static void read_scaling(const struct od *od, int64_t scaling[3])
     scaling[2] = operating & PROFILE_SCALING ? od_number(od, 0x6002, 0) : 0;
 }
 
-static void note_preset(struct watch *watch)
+static void note_preset(struct device_audit *audited)
 {
-    const struct device *device = watch->device;
-    const struct witness witness = watch_witness(watch);
-    struct write_watch *writes = &watch->writes;
+    const struct device *device = audited->device;
+    const struct finding_sink sink = audit_finding_sink(audited);
+    struct write_audit *writes = &audited->writes;
 
     writes->preset = od_number(&device->od, 0x6003, 0);
-    writes->has_preset = writes->preset != NO_PRESET && !watch_is_running(watch);
+    writes->has_preset = writes->preset != NO_PRESET && !audit_device_is_running(audited);
     read_scaling(&device->od, writes->scaling);
-    if (pitfalls_of(device)->check_preset) {
-        pitfalls_of(device)->check_preset(device, &witness);
+    if (audit_rules_of(device)->check_preset) {
+        audit_rules_of(device)->check_preset(device, &sink);
     }
 }
 
-void writes_check_setup(struct watch *watch)
+void writes_check_setup(struct device_audit *audited)
 {
-    struct write_watch *writes = &watch->writes;
+    struct write_audit *writes = &audited->writes;
     int64_t scaling[COUNT_OF(writes->scaling)];
 
-    read_scaling(&watch->device->od, scaling);
+    read_scaling(&audited->device->od, scaling);
     for (unsigned i = 0; i < COUNT_OF(scaling) && writes->has_preset; i++) {
         if (scaling[i] != writes->scaling[i]) {
             writes->has_preset = false;
-            watch_report(watch, (struct evidence){MISTAKE_PRESET_BEFORE_SCALING,
-                                                  {OBJECT(0x6003), OBJECT(0x6000 + i)},
-                                                  {writes->preset}});
+            audit_report(audited, (struct finding_details){FINDING_PRESET_BEFORE_SCALING,
+                                                           {OBJECT(0x6003), OBJECT(0x6000 + i)},
+                                                           {writes->preset}});
         }
     }
     writes->has_preset = false;
 }
 
-static void note_success(struct watch *watch, const struct od_row *row)
+static void note_success(struct device_audit *audited, const struct od_row *row)
 {
-    const struct pitfalls *pitfalls = pitfalls_of(watch->device);
+    const struct audit_rules *audit_rules = audit_rules_of(audited->device);
     const uint32_t address = OD_ADDRESS(row->index, row->subindex);
 
     if (row->index == 0x1010) {
-        writes_note_progress(watch);
-        count_store(watch, address, min_size(row->subindex, OD_GROUP_LSS));
+        writes_note_progress(audited);
+        count_store(audited, address, min_size(row->subindex, OD_GROUP_LSS));
     } else if (row->index == 0x1011) {
-        writes_forget(watch);
+        writes_forget(audited);
     } else if (row->index == 0x6003) {
-        note_preset(watch);
-    } else if (watch_is_running(watch)) {
-        watch_check_setup_at(watch, watch->audit->now_ns + SETTLING_NS);
+        note_preset(audited);
+    } else if (audit_device_is_running(audited)) {
+        audit_check_setup_at(audited, audited->audit->now_ns + SETTLING_NS);
     }
-    if (pitfalls->has_stored && pitfalls->has_stored(watch->device, address)) {
-        count_store(watch, address, 0);
+    if (audit_rules->has_stored && audit_rules->has_stored(audited->device, address)) {
+        count_store(audited, address, 0);
     }
 }
 
-void writes_note(struct watch *watch, const struct event *event)
+void writes_note(struct device_audit *audited, const struct event *event)
 {
-    const struct od_row *row = row_at(watch->device, event->subject);
-    const struct co_node *node = watch->device->node;
+    const struct od_row *row = row_at(audited->device, event->subject);
+    const struct co_node *node = audited->device->node;
 
-    withdraw_refusal(watch, event->subject);
+    withdraw_refusal(audited, event->subject);
     if (event->detail == OD_ABORT_STATE || (node && node->state == CO_STOPPED)) {
-        note_wrong_state(watch, event->subject);
+        note_wrong_state(audited, event->subject);
     } else if (event->detail != OD_OK) {
-        note_refusal(watch, event);
+        note_refusal(audited, event);
     } else if (row) {
-        note_success(watch, row);
+        note_success(audited, row);
     }
 }
 
 /* The master starts afresh. */
-void writes_forget(struct watch *watch)
+void writes_forget(struct device_audit *audited)
 {
-    watch->writes.has_preset = false;
-    for (size_t i = 0; i < COUNT_OF(watch->writes.refusals); i++) {
-        watch->writes.refusals[i].code = 0;
+    audited->writes.has_preset = false;
+    for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
+        audited->writes.refusals[i].code = 0;
     }
 }

@@ -51,8 +51,8 @@ static void relay_event(void *context, const struct event *event)
     const struct bench *bench = origin->bench;
 
     origin->counts[event->kind]++;
-    if (bench->outlet.take) {
-        bench->outlet.take(bench->outlet.context, event);
+    if (bench->event_output.take) {
+        bench->event_output.take(bench->event_output.context, event);
     }
     for (const struct observer *observer = bench->observers; observer; observer = observer->next) {
         if (observer->event) {
@@ -86,8 +86,10 @@ static void overhear_can(void *context, const struct co_frame *frame, bool from_
         }
     }
     if (!frame->remote) {
-        bench_offer(context, &(struct carrier){CARRIER_CAN, frame->id, frame->data, frame->size},
-                    now_ns);
+        bench_offer_set_point(
+            context,
+            &(struct set_point_message){SET_POINT_CAN, frame->id, frame->data, frame->size},
+            now_ns);
     }
 }
 
@@ -95,13 +97,13 @@ static bool add_shaft(struct bench *bench, const struct planned_shaft *planned,
                       struct problem *problem)
 {
     struct bench_shaft *added = &bench->shafts[bench->shaft_count++];
-    struct track *track = planned->integrated ? calloc(1, sizeof *track) : NULL;
+    struct trajectory *trajectory = planned->integrated ? calloc(1, sizeof *trajectory) : NULL;
 
-    shaft_init(&added->shaft, planned->start, planned->speed_urpm, track);
+    shaft_init(&added->shaft, planned->start, planned->speed_urpm, trajectory);
     added->shaft.rotor = planned->rotor;
     added->follower.shaft = &added->shaft;
     added->follower.events = bench_event_sink(bench, planned->name);
-    return track || !planned->integrated || fail_bench(problem, "out of memory");
+    return trajectory || !planned->integrated || fail_bench(problem, "out of memory");
 }
 
 static bool add_device(struct bench *bench, const struct planned_device *planned,
@@ -135,7 +137,7 @@ static bool fill(struct bench *bench, const struct plan *plan, struct problem *p
     bench->chain.slaves = calloc(plan->device_count + 1, sizeof(struct ec_slave *));
     bench->origins = calloc(plan->device_count + 1, sizeof *bench->origins);
     if (!bench->shafts || !bench->devices || !bench->chain.slaves || !bench->origins ||
-        !cable_init(&bench->cable, bench) ||
+        !ethercat_line_init(&bench->cable, bench) ||
         !injector_init(&bench->injector, bench, plan->device_count)) {
         return fail_bench(problem, "out of memory");
     }
@@ -161,7 +163,7 @@ struct bench *bench_create(const struct plan *plan, const struct event_sink *eve
         fail_bench(problem, "out of memory");
         return NULL;
     }
-    bench->outlet = *events;
+    bench->event_output = *events;
     if (!fill(bench, plan, problem)) {
         bench_destroy(bench);
         return NULL;
@@ -184,11 +186,11 @@ void bench_destroy(struct bench *bench)
         device_destroy(bench->devices[i]);
     }
     for (size_t i = 0; i < bench->shaft_count; i++) {
-        free(bench->shafts[i].shaft.track);
+        free(bench->shafts[i].shaft.trajectory);
     }
     injector_release(&bench->injector);
-    cable_release(&bench->cable);
-    free(bench->director);
+    ethercat_line_release(&bench->cable);
+    free(bench->executor);
     free(bench->origins);
     free(bench->shafts);
     free(bench->devices);
@@ -213,10 +215,10 @@ bool bench_integrate_all(struct bench *bench)
     for (size_t i = 0; i < bench->shaft_count; i++) {
         struct shaft *shaft = &bench->shafts[i].shaft;
 
-        if (!shaft->track) {
-            shaft_give_track(shaft, calloc(1, sizeof *shaft->track));
+        if (!shaft->trajectory) {
+            shaft_set_trajectory(shaft, calloc(1, sizeof *shaft->trajectory));
         }
-        if (!shaft->track) {
+        if (!shaft->trajectory) {
             return false;
         }
     }
@@ -291,10 +293,11 @@ void bench_poll(struct bench *bench, int64_t now_ns)
     co_bus_poll(&bench->can, now_ns);
 }
 
-void bench_offer(struct bench *bench, const struct carrier *carrier, int64_t now_ns)
+void bench_offer_set_point(struct bench *bench, const struct set_point_message *source,
+                           int64_t now_ns)
 {
     for (size_t i = 0; i < bench->shaft_count; i++) {
-        if (follower_offer(&bench->shafts[i].follower, carrier, now_ns)) {
+        if (follower_offer(&bench->shafts[i].follower, source, now_ns)) {
             bench->physics.due_ns = min_i64(bench->physics.due_ns, now_ns);
         }
     }
@@ -307,12 +310,12 @@ static void overhear_outputs(struct bench *bench, uint8_t *bytes, size_t size, i
     ec_frame_parse(&frame, bytes, size);
     for (size_t i = 0; frame.kind == EC_FRAME_DATAGRAMS && i < frame.count; i++) {
         const uint8_t *datagram = frame.datagrams[i];
-        const struct carrier carrier = {CARRIER_ETHERCAT, get_le32(datagram + EC_DATAGRAM_ADP),
-                                        datagram + EC_DATAGRAM_HEADER,
-                                        ec_datagram_length(datagram)};
+        const struct set_point_message source = {
+            SET_POINT_ETHERCAT, get_le32(datagram + EC_DATAGRAM_ADP), datagram + EC_DATAGRAM_HEADER,
+            ec_datagram_length(datagram)};
 
         if (datagram[0] == EC_LWR || datagram[0] == EC_LRW) {
-            bench_offer(bench, &carrier, now_ns);
+            bench_offer_set_point(bench, &source, now_ns);
         }
     }
 }
@@ -321,7 +324,7 @@ void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t
 {
     ec_chain_serve(&bench->chain, now_ns);
     for (size_t i = 0; i < bench->shaft_count; i++) {
-        if (follower_listens_to(&bench->shafts[i].follower, CARRIER_ETHERCAT)) {
+        if (follower_listens_to(&bench->shafts[i].follower, SET_POINT_ETHERCAT)) {
             overhear_outputs(bench, frame, size, now_ns);
             return;
         }

@@ -27,13 +27,13 @@ struct bench {
     struct bench_shaft *shafts; /* as in the plan */
     struct device **devices;
     struct ec_chain chain;
-    struct cable cable;
+    struct ethercat_line cable;
     struct co_bus can;
     struct injector injector;
-    struct director *director; /* one block, made when steps first need it */
+    struct step_executor *executor; /* one block, made when steps first need it */
     struct observer *observers;
-    struct event_sink outlet;     /* where all events go */
-    struct event_origin *origins; /* of all that is no device, then of each device */
+    struct event_sink event_output; /* where all events go */
+    struct event_origin *origins;   /* of all that is no device, then of each device */
     struct bench_timer *timers;
     struct bench_timer physics, power;
 };
@@ -73,4 +73,5 @@ void bench_show_frame(struct bench *bench, const struct passing_frame *frame);
 void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t now_ns);
 
 /* Offers bytes to the shafts that follow a set-point. */
-void bench_offer(struct bench *bench, const struct carrier *carrier, int64_t now_ns);
+void bench_offer_set_point(struct bench *bench, const struct set_point_message *source,
+                           int64_t now_ns);

@@ -13,8 +13,8 @@ struct held_frame {
     uint8_t bytes[EC_MAX_FRAME];
 };
 
-static void show(struct cable *cable, enum ec_end end, bool incoming, uint8_t *bytes, size_t size,
-                 int64_t now_ns)
+static void show(struct ethercat_line *cable, enum ec_end end, bool incoming, uint8_t *bytes,
+                 size_t size, int64_t now_ns)
 {
     struct ec_frame parsed;
 
@@ -25,7 +25,7 @@ static void show(struct cable *cable, enum ec_end end, bool incoming, uint8_t *b
 
 static int64_t release_first(void *owner, int64_t now_ns)
 {
-    struct cable *cable = owner;
+    struct ethercat_line *cable = owner;
     struct held_frame *held = cable->first;
 
     cable->port.send(cable->port.context, held->end, held->bytes, held->size);
@@ -36,33 +36,33 @@ static int64_t release_first(void *owner, int64_t now_ns)
     return cable->first ? cable->first->due_ns : TIME_NEVER;
 }
 
-bool cable_init(struct cable *cable, struct bench *bench)
+bool ethercat_line_init(struct ethercat_line *cable, struct bench *bench)
 {
-    *cable = (struct cable){.bench = bench,
-                            .timer = {TIME_NEVER, release_first, cable, NULL},
-                            .pool = malloc(CABLE_MAX_HELD * sizeof *cable->pool)};
+    *cable = (struct ethercat_line){.bench = bench,
+                                    .timer = {TIME_NEVER, release_first, cable, NULL},
+                                    .pool = malloc(MAX_HELD_FRAMES * sizeof *cable->pool)};
     bench_add_timer(bench, &cable->timer);
     return cable->pool != NULL;
 }
 
-void cable_release(struct cable *cable)
+void ethercat_line_release(struct ethercat_line *cable)
 {
     free(cable->pool);
 }
 
-static struct held_frame *take_room(struct cable *cable)
+static struct held_frame *take_room(struct ethercat_line *cable)
 {
     struct held_frame *room = cable->spare;
 
     if (room) {
         cable->spare = room->next;
-    } else if (cable->pool_used < CABLE_MAX_HELD) {
+    } else if (cable->pool_used < MAX_HELD_FRAMES) {
         room = &cable->pool[cable->pool_used++];
     }
     return room;
 }
 
-static void line_up(struct cable *cable, struct held_frame *held)
+static void line_up(struct ethercat_line *cable, struct held_frame *held)
 {
     const bool is_latest = cable->first && cable->last->due_ns <= held->due_ns;
     struct held_frame **place = is_latest ? &cable->last->next : &cable->first;
@@ -76,7 +76,7 @@ static void line_up(struct cable *cable, struct held_frame *held)
     cable->timer.due_ns = min_i64(cable->timer.due_ns, held->due_ns);
 }
 
-static void hold(struct cable *cable, enum ec_end end, const uint8_t *frame, size_t size,
+static void hold(struct ethercat_line *cable, enum ec_end end, const uint8_t *frame, size_t size,
                  int64_t due_ns)
 {
     struct held_frame *held = take_room(cable);
@@ -93,8 +93,8 @@ static void hold(struct cable *cable, enum ec_end end, const uint8_t *frame, siz
 }
 
 /* Returns whether the frame has left at once. */
-static bool send_off(struct cable *cable, enum ec_end end, const uint8_t *frame, size_t size,
-                     int64_t now_ns)
+static bool send_off(struct ethercat_line *cable, enum ec_end end, const uint8_t *frame,
+                     size_t size, int64_t now_ns)
 {
     const struct ec_departure departure = cable->bench->chain.departure;
 
@@ -109,8 +109,8 @@ static bool send_off(struct cable *cable, enum ec_end end, const uint8_t *frame,
     return departure.delay_ns == 0;
 }
 
-void cable_take_frame(struct cable *cable, enum ec_end from, uint8_t *frame, size_t size,
-                      int64_t now_ns)
+void ethercat_line_take_frame(struct ethercat_line *cable, enum ec_end from, uint8_t *frame,
+                              size_t size, int64_t now_ns)
 {
     struct bench *bench = cable->bench;
     uint8_t request[EC_MAX_FRAME + 1];

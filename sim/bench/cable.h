@@ -5,9 +5,9 @@
 #include "sim/bench/timer.h"
 
 /* So many delayed and repeated frames can be on their way at once. */
-#define CABLE_MAX_HELD 1024
+#define MAX_HELD_FRAMES 1024
 
-struct cable_port {
+struct ethercat_line_port {
     /* May be called for an end that the port lacks, and at any time for a late frame. */
     void (*send)(void *context, enum ec_end end, const uint8_t *frame, size_t size);
     void *context;
@@ -15,9 +15,9 @@ struct cable_port {
 
 struct held_frame;
 
-struct cable {
+struct ethercat_line {
     struct bench *bench;
-    struct cable_port port; /* the port sets this */
+    struct ethercat_line_port port; /* the port sets this */
     struct bench_timer timer;
     struct held_frame *pool;
     size_t pool_used;
@@ -27,9 +27,9 @@ struct cable {
 };
 
 /* False when out of memory. */
-bool cable_init(struct cable *cable, struct bench *bench);
-void cable_release(struct cable *cable);
+bool ethercat_line_init(struct ethercat_line *cable, struct bench *bench);
+void ethercat_line_release(struct ethercat_line *cable);
 
 /* Any bytes are safe. `frame` is overwritten, and has room for EC_MIN_FRAME at the least. */
-void cable_take_frame(struct cable *cable, enum ec_end from, uint8_t *frame, size_t size,
-                      int64_t now_ns);
+void ethercat_line_take_frame(struct ethercat_line *cable, enum ec_end from, uint8_t *frame,
+                              size_t size, int64_t now_ns);

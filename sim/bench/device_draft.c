@@ -28,9 +28,9 @@ void device_draft_begin(struct device_draft *draft, const struct model *model)
 {
     *draft = (struct device_draft){.device = {.config = catalogue_default_config(model),
                                               .count = 1,
-                                              .serial = UNCHOSEN,
-                                              .node = UNCHOSEN,
-                                              .clock_error_ppb = UNCHOSEN}};
+                                              .serial = NOT_GIVEN,
+                                              .node = NOT_GIVEN,
+                                              .clock_error_ppb = NOT_GIVEN}};
 }
 
 void device_draft_discard(struct device_draft *draft)
@@ -62,14 +62,13 @@ static bool read_vendor_file(struct device_draft *draft, struct problem *problem
 bool device_draft_add_to(struct device_draft *draft, struct plan *plan, struct problem *problem)
 {
     const struct device_config *config = &draft->device.config;
-    bool sound = !*draft->vendor_file || read_vendor_file(draft, problem);
+    bool ok = !*draft->vendor_file || read_vendor_file(draft, problem);
 
-    if (sound && config->model->traits & TRAIT_RESOLUTIONS &&
-        config->st_bits + config->mt_bits > 32) {
-        sound = fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
-                           (int)(config->st_bits + config->mt_bits));
+    if (ok && config->model->traits & TRAIT_RESOLUTIONS && config->st_bits + config->mt_bits > 32) {
+        ok = fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
+                        (int)(config->st_bits + config->mt_bits));
     }
-    if (!sound) {
+    if (!ok) {
         device_draft_discard(draft);
         return false;
     }

@@ -5,26 +5,26 @@
 #include "models/faults/effects.h"
 #include "sim/bench/bench.h"
 
-static struct fault_tally *tally_of(const struct injector *injector, size_t device,
-                                    const struct fault_kind *kind)
+static struct fault_tally *differences_of(const struct injector *injector, size_t device,
+                                          const struct fault_kind *kind)
 {
-    struct fault_tally *tally = &injector->tallies[device * FAULT_MAX_KINDS];
+    struct fault_tally *differences = &injector->tallies[device * FAULT_MAX_KINDS];
 
-    while (tally->kind && strcmp(tally->kind->name, kind->name) != 0) {
-        tally++;
+    while (differences->kind && strcmp(differences->kind->name, kind->name) != 0) {
+        differences++;
     }
-    return tally;
+    return differences;
 }
 
 static uint64_t uncounted_hits(const struct injection *injection)
 {
-    return injection->fault.strikes + injection->has_acted - injection->counted_hits;
+    return injection->fault.hits + injection->has_acted - injection->counted_hits;
 }
 
 static void take_sample(const struct injector *injector, struct injection *injection,
                         struct fault_sample sample)
 {
-    const struct fault_order *order = &injection->order;
+    const struct fault_request *order = &injection->order;
     const struct fault_effect *effect = fault_effect_of(order->kind);
 
     sample.device = injector->bench->devices[order->device];
@@ -33,7 +33,7 @@ static void take_sample(const struct injector *injector, struct injection *injec
     if (order->record) {
         order->record->had_power |= sample.device->powered;
     }
-    if (order->kind->nature != FAULT_STRIKES && effect->has_acted && !injection->has_acted &&
+    if (order->kind->mode != FAULT_PER_EVENT && effect->has_acted && !injection->has_acted &&
         sample.now_ns >= injection->fault.since_ns) {
         injection->has_acted = effect->has_acted(&sample);
     }
@@ -73,9 +73,9 @@ static void on_can_frame(void *owner, const struct co_frame *frame, bool incomin
                (struct fault_sample){.now_ns = now_ns, .can = incoming ? frame : NULL});
 }
 
-void fault_hits_reset(struct injector *injector, const struct fault_order *order)
+void fault_hits_reset(struct injector *injector, const struct fault_request *order)
 {
-    *tally_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
+    *differences_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
 }
 
 void fault_hits_begin(struct injector *injector, struct injection *injection, int64_t now_ns)
@@ -101,19 +101,19 @@ void fault_hits_begin(struct injector *injector, struct injection *injection, in
 
 void fault_hits_update(struct injector *injector, struct injection *injection, int64_t now_ns)
 {
-    const struct fault_order *order = &injection->order;
+    const struct fault_request *order = &injection->order;
 
     take_sample(injector, injection, (struct fault_sample){.now_ns = now_ns});
 
     const uint64_t hits = uncounted_hits(injection);
 
-    tally_of(injector, order->device, order->kind)->hits += hits;
+    differences_of(injector, order->device, order->kind)->hits += hits;
     if (order->record) {
         order->record->hits += hits;
-        order->record->draws += injection->fault.occasions - injection->counted_draws;
+        order->record->draws += injection->fault.event_count - injection->counted_draws;
     }
     injection->counted_hits += hits;
-    injection->counted_draws = injection->fault.occasions;
+    injection->counted_draws = injection->fault.event_count;
 }
 
 void injector_update_records(struct injector *injector, int64_t now_ns)
@@ -128,14 +128,14 @@ void injector_update_records(struct injector *injector, int64_t now_ns)
 uint64_t injector_hits(const struct injector *injector, const struct device *device,
                        const struct fault_kind *kind)
 {
-    const struct fault_tally *tally = tally_of(injector, device->number, kind);
-    uint64_t hits = tally->hits;
+    const struct fault_tally *differences = differences_of(injector, device->number, kind);
+    uint64_t hits = differences->hits;
 
     for (size_t i = 0; i < injector->used; i++) {
         const struct injection *injection = &injector->injections[i];
 
         if (injection->in_force && injection->order.device == device->number &&
-            injection->order.kind == tally->kind) {
+            injection->order.kind == differences->kind) {
             hits += uncounted_hits(injection);
         }
     }

@@ -4,7 +4,7 @@
 #include "sim/bench/injector.h"
 
 /* A new order replaces the device's earlier fault of that kind. */
-void fault_hits_reset(struct injector *injector, const struct fault_order *order);
+void fault_hits_reset(struct injector *injector, const struct fault_request *order);
 
 /* Call just before the fault is applied. */
 void fault_hits_begin(struct injector *injector, struct injection *injection, int64_t now_ns);

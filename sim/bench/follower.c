@@ -86,27 +86,28 @@ static long double read_binary(struct follower *follower, const uint8_t *data)
     return (long double)count;
 }
 
-static long double read_value(struct follower *follower, const struct carrier *carrier)
+static long double read_value(struct follower *follower, const struct set_point_message *source)
 {
     const struct follow_setup *setup = follower->setup;
-    const bool in_image = carrier->kind == CARRIER_ETHERCAT;
-    const size_t at = (uint32_t)(setup->byte + (in_image ? setup->address - carrier->address : 0));
+    const bool in_image = source->kind == SET_POINT_ETHERCAT;
+    const size_t at = (uint32_t)(setup->byte + (in_image ? setup->address - source->address : 0));
 
-    if ((!in_image && setup->address != carrier->address) || at + setup->size > carrier->size) {
+    if ((!in_image && setup->address != source->address) || at + setup->size > source->size) {
         return NAN;
     }
-    return setup->coding == CODING_TEXT ? read_text(carrier->data + at, carrier->size - at)
-                                        : read_binary(follower, carrier->data + at);
+    return setup->coding == CODING_TEXT ? read_text(source->data + at, source->size - at)
+                                        : read_binary(follower, source->data + at);
 }
 
-bool follower_offer(struct follower *follower, const struct carrier *carrier, int64_t now_ns)
+bool follower_offer(struct follower *follower, const struct set_point_message *source,
+                    int64_t now_ns)
 {
-    if (!follower_listens_to(follower, carrier->kind)) {
+    if (!follower_listens_to(follower, source->kind)) {
         return false;
     }
 
     const struct follow_setup *setup = follower->setup;
-    const long double value = read_value(follower, carrier) * setup->scale;
+    const long double value = read_value(follower, source) * setup->scale;
 
     if (!(fabsl(value) <= largest[setup->input])) {
         return false;

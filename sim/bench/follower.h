@@ -5,15 +5,15 @@
 #include "models/physics/shaft.h"
 #include "protocols/event.h"
 
-enum carrier_kind {
-    CARRIER_UDP,
-    CARRIER_CAN,
-    CARRIER_ETHERCAT
+enum set_point_source {
+    SET_POINT_UDP,
+    SET_POINT_CAN,
+    SET_POINT_ETHERCAT
 };
 
 /* The address is a socket's number, a CAN identifier, or the logical address of the first byte. */
-struct carrier {
-    enum carrier_kind kind;
+struct set_point_message {
+    enum set_point_source kind;
     uint32_t address;
     const uint8_t *data;
     size_t size;
@@ -33,7 +33,7 @@ enum on_timeout {
 
 struct follow_setup {
     enum demand_kind input;
-    enum carrier_kind carrier;
+    enum set_point_source source;
     uint32_t address;
     size_t byte, size;
     enum value_coding coding;
@@ -56,12 +56,13 @@ struct follower {
 int64_t follower_start(struct follower *follower, const struct follow_setup *setup, int64_t now_ns);
 
 /* Returns whether the bytes held a set-point for this shaft. Any bytes are safe. */
-bool follower_offer(struct follower *follower, const struct carrier *carrier, int64_t now_ns);
+bool follower_offer(struct follower *follower, const struct set_point_message *source,
+                    int64_t now_ns);
 
 /* Reports a timeout. The shaft reacts by itself, at the exact time. */
 void follower_watch(struct follower *follower, int64_t now_ns);
 
-static inline bool follower_listens_to(const struct follower *follower, enum carrier_kind kind)
+static inline bool follower_listens_to(const struct follower *follower, enum set_point_source kind)
 {
-    return follower->setup && follower->setup->carrier == kind;
+    return follower->setup && follower->setup->source == kind;
 }

@@ -28,8 +28,8 @@ static void report(struct injector *injector, const struct injection *injection,
     event_send(&device_of(injector, injection)->events,
                (struct event){.time_ns = now_ns,
                               .kind = kind,
-                              .subject = injection->order.kind->nature == FAULT_STRIKES,
-                              .value = (int64_t)injection->fault.strikes,
+                              .subject = injection->order.kind->mode == FAULT_PER_EVENT,
+                              .value = (int64_t)injection->fault.hits,
                               .name = injection->order.kind->name});
 }
 
@@ -50,13 +50,13 @@ static void end(struct injector *injector, struct injection *injection, int64_t 
 
 static void begin(struct injector *injector, struct injection *injection, int64_t now_ns)
 {
-    const struct fault_order *order = &injection->order;
+    const struct fault_request *order = &injection->order;
     const struct fault_kind *kind = order->kind;
-    const bool strikes = kind->nature == FAULT_STRIKES;
-    const bool happens = strikes || fault_strikes(&injection->repeats, now_ns);
+    const bool hits = kind->mode == FAULT_PER_EVENT;
+    const bool happens = hits || fault_try_hit(&injection->repeats, now_ns);
 
     end(injector, injection, now_ns);
-    injection->begin_ns = order->every_ns > 0 && !fault_is_spent(&injection->repeats)
+    injection->begin_ns = order->every_ns > 0 && !fault_is_exhausted(&injection->repeats)
                               ? now_ns + order->every_ns
                               : TIME_NEVER;
     fault_record_reach(order->record, happens ? FAULT_HAS_BEGUN : FAULT_LEFT_OUT, now_ns);
@@ -65,12 +65,12 @@ static void begin(struct injector *injector, struct injection *injection, int64_
     }
     injection->fault = (struct fault){
         .since_ns = now_ns,
-        .count = strikes ? order->count : FAULT_ENDLESS,
-        .probability = strikes ? order->probability : 1,
-        .seed = noise_bits(injection->repeats.seed, ~(uint64_t)injection->fault.seed),
-        .review_ns = &injector->timer.due_ns};
+        .count = hits ? order->count : FAULT_ENDLESS,
+        .probability = hits ? order->probability : 1,
+        .seed = random_bits(injection->repeats.seed, ~(uint64_t)injection->fault.seed),
+        .next_check_ns = &injector->timer.due_ns};
     memcpy(injection->fault.values, order->values, sizeof order->values);
-    injection->in_force = kind->nature != FAULT_HAPPENS;
+    injection->in_force = kind->mode != FAULT_ONE_SHOT;
     injection->end_ns = injection->in_force ? later(now_ns, order->for_ns) : TIME_NEVER;
     injection->tick_ns = injection->in_force && kind->tick ? now_ns : TIME_NEVER;
     fault_hits_begin(injector, injection, now_ns);
@@ -87,7 +87,7 @@ static int64_t due_ns(const struct injection *injection)
     if (!injection->order.kind) {
         return TIME_NEVER;
     }
-    if (injection->in_force && fault_is_spent(&injection->fault)) {
+    if (injection->in_force && fault_is_exhausted(&injection->fault)) {
         return 0;
     }
     return min_i64(injection->begin_ns, min_i64(injection->end_ns, injection->tick_ns));
@@ -99,7 +99,7 @@ static void advance(struct injector *injector, struct injection *injection, int6
 
     while (due_ns(injection) <= now_ns) {
         if (injection->end_ns <= now_ns ||
-            (injection->in_force && fault_is_spent(&injection->fault))) {
+            (injection->in_force && fault_is_exhausted(&injection->fault))) {
             end(injector, injection, now_ns);
         } else if (injection->begin_ns <= now_ns) {
             begin(injector, injection, now_ns);
@@ -208,10 +208,10 @@ bool injector_holds(const struct injector *injector, const struct device *device
     return false;
 }
 
-bool injector_order(struct injector *injector, const struct fault_order *order, int64_t now_ns)
+bool injector_schedule(struct injector *injector, const struct fault_request *order, int64_t now_ns)
 {
     const struct device *device = injector->bench->devices[order->device];
-    const bool strikes = order->kind->nature == FAULT_STRIKES;
+    const bool hits = order->kind->mode == FAULT_PER_EVENT;
     size_t place = 0;
 
     cancel_all(injector, device, order->kind, order->record, now_ns);
@@ -224,15 +224,15 @@ bool injector_order(struct injector *injector, const struct fault_order *order, 
     fault_hits_reset(injector, order);
     fault_record_reach(order->record, FAULT_AWAITS_START, now_ns);
     injector->used += place == injector->used;
-    injector->injections[place] =
-        (struct injection){.order = *order,
-                           .begin_ns = now_ns + order->after_ns,
-                           .end_ns = TIME_NEVER,
-                           .tick_ns = TIME_NEVER,
-                           .repeats = {.count = strikes ? FAULT_ENDLESS : order->count,
-                                       .probability = order->probability,
-                                       .seed = noise_bits(~device->config.seed, injector->orders++),
-                                       .review_ns = &injector->timer.due_ns}};
+    injector->injections[place] = (struct injection){
+        .order = *order,
+        .begin_ns = now_ns + order->after_ns,
+        .end_ns = TIME_NEVER,
+        .tick_ns = TIME_NEVER,
+        .repeats = {.count = hits ? FAULT_ENDLESS : order->count,
+                    .probability = order->probability,
+                    .seed = random_bits(~device->config.seed, injector->orders++),
+                    .next_check_ns = &injector->timer.due_ns}};
     injector->timer.due_ns = review(injector, now_ns);
     return true;
 }

@@ -6,7 +6,7 @@
 #include "sim/bench/observer.h"
 #include "sim/bench/timer.h"
 
-struct fault_order {
+struct fault_request {
     const struct fault_kind *kind;
     size_t device;
     double values[FAULT_MAX_KEYS];
@@ -14,7 +14,7 @@ struct fault_order {
     int64_t for_ns;   /* TIME_NEVER: until it is cleared or spent */
     int64_t every_ns; /* 0: it does not repeat */
 
-    /* Of its hits for FAULT_STRIKES, otherwise of its repeats. */
+    /* Of its hits for FAULT_PER_EVENT, otherwise of its repeats. */
     uint64_t count;
     double probability;
 
@@ -23,7 +23,7 @@ struct fault_order {
 };
 
 struct injection {
-    struct fault_order order; /* without a kind, the place is free */
+    struct fault_request order; /* without a kind, the place is free */
     bool in_force;
     int64_t begin_ns, end_ns, tick_ns;
     struct fault repeats, fault;
@@ -55,7 +55,8 @@ bool injector_init(struct injector *injector, struct bench *bench, size_t device
 void injector_release(struct injector *injector);
 
 /* Replaces the device's fault of that kind. False if the bench has too many faults at once. */
-bool injector_order(struct injector *injector, const struct fault_order *order, int64_t now_ns);
+bool injector_schedule(struct injector *injector, const struct fault_request *order,
+                       int64_t now_ns);
 
 /* Does what is due, ahead of the injector's own timer. */
 void injector_advance(struct injector *injector, int64_t now_ns);

@@ -113,8 +113,8 @@ bool plan_add_device(struct plan *plan, const struct planned_device *device,
         *copy = *device;
         copy->count = device->count - i;
         copy->named = device->named && i == 0;
-        copy->serial = device->serial == UNCHOSEN ? UNCHOSEN : device->serial + i;
-        copy->node = device->node == UNCHOSEN ? UNCHOSEN : device->node + i;
+        copy->serial = device->serial == NOT_GIVEN ? NOT_GIVEN : device->serial + i;
+        copy->node = device->node == NOT_GIVEN ? NOT_GIVEN : device->node + i;
     }
     return true;
 }
@@ -167,8 +167,8 @@ static const struct planned_device *holder_of_node(const struct plan *plan, int6
 
 static bool choose_node(struct plan *plan, struct planned_device *device, struct problem *problem)
 {
-    for (int64_t node = 1; device->node == UNCHOSEN; node++) {
-        device->node = holder_of_node(plan, node) ? UNCHOSEN : node;
+    for (int64_t node = 1; device->node == NOT_GIVEN; node++) {
+        device->node = holder_of_node(plan, node) ? NOT_GIVEN : node;
     }
     if (device->node > CO_MAX_NODE) {
         return fail_usage(problem, "%s would get node-ID %ld, but the highest is %d",
@@ -200,12 +200,13 @@ bool plan_complete(struct plan *plan, struct problem *problem)
             (config->model->bus == BUS_CANOPEN && !choose_node(plan, device, problem))) {
             return plan_fail_at(device, problem);
         }
-        config->seed = noise_bits(plan->seed, i);
-        config->identity.serial = device->serial == UNCHOSEN ? config->identity.serial + (uint32_t)i
-                                                             : (uint32_t)device->serial;
+        config->seed = random_bits(plan->seed, i);
+        config->identity.serial = device->serial == NOT_GIVEN
+                                      ? config->identity.serial + (uint32_t)i
+                                      : (uint32_t)device->serial;
         config->clock_error_ppb =
-            device->clock_error_ppb == UNCHOSEN
-                ? (int64_t)(CRYSTAL_TOLERANCE_PPB * noise_uniform(config->seed, 0))
+            device->clock_error_ppb == NOT_GIVEN
+                ? (int64_t)(CRYSTAL_TOLERANCE_PPB * random_uniform(config->seed, 0))
                 : device->clock_error_ppb;
     }
     return true;

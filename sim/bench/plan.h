@@ -12,7 +12,7 @@
 #define DEFAULT_SHAFT "shaft"
 
 /* A value that the user has not given, and that plan_complete chooses. */
-#define UNCHOSEN INT64_MIN
+#define NOT_GIVEN INT64_MIN
 
 struct planned_device {
     struct device_config config;

@@ -33,7 +33,7 @@ const char *capture_file_name(size_t number)
 }
 
 struct capture {
-    struct plug plug;
+    struct plugin plugin;
     struct observer observer;
     char folder[PATH_MAX];
     int64_t wall_offset_ns; /* from the monotonic clock */
@@ -41,12 +41,12 @@ struct capture {
     bool begun, failed;
     size_t frames, drops_told, event_drops_told;
     struct pcap_writer writers[LANE_COUNT];
-    struct spool spool;
+    struct frame_queue queue;
 };
 
 static int64_t stamp_of(const struct capture *capture, int64_t time_ns)
 {
-    const struct engine *engine = capture->plug.engine;
+    const struct engine *engine = capture->plugin.engine;
 
     return time_ns + (engine->virtual_time ? 0 : engine->epoch_ns + capture->wall_offset_ns);
 }
@@ -58,53 +58,55 @@ static bool fail_on(const struct capture *capture, const char *name, int error,
                       strerror(error));
 }
 
-static bool open_lane(struct capture *capture, enum lane lane)
+static bool open_lane(struct capture *capture, enum lane stream_number)
 {
     char path[PATH_MAX + NAME_MAX];
 
-    snprintf(path, sizeof path, "%s/%s", capture->folder, lane_files[lane]);
-    pcap_writer_open(&capture->writers[lane], path,
-                     lane == LANE_CAN ? DLT_CAN_SOCKETCAN : DLT_EN10MB);
-    return capture->writers[lane].error == 0;
+    snprintf(path, sizeof path, "%s/%s", capture->folder, lane_files[stream_number]);
+    pcap_writer_open(&capture->writers[stream_number], path,
+                     stream_number == LANE_CAN ? DLT_CAN_SOCKETCAN : DLT_EN10MB);
+    return capture->writers[stream_number].error == 0;
 }
 
 static void write_frames(struct capture *capture)
 {
     /* Bounded, so that a bus thread that outruns us cannot keep this thread from its other work. */
-    const size_t end = atomic_load(&capture->spool.pushed);
-    uint8_t frame[SPOOL_LARGEST_FRAME];
-    struct spooled head;
+    const size_t end = atomic_load(&capture->queue.pushed);
+    uint8_t frame[FRAME_QUEUE_LARGEST_FRAME];
+    struct queued_frame head;
 
-    while (atomic_load(&capture->spool.popped) != end && spool_pop(&capture->spool, &head, frame)) {
-        struct pcap_writer *writer = &capture->writers[head.lane];
+    while (atomic_load(&capture->queue.popped) != end &&
+           frame_queue_pop(&capture->queue, &head, frame)) {
+        struct pcap_writer *writer = &capture->writers[head.stream_number];
 
         if (!writer->dumper && writer->error == 0) {
-            open_lane(capture, head.lane);
+            open_lane(capture, head.stream_number);
         }
         pcap_writer_add(writer, stamp_of(capture, head.time_ns), frame, head.size);
         capture->frames++;
     }
 }
 
-static void keep_frame(struct capture *capture, const struct spooled *head, const uint8_t *frame)
+static void keep_frame(struct capture *capture, const struct queued_frame *head,
+                       const uint8_t *frame)
 {
-    struct engine *engine = capture->plug.engine;
+    struct engine *engine = capture->plugin.engine;
 
     /* Virtual time has one thread, and may bring any number of frames in one instant. */
-    if (engine->virtual_time && !spool_has_room(&capture->spool, head)) {
+    if (engine->virtual_time && !frame_queue_has_room(&capture->queue, head)) {
         write_frames(capture);
     }
-    spool_push(&capture->spool, head, frame);
-    if (spool_used(&capture->spool) > SPOOL_BYTES / 4) {
+    frame_queue_push(&capture->queue, head, frame);
+    if (frame_queue_used(&capture->queue) > FRAME_QUEUE_BYTES / 4) {
         engine_wake_service(engine);
     }
 }
 
 static void see_ethercat(void *owner, const struct passing_frame *frame)
 {
-    const struct spooled head = {frame->time_ns,
-                                 (uint32_t)min_size(frame->size, SPOOL_LARGEST_FRAME),
-                                 frame->end == EC_END_OUT ? LANE_OUT : LANE_IN};
+    const struct queued_frame head = {frame->time_ns,
+                                      (uint32_t)min_size(frame->size, FRAME_QUEUE_LARGEST_FRAME),
+                                      frame->end == EC_END_OUT ? LANE_OUT : LANE_IN};
 
     keep_frame(owner, &head, frame->bytes);
 }
@@ -115,13 +117,13 @@ static void see_can(void *owner, const struct co_frame *frame, bool incoming, in
 
     (void)incoming;
     pcap_pack_can(frame, bytes);
-    keep_frame(owner, &(struct spooled){now_ns, sizeof bytes, LANE_CAN}, bytes);
+    keep_frame(owner, &(struct queued_frame){now_ns, sizeof bytes, LANE_CAN}, bytes);
 }
 
 /* The events themselves come through the engine's queue. */
 static void see_event(void *owner, const struct device *device, const struct event *event)
 {
-    struct engine *engine = ((struct capture *)owner)->plug.engine;
+    struct engine *engine = ((struct capture *)owner)->plugin.engine;
 
     (void)device, (void)event;
     if (ring_room(&engine->events) < engine->events.capacity * 3 / 4) {
@@ -147,9 +149,9 @@ static void begin_log(struct capture *capture)
     }
 }
 
-static void write_event(struct plug *plug, const struct event *event)
+static void write_event(struct plugin *plugin, const struct event *event)
 {
-    struct capture *capture = (struct capture *)plug;
+    struct capture *capture = (struct capture *)plugin;
     char text[256];
 
     begin_log(capture);
@@ -163,7 +165,7 @@ static void mark_gap(struct capture *capture, const char *what, size_t dropped, 
 
     if (dropped > *told) {
         snprintf(text, sizeof text, "%zu %s are missing before this line", dropped - *told, what);
-        write_line(capture, engine_now(capture->plug.engine), "capture", text);
+        write_line(capture, engine_now(capture->plugin.engine), "capture", text);
         *told = dropped;
     }
 }
@@ -172,17 +174,17 @@ static void give_up(struct capture *capture, const char *name, int error)
 {
     if (!capture->failed) {
         capture->failed = true;
-        fail_on(capture, name, error, &capture->plug.engine->failure);
-        engine_stop(capture->plug.engine);
+        fail_on(capture, name, error, &capture->plugin.engine->failure);
+        engine_stop(capture->plugin.engine);
     }
 }
 
 static void flush_files(struct capture *capture)
 {
-    for (enum lane lane = 0; lane < LANE_COUNT; lane++) {
-        pcap_writer_flush(&capture->writers[lane]);
-        if (capture->writers[lane].error != 0) {
-            give_up(capture, lane_files[lane], capture->writers[lane].error);
+    for (enum lane stream_number = 0; stream_number < LANE_COUNT; stream_number++) {
+        pcap_writer_flush(&capture->writers[stream_number]);
+        if (capture->writers[stream_number].error != 0) {
+            give_up(capture, lane_files[stream_number], capture->writers[stream_number].error);
         }
     }
     if (fflush(capture->log) != 0 || ferror(capture->log)) {
@@ -190,38 +192,38 @@ static void flush_files(struct capture *capture)
     }
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct capture *capture = (struct capture *)plug;
+    struct capture *capture = (struct capture *)plugin;
 
     begin_log(capture);
     write_frames(capture);
-    mark_gap(capture, "frames", atomic_load(&capture->spool.dropped), &capture->drops_told);
-    mark_gap(capture, "events", atomic_load(&plug->engine->events.dropped),
+    mark_gap(capture, "frames", atomic_load(&capture->queue.dropped), &capture->drops_told);
+    mark_gap(capture, "events", atomic_load(&plugin->engine->events.dropped),
              &capture->event_drops_told);
     flush_files(capture);
 }
 
-static void describe(struct plug *plug, json_t *object)
+static void describe(struct plugin *plugin, json_t *object)
 {
-    struct capture *capture = (struct capture *)plug;
+    struct capture *capture = (struct capture *)plugin;
 
     json_object_set_new(object, "capture",
                         json_pack("{s:I,s:I}", "frames", (json_int_t)capture->frames, "dropped",
-                                  (json_int_t)atomic_load(&capture->spool.dropped)));
+                                  (json_int_t)atomic_load(&capture->queue.dropped)));
 }
 
-static void close_capture(struct plug *plug)
+static void close_capture(struct plugin *plugin)
 {
-    struct capture *capture = (struct capture *)plug;
+    struct capture *capture = (struct capture *)plugin;
 
     if (capture->drops_told > 0) {
         log_note("warning: the capture lacks %zu frames, which came faster than they could be "
                  "written; %s/" EVENT_LOG " says when",
                  capture->drops_told, capture->folder);
     }
-    for (enum lane lane = 0; lane < LANE_COUNT; lane++) {
-        pcap_writer_close(&capture->writers[lane]);
+    for (enum lane stream_number = 0; stream_number < LANE_COUNT; stream_number++) {
+        pcap_writer_close(&capture->writers[stream_number]);
     }
     if (capture->log) {
         fclose(capture->log);
@@ -255,24 +257,27 @@ static bool open_log(struct capture *capture, struct problem *problem)
            fail_on(capture, EVENT_LOG, errno, problem);
 }
 
-static bool open_bus(struct capture *capture, enum lane lane, size_t device_count,
+static bool open_bus(struct capture *capture, enum lane stream_number, size_t device_count,
                      struct problem *problem)
 {
-    return device_count == 0 || open_lane(capture, lane) ||
-           fail_on(capture, lane_files[lane], capture->writers[lane].error, problem);
+    return device_count == 0 || open_lane(capture, stream_number) ||
+           fail_on(capture, lane_files[stream_number], capture->writers[stream_number].error,
+                   problem);
 }
 
 bool capture_attach(struct engine *engine, const char *folder, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .tend = tend, .hear = write_event, .describe = describe, .close = close_capture};
+    static const struct plugin hooks = {.service_poll = service_poll,
+                                        .on_event = write_event,
+                                        .describe = describe,
+                                        .close = close_capture};
 
     if (!*folder || strlen(folder) >= PATH_MAX) {
         return fail_usage(problem, "--capture: the folder's name is %s",
                           *folder ? "too long" : "empty");
     }
 
-    struct capture *capture = engine_plug(engine, sizeof *capture, &hooks, problem);
+    struct capture *capture = engine_add_plugin(engine, sizeof *capture, &hooks, problem);
 
     if (!capture) {
         return false;
@@ -284,7 +289,7 @@ bool capture_attach(struct engine *engine, const char *folder, struct problem *p
         return false;
     }
     if (!engine->virtual_time) { /* or the bus thread would take the page faults */
-        explicit_bzero(capture->spool.bytes, sizeof capture->spool.bytes);
+        explicit_bzero(capture->queue.bytes, sizeof capture->queue.bytes);
     }
     capture->wall_offset_ns = clock_ns(CLOCK_REALTIME) - clock_ns(CLOCK_MONOTONIC);
     capture->observer = (struct observer){see_event, see_ethercat, see_can, capture, NULL};

@@ -6,31 +6,33 @@
 #include "sim/ring.h"
 
 /* Half a second of 62.5 us cycles with 100 bytes each way. */
-#define SPOOL_BYTES (2 << 20)
-#define SPOOL_LARGEST_FRAME (EC_MAX_FRAME + 1)
+#define FRAME_QUEUE_BYTES (2 << 20)
+#define FRAME_QUEUE_LARGEST_FRAME (EC_MAX_FRAME + 1)
 
-struct spooled {
+struct queued_frame {
     int64_t time_ns;
-    uint32_t size; /* at most SPOOL_LARGEST_FRAME */
-    uint32_t lane; /* the owner's own note */
+    uint32_t size;          /* at most FRAME_QUEUE_LARGEST_FRAME */
+    uint32_t stream_number; /* the owner's own note */
 };
 
 /* Starts zeroed. */
-struct spool {
+struct frame_queue {
     atomic_size_t pushed, popped; /* in bytes */
     atomic_size_t dropped;        /* in frames */
-    uint8_t bytes[SPOOL_BYTES];
+    uint8_t bytes[FRAME_QUEUE_BYTES];
 };
 
-static inline size_t spool_used(struct spool *spool)
+static inline size_t frame_queue_used(struct frame_queue *queue)
 {
-    return atomic_load(&spool->pushed) - atomic_load(&spool->popped);
+    return atomic_load(&queue->pushed) - atomic_load(&queue->popped);
 }
 
-static inline bool spool_has_room(struct spool *spool, const struct spooled *head)
+static inline bool frame_queue_has_room(struct frame_queue *queue, const struct queued_frame *head)
 {
-    return spool_used(spool) + sizeof *head + head->size <= SPOOL_BYTES;
+    return frame_queue_used(queue) + sizeof *head + head->size <= FRAME_QUEUE_BYTES;
 }
 
-void spool_push(struct spool *spool, const struct spooled *head, const uint8_t *frame);
-bool spool_pop(struct spool *spool, struct spooled *head, uint8_t frame[SPOOL_LARGEST_FRAME]);
+void frame_queue_push(struct frame_queue *queue, const struct queued_frame *head,
+                      const uint8_t *frame);
+bool frame_queue_pop(struct frame_queue *queue, struct queued_frame *head,
+                     uint8_t frame[FRAME_QUEUE_LARGEST_FRAME]);

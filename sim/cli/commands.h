@@ -14,12 +14,12 @@ extern const struct command command_run, command_demo, command_test, command_che
     command_sweep;
 
 /* One device without power, for the commands that only describe it. */
-struct specimen {
+struct single_device {
     struct plan plan;
     struct bench *bench;
     struct device *device;
 };
 
-bool specimen_create(struct specimen *specimen, const char *spec, char *const *words,
-                     size_t word_count, struct problem *problem);
-void specimen_destroy(struct specimen *specimen);
+bool single_device_create(struct single_device *single, const char *spec, char *const *words,
+                          size_t word_count, struct problem *problem);
+void single_device_destroy(struct single_device *single);

@@ -113,7 +113,7 @@ static int run(int count, char **words)
     const char *path = NULL;
     const char *step = NULL;
     struct problem problem;
-    bool sound = true;
+    bool ok = true;
 
     for (int i = 1; i < count; i++) {
         if (strcmp(words[i], option) == 0) {
@@ -121,11 +121,11 @@ static int run(int count, char **words)
         } else if (strncmp(words[i], "--control=", sizeof option) == 0) {
             path = words[i] + sizeof option;
         } else {
-            sound &= !step && strncmp(words[i], "--", 2) != 0;
+            ok &= !step && strncmp(words[i], "--", 2) != 0;
             step = words[i];
         }
     }
-    if (!sound || !path || !step || !step[strspn(step, " \t\r\n")]) {
+    if (!ok || !path || !step || !step[strspn(step, " \t\r\n")]) {
         fail_usage(&problem, "give --control PATH and one step in quotes; see 'encsim ctl --help'");
         return problem_report(&problem);
     }

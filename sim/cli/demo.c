@@ -7,7 +7,7 @@
 static int show(struct setup *setup)
 {
     struct problem problem;
-    struct engine *engine = engine_create(&setup->plan, PACE_SLEEPING, &problem);
+    struct engine *engine = engine_create(&setup->plan, ENGINE_SLEEPING, &problem);
 
     if (!engine) {
         return problem_report(&problem);
@@ -30,7 +30,7 @@ static int run(int count, char **words)
     struct options options;
     struct setup setup = {0};
     struct problem problem;
-    const bool sound = options_parse(&options, FOR_DEMO, count, words, &problem);
+    const bool ok = options_parse(&options, FOR_DEMO, count, words, &problem);
 
     if (options.files.count == 0 && !options.has_speed) {
         options.has_speed = true;
@@ -38,9 +38,9 @@ static int run(int count, char **words)
     }
     options.web = options.web ? options.web : "0";
 
-    int status = sound ? setup_load_live(&setup, &options, usual_bench) : problem_report(&problem);
+    int status = ok ? setup_load_live(&setup, &options, usual_bench) : problem_report(&problem);
 
-    status = sound && status == EXIT_DONE ? show(&setup) : status;
+    status = ok && status == EXIT_DONE ? show(&setup) : status;
     setup_release(&setup);
     options_release(&options);
     return status;

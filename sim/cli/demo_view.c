@@ -20,7 +20,7 @@ enum {
 
 struct row {
     const char *name, *bus;
-    struct reading reading;
+    struct master_reading reading;
     bool has_speed;
     double rpm;
     char note[32];
@@ -32,21 +32,21 @@ struct sample {
 };
 
 struct view {
-    struct plug plug;
-    struct masters masters;
+    struct plugin plugin;
+    struct builtin_master builtin;
     size_t row_count;
     struct sample latest; /* the bus thread's */
     struct ring samples;
     struct sample slots[16];
-    struct outlet output;
+    struct line_writer output;
     bool on_terminal;
     size_t lines_drawn;
 };
 
 /* The speed as a master works it out: from two positions, the shorter way round the range. */
-static void derive_speed(struct row *row, const struct reading *now, const struct od *od)
+static void derive_speed(struct row *row, const struct master_reading *now, const struct od *od)
 {
-    const struct reading *before = &row->reading;
+    const struct master_reading *before = &row->reading;
     const int64_t range = (int64_t)range_of((uint32_t)od_number(od, 0x6002, 0));
     const int64_t units_per_turn = od_number(od, 0x6001, 0);
     const int64_t change = (int64_t)now->position - before->position;
@@ -78,8 +78,8 @@ static void take_sample(struct view *view, int64_t now_ns)
 {
     view->latest.time_ns = now_ns;
     for (size_t i = 0; i < view->row_count; i++) {
-        const struct device *device = view->plug.engine->bench->devices[i];
-        const struct reading reading = masters_reading(&view->masters, device);
+        const struct device *device = view->plugin.engine->bench->devices[i];
+        const struct master_reading reading = builtin_master_reading(&view->builtin, device);
         struct row *row = &view->latest.rows[i];
 
         if (reading.time_ns != row->reading.time_ns) {
@@ -93,15 +93,15 @@ static void take_sample(struct view *view, int64_t now_ns)
     ring_push(&view->samples, &view->latest);
 }
 
-static int64_t work(struct plug *plug, int64_t now_ns)
+static int64_t work(struct plugin *plugin, int64_t now_ns)
 {
-    struct view *view = (struct view *)plug;
+    struct view *view = (struct view *)plugin;
 
     while (view->latest.time_ns + SAMPLE_PERIOD_NS <= now_ns) {
-        masters_advance(&view->masters, view->latest.time_ns + SAMPLE_PERIOD_NS);
+        builtin_master_advance(&view->builtin, view->latest.time_ns + SAMPLE_PERIOD_NS);
         take_sample(view, view->latest.time_ns + SAMPLE_PERIOD_NS);
     }
-    return min_i64(masters_advance(&view->masters, now_ns),
+    return min_i64(builtin_master_advance(&view->builtin, now_ns),
                    view->latest.time_ns + SAMPLE_PERIOD_NS);
 }
 
@@ -164,46 +164,47 @@ static void draw_table(struct view *view, const struct sample *sample)
     view->lines_drawn = count + FRAME_LINES - 1;
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct view *view = (struct view *)plug;
+    struct view *view = (struct view *)plugin;
     struct sample sample;
 
-    while (ring_pop(&view->samples, &sample) && outlet_has_room(&view->output)) {
+    while (ring_pop(&view->samples, &sample) && line_writer_has_room(&view->output)) {
         if (view->on_terminal) {
             draw_table(view, &sample);
         } else if (sample.time_ns / SAMPLE_PERIOD_NS % SAMPLES_PER_LINE == 0 ||
-                   sample.time_ns + SAMPLE_PERIOD_NS > plug->engine->end_ns) {
+                   sample.time_ns + SAMPLE_PERIOD_NS > plugin->engine->end_ns) {
             print_lines(view, &sample);
         }
     }
-    outlet_send(&view->output, 0);
+    line_writer_send(&view->output, 0);
     if (view->output.error != 0) { /* the reader of the pipe has had enough */
-        engine_stop(plug->engine);
+        engine_stop(plugin->engine);
     }
 }
 
-static void close_view(struct plug *plug)
+static void close_view(struct plugin *plugin)
 {
-    struct view *view = (struct view *)plug;
+    struct view *view = (struct view *)plugin;
 
     if (view->output.text) {
-        outlet_drain(&view->output);
+        line_writer_drain(&view->output);
     }
-    outlet_close(&view->output);
-    masters_detach(&view->masters);
-    free(plug);
+    line_writer_close(&view->output);
+    builtin_master_detach(&view->builtin);
+    free(plugin);
 }
 
 bool demo_view_attach(struct engine *engine, struct problem *problem)
 {
-    static const struct plug hooks = {.work = work, .tend = tend, .close = close_view};
+    static const struct plugin hooks = {
+        .work = work, .service_poll = service_poll, .close = close_view};
 
     if (engine->bench->device_count > MAX_SHOWN) {
         return fail_usage(problem, "the demo shows at most %d encoders", MAX_SHOWN);
     }
 
-    struct view *view = engine_plug(engine, sizeof *view, &hooks, problem);
+    struct view *view = engine_add_plugin(engine, sizeof *view, &hooks, problem);
 
     if (!view) {
         return false;
@@ -211,9 +212,9 @@ bool demo_view_attach(struct engine *engine, struct problem *problem)
     view->row_count = engine->bench->device_count;
     view->samples = RING_OVER(view->slots);
     view->on_terminal = isatty(STDOUT_FILENO);
-    if (outlet_open_stdout(&view->output) != 0) {
+    if (line_writer_open_stdout(&view->output) != 0) {
         return fail_bench(problem, "cannot write to standard output");
     }
-    return masters_attach(&view->masters, engine->bench, MASTER_CYCLE_NS) ||
+    return builtin_master_attach(&view->builtin, engine->bench, MASTER_CYCLE_NS) ||
            fail_bench(problem, "out of memory");
 }

@@ -63,7 +63,7 @@ static void print_objects(const struct od *od)
     for (const struct od_row *row = od->rows; row < od->rows + od->count; row++) {
         char initial[OD_MAX_VALUE_SIZE + 3];
 
-        format_default(od_holder(od, row), initial, sizeof initial);
+        format_default(od_resolve_link(od, row), initial, sizeof initial);
         printf("| %04Xh:%02X | %*s%-*s | %-5s | %-6s | %-10s |", row->index, row->subindex,
                row->subindex ? 2 : 0, "", row->subindex ? 38 : 40, row->name,
                od_type_name(row->type), access_name(row->access), initial);
@@ -78,8 +78,8 @@ static void print_fault_key(const struct fault_key *key)
     for (size_t i = 0; key->choices && key->choices[i]; i++) {
         printf("%s%s", i == 0 ? "; one of " : ", ", key->choices[i]);
     }
-    if (!key->preset || *key->preset) {
-        printf(" (%s)", key->preset ? key->preset : "needed");
+    if (!key->default_text || *key->default_text) {
+        printf(" (%s)", key->default_text ? key->default_text : "needed");
     }
     printf(". ");
 }
@@ -90,9 +90,9 @@ static void print_fault(const struct fault_kind *kind)
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         print_fault_key(&kind->keys[i]);
     }
-    printf("| %s |\n", kind->nature == FAULT_STRIKES ? kind->occasion
-                       : kind->nature == FAULT_LASTS ? "repeats"
-                                                     : "repeats; it takes no time");
+    printf("| %s |\n", kind->mode == FAULT_PER_EVENT    ? kind->event_name
+                       : kind->mode == FAULT_CONTINUOUS ? "repeats"
+                                                        : "repeats; it takes no time");
 }
 
 static void print_faults(const struct device_config *config)
@@ -111,26 +111,26 @@ static void print_faults(const struct device_config *config)
 
 static int describe(const char *spec)
 {
-    struct specimen specimen;
+    struct single_device single;
     struct problem problem;
 
-    if (!specimen_create(&specimen, spec, NULL, 0, &problem)) {
+    if (!single_device_create(&single, spec, NULL, 0, &problem)) {
         return problem_report(&problem);
     }
 
-    const struct model *model = specimen.device->config.model;
+    const struct model *model = single.device->config.model;
 
     printf("# %s\n\n%s, on %s.\n\n## Keys\n\n", model->name, model->summary, bus_name(model));
     device_keys_print(model, stdout);
     printf("\n## Physical values\n\n");
     physical_keys_print(model, stdout);
     printf("\n## Faults\n\nA key's default stands in brackets.\n\n");
-    print_faults(&specimen.device->config);
+    print_faults(&single.device->config);
     printf("\n## Objects\n\nSub-indexes are hexadecimal. `rw P` can be written in pre-operational "
            "only, `rw PO` in operational too.\nA value without a default is measured. No source "
            "gives a default that is marked as assumed.\n\n");
-    print_objects(&specimen.device->od);
-    specimen_destroy(&specimen);
+    print_objects(&single.device->od);
+    single_device_destroy(&single);
     return EXIT_DONE;
 }
 

@@ -79,43 +79,43 @@ static bool read_request(struct request *request, int count, char **words, struc
            fail_within(problem, "--duration %s", values[DURATION]);
 }
 
-static void check(struct chart *chart, const struct request *request)
+static void check(struct doctor_report *report, const struct request *request)
 {
-    struct host_survey host;
-    struct interface_survey nics[COUNT_OF(request->nics)];
-    struct interface_survey can;
+    struct host_info host;
+    struct interface_info nics[COUNT_OF(request->nics)];
+    struct interface_info can;
 
-    survey_host(&host);
+    host_info_read(&host);
     for (size_t i = 0; i < request->nic_count; i++) {
-        survey_interface(&nics[i], request->nics[i]);
+        interface_info_read(&nics[i], request->nics[i]);
     }
     if (request->can) {
-        survey_interface(&can, request->can);
+        interface_info_read(&can, request->can);
     }
-    judge_privileges(chart, &host, request->nic_count > 0 ? nics : NULL,
+    check_privileges(report, &host, request->nic_count > 0 ? nics : NULL,
                      request->can ? &can : NULL);
-    judge_cores(chart, &host);
+    check_cores(report, &host);
     for (size_t i = 0; i < request->nic_count; i++) {
-        judge_nic(chart, &nics[i]);
+        check_nic(report, &nics[i]);
     }
     if (request->can) {
-        judge_can(chart, &can);
+        check_can(report, &can);
     }
 }
 
 static bool measure(int64_t duration_ns, struct problem *problem)
 {
-    struct trial polling;
-    struct trial sleeping;
+    struct latency_test polling;
+    struct latency_test sleeping;
 
     fflush(stdout);
-    if (!trial_run(&polling, PACE_POLLING, duration_ns / 2, problem) ||
-        !trial_run(&sleeping, PACE_SLEEPING, duration_ns / 2, problem)) {
+    if (!latency_test_run(&polling, ENGINE_POLLING, duration_ns / 2, problem) ||
+        !latency_test_run(&sleeping, ENGINE_SLEEPING, duration_ns / 2, problem)) {
         return false;
     }
     printf("\n");
-    trial_print(stdout, "With", &polling);
-    trial_print(stdout, "Without", &sleeping);
+    latency_test_print(stdout, "With", &polling);
+    latency_test_print(stdout, "Without", &sleeping);
     printf("That is for one encoder, and leaves half of each cycle to the NIC, the wire and the "
            "master.\n");
     return true;
@@ -123,20 +123,20 @@ static bool measure(int64_t duration_ns, struct problem *problem)
 
 static int run(int count, char **words)
 {
-    struct chart chart = {.out = stdout};
+    struct doctor_report report = {.out = stdout};
     struct request request;
     struct problem problem;
 
     if (!read_request(&request, count, words, &problem)) {
         return problem_report(&problem);
     }
-    check(&chart, &request);
+    check(&report, &request);
     if (request.duration_ns > 0 && !measure(request.duration_ns, &problem)) {
         return problem_report(&problem);
     }
-    printf("\nFailures: %u. Warnings: %u.\n", chart.counts[GRADE_FAILURE],
-           chart.counts[GRADE_WARNING]);
-    return chart.counts[GRADE_FAILURE] > 0 ? EXIT_BENCH : EXIT_DONE;
+    printf("\nFailures: %u. Warnings: %u.\n", report.counts[GRADE_FAILURE],
+           report.counts[GRADE_WARNING]);
+    return report.counts[GRADE_FAILURE] > 0 ? EXIT_BENCH : EXIT_DONE;
 }
 
 const struct command command_doctor = {

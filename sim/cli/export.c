@@ -32,7 +32,7 @@ static bool export(const struct device *device, const char *format, struct probl
 
 static int run(int count, char **words)
 {
-    struct specimen specimen;
+    struct single_device single;
     struct problem problem;
 
     if (count != 3 || (strcmp(words[1], "esi") != 0 && strcmp(words[1], "eds") != 0 &&
@@ -40,13 +40,13 @@ static int run(int count, char **words)
         fail_usage(&problem, "write 'encsim export esi|eds|sii MODEL[,KEY=VALUE...]'");
         return problem_report(&problem);
     }
-    if (!specimen_create(&specimen, words[2], NULL, 0, &problem)) {
+    if (!single_device_create(&single, words[2], NULL, 0, &problem)) {
         return problem_report(&problem);
     }
 
-    const bool done = export(specimen.device, words[1], &problem);
+    const bool done = export(single.device, words[1], &problem);
 
-    specimen_destroy(&specimen);
+    single_device_destroy(&single);
     return done ? EXIT_DONE : problem_report(&problem);
 }
 

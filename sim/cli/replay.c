@@ -7,7 +7,7 @@
 #include "sim/text/run_files.h"
 #include "sim/text/suggest.h"
 
-static bool take_option(struct replay_order *order, const char *name, const char *value,
+static bool take_option(struct replay_options *order, const char *name, const char *value,
                         struct problem *problem)
 {
     const struct {
@@ -24,7 +24,7 @@ static bool take_option(struct replay_order *order, const char *name, const char
         } else if (!value) {
             return fail_usage(problem, "%s needs a value; see 'encsim replay --help'", name);
         } else if (!options[i].field) {
-            return replay_order_add_device(order, value, problem) ||
+            return replay_options_add_device(order, value, problem) ||
                    fail_within(problem, "%s %s", name, value);
         } else if (*options[i].field) {
             return fail_usage(problem, "%s is given twice", name);
@@ -36,7 +36,8 @@ static bool take_option(struct replay_order *order, const char *name, const char
     return fail_usage(problem, "unknown option '%s'; did you mean '%s'?", name, suggestion.nearest);
 }
 
-static bool read_order(struct replay_order *order, int count, char **words, struct problem *problem)
+static bool read_order(struct replay_options *order, int count, char **words,
+                       struct problem *problem)
 {
     for (int i = 1; i < count; i++) {
         char *value = words[i];
@@ -67,21 +68,21 @@ static bool read_order(struct replay_order *order, int count, char **words, stru
 }
 
 /* The replay itself refuses a trace in the place of the capture. */
-static bool check_trace(const struct replay_order *order, struct problem *problem)
+static bool check_trace(const struct replay_options *order, struct problem *problem)
 {
     return !order->trace || run_files_add_output("--trace", order->trace, FILE_WRITTEN, problem);
 }
 
 static int run(int count, char **words)
 {
-    struct replay_order order = {0};
+    struct replay_options order = {0};
     struct problem problem = {0};
     const enum exit_status status =
         read_order(&order, count, words, &problem) && check_trace(&order, &problem)
             ? replay_run(&order, stdout, &problem)
             : problem.status;
 
-    replay_order_release(&order);
+    replay_options_release(&order);
     if (status > EXIT_EXPECTATION) {
         fflush(stdout);
         problem_report(&problem);

@@ -50,7 +50,7 @@ static int serve(struct setup *setup)
     struct problem problem;
     struct engine *engine =
         check_ports(setup, &problem)
-            ? engine_create(&setup->plan, options->realtime ? PACE_POLLING : PACE_SLEEPING,
+            ? engine_create(&setup->plan, options->realtime ? ENGINE_POLLING : ENGINE_SLEEPING,
                             &problem)
             : NULL;
 
@@ -71,10 +71,10 @@ static int run(int count, char **words)
     struct options options;
     struct setup setup = {0};
     struct problem problem;
-    const bool sound = options_parse(&options, FOR_RUN, count, words, &problem);
-    int status = sound ? setup_load_live(&setup, &options, NULL) : problem_report(&problem);
+    const bool ok = options_parse(&options, FOR_RUN, count, words, &problem);
+    int status = ok ? setup_load_live(&setup, &options, NULL) : problem_report(&problem);
 
-    status = sound && status == EXIT_DONE ? serve(&setup) : status;
+    status = ok && status == EXIT_DONE ? serve(&setup) : status;
     setup_release(&setup);
     options_release(&options);
     return status;

@@ -17,24 +17,24 @@ static void print_signature(const struct signature *signature)
 static int run(int count, char **words)
 {
     struct signature signatures[MAX_SIGNATURES];
-    struct specimen specimen;
+    struct single_device single;
     struct problem problem;
 
     if (count < 2) {
         fail_usage(&problem, "write 'encsim signature DEVICE [OBJECT=VALUE...]'");
         return problem_report(&problem);
     }
-    if (!specimen_create(&specimen, words[1], words + 2, (size_t)count - 2, &problem)) {
+    if (!single_device_create(&single, words[1], words + 2, (size_t)count - 2, &problem)) {
         return problem_report(&problem);
     }
 
-    const struct model *model = specimen.device->config.model;
-    const size_t found = model->signatures ? model->signatures(specimen.device, signatures) : 0;
+    const struct model *model = single.device->config.model;
+    const size_t found = model->signatures ? model->signatures(single.device, signatures) : 0;
 
     for (size_t i = 0; i < found; i++) {
         print_signature(&signatures[i]);
     }
-    specimen_destroy(&specimen);
+    single_device_destroy(&single);
     if (found == 0) {
         fail_usage(&problem, "%s has no safety parameters; baumer-eam580rs-mt has", model->name);
         return problem_report(&problem);

@@ -1,24 +1,24 @@
 #include "sim/bench/device_keys.h"
 #include "sim/cli/commands.h"
 
-bool specimen_create(struct specimen *specimen, const char *spec, char *const *words,
-                     size_t word_count, struct problem *problem)
+bool single_device_create(struct single_device *single, const char *spec, char *const *words,
+                          size_t word_count, struct problem *problem)
 {
-    *specimen = (struct specimen){0};
-    if (plan_add_spec(&specimen->plan, spec, words, word_count, problem) &&
-        plan_complete(&specimen->plan, problem)) {
-        specimen->bench = bench_create(&specimen->plan, &(struct event_sink){0}, problem);
+    *single = (struct single_device){0};
+    if (plan_add_spec(&single->plan, spec, words, word_count, problem) &&
+        plan_complete(&single->plan, problem)) {
+        single->bench = bench_create(&single->plan, &(struct event_sink){0}, problem);
     }
-    if (!specimen->bench) {
-        plan_free(&specimen->plan);
+    if (!single->bench) {
+        plan_free(&single->plan);
         return false;
     }
-    specimen->device = specimen->bench->devices[0];
+    single->device = single->bench->devices[0];
     return true;
 }
 
-void specimen_destroy(struct specimen *specimen)
+void single_device_destroy(struct single_device *single)
 {
-    bench_destroy(specimen->bench);
-    plan_free(&specimen->plan);
+    bench_destroy(single->bench);
+    plan_free(&single->plan);
 }

@@ -14,13 +14,13 @@
 
 struct sweep {
     struct options options;
-    struct venue venue;
-    struct campaign campaign;
+    struct test_environment environment;
+    struct sweep_run sweep_run;
     struct variation variation;
-    struct hunt hunt;
+    struct random_sweep search;
 };
 
-static bool check_file(const struct words *files, struct problem *problem)
+static bool check_file(const struct word_list *files, struct problem *problem)
 {
     struct stat status;
 
@@ -63,10 +63,11 @@ static bool read_numbers(struct sweep *sweep, struct problem *problem)
     const struct {
         const char *name, *text;
         int64_t usual, min, max, *value;
-    } numbers[] = {{"--points", given->points, 2, 2, 10000, &sweep->variation.points},
-                   {"--repeat", given->repeat, 1, 1, 1000, &sweep->campaign.repeats},
-                   {"--random", given->random, 0, 1, INT32_MAX, &sweep->hunt.sequences},
-                   {"--faults", given->faults, 5, 1, MAX_BLOWS, &sweep->hunt.arsenal.most_faults}};
+    } numbers[] = {
+        {"--points", given->points, 2, 2, 10000, &sweep->variation.points},
+        {"--repeat", given->repeat, 1, 1, 1000, &sweep->sweep_run.repeats},
+        {"--random", given->random, 0, 1, INT32_MAX, &sweep->search.sequences},
+        {"--faults", given->faults, 5, 1, MAX_SEQUENCE_FAULTS, &sweep->search.pool.most_faults}};
 
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         *numbers[i].value = numbers[i].usual;
@@ -78,18 +79,18 @@ static bool read_numbers(struct sweep *sweep, struct problem *problem)
     return true;
 }
 
-static bool read_times(struct hunt *hunt, const struct sweep_options *given,
+static bool read_times(struct random_sweep *search, const struct sweep_options *given,
                        struct problem *problem)
 {
     int64_t longest_ns = NS_PER_S;
 
-    if (given->settle && !parse_time(given->settle, NS_PER_HOUR, &hunt->settle_ns, problem)) {
+    if (given->settle && !parse_time(given->settle, NS_PER_HOUR, &search->settle_ns, problem)) {
         return fail_within(problem, "--settle");
     }
     if (given->longest && !parse_time(given->longest, NS_PER_HOUR, &longest_ns, problem)) {
         return fail_within(problem, "--longest");
     }
-    hunt->arsenal.longest_ms = longest_ns / NS_PER_MS;
+    search->pool.longest_ms = longest_ns / NS_PER_MS;
     return longest_ns >= NS_PER_MS || fail_usage(problem, "--longest: give 1 ms or more");
 }
 
@@ -115,43 +116,43 @@ static int check_scenario(struct sweep *sweep)
 
 static bool check_outputs(const struct options *options, struct problem *problem)
 {
-    const bool sound =
+    const bool ok =
         outputs_check(options, problem) &&
         (options->sweep.vary ? outputs_check_numbered_captures(options->capture, problem)
                              : outputs_check_capture(options->capture, problem));
 
     run_files_end();
-    return sound;
+    return ok;
 }
 
 static int carry_out(struct sweep *sweep)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
     struct options *options = &sweep->options;
-    struct campaign *campaign = &sweep->campaign;
+    struct sweep_run *sweep_run = &sweep->sweep_run;
     struct problem problem;
 
-    campaign->options = options;
-    campaign->venue = &sweep->venue;
-    campaign->path = options->files.list[0];
-    campaign_begin(campaign);
+    sweep_run->options = options;
+    sweep_run->environment = &sweep->environment;
+    sweep_run->path = options->files.list[0];
+    sweep_run_begin(sweep_run);
 
-    int status = options->sweep.vary ? vary_run(&sweep->variation, campaign)
-                                     : hunt_run(&sweep->hunt, campaign);
+    int status = options->sweep.vary ? vary_run(&sweep->variation, sweep_run)
+                                     : random_sweep_run(&sweep->search, sweep_run);
 
-    json_object_update_new(campaign->report,
-                           json_pack("{sI sI so}", "runs", (json_int_t)campaign->runs,
-                                     "spoilt_runs", (json_int_t)campaign->spoilt_runs, "wall_s",
+    json_object_update_new(sweep_run->report,
+                           json_pack("{sI sI so}", "runs", (json_int_t)sweep_run->runs,
+                                     "spoilt_runs", (json_int_t)sweep_run->spoilt_runs, "wall_s",
                                      json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns)));
-    if (campaign->spoilt_runs > 0) {
-        printf("The host spoilt %zu of %zu runs, which do not count.\n", campaign->spoilt_runs,
-               campaign->runs);
+    if (sweep_run->spoilt_runs > 0) {
+        printf("The host spoilt %zu of %zu runs, which do not count.\n", sweep_run->spoilt_runs,
+               sweep_run->runs);
     }
     fflush(stdout);
-    if (options->json && !report_write_json(campaign->report, options->json, &problem)) {
+    if (options->json && !report_write_json(sweep_run->report, options->json, &problem)) {
         status = problem_report(&problem);
     }
-    json_decref(campaign->report);
+    json_decref(sweep_run->report);
     return status;
 }
 
@@ -164,23 +165,23 @@ static int run(int count, char **words)
     int status = options_parse(options, FOR_SWEEP, count, words, &problem) &&
                          check_file(&options->files, &problem) &&
                          check_mode(&options->sweep, &problem) && read_numbers(&sweep, &problem) &&
-                         read_times(&sweep.hunt, &options->sweep, &problem)
+                         read_times(&sweep.search, &options->sweep, &problem)
                      ? check_scenario(&sweep)
                      : problem_report(&problem);
 
     if (status == EXIT_DONE) {
-        test_options = shell_test_options(count, words, options->files.list[0]);
-        sweep.hunt.test_options = test_options;
-        status = (options->sweep.vary || hunt_prepare(&sweep.hunt, options, &problem)) &&
+        test_options = rerun_options(count, words, options->files.list[0]);
+        sweep.search.test_options = test_options;
+        status = (options->sweep.vary || random_sweep_prepare(&sweep.search, options, &problem)) &&
                          check_outputs(options, &problem) &&
-                         venue_open(&sweep.venue, options, &problem) &&
+                         test_environment_open(&sweep.environment, options, &problem) &&
                          (!options->json || report_prepare(options->json, &problem))
                      ? carry_out(&sweep)
                      : problem_report(&problem);
     }
     free(test_options);
-    hunt_release(&sweep.hunt);
-    venue_close(&sweep.venue);
+    random_sweep_release(&sweep.search);
+    test_environment_close(&sweep.environment);
     options_release(options);
     return status;
 }

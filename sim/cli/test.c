@@ -13,7 +13,7 @@
 #include "sim/text/path.h"
 #include "sim/text/run_files.h"
 
-struct tally {
+struct differences {
     json_t *results;
     json_int_t counts[VERDICT_ERROR + 1], retries;
     enum exit_status error_status;
@@ -53,8 +53,8 @@ static void name_capture(const char *root, const struct suite *suite, size_t num
              root, label, alike);
 }
 
-static void run_shard(struct tally *tally, const struct suite *suite, const struct options *options,
-                      const struct venue *venue)
+static void run_shard(struct differences *differences, const struct suite *suite,
+                      const struct options *options, const struct test_environment *environment)
 {
     const size_t step = (size_t)options->shard_count;
     const size_t count = (suite->count + step - (size_t)options->shard) / step;
@@ -62,25 +62,27 @@ static void run_shard(struct tally *tally, const struct suite *suite, const stru
 
     for (size_t number = (size_t)options->shard - 1; number < suite->count; number += step) {
         const size_t i = number / step;
-        struct trial trial = {.options = options, .venue = venue, .path = suite->paths[number]};
+        struct test_case test = {
+            .options = options, .environment = environment, .path = suite->paths[number]};
 
         if (options->capture) {
             name_capture(options->capture, suite, number, capture, sizeof capture);
-            trial.capture = capture;
+            test.capture = capture;
         }
-        if (tally->ended) {
-            trial_leave_out(&trial, "the run ended before it");
+        if (differences->ended) {
+            test_case_skip(&test, "the run ended before it");
         } else {
-            terminal_print_progress(i + 1, count, trial.path);
-            trial_hold_with_retries(&trial, options->retries);
-            terminal_print_result(i + 1, count, trial.result);
+            terminal_print_progress(i + 1, count, test.path);
+            test_case_run_with_retries(&test, options->retries);
+            terminal_print_result(i + 1, count, test.result);
         }
-        tally->ended |= trial.ends_run;
-        tally->counts[trial.verdict]++;
-        tally->retries +=
-            (json_int_t)json_array_size(json_object_get(trial.result, "retried_after"));
-        tally->error_status = trial.verdict == VERDICT_ERROR ? trial.status : tally->error_status;
-        json_array_append_new(tally->results, trial.result);
+        differences->ended |= test.ends_run;
+        differences->counts[test.verdict]++;
+        differences->retries +=
+            (json_int_t)json_array_size(json_object_get(test.result, "retried_after"));
+        differences->error_status =
+            test.verdict == VERDICT_ERROR ? test.status : differences->error_status;
+        json_array_append_new(differences->results, test.result);
     }
 }
 
@@ -97,45 +99,46 @@ static bool write_reports(json_t *run, const struct options *options, struct pro
 }
 
 /* A failure is a verdict even where other scenarios could not be judged. */
-static int exit_status_of(const struct tally *tally, const struct options *options)
+static int exit_status_of(const struct differences *differences, const struct options *options)
 {
-    const json_int_t *counts = tally->counts;
+    const json_int_t *counts = differences->counts;
     struct problem problem;
 
     if (counts[VERDICT_FAILED] > 0) {
         return EXIT_EXPECTATION;
     }
-    if (counts[VERDICT_ERROR] > 0 || tally->ended) {
-        return counts[VERDICT_ERROR] > 0 ? (int)tally->error_status : EXIT_BENCH;
+    if (counts[VERDICT_ERROR] > 0 || differences->ended) {
+        return counts[VERDICT_ERROR] > 0 ? (int)differences->error_status : EXIT_BENCH;
     }
     if (counts[VERDICT_PASSED] == 0 && options->shard_count == 1) {
         fail_usage(&problem, "no scenario could run: %s",
-                   json_text_at(json_array_get(tally->results, 0), "reason"));
+                   json_text_at(json_array_get(differences->results, 0), "reason"));
         return problem_report(&problem);
     }
     return EXIT_DONE;
 }
 
 static int run_suite(const struct suite *suite, const struct options *options,
-                     const struct venue *venue)
+                     const struct test_environment *environment)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
-    struct tally tally = {.results = json_array()};
+    struct differences differences = {.results = json_array()};
     struct problem problem;
 
-    run_shard(&tally, suite, options, venue);
+    run_shard(&differences, suite, options, environment);
 
-    const json_int_t *counts = tally.counts;
-    json_t *run = json_pack(
-        "{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
-        "passed", counts[VERDICT_PASSED], "failed", counts[VERDICT_FAILED], "skipped",
-        counts[VERDICT_SKIPPED], "errors", counts[VERDICT_ERROR], "retries", tally.retries,
-        "wall_s", json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios", tally.results);
+    const json_int_t *counts = differences.counts;
+    json_t *run = json_pack("{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual",
+                            options->virtual_time, "passed", counts[VERDICT_PASSED], "failed",
+                            counts[VERDICT_FAILED], "skipped", counts[VERDICT_SKIPPED], "errors",
+                            counts[VERDICT_ERROR], "retries", differences.retries, "wall_s",
+                            json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios",
+                            differences.results);
 
     terminal_print_summary(run);
     fflush(stdout);
 
-    const int status = write_reports(run, options, &problem) ? exit_status_of(&tally, options)
+    const int status = write_reports(run, options, &problem) ? exit_status_of(&differences, options)
                                                              : problem_report(&problem);
 
     json_decref(run);
@@ -145,15 +148,15 @@ static int run_suite(const struct suite *suite, const struct options *options,
 static bool check_outputs(const struct suite *suite, const struct options *options,
                           struct problem *problem)
 {
-    bool sound = outputs_check(options, problem);
+    bool ok = outputs_check(options, problem);
     char capture[4096];
 
-    for (size_t i = 0; options->capture && i < suite->count && sound; i++) {
+    for (size_t i = 0; options->capture && i < suite->count && ok; i++) {
         name_capture(options->capture, suite, i, capture, sizeof capture);
-        sound = outputs_check_capture(capture, problem);
+        ok = outputs_check_capture(capture, problem);
     }
     run_files_end();
-    return sound;
+    return ok;
 }
 
 static bool prepare(const struct suite *suite, const struct options *options,
@@ -182,7 +185,7 @@ static int run(int count, char **words)
 {
     struct options options;
     struct suite suite = {0};
-    struct venue venue = {0};
+    struct test_environment environment = {0};
     struct problem problem;
     const bool found = options_parse(&options, FOR_TEST, count, words, &problem) &&
                        suite_find(&suite, &options.files, &problem);
@@ -190,12 +193,12 @@ static int run(int count, char **words)
 
     if (found && status == EXIT_DONE) {
         status = check_outputs(&suite, &options, &problem) &&
-                         venue_open(&venue, &options, &problem) &&
+                         test_environment_open(&environment, &options, &problem) &&
                          prepare(&suite, &options, &problem)
-                     ? run_suite(&suite, &options, &venue)
+                     ? run_suite(&suite, &options, &environment)
                      : problem_report(&problem);
     }
-    venue_close(&venue);
+    test_environment_close(&environment);
     suite_release(&suite);
     options_release(&options);
     return status;

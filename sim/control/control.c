@@ -17,7 +17,7 @@ struct control;
 
 /* A client's steps run one after the other, and the next waits until the reply has been sent. So a
  * client that does not read holds up only itself. */
-struct client {
+struct control_client {
     struct control *control;
     ev_io watcher;
     bool busy, at_end, skipping;
@@ -29,20 +29,20 @@ struct client {
 };
 
 struct control {
-    struct plug plug;
+    struct plugin plugin;
     struct dispatcher *dispatcher;
     const char *path;
     struct stat made;
     ev_io listener;
-    struct client *clients[MAX_CLIENTS];
+    struct control_client *clients[MAX_CLIENTS];
 };
 
 static struct ev_loop *loop_of(const struct control *control)
 {
-    return control->plug.engine->service_loop;
+    return control->plugin.engine->service_loop;
 }
 
-static void drop(struct client *client)
+static void drop(struct control_client *client)
 {
     struct control *control = client->control;
 
@@ -56,7 +56,7 @@ static void drop(struct client *client)
     free(client);
 }
 
-static void await(struct client *client, int events)
+static void await(struct control_client *client, int events)
 {
     ev_io_stop(loop_of(client->control), &client->watcher);
     ev_io_set(&client->watcher, client->watcher.fd, events);
@@ -67,7 +67,7 @@ static void await(struct client *client, int events)
 
 static void take_reply(void *context, json_t *reply)
 {
-    struct client *client = context;
+    struct control_client *client = context;
 
     client->busy = false;
     client->reply = json_dumps(reply, JSON_AS_LINE);
@@ -80,7 +80,7 @@ static void take_reply(void *context, json_t *reply)
 }
 
 /* Returns whether it is done with. A client that has gone still gets its remaining steps done. */
-static bool send_reply(struct client *client)
+static bool send_reply(struct control_client *client)
 {
     const ssize_t sent = send(client->watcher.fd, client->reply + client->reply_sent,
                               client->reply_size - client->reply_sent, MSG_NOSIGNAL);
@@ -94,7 +94,7 @@ static bool send_reply(struct client *client)
     return true;
 }
 
-static void refuse_long_line(struct client *client)
+static void refuse_long_line(struct control_client *client)
 {
     json_t *reply =
         dispatcher_refusal(EXIT_USAGE, json_printf("a step has at most %d bytes", LONGEST_STEP));
@@ -104,7 +104,7 @@ static void refuse_long_line(struct client *client)
 }
 
 /* Returns whether there was a line. */
-static bool take_line(struct client *client)
+static bool take_line(struct control_client *client)
 {
     const char *end = memchr(client->input, '\n', client->size);
     const size_t length = end ? (size_t)(end - client->input) + 1 : client->size;
@@ -121,7 +121,7 @@ static bool take_line(struct client *client)
         refuse_long_line(client);
     } else if (!client->skipping && blanks < length) {
         client->busy = true;
-        client->busy_since_ns = engine_now(client->control->plug.engine);
+        client->busy_since_ns = engine_now(client->control->plugin.engine);
         dispatcher_submit(client->control->dispatcher, client->input + blanks, length - blanks,
                           FROM_CONTROL, take_reply, client);
     }
@@ -133,7 +133,7 @@ static bool take_line(struct client *client)
 
 static void on_client(struct ev_loop *loop, ev_io *watcher, int events)
 {
-    struct client *client = watcher->data;
+    struct control_client *client = watcher->data;
 
     (void)loop;
     if (events & EV_READ) {
@@ -169,7 +169,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
         place++;
     }
 
-    struct client *client = place < MAX_CLIENTS ? calloc(1, sizeof *client) : NULL;
+    struct control_client *client = place < MAX_CLIENTS ? calloc(1, sizeof *client) : NULL;
 
     if (!client) {
         send(fd, full, sizeof full - 1, MSG_NOSIGNAL);
@@ -184,24 +184,25 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 }
 
 /* A step may wait for ever, but not for a client that has gone. */
-static void drop_vanished(struct plug *plug)
+static void drop_vanished(struct plugin *plugin)
 {
-    struct control *control = (struct control *)plug;
+    struct control *control = (struct control *)plugin;
 
     ev_io_start(loop_of(control), &control->listener);
     for (size_t i = 0; i < MAX_CLIENTS; i++) {
-        struct client *client = control->clients[i];
+        struct control_client *client = control->clients[i];
 
-        if (client && client->busy && engine_now(plug->engine) - client->busy_since_ns > NS_PER_S &&
+        if (client && client->busy &&
+            engine_now(plugin->engine) - client->busy_since_ns > NS_PER_S &&
             poll(&(struct pollfd){.fd = client->watcher.fd}, 1, 0) > 0) {
             drop(client);
         }
     }
 }
 
-static void close_control(struct plug *plug)
+static void close_control(struct plugin *plugin)
 {
-    struct control *control = (struct control *)plug;
+    struct control *control = (struct control *)plugin;
     struct stat present;
 
     for (size_t i = 0; i < MAX_CLIENTS; i++) {
@@ -276,10 +277,10 @@ static int listen_at(const char *path, struct problem *problem)
 bool control_attach(struct engine *engine, struct dispatcher *dispatcher, const char *path,
                     struct problem *problem)
 {
-    static const struct plug hooks = {.tend = drop_vanished, .close = close_control};
+    static const struct plugin hooks = {.service_poll = drop_vanished, .close = close_control};
     const int fd = listen_at(path, problem);
     struct control *control =
-        fd >= 0 ? engine_plug(engine, sizeof *control, &hooks, problem) : NULL;
+        fd >= 0 ? engine_add_plugin(engine, sizeof *control, &hooks, problem) : NULL;
 
     if (!control) {
         return fail_within(problem, "--control %s", path);

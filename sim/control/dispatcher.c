@@ -25,8 +25,8 @@ struct request {
     struct source source;
     struct steps steps;
     struct status_request *status;
-    struct sequence sequence;
-    struct outcome outcome; /* the latest */
+    struct step_sequence sequence;
+    struct step_outcome outcome; /* the latest */
 };
 
 /* A shaft reads its trace until it is given another. */
@@ -37,10 +37,10 @@ struct playing {
 };
 
 struct dispatcher {
-    struct plug plug;
+    struct plugin plugin;
     struct plan *plan;
-    struct director *director;
-    struct set_points *set_points;
+    struct step_executor *executor;
+    struct set_point_sockets *set_points;
     struct request *requests;
     size_t request_count, requests_so_far;
     struct playing playing[];
@@ -92,7 +92,7 @@ static void reply_with_status(void *owner, json_t *status)
     conclude(owner, status ? status : too_busy());
 }
 
-static void keep_outcome(void *owner, const struct outcome *outcome)
+static void keep_outcome(void *owner, const struct step_outcome *outcome)
 {
     ((struct request *)owner)->outcome = *outcome;
 }
@@ -102,14 +102,14 @@ static void hand_back(void *owner, int64_t now_ns)
     struct request *request = owner;
 
     request->outcome.time_ns = now_ns;
-    job_complete(request->dispatcher->plug.engine, &request->job);
+    job_complete(request->dispatcher->plugin.engine, &request->job);
 }
 
 static bool start(struct job *job, int64_t now_ns)
 {
     struct request *request = (struct request *)job;
 
-    sequence_start(&request->sequence, request->dispatcher->director, now_ns);
+    sequence_start(&request->sequence, request->dispatcher->executor, now_ns);
     return false;
 }
 
@@ -129,7 +129,7 @@ static void keep_trace(struct request *request)
 static void reply_with_outcome(struct job *job)
 {
     struct request *request = (struct request *)job;
-    const struct outcome *outcome = &request->outcome;
+    const struct step_outcome *outcome = &request->outcome;
     json_t *reply = json_pack("{sb so}", "ok", true, "time_s", json_seconds(outcome->time_ns));
 
     if (outcome->step) {
@@ -176,9 +176,9 @@ static void note_cancelled(struct job *job)
     }
 }
 
-static json_t *refusal_for(const struct mistakes *mistakes, const struct problem *problem)
+static json_t *refusal_for(const struct file_errors *errors, const struct problem *problem)
 {
-    problem = mistakes->count > 0 ? &mistakes->list[0].problem : problem;
+    problem = errors->count > 0 ? &errors->list[0].problem : problem;
     return dispatcher_refusal(problem->status, json_text(problem->text));
 }
 
@@ -186,31 +186,31 @@ static json_t *refusal_for(const struct mistakes *mistakes, const struct problem
 static json_t *read_request(struct request *request, const char *text, enum step_origin origin)
 {
     struct dispatcher *dispatcher = request->dispatcher;
-    struct mistakes mistakes = {0};
+    struct file_errors errors = {0};
     struct problem problem;
     long line = 0;
 
-    request->source = (struct source){.problem = &problem, .mistakes = &mistakes};
+    request->source = (struct source){.problem = &problem, .errors = &errors};
 
     yaml_node_t *root = source_parse(&request->source, text);
-    const bool sound =
+    const bool ok =
         root &&
         (root->type != YAML_SEQUENCE_NODE ||
          fail_usage(&problem, "send one step at a time, or put the list into a repeat")) &&
         steps_read(&request->steps, &request->source, root, dispatcher->plan, origin, NULL) &&
-        set_points_open(dispatcher->set_points, &request->steps, &line, &problem);
-    json_t *reply = sound ? NULL : refusal_for(&mistakes, &problem);
+        set_point_sockets_open(dispatcher->set_points, &request->steps, &line, &problem);
+    json_t *reply = ok ? NULL : refusal_for(&errors, &problem);
 
-    mistakes_release(&mistakes);
+    file_errors_release(&errors);
     request->source.problem = NULL;
-    request->source.mistakes = NULL;
+    request->source.errors = NULL;
     return reply;
 }
 
 static bool set_off(struct request *request)
 {
     struct dispatcher *dispatcher = request->dispatcher;
-    struct engine *engine = dispatcher->plug.engine;
+    struct engine *engine = dispatcher->plugin.engine;
 
     if (dispatcher->request_count > MAX_REQUESTS) {
         return false;
@@ -220,11 +220,11 @@ static bool set_off(struct request *request)
         return request->status != NULL;
     }
     request->job = (struct job){start, reply_with_outcome};
-    request->sequence = (struct sequence){.steps = &request->steps,
-                                          .patience_ns = TIME_NEVER,
-                                          .report = keep_outcome,
-                                          .finish = hand_back,
-                                          .owner = request};
+    request->sequence = (struct step_sequence){.steps = &request->steps,
+                                               .timeout_ns = TIME_NEVER,
+                                               .report = keep_outcome,
+                                               .finish = hand_back,
+                                               .owner = request};
     request->jobs = job_submit(engine, &request->job);
     return request->jobs > 0;
 }
@@ -270,14 +270,14 @@ void dispatcher_forget(struct dispatcher *dispatcher, void *context)
             request->reply = NULL;
             request->cancellation = (struct job){cancel, note_cancelled};
             request->jobs +=
-                request->jobs > 0 && job_submit(dispatcher->plug.engine, &request->cancellation);
+                request->jobs > 0 && job_submit(dispatcher->plugin.engine, &request->cancellation);
         }
     }
 }
 
-static void feed_traces(struct plug *plug)
+static void feed_traces(struct plugin *plugin)
 {
-    struct dispatcher *dispatcher = (struct dispatcher *)plug;
+    struct dispatcher *dispatcher = (struct dispatcher *)plugin;
 
     for (size_t i = 0; i < dispatcher->plan->shaft_count; i++) {
         struct playing *playing = &dispatcher->playing[i];
@@ -290,9 +290,9 @@ static void feed_traces(struct plug *plug)
     }
 }
 
-static void close_dispatcher(struct plug *plug)
+static void close_dispatcher(struct plugin *plugin)
 {
-    struct dispatcher *dispatcher = (struct dispatcher *)plug;
+    struct dispatcher *dispatcher = (struct dispatcher *)plugin;
 
     for (struct request *request = dispatcher->requests, *next = NULL; request; request = next) {
         next = request->next;
@@ -307,26 +307,27 @@ static void close_dispatcher(struct plug *plug)
 struct dispatcher *dispatcher_attach(struct engine *engine, struct plan *plan,
                                      struct problem *problem)
 {
-    static const struct plug hooks = {.tend = feed_traces, .close = close_dispatcher};
-    struct director *director = director_in(engine);
+    static const struct plugin hooks = {.service_poll = feed_traces, .close = close_dispatcher};
+    struct step_executor *executor = step_executor_in(engine);
 
-    if (!director || !bench_integrate_all(engine->bench)) {
+    if (!executor || !bench_integrate_all(engine->bench)) {
         fail_bench(problem, "out of memory");
         return NULL;
     }
 
-    struct set_points *set_points = set_points_of(engine, problem);
+    struct set_point_sockets *set_points = set_point_sockets_of(engine, problem);
     struct dispatcher *dispatcher =
         set_points
-            ? engine_plug(engine, sizeof *dispatcher + plan->shaft_count * sizeof(struct playing),
-                          &hooks, problem)
+            ? engine_add_plugin(engine,
+                                sizeof *dispatcher + plan->shaft_count * sizeof(struct playing),
+                                &hooks, problem)
             : NULL;
 
     if (dispatcher) {
         dispatcher->plan = plan;
-        dispatcher->director = director;
+        dispatcher->executor = executor;
         dispatcher->set_points = set_points;
-        watcher_observe(&director->watcher);
+        watcher_observe(&executor->watcher);
     }
     return dispatcher;
 }

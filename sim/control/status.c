@@ -31,7 +31,7 @@ struct fault_copy {
     const char *kind;
     bool in_force;
     int64_t since_ns;
-    uint64_t strikes;
+    uint64_t hits;
 };
 
 struct status_request {
@@ -85,12 +85,12 @@ static void copy_faults(struct status_request *request, const struct injector *i
     request->fault_count = 0;
     for (size_t i = 0; i < injector->used && request->fault_count < FAULTS_SHOWN; i++) {
         const struct injection *injection = &injector->injections[i];
-        const struct fault_order *order = &injection->order;
+        const struct fault_request *order = &injection->order;
 
         if (order->kind && order->device - request->first_device < request->device_count) {
             request->faults[request->fault_count++] =
                 (struct fault_copy){order->device, order->kind->name, injection->in_force,
-                                    injection->fault.since_ns, injection->fault.strikes};
+                                    injection->fault.since_ns, injection->fault.hits};
         }
     }
 }
@@ -173,7 +173,7 @@ static json_t *faults_of(const struct status_request *request, size_t device, bo
             json_array_append_new(faults, in_force
                                               ? json_pack("{ss so sI}", "kind", fault->kind,
                                                           "since_s", json_seconds(fault->since_ns),
-                                                          "strikes", (json_int_t)fault->strikes)
+                                                          "strikes", (json_int_t)fault->hits)
                                               : json_pack("{ss}", "kind", fault->kind));
         }
     }

@@ -12,23 +12,23 @@ __attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const ch
     fputc('\n', out);
 }
 
-void chart_note(struct chart *chart, enum grade grade, const char *format, ...)
+void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...)
 {
     static const char *const labels[] = {"ok", "warning", "FAILURE"};
     va_list arguments;
 
-    chart->counts[grade]++;
+    report->counts[grade]++;
     va_start(arguments, format);
-    print_line(chart->out, labels[grade], format, arguments);
+    print_line(report->out, labels[grade], format, arguments);
     va_end(arguments);
 }
 
-void chart_mend(struct chart *chart, const char *format, ...)
+void doctor_report_add_fix(struct doctor_report *report, const char *format, ...)
 {
     va_list arguments;
 
     va_start(arguments, format);
-    print_line(chart->out, "           $ ", format, arguments);
+    print_line(report->out, "           $ ", format, arguments);
     va_end(arguments);
 }
 

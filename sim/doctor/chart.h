@@ -12,13 +12,14 @@ enum grade {
     GRADES
 };
 
-struct chart {
+struct doctor_report {
     FILE *out;
     unsigned counts[GRADES];
 };
 
-PRINTF_LIKE(3) void chart_note(struct chart *chart, enum grade grade, const char *format, ...);
-PRINTF_LIKE(2) void chart_mend(struct chart *chart, const char *format, ...);
+PRINTF_LIKE(3)
+void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...);
+PRINTF_LIKE(2) void doctor_report_add_fix(struct doctor_report *report, const char *format, ...);
 
 /* A text as one word for the shell. */
 struct shell_word {

@@ -5,9 +5,9 @@
 #include "sim/doctor/survey.h"
 
 /* `nic` and `can` are NULL unless the user has named one. */
-void judge_privileges(struct chart *chart, const struct host_survey *host,
-                      const struct interface_survey *nic, const struct interface_survey *can);
-void judge_cores(struct chart *chart, const struct host_survey *host);
+void check_privileges(struct doctor_report *report, const struct host_info *host,
+                      const struct interface_info *nic, const struct interface_info *can);
+void check_cores(struct doctor_report *report, const struct host_info *host);
 
-void judge_nic(struct chart *chart, const struct interface_survey *nic);
-void judge_can(struct chart *chart, const struct interface_survey *can);
+void check_nic(struct doctor_report *report, const struct interface_info *nic);
+void check_can(struct doctor_report *report, const struct interface_info *can);

@@ -25,7 +25,7 @@ static bool may_open_nic(void)
 
 static void *try_priority(void *result)
 {
-    const struct sched_param parameters = {.sched_priority = CLAIM_FIFO_PRIORITY};
+    const struct sched_param parameters = {.sched_priority = REALTIME_FIFO_PRIORITY};
 
     *(bool *)result = pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) == 0;
     return NULL;
@@ -42,7 +42,7 @@ static bool may_raise_priority(void)
 
 static bool may_lock_memory(void)
 {
-    const size_t size = (size_t)SURVEY_LOCKED_MB << 20;
+    const size_t size = (size_t)NEEDED_LOCKED_MB << 20;
     void *memory = mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
 
     return memory != MAP_FAILED && munmap(memory, size) == 0;
@@ -57,13 +57,13 @@ static bool has_capability(int capability)
            sets[CAP_TO_INDEX(capability)].effective & CAP_TO_MASK(capability);
 }
 
-void survey_cores(struct host_survey *host, const char *folder)
+void host_info_read_cores(struct host_info *host, const char *folder)
 {
     char path[PATH_MAX];
 
     snprintf(path, sizeof path, "%s/isolated", folder);
     host->isolated = cores_read(path);
-    host->bus_core = claim_choose_core(&host->allowed, &host->isolated);
+    host->bus_core = realtime_choose_core(&host->allowed, &host->isolated);
     snprintf(path, sizeof path, "%s/cpu%d/cpufreq/scaling_governor", folder,
              host->bus_core >= 0 ? host->bus_core : cores_highest(&host->allowed));
 
@@ -77,17 +77,17 @@ void survey_cores(struct host_survey *host, const char *folder)
     }
 }
 
-void survey_host(struct host_survey *host)
+void host_info_read(struct host_info *host)
 {
-    *host = (struct host_survey){.may_open_nic = may_open_nic(),
-                                 .may_set_up_can = has_capability(CAP_NET_ADMIN),
-                                 .may_raise_priority = may_raise_priority(),
-                                 .may_lock_memory = may_lock_memory(),
-                                 .allowed = cores_allowed()};
+    *host = (struct host_info){.may_open_nic = may_open_nic(),
+                               .may_set_up_can = has_capability(CAP_NET_ADMIN),
+                               .may_raise_priority = may_raise_priority(),
+                               .may_lock_memory = may_lock_memory(),
+                               .allowed = cores_allowed()};
     if (readlink("/proc/self/exe", host->program, sizeof host->program - 1) < 0) {
         snprintf(host->program, sizeof host->program, "encsim");
     }
-    survey_cores(host, CORES_FOLDER);
+    host_info_read_cores(host, CORES_FOLDER);
 }
 
 static bool ask_driver(const char *name, void *question)
@@ -106,7 +106,7 @@ static bool ask_driver(const char *name, void *question)
     return answered;
 }
 
-static void survey_driver(struct interface_survey *nic)
+static void survey_driver(struct interface_info *nic)
 {
     struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
     struct ethtool_eee energy = {.cmd = ETHTOOL_GEEE};
@@ -129,7 +129,7 @@ static bool belongs_to(const struct ifaddrs *entry, const char *name)
     return entry->ifa_addr && length == strlen(name) && memcmp(entry->ifa_name, name, length) == 0;
 }
 
-static void survey_address(struct interface_survey *nic)
+static void survey_address(struct interface_info *nic)
 {
     struct ifaddrs *all = NULL;
 
@@ -150,9 +150,9 @@ static void survey_address(struct interface_survey *nic)
     freeifaddrs(all);
 }
 
-void survey_interface(struct interface_survey *interface, const char *name)
+void interface_info_read(struct interface_info *interface, const char *name)
 {
-    *interface = (struct interface_survey){.name = name};
+    *interface = (struct interface_info){.name = name};
     interface->exists = link_query(name, &interface->link) == 0;
     if (interface->exists && interface->link.type == LINK_TYPE_ETHERNET) {
         survey_driver(interface);

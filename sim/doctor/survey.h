@@ -8,9 +8,9 @@
 #include "sim/ports/link.h"
 
 /* What 250 encoders need at the most. */
-#define SURVEY_LOCKED_MB 48
+#define NEEDED_LOCKED_MB 48
 
-struct host_survey {
+struct host_info {
     char program[PATH_MAX];
     bool may_open_nic, may_set_up_can, may_raise_priority, may_lock_memory;
     cpu_set_t allowed, isolated;
@@ -18,7 +18,7 @@ struct host_survey {
     char governor[32]; /* of that core; empty if the kernel does not scale its clock */
 };
 
-struct interface_survey {
+struct interface_info {
     const char *name;
     bool exists;
     struct link link;
@@ -30,9 +30,9 @@ struct interface_survey {
     char address[64]; /* the first of its IP addresses, or empty */
 };
 
-void survey_host(struct host_survey *host);
+void host_info_read(struct host_info *host);
 
 /* Reads what it needs of the cores from a folder like /sys/devices/system/cpu. */
-void survey_cores(struct host_survey *host, const char *folder);
+void host_info_read_cores(struct host_info *host, const char *folder);
 
-void survey_interface(struct interface_survey *interface, const char *name);
+void interface_info_read(struct interface_info *interface, const char *name);

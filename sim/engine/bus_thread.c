@@ -30,18 +30,18 @@ void bus_thread_work_until(struct engine *engine, int64_t now_ns)
 {
     int64_t deadline_ns = engine->end_ns;
 
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->work) {
-            deadline_ns = min_i64(deadline_ns, plug->work(plug, now_ns));
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->work) {
+            deadline_ns = min_i64(deadline_ns, plugin->work(plugin, now_ns));
         }
     }
     if (jobs_run_next(engine, now_ns)) { /* one at a time, so that frames get in between */
         deadline_ns = now_ns;
     }
     deadline_ns = min_i64(deadline_ns, bench_advance(engine->bench, now_ns));
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->flush) {
-            plug->flush(plug);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->flush) {
+            plugin->flush(plugin);
         }
     }
     engine->reached_ns = now_ns;
@@ -162,13 +162,13 @@ static void on_wake(struct ev_loop *loop, ev_async *watcher, int events)
 }
 
 /* Returns whether any plug looks for frames by itself. */
-static bool spin(struct engine *engine)
+static bool bus_poll(struct engine *engine)
 {
     bool any = false;
 
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->spin) {
-            plug->spin(plug);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->bus_poll) {
+            plugin->bus_poll(plugin);
             any = true;
         }
     }
@@ -195,9 +195,9 @@ static void poll_for_ever(struct engine *engine)
 
         const uint64_t frames = chain->frames;
 
-        look_ns = spin(engine) ? look_ns : 0;
+        look_ns = bus_poll(engine) ? look_ns : 0;
         if (chain->frames == frames) {
-            ec_chain_prepare(chain, now_ns - STAMP_TO_PORT_NS);
+            ec_chain_latch_early(chain, now_ns - STAMP_TO_PORT_NS);
         } else {
             due_ns = 0; /* a frame can bring a deadline forward */
         }
@@ -271,17 +271,17 @@ bool bus_thread_prepare(struct engine *engine, struct problem *problem)
     if (!engine->virtual_time) {
         start_watchers(engine);
     }
-    engine->claim.polls = engine->realtime;
-    claim_core(&engine->claim); /* before a plug starts a thread or a process */
+    engine->resources.polls = engine->realtime;
+    realtime_reserve_core(&engine->resources); /* before a plug starts a thread or a process */
     return true;
 }
 
 bool bus_thread_start(struct engine *engine, struct problem *problem)
 {
-    claim_memory(&engine->claim, engine, sizeof *engine);
+    realtime_lock_memory(&engine->resources, engine, sizeof *engine);
     sem_init(&engine->bus_runs, 0, 0);
 
-    const int error = claim_start_thread(&engine->claim, run, engine);
+    const int error = realtime_start_thread(&engine->resources, run, engine);
 
     while (error == 0 && sem_wait(&engine->bus_runs) != 0) {
     }
@@ -290,12 +290,12 @@ bool bus_thread_start(struct engine *engine, struct problem *problem)
 
 void bus_thread_join(struct engine *engine)
 {
-    pthread_join(engine->claim.thread, NULL);
+    pthread_join(engine->resources.thread, NULL);
 }
 
 void bus_thread_release(struct engine *engine)
 {
     ev_loop_destroy(engine->bus_loop);
     close(engine->bus_timer.fd);
-    claim_release(&engine->claim);
+    realtime_release(&engine->resources);
 }

@@ -20,23 +20,23 @@ static void pass_on(struct engine *engine, const struct event *event)
     if (!engine->quiet && !event_is_request(event) && event->kind != EVENT_FINDING) {
         log_event(event);
     }
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->hear) {
-            plug->hear(plug, event);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->on_event) {
+            plugin->on_event(plugin, event);
         }
     }
 }
 
-static void tend(struct engine *engine)
+static void service_poll(struct engine *engine)
 {
     struct event event;
 
     while (ring_pop(&engine->events, &event)) {
         pass_on(engine, &event);
     }
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->tend) {
-            plug->tend(plug);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->service_poll) {
+            plugin->service_poll(plugin);
         }
     }
     jobs_finish(engine);
@@ -48,7 +48,7 @@ static void tend(struct engine *engine)
 static void on_wake(struct ev_loop *loop, ev_async *watcher, int events)
 {
     (void)watcher, (void)events;
-    tend(ev_userdata(loop));
+    service_poll(ev_userdata(loop));
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *watcher, int events)
@@ -56,8 +56,8 @@ static void on_timer(struct ev_loop *loop, ev_timer *watcher, int events)
     struct engine *engine = ev_userdata(loop);
 
     (void)watcher, (void)events;
-    claim_watch(&engine->claim, engine_now(engine));
-    tend(engine);
+    realtime_check_priority(&engine->resources, engine_now(engine));
+    service_poll(engine);
 }
 
 static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
@@ -72,7 +72,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 static void prepare_service_loop(struct engine *engine)
 {
     static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP};
-    const double period_s = ns_to_s(ENGINE_TEND_NS);
+    const double period_s = ns_to_s(ENGINE_SERVICE_POLL_NS);
     struct ev_loop *loop = engine->service_loop;
     struct sigaction inherited;
 
@@ -93,7 +93,8 @@ static void prepare_service_loop(struct engine *engine)
     signal(SIGPIPE, SIG_IGN);
 }
 
-struct engine *engine_create(const struct plan *plan, enum pace pace, struct problem *problem)
+struct engine *engine_create(const struct plan *plan, enum engine_mode mode,
+                             struct problem *problem)
 {
     struct engine *engine = calloc(1, sizeof *engine);
 
@@ -101,8 +102,8 @@ struct engine *engine_create(const struct plan *plan, enum pace pace, struct pro
         fail_bench(problem, "out of memory");
         return NULL;
     }
-    engine->realtime = pace == PACE_POLLING;
-    engine->virtual_time = pace == PACE_VIRTUAL;
+    engine->realtime = mode == ENGINE_POLLING;
+    engine->virtual_time = mode == ENGINE_VIRTUAL;
     jobs_init(&engine->jobs);
     engine->events = RING_OVER(engine->event_slots);
     engine->service_loop = ev_default_loop(EVFLAG_NOENV);
@@ -120,20 +121,20 @@ struct engine *engine_create(const struct plan *plan, enum pace pace, struct pro
     return engine;
 }
 
-void *engine_plug(struct engine *engine, size_t size, const struct plug *hooks,
-                  struct problem *problem)
+void *engine_add_plugin(struct engine *engine, size_t size, const struct plugin *hooks,
+                        struct problem *problem)
 {
-    struct plug *plug = calloc(1, size);
+    struct plugin *plugin = calloc(1, size);
 
-    if (!plug) {
+    if (!plugin) {
         fail_bench(problem, "out of memory");
         return NULL;
     }
-    *plug = *hooks;
-    plug->engine = engine;
-    plug->next = engine->plugs;
-    engine->plugs = plug;
-    return plug;
+    *plugin = *hooks;
+    plugin->engine = engine;
+    plugin->next = engine->plugins;
+    engine->plugins = plugin;
+    return plugin;
 }
 
 bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *problem)
@@ -158,7 +159,7 @@ static void log_totals(const struct engine *engine)
     }
     if (bench->cable.overflows > 0) {
         log_note("EtherCAT: %" PRIu64 " late frames were lost, as only %d can wait at once",
-                 bench->cable.overflows, CABLE_MAX_HELD);
+                 bench->cable.overflows, MAX_HELD_FRAMES);
     }
     if (bench->can.count > 0) {
         log_note("CAN: %" PRIu64 " frames received, %" PRIu64 " sent, %" PRIu64
@@ -174,12 +175,12 @@ static void log_totals(const struct engine *engine)
 void engine_serve(struct engine *engine)
 {
     if (engine->virtual_time) {
-        virtual_run(engine, tend);
+        virtual_time_run(engine, service_poll);
     } else {
         ev_run(engine->service_loop, 0);
         bus_thread_join(engine);
     }
-    tend(engine);
+    service_poll(engine);
     if (engine->overloaded) {
         fail_bench(&engine->failure,
                    "this host cannot run the bench in real time; use fewer devices, or fewer with "
@@ -196,21 +197,21 @@ void engine_serve(struct engine *engine)
 
 void engine_describe(struct engine *engine, json_t *object)
 {
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->describe) {
-            plug->describe(plug, object);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->describe) {
+            plugin->describe(plugin, object);
         }
     }
 }
 
 void engine_close(struct engine *engine, struct problem *failure)
 {
-    while (engine->plugs) {
-        struct plug *plug = engine->plugs;
+    while (engine->plugins) {
+        struct plugin *plugin = engine->plugins;
 
-        engine->plugs = plug->next;
-        if (plug->close) {
-            plug->close(plug);
+        engine->plugins = plugin->next;
+        if (plugin->close) {
+            plugin->close(plugin);
         }
     }
     *failure = engine->failure;

@@ -15,48 +15,48 @@
 #include "sim/timing/claim.h"
 #include "sim/timing/lateness.h"
 
-enum pace {
-    PACE_SLEEPING, /* the bus thread waits for a frame or a deadline */
-    PACE_POLLING,  /* --realtime */
-    PACE_VIRTUAL   /* no bus thread and no clock: the caller's thread does both parts */
+enum engine_mode {
+    ENGINE_SLEEPING, /* the bus thread waits for a frame or a deadline */
+    ENGINE_POLLING,  /* --realtime */
+    ENGINE_VIRTUAL   /* no bus thread and no clock: the caller's thread does both parts */
 };
 
 /* A port, or anything else that is plugged into the engine. Its own state starts with this.
  * Every hook is optional. */
-struct plug {
+struct plugin {
     struct engine *engine;
-    struct plug *next;
+    struct plugin *next;
 
     /* Bus thread, with --realtime: looks for frames, as often as possible. */
-    void (*spin)(struct plug *plug);
+    void (*bus_poll)(struct plugin *plugin);
     /* Bus thread, after each round of events. Returns when it wants to run again at the latest. */
-    int64_t (*work)(struct plug *plug, int64_t now_ns);
+    int64_t (*work)(struct plugin *plugin, int64_t now_ns);
     /* Bus thread, after the bench has advanced: passes on what that brought. */
-    void (*flush)(struct plug *plug);
-    /* Service thread: every ENGINE_TEND_NS, and after engine_wake_service. */
-    void (*tend)(struct plug *plug);
+    void (*flush)(struct plugin *plugin);
+    /* Service thread: every ENGINE_SERVICE_POLL_NS, and after engine_wake_service. */
+    void (*service_poll)(struct plugin *plugin);
     /* Service thread: each event, in order. */
-    void (*hear)(struct plug *plug, const struct event *event);
+    void (*on_event)(struct plugin *plugin, const struct event *event);
     /* Service thread: adds its own keys to a status, or to a scenario's result. */
-    void (*describe)(struct plug *plug, json_t *object);
+    void (*describe)(struct plugin *plugin, json_t *object);
     /* Service thread, once the bus thread has ended. Frees the plug. */
-    void (*close)(struct plug *plug);
+    void (*close)(struct plugin *plugin);
 };
 
-#define ENGINE_TEND_NS (25 * NS_PER_MS)
+#define ENGINE_SERVICE_POLL_NS (25 * NS_PER_MS)
 
 struct engine {
     struct bench *bench;
     bool realtime, virtual_time;
     bool quiet; /* events are not logged */
     int64_t epoch_ns, end_ns;
-    struct plug *plugs;
+    struct plugin *plugins;
     struct problem failure;    /* on the way; the service thread's */
     struct lateness *lateness; /* NULL in virtual time */
     struct trouble_log troubles;
 
     struct ev_loop *bus_loop;
-    struct claim claim; /* holds the bus thread */
+    struct realtime_resources resources; /* holds the bus thread */
     sem_t bus_runs;
     ev_async bus_wake;
     ev_prepare bus_prepare;
@@ -80,11 +80,12 @@ struct engine {
 };
 
 /* Makes the engine and its bench. Returns NULL on failure. */
-struct engine *engine_create(const struct plan *plan, enum pace pace, struct problem *problem);
+struct engine *engine_create(const struct plan *plan, enum engine_mode mode,
+                             struct problem *problem);
 
 /* Makes a zeroed plug of `size` bytes with these hooks. Returns NULL when out of memory. */
-void *engine_plug(struct engine *engine, size_t size, const struct plug *hooks,
-                  struct problem *problem);
+void *engine_add_plugin(struct engine *engine, size_t size, const struct plugin *hooks,
+                        struct problem *problem);
 
 /* Powers the bench and starts the bus thread. */
 bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *problem);

@@ -28,7 +28,7 @@ bool job_submit(struct engine *engine, struct job *job)
     engine->jobs.open++;
     ring_push(&engine->jobs.to_bus, &job);
     engine_wake_bus(engine);
-    if (engine->claim.has_core) {
+    if (engine->resources.has_core) {
         linger(&engine->jobs);
     }
     return true;

@@ -6,7 +6,7 @@
 /* A look at the service loop is a system call, and only signals and the wall clock need it. */
 #define TENDS_PER_LOOK 8
 
-void virtual_run(struct engine *engine, void (*tend)(struct engine *engine))
+void virtual_time_run(struct engine *engine, void (*service_poll)(struct engine *engine))
 {
     int64_t tend_ns = 0;
 
@@ -18,9 +18,9 @@ void virtual_run(struct engine *engine, void (*tend)(struct engine *engine))
             engine_stop(engine);
         }
         if (now_ns >= tend_ns || engine->service_is_due) {
-            tend_ns = now_ns + ENGINE_TEND_NS;
+            tend_ns = now_ns + ENGINE_SERVICE_POLL_NS;
             engine->service_is_due = false;
-            tend(engine);
+            service_poll(engine);
             if (tends++ % TENDS_PER_LOOK == 0) {
                 ev_run(engine->service_loop, EVRUN_NOWAIT);
             }

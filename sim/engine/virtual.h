@@ -3,4 +3,4 @@
 #include "sim/engine/engine.h"
 
 /* Runs until the engine stops. `tend` is the service thread's round. */
-void virtual_run(struct engine *engine, void (*tend)(struct engine *engine));
+void virtual_time_run(struct engine *engine, void (*service_poll)(struct engine *engine));

@@ -66,7 +66,7 @@ static bool read_stamp(char **rest, int64_t *stamp_ns)
     return *at == ')';
 }
 
-static bool read_id(const char *word, struct recorded *frame)
+static bool read_id(const char *word, struct recorded_frame *frame)
 {
     const unsigned long id = strtoul(word, NULL, 16);
 
@@ -77,7 +77,7 @@ static bool read_id(const char *word, struct recorded *frame)
 }
 
 /* What follows the '#' of a log file: 4300.1000, R, R1, or #... for CAN FD. */
-static bool read_packed_data(const char *at, struct recorded *frame)
+static bool read_packed_data(const char *at, struct recorded_frame *frame)
 {
     struct co_frame *can = &frame->can;
 
@@ -98,7 +98,7 @@ static bool read_packed_data(const char *at, struct recorded *frame)
 }
 
 /* What follows the identifier on the screen: "[2]  01 05", and perhaps a remark. */
-static bool read_spaced_data(char *rest, struct recorded *frame)
+static bool read_spaced_data(char *rest, struct recorded_frame *frame)
 {
     struct co_frame *can = &frame->can;
     const char *word = next_word(&rest);
@@ -133,7 +133,7 @@ static bool read_spaced_data(char *rest, struct recorded *frame)
     return true;
 }
 
-static bool read_line(char *rest, struct recorded *frame, const char **interface)
+static bool read_line(char *rest, struct recorded_frame *frame, const char **interface)
 {
     frame->has_stamp = *rest == '(';
     rest += frame->has_stamp;
@@ -163,14 +163,14 @@ static bool is_cut_off(struct candump *log, const struct co_frame *can)
         return false;
     }
 
-    const bool is_sdo = can->id > CO_ID_SDO_ANSWER && can->id <= CO_ID_SDO_REQUEST + CO_MAX_NODE;
+    const bool is_sdo = can->id > CO_ID_SDO_RESPONSE && can->id <= CO_ID_SDO_REQUEST + CO_MAX_NODE;
     const size_t usual = log->sizes[can->id] == 0 && is_sdo ? SDO_SIZE : log->sizes[can->id];
 
     log->sizes[can->id] = can->size;
     return feof(log->text.file) && can->size < usual;
 }
 
-static bool take_interface(struct candump *log, const char *name, struct recorded *frame,
+static bool take_interface(struct candump *log, const char *name, struct recorded_frame *frame,
                            struct problem *problem)
 {
     if (!*log->interface) {
@@ -209,7 +209,8 @@ static enum read_result refuse(const struct candump *log, const char *line, stru
     return READ_FAILED;
 }
 
-enum read_result candump_next(struct candump *log, struct recorded *frame, struct problem *problem)
+enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
+                              struct problem *problem)
 {
     enum text_result result = TEXT_LINE;
     char words[4 * MAX_LINE + 1];

@@ -15,4 +15,5 @@ struct candump {
 bool candump_open(struct candump *log, const char *path, const char *interface,
                   struct problem *problem);
 void candump_close(struct candump *log);
-enum read_result candump_next(struct candump *log, struct recorded *frame, struct problem *problem);
+enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
+                              struct problem *problem);

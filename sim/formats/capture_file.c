@@ -54,7 +54,7 @@ static const struct link *link_of(pcap_t *pcap)
 }
 
 /* In a cooked capture the identifier has the host's byte order. */
-static void take_can(struct bytes bytes, bool cooked, struct recorded *frame)
+static void take_can(struct bytes bytes, bool cooked, struct recorded_frame *frame)
 {
     uint32_t word = 0;
 
@@ -91,7 +91,7 @@ static bool enter_udp(struct bytes *bytes)
            (big_endian(udp.at) == EC_ETHERTYPE || big_endian(udp.at + 2) == EC_ETHERTYPE);
 }
 
-static void take_packet(const struct link *link, struct bytes packet, struct recorded *frame)
+static void take_packet(const struct link *link, struct bytes packet, struct recorded_frame *frame)
 {
     struct bytes payload = after(packet, link->header);
     unsigned protocol = payload.size > 0 ? big_endian(packet.at + link->protocol_at) : 0;
@@ -112,7 +112,7 @@ static void take_packet(const struct link *link, struct bytes packet, struct rec
     }
 }
 
-static bool lacks_datagrams(struct recorded *frame)
+static bool lacks_datagrams(struct recorded_frame *frame)
 {
     struct ec_frame parsed;
 
@@ -137,7 +137,7 @@ static enum read_result explain_failure(const struct capture_file *file, struct 
     return READ_FAILED;
 }
 
-static enum read_result next_packet(struct capture_file *file, struct recorded *frame,
+static enum read_result next_packet(struct capture_file *file, struct recorded_frame *frame,
                                     struct problem *problem)
 {
     const struct link *link = link_of(file->pcap);
@@ -242,7 +242,7 @@ void capture_file_close(struct capture_file *file)
     candump_close(&file->log);
 }
 
-enum read_result capture_file_next(struct capture_file *file, struct recorded *frame,
+enum read_result capture_file_next(struct capture_file *file, struct recorded_frame *frame,
                                    struct problem *problem)
 {
     return file->pcap ? next_packet(file, frame, problem)

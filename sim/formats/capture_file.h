@@ -14,5 +14,5 @@ struct capture_file {
 bool capture_file_open(struct capture_file *file, const char *path, const char *interface,
                        struct problem *problem);
 void capture_file_close(struct capture_file *file);
-enum read_result capture_file_next(struct capture_file *file, struct recorded *frame,
+enum read_result capture_file_next(struct capture_file *file, struct recorded_frame *frame,
                                    struct problem *problem);

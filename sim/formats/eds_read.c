@@ -70,14 +70,13 @@ static bool scan(const char *path, struct findings *findings, struct problem *pr
 {
     char *text = text_file_read_whole(path, MAX_EDS_SIZE, problem);
     char *rest = text;
-    bool sound = text != NULL;
+    bool ok = text != NULL;
 
-    for (long line = 1; sound && rest; line++) {
-        sound =
-            take_line(findings, strsep(&rest, "\n"), problem) || fail_at_line(problem, path, line);
+    for (long line = 1; ok && rest; line++) {
+        ok = take_line(findings, strsep(&rest, "\n"), problem) || fail_at_line(problem, path, line);
     }
     free(text);
-    return sound;
+    return ok;
 }
 
 bool eds_read(const char *path, struct device_config *config, struct problem *problem)

@@ -70,7 +70,7 @@ static const char *name_of(const struct od_row *row)
 
 static void write_entry(const struct device *device, const struct od_row *row, FILE *out)
 {
-    const struct od_row *holder = od_holder(&device->od, row);
+    const struct od_row *holder = od_resolve_link(&device->od, row);
 
     fprintf(out, "ParameterName=%s\nObjectType=0x7\nDataType=0x%04X\nAccessType=%s\n", name_of(row),
             row->type, od_is_writable(row) ? "rw" : "ro");

@@ -165,7 +165,7 @@ static bool read_device(const struct reader *reader, const xmlNode *root,
 
 /* libxml2 takes some 300 bytes for an element, quadratic time over its attributes, and writes out
  * entities. So the text is measured first. */
-static bool check_outline(const struct reader *reader, const char *text)
+static bool check_limits(const struct reader *reader, const char *text)
 {
     size_t nodes = 0;
     size_t attributes = 0;
@@ -198,7 +198,7 @@ bool esi_read(const char *path, struct device_config *config, struct problem *pr
     const struct reader reader = {path, problem};
     char *text = text_file_read_whole(path, MAX_ESI_SIZE, problem);
 
-    if (!text || !check_outline(&reader, text)) {
+    if (!text || !check_limits(&reader, text)) {
         free(text);
         return false;
     }

@@ -141,7 +141,7 @@ static void add_default(xmlNode *parent, const struct od *od, const struct od_ro
     xmlNode *info = element(parent, "Info");
     uint8_t data[OD_MAX_VALUE_SIZE];
 
-    if (!od_is_live(od_holder(od, row))) {
+    if (!od_is_live(od_resolve_link(od, row))) {
         hex_bytes(info, "DefaultData", data, od_get_bytes(od, row, data));
     }
 }

@@ -10,7 +10,7 @@ enum recorded_kind {
     RECORDED_CAN
 };
 
-struct recorded {
+struct recorded_frame {
     enum recorded_kind kind;
     long number; /* of the frame as Wireshark counts, or of the line */
     bool has_stamp;

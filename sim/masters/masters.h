@@ -9,7 +9,7 @@
 #include "sim/masters/track.h"
 
 /* Takes what the masters say, a line at a time without its end. It runs on the bus path. */
-struct master_voice {
+struct master_output {
     void (*line)(void *context, const char *text, int64_t now_ns);
     void *context;
 };
@@ -18,26 +18,26 @@ struct master_voice {
 struct master_axis {
     const char *name;
     struct station station;
-    const struct ec_member *slave; /* at most one of these two */
-    const struct co_member *node;
-    struct position_track tracks[CHANNEL_COUNT];
-    const struct master_axis *twin; /* an earlier one on its shaft, or NULL */
+    const struct ec_master_slave *slave; /* at most one of these two */
+    const struct co_master_node *node;
+    struct plausibility tracks[CHANNEL_COUNT];
+    const struct master_axis *partner; /* an earlier one on its shaft, or NULL */
 };
 
-struct masters {
-    struct master_voice say; /* set it after attaching, or leave it unset */
+struct builtin_master {
+    struct master_output say; /* set it after attaching, or leave it unset */
     struct bench *bench;
-    struct master_setup setup;
+    struct master_settings setup;
     struct master_program program;
-    struct track_limits limits;
+    struct plausibility_limits limits;
     struct bench_timer timer;
     struct master_axis *axes; /* by the devices' numbers */
-    struct ec_line ethercat;
+    struct ec_master ethercat;
     struct co_master canopen;
 };
 
 /* What a master knows of one encoder. */
-struct reading {
+struct master_reading {
     const char *state;
     bool has_position;
     uint32_t position;
@@ -47,14 +47,15 @@ struct reading {
 
 /* Call before bench_start; from then on bench_advance runs the masters too, so they must stay in
  * place. Returns false when out of memory. */
-bool masters_attach_with(struct masters *masters, struct bench *bench,
-                         const struct master_setup *setup);
+bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *bench,
+                                const struct master_settings *setup);
 
 /* The same, with the default setup but for the cycle. */
-bool masters_attach(struct masters *masters, struct bench *bench, int64_t cycle_ns);
-void masters_detach(struct masters *masters);
+bool builtin_master_attach(struct builtin_master *builtin, struct bench *bench, int64_t cycle_ns);
+void builtin_master_detach(struct builtin_master *builtin);
 
 /* Runs the masters and the bench, and returns the next deadline. */
-int64_t masters_advance(struct masters *masters, int64_t now_ns);
+int64_t builtin_master_advance(struct builtin_master *builtin, int64_t now_ns);
 
-struct reading masters_reading(const struct masters *masters, const struct device *device);
+struct master_reading builtin_master_reading(const struct builtin_master *builtin,
+                                             const struct device *device);

@@ -32,12 +32,12 @@ struct project_scaling {
     int64_t units_per_turn, total_range;
 };
 
-static struct project_scaling scaling_for(const struct masters *masters,
+static struct project_scaling scaling_for(const struct builtin_master *builtin,
                                           const struct device *device)
 {
     const int64_t units = INT64_C(1) << min_i64(device->config.st_bits, SCALED_TURN_BITS);
 
-    if (masters->setup.scales) {
+    if (builtin->setup.scales) {
         return (struct project_scaling){
             units, units << min_i64(device->config.mt_bits, SCALED_MULTITURN_BITS)};
     }
@@ -63,13 +63,13 @@ static void add_identity_check(struct station *station, const struct od *od)
     }
 }
 
-static void add_scaling(const struct masters *masters, struct station *station,
+static void add_scaling(const struct builtin_master *builtin, struct station *station,
                         const struct device *device)
 {
     const struct od *od = &device->od;
-    const struct project_scaling scaling = scaling_for(masters, device);
+    const struct project_scaling scaling = scaling_for(builtin, device);
 
-    if (!masters->setup.scales) {
+    if (!builtin->setup.scales) {
         return;
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6000, 0),
@@ -89,16 +89,16 @@ static void add_diagnosis(struct station *station, const struct od *od)
     add_job(station, od, JOB_WATCH_WARNINGS, OD_ADDRESS(0x6505, 0), 0);
 }
 
-static void add_slave(struct masters *masters, struct master_axis *axis,
+static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
                       const struct device *device)
 {
     const struct od *od = &device->od;
     struct station *station = &axis->station;
-    struct ec_member *member = &masters->ethercat.members[masters->ethercat.count++];
+    struct ec_master_slave *member = &builtin->ethercat.members[builtin->ethercat.count++];
 
-    *member = (struct ec_member){.station = station,
-                                 .vendor_id = identity_get(od, IDENTITY_VENDOR),
-                                 .product_code = identity_get(od, IDENTITY_PRODUCT)};
+    *member = (struct ec_master_slave){.station = station,
+                                       .vendor_id = identity_get(od, IDENTITY_VENDOR),
+                                       .product_code = identity_get(od, IDENTITY_PRODUCT)};
     for (unsigned i = 0; i < EC_SM_COUNT; i++) {
         member->sms[i] = device->slave->layout.sms[i];
         member->sms[i].length = (uint16_t)ec_sm_default_length(&device->slave->layout, od, i);
@@ -108,24 +108,24 @@ static void add_slave(struct masters *masters, struct master_axis *axis,
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 1), od_number(od, 0x1C13, 1));
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 0), od_number(od, 0x1C13, 0));
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C33, 1),
-            masters->setup.uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
-    add_scaling(masters, station, device);
+            builtin->setup.uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
+    add_scaling(builtin, station, device);
     add_diagnosis(station, od);
     station->polls = true;
     axis->slave = member;
-    axis->tracks[CHANNEL_PLAIN].jitter_ns = min_i64(masters->setup.cycle_ns, NS_PER_MS) / 2;
+    axis->tracks[CHANNEL_PLAIN].jitter_ns = min_i64(builtin->setup.cycle_ns, NS_PER_MS) / 2;
 }
 
-static void add_srdos(const struct masters *masters, struct co_member *member, const struct od *od,
-                      int64_t jitter_ns)
+static void add_srdos(const struct builtin_master *builtin, struct co_master_node *member,
+                      const struct od *od, int64_t jitter_ns)
 {
-    const bool nervous = masters->setup.temper == TEMPER_NERVOUS;
+    const bool nervous = builtin->setup.fault_handling == FAULTS_OVERREACT;
 
     add_job(member->station, od, JOB_VERIFY, OD_ADDRESS(0x13FE, 0), CO_SAFETY_VALID);
     add_job(member->station, od, JOB_VERIFY, OD_ADDRESS(0x61FE, 0), CO_SAFETY_VALID);
     for (unsigned i = 0; i < CO_MAX_SRDOS; i++) {
         if (od_number(od, 0x1301 + i, 1) != 0) {
-            member->srdos[i] = (struct co_srdo_watch){
+            member->srdos[i] = (struct co_srdo_consumer){
                 .ids = {(uint32_t)od_number(od, 0x1301 + i, 5),
                         (uint32_t)od_number(od, 0x1301 + i, 6)},
                 .cycle_limit_ns =
@@ -136,23 +136,23 @@ static void add_srdos(const struct masters *masters, struct co_member *member, c
     }
 }
 
-static void add_node(struct masters *masters, struct master_axis *axis, const struct device *device,
-                     int64_t jitter_ns)
+static void add_node(struct builtin_master *builtin, struct master_axis *axis,
+                     const struct device *device, int64_t jitter_ns)
 {
     const struct od *od = &device->od;
-    struct co_master *master = &masters->canopen;
+    struct co_master *master = &builtin->canopen;
     struct station *station = &axis->station;
-    struct co_member *member = &master->members[master->count++];
-    const int64_t life_sign_ms = master->life_sign_ns / NS_PER_MS;
+    struct co_master_node *member = &master->members[master->count++];
+    const int64_t life_sign_ms = master->error_control_period_ns / NS_PER_MS;
     struct pdo_layout tpdo = {0};
 
     pdo_layout_read(&tpdo, od, 0x1A00);
-    *member = (struct co_member){.station = station,
-                                 .id = (uint8_t)device->config.node,
-                                 .emcy_id = od_number(od, 0x1014, 0) & CO_MAX_ID,
-                                 .tpdo_id = od_number(od, 0x1800, 1) & CO_MAX_ID,
-                                 .tpdo_size = tpdo.size,
-                                 .state = CO_UNPOWERED};
+    *member = (struct co_master_node){.station = station,
+                                      .id = (uint8_t)device->config.node,
+                                      .emcy_id = od_number(od, 0x1014, 0) & CO_MAX_ID,
+                                      .tpdo_id = od_number(od, 0x1800, 1) & CO_MAX_ID,
+                                      .tpdo_size = tpdo.size,
+                                      .state = CO_UNPOWERED};
     add_identity_check(station, od);
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1017, 0), master->guards ? 0 : life_sign_ms);
     if (master->guards) {
@@ -161,9 +161,9 @@ static void add_node(struct masters *masters, struct master_axis *axis, const st
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1800, 2), TRANSMIT_ON_TIMER);
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1800, 5), master->tpdo_period_ns / NS_PER_MS);
-    add_scaling(masters, station, device);
+    add_scaling(builtin, station, device);
     if (device->config.validated) {
-        add_srdos(masters, member, od, jitter_ns);
+        add_srdos(builtin, member, od, jitter_ns);
     }
     add_diagnosis(station, od);
     axis->node = member;
@@ -171,24 +171,24 @@ static void add_node(struct masters *masters, struct master_axis *axis, const st
     axis->tracks[CHANNEL_SAFE].jitter_ns = jitter_ns;
 }
 
-static void scale_track(struct position_track *track, int64_t units, bool reversed, double range)
+static void scale_track(struct plausibility *track, int64_t units, bool reversed, double range)
 {
     track->turns_per_unit = units > 0 ? (reversed ? -1.0 : 1.0) / (double)units : 0;
     track->range = range;
 }
 
-static void add_tracks(struct masters *masters, struct master_axis *axis,
+static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
                        const struct device *device)
 {
     const struct od *od = &device->od;
     const unsigned pdo = device->slave ? (unsigned)od_number(od, 0x1C13, 1) : 0x1A00;
-    const struct project_scaling scaling = scaling_for(masters, device);
+    const struct project_scaling scaling = scaling_for(builtin, device);
     const int64_t units = od_number(od, pdo, 1) == POSITION_ENTRY ? scaling.units_per_turn : 0;
     const double range = (double)range_of((uint32_t)scaling.total_range);
     const double turns = ldexp(1, (int)device->config.mt_bits);
 
-    axis->tracks[CHANNEL_PLAIN].limits = &masters->limits;
-    axis->tracks[CHANNEL_SAFE].limits = &masters->limits;
+    axis->tracks[CHANNEL_PLAIN].limits = &builtin->limits;
+    axis->tracks[CHANNEL_SAFE].limits = &builtin->limits;
     scale_track(&axis->tracks[CHANNEL_PLAIN], units, od_number(od, 0x6000, 0) & PROFILE_REVERSED,
                 fmin(range / (double)max_i64(units, 1), turns));
     scale_track(&axis->tracks[CHANNEL_SAFE], SAFE_UNITS, od_number(od, 0x6100, 1) != 0,
@@ -196,19 +196,19 @@ static void add_tracks(struct masters *masters, struct master_axis *axis,
 }
 
 /* The first encoder that turns with this one, and whose range ends where this one's does. */
-static const struct master_axis *find_twin(const struct masters *masters, size_t number)
+static const struct master_axis *find_twin(const struct builtin_master *builtin, size_t number)
 {
-    const struct device_config *own = &masters->bench->devices[number]->config;
-    const double range = masters->axes[number].tracks[CHANNEL_PLAIN].range;
+    const struct device_config *own = &builtin->bench->devices[number]->config;
+    const double range = builtin->axes[number].tracks[CHANNEL_PLAIN].range;
 
     for (size_t i = 0; i < number; i++) {
-        const struct device_config *other = &masters->bench->devices[i]->config;
-        const double other_range = masters->axes[i].tracks[CHANNEL_PLAIN].range;
+        const struct device_config *other = &builtin->bench->devices[i]->config;
+        const double other_range = builtin->axes[i].tracks[CHANNEL_PLAIN].range;
 
         if (strcmp(other->shaft, own->shaft) == 0 &&
             other->gear[0] * own->gear[1] == own->gear[0] * other->gear[1] &&
             fmod(fmax(range, other_range), fmin(range, other_range)) == 0) {
-            return &masters->axes[i];
+            return &builtin->axes[i];
         }
     }
     return NULL;
@@ -227,27 +227,28 @@ static int64_t can_round_ns(const struct bench *bench)
     return round_ns;
 }
 
-void masters_configure(struct masters *masters)
+void builtin_master_configure(struct builtin_master *builtin)
 {
-    const struct bench *bench = masters->bench;
+    const struct bench *bench = builtin->bench;
     const int64_t round_ns = can_round_ns(bench);
     const int64_t tpdo_ms =
         max_i64(SHORTEST_TPDO_PERIOD_MS, FRAMES_A_PERIOD * round_ns / NS_PER_MS);
 
-    masters->canopen.tpdo_period_ns = tpdo_ms * NS_PER_MS;
-    masters->canopen.life_sign_ns = max_i64(SHORTEST_LIFE_SIGN_MS, 2 * tpdo_ms) * NS_PER_MS;
+    builtin->canopen.tpdo_period_ns = tpdo_ms * NS_PER_MS;
+    builtin->canopen.error_control_period_ns =
+        max_i64(SHORTEST_LIFE_SIGN_MS, 2 * tpdo_ms) * NS_PER_MS;
     for (size_t i = 0; i < bench->device_count; i++) {
         const struct device *device = bench->devices[i];
-        struct master_axis *axis = &masters->axes[i];
+        struct master_axis *axis = &builtin->axes[i];
 
         axis->name = device->config.name;
-        axis->station = (struct station){.program = &masters->program, .number = i};
+        axis->station = (struct station){.program = &builtin->program, .number = i};
         if (device->slave) {
-            add_slave(masters, axis, device);
+            add_slave(builtin, axis, device);
         } else if (device->config.node <= CO_MAX_NODE) {
-            add_node(masters, axis, device, 2 * round_ns);
+            add_node(builtin, axis, device, 2 * round_ns);
         }
-        add_tracks(masters, axis, device);
-        axis->twin = find_twin(masters, i);
+        add_tracks(builtin, axis, device);
+        axis->partner = find_twin(builtin, i);
     }
 }

@@ -5,4 +5,4 @@
 #include "sim/masters/masters.h"
 
 /* The masters' arrays must be allocated, and zeroed. */
-void masters_configure(struct masters *masters);
+void builtin_master_configure(struct builtin_master *builtin);

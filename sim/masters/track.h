@@ -3,14 +3,14 @@
 
 #include "protocols/basics.h"
 
-struct track_limits {
+struct plausibility_limits {
     double tolerance, acceleration_per_s2;
-    bool forgets_wraps;
+    bool ignores_wraparound;
 };
 
-struct position_track {
+struct plausibility {
     /* The owner sets these. */
-    const struct track_limits *limits;
+    const struct plausibility_limits *limits;
     double turns_per_unit; /* negative if it counts down; 0 turns the checks off */
     double range;
     int64_t jitter_ns; /* how far a sample's time may be off */
@@ -25,15 +25,16 @@ struct position_track {
     double offset, offset_doubt;
 };
 
-enum track_verdict {
-    TRACK_SOUND,
-    TRACK_JUMPS,
-    TRACK_FROZEN
+enum plausibility_result {
+    POSITION_PLAUSIBLE,
+    POSITION_JUMPS,
+    POSITION_FROZEN
 };
 
 /* *leap is how far the value lies from where the motion so far leads. */
-enum track_verdict track_take(struct position_track *track, uint32_t value, int64_t sampled_ns,
-                              double *leap);
+enum plausibility_result plausibility_check(struct plausibility *track, uint32_t value,
+                                            int64_t sampled_ns, double *leap);
 
 /* Whether the latest value has moved away from a track of the same shaft, and by how much. */
-bool track_is_apart(struct position_track *track, const struct position_track *twin, double *by);
+bool plausibility_differs(struct plausibility *track, const struct plausibility *partner,
+                          double *by);

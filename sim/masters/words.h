@@ -4,5 +4,5 @@
 #include "sim/masters/masters.h"
 
 /* "alarm: NAME: ...", "warning: NAME: ..." or "ok: NAME: running". */
-void masters_word(const struct masters *masters, const struct trouble_report *report, char *line,
-                  size_t size);
+void builtin_master_format_report(const struct builtin_master *builtin,
+                                  const struct diagnostic_report *report, char *line, size_t size);

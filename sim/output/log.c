@@ -63,8 +63,8 @@ static const char *nmt_command_name(uint32_t command)
 
 void event_describe(const struct event *event, char *text, size_t size)
 {
-    static const char *const health[] = {"error active", "error warning", "error passive",
-                                         "bus-off"};
+    static const char *const error_state[] = {"error active", "error warning", "error passive",
+                                              "bus-off"};
     const uint32_t subject = event->subject;
     const uint32_t detail = event->detail;
 
@@ -93,16 +93,16 @@ void event_describe(const struct event *event, char *text, size_t size)
                  "safety=validated",
                  subject >> 8);
         break;
-    case EVENT_BITRATE_APART:
+    case EVENT_BITRATE_MISMATCH:
         snprintf(text, size, "deaf and mute: its bit rate is %u kbit/s, but the bus's is %u kbit/s",
                  subject / 1000, detail / 1000);
         break;
-    case EVENT_BITRATE_AGREED:
+    case EVENT_BITRATE_MATCH:
         snprintf(text, size, "back on the bus at %u kbit/s", subject / 1000);
         break;
-    case EVENT_CAN_HEALTH:
+    case EVENT_CAN_ERROR_STATE:
         snprintf(text, size, "%s is %s", detail ? "its CAN controller" : "the adapter",
-                 health[subject]);
+                 error_state[subject]);
         break;
     case EVENT_POWER:
         snprintf(text, size, "power %s; the supply line has %.1f V", subject ? "on" : "off",
@@ -138,7 +138,7 @@ void event_describe(const struct event *event, char *text, size_t size)
         snprintf(text, size, "the master writes %" PRIX64 "h to %04Xh:%02X", (uint64_t)event->value,
                  subject >> 8, subject & 0xFF);
         break;
-    case EVENT_FIRMWARE_TAKEN:
+    case EVENT_FIRMWARE_ACCEPTED:
         snprintf(text, size, "took a firmware image of %u bytes; FW-%08X runs after a power cycle",
                  subject, detail);
         break;

@@ -6,7 +6,7 @@
 
 #include "protocols/basics.h"
 
-struct outlet {
+struct line_writer {
     FILE *text; /* print to this while there is room */
     int fd;     /* -1 while a named pipe has no reader */
     int error;  /* errno of a write that has failed */
@@ -16,17 +16,17 @@ struct outlet {
 };
 
 /* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the outlet. */
-int outlet_open(struct outlet *outlet, const char *path);
-int outlet_open_stdout(struct outlet *outlet);
+int line_writer_open(struct line_writer *writer, const char *path);
+int line_writer_open_stdout(struct line_writer *writer);
 
-bool outlet_has_room(struct outlet *outlet);
+bool line_writer_has_room(struct line_writer *writer);
 
 /* Writes what the reader takes, and waits no longer than that for it. Returns whether all is out.
  */
-bool outlet_send(struct outlet *outlet, int64_t patience_ns);
+bool line_writer_send(struct line_writer *writer, int64_t timeout_ns);
 
 /* The same for as long as the reader goes on reading. */
-bool outlet_drain(struct outlet *outlet);
+bool line_writer_drain(struct line_writer *writer);
 
 /* Returns how many lines have not gone out. A zeroed outlet is safe here. */
-size_t outlet_close(struct outlet *outlet);
+size_t line_writer_close(struct line_writer *writer);

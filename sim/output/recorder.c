@@ -12,7 +12,7 @@
 #define ARCSEC_PER_TURN 1296000
 
 /* A pipe holds less than a round can bring, so its reader gets a moment to make room. */
-#define PATIENCE_NS (5 * NS_PER_MS)
+#define ANSWER_TIMEOUT_NS (5 * NS_PER_MS)
 
 struct record {
     int64_t time_ns;
@@ -23,9 +23,9 @@ struct record {
 };
 
 struct recorder {
-    struct plug plug;
+    struct plugin plugin;
     const char *path;
-    struct outlet outlet;
+    struct line_writer writer;
     int64_t period_ns;
     struct bench_timer timer;
     struct ring ring;
@@ -35,7 +35,7 @@ struct recorder {
 static int64_t sample(void *owner, int64_t now_ns)
 {
     struct recorder *recorder = owner;
-    const struct bench *bench = recorder->plug.engine->bench;
+    const struct bench *bench = recorder->plugin.engine->bench;
 
     for (size_t i = 0; i < bench->device_count; i++) {
         struct device *device = bench->devices[i];
@@ -74,19 +74,19 @@ static bool fill_outlet(struct recorder *recorder)
 {
     struct record record;
 
-    while (outlet_has_room(&recorder->outlet) && ring_pop(&recorder->ring, &record)) {
-        write_record(recorder->outlet.text, &record);
+    while (line_writer_has_room(&recorder->writer) && ring_pop(&recorder->ring, &record)) {
+        write_record(recorder->writer.text, &record);
     }
-    return !outlet_has_room(&recorder->outlet);
+    return !line_writer_has_room(&recorder->writer);
 }
 
 /* Virtual time can wait for the reader, and does so until a signal comes. */
 static bool send_rows(struct recorder *recorder)
 {
-    struct engine *engine = recorder->plug.engine;
+    struct engine *engine = recorder->plugin.engine;
 
-    while (!outlet_send(&recorder->outlet, PATIENCE_NS)) {
-        if (!engine->virtual_time || engine->interrupted || recorder->outlet.error != 0) {
+    while (!line_writer_send(&recorder->writer, ANSWER_TIMEOUT_NS)) {
+        if (!engine->virtual_time || engine->interrupted || recorder->writer.error != 0) {
             return false;
         }
         ev_run(engine->service_loop, EVRUN_NOWAIT);
@@ -94,9 +94,9 @@ static bool send_rows(struct recorder *recorder)
     return true;
 }
 
-static void write_records(struct plug *plug)
+static void write_records(struct plugin *plugin)
 {
-    struct recorder *recorder = (struct recorder *)plug;
+    struct recorder *recorder = (struct recorder *)plugin;
 
     /* Bounded, so that a bus thread that outruns us cannot keep this thread from its other work. */
     const size_t last = atomic_load(&recorder->ring.pushed);
@@ -104,32 +104,32 @@ static void write_records(struct plug *plug)
     do {
         fill_outlet(recorder);
     } while (send_rows(recorder) && atomic_load(&recorder->ring.popped) < last);
-    if (recorder->outlet.error != 0) {
-        fail_bench(&plug->engine->failure, "--record %s: %s", recorder->path,
-                   strerror(recorder->outlet.error));
-        engine_stop(plug->engine);
+    if (recorder->writer.error != 0) {
+        fail_bench(&plugin->engine->failure, "--record %s: %s", recorder->path,
+                   strerror(recorder->writer.error));
+        engine_stop(plugin->engine);
     } else if (atomic_load(&recorder->ring.dropped) > 0) {
-        fail_bench(&plug->engine->failure,
+        fail_bench(&plugin->engine->failure,
                    "--record %s: %zu rows came faster than they could be written; raise "
                    "--record-period, or read the pipe faster",
                    recorder->path, atomic_load(&recorder->ring.dropped));
     }
 }
 
-static void close_recorder(struct plug *plug)
+static void close_recorder(struct plugin *plugin)
 {
-    struct recorder *recorder = (struct recorder *)plug;
+    struct recorder *recorder = (struct recorder *)plugin;
     struct ring *ring = &recorder->ring;
 
     for (bool more = recorder->path; more;) {
         more = fill_outlet(recorder);
-        more &= outlet_drain(&recorder->outlet);
+        more &= line_writer_drain(&recorder->writer);
     }
 
-    const size_t lost = outlet_close(&recorder->outlet) + ring->capacity - ring_room(ring);
+    const size_t lost = line_writer_close(&recorder->writer) + ring->capacity - ring_room(ring);
 
-    if (lost > 0 && plug->engine->failure.status == EXIT_DONE) {
-        fail_bench(&plug->engine->failure,
+    if (lost > 0 && plugin->engine->failure.status == EXIT_DONE) {
+        fail_bench(&plugin->engine->failure,
                    "--record %s: the last %zu rows are lost, as nobody read them", recorder->path,
                    lost);
     }
@@ -154,23 +154,23 @@ static bool claim(int fd, const char *path, struct problem *problem)
 bool recorder_attach(struct engine *engine, const char *path, int64_t period_ns,
                      struct problem *problem)
 {
-    static const struct plug hooks = {.tend = write_records, .close = close_recorder};
-    struct recorder *recorder = engine_plug(engine, sizeof *recorder, &hooks, problem);
+    static const struct plugin hooks = {.service_poll = write_records, .close = close_recorder};
+    struct recorder *recorder = engine_add_plugin(engine, sizeof *recorder, &hooks, problem);
 
     if (!recorder) {
         return false;
     }
 
-    const int error = outlet_open(&recorder->outlet, path);
+    const int error = line_writer_open(&recorder->writer, path);
 
     if (error != 0) {
         return fail_bench(problem, "--record %s: %s", path, strerror(error));
     }
-    if (!claim(recorder->outlet.fd, path, problem)) {
+    if (!claim(recorder->writer.fd, path, problem)) {
         return false;
     }
     fputs("time_s,device,true_rev,true_rpm,sensed_rev,error_arcsec,position,speed\n",
-          recorder->outlet.text);
+          recorder->writer.text);
     recorder->path = path;
     recorder->period_ns = period_ns;
     recorder->ring = RING_OVER(recorder->records);

@@ -8,33 +8,33 @@
 
 void status_printer_print(struct status_printer *printer, json_t *status)
 {
-    struct outlet *output = &printer->output;
+    struct line_writer *output = &printer->output;
 
-    if (outlet_has_room(output)) {
+    if (line_writer_has_room(output)) {
         json_dumpf(status, output->text, JSON_AS_LINE);
         fputc('\n', output->text);
     } else {
         printer->dropped++;
     }
-    outlet_send(output, 0);
+    line_writer_send(output, 0);
     json_decref(status);
 }
 
-void status_printer_tend(struct status_printer *printer)
+void status_printer_flush(struct status_printer *printer)
 {
     if (printer->output.text) {
-        outlet_send(&printer->output, 0);
+        line_writer_send(&printer->output, 0);
     }
 }
 
 void status_printer_close(struct status_printer *printer, struct problem *failure)
 {
     if (printer->output.text) {
-        outlet_drain(&printer->output);
+        line_writer_drain(&printer->output);
     }
 
     const int error = printer->output.error;
-    const size_t dropped = printer->dropped + outlet_close(&printer->output);
+    const size_t dropped = printer->dropped + line_writer_close(&printer->output);
 
     if (error != 0 && error != EPIPE && failure->status == EXIT_DONE) {
         fail_bench(failure, "cannot write to standard output: %s", strerror(error));

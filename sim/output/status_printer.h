@@ -8,7 +8,7 @@
 
 /* Open `output` before printing. The other calls are safe without. */
 struct status_printer {
-    struct outlet output;
+    struct line_writer output;
     size_t dropped;
 };
 
@@ -16,7 +16,7 @@ struct status_printer {
 void status_printer_print(struct status_printer *printer, json_t *status);
 
 /* Passes on what the reader has not yet taken. */
-void status_printer_tend(struct status_printer *printer);
+void status_printer_flush(struct status_printer *printer);
 
 /* A write error goes into `failure`, unless that already holds one. */
 void status_printer_close(struct status_printer *printer, struct problem *failure);

@@ -17,7 +17,7 @@ struct link {
     /* Only a real CAN adapter has these. */
     uint32_t bitrate, restart_ms;
     bool has_bit_timing, has_health;
-    enum can_health health;
+    enum can_error_state error_state;
 };
 
 /* For a caller that asks often, as most of a question's cost is its socket. NULL on failure; close

@@ -11,7 +11,7 @@
 
 /* The look at the links is a third of what an idle bench costs, so it slows down without frames. */
 #define IDLE_AFTER_NS NS_PER_S
-#define IDLE_WATCH_NS (5 * ENGINE_TEND_NS)
+#define IDLE_WATCH_NS (5 * ENGINE_SERVICE_POLL_NS)
 
 enum {
     FRAMES_AT_ONCE = 16
@@ -38,7 +38,7 @@ struct nic {
 };
 
 struct nic_port {
-    struct plug plug;
+    struct plugin plugin;
     size_t count;
     struct nic nics[2];           /* by enum ec_end */
     struct mnl_socket *netlink;   /* or NULL */
@@ -49,7 +49,7 @@ struct nic_port {
 
 static void set_link(struct nic *nic, bool up)
 {
-    struct ec_chain *chain = &nic->port->plug.engine->bench->chain;
+    struct ec_chain *chain = &nic->port->plugin.engine->bench->chain;
 
     if (chain->end_link[nic->end] != up) {
         chain->end_link[nic->end] = up;
@@ -62,16 +62,16 @@ static void set_link(struct nic *nic, bool up)
 static void take_frame(struct nic *nic, struct packet *packet)
 {
     struct nic_port *port = nic->port;
-    struct ec_chain *chain = &port->plug.engine->bench->chain;
+    struct ec_chain *chain = &port->plugin.engine->bench->chain;
 
     atomic_store_explicit(&port->heard, true, memory_order_relaxed);
     if (!chain->end_link[nic->end]) { /* the frame is ahead of the next look at the link */
         atomic_store(&nic->link, true);
         set_link(nic, true);
     }
-    port->arrival_ns = lateness_arrival_ns(port->plug.engine, packet->stamp_ns);
-    cable_take_frame(&port->plug.engine->bench->cable, nic->end, packet->bytes, packet->size,
-                     port->arrival_ns);
+    port->arrival_ns = lateness_arrival_ns(port->plugin.engine, packet->stamp_ns);
+    ethercat_line_take_frame(&port->plugin.engine->bench->cable, nic->end, packet->bytes,
+                             packet->size, port->arrival_ns);
     port->arrival_ns = TIME_NEVER;
 }
 
@@ -82,10 +82,10 @@ static void send_frame(void *context, enum ec_end end, const uint8_t *frame, siz
         end < port->count ? packet_socket_send(port->nics[end].socket, frame, size) : 0;
 
     if (error != 0) {
-        port_note_failed_send(port->plug.engine, BUS_ETHERCAT, error);
+        port_note_failed_send(port->plugin.engine, BUS_ETHERCAT, error);
     }
     if (port->arrival_ns != TIME_NEVER) {
-        lateness_note(port->plug.engine, LATE_ETHERCAT, port->arrival_ns);
+        lateness_note(port->plugin.engine, LATE_ETHERCAT, port->arrival_ns);
         port->arrival_ns = TIME_NEVER;
     }
 }
@@ -112,9 +112,9 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     }
 }
 
-static void spin(struct plug *plug)
+static void bus_poll(struct plugin *plugin)
 {
-    struct nic_port *port = (struct nic_port *)plug;
+    struct nic_port *port = (struct nic_port *)plugin;
 
     for (size_t i = 0; i < port->count; i++) {
         take_frames(&port->nics[i]);
@@ -123,7 +123,7 @@ static void spin(struct plug *plug)
 
 static void use_socket(struct nic *nic, struct packet_socket *socket)
 {
-    const struct engine *engine = nic->port->plug.engine;
+    const struct engine *engine = nic->port->plugin.engine;
 
     ev_io_stop(engine->bus_loop, &nic->watcher);
     nic->socket = socket;
@@ -134,9 +134,9 @@ static void use_socket(struct nic *nic, struct packet_socket *socket)
     }
 }
 
-static int64_t work(struct plug *plug, int64_t now_ns)
+static int64_t work(struct plugin *plugin, int64_t now_ns)
 {
-    struct nic_port *port = (struct nic_port *)plug;
+    struct nic_port *port = (struct nic_port *)plugin;
 
     (void)now_ns;
     for (size_t i = 0; i < port->count; i++) {
@@ -174,7 +174,7 @@ static bool check_interface(const struct nic_port *port, const char *name, struc
 static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_ns)
 {
     struct nic_port *port = nic->port;
-    struct trouble_log *log = &port->plug.engine->troubles;
+    struct trouble_log *log = &port->plugin.engine->troubles;
     const enum trouble_kind kind = nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND;
 
     if (nic->needs_carrier && (!up || losses != nic->carrier_losses)) {
@@ -200,14 +200,14 @@ static void watch_link(struct nic *nic, int64_t now_ns)
         nic->index = socket ? link.index : nic->index;
         nic->latest = socket ? socket : nic->latest;
         atomic_store(&nic->replacement, socket);
-        engine_wake_bus(nic->port->plug.engine);
+        engine_wake_bus(nic->port->plugin.engine);
     }
 
     const bool up = usable && link.carrier;
 
     note_carrier(nic, up, link.carrier_losses, now_ns);
     if (atomic_exchange(&nic->link, up) != up) {
-        engine_wake_bus(nic->port->plug.engine);
+        engine_wake_bus(nic->port->plugin.engine);
     }
     if (nic->logged_link != up) {
         log_note("%s: the link is %s", nic->name, up ? "up" : "down");
@@ -215,10 +215,10 @@ static void watch_link(struct nic *nic, int64_t now_ns)
     }
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct nic_port *port = (struct nic_port *)plug;
-    const int64_t now_ns = engine_now(plug->engine);
+    struct nic_port *port = (struct nic_port *)plugin;
+    const int64_t now_ns = engine_now(plugin->engine);
 
     if (atomic_exchange_explicit(&port->heard, false, memory_order_relaxed)) {
         port->heard_ns = now_ns;
@@ -226,28 +226,28 @@ static void tend(struct plug *plug)
 
     /* Each control step brings a call too, and asking the kernel takes a while. */
     const int64_t period_ns =
-        now_ns - port->heard_ns < IDLE_AFTER_NS ? ENGINE_TEND_NS : IDLE_WATCH_NS;
+        now_ns - port->heard_ns < IDLE_AFTER_NS ? ENGINE_SERVICE_POLL_NS : IDLE_WATCH_NS;
 
-    if (now_ns < port->watched_ns + period_ns - ENGINE_TEND_NS / 4 &&
-        !atomic_load(&plug->engine->stopping)) {
+    if (now_ns < port->watched_ns + period_ns - ENGINE_SERVICE_POLL_NS / 4 &&
+        !atomic_load(&plugin->engine->stopping)) {
         return;
     }
     for (size_t i = 0; i < port->count; i++) {
-        lateness_count_dropped(plug->engine, BUS_ETHERCAT,
+        lateness_count_dropped(plugin->engine, BUS_ETHERCAT,
                                packet_socket_take_drops(port->nics[i].latest));
         watch_link(&port->nics[i], now_ns);
     }
     port->watched_ns = now_ns;
 }
 
-static void close_port(struct plug *plug)
+static void close_port(struct plugin *plugin)
 {
-    struct nic_port *port = (struct nic_port *)plug;
+    struct nic_port *port = (struct nic_port *)plugin;
 
     for (size_t i = 0; i < port->count; i++) {
         struct nic *nic = &port->nics[i];
 
-        ev_io_stop(plug->engine->bus_loop, &nic->watcher);
+        ev_io_stop(plugin->engine->bus_loop, &nic->watcher);
         packet_socket_close(nic->socket);
         packet_socket_close(atomic_load(&nic->replacement));
         packet_socket_close(atomic_load(&nic->retired));
@@ -279,22 +279,22 @@ static bool add_nic(struct nic_port *port, const char *name, struct problem *pro
     nic->carrier_losses = link.carrier_losses;
     snprintf(nic->name, sizeof nic->name, "%s", name);
     atomic_store(&nic->link, link.carrier);
-    port->plug.engine->bench->chain.end_link[nic->end] = link.carrier;
+    port->plugin.engine->bench->chain.end_link[nic->end] = link.carrier;
     use_socket(nic, socket);
     return true;
 }
 
 bool port_open_nic(struct engine *engine, const char *in, const char *out, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .spin = spin, .work = work, .tend = tend, .close = close_port};
-    struct nic_port *port = engine_plug(engine, sizeof *port, &hooks, problem);
+    static const struct plugin hooks = {
+        .bus_poll = bus_poll, .work = work, .service_poll = service_poll, .close = close_port};
+    struct nic_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
 
     if (!port) {
         return false;
     }
     port->netlink = link_open_socket();
-    engine->claim.is_wired = true;
-    engine->bench->cable.port = (struct cable_port){send_frame, port};
+    engine->resources.is_wired = true;
+    engine->bench->cable.port = (struct ethercat_line_port){send_frame, port};
     return add_nic(port, in, problem) && (!out || add_nic(port, out, problem));
 }

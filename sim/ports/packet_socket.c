@@ -146,18 +146,18 @@ static bool take_from_queue(const struct packet_socket *socket, struct packet *p
 {
     struct sockaddr_ll source = {0};
     struct tpacket_auxdata beside = {0};
-    struct receipt receipt = {.sender = &source,
-                              .sender_size = sizeof source,
-                              .note_level = SOL_PACKET,
-                              .note_type = PACKET_AUXDATA,
-                              .note = &beside,
-                              .note_size = sizeof beside};
-    const ssize_t size = receive_stamped(socket->fd, packet->bytes, PACKET_ROOM, &receipt);
+    struct message_info info = {.sender = &source,
+                                .sender_size = sizeof source,
+                                .note_level = SOL_PACKET,
+                                .note_type = PACKET_AUXDATA,
+                                .note = &beside,
+                                .note_size = sizeof beside};
+    const ssize_t size = receive_stamped(socket->fd, packet->bytes, PACKET_ROOM, &info);
 
     if (size < 0) {
         return false;
     }
-    packet->stamp_ns = receipt.stamp_ns;
+    packet->stamp_ns = info.stamp_ns;
     packet->size = (size_t)size;
     restore_tag(packet, beside.tp_status, beside.tp_vlan_tpid, beside.tp_vlan_tci);
     return source.sll_pkttype != PACKET_OUTGOING;

@@ -54,13 +54,13 @@ bool port_open_can(struct engine *engine, const char *spec, struct problem *prob
     return done || fail_within(problem, "--can %s", spec);
 }
 
-bool port_watch(struct plug *plug, ev_io *watcher, int fd,
+bool port_watch(struct plugin *plugin, ev_io *watcher, int fd,
                 void (*on_readable)(struct ev_loop *loop, ev_io *watcher, int events))
 {
     if (fd >= 0) {
         ev_io_init(watcher, on_readable, fd, EV_READ);
-        watcher->data = plug;
-        ev_io_start(plug->engine->bus_loop, watcher);
+        watcher->data = plugin;
+        ev_io_start(plugin->engine->bus_loop, watcher);
     }
     return fd >= 0;
 }

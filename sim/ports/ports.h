@@ -7,7 +7,7 @@
 bool port_open_ethercat(struct engine *engine, const char *spec, struct problem *problem);
 
 /* The argument of --can: IFACE, slcan:PATH or socketcand:ADDR:PORT. Set the bus's `bitrate` and
- * `follows_nodes` first. */
+ * `adopts_node_bitrate` first. */
 bool port_open_can(struct engine *engine, const char *spec, struct problem *problem);
 
 bool port_open_nic(struct engine *engine, const char *in, const char *out, struct problem *problem);
@@ -17,7 +17,7 @@ bool port_open_slcan(struct engine *engine, const char *path, struct problem *pr
 bool port_open_socketcand(struct engine *engine, const char *address, struct problem *problem);
 
 /* Has the bus thread read `fd`, with the plug as the watcher's data. False if fd is -1. */
-bool port_watch(struct plug *plug, ev_io *watcher, int fd,
+bool port_watch(struct plugin *plugin, ev_io *watcher, int fd,
                 void (*on_readable)(struct ev_loop *loop, ev_io *watcher, int events));
 
 /* Closes the descriptor too, if port_watch was given one. */

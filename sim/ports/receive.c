@@ -11,15 +11,15 @@ void receive_ask_for_stamps(int fd)
     setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
 }
 
-ssize_t receive_stamped(int fd, void *bytes, size_t size, struct receipt *receipt)
+ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *info)
 {
     union {
         struct cmsghdr header;
         char bytes[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(LONGEST_NOTE)];
     } control;
     struct iovec part = {bytes, size};
-    struct msghdr message = {.msg_name = receipt->sender,
-                             .msg_namelen = receipt->sender_size,
+    struct msghdr message = {.msg_name = info->sender,
+                             .msg_namelen = info->sender_size,
                              .msg_iov = &part,
                              .msg_iovlen = 1,
                              .msg_control = &control,
@@ -33,13 +33,12 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct receipt *receip
     for (struct cmsghdr *note = CMSG_FIRSTHDR(&message); note; note = CMSG_NXTHDR(&message, note)) {
         if (note->cmsg_level == SOL_SOCKET && note->cmsg_type == SCM_TIMESTAMPNS) {
             memcpy(&stamp, CMSG_DATA(note), sizeof stamp);
-        } else if (note->cmsg_level == receipt->note_level &&
-                   note->cmsg_type == receipt->note_type) {
-            memcpy(receipt->note, CMSG_DATA(note), receipt->note_size);
+        } else if (note->cmsg_level == info->note_level && note->cmsg_type == info->note_type) {
+            memcpy(info->note, CMSG_DATA(note), info->note_size);
         }
     }
-    receipt->sender_size = message.msg_namelen;
-    receipt->stamp_ns = stamp.tv_sec * NS_PER_S + stamp.tv_nsec;
+    info->sender_size = message.msg_namelen;
+    info->stamp_ns = stamp.tv_sec * NS_PER_S + stamp.tv_nsec;
     return received;
 }
 

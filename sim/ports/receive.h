@@ -6,7 +6,7 @@
 #include "sim/engine/engine.h"
 
 /* All that the caller sets is optional. */
-struct receipt {
+struct message_info {
     void *sender;
     socklen_t sender_size;     /* the room, and afterwards what is used of it */
     int note_level, note_type; /* a control message to copy to `note`, if it comes */
@@ -19,7 +19,7 @@ struct receipt {
 void receive_ask_for_stamps(int fd);
 
 /* As recv. It fills in the receipt only if something came. */
-ssize_t receive_stamped(int fd, void *bytes, size_t size, struct receipt *receipt);
+ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *info);
 
 /* Service thread: adds to the engine's count what the socket has dropped beyond *counted. */
 void receive_count_drops(struct engine *engine, enum bus_kind bus, int fd, uint32_t *counted);

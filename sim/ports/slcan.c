@@ -23,8 +23,8 @@ enum channel {
 };
 
 struct slcan_port {
-    struct plug plug;
-    struct stream stream;
+    struct plugin plugin;
+    struct text_stream stream;
     enum channel channel; /* open at first, for clients that never say so */
     bool time_stamps;
     int terminal; /* kept open, or our side would hang up whenever a client leaves */
@@ -43,12 +43,12 @@ static bool send_frame(void *context, const struct co_frame *frame, int64_t now_
                                    (unsigned)(now_ns / NS_PER_MS % 60000));
     }
     text[length++] = '\r';
-    return port->channel == CHANNEL_CLOSED || stream_put(&port->stream, text, length);
+    return port->channel == CHANNEL_CLOSED || text_stream_put(&port->stream, text, length);
 }
 
 static const char *transmit(struct slcan_port *port, const char *line)
 {
-    struct engine *engine = port->plug.engine;
+    struct engine *engine = port->plugin.engine;
     struct co_frame frame;
 
     if (!slcan_parse(line, &frame)) {
@@ -104,10 +104,10 @@ static const char *obey(struct slcan_port *port, const char *line)
         port->time_stamps = line[1] == '1';
         return OK;
     }
-    return line[0] == 'S' ? set_bitrate(port->plug.engine, line) : transmit(port, line);
+    return line[0] == 'S' ? set_bitrate(port->plugin.engine, line) : transmit(port, line);
 }
 
-static void on_line(struct stream *stream, const char *line)
+static void on_line(struct text_stream *stream, const char *line)
 {
     struct slcan_port *port = stream->owner;
     const char *reply = *line ? obey(port, line) : "";
@@ -116,12 +116,12 @@ static void on_line(struct stream *stream, const char *line)
         stream->engine->bench->can.malformed++;
         reply = REFUSED;
     }
-    stream_put(stream, reply, strlen(reply));
+    text_stream_put(stream, reply, strlen(reply));
 }
 
-static void flush(struct plug *plug)
+static void flush(struct plugin *plugin)
 {
-    stream_flush(&((struct slcan_port *)plug)->stream);
+    text_stream_flush(&((struct slcan_port *)plugin)->stream);
 }
 
 static bool link_starts_with(const char *path, const char *text, size_t size)
@@ -136,14 +136,14 @@ static bool is_own_link(const struct slcan_port *port, const char *path)
     return link_starts_with(path, port->terminal_name, sizeof port->terminal_name);
 }
 
-static void close_port(struct plug *plug)
+static void close_port(struct plugin *plugin)
 {
-    struct slcan_port *port = (struct slcan_port *)plug;
+    struct slcan_port *port = (struct slcan_port *)plugin;
 
     if (is_own_link(port, port->path)) {
         unlink(port->path);
     }
-    stream_close(&port->stream);
+    text_stream_close(&port->stream);
     if (port->terminal > 0) {
         close(port->terminal);
     }
@@ -219,9 +219,9 @@ static bool open_terminal(struct slcan_port *port)
     if (fd < 0) {
         return false;
     }
-    port->stream = (struct stream){
+    port->stream = (struct text_stream){
         .owner = port, .terminators = "\r\n", .on_message = on_line, .is_packet_pty = true};
-    stream_open(&port->stream, port->plug.engine, fd);
+    text_stream_open(&port->stream, port->plugin.engine, fd);
     if (grantpt(fd) != 0 || unlockpt(fd) != 0 || ioctl(fd, TIOCPKT, &(int){1}) != 0 ||
         ptsname_r(fd, port->terminal_name, sizeof port->terminal_name) != 0) {
         return false;
@@ -236,8 +236,8 @@ static bool open_terminal(struct slcan_port *port)
 
 bool port_open_slcan(struct engine *engine, const char *path, struct problem *problem)
 {
-    static const struct plug hooks = {.flush = flush, .close = close_port};
-    struct slcan_port *port = engine_plug(engine, sizeof *port, &hooks, problem);
+    static const struct plugin hooks = {.flush = flush, .close = close_port};
+    struct slcan_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
 
     if (!port) {
         return false;

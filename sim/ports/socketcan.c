@@ -24,7 +24,7 @@ enum {
 };
 
 struct socketcan_port {
-    struct plug plug;
+    struct plugin plugin;
     char name[32];
     ev_io watcher;
     uint32_t kernel_drops, known_bitrate; /* the bus thread's */
@@ -43,7 +43,7 @@ struct socketcan_port {
 
 static struct co_bus *bus_of(const struct socketcan_port *port)
 {
-    return &port->plug.engine->bench->can;
+    return &port->plugin.engine->bench->can;
 }
 
 /* Returns 0 or an errno value. After the interface has been down, the first call on the socket
@@ -74,22 +74,22 @@ static bool send_frame(void *context, const struct co_frame *frame, int64_t now_
         port->refused_since_ns = min_i64(port->refused_since_ns, now_ns);
         /* Without a master to acknowledge, the queue is full too, but the adapter is passive. */
         if (now_ns - port->refused_since_ns > port->blocked_after_ns &&
-            bus_of(port)->health == CAN_ERROR_ACTIVE) {
-            port_note_failed_send(port->plug.engine, BUS_CANOPEN, error);
+            bus_of(port)->error_state == CAN_ERROR_ACTIVE) {
+            port_note_failed_send(port->plugin.engine, BUS_CANOPEN, error);
         }
         return false;
     }
     port->refused_since_ns = TIME_NEVER;
     if (error != 0) { /* the interface is down or gone */
         bus_of(port)->dropped++;
-        port_note_failed_send(port->plug.engine, BUS_CANOPEN, error);
+        port_note_failed_send(port->plugin.engine, BUS_CANOPEN, error);
     }
     return true;
 }
 
 static void note_trouble(const struct socketcan_port *port, enum trouble_kind kind, int64_t now_ns)
 {
-    trouble_note(&port->plug.engine->troubles, BUS_CANOPEN, kind, trouble_at(now_ns, 1, 0));
+    trouble_note(&port->plugin.engine->troubles, BUS_CANOPEN, kind, trouble_at(now_ns, 1, 0));
 }
 
 static void take_error_frame(struct socketcan_port *port, const struct can_frame *raw,
@@ -104,13 +104,13 @@ static void take_error_frame(struct socketcan_port *port, const struct can_frame
     }
     if (raw->can_id & CAN_ERR_BUSOFF) {
         note_trouble(port, TROUBLE_BUS_OFF, now_ns);
-        co_bus_set_health(bus, CAN_BUS_OFF, now_ns);
+        co_bus_set_error_state(bus, CAN_BUS_OFF, now_ns);
     } else if (status & (CAN_ERR_CRTL_RX_PASSIVE | CAN_ERR_CRTL_TX_PASSIVE)) {
-        co_bus_set_health(bus, CAN_ERROR_PASSIVE, now_ns);
+        co_bus_set_error_state(bus, CAN_ERROR_PASSIVE, now_ns);
     } else if (status & (CAN_ERR_CRTL_RX_WARNING | CAN_ERR_CRTL_TX_WARNING)) {
-        co_bus_set_health(bus, CAN_ERROR_WARNING, now_ns);
+        co_bus_set_error_state(bus, CAN_ERROR_WARNING, now_ns);
     } else if (status & CAN_ERR_CRTL_ACTIVE || raw->can_id & CAN_ERR_RESTARTED) {
-        co_bus_set_health(bus, CAN_ERROR_ACTIVE, now_ns);
+        co_bus_set_error_state(bus, CAN_ERROR_ACTIVE, now_ns);
     }
 }
 
@@ -131,19 +131,19 @@ static void take_frame(struct socketcan_port *port, const struct can_frame *raw,
 
 static bool receive(struct socketcan_port *port)
 {
-    struct engine *engine = port->plug.engine;
+    struct engine *engine = port->plugin.engine;
     uint32_t drops = port->kernel_drops;
-    struct receipt receipt = {.note_level = SOL_SOCKET,
-                              .note_type = SO_RXQ_OVFL,
-                              .note = &drops,
-                              .note_size = sizeof drops};
+    struct message_info info = {.note_level = SOL_SOCKET,
+                                .note_type = SO_RXQ_OVFL,
+                                .note = &drops,
+                                .note_size = sizeof drops};
     struct can_frame raw;
 
-    if (receive_stamped(port->watcher.fd, &raw, sizeof raw, &receipt) != sizeof raw) {
+    if (receive_stamped(port->watcher.fd, &raw, sizeof raw, &info) != sizeof raw) {
         return false;
     }
 
-    const int64_t arrival_ns = lateness_arrival_ns(engine, receipt.stamp_ns);
+    const int64_t arrival_ns = lateness_arrival_ns(engine, info.stamp_ns);
     const int64_t now_ns = max_i64(arrival_ns, bus_of(port)->now_ns); /* which never goes back */
 
     if (drops != port->kernel_drops) {
@@ -163,17 +163,17 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     }
 }
 
-static int64_t take_news(struct plug *plug, int64_t now_ns)
+static int64_t take_news(struct plugin *plugin, int64_t now_ns)
 {
-    struct socketcan_port *port = (struct socketcan_port *)plug;
-    const int health = atomic_exchange(&port->health_news, NO_NEWS);
+    struct socketcan_port *port = (struct socketcan_port *)plugin;
+    const int error_state = atomic_exchange(&port->health_news, NO_NEWS);
     const uint32_t bitrate = atomic_exchange(&port->bitrate_news, 0);
 
-    if (health == CAN_BUS_OFF) {
+    if (error_state == CAN_BUS_OFF) {
         note_trouble(port, TROUBLE_BUS_OFF, now_ns);
     }
-    if (health != NO_NEWS) {
-        co_bus_set_health(bus_of(port), (enum can_health)health, now_ns);
+    if (error_state != NO_NEWS) {
+        co_bus_set_error_state(bus_of(port), (enum can_error_state)error_state, now_ns);
     }
     if (bitrate != 0) {
         port->known_bitrate = bitrate;
@@ -183,14 +183,14 @@ static int64_t take_news(struct plug *plug, int64_t now_ns)
     return TIME_NEVER;
 }
 
-static void give_news(struct plug *plug)
+static void give_news(struct plugin *plugin)
 {
-    struct socketcan_port *port = (struct socketcan_port *)plug;
+    struct socketcan_port *port = (struct socketcan_port *)plugin;
     const uint32_t wanted = bus_of(port)->bitrate;
 
-    atomic_store(&port->shown_health, (int)bus_of(port)->health);
+    atomic_store(&port->shown_health, (int)bus_of(port)->error_state);
     if (wanted != port->known_bitrate && atomic_exchange(&port->wanted_bitrate, wanted) != wanted) {
-        engine_wake_service(plug->engine);
+        engine_wake_service(plugin->engine);
     }
 }
 
@@ -222,13 +222,14 @@ static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
     }
     atomic_store(&port->bitrate_news, error ? present : wanted);
     atomic_store(&port->wanted_bitrate, 0);
-    engine_wake_bus(port->plug.engine);
+    engine_wake_bus(port->plugin.engine);
 }
 
 /* An encoder's controller recovers by itself. An adapter without restart-ms has to be told. */
 static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
 {
-    if (!port->link.has_health || port->link.health != CAN_BUS_OFF || port->link.restart_ms != 0) {
+    if (!port->link.has_health || port->link.error_state != CAN_BUS_OFF ||
+        port->link.restart_ms != 0) {
         port->restart_ns = now_ns + RESTART_PAUSE_NS;
     } else if (now_ns >= port->restart_ns && !port->restart_refused) {
         port->restart_ns = now_ns + RESTART_PAUSE_NS;
@@ -248,13 +249,13 @@ static void correct_health(struct socketcan_port *port, const struct link *befor
     const struct link *link = &port->link;
     const bool is_fresh = link->up && (!before->up || link->index != before->index);
 
-    if (!link->has_health || link->health != before->health ||
-        (int)link->health == atomic_load(&port->shown_health)) {
+    if (!link->has_health || link->error_state != before->error_state ||
+        (int)link->error_state == atomic_load(&port->shown_health)) {
         port->agreed_ns = now_ns;
     }
-    if (is_fresh || now_ns - port->agreed_ns > 2 * ENGINE_TEND_NS) {
-        atomic_store(&port->health_news, (int)link->health);
-        engine_wake_bus(port->plug.engine);
+    if (is_fresh || now_ns - port->agreed_ns > 2 * ENGINE_SERVICE_POLL_NS) {
+        atomic_store(&port->health_news, (int)link->error_state);
+        engine_wake_bus(port->plugin.engine);
     }
 }
 
@@ -279,12 +280,12 @@ static const char *presence_of(const struct link *link)
     return link->up ? "up" : "down";
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct socketcan_port *port = (struct socketcan_port *)plug;
+    struct socketcan_port *port = (struct socketcan_port *)plugin;
     const struct link before = port->link;
     const struct link *link = &port->link;
-    const int64_t now_ns = engine_now(plug->engine);
+    const int64_t now_ns = engine_now(plugin->engine);
 
     if (link_query(port->name, &port->link) == 0) {
         keep_bound(port);
@@ -293,30 +294,30 @@ static void tend(struct plug *plug)
         log_note("%s: the interface is %s", port->name, presence_of(link));
     }
     if (!link->up || link->index != before.index) {
-        trouble_note(&plug->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
+        trouble_note(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
                      trouble_between(port->watched_ns, now_ns, !link->up));
     } else {
-        trouble_end(&plug->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
+        trouble_end(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
     }
     port->watched_ns = now_ns;
     correct_health(port, &before, now_ns);
     if (link->bitrate != 0 && link->bitrate != before.bitrate) {
         log_note("%s: the bit rate is %u kbit/s", port->name, link->bitrate / 1000);
         atomic_store(&port->bitrate_news, link->bitrate);
-        engine_wake_bus(plug->engine);
+        engine_wake_bus(plugin->engine);
     }
     if (atomic_load(&port->wanted_bitrate) != 0) {
         change_bitrate(port, atomic_load(&port->wanted_bitrate));
     }
     restart_if_off(port, now_ns);
     tell_if_stuck(port, now_ns);
-    receive_count_drops(plug->engine, BUS_CANOPEN, port->watcher.fd, &port->counted_drops);
+    receive_count_drops(plugin->engine, BUS_CANOPEN, port->watcher.fd, &port->counted_drops);
 }
 
-static void close_port(struct plug *plug)
+static void close_port(struct plugin *plugin)
 {
-    port_close_watcher(plug->engine, &((struct socketcan_port *)plug)->watcher);
-    free(plug);
+    port_close_watcher(plugin->engine, &((struct socketcan_port *)plugin)->watcher);
+    free(plugin);
 }
 
 static int open_socket(struct problem *problem)
@@ -359,12 +360,12 @@ static bool attach(struct socketcan_port *port, const char *name, struct problem
 
 bool port_open_socketcan(struct engine *engine, const char *name, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .work = take_news, .flush = give_news, .tend = tend, .close = close_port};
-    struct socketcan_port *port = engine_plug(engine, sizeof *port, &hooks, problem);
+    static const struct plugin hooks = {
+        .work = take_news, .flush = give_news, .service_poll = service_poll, .close = close_port};
+    struct socketcan_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
     struct co_bus *bus = &engine->bench->can;
 
-    if (!port || !port_watch(&port->plug, &port->watcher, open_socket(problem), on_readable) ||
+    if (!port || !port_watch(&port->plugin, &port->watcher, open_socket(problem), on_readable) ||
         !attach(port, name, problem)) {
         return false;
     }
@@ -374,10 +375,10 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
     }
     bus->bitrate = port->link.bitrate ? port->link.bitrate : bus->bitrate;
     bus->port = (struct co_port){send_frame, port};
-    engine->claim.is_wired = true;
+    engine->resources.is_wired = true;
     port->known_bitrate = bus->bitrate;
     port->blocked_after_ns = port->link.has_bit_timing ? BLOCKED_ADAPTER_NS : BLOCKED_VIRTUAL_NS;
     port->refused_since_ns = TIME_NEVER;
-    atomic_store(&port->health_news, (int)port->link.health);
+    atomic_store(&port->health_news, (int)port->link.error_state);
     return true;
 }

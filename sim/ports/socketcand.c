@@ -20,19 +20,19 @@ enum {
 _Static_assert(STREAM_BACKLOG + MAX_CLIENTS * MOST_FRAMES_IN_A_READ <= CO_INBOX_DEPTH,
                "the inbox must hold one more read from every client");
 
-struct client {
-    struct stream stream;
+struct socketcand_client {
+    struct text_stream stream;
     bool bus_open, raw;
 };
 
 struct socketcand_port {
-    struct plug plug;
+    struct plugin plugin;
     ev_io listener;
     int64_t wall_clock_ns; /* at the bench's time 0 */
-    struct client clients[MAX_CLIENTS];
+    struct socketcand_client clients[MAX_CLIENTS];
 };
 
-static uint8_t number_of(const struct socketcand_port *port, const struct client *client)
+static uint8_t number_of(const struct socketcand_port *port, const struct socketcand_client *client)
 {
     return (uint8_t)(client - port->clients + 1);
 }
@@ -45,19 +45,20 @@ static bool broadcast(void *context, const struct co_frame *frame, int64_t now_n
     const size_t length = socketcand_format(frame, port->wall_clock_ns + now_ns, text);
     bool taken = true;
 
-    for (struct client *client = port->clients; client < port->clients + MAX_CLIENTS; client++) {
+    for (struct socketcand_client *client = port->clients; client < port->clients + MAX_CLIENTS;
+         client++) {
         if (client->stream.open && client->raw && !frame->remote &&
             frame->client != number_of(port, client)) {
-            taken &= stream_put(&client->stream, text, length);
+            taken &= text_stream_put(&client->stream, text, length);
         }
     }
     return taken;
 }
 
-static void enter_raw_mode(struct client *client, int64_t now_ns)
+static void enter_raw_mode(struct socketcand_client *client, int64_t now_ns)
 {
-    stream_put(&client->stream, "< ok >", strlen("< ok >"));
-    stream_flush(&client->stream);
+    text_stream_put(&client->stream, "< ok >", strlen("< ok >"));
+    text_stream_flush(&client->stream);
     client->stream.held_until_ns = now_ns + PAUSE_AFTER_OK_NS;
     client->raw = true;
 }
@@ -74,10 +75,10 @@ static const char *arguments_of(const char *message, const char *command)
 }
 
 /* Returns the reply, or NULL for a message that makes no sense. */
-static const char *obey(struct client *client, const char *message)
+static const char *obey(struct socketcand_client *client, const char *message)
 {
     struct socketcand_port *port = client->stream.owner;
-    const int64_t now_ns = engine_now(port->plug.engine);
+    const int64_t now_ns = engine_now(port->plugin.engine);
     struct co_frame frame;
 
     if (arguments_of(message, "echo")) {
@@ -103,30 +104,31 @@ static const char *obey(struct client *client, const char *message)
         return NULL;
     }
     frame.client = number_of(port, client);
-    co_bus_receive(&port->plug.engine->bench->can, &frame, now_ns);
+    co_bus_receive(&port->plugin.engine->bench->can, &frame, now_ns);
     return "";
 }
 
-static void on_message(struct stream *stream, const char *text)
+static void on_message(struct text_stream *stream, const char *text)
 {
     const char *start = text + strspn(text, " \r\n");
 
     stream->held_until_ns = 0; /* a client that speaks has had its "ok" */
 
     const char *reply =
-        *start == '<' ? obey((struct client *)stream, start + 1 + strspn(start + 1, " ")) : NULL;
+        *start == '<' ? obey((struct socketcand_client *)stream, start + 1 + strspn(start + 1, " "))
+                      : NULL;
 
     if (!reply) {
         stream->engine->bench->can.malformed++;
         reply = "< error unknown command >";
     }
-    stream_put(stream, reply, strlen(reply));
+    text_stream_put(stream, reply, strlen(reply));
 }
 
 static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct socketcand_port *port = watcher->data;
-    struct client *client = port->clients;
+    struct socketcand_client *client = port->clients;
     const int fd = accept4(watcher->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 
     (void)loop, (void)events;
@@ -143,53 +145,53 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){SEND_BUFFER}, sizeof(int));
     if (port->wall_clock_ns == 0) { /* only once, so that time stamps never go back */
-        port->wall_clock_ns = clock_ns(CLOCK_REALTIME) - engine_now(port->plug.engine);
+        port->wall_clock_ns = clock_ns(CLOCK_REALTIME) - engine_now(port->plugin.engine);
     }
-    *client =
-        (struct client){.stream = {.owner = port, .terminators = ">", .on_message = on_message}};
-    stream_open(&client->stream, port->plug.engine, fd);
-    stream_put(&client->stream, "< hi >", strlen("< hi >"));
+    *client = (struct socketcand_client){
+        .stream = {.owner = port, .terminators = ">", .on_message = on_message}};
+    text_stream_open(&client->stream, port->plugin.engine, fd);
+    text_stream_put(&client->stream, "< hi >", strlen("< hi >"));
 }
 
-static int64_t next_release(struct plug *plug, int64_t now_ns)
+static int64_t next_release(struct plugin *plugin, int64_t now_ns)
 {
     int64_t deadline_ns = TIME_NEVER;
 
     for (size_t i = 0; i < MAX_CLIENTS; i++) {
         const int64_t held_until_ns =
-            ((struct socketcand_port *)plug)->clients[i].stream.held_until_ns;
+            ((struct socketcand_port *)plugin)->clients[i].stream.held_until_ns;
 
         deadline_ns = held_until_ns > now_ns ? min_i64(deadline_ns, held_until_ns) : deadline_ns;
     }
     return deadline_ns;
 }
 
-static void flush(struct plug *plug)
+static void flush(struct plugin *plugin)
 {
     for (size_t i = 0; i < MAX_CLIENTS; i++) {
-        stream_flush(&((struct socketcand_port *)plug)->clients[i].stream);
+        text_stream_flush(&((struct socketcand_port *)plugin)->clients[i].stream);
     }
 }
 
-static void close_port(struct plug *plug)
+static void close_port(struct plugin *plugin)
 {
-    struct socketcand_port *port = (struct socketcand_port *)plug;
+    struct socketcand_port *port = (struct socketcand_port *)plugin;
 
     for (size_t i = 0; i < MAX_CLIENTS; i++) {
-        stream_close(&port->clients[i].stream);
+        text_stream_close(&port->clients[i].stream);
     }
-    port_close_watcher(plug->engine, &port->listener);
+    port_close_watcher(plugin->engine, &port->listener);
     free(port);
 }
 
 bool port_open_socketcand(struct engine *engine, const char *address, struct problem *problem)
 {
-    static const struct plug hooks = {.work = next_release, .flush = flush, .close = close_port};
-    struct socketcand_port *port = engine_plug(engine, sizeof *port, &hooks, problem);
+    static const struct plugin hooks = {.work = next_release, .flush = flush, .close = close_port};
+    struct socketcand_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
 
     engine->bench->can.port = (struct co_port){broadcast, port};
     engine->bench->can.relay = engine->bench->can.port;
     engine->bench->can.paced = true;
-    return port && port_watch(&port->plug, &port->listener,
+    return port && port_watch(&port->plugin, &port->listener,
                               port_bind(address, SOCK_STREAM, problem), on_connection);
 }

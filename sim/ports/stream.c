@@ -7,19 +7,19 @@
 #include "sim/ports/receive.h"
 
 /* A master that sends faster than the wire is held back, as an adapter would do. */
-static bool bus_has_room(const struct stream *stream)
+static bool bus_has_room(const struct text_stream *stream)
 {
     return stream->engine->bench->can.inbox_count <= STREAM_BACKLOG;
 }
 
-void stream_restart(struct stream *stream)
+void stream_restart(struct text_stream *stream)
 {
     stream->has_sent = false;
     stream->lost = 0;
 }
 
 /* Call when the client shows that it is there. One that has left or hangs misses nothing. */
-static void note_losses(struct stream *stream)
+static void note_losses(struct text_stream *stream)
 {
     if (stream->lost > 0) {
         trouble_note(&stream->engine->troubles, BUS_CANOPEN, TROUBLE_CLIENT_BUFFER,
@@ -28,7 +28,7 @@ static void note_losses(struct stream *stream)
     }
 }
 
-static void take_byte(struct stream *stream, char byte)
+static void take_byte(struct text_stream *stream, char byte)
 {
     if (byte != '\0' && strchr(stream->terminators, byte)) {
         stream->in[stream->in_size] = '\0';
@@ -44,15 +44,15 @@ static void take_byte(struct stream *stream, char byte)
 
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 {
-    struct stream *stream = watcher->data;
+    struct text_stream *stream = watcher->data;
     char bytes[STREAM_READ_SIZE];
-    struct receipt receipt = {0};
+    struct message_info info = {0};
     const uint64_t frames_before = stream->engine->bench->can.received;
     /* A pty has no time stamps, so there the wait counts from the read. */
     const ssize_t size = stream->is_packet_pty
                              ? read(watcher->fd, bytes, sizeof bytes)
-                             : receive_stamped(watcher->fd, bytes, sizeof bytes, &receipt);
-    const int64_t arrival_ns = lateness_arrival_ns(stream->engine, receipt.stamp_ns);
+                             : receive_stamped(watcher->fd, bytes, sizeof bytes, &info);
+    const int64_t arrival_ns = lateness_arrival_ns(stream->engine, info.stamp_ns);
 
     (void)events;
     /* A client that empties its input, as most do on opening, wants no old frames of ours either.
@@ -74,20 +74,20 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     }
     stream->held_back = !bus_has_room(stream) || (stream->held_back && size == STREAM_READ_SIZE);
     if (size == 0 || (size < 0 && errno != EAGAIN && errno != EINTR)) {
-        stream_close(stream);
+        text_stream_close(stream);
     } else if (!bus_has_room(stream)) {
         ev_io_stop(loop, watcher);
     }
 }
 
-/* stream_flush does the rest. */
+/* text_stream_flush does the rest. */
 static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
 {
     (void)events;
     ev_io_stop(loop, watcher);
 }
 
-void stream_open(struct stream *stream, struct engine *engine, int fd)
+void text_stream_open(struct text_stream *stream, struct engine *engine, int fd)
 {
     stream->engine = engine;
     stream->open = true;
@@ -100,7 +100,7 @@ void stream_open(struct stream *stream, struct engine *engine, int fd)
     ev_io_start(engine->bus_loop, &stream->reader);
 }
 
-void stream_close(struct stream *stream)
+void text_stream_close(struct text_stream *stream)
 {
     if (stream->open) {
         ev_io_stop(stream->engine->bus_loop, &stream->reader);
@@ -110,7 +110,7 @@ void stream_close(struct stream *stream)
     }
 }
 
-static void write_out(struct stream *stream)
+static void write_out(struct text_stream *stream)
 {
     if (stream->out_size == 0 || ev_is_active(&stream->writer) ||
         engine_now(stream->engine) < stream->held_until_ns) {
@@ -131,7 +131,7 @@ static void write_out(struct stream *stream)
     }
 }
 
-bool stream_put(struct stream *stream, const char *text, size_t size)
+bool text_stream_put(struct text_stream *stream, const char *text, size_t size)
 {
     /* After a stall of the host, one round can bring more than the buffer holds. */
     if (stream->out_size + size > sizeof stream->out) {
@@ -147,7 +147,7 @@ bool stream_put(struct stream *stream, const char *text, size_t size)
     return true;
 }
 
-void stream_flush(struct stream *stream)
+void text_stream_flush(struct text_stream *stream)
 {
     if (!stream->open) {
         return;

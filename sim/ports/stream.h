@@ -10,11 +10,11 @@ enum {
     STREAM_BUFFER = 32768
 };
 
-struct stream {
+struct text_stream {
     /* The owner sets these. */
     void *owner;
     const char *terminators; /* any of these ends a message */
-    void (*on_message)(struct stream *stream, const char *text);
+    void (*on_message)(struct text_stream *stream, const char *text);
     bool is_packet_pty;    /* the descriptor is a pty's master side, with TIOCPKT */
     int64_t held_until_ns; /* nothing is written before this, unless it would be lost */
 
@@ -31,14 +31,14 @@ struct stream {
 };
 
 /* The stream owns the descriptor. Zero it and set the owner's fields first. */
-void stream_open(struct stream *stream, struct engine *engine, int fd);
-void stream_close(struct stream *stream);
+void text_stream_open(struct text_stream *stream, struct engine *engine, int fd);
+void text_stream_close(struct text_stream *stream);
 
 /* The client opens or closes its port, so it does not miss what was lost before. */
-void stream_restart(struct stream *stream);
+void stream_restart(struct text_stream *stream);
 
 /* Queues a whole message. Returns false if it is lost, because nobody reads. */
-bool stream_put(struct stream *stream, const char *text, size_t size);
+bool text_stream_put(struct text_stream *stream, const char *text, size_t size);
 
 /* Writes what it can, and reads on if the bus has room again. Call it after each round. */
-void stream_flush(struct stream *stream);
+void text_stream_flush(struct text_stream *stream);

@@ -7,7 +7,7 @@
 #include "sim/ports/receive.h"
 
 struct udp_port {
-    struct plug plug;
+    struct plugin plugin;
     ev_io watcher;
     uint32_t counted_drops; /* the service thread's */
 
@@ -32,40 +32,40 @@ static void send_frame(void *context, enum ec_end end, const uint8_t *frame, siz
     }
     if (end == EC_END_IN && sendto(port->watcher.fd, frame + EC_ETHERNET_HEADER, size, 0,
                                    (const struct sockaddr *)&port->sender, port->sender_size) < 0) {
-        port_note_failed_send(port->plug.engine, BUS_ETHERCAT, errno);
+        port_note_failed_send(port->plugin.engine, BUS_ETHERCAT, errno);
     }
     if (port->awaits_answer) {
         port->awaits_answer = false;
-        lateness_note(port->plug.engine, LATE_ETHERCAT, port->arrival_ns);
+        lateness_note(port->plugin.engine, LATE_ETHERCAT, port->arrival_ns);
     }
 }
 
-static void take_frame(struct plug *plug)
+static void take_frame(struct plugin *plugin)
 {
-    struct udp_port *port = (struct udp_port *)plug;
+    struct udp_port *port = (struct udp_port *)plugin;
     uint8_t frame[EC_MAX_FRAME + 1];
-    struct receipt receipt = {.sender = &port->sender, .sender_size = sizeof port->sender};
+    struct message_info info = {.sender = &port->sender, .sender_size = sizeof port->sender};
     const ssize_t received = receive_stamped(port->watcher.fd, frame + EC_ETHERNET_HEADER,
-                                             sizeof frame - EC_ETHERNET_HEADER, &receipt);
+                                             sizeof frame - EC_ETHERNET_HEADER, &info);
 
     if (received < 0) {
         return;
     }
-    port->sender_size = receipt.sender_size;
-    port->arrival_ns = lateness_arrival_ns(plug->engine, receipt.stamp_ns);
+    port->sender_size = info.sender_size;
+    port->arrival_ns = lateness_arrival_ns(plugin->engine, info.stamp_ns);
     port->awaits_answer = true;
     port->size = (size_t)received;
     ec_frame_put_ethernet_header(frame);
-    cable_take_frame(&plug->engine->bench->cable, EC_END_IN, frame, EC_ETHERNET_HEADER + port->size,
-                     port->arrival_ns);
+    ethercat_line_take_frame(&plugin->engine->bench->cable, EC_END_IN, frame,
+                             EC_ETHERNET_HEADER + port->size, port->arrival_ns);
     port->awaits_answer = false;
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct udp_port *port = (struct udp_port *)plug;
+    struct udp_port *port = (struct udp_port *)plugin;
 
-    receive_count_drops(plug->engine, BUS_ETHERCAT, port->watcher.fd, &port->counted_drops);
+    receive_count_drops(plugin->engine, BUS_ETHERCAT, port->watcher.fd, &port->counted_drops);
 }
 
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
@@ -74,18 +74,19 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     take_frame(watcher->data);
 }
 
-static void close_port(struct plug *plug)
+static void close_port(struct plugin *plugin)
 {
-    port_close_watcher(plug->engine, &((struct udp_port *)plug)->watcher);
-    free(plug);
+    port_close_watcher(plugin->engine, &((struct udp_port *)plugin)->watcher);
+    free(plugin);
 }
 
 bool port_open_udp(struct engine *engine, const char *address, struct problem *problem)
 {
-    static const struct plug hooks = {.spin = take_frame, .tend = tend, .close = close_port};
-    struct udp_port *port = engine_plug(engine, sizeof *port, &hooks, problem);
+    static const struct plugin hooks = {
+        .bus_poll = take_frame, .service_poll = service_poll, .close = close_port};
+    struct udp_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
 
-    if (!port || !port_watch(&port->plug, &port->watcher, port_bind(address, SOCK_DGRAM, problem),
+    if (!port || !port_watch(&port->plugin, &port->watcher, port_bind(address, SOCK_DGRAM, problem),
                              on_readable)) {
         return false;
     }
@@ -93,7 +94,7 @@ bool port_open_udp(struct engine *engine, const char *address, struct problem *p
     if (engine->realtime) {
         ev_io_stop(engine->bus_loop, &port->watcher);
     }
-    engine->bench->cable.port = (struct cable_port){send_frame, port};
+    engine->bench->cable.port = (struct ethercat_line_port){send_frame, port};
     engine->bench->chain.end_link[EC_END_IN] = true;
     return true;
 }

@@ -32,10 +32,9 @@ void child_read(struct child *child)
          i++) {
         size = read(child->output.fd, bytes, sizeof bytes);
         if (size > 0) {
-            transcript_add_bytes(&child->transcript, bytes, (size_t)size,
-                                 engine_now(child->engine));
+            output_lines_add_bytes(&child->printed, bytes, (size_t)size, engine_now(child->engine));
         } else if (size == 0 || errno == EIO) { /* nobody has the terminal open any more */
-            transcript_add_bytes(&child->transcript, "\n", 1, engine_now(child->engine));
+            output_lines_add_bytes(&child->printed, "\n", 1, engine_now(child->engine));
             ev_io_stop(child->engine->service_loop, &child->output);
         }
     }

@@ -11,7 +11,7 @@ struct child {
     /* Optional: after lines, and after the exit. */
     void (*changed)(void *owner);
     void *owner;
-    struct transcript transcript;
+    struct output_lines printed;
 
     struct engine *engine; /* NULL unless it has been started and not yet ended */
     pid_t pid;

@@ -5,7 +5,7 @@
 #include "sim/text/pattern.h"
 #include "sim/watch/words.h"
 
-struct inquiry {
+struct external_condition {
     /* Its owner sets these, and the command's hook. A master that was never started is alive. */
     struct engine *engine;
     struct child *master;
@@ -20,17 +20,17 @@ struct inquiry {
     int64_t run_ns; /* when the command started last, or starts next */
     size_t runs;
     int64_t met_ns;
-    char happened[WORDS_SIZE];
+    char happened[DESCRIPTION_SIZE];
 };
 
-void inquiry_open(struct inquiry *inquiry, const struct watch *watch);
+void external_condition_open(struct external_condition *external, const struct watch *watch);
 
 /* Call after any news, and now and then. Returns true once it has closed; met_ns is then the answer
  * to the watch, and `happened` says why. A command that cannot run is the engine's failure. */
-bool inquiry_review(struct inquiry *inquiry);
+bool external_condition_check(struct external_condition *external);
 
-void inquiry_close(struct inquiry *inquiry);
+void external_condition_close(struct external_condition *external);
 
 /* For a condition's `check`. */
-void inquiry_judge(struct inquiry *inquiry, bool holds, int64_t time_ns);
-void inquiry_fail(struct inquiry *inquiry, const struct problem *problem);
+void external_condition_judge(struct external_condition *external, bool holds, int64_t time_ns);
+void external_condition_fail(struct external_condition *external, const struct problem *problem);

@@ -34,33 +34,33 @@ static size_t list_children(pid_t *children, size_t most)
     return count;
 }
 
-void strays_adopt(struct strays *strays)
+void orphans_adopt(struct orphans *orphans)
 {
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    strays->spared_count = list_children(strays->spared, COUNT_OF(strays->spared));
+    orphans->spared_count = list_children(orphans->spared, COUNT_OF(orphans->spared));
 }
 
-static bool is_spared(const struct strays *strays, pid_t pid)
+static bool is_spared(const struct orphans *orphans, pid_t pid)
 {
-    for (size_t i = 0; i < strays->spared_count; i++) {
-        if (strays->spared[i] == pid) {
+    for (size_t i = 0; i < orphans->spared_count; i++) {
+        if (orphans->spared[i] == pid) {
             return true;
         }
     }
     return false;
 }
 
-void strays_end(const struct strays *strays)
+void orphans_end(const struct orphans *orphans)
 {
     bool found = true;
 
     for (int round = 0; found && round < MOST_ROUNDS; round++) {
-        pid_t children[COUNT_OF(strays->spared)];
+        pid_t children[COUNT_OF(orphans->spared)];
         const size_t count = list_children(children, COUNT_OF(children));
 
         found = false;
         for (size_t i = 0; i < count; i++) {
-            if (!is_spared(strays, children[i])) {
+            if (!is_spared(orphans, children[i])) {
                 found = true;
                 kill(children[i], round == 0 ? SIGTERM : round < GRACE_ROUNDS ? 0 : SIGKILL);
                 waitpid(children[i], NULL, WNOHANG);

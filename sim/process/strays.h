@@ -4,12 +4,12 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-struct strays {
+struct orphans {
     size_t spared_count;
     pid_t spared[256];
 };
 
 /* From now on, orphans become our children. Those that we have already are not ours to end. */
-void strays_adopt(struct strays *strays);
+void orphans_adopt(struct orphans *orphans);
 
-void strays_end(const struct strays *strays);
+void orphans_end(const struct orphans *orphans);

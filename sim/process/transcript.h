@@ -6,45 +6,46 @@
 #include "protocols/basics.h"
 
 enum {
-    TRANSCRIPT_LINES = 16384,
+    MAX_OUTPUT_LINES = 16384,
     LONGEST_LINE = 2048
 };
 
-struct line {
+struct output_line {
     int64_t time_ns;
     char *text;
 };
 
-struct transcript {
+struct output_lines {
     /* Optional: hears each line. */
-    void (*hear)(void *owner, const struct line *line);
+    void (*on_event)(void *owner, const struct output_line *line);
     void *owner;
 
     size_t count; /* of all lines so far */
-    struct line lines[TRANSCRIPT_LINES];
+    struct output_line lines[MAX_OUTPUT_LINES];
     size_t unfinished_size;
     bool in_escape;
     char unfinished[LONGEST_LINE];
 };
 
-void transcript_add_line(struct transcript *transcript, const char *text, int64_t now_ns);
+void output_lines_add(struct output_lines *printed, const char *text, int64_t now_ns);
 
 /* A carriage return ends a line too. Empty lines and a terminal's escape codes are left out. */
-void transcript_add_bytes(struct transcript *transcript, const char *bytes, size_t size,
-                          int64_t now_ns);
+void output_lines_add_bytes(struct output_lines *printed, const char *bytes, size_t size,
+                            int64_t now_ns);
 
 /* The number of the oldest line that is still kept. */
-static inline size_t transcript_oldest(const struct transcript *transcript)
+static inline size_t output_lines_oldest(const struct output_lines *printed)
 {
-    return transcript->count - min_size(transcript->count, TRANSCRIPT_LINES);
+    return printed->count - min_size(printed->count, MAX_OUTPUT_LINES);
 }
 
-static inline const struct line *transcript_line(const struct transcript *transcript, size_t number)
+static inline const struct output_line *output_lines_at(const struct output_lines *printed,
+                                                        size_t number)
 {
-    return &transcript->lines[number % TRANSCRIPT_LINES];
+    return &printed->lines[number % MAX_OUTPUT_LINES];
 }
 
 /* A list of at most that many of the last lines, each after its time. */
-json_t *transcript_tail(const struct transcript *transcript, size_t most);
+json_t *output_lines_tail(const struct output_lines *printed, size_t most);
 
-void transcript_clear(struct transcript *transcript);
+void output_lines_clear(struct output_lines *printed);

@@ -1,17 +1,17 @@
 #include "sim/replay/can_side.h"
 
-void can_side_survey(struct can_side *side, const struct co_frame *frame)
+void can_replay_scan(struct can_replay *side, const struct co_frame *frame)
 {
     const uint32_t id = frame->id & CO_MAX_NODE;
     const uint32_t function = frame->id - id;
 
     if (!frame->extended && !frame->remote && id != 0) {
-        side->seen[id] |=
-            function == CO_ID_HEARTBEAT || function == CO_ID_SDO_ANSWER || function == CO_ID_TPDO1;
+        side->seen[id] |= function == CO_ID_HEARTBEAT || function == CO_ID_SDO_RESPONSE ||
+                          function == CO_ID_TPDO1;
     }
 }
 
-struct phrase can_side_seen(const struct can_side *side)
+struct phrase can_replay_seen_nodes(const struct can_replay *side)
 {
     struct phrase list = {""};
 
@@ -23,7 +23,7 @@ struct phrase can_side_seen(const struct can_side *side)
     return *list.text ? list : phrase_of("none");
 }
 
-static bool has_other_nodes(const struct can_side *side)
+static bool has_other_nodes(const struct can_replay *side)
 {
     size_t seen = 0;
 
@@ -33,29 +33,31 @@ static bool has_other_nodes(const struct can_side *side)
     return seen > 1 || side->count > 1;
 }
 
-void can_side_take(struct can_side *side, const struct co_frame *frame)
+void can_replay_take(struct can_replay *side, const struct co_frame *frame)
 {
-    const bool is_lss_answer = frame->id == CO_ID_LSS_ANSWER && !frame->extended && !frame->remote;
+    const bool is_lss_answer =
+        frame->id == CO_ID_LSS_RESPONSE && !frame->extended && !frame->remote;
     bool used = is_lss_answer;
 
-    for (struct can_subject *can = side->nodes; can < side->nodes + side->count; can++) {
-        can_subject_advance(can);
+    for (struct can_compared_device *can = side->nodes; can < side->nodes + side->count; can++) {
+        can_compared_advance(can);
         if (is_lss_answer) { /* all nodes share its identifier */
-            notices_take(&can->notices, has_other_nodes(side) ? NOTICE_LSS_OF_ANY : NOTICE_LSS,
-                         true, (struct value){frame->data, frame->size});
-        } else if (can_subject_sent(can, frame)) {
-            can_subject_take_own(can, frame);
+            async_messages_take(&can->messages,
+                                has_other_nodes(side) ? ASYNC_LSS_OF_ANY : ASYNC_LSS, true,
+                                (struct value){frame->data, frame->size});
+        } else if (can_compared_is_sender(can, frame)) {
+            can_compared_take_own(can, frame);
             used = true;
         } else {
-            used |= can_subject_receive(can, frame);
+            used |= can_compared_receive(can, frame);
         }
     }
-    side->tally->omitted[OMIT_OTHER_NODES] += !used;
+    side->differences->omitted[OMIT_OTHER_NODES] += !used;
 }
 
-void can_side_finish(struct can_side *side)
+void can_replay_finish(struct can_replay *side)
 {
     for (size_t i = 0; i < side->count; i++) {
-        can_subject_finish(&side->nodes[i]);
+        can_compared_finish(&side->nodes[i]);
     }
 }

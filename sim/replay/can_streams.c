@@ -46,59 +46,59 @@ static struct phrase name_of(size_t stream)
                                       : phrase_of("TPDO%zu", stream - STREAM_TPDO1 + 1);
 }
 
-static void compare_rate(struct can_subject *can, size_t stream, bool skip)
+static void compare_rate(struct can_compared_device *can, size_t stream, bool skip)
 {
-    struct subject *subject = can->subject;
+    struct compared_device *subject = can->subject;
     struct can_stream *counts = &can->streams[stream];
     const int64_t most = max_i64(counts->recorded, counts->modelled);
     const int64_t difference = llabs((int64_t)counts->recorded - counts->modelled);
-    const double span_s = (double)(subject_now(subject) - counts->since.time_ns) / NS_PER_S;
+    const double span_s = (double)(compared_device_now(subject) - counts->since.time_ns) / NS_PER_S;
 
     if (most > 0 && subject->mid_run) {
-        subject_omits(subject, OMIT_EARLIER);
+        compared_device_omits(subject, OMIT_EARLIER);
     } else if (most > 0 && (skip || !can->timed || most <= TOLERANCE_FRAMES)) {
-        subject_omits(subject, OMIT_TIMING);
+        compared_device_omits(subject, OMIT_TIMING);
     } else if (most > 0) {
         subject->compared[COMPARED_RATES]++;
         if (difference > TOLERANCE_FRAMES + most / 10) {
-            subject_differs_at(subject, &counts->since,
-                               phrase_of("rate of %s", name_of(stream).text),
-                               phrase_of("%u frames in %.3f s", counts->recorded, span_s),
-                               phrase_of("%u frames", counts->modelled));
+            compared_device_differs_at(subject, &counts->since,
+                                       phrase_of("rate of %s", name_of(stream).text),
+                                       phrase_of("%u frames in %.3f s", counts->recorded, span_s),
+                                       phrase_of("%u frames", counts->modelled));
         }
     }
     counts->recorded = 0;
     counts->modelled = 0;
 }
 
-void can_streams_close(struct can_subject *can, bool skip)
+void can_streams_close(struct can_compared_device *can, bool skip)
 {
     for (size_t stream = 0; stream < STREAM_COUNT; stream++) {
         compare_rate(can, stream, skip);
     }
 }
 
-static struct can_stream *counts_of(struct can_subject *can, size_t stream)
+static struct can_stream *counts_of(struct can_compared_device *can, size_t stream)
 {
     struct can_stream *counts = &can->streams[stream];
 
     if (counts->recorded + counts->modelled == 0) {
-        counts->since = can->subject->tally->now;
+        counts->since = can->subject->differences->now;
     }
     return counts;
 }
 
-void can_stream_take_modelled(struct can_subject *can, size_t stream)
+void can_stream_take_modelled(struct can_compared_device *can, size_t stream)
 {
     counts_of(can, stream)->modelled++;
 }
 
 /* Omits a mismatch if the frame may have been in transmission during a change. */
-static bool omit_if_in_flight(struct can_subject *can)
+static bool omit_if_in_flight(struct can_compared_device *can)
 {
-    const bool skip = subject_now(can->subject) < can->in_flight_until_ns;
+    const bool skip = compared_device_now(can->subject) < can->in_flight_until_ns;
 
-    can->subject->tally->omitted[OMIT_TIMING] += skip;
+    can->subject->differences->omitted[OMIT_TIMING] += skip;
     return skip;
 }
 
@@ -113,32 +113,32 @@ static struct phrase state_phrase(unsigned state)
 }
 
 /* The model adopts the recorded state, so that one difference does not cause many more. */
-static void compare_state(struct can_subject *can, unsigned state)
+static void compare_state(struct can_compared_device *can, unsigned state)
 {
-    struct subject *subject = can->subject;
+    struct compared_device *subject = can->subject;
 
     if (!can->knows_state) {
-        subject_omits(subject, OMIT_EARLIER);
+        compared_device_omits(subject, OMIT_EARLIER);
     } else if (state != can->node->state && omit_if_in_flight(can)) {
         return;
     } else if (state != can->node->state) {
-        subject_differs(subject, phrase_of("NMT state"), state_phrase(state),
-                        state_phrase(can->node->state));
+        compared_device_differs(subject, phrase_of("NMT state"), state_phrase(state),
+                                state_phrase(can->node->state));
     }
     can->knows_state = true;
     if (is_state(state)) {
-        co_node_enter(can->node, state, subject_now(subject));
+        co_node_enter(can->node, state, compared_device_now(subject));
     }
 }
 
-static void compare_heartbeat(struct can_subject *can, const struct co_frame *frame)
+static void compare_heartbeat(struct can_compared_device *can, const struct co_frame *frame)
 {
     struct co_error_control *control = &can->node->control;
     const bool toggle = frame->data[0] & TOGGLE;
 
     if (frame->size != 1) {
-        subject_differs(can->subject, name_of(STREAM_HEARTBEAT),
-                        phrase_of_bytes(frame->data, frame->size), phrase_of("1 byte"));
+        compared_device_differs(can->subject, name_of(STREAM_HEARTBEAT),
+                                phrase_of_bytes(frame->data, frame->size), phrase_of("1 byte"));
         return;
     }
     can->subject->compared[COMPARED_STATES] += can->knows_state;
@@ -146,8 +146,8 @@ static void compare_heartbeat(struct can_subject *can, const struct co_frame *fr
     if (can->is_guarded && control->heartbeat_ms == 0) {
         /* The model has answered already, and holds its next toggle. */
         if (toggle == control->toggle && can->knows_toggle) {
-            subject_differs(can->subject, phrase_of("toggle bit of node guarding"),
-                            phrase_of("%d", toggle), phrase_of("%d", !toggle));
+            compared_device_differs(can->subject, phrase_of("toggle bit of node guarding"),
+                                    phrase_of("%d", toggle), phrase_of("%d", !toggle));
         }
         control->toggle = !toggle;
         can->knows_toggle = true;
@@ -155,66 +155,73 @@ static void compare_heartbeat(struct can_subject *can, const struct co_frame *fr
     can->is_guarded = false;
 }
 
-static void compare_tpdo(struct can_subject *can, size_t stream, const struct co_frame *frame)
+static void compare_tpdo(struct can_compared_device *can, size_t stream,
+                         const struct co_frame *frame)
 {
     struct co_node *node = can->node;
     const unsigned number = (unsigned)(stream - STREAM_TPDO1);
     struct pdo_layout layout = {0};
     uint8_t modelled[8 * PDO_MAX_ENTRIES];
 
-    if (number < node->profile->tpdo_count && !(node->tpdos[number].cob_id & CO_COB_OFF)) {
+    if (number < node->profile->tpdo_count && !(node->tpdos[number].cob_id & CO_COB_INVALID)) {
         pdo_layout_read(&layout, node->od, 0x1A00 + number);
     }
     if (layout.size == frame->size) {
-        node->profile->refresh(node->owner, subject_now(can->subject));
+        node->profile->refresh(node->owner, compared_device_now(can->subject));
         pdo_layout_pack(&layout, node->od, modelled);
         objects_compare_pdo(can->subject, &layout, frame->data, modelled);
     } else if (!omit_if_in_flight(can)) {
         can->subject->compared[COMPARED_PROCESS_DATA]++;
-        subject_differs(can->subject, phrase_of("length of %s", name_of(stream).text),
-                        phrase_of_bytes(frame->data, frame->size),
-                        layout.size ? phrase_of("%zu bytes", layout.size)
-                                    : phrase_of("none is sent"));
+        compared_device_differs(can->subject, phrase_of("length of %s", name_of(stream).text),
+                                phrase_of_bytes(frame->data, frame->size),
+                                layout.size ? phrase_of("%zu bytes", layout.size)
+                                            : phrase_of("none is sent"));
     }
 }
 
-static void compare_pair(struct can_subject *can, size_t stream, const struct co_frame *frame)
+static void compare_pair(struct can_compared_device *can, size_t stream,
+                         const struct co_frame *frame)
 {
     const struct can_stream *plain = &can->streams[stream - 1];
     const unsigned number = (unsigned)(stream - STREAM_SRDO1) / 2;
     const int64_t validation_ms = od_number(can->node->od, SRDO_COMMUNICATION + number, 3);
-    const int64_t gap_ns = subject_now(can->subject) - plain->latest_ns;
+    const int64_t gap_ns = compared_device_now(can->subject) - plain->latest_ns;
     uint8_t inverted[CO_MAX_DATA];
 
     put_le(inverted, ~get_le(plain->latest.data, frame->size), frame->size);
     if (get_le(frame->data, frame->size) != get_le(inverted, frame->size)) {
-        subject_differs(can->subject, name_of(stream), phrase_of_bytes(frame->data, frame->size),
-                        phrase_of_bytes(inverted, frame->size));
+        compared_device_differs(can->subject, name_of(stream),
+                                phrase_of_bytes(frame->data, frame->size),
+                                phrase_of_bytes(inverted, frame->size));
     } else if (can->timed && gap_ns > validation_ms * NS_PER_MS) {
-        subject_differs(can->subject, phrase_of("delay of %s", name_of(stream).text),
-                        phrase_of("%.3f ms", (double)gap_ns / NS_PER_MS),
-                        phrase_of("within the validation time of %d ms", (int)validation_ms));
+        compared_device_differs(
+            can->subject, phrase_of("delay of %s", name_of(stream).text),
+            phrase_of("%.3f ms", (double)gap_ns / NS_PER_MS),
+            phrase_of("within the validation time of %d ms", (int)validation_ms));
     }
 }
 
-static void compare_srdo(struct can_subject *can, size_t stream, const struct co_frame *frame)
+static void compare_srdo(struct can_compared_device *can, size_t stream,
+                         const struct co_frame *frame)
 {
-    struct subject *subject = can->subject;
+    struct compared_device *subject = can->subject;
     const unsigned number = (unsigned)(stream - STREAM_SRDO1) / 2;
     const size_t size = (size_t)od_number(can->node->od, CO_SRDO_MAPPING + number, 0) / 2;
     struct can_stream *plain = &can->streams[STREAM_SRDO1 + 2 * number];
 
     subject->compared[COMPARED_PROCESS_DATA]++;
     if (frame->size != size) {
-        subject_differs(subject, phrase_of("length of %s", name_of(stream).text),
-                        phrase_of_bytes(frame->data, frame->size), phrase_of("%zu bytes", size));
+        compared_device_differs(subject, phrase_of("length of %s", name_of(stream).text),
+                                phrase_of_bytes(frame->data, frame->size),
+                                phrase_of("%zu bytes", size));
     } else if (plain == &can->streams[stream]) {
-        subject_omits(subject, OMIT_MEASURED);
+        compared_device_omits(subject, OMIT_MEASURED);
         plain->latest = *frame;
-        plain->latest_ns = subject_now(subject);
+        plain->latest_ns = compared_device_now(subject);
         plain->has_latest = true;
         if (subject->motion && number == 0) {
-            motion_take(subject->motion, MOTION_SAFE, get_le32(frame->data), subject_now(subject));
+            motion_take(subject->motion, MOTION_SAFE, get_le32(frame->data),
+                        compared_device_now(subject));
         }
         return;
     } else if (plain->has_latest) {
@@ -223,7 +230,8 @@ static void compare_srdo(struct can_subject *can, size_t stream, const struct co
     plain->has_latest = false;
 }
 
-void can_stream_take_recorded(struct can_subject *can, size_t stream, const struct co_frame *frame)
+void can_stream_take_recorded(struct can_compared_device *can, size_t stream,
+                              const struct co_frame *frame)
 {
     if (stream == STREAM_HEARTBEAT) {
         compare_heartbeat(can, frame);

@@ -12,7 +12,7 @@
 #define TIMERS_PER_GAP 200
 
 /* The longest transmission delay. Without time stamps, a line counts as a millisecond. */
-static int64_t in_flight_ns(const struct can_subject *can)
+static int64_t in_flight_ns(const struct can_compared_device *can)
 {
     return (can->timed ? 20 : 3) * NS_PER_MS;
 }
@@ -33,25 +33,25 @@ static bool is_boot_up(const struct co_node *node, const struct co_frame *frame)
            frame->data[0] == CO_BOOTING;
 }
 
-static void take_modelled(struct can_subject *can, const struct co_frame *frame)
+static void take_modelled(struct can_compared_device *can, const struct co_frame *frame)
 {
     struct co_node *node = can->node;
     const size_t stream = can_stream_of(node, frame->id);
 
-    if (frame->id == CO_ID_SDO_ANSWER + (uint32_t)node->id) {
-        sdo_watch_modelled(&can->sdo, data_of(frame),
-                           (struct value){node->sdo.data, node->sdo.size});
-    } else if (frame->id == CO_ID_LSS_ANSWER) {
-        notices_take(&can->notices, NOTICE_LSS, false, data_of(frame));
+    if (frame->id == CO_ID_SDO_RESPONSE + (uint32_t)node->id) {
+        sdo_transfers_modelled(&can->sdo, data_of(frame),
+                               (struct value){node->sdo.data, node->sdo.size});
+    } else if (frame->id == CO_ID_LSS_RESPONSE) {
+        async_messages_take(&can->messages, ASYNC_LSS, false, data_of(frame));
     } else if (is_emergency(node, frame)) {
-        notices_take(&can->notices, NOTICE_EMERGENCY, false, data_of(frame));
+        async_messages_take(&can->messages, ASYNC_EMERGENCY, false, data_of(frame));
     } else if (stream < STREAM_COUNT && !is_boot_up(node, frame)) {
         can_stream_take_modelled(can, stream);
     }
 }
 
 /* Call after every call of the model. */
-static void drain_tx_queue(struct can_subject *can)
+static void drain_tx_queue(struct can_compared_device *can)
 {
     struct co_node *node = can->node;
 
@@ -63,13 +63,13 @@ static void drain_tx_queue(struct can_subject *can)
         node->boot_up_ns = SUSPENDED_NS;
         node->supervision_ns = SUSPENDED_NS;
         can->awaits_boot_up = true;
-        can->reset = can->subject->tally->now;
+        can->reset = can->subject->differences->now;
     }
 }
 
-static void finish_boot(struct can_subject *can)
+static void finish_boot(struct can_compared_device *can)
 {
-    const int64_t now_ns = subject_now(can->subject);
+    const int64_t now_ns = compared_device_now(can->subject);
 
     can->awaits_boot_up = false;
     can->node->boot_up_ns = now_ns;
@@ -78,22 +78,25 @@ static void finish_boot(struct can_subject *can)
     drain_tx_queue(can);
 }
 
-void can_subject_start(struct can_subject *can, struct subject *subject, bool timed)
+void can_compared_start(struct can_compared_device *can, struct compared_device *subject,
+                        bool timed)
 {
-    *can = (struct can_subject){.subject = subject, .node = subject->device->node, .timed = timed};
+    *can = (struct can_compared_device){
+        .subject = subject, .node = subject->device->node, .timed = timed};
     can->sdo.subject = subject;
-    can->notices.subject = subject;
+    can->messages.subject = subject;
     subject->mid_run = true;
     finish_boot(can);
-    can->notices.count = 0;
+    can->messages.count = 0;
 }
 
-static void report_missing_boot_up(struct can_subject *can)
+static void report_missing_boot_up(struct can_compared_device *can)
 {
     if (can->seen) {
         can->subject->compared[COMPARED_MESSAGES]++;
-        subject_differs_at(can->subject, &can->reset, phrase_of("boot-up message after a reset"),
-                           phrase_of("none"), phrase_of_bytes(&(uint8_t){CO_BOOTING}, 1));
+        compared_device_differs_at(can->subject, &can->reset,
+                                   phrase_of("boot-up message after a reset"), phrase_of("none"),
+                                   phrase_of_bytes(&(uint8_t){CO_BOOTING}, 1));
     }
     finish_boot(can);
 }
@@ -110,10 +113,10 @@ static void skip_timers_to(struct co_node *node, int64_t now_ns)
     }
 }
 
-void can_subject_advance(struct can_subject *can)
+void can_compared_advance(struct can_compared_device *can)
 {
     struct co_node *node = can->node;
-    const int64_t now_ns = subject_now(can->subject);
+    const int64_t now_ns = compared_device_now(can->subject);
 
     for (size_t timers = 1; co_node_deadline(node) <= now_ns; timers++) {
         co_node_advance(node, co_node_deadline(node));
@@ -122,33 +125,33 @@ void can_subject_advance(struct can_subject *can)
             skip_timers_to(node, now_ns);
         }
     }
-    notices_expire(&can->notices, can->seen ? now_ns : 0);
+    async_messages_expire(&can->messages, can->seen ? now_ns : 0);
 }
 
-bool can_subject_sent(const struct can_subject *can, const struct co_frame *frame)
+bool can_compared_is_sender(const struct can_compared_device *can, const struct co_frame *frame)
 {
     const struct co_node *node = can->node;
 
     return !frame->remote && !frame->extended && node->id != CO_UNCONFIGURED &&
-           (frame->id == CO_ID_SDO_ANSWER + (uint32_t)node->id || is_emergency(node, frame) ||
+           (frame->id == CO_ID_SDO_RESPONSE + (uint32_t)node->id || is_emergency(node, frame) ||
             can_stream_of(node, frame->id) < STREAM_COUNT);
 }
 
-static void take_boot_up(struct can_subject *can)
+static void take_boot_up(struct can_compared_device *can)
 {
-    struct subject *subject = can->subject;
+    struct compared_device *subject = can->subject;
 
     can_streams_close(can, !can->awaits_boot_up);
     if (can->awaits_boot_up) {
         subject->compared[COMPARED_MESSAGES]++;
     } else {
-        subject->tally->omitted[OMIT_RESTARTS] += can->seen;
-        notices_close(&can->notices, 0);
-        co_node_set_power(can->node, true, subject_now(subject));
+        subject->differences->omitted[OMIT_RESTARTS] += can->seen;
+        async_messages_close(&can->messages, 0);
+        co_node_set_power(can->node, true, compared_device_now(subject));
     }
-    sdo_watch_close(&can->sdo, 0);
+    sdo_transfers_close(&can->sdo, 0);
     if (subject->motion) {
-        motion_expect_leap(subject->motion, 0, subject_now(subject));
+        motion_expect_leap(subject->motion, 0, compared_device_now(subject));
     }
     subject->mid_run = false;
     can->knows_state = true;
@@ -157,19 +160,20 @@ static void take_boot_up(struct can_subject *can)
     finish_boot(can);
 }
 
-static void take_sdo_response(struct can_subject *can, const struct co_frame *frame)
+static void take_sdo_response(struct can_compared_device *can, const struct co_frame *frame)
 {
     if (frame->size != SDO_SIZE) {
-        subject_differs(can->subject, phrase_of("length of an SDO answer"),
-                        phrase_of_bytes(frame->data, frame->size), phrase_of("%d bytes", SDO_SIZE));
+        compared_device_differs(can->subject, phrase_of("length of an SDO answer"),
+                                phrase_of_bytes(frame->data, frame->size),
+                                phrase_of("%d bytes", SDO_SIZE));
     }
     /* The model may have more segments than the master will ask for. */
-    if (sdo_watch_recorded(&can->sdo, (struct value){frame->data, SDO_SIZE})) {
+    if (sdo_transfers_recorded(&can->sdo, (struct value){frame->data, SDO_SIZE})) {
         co_sdo_reset(&can->node->sdo);
     }
 }
 
-void can_subject_take_own(struct can_subject *can, const struct co_frame *frame)
+void can_compared_take_own(struct can_compared_device *can, const struct co_frame *frame)
 {
     const struct co_node *node = can->node;
 
@@ -179,17 +183,18 @@ void can_subject_take_own(struct can_subject *can, const struct co_frame *frame)
         return;
     }
     can->seen = true;
-    if (can->awaits_boot_up && subject_now(can->subject) < can->reset.time_ns + in_flight_ns(can)) {
-        subject_omits(can->subject, OMIT_TIMING);
+    if (can->awaits_boot_up &&
+        compared_device_now(can->subject) < can->reset.time_ns + in_flight_ns(can)) {
+        compared_device_omits(can->subject, OMIT_TIMING);
         return;
     }
     if (can->awaits_boot_up) {
         report_missing_boot_up(can);
     }
-    if (frame->id == CO_ID_SDO_ANSWER + (uint32_t)node->id) {
+    if (frame->id == CO_ID_SDO_RESPONSE + (uint32_t)node->id) {
         take_sdo_response(can, frame);
     } else if (is_emergency(node, frame)) {
-        notices_take(&can->notices, NOTICE_EMERGENCY, true, data_of(frame));
+        async_messages_take(&can->messages, ASYNC_EMERGENCY, true, data_of(frame));
     } else {
         can_stream_take_recorded(can, can_stream_of(node, frame->id), frame);
     }
@@ -197,15 +202,15 @@ void can_subject_take_own(struct can_subject *can, const struct co_frame *frame)
 }
 
 /* No response is expected from a node that has not sent a frame yet. */
-static int64_t silent_until(const struct can_subject *can)
+static int64_t silent_until(const struct can_compared_device *can)
 {
-    return can->seen && can->timed ? subject_now(can->subject) : 0;
+    return can->seen && can->timed ? compared_device_now(can->subject) : 0;
 }
 
-bool can_subject_receive(struct can_subject *can, const struct co_frame *frame)
+bool can_compared_receive(struct can_compared_device *can, const struct co_frame *frame)
 {
     struct co_node *node = can->node;
-    const int64_t now_ns = subject_now(can->subject);
+    const int64_t now_ns = compared_device_now(can->subject);
     const bool plain = !frame->extended && !frame->remote;
     const bool is_sdo = plain && frame->id == CO_ID_SDO_REQUEST + (uint32_t)node->id;
     const bool is_nmt = plain && frame->id == CO_ID_NMT && frame->size == 2 &&
@@ -213,7 +218,8 @@ bool can_subject_receive(struct can_subject *can, const struct co_frame *frame)
     const size_t asked = frame->remote ? can_stream_of(node, frame->id) : STREAM_COUNT;
 
     if (is_sdo && frame->size > 0 &&
-        !sdo_watch_request(&can->sdo, (struct value){frame->data, SDO_SIZE}, silent_until(can))) {
+        !sdo_transfers_request(&can->sdo, (struct value){frame->data, SDO_SIZE},
+                               silent_until(can))) {
         return true;
     }
     if (is_nmt || (is_sdo && (frame->data[0] & SDO_SPECIFIER) == SDO_DOWNLOAD)) {
@@ -230,12 +236,12 @@ bool can_subject_receive(struct can_subject *can, const struct co_frame *frame)
            frame->id == (node->sync_id & CO_MAX_ID);
 }
 
-void can_subject_finish(struct can_subject *can)
+void can_compared_finish(struct can_compared_device *can)
 {
     if (can->awaits_boot_up && silent_until(can) - can->reset.time_ns > LONGEST_BOOT_NS) {
         report_missing_boot_up(can);
     }
-    sdo_watch_close(&can->sdo, silent_until(can));
-    notices_close(&can->notices, silent_until(can));
+    sdo_transfers_close(&can->sdo, silent_until(can));
+    async_messages_close(&can->messages, silent_until(can));
     can_streams_close(can, !can->seen);
 }

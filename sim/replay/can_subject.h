@@ -14,24 +14,24 @@ enum {
 };
 
 struct can_stream {
-    struct place since; /* where the counts began */
+    struct capture_position since; /* where the counts began */
     unsigned recorded, modelled;
     bool has_latest;
     struct co_frame latest; /* of the recorded ones */
     int64_t latest_ns;
 };
 
-struct can_subject {
-    struct subject *subject;
+struct can_compared_device {
+    struct compared_device *subject;
     struct co_node *node;
     bool timed; /* the capture has time stamps */
     bool seen;  /* the capture has had a frame of this node */
     bool knows_state, knows_toggle, is_guarded;
     bool awaits_boot_up; /* the model boots when the capture has a boot-up message */
-    struct place reset;
+    struct capture_position reset;
     int64_t in_flight_until_ns; /* earlier frames may predate the latest change */
-    struct sdo_watch sdo;
-    struct notices notices;
+    struct sdo_transfers sdo;
+    struct async_messages messages;
     struct can_stream streams[STREAM_COUNT];
 };
 
@@ -39,22 +39,24 @@ struct can_subject {
 
 /* The stream of that identifier, or STREAM_COUNT. */
 size_t can_stream_of(const struct co_node *node, uint32_t id);
-void can_stream_take_modelled(struct can_subject *can, size_t stream);
-void can_stream_take_recorded(struct can_subject *can, size_t stream, const struct co_frame *frame);
+void can_stream_take_modelled(struct can_compared_device *can, size_t stream);
+void can_stream_take_recorded(struct can_compared_device *can, size_t stream,
+                              const struct co_frame *frame);
 
 /* Compares the rates so far, unless `skip` is set, and resets the counts. */
-void can_streams_close(struct can_subject *can, bool skip);
+void can_streams_close(struct can_compared_device *can, bool skip);
 
 /* can_subject.c */
 
 /* Call once the node has power. */
-void can_subject_start(struct can_subject *can, struct subject *subject, bool timed);
-void can_subject_advance(struct can_subject *can);
+void can_compared_start(struct can_compared_device *can, struct compared_device *subject,
+                        bool timed);
+void can_compared_advance(struct can_compared_device *can);
 
 /* Whether the recorded frame has one of this node's identifiers. */
-bool can_subject_sent(const struct can_subject *can, const struct co_frame *frame);
-void can_subject_take_own(struct can_subject *can, const struct co_frame *frame);
+bool can_compared_is_sender(const struct can_compared_device *can, const struct co_frame *frame);
+void can_compared_take_own(struct can_compared_device *can, const struct co_frame *frame);
 
 /* A frame of the master or of another node. Returns whether it was meant for this node. */
-bool can_subject_receive(struct can_subject *can, const struct co_frame *frame);
-void can_subject_finish(struct can_subject *can);
+bool can_compared_receive(struct can_compared_device *can, const struct co_frame *frame);
+void can_compared_finish(struct can_compared_device *can);

@@ -8,7 +8,7 @@
 /* The encoders are taken to have had power for so long when a capture begins. */
 #define FIRST_TIME_NS (200 * NS_PER_MS)
 
-void replay_clock_survey(struct replay_clock *clock, const struct recorded *frame)
+void replay_clock_survey(struct replay_clock *clock, const struct recorded_frame *frame)
 {
     if (frame->has_stamp) {
         clock->backwards += clock->stamped++ > 0 && frame->stamp_ns < clock->stamp_ns;
@@ -37,7 +37,8 @@ static int64_t step_to(struct replay_clock *clock, int64_t stamp_ns)
     return step_ns;
 }
 
-struct place replay_clock_take(struct replay_clock *clock, const struct recorded *frame)
+struct capture_position replay_clock_take(struct replay_clock *clock,
+                                          const struct recorded_frame *frame)
 {
     const int64_t before_ns = max_i64(clock->place.time_ns, FIRST_TIME_NS);
 

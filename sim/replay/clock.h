@@ -13,11 +13,12 @@ struct replay_clock {
     bool started;
     int64_t stamp_ns, step_ns; /* the latest stamp, and the latest step that was no jump */
     int64_t running_ns;        /* the sum of the steps */
-    struct place place;
+    struct capture_position place;
     uint64_t jumps;
 };
 
-void replay_clock_survey(struct replay_clock *clock, const struct recorded *frame);
+void replay_clock_survey(struct replay_clock *clock, const struct recorded_frame *frame);
 
 /* For each frame of the second pass. */
-struct place replay_clock_take(struct replay_clock *clock, const struct recorded *frame);
+struct capture_position replay_clock_take(struct replay_clock *clock,
+                                          const struct recorded_frame *frame);

@@ -20,9 +20,9 @@ static unsigned opcode_of(struct value message)
     return message.bytes[0] & ~(unsigned)EC_INFO_MORE_FOLLOW;
 }
 
-static void report_listing(struct ec_subject *ec, unsigned index, bool is_recorded)
+static void report_listing(struct ec_compared_device *ec, unsigned index, bool is_recorded)
 {
-    subject_differs(
+    compared_device_differs(
         ec->subject,
         phrase_of("%s in the object list", object_name(ec->slave->context.od, index, 0).text),
         phrase_of(is_recorded ? "listed" : "not listed"),
@@ -30,7 +30,7 @@ static void report_listing(struct ec_subject *ec, unsigned index, bool is_record
 }
 
 /* The list is sorted, so the model's objects that it skips are missing in the capture. */
-static void list_up_to(struct ec_subject *ec, unsigned index)
+static void list_up_to(struct ec_compared_device *ec, unsigned index)
 {
     const struct od *od = ec->slave->context.od;
 
@@ -45,7 +45,7 @@ static void list_up_to(struct ec_subject *ec, unsigned index)
     ec->mailbox.listed_index = index > ec->mailbox.listed_index ? index : ec->mailbox.listed_index;
 }
 
-static void compare_list(struct ec_subject *ec, struct value recorded)
+static void compare_list(struct ec_compared_device *ec, struct value recorded)
 {
     /* Only the first fragment names the kind of list. */
     size_t at = ec->mailbox.listed_index == 0 ? INFO_SHORTEST : INFO_HEADER;
@@ -67,7 +67,8 @@ static struct phrase answer_phrase(struct value message)
                : phrase_of("an answer");
 }
 
-static struct phrase topic_of(const struct ec_subject *ec, struct value request, const char *part)
+static struct phrase topic_of(const struct ec_compared_device *ec, struct value request,
+                              const char *part)
 {
     const uint8_t *arguments = request.bytes + INFO_HEADER;
     const bool of_entry = opcode_of(request) + 1 == EC_INFO_ENTRY && request.size > INFO_SHORTEST;
@@ -81,8 +82,8 @@ static struct phrase topic_of(const struct ec_subject *ec, struct value request,
         of_entry ? "entry" : "object", part);
 }
 
-static void compare_description(struct ec_subject *ec, struct value request, struct value recorded,
-                                struct value modelled)
+static void compare_description(struct ec_compared_device *ec, struct value request,
+                                struct value recorded, struct value modelled)
 {
     for (const struct part *part = parts; part < parts + COUNT_OF(parts); part++) {
         const size_t at = INFO_HEADER + (size_t)part->at;
@@ -90,27 +91,27 @@ static void compare_description(struct ec_subject *ec, struct value request, str
         if (part->opcode == opcode_of(recorded) &&
             at + part->size <= min_size(recorded.size, modelled.size) &&
             memcmp(recorded.bytes + at, modelled.bytes + at, part->size) != 0) {
-            subject_differs(ec->subject, topic_of(ec, request, part->name),
-                            phrase_of_number(recorded.bytes + at, part->size),
-                            phrase_of_number(modelled.bytes + at, part->size));
+            compared_device_differs(ec->subject, topic_of(ec, request, part->name),
+                                    phrase_of_number(recorded.bytes + at, part->size),
+                                    phrase_of_number(modelled.bytes + at, part->size));
         }
     }
-    subject_omits(ec->subject, OMIT_WORDING);
+    compared_device_omits(ec->subject, OMIT_WORDING);
 }
 
-void ec_info_compare(struct ec_subject *ec, struct value request, struct value recorded,
+void ec_info_compare(struct ec_compared_device *ec, struct value request, struct value recorded,
                      struct value modelled)
 {
     const struct phrase theirs = answer_phrase(recorded);
     const struct phrase ours = answer_phrase(modelled);
 
     if (strcmp(theirs.text, ours.text) != 0) {
-        subject_differs(ec->subject, topic_of(ec, request, "description"), theirs, ours);
+        compared_device_differs(ec->subject, topic_of(ec, request, "description"), theirs, ours);
     } else if (opcode_of(recorded) == EC_INFO_LIST &&
                get_le16(request.bytes + INFO_HEADER) == EC_LIST_ALL) {
         compare_list(ec, recorded);
     } else if (opcode_of(recorded) == EC_INFO_LIST || !ec->mailbox.asked) {
-        subject_omits(ec->subject, OMIT_WORDING);
+        compared_device_omits(ec->subject, OMIT_WORDING);
         return;
     } else if (opcode_of(recorded) != EC_INFO_ERROR) {
         compare_description(ec, request, recorded, modelled);

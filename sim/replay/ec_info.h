@@ -9,5 +9,5 @@ enum {
 };
 
 /* Each starts after the CoE header, and has at least INFO_SHORTEST bytes. */
-void ec_info_compare(struct ec_subject *ec, struct value request, struct value recorded,
+void ec_info_compare(struct ec_compared_device *ec, struct value request, struct value recorded,
                      struct value modelled);

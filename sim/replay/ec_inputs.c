@@ -7,23 +7,23 @@ enum {
     FMMU_READS_AND_ACTIVE = 0x010100 /* from the physical bit on */
 };
 
-void ec_inputs_infer(struct ec_subject *ec, const struct ec_datagram *datagram)
+void ec_inputs_infer(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const uint64_t address = (uint64_t)ec->where.inputs;
 
-    if (ec->where.inputs == UNCHOSEN || ec->written[EC_REG_FMMU] || datagram->counter == 0 ||
+    if (ec->where.inputs == NOT_GIVEN || ec->written[EC_REG_FMMU] || datagram->counter == 0 ||
         address - datagram->target >= datagram->size) {
         return;
     }
-    ec_state_infer(ec, EC_OP);
-    if (ec_process_data_is_running(ec->slave) && !ec->slave->esc.fmmus[0].reads) {
+    ec_compared_state_infer(ec, EC_OP);
+    if (ec_slave_inputs_are_active(ec->slave) && !ec->slave->esc.fmmus[0].reads) {
         const uint64_t start = esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start;
 
-        ec_subject_write(
+        ec_compared_write(
             ec, EC_REG_FMMU,
             address | (uint64_t)ec->slave->inputs.layout.size << 32 | UINT64_C(7) << 56, 8);
-        ec_subject_write(ec, EC_REG_FMMU + EC_FMMU_PHYSICAL,
-                         start | (uint64_t)FMMU_READS_AND_ACTIVE << 16, 5);
+        ec_compared_write(ec, EC_REG_FMMU + EC_FMMU_PHYSICAL,
+                          start | (uint64_t)FMMU_READS_AND_ACTIVE << 16, 5);
     }
 }
 
@@ -52,7 +52,8 @@ static bool is_all_zero(const uint8_t *bytes, size_t size)
     return size == 0;
 }
 
-bool ec_inputs_compare(struct ec_subject *ec, const struct ec_datagram *datagram, bool trusted)
+bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *datagram,
+                       bool trusted)
 {
     struct esc *esc = &ec->slave->esc;
     const struct pdo_layout *layout = &ec->slave->inputs.layout;
@@ -61,30 +62,31 @@ bool ec_inputs_compare(struct ec_subject *ec, const struct ec_datagram *datagram
                                  8 * layout->size);
 
     if (flag != SIZE_MAX && datagram->counter > 0 && !(datagram->data[flag / 8] >> flag % 8 & 1)) {
-        ec->mailbox.empty_ns = subject_now(ec->subject);
+        ec->mailbox.empty_ns = compared_device_now(ec->subject);
     }
-    if (bit % 8 != 0 || layout->size == 0 || !ec_process_data_is_running(ec->slave)) {
+    if (bit % 8 != 0 || layout->size == 0 || !ec_slave_inputs_are_active(ec->slave)) {
         return false;
     }
 
     /* A low working counter does not show which slave is missing, but inputs of 0 suggest it. */
-    const bool is_doubtful = !ec_state_is_settled(ec) || datagram->counter < ec->fullest_counter;
+    const bool is_doubtful =
+        !ec_compared_state_is_settled(ec) || datagram->counter < ec->max_working_counter;
 
     if (datagram->counter == 0 ||
         (!trusted && is_doubtful && is_all_zero(datagram->data + bit / 8, layout->size))) {
-        subject_omits(ec->subject, OMIT_TIMING);
+        compared_device_omits(ec->subject, OMIT_TIMING);
     } else {
         objects_compare_pdo(ec->subject, layout, datagram->data + bit / 8, ec->answer + bit / 8);
     }
-    ec->fullest_counter = (unsigned)max_i64(ec->fullest_counter, datagram->counter);
+    ec->max_working_counter = (unsigned)max_i64(ec->max_working_counter, datagram->counter);
     return true;
 }
 
-bool ec_inputs_compare_physical(struct ec_subject *ec, const struct ec_datagram *datagram)
+bool ec_inputs_compare_physical(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const struct pdo_layout *layout = &ec->slave->inputs.layout;
     const bool holds_inputs =
-        ec_process_data_is_running(ec->slave) && layout->size > 0 &&
+        ec_slave_inputs_are_active(ec->slave) && layout->size > 0 &&
         datagram->address == esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start &&
         datagram->size >= layout->size;
 

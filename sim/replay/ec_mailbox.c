@@ -54,24 +54,24 @@ static struct value body_of(const struct ec_message *message)
     return (struct value){message->bytes + COE_BODY_AT, message->size - COE_BODY_AT};
 }
 
-static void take_modelled(struct ec_subject *ec, const struct ec_message *message)
+static void take_modelled(struct ec_compared_device *ec, const struct ec_message *message)
 {
-    struct ec_mailbox_watch *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *watch = &ec->mailbox;
 
     if (service_of(message) == EC_COE_EMERGENCY) {
-        notices_take(&watch->notices, NOTICE_EMERGENCY, false, body_of(message));
+        async_messages_take(&watch->messages, ASYNC_EMERGENCY, false, body_of(message));
     } else if (is_sdo(message)) {
-        sdo_watch_modelled(&watch->sdo, body_of(message),
-                           (struct value){ec->slave->sdo.data, ec->slave->sdo.size});
+        sdo_transfers_modelled(&watch->sdo, body_of(message),
+                               (struct value){ec->slave->sdo.data, ec->slave->sdo.size});
     } else if (watch->modelled.size == 0) { /* keep only the first fragment */
         watch->modelled = *message;
     }
 }
 
-void ec_mailbox_collect(struct ec_subject *ec)
+void ec_compared_mailbox_collect(struct ec_compared_device *ec)
 {
     struct esc *esc = &ec->slave->esc;
-    const int64_t now_ns = subject_now(ec->subject);
+    const int64_t now_ns = compared_device_now(ec->subject);
 
     for (size_t i = 0; i < MAX_MESSAGES_PER_CALL && esc_sm_is_full(esc, EC_SM_MAILBOX_IN); i++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, EC_SM_MAILBOX_IN);
@@ -102,14 +102,14 @@ static struct phrase message_phrase(const struct ec_message *message)
             .text);
 }
 
-static void compare_message(struct ec_subject *ec)
+static void compare_message(struct ec_compared_device *ec)
 {
     static const char *const protocols[16] = {"error", "AoE", "EoE", "CoE", "FoE", "SoE"};
-    const struct ec_mailbox_watch *watch = &ec->mailbox;
+    const struct ec_mailbox_comparison *watch = &ec->mailbox;
     const char *protocol = protocols[type_of(&watch->request)];
 
     if (watch->request.size == 0) {
-        subject_omits(ec->subject, OMIT_EARLIER);
+        compared_device_omits(ec->subject, OMIT_EARLIER);
     } else if (service_of(&watch->recorded) == EC_COE_SDO_INFO &&
                service_of(&watch->modelled) == EC_COE_SDO_INFO) {
         ec_info_compare(ec, body_of(&watch->request), body_of(&watch->recorded),
@@ -118,7 +118,7 @@ static void compare_message(struct ec_subject *ec)
         ec->subject->compared[COMPARED_MESSAGES]++;
         if (type_of(&watch->recorded) != type_of(&watch->modelled) ||
             !are_equal(&watch->recorded, &watch->modelled, EC_MAILBOX_HEADER)) {
-            subject_differs(
+            compared_device_differs(
                 ec->subject,
                 phrase_of("answer to a mailbox request (%s)", protocol ? protocol : "other"),
                 message_phrase(&watch->recorded), message_phrase(&watch->modelled));
@@ -126,21 +126,21 @@ static void compare_message(struct ec_subject *ec)
     }
 }
 
-static void take_read(struct ec_subject *ec, const struct ec_datagram *datagram)
+static void take_read(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    struct ec_mailbox_watch *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *watch = &ec->mailbox;
     struct ec_message message;
 
     copy_message(&message, datagram->data, datagram->size);
     if (message.size == 0 || (!watch->asked && are_equal(&message, &watch->recorded, 0))) {
-        subject_omits(ec->subject, OMIT_TIMING); /* the master has asked for a repeat */
+        compared_device_omits(ec->subject, OMIT_TIMING); /* the master has asked for a repeat */
         return;
     }
     watch->recorded = message;
     if (service_of(&message) == EC_COE_EMERGENCY) {
-        notices_take(&watch->notices, NOTICE_EMERGENCY, true, body_of(&message));
+        async_messages_take(&watch->messages, ASYNC_EMERGENCY, true, body_of(&message));
     } else if (is_sdo(&message) && (watch->sdo.count > 0 || watch->modelled.size == 0)) {
-        sdo_watch_recorded(&watch->sdo, body_of(&message));
+        sdo_transfers_recorded(&watch->sdo, body_of(&message));
     } else {
         compare_message(ec);
     }
@@ -148,10 +148,10 @@ static void take_read(struct ec_subject *ec, const struct ec_datagram *datagram)
 }
 
 /* A request may be written in parts. The write to the mailbox's last byte completes it. */
-static void take_write(struct ec_subject *ec, const struct ec_datagram *datagram,
+static void take_write(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                        const struct esc_sm_setup *setup)
 {
-    struct ec_mailbox_watch *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *watch = &ec->mailbox;
 
     if (datagram->address == setup->start) {
         copy_message(&watch->request, datagram->data, datagram->size);
@@ -161,18 +161,18 @@ static void take_write(struct ec_subject *ec, const struct ec_datagram *datagram
         watch->modelled.size = 0;
         watch->listed_index = 0;
         if (service_of(&watch->request) == EC_COE_SDO_REQUEST) {
-            sdo_watch_request(&watch->sdo, body_of(&watch->request), watch->empty_ns);
+            sdo_transfers_request(&watch->sdo, body_of(&watch->request), watch->empty_ns);
         }
     }
-    ec_subject_run(ec, datagram, false);
+    ec_compared_run(ec, datagram, false);
 }
 
-bool ec_mailbox_take(struct ec_subject *ec, const struct ec_datagram *datagram)
+bool ec_compared_mailbox_take(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const unsigned number = datagram->reads ? EC_SM_MAILBOX_IN : EC_SM_MAILBOX_OUT;
 
     if (datagram->counter > 0 && datagram->address == ec->slave->layout.sms[number].start) {
-        ec_state_infer(ec, EC_PREOP);
+        ec_compared_state_infer(ec, EC_PREOP);
     }
 
     const struct esc_sm_setup setup = esc_sm_setup(&ec->slave->esc, number);
@@ -182,8 +182,9 @@ bool ec_mailbox_take(struct ec_subject *ec, const struct ec_datagram *datagram)
         return false;
     }
     if (datagram->counter == 0) {
-        ec->mailbox.empty_ns = datagram->reads ? subject_now(ec->subject) : ec->mailbox.empty_ns;
-        subject_omits(ec->subject, OMIT_TIMING);
+        ec->mailbox.empty_ns =
+            datagram->reads ? compared_device_now(ec->subject) : ec->mailbox.empty_ns;
+        compared_device_omits(ec->subject, OMIT_TIMING);
     } else if (!datagram->reads) {
         take_write(ec, datagram, &setup);
     } else if (datagram->address == setup.start) {

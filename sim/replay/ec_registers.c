@@ -89,12 +89,12 @@ struct phrase ec_register_name(unsigned address)
 }
 
 /* The master computes the offset for the recorded slave's clock, so add the skew for the model. */
-static void apply_skew(struct ec_subject *ec)
+static void apply_skew(struct ec_compared_device *ec)
 {
-    ec_subject_write(ec, EC_REG_TIME_OFFSET, get_le(ec->time_offset, 8) + ec->clock_skew_ns, 8);
+    ec_compared_write(ec, EC_REG_TIME_OFFSET, get_le(ec->time_offset, 8) + ec->clock_skew_ns, 8);
 }
 
-void ec_registers_note_write(struct ec_subject *ec, const struct ec_datagram *datagram)
+void ec_registers_note_write(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     unsigned first = 0;
     size_t size = ec_overlap(datagram, 0, EC_RAM_START, &first);
@@ -111,10 +111,11 @@ void ec_registers_note_write(struct ec_subject *ec, const struct ec_datagram *da
 }
 
 /* How far the recorded clock is ahead of the model's; 0 if the datagram does not say. */
-static int64_t lead_at(const struct ec_subject *ec, const struct ec_datagram *datagram,
+static int64_t lead_at(const struct ec_compared_device *ec, const struct ec_datagram *datagram,
                        unsigned address)
 {
-    const size_t size = ec->slave->esc.wide_clock && ec_bytes_at(datagram, address, 8) ? 8 : 4;
+    const size_t size =
+        ec->slave->esc.has_64_bit_clock && ec_bytes_at(datagram, address, 8) ? 8 : 4;
     const uint8_t *recorded = ec_bytes_at(datagram, address, size);
     const uint64_t lead_ns =
         recorded ? get_le(recorded, size) - get_le(ec->answer + (recorded - datagram->data), size)
@@ -124,7 +125,7 @@ static int64_t lead_at(const struct ec_subject *ec, const struct ec_datagram *da
 }
 
 /* SYNC0 starts at a system time, so the model's system time must follow the recorded one. */
-static void follow_clock(struct ec_subject *ec, const struct ec_datagram *datagram)
+static void follow_clock(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const int64_t lead_ns = lead_at(ec, datagram, EC_REG_SYSTEM_TIME);
 
@@ -138,26 +139,27 @@ static void follow_clock(struct ec_subject *ec, const struct ec_datagram *datagr
     }
 }
 
-static void compare_register(struct ec_subject *ec, const struct ec_datagram *datagram,
+static void compare_register(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                              const struct named_register *named, unsigned first, size_t size)
 {
     const uint8_t *recorded = datagram->data + (first - datagram->address);
     const uint8_t *modelled = ec->answer + (first - datagram->address);
 
     if (named->policy < OMIT_COUNT) {
-        subject_omits(ec->subject, named->policy);
+        compared_device_omits(ec->subject, named->policy);
     } else if (named->policy == SETTING && memchr(ec->written + first, false, size)) {
-        subject_omits(ec->subject, OMIT_EARLIER);
+        compared_device_omits(ec->subject, OMIT_EARLIER);
     } else if (named->policy != COMPARED_ELSEWHERE) {
         ec->subject->compared[COMPARED_REGISTERS]++;
         if (memcmp(recorded, modelled, size) != 0) {
-            subject_differs(ec->subject, ec_register_name(first), phrase_of_number(recorded, size),
-                            phrase_of_number(modelled, size));
+            compared_device_differs(ec->subject, ec_register_name(first),
+                                    phrase_of_number(recorded, size),
+                                    phrase_of_number(modelled, size));
         }
     }
 }
 
-void ec_registers_compare(struct ec_subject *ec, const struct ec_datagram *datagram)
+void ec_registers_compare(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const uint8_t *alias = ec_bytes_at(datagram, EC_REG_ALIAS, 2);
     const uint8_t *mailbox = ec_bytes_at(datagram, EC_REG_SM + EC_SM_SIZE + EC_SM_STATUS, 1);
@@ -173,14 +175,14 @@ void ec_registers_compare(struct ec_subject *ec, const struct ec_datagram *datag
             is_named = true;
         }
     }
-    ec->subject->tally->omitted[OMIT_UNKNOWN_MEMORY] += !is_named;
+    ec->subject->differences->omitted[OMIT_UNKNOWN_MEMORY] += !is_named;
     if (alias) {
         memcpy(ec->slave->esc.memory + EC_REG_ALIAS, alias, 2);
     }
     if (mailbox && !(*mailbox & EC_SM_FULL)) {
-        ec->mailbox.empty_ns = subject_now(ec->subject);
+        ec->mailbox.empty_ns = compared_device_now(ec->subject);
     }
     follow_clock(ec, datagram);
-    ec_state_compare(ec, ec_bytes_at(datagram, EC_REG_AL_STATUS, 1),
-                     ec_bytes_at(datagram, EC_REG_AL_CODE, 2));
+    ec_compared_state_check(ec, ec_bytes_at(datagram, EC_REG_AL_STATUS, 1),
+                            ec_bytes_at(datagram, EC_REG_AL_CODE, 2));
 }

@@ -21,15 +21,16 @@ static bool counts_slaves(const uint8_t *datagram)
 }
 
 static const uint8_t *same_place_in_request(const struct ec_request_copy *request,
-                                            const struct recorded *frame, const uint8_t *datagram)
+                                            const struct recorded_frame *frame,
+                                            const uint8_t *datagram)
 {
     return request->bytes + (datagram - frame->ethernet);
 }
 
-static bool answers_request(const struct ec_request_copy *request, const struct recorded *frame,
-                            const struct ec_frame *parsed)
+static bool answers_request(const struct ec_request_copy *request,
+                            const struct recorded_frame *frame, const struct ec_frame *parsed)
 {
-    const uint8_t *end = ec_datagram_counter(parsed->datagrams[parsed->count - 1]) + 2;
+    const uint8_t *end = ec_working_counter(parsed->datagrams[parsed->count - 1]) + 2;
     bool same = request->waits && request->size >= (size_t)(end - frame->ethernet);
 
     for (size_t i = 0; i < parsed->count && same; i++) {
@@ -47,7 +48,7 @@ static bool answers_request(const struct ec_request_copy *request, const struct 
 static bool was_counted(const struct ec_frame *parsed)
 {
     for (size_t i = 0; i < parsed->count; i++) {
-        if (get_le16(ec_datagram_counter(parsed->datagrams[i])) != 0) {
+        if (get_le16(ec_working_counter(parsed->datagrams[i])) != 0) {
             return true;
         }
     }
@@ -59,14 +60,15 @@ static bool has_source(const struct ec_frame *parsed, const uint8_t *source)
     return memcmp(parsed->source_mac, source, 6) == 0;
 }
 
-static bool capture_has_requests(const struct ec_returns *returns)
+static bool capture_has_requests(const struct ec_returned_frames *returns)
 {
     return returns->answered == 0 || 2 * returns->paired > returns->answered;
 }
 
 /* Tells a returned frame with all working counters 0 from a request. */
-static bool has_returned(const struct ec_returns *returns, const struct ec_request_copy *request,
-                         const struct recorded *frame, const struct ec_frame *parsed)
+static bool has_returned(const struct ec_returned_frames *returns,
+                         const struct ec_request_copy *request, const struct recorded_frame *frame,
+                         const struct ec_frame *parsed)
 {
     const uint8_t *first = parsed->datagrams[0];
 
@@ -83,7 +85,8 @@ static bool has_returned(const struct ec_returns *returns, const struct ec_reque
            !has_source(parsed, same_place_in_request(request, frame, parsed->source_mac));
 }
 
-static void copy_frame(struct ec_request_copy *copy, const struct recorded *frame, int64_t time_ns)
+static void copy_frame(struct ec_request_copy *copy, const struct recorded_frame *frame,
+                       int64_t time_ns)
 {
     copy->waits = true;
     copy->time_ns = time_ns;
@@ -91,18 +94,18 @@ static void copy_frame(struct ec_request_copy *copy, const struct recorded *fram
     memcpy(copy->bytes, frame->ethernet, frame->size);
 }
 
-static bool is_copy_of(const struct ec_request_copy *copy, const struct recorded *frame)
+static bool is_copy_of(const struct ec_request_copy *copy, const struct recorded_frame *frame)
 {
     return copy->size == frame->size && memcmp(copy->bytes, frame->ethernet, frame->size) == 0;
 }
 
 /* A broadcast is sent with the address 0, as is a datagram for the first slave. */
-static void count_slaves(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
+static void count_slaves(struct ec_returned_frames *returns, uint8_t *returned, const uint8_t *sent)
 {
     const uint16_t passed = (uint16_t)(adp_of(returned) - (sent ? adp_of(sent) : 0));
     const bool is_exact = sent || ec_commands[returned[0]].addressing == EC_TO_ALL;
     const bool shows_more =
-        get_le16(ec_datagram_counter(returned)) > 0 && passed > returns->slave_count;
+        get_le16(ec_working_counter(returned)) > 0 && passed > returns->slave_count;
 
     if ((is_exact || shows_more) && passed > 0 && passed <= MAX_DEVICES) {
         returns->slave_count = passed;
@@ -110,7 +113,8 @@ static void count_slaves(struct ec_returns *returns, uint8_t *returned, const ui
 }
 
 /* `sent` is the same datagram in the request, or NULL. */
-static struct ec_datagram decode(struct ec_returns *returns, uint8_t *returned, const uint8_t *sent)
+static struct ec_datagram decode(struct ec_returned_frames *returns, uint8_t *returned,
+                                 const uint8_t *sent)
 {
     const struct ec_command_info *command = &ec_commands[returned[0]];
     struct ec_datagram datagram = {.addressing = command->addressing,
@@ -121,7 +125,7 @@ static struct ec_datagram decode(struct ec_returns *returns, uint8_t *returned, 
                                    .address = get_le16(returned + EC_DATAGRAM_ADO),
                                    .size = ec_datagram_length(returned),
                                    .data = returned + EC_DATAGRAM_HEADER,
-                                   .counter = get_le16(ec_datagram_counter(returned))};
+                                   .counter = get_le16(ec_working_counter(returned))};
 
     if (counts_slaves(returned)) {
         count_slaves(returns, returned, sent);
@@ -136,8 +140,8 @@ static struct ec_datagram decode(struct ec_returns *returns, uint8_t *returned, 
     return datagram;
 }
 
-static void decode_frame(struct ec_returns *returns, const struct ec_request_copy *request,
-                         const struct recorded *frame, const struct ec_frame *parsed)
+static void decode_frame(struct ec_returned_frames *returns, const struct ec_request_copy *request,
+                         const struct recorded_frame *frame, const struct ec_frame *parsed)
 {
     returns->count = parsed->count;
     for (size_t i = 0; i < parsed->count; i++) {
@@ -148,8 +152,8 @@ static void decode_frame(struct ec_returns *returns, const struct ec_request_cop
     }
 }
 
-static void record_answer(struct ec_returns *returns, const struct ec_request_copy *request,
-                          const struct recorded *frame, const struct ec_frame *parsed)
+static void record_answer(struct ec_returned_frames *returns, const struct ec_request_copy *request,
+                          const struct recorded_frame *frame, const struct ec_frame *parsed)
 {
     returns->answered++;
     memcpy(returns->answer_source, parsed->source_mac, sizeof returns->answer_source);
@@ -160,7 +164,8 @@ static void record_answer(struct ec_returns *returns, const struct ec_request_co
     }
 }
 
-bool ec_returns_take(struct ec_returns *returns, struct recorded *frame, int64_t time_ns)
+bool ec_returned_frames_take(struct ec_returned_frames *returns, struct recorded_frame *frame,
+                             int64_t time_ns)
 {
     struct ec_frame parsed;
 
@@ -200,7 +205,7 @@ bool ec_returns_take(struct ec_returns *returns, struct recorded *frame, int64_t
     return true;
 }
 
-void ec_returns_rewind(struct ec_returns *returns, size_t slave_count)
+void ec_returned_frames_rewind(struct ec_returned_frames *returns, size_t slave_count)
 {
     for (size_t i = 0; i < COUNT_OF(returns->requests); i++) {
         returns->requests[i].waits = false;
@@ -212,7 +217,7 @@ void ec_returns_rewind(struct ec_returns *returns, size_t slave_count)
     returns->unusable = 0;
 }
 
-uint64_t ec_returns_lost(const struct ec_returns *returns)
+uint64_t ec_returned_frames_lost(const struct ec_returned_frames *returns)
 {
     return capture_has_requests(returns) ? returns->lost : 0;
 }

@@ -24,7 +24,7 @@ struct ec_request_copy {
     uint8_t bytes[EC_MAX_FRAME];
 };
 
-struct ec_returns {
+struct ec_returned_frames {
     /* Results of the first pass, used by the second. */
     uint64_t answered, paired; /* frames with a working counter; those with a request */
     bool keeps_source;         /* frames return with their source MAC address unchanged */
@@ -42,13 +42,14 @@ struct ec_returns {
 };
 
 /* Returns true for a returned frame. `datagrams` then points into it. */
-bool ec_returns_take(struct ec_returns *returns, struct recorded *frame, int64_t time_ns);
+bool ec_returned_frames_take(struct ec_returned_frames *returns, struct recorded_frame *frame,
+                             int64_t time_ns);
 
 /* Prepares the second pass. */
-void ec_returns_rewind(struct ec_returns *returns, size_t slave_count);
+void ec_returned_frames_rewind(struct ec_returned_frames *returns, size_t slave_count);
 
 /* The number of requests without a returned frame. */
-uint64_t ec_returns_lost(const struct ec_returns *returns);
+uint64_t ec_returned_frames_lost(const struct ec_returned_frames *returns);
 
 /* The number of bytes that the datagram shares with `size` bytes at `address`, from *first on. */
 static inline size_t ec_overlap(const struct ec_datagram *datagram, unsigned address, size_t size,

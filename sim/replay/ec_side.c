@@ -3,29 +3,30 @@
 #include "protocols/ethercat/sii.h"
 
 #define EACH_SLAVE(ec, side)                                                                       \
-    for (struct ec_subject * (ec) = (side)->slaves; (ec) < (side)->slaves + (side)->count; (ec)++)
+    for (struct ec_compared_device * (ec) = (side)->slaves; (ec) < (side)->slaves + (side)->count; \
+         (ec)++)
 
-void ec_side_survey(struct ec_side *side, struct recorded *frame)
+void ec_replay_scan(struct ec_replay *side, struct recorded_frame *frame)
 {
-    if (ec_returns_take(&side->returns, frame, 0)) {
-        ec_survey_take(&side->survey, &side->returns);
+    if (ec_returned_frames_take(&side->returns, frame, 0)) {
+        ec_slave_scan_take(&side->scan, &side->returns);
     }
 }
 
 /* Whether every slave that the frame passed has a model. */
-static bool is_all_modelled(const struct ec_side *side)
+static bool is_all_modelled(const struct ec_replay *side)
 {
-    return side->count == side->survey.slave_count && side->count == side->returns.slave_count;
+    return side->count == side->scan.slave_count && side->count == side->returns.slave_count;
 }
 
-static bool is_reached(const struct ec_side *side, const struct ec_subject *ec)
+static bool is_reached(const struct ec_replay *side, const struct ec_compared_device *ec)
 {
     return side->returns.slave_count == 0 ||
            ec->where.position < (int64_t)side->returns.slave_count;
 }
 
 /* A shared working counter does not show which slave differs. */
-static void compare_shared_counter(struct ec_side *side, const struct ec_datagram *datagram,
+static void compare_shared_counter(struct ec_replay *side, const struct ec_datagram *datagram,
                                    unsigned modelled)
 {
     EACH_SLAVE(ec, side)
@@ -38,7 +39,7 @@ static void compare_shared_counter(struct ec_side *side, const struct ec_datagra
 
     struct difference difference = {
         .device = side->count > 1 ? "all slaves" : side->slaves->subject->device->config.name,
-        .place = side->tally->now};
+        .place = side->differences->now};
 
     snprintf(difference.topic, VALUE_TEXT, "working counter of %s",
              datagram->addressing == EC_TO_ALL
@@ -46,10 +47,10 @@ static void compare_shared_counter(struct ec_side *side, const struct ec_datagra
                  : phrase_of("the process data at %08Xh", datagram->target).text);
     snprintf(difference.recorded, VALUE_TEXT, "%u", datagram->counter);
     snprintf(difference.modelled, VALUE_TEXT, "%u", modelled);
-    tally_add(side->tally, &difference);
+    differences_add(side->differences, &difference);
 }
 
-static void take_broadcast(struct ec_side *side, const struct ec_datagram *datagram)
+static void take_broadcast(struct ec_replay *side, const struct ec_datagram *datagram)
 {
     const uint8_t *status = datagram->reads ? ec_bytes_at(datagram, EC_REG_AL_STATUS, 1) : NULL;
     /* A broadcast read ORs the slaves' values, so a single set bit is the state of all slaves. */
@@ -60,24 +61,24 @@ static void take_broadcast(struct ec_side *side, const struct ec_datagram *datag
     EACH_SLAVE(ec, side)
     {
         if (is_reached(side, ec)) {
-            counter += ec_subject_run(ec, datagram, false);
+            counter += ec_compared_run(ec, datagram, false);
         }
         if (is_reached(side, ec) && !datagram->reads) {
-            ec_sii_take(ec, datagram);
+            ec_compared_sii_take(ec, datagram);
         }
         if (is_reached(side, ec) && is_common) {
-            ec_state_compare(ec, status, NULL);
+            ec_compared_state_check(ec, status, NULL);
         }
     }
     if (is_all_modelled(side) && datagram->address != EC_REG_AL_CONTROL) {
         compare_shared_counter(side, datagram, counter);
     }
     if (!is_common && (datagram->reads || !is_all_modelled(side))) {
-        side->tally->omitted[OMIT_OTHER_SLAVES]++;
+        side->differences->omitted[OMIT_OTHER_SLAVES]++;
     }
 }
 
-static void take_addressed(struct ec_side *side, const struct ec_datagram *datagram)
+static void take_addressed(struct ec_replay *side, const struct ec_datagram *datagram)
 {
     bool taken = false;
 
@@ -87,24 +88,24 @@ static void take_addressed(struct ec_side *side, const struct ec_datagram *datag
             ec->absent = true;
             ec->state.known = false;
         }
-        if (ec_subject_is_addressed(ec, datagram)) {
-            ec_subject_take(ec, datagram);
+        if (ec_compared_is_addressed(ec, datagram)) {
+            ec_compared_take(ec, datagram);
             taken = true;
         } else if (datagram->others_write && datagram->counter > 0) {
-            ec_subject_run(ec, datagram, true);
+            ec_compared_run(ec, datagram, true);
         }
     }
-    side->tally->omitted[OMIT_OTHER_SLAVES] += !taken;
+    side->differences->omitted[OMIT_OTHER_SLAVES] += !taken;
 }
 
 /* Without a captured start-up, assume cable order if the inputs fill the datagram exactly. */
-static void guess_inputs(struct ec_side *side, const struct ec_datagram *datagram)
+static void guess_inputs(struct ec_replay *side, const struct ec_datagram *datagram)
 {
     size_t size = 0;
 
     EACH_SLAVE(ec, side)
     {
-        if (ec->where.inputs != UNCHOSEN || ec->written[EC_REG_FMMU] ||
+        if (ec->where.inputs != NOT_GIVEN || ec->written[EC_REG_FMMU] ||
             ec->where.position != ec - side->slaves) {
             return;
         }
@@ -121,7 +122,7 @@ static void guess_inputs(struct ec_side *side, const struct ec_datagram *datagra
     }
 }
 
-static void take_logical(struct ec_side *side, const struct ec_datagram *datagram)
+static void take_logical(struct ec_replay *side, const struct ec_datagram *datagram)
 {
     bool is_mapped = true, is_complete = is_all_modelled(side), is_settled = true, taken = false;
     unsigned counter = 0;
@@ -132,10 +133,10 @@ static void take_logical(struct ec_side *side, const struct ec_datagram *datagra
     EACH_SLAVE(ec, side)
     {
         ec_inputs_infer(ec, datagram);
-        counter += is_reached(side, ec) ? ec_subject_run(ec, datagram, false) : 0;
-        is_mapped &= ec->written[EC_REG_FMMU] || ec->where.inputs != UNCHOSEN;
+        counter += is_reached(side, ec) ? ec_compared_run(ec, datagram, false) : 0;
+        is_mapped &= ec->written[EC_REG_FMMU] || ec->where.inputs != NOT_GIVEN;
         is_complete &= ec->written[EC_REG_FMMU];
-        is_settled &= ec_state_is_settled(ec) && ec->state.known;
+        is_settled &= ec_compared_state_is_settled(ec) && ec->state.known;
     }
     EACH_SLAVE(ec, side)
     {
@@ -146,23 +147,23 @@ static void take_logical(struct ec_side *side, const struct ec_datagram *datagra
     if (is_settled && (is_complete || datagram->counter < counter)) {
         compare_shared_counter(side, datagram, counter);
     } else if (!taken) {
-        side->tally->omitted[!is_mapped && datagram->counter > 0 ? OMIT_UNMAPPED
-                             : is_all_modelled(side)             ? OMIT_TIMING
-                                                                 : OMIT_OTHER_SLAVES]++;
+        side->differences->omitted[!is_mapped && datagram->counter > 0 ? OMIT_UNMAPPED
+                                   : is_all_modelled(side)             ? OMIT_TIMING
+                                                                       : OMIT_OTHER_SLAVES]++;
     }
 }
 
-void ec_side_take(struct ec_side *side, struct recorded *frame)
+void ec_replay_take(struct ec_replay *side, struct recorded_frame *frame)
 {
-    struct ec_returns *returns = &side->returns;
+    struct ec_returned_frames *returns = &side->returns;
 
-    if (!ec_returns_take(returns, frame, side->tally->now.time_ns)) {
+    if (!ec_returned_frames_take(returns, frame, side->differences->now.time_ns)) {
         return;
     }
-    side->tally->now.time_ns = returns->time_ns;
+    side->differences->now.time_ns = returns->time_ns;
     EACH_SLAVE(ec, side)
     {
-        ec_subject_advance(ec);
+        ec_compared_advance(ec);
     }
     for (size_t i = 0; i < returns->count; i++) {
         const struct ec_datagram *datagram = &returns->datagrams[i];
@@ -172,19 +173,19 @@ void ec_side_take(struct ec_side *side, struct recorded *frame)
         } else if (datagram->addressing != EC_TO_ALL) {
             take_addressed(side, datagram);
         } else if (side->count == 1 && is_all_modelled(side)) {
-            ec_subject_take(side->slaves, datagram);
+            ec_compared_take(side->slaves, datagram);
         } else {
             take_broadcast(side, datagram);
         }
     }
 }
 
-void ec_side_finish(struct ec_side *side)
+void ec_replay_finish(struct ec_replay *side)
 {
     EACH_SLAVE(ec, side)
     {
-        ec_subject_finish(ec);
+        ec_compared_finish(ec);
     }
-    side->tally->omitted[OMIT_LOST] += ec_returns_lost(&side->returns);
-    side->tally->omitted[OMIT_FOREIGN] += side->returns.unusable;
+    side->differences->omitted[OMIT_LOST] += ec_returned_frames_lost(&side->returns);
+    side->differences->omitted[OMIT_FOREIGN] += side->returns.unusable;
 }

@@ -3,15 +3,15 @@
 
 #include "sim/replay/ec_subject.h"
 
-struct ec_side {
-    struct tally *tally;
-    struct ec_returns returns;
-    struct ec_survey survey;
+struct ec_replay {
+    struct differences *differences;
+    struct ec_returned_frames returns;
+    struct ec_slave_scan scan;
     size_t count;
-    struct ec_subject *slaves; /* the owner's array */
+    struct ec_compared_device *slaves; /* the owner's array */
 };
 
 /* The first pass, then the second. */
-void ec_side_survey(struct ec_side *side, struct recorded *frame);
-void ec_side_take(struct ec_side *side, struct recorded *frame);
-void ec_side_finish(struct ec_side *side);
+void ec_replay_scan(struct ec_replay *side, struct recorded_frame *frame);
+void ec_replay_take(struct ec_replay *side, struct recorded_frame *frame);
+void ec_replay_finish(struct ec_replay *side);

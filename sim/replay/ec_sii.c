@@ -73,7 +73,7 @@ static const struct kind {
 struct image {
     const uint8_t *bytes;
     size_t size;
-    const struct place *places;
+    const struct capture_position *places;
 };
 
 struct span {
@@ -81,7 +81,7 @@ struct span {
     bool is_known;   /* the capture contains all category headers before it */
 };
 
-static void compare_field(struct ec_subject *ec, const struct field *field,
+static void compare_field(struct ec_compared_device *ec, const struct field *field,
                           const struct sii_piece *piece)
 {
     const size_t start = 2 * (size_t)field->word;
@@ -92,7 +92,7 @@ static void compare_field(struct ec_subject *ec, const struct field *field,
         return;
     }
     if (field->varies_per_unit) {
-        subject_omits(ec->subject, OMIT_UNIT);
+        compared_device_omits(ec->subject, OMIT_UNIT);
         return;
     }
 
@@ -101,19 +101,19 @@ static void compare_field(struct ec_subject *ec, const struct field *field,
 
     ec->subject->compared[COMPARED_SII]++;
     if (memcmp(recorded, modelled, end - first) != 0) {
-        subject_differs(ec->subject, phrase_of("%s (SII word %04zXh)", field->name, first / 2),
-                        phrase_of_number(recorded, end - first),
-                        phrase_of_number(modelled, end - first));
+        compared_device_differs(
+            ec->subject, phrase_of("%s (SII word %04zXh)", field->name, first / 2),
+            phrase_of_number(recorded, end - first), phrase_of_number(modelled, end - first));
     }
 }
 
-void ec_sii_take(struct ec_subject *ec, const struct ec_datagram *datagram)
+void ec_compared_sii_take(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    struct ec_sii_watch *sii = &ec->sii;
+    struct ec_sii_comparison *sii = &ec->sii;
     const struct sii_piece piece = sii_reader_take(&sii->reader, datagram);
 
     if (piece.size > 0 && sii->reader.rewritten) { /* the master has overwritten the factory data */
-        subject_omits(ec->subject, OMIT_UNIT);
+        compared_device_omits(ec->subject, OMIT_UNIT);
         return;
     }
     for (size_t i = 0; i < COUNT_OF(fields) && piece.size > 0; i++) {
@@ -121,7 +121,7 @@ void ec_sii_take(struct ec_subject *ec, const struct ec_datagram *datagram)
     }
     for (size_t i = 0; i + 2 <= piece.size && piece.offset + i + 2 <= RECORDED_SII_SIZE; i += 2) {
         memcpy(sii->bytes + piece.offset + i, piece.bytes + i, 2);
-        sii->places[(piece.offset + i) / 2] = ec->subject->tally->now;
+        sii->places[(piece.offset + i) / 2] = ec->subject->differences->now;
     }
 }
 
@@ -161,7 +161,7 @@ static struct phrase size_phrase(const struct span *span)
     return span->at ? phrase_of("%zu bytes", span->size) : phrase_of("none");
 }
 
-static void compare_records(struct ec_subject *ec, const struct kind *kind,
+static void compare_records(struct ec_compared_device *ec, const struct kind *kind,
                             const struct image *recorded, struct span span, const uint8_t *modelled)
 {
     size_t entries_left = 0; /* each PDO's record is followed by those of its entries */
@@ -173,11 +173,11 @@ static void compare_records(struct ec_subject *ec, const struct kind *kind,
 
             if (is_captured(recorded, first, part->size) &&
                 memcmp(recorded->bytes + first, modelled + at + part->at, part->size) != 0) {
-                subject_differs_at(ec->subject, &recorded->places[first / 2],
-                                   phrase_of("SII category %s, record %zu: %s", kind->name,
-                                             at / kind->record_size, part->name),
-                                   phrase_of_number(recorded->bytes + first, part->size),
-                                   phrase_of_number(modelled + at + part->at, part->size));
+                compared_device_differs_at(ec->subject, &recorded->places[first / 2],
+                                           phrase_of("SII category %s, record %zu: %s", kind->name,
+                                                     at / kind->record_size, part->name),
+                                           phrase_of_number(recorded->bytes + first, part->size),
+                                           phrase_of_number(modelled + at + part->at, part->size));
             }
         }
         if (kind->parts == pdo_parts) {
@@ -186,7 +186,7 @@ static void compare_records(struct ec_subject *ec, const struct kind *kind,
     }
 }
 
-static void compare_category(struct ec_subject *ec, const struct kind *kind,
+static void compare_category(struct ec_compared_device *ec, const struct kind *kind,
                              const struct image *recorded, const struct image *modelled)
 {
     const struct span theirs = find_category(recorded, kind->type);
@@ -197,7 +197,7 @@ static void compare_category(struct ec_subject *ec, const struct kind *kind,
     }
     ec->subject->compared[COMPARED_SII]++;
     if (!theirs.at || !ours.at || theirs.size != ours.size) {
-        subject_differs_at(
+        compared_device_differs_at(
             ec->subject, &recorded->places[(theirs.at ? theirs.at - 2 : theirs.size) / 2],
             phrase_of("SII category %s", kind->name), size_phrase(&theirs), size_phrase(&ours));
         return;
@@ -224,7 +224,7 @@ static struct span find_name(const struct image *image)
     return (struct span){0};
 }
 
-void ec_sii_close(struct ec_subject *ec)
+void ec_compared_sii_close(struct ec_compared_device *ec)
 {
     const struct image recorded = {ec->sii.bytes, RECORDED_SII_SIZE, ec->sii.places};
     const struct image modelled = {ec->slave->esc.factory_sii, EC_SII_SIZE, NULL};
@@ -238,9 +238,9 @@ void ec_sii_close(struct ec_subject *ec)
     if (theirs.is_known &&
         (theirs.size != ours.size ||
          memcmp(recorded.bytes + theirs.at, modelled.bytes + ours.at, ours.size) != 0)) {
-        subject_differs_at(ec->subject, &recorded.places[(theirs.at - 1) / 2],
-                           phrase_of("device name in the SII"),
-                           phrase_of_text(recorded.bytes + theirs.at, theirs.size),
-                           phrase_of_text(modelled.bytes + ours.at, ours.size));
+        compared_device_differs_at(ec->subject, &recorded.places[(theirs.at - 1) / 2],
+                                   phrase_of("device name in the SII"),
+                                   phrase_of_text(recorded.bytes + theirs.at, theirs.size),
+                                   phrase_of_text(modelled.bytes + ours.at, ours.size));
     }
 }

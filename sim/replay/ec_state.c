@@ -14,7 +14,7 @@ enum {
     MAX_STEPS = 6
 };
 
-static unsigned model_status(const struct ec_subject *ec)
+static unsigned model_status(const struct ec_compared_device *ec)
 {
     return ec->slave->esc.memory[EC_REG_AL_STATUS] & STATUS_MASK;
 }
@@ -33,32 +33,33 @@ static struct phrase status_phrase(unsigned status, const uint8_t *code)
                 : phrase_of("%s with an error", name.text);
 }
 
-static void report(struct ec_subject *ec, const struct place *place, unsigned status,
-                   const uint8_t *code)
+static void report(struct ec_compared_device *ec, const struct capture_position *place,
+                   unsigned status, const uint8_t *code)
 {
     const struct phrase modelled =
         status_phrase(model_status(ec), ec->slave->esc.memory + EC_REG_AL_CODE);
 
-    subject_differs_at(ec->subject, place,
-                       phrase_of("%s, found as %s", ec_register_name(EC_REG_AL_STATUS).text,
-                                 status_phrase(status, NULL).text),
-                       status_phrase(status, code), modelled);
+    compared_device_differs_at(ec->subject, place,
+                               phrase_of("%s, found as %s", ec_register_name(EC_REG_AL_STATUS).text,
+                                         status_phrase(status, NULL).text),
+                               status_phrase(status, code), modelled);
 }
 
-static void set_up_sm(struct ec_subject *ec, unsigned number, unsigned start, unsigned length)
+static void set_up_sm(struct ec_compared_device *ec, unsigned number, unsigned start,
+                      unsigned length)
 {
     const unsigned address = EC_REG_SM + number * EC_SM_SIZE;
 
-    ec_subject_write(ec, address + EC_SM_ACTIVATE, 0, 1);
-    ec_subject_write(ec, address,
-                     start | length << 16 | (uint64_t)ec->slave->layout.sms[number].control << 32 |
-                         (uint64_t)(length > 0) << 48,
-                     EC_SM_ACTIVATE + 1);
+    ec_compared_write(ec, address + EC_SM_ACTIVATE, 0, 1);
+    ec_compared_write(ec, address,
+                      start | length << 16 | (uint64_t)ec->slave->layout.sms[number].control << 32 |
+                          (uint64_t)(length > 0) << 48,
+                      EC_SM_ACTIVATE + 1);
 }
 
 /* Accepts the mailbox sizes that the master set. If it set them before the capture, uses defaults.
  */
-static void set_up_mailboxes(struct ec_subject *ec)
+static void set_up_mailboxes(struct ec_compared_device *ec)
 {
     for (unsigned number = EC_SM_MAILBOX_OUT; number <= EC_SM_MAILBOX_IN; number++) {
         struct ec_sm_layout *layout = &ec->slave->layout.sms[number];
@@ -72,7 +73,7 @@ static void set_up_mailboxes(struct ec_subject *ec)
     }
 }
 
-static void set_up_process_data(struct ec_subject *ec)
+static void set_up_process_data(struct ec_compared_device *ec)
 {
     set_up_sm(ec, EC_SM_OUTPUTS, 0, 0);
     set_up_sm(ec, EC_SM_INPUTS, ec->slave->layout.sms[EC_SM_INPUTS].start,
@@ -87,7 +88,7 @@ static unsigned step_towards(unsigned state, unsigned target)
     return target <= state ? target : state << 1;
 }
 
-static void force_model_state(struct ec_subject *ec, unsigned status, const uint8_t *code)
+static void force_model_state(struct ec_compared_device *ec, unsigned status, const uint8_t *code)
 {
     struct ec_slave *slave = ec->slave;
     const unsigned target = status & EC_STATE_MASK;
@@ -100,26 +101,26 @@ static void force_model_state(struct ec_subject *ec, unsigned status, const uint
         } else if (target > slave->state && (refusal == EC_AL_OUTPUTS || refusal == EC_AL_INPUTS)) {
             set_up_process_data(ec);
         }
-        ec_subject_write(ec, EC_REG_AL_CONTROL, step_towards(slave->state, target) | EC_STATE_ERROR,
-                         2);
+        ec_compared_write(ec, EC_REG_AL_CONTROL,
+                          step_towards(slave->state, target) | EC_STATE_ERROR, 2);
     }
     if (status & EC_STATE_ERROR) {
-        ec_state_fail(slave, slave->state,
-                      code && get_le16(code) ? get_le16(code) : EC_AL_UNSPECIFIED,
-                      subject_now(ec->subject));
+        ec_slave_local_error(slave, slave->state,
+                             code && get_le16(code) ? get_le16(code) : EC_AL_UNSPECIFIED,
+                             compared_device_now(ec->subject));
     }
     ec->state.knows_code = false;
 
     /* Ignore the emergencies that these forced transitions cause. */
-    const size_t notice_count = ec->mailbox.notices.count;
+    const size_t notice_count = ec->mailbox.messages.count;
 
-    ec_mailbox_collect(ec);
-    ec->mailbox.notices.count = min_size(ec->mailbox.notices.count, notice_count);
+    ec_compared_mailbox_collect(ec);
+    ec->mailbox.messages.count = min_size(ec->mailbox.messages.count, notice_count);
 }
 
-void ec_state_close(struct ec_subject *ec)
+void ec_compared_state_close(struct ec_compared_device *ec)
 {
-    struct ec_state_watch *watch = &ec->state;
+    struct ec_state_comparison *watch = &ec->state;
 
     if (watch->lagging != 0 && watch->known &&
         watch->lagging_place.time_ns - watch->requested_ns >= TRANSITION_TIMEOUT_NS) {
@@ -129,15 +130,15 @@ void ec_state_close(struct ec_subject *ec)
     watch->lagging = 0;
 }
 
-void ec_state_note_request(struct ec_subject *ec, unsigned control)
+void ec_compared_state_note_request(struct ec_compared_device *ec, unsigned control)
 {
-    struct ec_state_watch *watch = &ec->state;
+    struct ec_state_comparison *watch = &ec->state;
     const unsigned status = model_status(ec);
 
     if ((control & EC_STATE_MASK) != watch->requested || watch->earlier == 0) {
-        ec_state_close(ec);
+        ec_compared_state_close(ec);
         watch->requested = control & EC_STATE_MASK;
-        watch->requested_ns = subject_now(ec->subject);
+        watch->requested_ns = compared_device_now(ec->subject);
     }
     watch->earlier |= 1U << status | 1U << (status & EC_STATE_MASK);
     watch->knows_code = true;
@@ -146,17 +147,17 @@ void ec_state_note_request(struct ec_subject *ec, unsigned control)
         watch->earlier = UINT32_MAX;
     }
     if (ec->subject->motion) {
-        motion_expect_leap(ec->subject->motion, 0, subject_now(ec->subject));
+        motion_expect_leap(ec->subject->motion, 0, compared_device_now(ec->subject));
     }
 }
 
-bool ec_state_is_settled(const struct ec_subject *ec)
+bool ec_compared_state_is_settled(const struct ec_compared_device *ec)
 {
     return ec->state.earlier == 0 ||
-           subject_now(ec->subject) - ec->state.requested_ns > MAX_TRANSITION_NS;
+           compared_device_now(ec->subject) - ec->state.requested_ns > MAX_TRANSITION_NS;
 }
 
-void ec_state_infer(struct ec_subject *ec, enum ec_state state)
+void ec_compared_state_infer(struct ec_compared_device *ec, enum ec_state state)
 {
     if (!ec->state.known && ec->slave->state < state && ec->state.earlier == 0) {
         ec->subject->mid_run = true;
@@ -164,12 +165,12 @@ void ec_state_infer(struct ec_subject *ec, enum ec_state state)
     }
 }
 
-static void adopt_status(struct ec_subject *ec, unsigned status, const uint8_t *code)
+static void adopt_status(struct ec_compared_device *ec, unsigned status, const uint8_t *code)
 {
-    struct ec_state_watch *watch = &ec->state;
+    struct ec_state_comparison *watch = &ec->state;
 
-    subject_omits(ec->subject, OMIT_EARLIER);
-    if (status != model_status(ec) && !ec_state_is_settled(ec) &&
+    compared_device_omits(ec->subject, OMIT_EARLIER);
+    if (status != model_status(ec) && !ec_compared_state_is_settled(ec) &&
         (status & EC_STATE_MASK) != watch->requested && !(status & EC_STATE_ERROR)) {
         return; /* the transition is still in progress */
     }
@@ -177,40 +178,41 @@ static void adopt_status(struct ec_subject *ec, unsigned status, const uint8_t *
         ec->subject->mid_run = true;
         force_model_state(ec, status, code);
     }
-    *watch = (struct ec_state_watch){.known = true};
+    *watch = (struct ec_state_comparison){.known = true};
 }
 
 /* Returns whether the two agree. */
-static bool compare_status(struct ec_subject *ec, unsigned status, const uint8_t *code)
+static bool compare_status(struct ec_compared_device *ec, unsigned status, const uint8_t *code)
 {
-    struct ec_state_watch *watch = &ec->state;
+    struct ec_state_comparison *watch = &ec->state;
     const bool same = status == model_status(ec);
 
     if (!watch->known) {
         adopt_status(ec, status, code);
         return false;
     }
-    if (!same && watch->earlier >> status & 1 && !ec_state_is_settled(ec)) {
-        subject_omits(ec->subject, OMIT_TIMING);
+    if (!same && watch->earlier >> status & 1 && !ec_compared_state_is_settled(ec)) {
+        compared_device_omits(ec->subject, OMIT_TIMING);
         watch->lagging = status;
-        watch->lagging_place = ec->subject->tally->now;
+        watch->lagging_place = ec->subject->differences->now;
         return false;
     }
     ec->subject->compared[COMPARED_STATES]++;
     watch->earlier = 0;
     watch->lagging = 0;
     if (!same) {
-        report(ec, &ec->subject->tally->now, status, code);
+        report(ec, &ec->subject->differences->now, status, code);
         force_model_state(ec, status, code);
     }
     return same;
 }
 
-void ec_state_compare(struct ec_subject *ec, const uint8_t *status, const uint8_t *code)
+void ec_compared_state_check(struct ec_compared_device *ec, const uint8_t *status,
+                             const uint8_t *code)
 {
     const uint8_t *modelled = ec->slave->esc.memory + EC_REG_AL_CODE;
     const bool agreed = status ? compare_status(ec, *status & STATUS_MASK, code)
-                               : ec->state.known && ec_state_is_settled(ec);
+                               : ec->state.known && ec_compared_state_is_settled(ec);
 
     /* Without the error bit the code has no meaning, and slaves differ in when they clear it. */
     if (!code || !agreed || !ec->slave->error || !ec->state.knows_code) {
@@ -218,7 +220,7 @@ void ec_state_compare(struct ec_subject *ec, const uint8_t *status, const uint8_
     }
     ec->subject->compared[COMPARED_REGISTERS]++;
     if (get_le16(code) != get_le16(modelled)) {
-        subject_differs(ec->subject, ec_register_name(EC_REG_AL_CODE), phrase_of_number(code, 2),
-                        phrase_of_number(modelled, 2));
+        compared_device_differs(ec->subject, ec_register_name(EC_REG_AL_CODE),
+                                phrase_of_number(code, 2), phrase_of_number(modelled, 2));
     }
 }

@@ -5,36 +5,37 @@
 #include "protocols/ethercat/esc_access.h"
 #include "protocols/ethercat/esc_datagram.h"
 
-void ec_subject_write(struct ec_subject *ec, unsigned address, uint64_t value, size_t size)
+void ec_compared_write(struct ec_compared_device *ec, unsigned address, uint64_t value, size_t size)
 {
     uint8_t bytes[sizeof value];
 
     put_le(bytes, value, size);
-    esc_write(&ec->slave->esc, address, bytes, size, subject_now(ec->subject));
-    ec_slave_serve(ec->slave, subject_now(ec->subject));
+    esc_write(&ec->slave->esc, address, bytes, size, compared_device_now(ec->subject));
+    ec_slave_serve(ec->slave, compared_device_now(ec->subject));
 }
 
-void ec_subject_start(struct ec_subject *ec, struct subject *subject,
-                      const struct whereabouts *where)
+void ec_compared_start(struct ec_compared_device *ec, struct compared_device *subject,
+                       const struct whereabouts *where)
 {
     ec->subject = subject;
     ec->slave = subject->device->slave;
     ec->where = *where;
     ec->mailbox.sdo.subject = subject;
-    ec->mailbox.notices.subject = subject;
-    if (where->station != UNCHOSEN) {
-        ec_subject_write(ec, EC_REG_STATION, (uint64_t)where->station, 2);
+    ec->mailbox.messages.subject = subject;
+    if (where->station != NOT_GIVEN) {
+        ec_compared_write(ec, EC_REG_STATION, (uint64_t)where->station, 2);
     }
 }
 
-void ec_subject_advance(struct ec_subject *ec)
+void ec_compared_advance(struct ec_compared_device *ec)
 {
-    ec_slave_catch_up(ec->slave, subject_now(ec->subject));
-    ec_mailbox_collect(ec);
-    notices_expire(&ec->mailbox.notices, ec->mailbox.empty_ns);
+    ec_slave_advance(ec->slave, compared_device_now(ec->subject));
+    ec_compared_mailbox_collect(ec);
+    async_messages_expire(&ec->mailbox.messages, ec->mailbox.empty_ns);
 }
 
-bool ec_subject_is_addressed(const struct ec_subject *ec, const struct ec_datagram *datagram)
+bool ec_compared_is_addressed(const struct ec_compared_device *ec,
+                              const struct ec_datagram *datagram)
 {
     if (datagram->addressing == EC_BY_POSITION) {
         return datagram->target == ec->where.position;
@@ -44,9 +45,10 @@ bool ec_subject_is_addressed(const struct ec_subject *ec, const struct ec_datagr
            esc_has_station(&ec->slave->esc, datagram->target);
 }
 
-unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagram, bool as_write)
+unsigned ec_compared_run(struct ec_compared_device *ec, const struct ec_datagram *datagram,
+                         bool as_write)
 {
-    const int64_t now_ns = subject_now(ec->subject);
+    const int64_t now_ns = compared_device_now(ec->subject);
     const bool is_logical = datagram->addressing == EC_BY_LOGICAL_ADDRESS;
     const bool writes = as_write || datagram->writes;
     const bool reads = !as_write && datagram->reads;
@@ -55,7 +57,7 @@ unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagra
     uint8_t bytes[EC_DATAGRAM_OVERHEAD + EC_MAX_FRAME];
 
     if (writes && !is_logical && control_at < datagram->size) {
-        ec_state_note_request(ec, sent[control_at]);
+        ec_compared_state_note_request(ec, sent[control_at]);
     }
     memset(bytes, 0, EC_DATAGRAM_OVERHEAD + datagram->size);
     bytes[0] = (uint8_t)((is_logical ? EC_LRD : EC_APRD) + (writes ? 1 + reads : 0));
@@ -68,12 +70,13 @@ unsigned ec_subject_run(struct ec_subject *ec, const struct ec_datagram *datagra
     if (datagram->writes && !is_logical) {
         ec_registers_note_write(ec, datagram);
     }
-    ec_mailbox_collect(ec);
-    return get_le16(ec_datagram_counter(bytes));
+    ec_compared_mailbox_collect(ec);
+    return get_le16(ec_working_counter(bytes));
 }
 
 /* A reason why a working counter of 0 is not a difference, or OMIT_COUNT. */
-static enum omission reason_for_no_answer(struct ec_subject *ec, const struct ec_datagram *datagram)
+static enum omission reason_for_no_answer(struct ec_compared_device *ec,
+                                          const struct ec_datagram *datagram)
 {
     const unsigned address = datagram->address;
 
@@ -89,38 +92,38 @@ static enum omission reason_for_no_answer(struct ec_subject *ec, const struct ec
     return ec->absent ? OMIT_ABSENT : OMIT_COUNT;
 }
 
-static void compare_counter(struct ec_subject *ec, const struct ec_datagram *datagram,
+static void compare_counter(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                             unsigned modelled)
 {
-    if (datagram->address >= EC_RAM_START && !ec_state_is_settled(ec)) {
-        subject_omits(ec->subject, OMIT_TIMING);
+    if (datagram->address >= EC_RAM_START && !ec_compared_state_is_settled(ec)) {
+        compared_device_omits(ec->subject, OMIT_TIMING);
         return;
     }
     ec->subject->compared[COMPARED_COUNTERS]++;
     if (datagram->counter != modelled) {
-        subject_differs(ec->subject,
-                        phrase_of("working counter of a %s %s",
-                                  datagram->writes ? "write to" : "read of",
-                                  ec_register_name(datagram->address).text),
-                        phrase_of("%u", datagram->counter), phrase_of("%u", modelled));
+        compared_device_differs(ec->subject,
+                                phrase_of("working counter of a %s %s",
+                                          datagram->writes ? "write to" : "read of",
+                                          ec_register_name(datagram->address).text),
+                                phrase_of("%u", datagram->counter), phrase_of("%u", modelled));
     }
 }
 
-void ec_subject_take(struct ec_subject *ec, const struct ec_datagram *datagram)
+void ec_compared_take(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
     const enum omission reason =
         datagram->counter == 0 ? reason_for_no_answer(ec, datagram) : OMIT_COUNT;
 
     if (reason != OMIT_COUNT) {
-        subject_omits(ec->subject, reason);
+        compared_device_omits(ec->subject, reason);
         return;
     }
     ec->absent = false;
-    if (datagram->address >= EC_RAM_START && ec_mailbox_take(ec, datagram)) {
+    if (datagram->address >= EC_RAM_START && ec_compared_mailbox_take(ec, datagram)) {
         return;
     }
 
-    const unsigned counter = ec_subject_run(ec, datagram, false);
+    const unsigned counter = ec_compared_run(ec, datagram, false);
 
     if (!datagram->others_write) {
         compare_counter(ec, datagram, counter);
@@ -128,16 +131,16 @@ void ec_subject_take(struct ec_subject *ec, const struct ec_datagram *datagram)
     if (datagram->counter == 0) {
         return;
     }
-    ec_sii_take(ec, datagram);
+    ec_compared_sii_take(ec, datagram);
     if (datagram->reads && counter > 0 && !ec_inputs_compare_physical(ec, datagram)) {
         ec_registers_compare(ec, datagram);
     }
 }
 
-void ec_subject_finish(struct ec_subject *ec)
+void ec_compared_finish(struct ec_compared_device *ec)
 {
-    ec_state_close(ec);
-    ec_sii_close(ec);
-    sdo_watch_close(&ec->mailbox.sdo, ec->mailbox.empty_ns);
-    notices_close(&ec->mailbox.notices, ec->mailbox.empty_ns);
+    ec_compared_state_close(ec);
+    ec_compared_sii_close(ec);
+    sdo_transfers_close(&ec->mailbox.sdo, ec->mailbox.empty_ns);
+    async_messages_close(&ec->mailbox.messages, ec->mailbox.empty_ns);
 }

@@ -11,9 +11,9 @@ struct whereabouts {
     int64_t inputs; /* their logical address */
 };
 
-struct ec_survey {
+struct ec_slave_scan {
     size_t slave_count; /* the maximum over all frames */
-    struct surveyed_slave {
+    struct scanned_slave {
         struct sii_reader sii;
         uint8_t identity[8]; /* vendor and product */
         bool is_taken;
@@ -22,8 +22,8 @@ struct ec_survey {
     bool answers_unplaced[1 << 16];
 };
 
-void ec_survey_take(struct ec_survey *survey, const struct ec_returns *returns);
+void ec_slave_scan_take(struct ec_slave_scan *scan, const struct ec_returned_frames *returns);
 
 /* Completes the locations of the EtherCAT devices. `where` has an entry for every device. */
-bool ec_survey_place(struct ec_survey *survey, const struct plan *plan, struct whereabouts *where,
-                     struct problem *problem);
+bool ec_slave_scan_locate(struct ec_slave_scan *scan, const struct plan *plan,
+                          struct whereabouts *where, struct problem *problem);

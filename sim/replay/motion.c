@@ -50,7 +50,8 @@ static long double turns_between(const struct units *units, uint32_t from, uint3
     return (long double)(units->reversed ? -counts : counts) / (long double)units->per_turn;
 }
 
-static void begin(struct motion *motion, const struct units *units, uint32_t counts, int64_t now_ns)
+static void begin(struct motion_trace *motion, const struct units *units, uint32_t counts,
+                  int64_t now_ns)
 {
     motion->file = fopen(motion->path, "we");
     if (!motion->file) {
@@ -63,7 +64,7 @@ static void begin(struct motion *motion, const struct units *units, uint32_t cou
     motion->written_turns = motion->turns;
 }
 
-static void go_on(struct motion *motion, long double step, int64_t now_ns)
+static void go_on(struct motion_trace *motion, long double step, int64_t now_ns)
 {
     const long double span_ns = (long double)(now_ns - motion->last_ns);
     const long double expected = motion->turns_per_ns * span_ns;
@@ -78,7 +79,8 @@ static void go_on(struct motion *motion, long double step, int64_t now_ns)
     motion->written_turns += fmaxl(-most, fminl(most, motion->turns - motion->written_turns));
 }
 
-void motion_take(struct motion *motion, enum motion_source source, uint32_t counts, int64_t now_ns)
+void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,
+                 int64_t now_ns)
 {
     const struct units units = units_of(motion->device, source);
 
@@ -99,14 +101,14 @@ void motion_take(struct motion *motion, enum motion_source source, uint32_t coun
     motion->last_ns = now_ns;
 }
 
-void motion_expect_leap(struct motion *motion, unsigned index, int64_t now_ns)
+void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns)
 {
     if (index == 0 || index == 0x1011 || index == 0x2001 || (index >= 0x6000 && index <= 0x6100)) {
         motion->leap_until_ns = now_ns + LEAP_WINDOW_NS;
     }
 }
 
-bool motion_finish(struct motion *motion, struct problem *problem)
+bool motion_finish(struct motion_trace *motion, struct problem *problem)
 {
     if (motion->file) {
         const bool failed = ferror(motion->file);

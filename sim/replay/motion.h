@@ -11,7 +11,7 @@ enum motion_source {
     MOTION_SAFE   /* 6120h */
 };
 
-struct motion {
+struct motion_trace {
     const char *path;
     const struct device *device; /* whose parameters give the scaling */
     FILE *file;                  /* made at the first position */
@@ -24,11 +24,12 @@ struct motion {
     long double turns, written_turns, turns_per_ns;
 };
 
-void motion_take(struct motion *motion, enum motion_source source, uint32_t counts, int64_t now_ns);
+void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,
+                 int64_t now_ns);
 
 /* The master has written that object, or with 0 changed the state. If the position leaps now, that
  * is a preset or a new scaling, and no motion. */
-void motion_expect_leap(struct motion *motion, unsigned index, int64_t now_ns);
+void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns);
 
 /* Fails unless a trace that can be played has been written. */
-bool motion_finish(struct motion *motion, struct problem *problem);
+bool motion_finish(struct motion_trace *motion, struct problem *problem);

@@ -3,32 +3,32 @@
 
 #include "sim/replay/objects.h"
 
-enum notice_kind {
-    NOTICE_EMERGENCY,
-    NOTICE_LSS,
-    NOTICE_LSS_OF_ANY /* recorded on a bus where another node may have sent it */
+enum async_message_kind {
+    ASYNC_EMERGENCY,
+    ASYNC_LSS,
+    ASYNC_LSS_OF_ANY /* recorded on a bus where another node may have sent it */
 };
 
-struct notice {
-    enum notice_kind kind;
+struct async_message {
+    enum async_message_kind kind;
     bool is_recorded;
-    struct place place;
+    struct capture_position place;
     size_t size;
     uint8_t bytes[8];
 };
 
-struct notices {
-    struct subject *subject;
+struct async_messages {
+    struct compared_device *subject;
     size_t count;
-    struct notice waiting[32]; /* for the other side's, oldest first */
+    struct async_message waiting[32]; /* for the other side's, oldest first */
 };
 
-void notices_take(struct notices *notices, enum notice_kind kind, bool is_recorded,
-                  struct value message);
+void async_messages_take(struct async_messages *messages, enum async_message_kind kind,
+                         bool is_recorded, struct value message);
 
 /* Reports those that have waited too long: the model's by how long the recorded device is known
  * to have had nothing to say. */
-void notices_expire(struct notices *notices, int64_t silent_until_ns);
+void async_messages_expire(struct async_messages *messages, int64_t silent_until_ns);
 
 /* The same at the end, when nothing more can come from the model. */
-void notices_close(struct notices *notices, int64_t silent_until_ns);
+void async_messages_close(struct async_messages *messages, int64_t silent_until_ns);

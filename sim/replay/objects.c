@@ -83,7 +83,8 @@ static bool set_mapping(const struct od *od, const struct od_row *row, struct va
 }
 
 /* Takes over a parameter that a master may have set before the capture, if the model accepts it. */
-static bool adopt(struct subject *subject, const struct od_row *holder, struct value recorded)
+static bool adopt(struct compared_device *subject, const struct od_row *holder,
+                  struct value recorded)
 {
     const struct od *od = &subject->device->od;
 
@@ -94,28 +95,29 @@ static bool adopt(struct subject *subject, const struct od_row *holder, struct v
     if (holder->index >= 0x1A00 && holder->index <= 0x1C13) {
         return set_mapping(od, holder, recorded);
     }
-    return od_write(od, holder, OD_PREOP, recorded.bytes, recorded.size, subject_now(subject)) ==
-           OD_OK;
+    return od_write(od, holder, OD_PREOP, recorded.bytes, recorded.size,
+                    compared_device_now(subject)) == OD_OK;
 }
 
-void object_compare(struct subject *subject, const struct od_row *row, struct value recorded,
-                    const uint8_t *modelled, const char *way)
+void object_compare(struct compared_device *subject, const struct od_row *row,
+                    struct value recorded, const uint8_t *modelled, const char *way)
 {
     const struct od *od = &subject->device->od;
-    const struct od_row *holder = od_holder(od, row);
+    const struct od_row *holder = od_resolve_link(od, row);
     const enum omission reason = reason_to_omit(holder);
 
     if (subject->motion && holder->index == 0x6004 && recorded.size == sizeof(uint32_t)) {
-        motion_take(subject->motion, MOTION_PLAIN, get_le32(recorded.bytes), subject_now(subject));
+        motion_take(subject->motion, MOTION_PLAIN, get_le32(recorded.bytes),
+                    compared_device_now(subject));
     }
     if (reason != COMPARE) {
-        subject_omits(subject, reason);
+        compared_device_omits(subject, reason);
     } else if (memcmp(recorded.bytes, modelled, recorded.size) == 0) {
         return;
     } else if (adopt(subject, holder, recorded)) {
-        subject_omits(subject, OMIT_EARLIER);
+        compared_device_omits(subject, OMIT_EARLIER);
     } else {
-        subject_differs(
+        compared_device_differs(
             subject, phrase_of("%s%s", object_name(od, row->index, row->subindex).text, way),
             object_value_phrase(row, recorded),
             phrase_of("%s%s",
@@ -126,23 +128,24 @@ void object_compare(struct subject *subject, const struct od_row *row, struct va
 
 bool object_has_own_length(const struct od *od, const struct od_row *row)
 {
-    return row->type == OD_TEXT && reason_to_omit(od_holder(od, row)) != COMPARE;
+    return row->type == OD_TEXT && reason_to_omit(od_resolve_link(od, row)) != COMPARE;
 }
 
-void object_note_write(struct subject *subject, unsigned index, unsigned subindex, bool complete)
+void object_note_write(struct compared_device *subject, unsigned index, unsigned subindex,
+                       bool complete)
 {
     const struct od *od = &subject->device->od;
     const struct od_row *row = od_find(od, index, complete ? 0 : subindex);
 
     for (size_t i = 0; row && i < (complete ? od_object_rows(od, row) : 1); i++) {
-        subject->written[od_holder(od, row + i) - od->rows] = true;
+        subject->written[od_resolve_link(od, row + i) - od->rows] = true;
     }
     if (subject->motion) {
-        motion_expect_leap(subject->motion, index, subject_now(subject));
+        motion_expect_leap(subject->motion, index, compared_device_now(subject));
     }
 }
 
-void objects_compare_pdo(struct subject *subject, const struct pdo_layout *layout,
+void objects_compare_pdo(struct compared_device *subject, const struct pdo_layout *layout,
                          const uint8_t *recorded, const uint8_t *modelled)
 {
     bool any = subject->device->node; /* on CAN, the frame's length has been compared */
@@ -152,7 +155,8 @@ void objects_compare_pdo(struct subject *subject, const struct pdo_layout *layou
         object_compare(subject, layout->fields[i].row,
                        (struct value){recorded + at, layout->fields[i].size}, modelled + at,
                        " in the process data");
-        any |= reason_to_omit(od_holder(&subject->device->od, layout->fields[i].row)) == COMPARE;
+        any |=
+            reason_to_omit(od_resolve_link(&subject->device->od, layout->fields[i].row)) == COMPARE;
     }
     subject->compared[COMPARED_PROCESS_DATA] += any;
 }

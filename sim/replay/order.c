@@ -31,16 +31,16 @@ static bool take_keys(char *rest, struct whereabouts *where, char *others, struc
             return fail_within(problem, "%s", word);
         }
     }
-    where->position -= where->position != UNCHOSEN;
+    where->position -= where->position != NOT_GIVEN;
     return true;
 }
 
-static bool note_whereabouts(struct replay_order *order, size_t first, struct whereabouts where,
+static bool note_whereabouts(struct replay_options *order, size_t first, struct whereabouts where,
                              struct problem *problem)
 {
     const size_t count = order->plan.device_count;
     const bool is_told =
-        where.position != UNCHOSEN || where.station != UNCHOSEN || where.inputs != UNCHOSEN;
+        where.position != NOT_GIVEN || where.station != NOT_GIVEN || where.inputs != NOT_GIVEN;
     struct whereabouts *all = realloc(order->where, count * sizeof *all);
 
     if (!all) {
@@ -55,10 +55,11 @@ static bool note_whereabouts(struct replay_order *order, size_t first, struct wh
            fail_usage(problem, "slave, station and inputs are for a single EtherCAT device");
 }
 
-bool replay_order_add_device(struct replay_order *order, const char *spec, struct problem *problem)
+bool replay_options_add_device(struct replay_options *order, const char *spec,
+                               struct problem *problem)
 {
     const size_t first = order->plan.device_count;
-    struct whereabouts where = {UNCHOSEN, UNCHOSEN, UNCHOSEN};
+    struct whereabouts where = {NOT_GIVEN, NOT_GIVEN, NOT_GIVEN};
     char *copy = strdup(spec);
     char *others = calloc(1, strlen(spec) + 1);
     const bool done = copy && others ? take_keys(copy, &where, others, problem) &&
@@ -71,7 +72,7 @@ bool replay_order_add_device(struct replay_order *order, const char *spec, struc
     return done;
 }
 
-void replay_order_release(struct replay_order *order)
+void replay_options_release(struct replay_options *order)
 {
     plan_free(&order->plan);
     free(order->where);

@@ -12,47 +12,48 @@
 #include "sim/text/path.h"
 
 struct replay {
-    struct replay_order *order;
+    struct replay_options *order;
     struct bench *bench;
-    struct subject *subjects; /* those of a bus that the capture lacks have no device */
+    struct compared_device *subjects; /* those of a bus that the capture lacks have no device */
     uint64_t frames[BUS_CANOPEN + 1];
     const char *unit; /* what the capture's places are */
     struct replay_clock clock;
-    struct motion motion;
-    struct tally tally;
-    struct can_side can;
-    struct ec_side ethercat;
+    struct motion_trace motion;
+    struct differences differences;
+    struct can_replay can;
+    struct ec_replay ethercat;
 };
 
-static void survey(struct replay *replay, struct recorded *frame)
+static void scan(struct replay *replay, struct recorded_frame *frame)
 {
     replay_clock_survey(&replay->clock, frame);
     if (frame->kind == RECORDED_ETHERCAT) {
         replay->frames[BUS_ETHERCAT]++;
-        ec_side_survey(&replay->ethercat, frame);
+        ec_replay_scan(&replay->ethercat, frame);
     } else if (frame->kind == RECORDED_CAN) {
         replay->frames[BUS_CANOPEN]++;
-        can_side_survey(&replay->can, &frame->can);
+        can_replay_scan(&replay->can, &frame->can);
     }
 }
 
-static void compare(struct replay *replay, struct recorded *frame)
+static void compare(struct replay *replay, struct recorded_frame *frame)
 {
-    replay->tally.now = replay_clock_take(&replay->clock, frame);
+    replay->differences.now = replay_clock_take(&replay->clock, frame);
     if (frame->kind == RECORDED_ETHERCAT && replay->ethercat.count > 0) {
-        ec_side_take(&replay->ethercat, frame);
+        ec_replay_take(&replay->ethercat, frame);
     } else if (frame->kind == RECORDED_CAN) {
-        can_side_take(&replay->can, &frame->can);
+        can_replay_take(&replay->can, &frame->can);
     } else {
-        replay->tally.omitted[OMIT_FOREIGN]++;
+        replay->differences.omitted[OMIT_FOREIGN]++;
     }
 }
 
-static bool read_through(struct replay *replay, void (*take)(struct replay *, struct recorded *),
+static bool read_through(struct replay *replay,
+                         void (*take)(struct replay *, struct recorded_frame *),
                          struct problem *problem)
 {
     struct capture_file file;
-    struct recorded frame;
+    struct recorded_frame frame;
     enum read_result result =
         capture_file_open(&file, replay->order->path, replay->order->interface, problem)
             ? READ_FRAME
@@ -107,8 +108,10 @@ static bool build(struct replay *replay, struct problem *problem)
         return false;
     }
     replay->subjects = calloc(plan->device_count, sizeof *replay->subjects);
-    replay->ethercat.slaves = calloc(count_on(replay, BUS_ETHERCAT) + 1, sizeof(struct ec_subject));
-    replay->can.nodes = calloc(count_on(replay, BUS_CANOPEN) + 1, sizeof(struct can_subject));
+    replay->ethercat.slaves =
+        calloc(count_on(replay, BUS_ETHERCAT) + 1, sizeof(struct ec_compared_device));
+    replay->can.nodes =
+        calloc(count_on(replay, BUS_CANOPEN) + 1, sizeof(struct can_compared_device));
     if (!replay->subjects || !replay->ethercat.slaves || !replay->can.nodes) {
         return fail_bench(problem, "out of memory");
     }
@@ -116,18 +119,18 @@ static bool build(struct replay *replay, struct problem *problem)
     bench_start(replay->bench);
     for (size_t i = 0; i < plan->device_count; i++) {
         struct device *device = replay->bench->devices[i];
-        struct subject *subject = &replay->subjects[i];
+        struct compared_device *subject = &replay->subjects[i];
 
         if (replay->frames[device->config.model->bus] == 0) {
             continue;
         }
-        *subject = (struct subject){.device = device, .tally = &replay->tally};
+        *subject = (struct compared_device){.device = device, .differences = &replay->differences};
         if (device->slave) {
-            ec_subject_start(&replay->ethercat.slaves[replay->ethercat.count++], subject,
-                             &replay->order->where[i]);
+            ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], subject,
+                              &replay->order->where[i]);
         } else {
-            can_subject_start(&replay->can.nodes[replay->can.count++], subject,
-                              replay->clock.stamped > 0);
+            can_compared_start(&replay->can.nodes[replay->can.count++], subject,
+                               replay->clock.stamped > 0);
         }
     }
     return true;
@@ -135,7 +138,7 @@ static bool build(struct replay *replay, struct problem *problem)
 
 static bool prepare_trace(struct replay *replay, struct problem *problem)
 {
-    const struct replay_order *order = replay->order;
+    const struct replay_options *order = replay->order;
     size_t number = 0;
 
     while (!replay->subjects[number].device) {
@@ -153,46 +156,46 @@ static bool prepare_trace(struct replay *replay, struct problem *problem)
                           order->trace);
     }
     replay->motion =
-        (struct motion){.path = order->trace, .device = replay->bench->devices[number]};
+        (struct motion_trace){.path = order->trace, .device = replay->bench->devices[number]};
     replay->subjects[number].motion = &replay->motion;
     return true;
 }
 
 static bool prepare(struct replay *replay, struct problem *problem)
 {
-    struct ec_side *ethercat = &replay->ethercat;
+    struct ec_replay *ethercat = &replay->ethercat;
     struct problem later;
 
-    replay->can.tally = &replay->tally;
-    ethercat->tally = &replay->tally;
+    replay->can.differences = &replay->differences;
+    ethercat->differences = &replay->differences;
     if (!plan_complete(&replay->order->plan, problem)) {
         return false;
     }
 
     /* The second pass meets the same failure, once it has compared what comes before. */
-    const bool is_whole = read_through(replay, survey, problem);
+    const bool is_whole = read_through(replay, scan, problem);
     struct problem *first = is_whole ? problem : &later;
 
-    if (!check_buses(replay, first) ||
-        (count_on(replay, BUS_ETHERCAT) > 0 &&
-         !ec_survey_place(&ethercat->survey, &replay->order->plan, replay->order->where, first))) {
+    if (!check_buses(replay, first) || (count_on(replay, BUS_ETHERCAT) > 0 &&
+                                        !ec_slave_scan_locate(&ethercat->scan, &replay->order->plan,
+                                                              replay->order->where, first))) {
         return false;
     }
-    ec_returns_rewind(&ethercat->returns, ethercat->survey.slave_count);
+    ec_returned_frames_rewind(&ethercat->returns, ethercat->scan.slave_count);
     return build(replay, problem) && (!replay->order->trace || prepare_trace(replay, problem));
 }
 
 static void print_heading(const struct replay *replay, FILE *out)
 {
-    fprintf(out, "%s: %ld %ss", replay->order->path, replay->tally.now.number, replay->unit);
+    fprintf(out, "%s: %ld %ss", replay->order->path, replay->differences.now.number, replay->unit);
     if (replay->clock.stamped > 0) {
-        fprintf(out, " in %.3f s", ns_to_s(replay->tally.now.shown_ns));
+        fprintf(out, " in %.3f s", ns_to_s(replay->differences.now.shown_ns));
     }
-    if (replay->frames[BUS_ETHERCAT] > 0 && replay->ethercat.survey.slave_count > 0) {
-        fprintf(out, "; EtherCAT slaves: %zu", replay->ethercat.survey.slave_count);
+    if (replay->frames[BUS_ETHERCAT] > 0 && replay->ethercat.scan.slave_count > 0) {
+        fprintf(out, "; EtherCAT slaves: %zu", replay->ethercat.scan.slave_count);
     }
     if (replay->frames[BUS_CANOPEN] > 0) {
-        fprintf(out, "; CANopen node-IDs: %s", can_side_seen(&replay->can).text);
+        fprintf(out, "; CANopen node-IDs: %s", can_replay_seen_nodes(&replay->can).text);
     }
     fputc('\n', out);
     for (size_t i = 0; i < replay->order->plan.device_count; i++) {
@@ -202,8 +205,8 @@ static void print_heading(const struct replay *replay, FILE *out)
         fprintf(out, "%s is %s.\n", config->name,
                 !replay->subjects[i].device         ? "on a bus that the capture lacks"
                 : config->model->bus == BUS_CANOPEN ? phrase_of("node %" PRId64, config->node).text
-                : position == UNCHOSEN              ? "at an unknown place on the cable"
-                                       : phrase_of("slave %" PRId64, position + 1).text);
+                : position == NOT_GIVEN             ? "at an unknown place on the cable"
+                                        : phrase_of("slave %" PRId64, position + 1).text);
     }
 }
 
@@ -213,50 +216,50 @@ static bool print_report(struct replay *replay, FILE *out, struct problem *probl
     bool all_compared = true;
 
     print_heading(replay, out);
-    tally_print_differences(&replay->tally, replay->unit, replay->clock.stamped > 0, out);
+    differences_print(&replay->differences, replay->unit, replay->clock.stamped > 0, out);
     fputc('\n', out);
     for (size_t i = 0; i < replay->order->plan.device_count; i++) {
         const struct device *device = replay->subjects[i].device;
 
-        if (device && !subject_print_compared(&replay->subjects[i], out)) {
+        if (device && !compared_device_print_compared(&replay->subjects[i], out)) {
             all_compared = fail_usage(
                 problem, "no answer of %s could be compared; %s", device->config.name,
                 device->node ? "check its node=N, and capture a start-up"
                              : "capture the master's start-up, or give station= and inputs=");
         }
     }
-    tally_print_omissions(&replay->tally, out);
+    differences_print_omissions(&replay->differences, out);
     return all_compared;
 }
 
 static enum exit_status play(struct replay *replay, FILE *out, struct problem *problem)
 {
     struct problem later;
-    bool sound = read_through(replay, compare, problem);
+    bool ok = read_through(replay, compare, problem);
 
-    can_side_finish(&replay->can);
-    ec_side_finish(&replay->ethercat);
-    replay->tally.omitted[OMIT_JUMPS] = replay->clock.jumps;
-    sound &= print_report(replay, out, sound ? problem : &later);
-    if (replay->order->trace && motion_finish(&replay->motion, sound ? problem : &later)) {
+    can_replay_finish(&replay->can);
+    ec_replay_finish(&replay->ethercat);
+    replay->differences.omitted[OMIT_JUMPS] = replay->clock.jumps;
+    ok &= print_report(replay, out, ok ? problem : &later);
+    if (replay->order->trace && motion_finish(&replay->motion, ok ? problem : &later)) {
         fprintf(out, "%s holds %" PRIu64 " positions of %s.\n", replay->order->trace,
                 replay->motion.rows, replay->motion.device->config.name);
     } else {
-        sound &= !replay->order->trace;
+        ok &= !replay->order->trace;
     }
 
-    const size_t count = replay->tally.group_count;
+    const size_t count = replay->differences.group_count;
 
     if (count > 0) {
-        fprintf(out, "%zu%s difference%s.\n", count, replay->tally.ungrouped ? " and more" : "",
-                count == 1 ? "" : "s");
-    } else if (sound) {
+        fprintf(out, "%zu%s difference%s.\n", count,
+                replay->differences.ungrouped ? " and more" : "", count == 1 ? "" : "s");
+    } else if (ok) {
         fprintf(out, "No difference.\n");
     }
-    return !sound ? problem->status : count > 0 ? EXIT_EXPECTATION : EXIT_DONE;
+    return !ok ? problem->status : count > 0 ? EXIT_EXPECTATION : EXIT_DONE;
 }
 
-enum exit_status replay_run(struct replay_order *order, FILE *out, struct problem *problem)
+enum exit_status replay_run(struct replay_options *order, FILE *out, struct problem *problem)
 {
     struct replay *replay = calloc(1, sizeof *replay);
 

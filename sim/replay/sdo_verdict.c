@@ -19,12 +19,12 @@ static bool is_write(const struct transfer *transfer)
     return (transfer->command & SDO_SPECIFIER) == SDO_DOWNLOAD;
 }
 
-static bool is_complete(const struct subject *subject, const struct transfer *transfer)
+static bool is_complete(const struct compared_device *subject, const struct transfer *transfer)
 {
     return subject->device->slave && transfer->command & COMPLETE_ACCESS;
 }
 
-static const struct od_row *single_row(const struct subject *subject,
+static const struct od_row *single_row(const struct compared_device *subject,
                                        const struct transfer *transfer)
 {
     return is_complete(subject, transfer)
@@ -32,8 +32,8 @@ static const struct od_row *single_row(const struct subject *subject,
                : od_find(&subject->device->od, transfer->index, transfer->subindex);
 }
 
-static struct phrase describe(const struct subject *subject, const struct transfer *transfer,
-                              const struct outcome *outcome)
+static struct phrase describe(const struct compared_device *subject,
+                              const struct transfer *transfer, const struct sdo_outcome *outcome)
 {
     if (outcome->stage == OUTCOME_SILENT) {
         return phrase_of("no answer");
@@ -48,7 +48,8 @@ static struct phrase describe(const struct subject *subject, const struct transf
                : phrase_of("accepted");
 }
 
-static struct phrase topic_of(const struct subject *subject, const struct transfer *transfer)
+static struct phrase topic_of(const struct compared_device *subject,
+                              const struct transfer *transfer)
 {
     return phrase_of("%s%s",
                      object_name(&subject->device->od, transfer->index, transfer->subindex).text,
@@ -58,7 +59,7 @@ static struct phrase topic_of(const struct subject *subject, const struct transf
                                                       : "");
 }
 
-static void compare_whole_object(struct subject *subject, const struct transfer *transfer)
+static void compare_whole_object(struct compared_device *subject, const struct transfer *transfer)
 {
     const struct od *od = &subject->device->od;
     const struct od_row *head = od_find(od, transfer->index, 0);
@@ -77,26 +78,27 @@ static void compare_whole_object(struct subject *subject, const struct transfer 
 }
 
 /* Returns false if the two values cannot be laid side by side. */
-static bool compare_values(struct subject *subject, const struct transfer *transfer)
+static bool compare_values(struct compared_device *subject, const struct transfer *transfer)
 {
-    const struct outcome *recorded = &transfer->recorded;
-    const struct outcome *modelled = &transfer->modelled;
+    const struct sdo_outcome *recorded = &transfer->recorded;
+    const struct sdo_outcome *modelled = &transfer->modelled;
     const struct od_row *row = single_row(subject, transfer);
-    const bool sizeless = (recorded->command & (SDO_EXPEDITED | SDO_SIZE_GIVEN)) == SDO_EXPEDITED;
+    const bool sizeless =
+        (recorded->command & (SDO_EXPEDITED | SDO_SIZE_INDICATED)) == SDO_EXPEDITED;
 
     if (row && object_has_own_length(&subject->device->od, row)) {
-        subject_omits(subject, OMIT_UNIT);
+        compared_device_omits(subject, OMIT_UNIT);
         return true;
     }
     if (sizeless ? recorded->size < modelled->size : recorded->size != modelled->size) {
         return false;
     }
     if ((recorded->command ^ modelled->command) &
-        (SDO_SPECIFIER | SDO_EXPEDITED | SDO_SIZE_GIVEN)) {
-        subject_differs(subject, phrase_of("command byte of an SDO answer"),
-                        phrase_of("%02Xh for %04Xh:%02X", recorded->command, transfer->index,
-                                  transfer->subindex),
-                        phrase_of("%02Xh", modelled->command));
+        (SDO_SPECIFIER | SDO_EXPEDITED | SDO_SIZE_INDICATED)) {
+        compared_device_differs(subject, phrase_of("command byte of an SDO answer"),
+                                phrase_of("%02Xh for %04Xh:%02X", recorded->command,
+                                          transfer->index, transfer->subindex),
+                                phrase_of("%02Xh", modelled->command));
     }
     if (row) {
         object_compare(subject, row, (struct value){recorded->data, modelled->size}, modelled->data,
@@ -107,9 +109,9 @@ static bool compare_values(struct subject *subject, const struct transfer *trans
     return true;
 }
 
-static bool agree(struct subject *subject, const struct transfer *transfer)
+static bool agree(struct compared_device *subject, const struct transfer *transfer)
 {
-    const struct outcome *recorded = &transfer->recorded;
+    const struct sdo_outcome *recorded = &transfer->recorded;
 
     if (recorded->stage != transfer->modelled.stage) {
         return false;
@@ -121,17 +123,19 @@ static bool agree(struct subject *subject, const struct transfer *transfer)
            compare_values(subject, transfer);
 }
 
-void sdo_judge(struct subject *subject, const struct transfer *transfer, int64_t silent_until_ns)
+void sdo_compare(struct compared_device *subject, const struct transfer *transfer,
+                 int64_t silent_until_ns)
 {
     const enum outcome_stage stage = transfer->recorded.stage;
 
     if (stage == OUTCOME_SILENT && transfer->modelled.stage == OUTCOME_SILENT) {
-        subject_omits(subject, OMIT_ABSENT);
+        compared_device_omits(subject, OMIT_ABSENT);
         return;
     }
     if ((stage == OUTCOME_UNDER_WAY && transfer->modelled.stage != OUTCOME_ABORTED) ||
-        (stage == OUTCOME_SILENT && silent_until_ns - transfer->asked.time_ns < PATIENCE_NS)) {
-        subject_omits(subject, OMIT_TIMING);
+        (stage == OUTCOME_SILENT &&
+         silent_until_ns - transfer->asked.time_ns < ANSWER_TIMEOUT_NS)) {
+        compared_device_omits(subject, OMIT_TIMING);
         return;
     }
     subject->compared[COMPARED_TRANSFERS]++;
@@ -140,8 +144,8 @@ void sdo_judge(struct subject *subject, const struct transfer *transfer, int64_t
                           is_complete(subject, transfer));
     }
     if (!agree(subject, transfer)) {
-        subject_differs_at(
-            subject, stage == OUTCOME_SILENT ? &transfer->asked : &subject->tally->now,
+        compared_device_differs_at(
+            subject, stage == OUTCOME_SILENT ? &transfer->asked : &subject->differences->now,
             topic_of(subject, transfer), describe(subject, transfer, &transfer->recorded),
             describe(subject, transfer, &transfer->modelled));
     }

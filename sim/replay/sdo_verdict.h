@@ -3,4 +3,5 @@
 
 #include "sim/replay/sdo_watch.h"
 
-void sdo_judge(struct subject *subject, const struct transfer *transfer, int64_t silent_until_ns);
+void sdo_compare(struct compared_device *subject, const struct transfer *transfer,
+                 int64_t silent_until_ns);

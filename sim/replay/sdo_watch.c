@@ -15,7 +15,7 @@ static unsigned specifier_of(uint8_t command)
     return command & SDO_SPECIFIER;
 }
 
-static void append(struct outcome *outcome, const uint8_t *bytes, size_t size)
+static void append(struct sdo_outcome *outcome, const uint8_t *bytes, size_t size)
 {
     if (outcome->size < sizeof outcome->data) {
         memcpy(outcome->data + outcome->size, bytes,
@@ -24,19 +24,21 @@ static void append(struct outcome *outcome, const uint8_t *bytes, size_t size)
     outcome->size += size;
 }
 
-static void take_first_data(struct outcome *outcome, struct value sdo)
+static void take_first_data(struct sdo_outcome *outcome, struct value sdo)
 {
     if (sdo.bytes[0] & SDO_EXPEDITED) {
         append(outcome, sdo.bytes + DATA_AT, sdo_expedited_size(sdo.bytes[0], 4));
         outcome->stage = OUTCOME_DONE;
         return;
     }
-    outcome->announced = sdo.bytes[0] & SDO_SIZE_GIVEN ? get_le32(sdo.bytes + DATA_AT) : SIZE_MAX;
+    outcome->announced =
+        sdo.bytes[0] & SDO_SIZE_INDICATED ? get_le32(sdo.bytes + DATA_AT) : SIZE_MAX;
     append(outcome, sdo.bytes + SDO_SIZE, min_size(sdo.size - SDO_SIZE, outcome->announced));
     outcome->stage = outcome->size == outcome->announced ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
 }
 
-static void take_answer(const struct transfer *transfer, struct outcome *outcome, struct value sdo)
+static void take_answer(const struct transfer *transfer, struct sdo_outcome *outcome,
+                        struct value sdo)
 {
     const uint8_t command = sdo.bytes[0];
     const bool first = outcome->stage == OUTCOME_SILENT;
@@ -61,14 +63,14 @@ static void take_answer(const struct transfer *transfer, struct outcome *outcome
     }
 }
 
-static void end_oldest(struct sdo_watch *watch, int64_t silent_until_ns)
+static void end_oldest(struct sdo_transfers *watch, int64_t silent_until_ns)
 {
-    sdo_judge(watch->subject, &watch->open[0], silent_until_ns);
+    sdo_compare(watch->subject, &watch->open[0], silent_until_ns);
     watch->count--;
     memmove(watch->open, watch->open + 1, watch->count * sizeof watch->open[0]);
 }
 
-void sdo_watch_close(struct sdo_watch *watch, int64_t silent_until_ns)
+void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns)
 {
     while (watch->count > 0) {
         end_oldest(watch, silent_until_ns);
@@ -81,15 +83,15 @@ static bool names(const struct transfer *transfer, const uint8_t *sdo)
     return transfer->index == get_le16(sdo + 1) && transfer->subindex == sdo[3];
 }
 
-static void begin(struct sdo_watch *watch, struct value sdo, int64_t silent_until_ns)
+static void begin(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
 {
     const uint8_t *bytes = sdo.bytes;
 
     /* A master that asks again has given the first request up. */
     for (size_t i = 0; i < watch->count; i++) {
         if (names(&watch->open[i], bytes) &&
-            silent_until_ns - watch->open[i].asked.time_ns >= PATIENCE_NS) {
-            sdo_watch_close(watch, silent_until_ns);
+            silent_until_ns - watch->open[i].asked.time_ns >= ANSWER_TIMEOUT_NS) {
+            sdo_transfers_close(watch, silent_until_ns);
         }
     }
     if (watch->count == OPEN_TRANSFERS) {
@@ -97,7 +99,7 @@ static void begin(struct sdo_watch *watch, struct value sdo, int64_t silent_unti
     }
     watch->had_request = true;
     watch->open[watch->count++] = (struct transfer){
-        .asked = watch->subject->tally->now,
+        .asked = watch->subject->differences->now,
         .command = bytes[0],
         .index = get_le16(bytes + 1),
         .subindex = bytes[3],
@@ -105,7 +107,7 @@ static void begin(struct sdo_watch *watch, struct value sdo, int64_t silent_unti
                     (sdo.size > SDO_SIZE && sdo.size - SDO_SIZE >= get_le32(bytes + DATA_AT))};
 }
 
-static bool block_goes_on(struct sdo_watch *watch, uint8_t command)
+static bool block_goes_on(struct sdo_transfers *watch, uint8_t command)
 {
     const bool was_in_block = watch->in_block;
 
@@ -113,7 +115,7 @@ static bool block_goes_on(struct sdo_watch *watch, uint8_t command)
     return was_in_block;
 }
 
-bool sdo_watch_request(struct sdo_watch *watch, struct value sdo, int64_t silent_until_ns)
+bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
 {
     const uint8_t command = sdo.bytes[0];
 
@@ -122,7 +124,7 @@ bool sdo_watch_request(struct sdo_watch *watch, struct value sdo, int64_t silent
     }
     switch (specifier_of(command)) {
     case SDO_ABORT:
-        sdo_watch_close(watch, silent_until_ns);
+        sdo_transfers_close(watch, silent_until_ns);
         break;
     case SDO_DOWNLOAD_SEGMENT:
     case SDO_UPLOAD_SEGMENT:
@@ -137,14 +139,14 @@ bool sdo_watch_request(struct sdo_watch *watch, struct value sdo, int64_t silent
     return true;
 }
 
-void sdo_watch_modelled(struct sdo_watch *watch, struct value sdo, struct value whole)
+void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole)
 {
     if (watch->count == 0) {
         return;
     }
 
     struct transfer *transfer = &watch->open[watch->count - 1];
-    struct outcome *outcome = &transfer->modelled;
+    struct sdo_outcome *outcome = &transfer->modelled;
 
     take_answer(transfer, outcome, sdo);
     /* The master asks for as many segments as the recorded device needed, which may be too few. */
@@ -156,9 +158,9 @@ void sdo_watch_modelled(struct sdo_watch *watch, struct value sdo, struct value 
 }
 
 /* The oldest transfer that the answer names, or else the latest. */
-static size_t find_transfer(const struct sdo_watch *watch, const uint8_t *answer)
+static size_t find_transfer(const struct sdo_transfers *watch, const uint8_t *answer)
 {
-    const bool is_segment = specifier_of(answer[0]) <= SDO_SEGMENT_DONE;
+    const bool is_segment = specifier_of(answer[0]) <= SDO_SEGMENT_RESPONSE;
     size_t i = 0;
 
     while (i < watch->count - 1 && (is_segment || !names(&watch->open[i], answer))) {
@@ -167,16 +169,16 @@ static size_t find_transfer(const struct sdo_watch *watch, const uint8_t *answer
     return i;
 }
 
-bool sdo_watch_recorded(struct sdo_watch *watch, struct value sdo)
+bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo)
 {
-    struct subject *subject = watch->subject;
+    struct compared_device *subject = watch->subject;
     const unsigned specifier = specifier_of(sdo.bytes[0]);
 
     if (block_goes_on(watch, sdo.bytes[0])) {
         return false;
     }
     if (watch->count == 0) {
-        subject_omits(subject, watch->had_request ? OMIT_TIMING : OMIT_EARLIER);
+        compared_device_omits(subject, watch->had_request ? OMIT_TIMING : OMIT_EARLIER);
         return false;
     }
     for (size_t passed = find_transfer(watch, sdo.bytes); passed > 0; passed--) {
@@ -185,11 +187,11 @@ bool sdo_watch_recorded(struct sdo_watch *watch, struct value sdo)
 
     struct transfer *transfer = &watch->open[0];
 
-    if ((specifier == SDO_UPLOAD || specifier == SDO_DOWNLOAD_DONE) &&
+    if ((specifier == SDO_UPLOAD || specifier == SDO_DOWNLOAD_RESPONSE) &&
         !names(transfer, sdo.bytes)) {
-        subject_differs(subject, phrase_of("object in an SDO answer"),
-                        phrase_of("%04Xh:%02X", get_le16(sdo.bytes + 1), sdo.bytes[3]),
-                        phrase_of("%04Xh:%02X", transfer->index, transfer->subindex));
+        compared_device_differs(subject, phrase_of("object in an SDO answer"),
+                                phrase_of("%04Xh:%02X", get_le16(sdo.bytes + 1), sdo.bytes[3]),
+                                phrase_of("%04Xh:%02X", transfer->index, transfer->subindex));
         return false;
     }
     take_answer(transfer, &transfer->recorded, sdo);

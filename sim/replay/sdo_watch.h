@@ -14,7 +14,7 @@ enum outcome_stage {
     OUTCOME_ABORTED
 };
 
-struct outcome {
+struct sdo_outcome {
     enum outcome_stage stage;
     uint8_t command; /* of the first answer */
     uint32_t abort_code;
@@ -23,15 +23,15 @@ struct outcome {
 };
 
 struct transfer {
-    struct place asked;
+    struct capture_position asked;
     uint8_t command, subindex;
     uint16_t index;
     bool all_sent; /* a write's last data */
-    struct outcome recorded, modelled;
+    struct sdo_outcome recorded, modelled;
 };
 
-struct sdo_watch {
-    struct subject *subject;
+struct sdo_transfers {
+    struct compared_device *subject;
     bool in_block;    /* a block transfer is running, whose frames are no commands */
     bool had_request; /* before one, an answer may belong to what the capture missed */
     size_t count;
@@ -40,13 +40,13 @@ struct sdo_watch {
 
 /* Returns whether the model should get the request. `silent_until_ns` is how long the device is
  * known to have had nothing to say. */
-bool sdo_watch_request(struct sdo_watch *watch, struct value sdo, int64_t silent_until_ns);
+bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns);
 
 /* The model's answer to the latest request; `whole` is what its server holds for a read. */
-void sdo_watch_modelled(struct sdo_watch *watch, struct value sdo, struct value whole);
+void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole);
 
 /* Returns whether that ends the last open transfer. */
-bool sdo_watch_recorded(struct sdo_watch *watch, struct value sdo);
+bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo);
 
 /* Ends the open transfers. */
-void sdo_watch_close(struct sdo_watch *watch, int64_t silent_until_ns);
+void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns);

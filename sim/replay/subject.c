@@ -49,24 +49,25 @@ struct phrase phrase_of_number(const uint8_t *bytes, size_t size)
     return phrase_of("%0*" PRIX64 "h", 2 * (int)size, get_le(bytes, size));
 }
 
-void subject_differs_at(struct subject *subject, const struct place *place, struct phrase topic,
-                        struct phrase recorded, struct phrase modelled)
+void compared_device_differs_at(struct compared_device *subject,
+                                const struct capture_position *place, struct phrase topic,
+                                struct phrase recorded, struct phrase modelled)
 {
     struct difference difference = {.device = subject->device->config.name, .place = *place};
 
     memcpy(difference.topic, topic.text, VALUE_TEXT);
     memcpy(difference.recorded, recorded.text, VALUE_TEXT);
     memcpy(difference.modelled, modelled.text, VALUE_TEXT);
-    tally_add(subject->tally, &difference);
+    differences_add(subject->differences, &difference);
 }
 
-void subject_differs(struct subject *subject, struct phrase topic, struct phrase recorded,
-                     struct phrase modelled)
+void compared_device_differs(struct compared_device *subject, struct phrase topic,
+                             struct phrase recorded, struct phrase modelled)
 {
-    subject_differs_at(subject, &subject->tally->now, topic, recorded, modelled);
+    compared_device_differs_at(subject, &subject->differences->now, topic, recorded, modelled);
 }
 
-bool subject_print_compared(const struct subject *subject, FILE *out)
+bool compared_device_print_compared(const struct compared_device *subject, FILE *out)
 {
     static const char *const kinds[COMPARISON_COUNT] = {
         [COMPARED_REGISTERS] = "register readings",

@@ -5,7 +5,7 @@
 #include "sim/replay/tally.h"
 
 /* How long a master must have waited for the silence to count. */
-#define PATIENCE_NS (200 * NS_PER_MS)
+#define ANSWER_TIMEOUT_NS (200 * NS_PER_MS)
 
 enum comparison {
     COMPARED_REGISTERS,
@@ -19,11 +19,11 @@ enum comparison {
     COMPARISON_COUNT
 };
 
-struct subject {
+struct compared_device {
     struct device *device;
-    struct tally *tally;
-    struct motion *motion; /* NULL unless its positions are wanted */
-    bool mid_run;          /* a master may have set it up before the capture began */
+    struct differences *differences;
+    struct motion_trace *motion; /* NULL unless its positions are wanted */
+    bool mid_run;                /* a master may have set it up before the capture began */
     bool written[OD_MAX_ROWS];
     uint64_t compared[COMPARISON_COUNT];
 };
@@ -40,22 +40,23 @@ struct phrase phrase_of_text(const uint8_t *bytes, size_t size);
 /* Up to eight bytes as one hexadecimal number, and more as bytes. */
 struct phrase phrase_of_number(const uint8_t *bytes, size_t size);
 
-void subject_differs_at(struct subject *subject, const struct place *place, struct phrase topic,
-                        struct phrase recorded, struct phrase modelled);
+void compared_device_differs_at(struct compared_device *subject,
+                                const struct capture_position *place, struct phrase topic,
+                                struct phrase recorded, struct phrase modelled);
 
 /* The same, in the present frame. */
-void subject_differs(struct subject *subject, struct phrase topic, struct phrase recorded,
-                     struct phrase modelled);
+void compared_device_differs(struct compared_device *subject, struct phrase topic,
+                             struct phrase recorded, struct phrase modelled);
 
-static inline void subject_omits(struct subject *subject, enum omission reason)
+static inline void compared_device_omits(struct compared_device *subject, enum omission reason)
 {
-    subject->tally->omitted[reason]++;
+    subject->differences->omitted[reason]++;
 }
 
-static inline int64_t subject_now(const struct subject *subject)
+static inline int64_t compared_device_now(const struct compared_device *subject)
 {
-    return subject->tally->now.time_ns;
+    return subject->differences->now.time_ns;
 }
 
 /* Lists the counts. Returns false if there are only working counters, which any slave would fit. */
-bool subject_print_compared(const struct subject *subject, FILE *out);
+bool compared_device_print_compared(const struct compared_device *subject, FILE *out);

@@ -4,22 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-void tally_add(struct tally *tally, const struct difference *difference)
+void differences_add(struct differences *differences, const struct difference *difference)
 {
-    struct group *group = tally->groups;
+    struct group *group = differences->groups;
 
-    while (group < tally->groups + tally->group_count &&
+    while (group < differences->groups + differences->group_count &&
            (group->first.device != difference->device ||
             strcmp(group->first.topic, difference->topic) != 0)) {
         group++;
     }
-    if (group == tally->groups + MAX_GROUPS) {
-        tally->ungrouped++;
+    if (group == differences->groups + MAX_GROUPS) {
+        differences->ungrouped++;
         return;
     }
     if (group->count++ == 0) {
         group->first = *difference;
-        tally->group_count++;
+        differences->group_count++;
     }
     group->last_number = difference->place.number;
 }
@@ -35,11 +35,11 @@ static int by_place(const void *left, const void *right)
     return a->device != b->device ? strcmp(a->device, b->device) : strcmp(a->topic, b->topic);
 }
 
-void tally_print_differences(struct tally *tally, const char *unit, bool timed, FILE *out)
+void differences_print(struct differences *differences, const char *unit, bool timed, FILE *out)
 {
-    qsort(tally->groups, tally->group_count, sizeof tally->groups[0], by_place);
-    for (size_t i = 0; i < tally->group_count; i++) {
-        const struct group *group = &tally->groups[i];
+    qsort(differences->groups, differences->group_count, sizeof differences->groups[0], by_place);
+    for (size_t i = 0; i < differences->group_count; i++) {
+        const struct group *group = &differences->groups[i];
         const struct difference *first = &group->first;
 
         fprintf(out, "\n%s: %s\n  recorded  %s\n  model     %s\n  in %s %ld", first->device,
@@ -53,12 +53,12 @@ void tally_print_differences(struct tally *tally, const char *unit, bool timed, 
         }
         fputc('\n', out);
     }
-    if (tally->ungrouped > 0) {
-        fprintf(out, "\n%" PRIu64 " more differences are not listed.\n", tally->ungrouped);
+    if (differences->ungrouped > 0) {
+        fprintf(out, "\n%" PRIu64 " more differences are not listed.\n", differences->ungrouped);
     }
 }
 
-void tally_print_omissions(const struct tally *tally, FILE *out)
+void differences_print_omissions(const struct differences *differences, FILE *out)
 {
     static const char *const reasons[OMIT_COUNT] = {
         [OMIT_MEASURED] = "measured values: positions, speeds, temperatures, counters",
@@ -81,8 +81,8 @@ void tally_print_omissions(const struct tally *tally, FILE *out)
     const char *heading = "Left out:\n";
 
     for (enum omission i = 0; i < OMIT_COUNT; i++) {
-        if (tally->omitted[i] > 0) {
-            fprintf(out, "%s%10" PRIu64 " %s\n", heading, tally->omitted[i], reasons[i]);
+        if (differences->omitted[i] > 0) {
+            fprintf(out, "%s%10" PRIu64 " %s\n", heading, differences->omitted[i], reasons[i]);
             heading = "";
         }
     }

@@ -30,7 +30,7 @@ enum omission {
 };
 
 /* A frame of the capture. */
-struct place {
+struct capture_position {
     long number;
     int64_t shown_ns; /* since the first frame, by the capture's clock */
     int64_t time_ns;  /* by the models' clock, which neither jumps nor runs backwards */
@@ -40,11 +40,11 @@ struct difference {
     const char *device;
     char topic[VALUE_TEXT]; /* the object or register */
     char recorded[VALUE_TEXT], modelled[VALUE_TEXT];
-    struct place place;
+    struct capture_position place;
 };
 
-struct tally {
-    struct place now;
+struct differences {
+    struct capture_position now;
     size_t group_count;
     uint64_t ungrouped; /* differences that found no room */
     uint64_t omitted[OMIT_COUNT];
@@ -55,8 +55,8 @@ struct tally {
     } groups[MAX_GROUPS];
 };
 
-void tally_add(struct tally *tally, const struct difference *difference);
+void differences_add(struct differences *differences, const struct difference *difference);
 
 /* `unit` is "frame" or "line". Sorts the groups by their first place. */
-void tally_print_differences(struct tally *tally, const char *unit, bool timed, FILE *out);
-void tally_print_omissions(const struct tally *tally, FILE *out);
+void differences_print(struct differences *differences, const char *unit, bool timed, FILE *out);
+void differences_print_omissions(const struct differences *differences, FILE *out);

@@ -33,7 +33,7 @@ void html_write(FILE *out, const char *markup, ...)
 
 void html_write_duration(FILE *out, double seconds)
 {
-    char text[TIME_WORDS_SIZE];
+    char text[TIME_TEXT_SIZE];
 
-    fputs(seconds_words(seconds, text), out);
+    fputs(format_seconds(seconds, text), out);
 }

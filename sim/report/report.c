@@ -48,9 +48,9 @@ bool report_write(json_t *run, const char *path, void (*write)(FILE *out, json_t
     }
     write(out, run);
 
-    const bool sound = !ferror(out);
+    const bool ok = !ferror(out);
 
-    return (fclose(out) == 0 && sound) || fail_to_write(path, problem);
+    return (fclose(out) == 0 && ok) || fail_to_write(path, problem);
 }
 
 static void write_json(FILE *out, json_t *run)

@@ -15,13 +15,13 @@ enum {
     FAULTS_SHOWN = 8
 };
 
-void terminal_word_expectation(const json_t *expectation, char *text, size_t size)
+void terminal_format_expectation(const json_t *expectation, char *text, size_t size)
 {
-    char time[TIME_WORDS_SIZE];
+    char time[TIME_TEXT_SIZE];
 
     snprintf(text, size, json_object_get(expectation, "reaction_s") ? "%s: %s after %s%s" : "%s",
              json_text_at(expectation, "expected"),
-             seconds_words(json_number_at(expectation, "reaction_s"), time),
+             format_seconds(json_number_at(expectation, "reaction_s"), time),
              json_text_at(expectation, "reaction_after"), expectation_remark(expectation));
 }
 
@@ -87,7 +87,7 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent,
 {
     const json_t *findings = json_object_get(result, "findings");
     const json_t *expectations = json_object_get(result, "expectations");
-    char text[2 * WORDS_SIZE];
+    char text[2 * DESCRIPTION_SIZE];
     size_t count = 0;
 
     print_retries(out, json_object_get(result, "retried_after"), indent);
@@ -96,7 +96,7 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent,
 
         if (json_is_true(json_object_get(item, "passed")) && json_text_is(item, "step", "expect") &&
             ++count <= EXPECTATIONS_SHOWN) {
-            terminal_word_expectation(item, text, sizeof text);
+            terminal_format_expectation(item, text, sizeof text);
             fprintf(out, "%sline %.0f: %s\n", indent, json_number_at(item, "line"), text);
         }
     }

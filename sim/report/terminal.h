@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 /* What was expected, and how soon it came. */
-void terminal_word_expectation(const json_t *expectation, char *text, size_t size);
+void terminal_format_expectation(const json_t *expectation, char *text, size_t size);
 
 void terminal_print_failure(FILE *out, const json_t *failure, const char *indent);
 

@@ -18,8 +18,8 @@ enum {
     MOST_EVENTS = 400 /* in a window */
 };
 
-struct trail {
-    struct plug plug;
+struct plot_data {
+    struct plugin plugin;
     struct observer observer;
     struct sampler sampler;
     int64_t first_fault_ns;
@@ -32,7 +32,7 @@ struct trail {
 };
 
 struct window {
-    const struct trail *trail;
+    const struct plot_data *plot_data;
     int64_t from_ns, to_ns;
 };
 
@@ -44,10 +44,10 @@ static bool is_fault(const struct event *event)
 
 static void see_event(void *owner, const struct device *device, const struct event *event)
 {
-    struct trail *trail = owner;
+    struct plot_data *plot_data = owner;
 
-    if (device && is_fault(event) && trail->sampler.count < MOST_SAMPLED) {
-        sampler_add(&trail->sampler, trail->plug.engine->bench->devices[device->number],
+    if (device && is_fault(event) && plot_data->sampler.count < MOST_SAMPLED) {
+        sampler_add(&plot_data->sampler, plot_data->plugin.engine->bench->devices[device->number],
                     event->time_ns);
     }
 }
@@ -55,14 +55,14 @@ static void see_event(void *owner, const struct device *device, const struct eve
 /* Start with the number 0. NULL after the window's last event. */
 static const struct event *next_event(const struct window *window, size_t *number)
 {
-    const struct trail *trail = window->trail;
-    const size_t room = COUNT_OF(trail->events);
+    const struct plot_data *plot_data = window->plot_data;
+    const size_t room = COUNT_OF(plot_data->events);
 
-    if (*number + room < trail->event_count) {
-        *number = trail->event_count - room;
+    if (*number + room < plot_data->event_count) {
+        *number = plot_data->event_count - room;
     }
-    while (*number < trail->event_count) {
-        const struct event *event = &trail->events[(*number)++ % room];
+    while (*number < plot_data->event_count) {
+        const struct event *event = &plot_data->events[(*number)++ % room];
 
         if (event->time_ns >= window->from_ns && event->time_ns <= window->to_ns) {
             return event;
@@ -73,13 +73,13 @@ static const struct event *next_event(const struct window *window, size_t *numbe
 
 static json_t *describe_device(const struct window *window, const struct device *device)
 {
-    const struct trail *trail = window->trail;
-    const size_t room = COUNT_OF(trail->samples);
+    const struct plot_data *plot_data = window->plot_data;
+    const size_t room = COUNT_OF(plot_data->samples);
     json_t *rows = json_array();
 
-    for (size_t i = trail->sample_count - min_size(trail->sample_count, room);
-         i < trail->sample_count; i++) {
-        const struct plot_sample *sample = &trail->samples[i % room];
+    for (size_t i = plot_data->sample_count - min_size(plot_data->sample_count, room);
+         i < plot_data->sample_count; i++) {
+        const struct plot_sample *sample = &plot_data->samples[i % room];
 
         if (sample->device == device && sample->time_ns >= window->from_ns &&
             sample->time_ns <= window->to_ns) {
@@ -111,7 +111,7 @@ static bool has_event(const struct window *window, const struct device *device,
 static json_t *describe_devices(const struct window *window)
 {
     bool (*const reasons[])(const struct event *) = {is_fault, is_emergency, NULL};
-    const struct bench *bench = window->trail->plug.engine->bench;
+    const struct bench *bench = window->plot_data->plugin.engine->bench;
     json_t *devices = json_array();
 
     for (size_t k = 0; k < COUNT_OF(reasons) && json_array_size(devices) == 0; k++) {
@@ -145,90 +145,94 @@ static json_t *describe_window(const struct window *window)
                      describe_devices(window));
 }
 
-static int64_t first_window_end_ns(const struct trail *trail)
+static int64_t first_window_end_ns(const struct plot_data *plot_data)
 {
-    return trail->first_fault_ns == TIME_NEVER
+    return plot_data->first_fault_ns == TIME_NEVER
                ? TIME_NEVER
-               : trail->first_fault_ns + WINDOW_NS - LONGEST_LEAD_NS;
+               : plot_data->first_fault_ns + WINDOW_NS - LONGEST_LEAD_NS;
 }
 
-static json_t *describe_first_window(const struct trail *trail, int64_t to_ns)
+static json_t *describe_first_window(const struct plot_data *plot_data, int64_t to_ns)
 {
-    const int64_t fault_ns = trail->first_fault_ns;
+    const int64_t fault_ns = plot_data->first_fault_ns;
     const int64_t lead_ns = clamp_i64((to_ns - fault_ns) / 4, SHORTEST_LEAD_NS, LONGEST_LEAD_NS);
 
-    return describe_window(&(struct window){trail, max_i64(fault_ns - lead_ns, 0), to_ns});
+    return describe_window(&(struct window){plot_data, max_i64(fault_ns - lead_ns, 0), to_ns});
 }
 
-static void take_samples(struct plug *plug)
+static void take_samples(struct plugin *plugin)
 {
-    struct trail *trail = (struct trail *)plug;
+    struct plot_data *plot_data = (struct plot_data *)plugin;
     struct plot_sample sample;
 
-    while (ring_pop(&trail->sampler.samples, &sample)) {
-        if (!trail->first_window && sample.time_ns > first_window_end_ns(trail)) {
-            trail->first_window = describe_first_window(trail, first_window_end_ns(trail));
+    while (ring_pop(&plot_data->sampler.samples, &sample)) {
+        if (!plot_data->first_window && sample.time_ns > first_window_end_ns(plot_data)) {
+            plot_data->first_window =
+                describe_first_window(plot_data, first_window_end_ns(plot_data));
         }
-        trail->samples[trail->sample_count++ % COUNT_OF(trail->samples)] = sample;
+        plot_data->samples[plot_data->sample_count++ % COUNT_OF(plot_data->samples)] = sample;
     }
 }
 
-static void hear(struct plug *plug, const struct event *event)
+static void on_event(struct plugin *plugin, const struct event *event)
 {
-    struct trail *trail = (struct trail *)plug;
+    struct plot_data *plot_data = (struct plot_data *)plugin;
 
     if (is_fault(event)) {
-        trail->first_fault_ns = min_i64(trail->first_fault_ns, event->time_ns);
+        plot_data->first_fault_ns = min_i64(plot_data->first_fault_ns, event->time_ns);
     }
     if (event->kind != EVENT_OBJECT_READ) {
-        trail->events[trail->event_count++ % COUNT_OF(trail->events)] = *event;
+        plot_data->events[plot_data->event_count++ % COUNT_OF(plot_data->events)] = *event;
     }
 }
 
-static void describe(struct plug *plug, json_t *object)
+static void describe(struct plugin *plugin, json_t *object)
 {
-    struct trail *trail = (struct trail *)plug;
+    struct plot_data *plot_data = (struct plot_data *)plugin;
 
     if (!json_object_get(object, "duration_s")) { /* a status, not a result */
         return;
     }
-    take_samples(plug);
+    take_samples(plugin);
 
     json_t *windows = json_array();
     const int64_t end_ns = llround(json_number_at(object, "duration_s") * NS_PER_S);
 
-    if (trail->first_window) {
-        json_array_append(windows, trail->first_window);
+    if (plot_data->first_window) {
+        json_array_append(windows, plot_data->first_window);
     }
-    json_array_append_new(windows, !trail->first_window && trail->first_fault_ns != TIME_NEVER
-                                       ? describe_first_window(trail, end_ns)
-                                       : describe_window(&(struct window){
-                                             trail, max_i64(end_ns - WINDOW_NS, 0), end_ns}));
+    json_array_append_new(
+        windows,
+        !plot_data->first_window && plot_data->first_fault_ns != TIME_NEVER
+            ? describe_first_window(plot_data, end_ns)
+            : describe_window(&(struct window){plot_data, max_i64(end_ns - WINDOW_NS, 0), end_ns}));
     json_object_set_new(object, "trail", windows);
 }
 
-static void close_trail(struct plug *plug)
+static void close_trail(struct plugin *plugin)
 {
-    json_decref(((struct trail *)plug)->first_window);
-    free(plug);
+    json_decref(((struct plot_data *)plugin)->first_window);
+    free(plugin);
 }
 
-bool trail_attach(struct engine *engine, struct problem *problem)
+bool plot_data_attach(struct engine *engine, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .tend = take_samples, .hear = hear, .describe = describe, .close = close_trail};
-    struct trail *trail = engine_plug(engine, sizeof *trail, &hooks, problem);
+    static const struct plugin hooks = {.service_poll = take_samples,
+                                        .on_event = on_event,
+                                        .describe = describe,
+                                        .close = close_trail};
+    struct plot_data *plot_data = engine_add_plugin(engine, sizeof *plot_data, &hooks, problem);
     struct bench *bench = engine->bench;
 
-    if (!trail) {
+    if (!plot_data) {
         return false;
     }
-    trail->first_fault_ns = TIME_NEVER;
-    trail->observer = (struct observer){.event = see_event, .owner = trail};
-    bench_add_observer(bench, &trail->observer);
-    sampler_attach(&trail->sampler, bench, SAMPLE_PERIOD_NS);
+    plot_data->first_fault_ns = TIME_NEVER;
+    plot_data->observer = (struct observer){.event = see_event, .owner = plot_data};
+    bench_add_observer(bench, &plot_data->observer);
+    sampler_attach(&plot_data->sampler, bench, SAMPLE_PERIOD_NS);
     for (size_t i = 0; i < min_size(bench->device_count, SAMPLED_FROM_START); i++) {
-        sampler_add(&trail->sampler, bench->devices[i], 0);
+        sampler_add(&plot_data->sampler, bench->devices[i], 0);
     }
     return true;
 }

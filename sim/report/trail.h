@@ -9,4 +9,4 @@
 #include "sim/engine/engine.h"
 
 /* Call before the engine starts. */
-bool trail_attach(struct engine *engine, struct problem *problem);
+bool plot_data_attach(struct engine *engine, struct problem *problem);

@@ -6,7 +6,7 @@
 #include "sim/text/json_text.h"
 #include "sim/text/time_words.h"
 
-#define USUAL_BUDGET_NS (100 * NS_PER_MS)
+#define DEFAULT_BUDGET_NS (100 * NS_PER_MS)
 #define NOTABLE_LATENESS_NS (2 * NS_PER_MS)
 
 /* A stall that ended longer before a failure has not caused it. */
@@ -67,14 +67,14 @@ static json_t *word_trouble(enum bus_kind bus, enum trouble_kind kind,
                            trouble->count, frames);
     default:
         return json_printf("encsim dropped %" PRIu64 " delayed EtherCAT %s, as only %d can wait",
-                           trouble->count, frames, CABLE_MAX_HELD);
+                           trouble->count, frames, MAX_HELD_FRAMES);
     }
 }
 
 static const struct episode *first_that_counts(const struct monitor *monitor, enum bus_kind bus,
                                                enum trouble_kind kind, int64_t failed_ns)
 {
-    const struct episodes *episodes = &monitor->plug.engine->troubles.of[bus][kind];
+    const struct episodes *episodes = &monitor->plugin.engine->troubles.of[bus][kind];
 
     for (size_t i = 0; i < episodes->count; i++) {
         const struct episode *trouble = &episodes->list[i];
@@ -127,9 +127,9 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
                   [CYCLE_PDO] = {"the PDO period", 3},
                   [CYCLE_SRDO] = {"the SRDO period", 1}};
     const struct stall stall =
-        lateness_longest_stall(monitor->plug.engine, failed_ns - REACTION_TO_STALL_NS, failed_ns);
-    char length[TIME_WORDS_SIZE];
-    char cycle[TIME_WORDS_SIZE];
+        lateness_longest_stall(monitor->plugin.engine, failed_ns - REACTION_TO_STALL_NS, failed_ns);
+    char length[TIME_TEXT_SIZE];
+    char cycle[TIME_TEXT_SIZE];
 
     for (enum cycle_kind kind = 0; kind < CYCLE_KINDS; kind++) {
         const int64_t cycle_ns = traffic_cycle_ns(&monitor->traffic, kind);
@@ -139,8 +139,8 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
                 "the host was too slow to judge the master: encsim stalled for %s at "
                 "%.6f s, shortly before a failure at %.6f s, and %s is %s; see "
                 "'encsim doctor', or give --budget",
-                time_words(stall.length_ns, length), ns_to_s(stall.at_ns), ns_to_s(failed_ns),
-                cycles[kind].name, time_words(cycle_ns, cycle));
+                format_time(stall.length_ns, length), ns_to_s(stall.at_ns), ns_to_s(failed_ns),
+                cycles[kind].name, format_time(cycle_ns, cycle));
         }
     }
     return NULL;
@@ -149,16 +149,16 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
 json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budget_ns,
                                     int64_t failed_ns)
 {
-    const struct worst_lateness worst = lateness_worst(monitor->plug.engine);
-    const int64_t limit_ns = budget_ns ? budget_ns : USUAL_BUDGET_NS;
-    char late[TIME_WORDS_SIZE];
-    char limit[TIME_WORDS_SIZE];
+    const struct worst_lateness worst = lateness_worst(monitor->plugin.engine);
+    const int64_t limit_ns = budget_ns ? budget_ns : DEFAULT_BUDGET_NS;
+    char late[TIME_TEXT_SIZE];
+    char limit[TIME_TEXT_SIZE];
 
     if (worst.late_ns > limit_ns) {
         return json_printf("the host was too slow to judge the master: %s was %s late at %.6f s, "
                            "and the timing budget is %s; see 'encsim doctor'",
-                           worst.what, time_words(worst.late_ns, late), ns_to_s(worst.at_ns),
-                           time_words(limit_ns, limit));
+                           worst.what, format_time(worst.late_ns, late), ns_to_s(worst.at_ns),
+                           format_time(limit_ns, limit));
     }
     return budget_ns == 0 && failed_ns != TIME_NEVER ? find_missed_cycles(monitor, failed_ns)
                                                      : NULL;
@@ -167,11 +167,11 @@ json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budge
 json_t *bench_trouble_note_lateness(const struct engine *engine)
 {
     const struct worst_lateness worst = lateness_worst(engine);
-    char late[TIME_WORDS_SIZE];
+    char late[TIME_TEXT_SIZE];
 
     return worst.late_ns > NOTABLE_LATENESS_NS
                ? json_printf("%s was %s late at %.6f s; if that is too much for the master, say so "
                              "with --budget",
-                             worst.what, time_words(worst.late_ns, late), ns_to_s(worst.at_ns))
+                             worst.what, format_time(worst.late_ns, late), ns_to_s(worst.at_ns))
                : NULL;
 }

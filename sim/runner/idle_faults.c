@@ -37,7 +37,7 @@ static bool master_runs_on(const struct monitor *monitor, enum bus_kind bus, int
 
 static bool master_runs_for(const struct monitor *monitor, const json_t *fault, int64_t now_ns)
 {
-    const struct bench *bench = monitor->plug.engine->bench;
+    const struct bench *bench = monitor->plugin.engine->bench;
 
     for (size_t i = 0; i < bench->device_count; i++) {
         const struct device_config *config = &bench->devices[i]->config;
@@ -55,7 +55,7 @@ static bool awaits_reaction(const struct step *step)
     const struct condition *condition = &step->watch.condition;
 
     if ((step->kind != STEP_WAIT && step->kind != STEP_EXPECT) ||
-        step->watch.manner != MANNER_WITHIN) {
+        step->watch.mode != EXPECT_WITHIN) {
         return false;
     }
     if (condition->negated) { /* an alarm that has to go is no reaction, but leaving OP is */

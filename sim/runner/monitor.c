@@ -6,17 +6,17 @@
 #define LAST_FRAMES_NS (100 * NS_PER_MS)
 
 /* Once the bench stops it answers no more, and an exit over that is not the master's fault. */
-static void poll_master(struct plug *plug)
+static void poll_master(struct plugin *plugin)
 {
-    if (!atomic_load(&plug->engine->stopping)) {
-        child_poll(((struct monitor *)plug)->master);
+    if (!atomic_load(&plugin->engine->stopping)) {
+        child_poll(((struct monitor *)plugin)->master);
     }
 }
 
-static void count_overflows(struct plug *plug)
+static void count_overflows(struct plugin *plugin)
 {
-    struct monitor *monitor = (struct monitor *)plug;
-    struct engine *engine = plug->engine;
+    struct monitor *monitor = (struct monitor *)plugin;
+    struct engine *engine = plugin->engine;
     const uint64_t overflows = engine->bench->cable.overflows;
 
     if (overflows > monitor->counted_overflows) {
@@ -26,16 +26,16 @@ static void count_overflows(struct plug *plug)
     }
 }
 
-static void close_monitor(struct plug *plug)
+static void close_monitor(struct plugin *plugin)
 {
-    free(plug);
+    free(plugin);
 }
 
 struct monitor *monitor_attach(struct engine *engine, struct child *master, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .flush = count_overflows, .tend = poll_master, .close = close_monitor};
-    struct monitor *monitor = engine_plug(engine, sizeof *monitor, &hooks, problem);
+    static const struct plugin hooks = {
+        .flush = count_overflows, .service_poll = poll_master, .close = close_monitor};
+    struct monitor *monitor = engine_add_plugin(engine, sizeof *monitor, &hooks, problem);
 
     if (monitor) {
         monitor->master = master;

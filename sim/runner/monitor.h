@@ -5,14 +5,14 @@
 #include "sim/timing/traffic.h"
 
 struct monitor {
-    struct plug plug;
+    struct plugin plugin;
     struct child *master;
     struct observer observer;
     struct traffic traffic;
     uint64_t counted_overflows;
 };
 
-/* Call after performance_attach: then an exit is seen before the last step stops the engine. The
+/* Call after scenario_run_attach: then an exit is seen before the last step stops the engine. The
  * engine frees it. NULL on failure. */
 struct monitor *monitor_attach(struct engine *engine, struct child *master,
                                struct problem *problem);

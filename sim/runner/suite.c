@@ -31,40 +31,40 @@ static bool add_place(struct suite *suite, const char *place, struct problem *pr
 {
     FTS *tree = fts_open((char *[]){(char *)place, NULL}, FTS_LOGICAL, compare_names);
     const size_t before = suite->count;
-    bool sound = true;
+    bool ok = true;
 
-    for (FTSENT *entry = NULL; tree && sound && (entry = fts_read(tree));) {
+    for (FTSENT *entry = NULL; tree && ok && (entry = fts_read(tree));) {
         const bool is_folder =
             entry->fts_info == FTS_D || entry->fts_info == FTS_DP || entry->fts_info == FTS_DC;
 
         if (entry->fts_level > 0 && entry->fts_name[0] == '.') {
             fts_set(tree, entry, FTS_SKIP);
         } else if (entry->fts_info == FTS_DNR) {
-            sound = fail_usage(problem, "cannot read the folder %s: %s", entry->fts_path,
-                               strerror(entry->fts_errno));
+            ok = fail_usage(problem, "cannot read the folder %s: %s", entry->fts_path,
+                            strerror(entry->fts_errno));
         } else if (!is_folder && (entry->fts_level == 0 || is_scenario_name(entry->fts_name))) {
-            sound = add_path(suite, entry->fts_path, problem);
+            ok = add_path(suite, entry->fts_path, problem);
         }
     }
     if (tree) {
         fts_close(tree);
     }
-    return sound && (suite->count > before ||
-                     fail_usage(problem, "there is no scenario (*.yaml) in '%s'", place));
+    return ok && (suite->count > before ||
+                  fail_usage(problem, "there is no scenario (*.yaml) in '%s'", place));
 }
 
-bool suite_find(struct suite *suite, const struct words *places, struct problem *problem)
+bool suite_find(struct suite *suite, const struct word_list *places, struct problem *problem)
 {
-    bool sound = places->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
+    bool ok = places->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
 
     *suite = (struct suite){0};
-    for (size_t i = 0; i < places->count && sound; i++) {
-        sound = add_place(suite, places->list[i], problem);
+    for (size_t i = 0; i < places->count && ok; i++) {
+        ok = add_place(suite, places->list[i], problem);
     }
-    return sound;
+    return ok;
 }
 
-static size_t count_tags(const struct scenario *scenario, const struct words *tags)
+static size_t count_tags(const struct scenario *scenario, const struct word_list *tags)
 {
     size_t count = 0;
 
@@ -96,7 +96,7 @@ static void try_bench(struct setup *setup)
     struct bench *bench = bench_create(&setup->plan, &(struct event_sink){0}, &problem);
 
     if (!bench) {
-        scenario_blame(&setup->scenario, &problem);
+        scenario_error(&setup->scenario, &problem);
     }
     bench_destroy(bench);
 }
@@ -113,14 +113,14 @@ static void demand_an_end(struct setup *setup)
         if (step->kind == STEP_REPEAT && step->times == REPEAT_FOREVER) {
             fail_usage(&problem, "this never comes to a verdict; give a number of times");
             fail_at_line(&problem, step->path, step->line);
-            scenario_blame(scenario, &problem);
+            scenario_error(scenario, &problem);
         }
     }
 }
 
 /* Many scenarios share a bench file, each by a path of its own. `told` has a key for each warning.
  */
-static void report_new_warnings(const struct mistakes *warnings, json_t *told)
+static void report_new_warnings(const struct file_errors *warnings, json_t *told)
 {
     for (size_t i = 0; warnings && i < warnings->count; i++) {
         const struct placed_problem *warning = &warnings->list[i];
@@ -140,29 +140,29 @@ static void report_new_warnings(const struct mistakes *warnings, json_t *told)
 }
 
 /* Returns the exit status, which is `status` unless there is a mistake. */
-static int report_mistakes(const struct mistakes *mistakes, json_t *told, int status)
+static int report_mistakes(const struct file_errors *errors, json_t *told, int status)
 {
-    struct mistakes without_warnings = *mistakes;
+    struct file_errors without_warnings = *errors;
 
     without_warnings.warnings = NULL;
-    report_new_warnings(mistakes->warnings, told);
-    return mistakes->count > 0 ? mistakes_report(&without_warnings) : status;
+    report_new_warnings(errors->warnings, told);
+    return errors->count > 0 ? file_errors_print(&without_warnings) : status;
 }
 
 /* By the name of each parameter of --bench: a warning, or null once a scenario knows it. */
 static void note_bench_parameters(const struct scenario *scenario, json_t *unknown)
 {
     for (size_t i = 0; i < scenario->override_count; i++) {
-        const struct variable *variable = &scenario->variables.list[i];
+        const struct scenario_parameter *parameter = &scenario->parameters.list[i];
 
-        if (variable->known) {
-            json_object_set_new(unknown, variable->name, json_null());
-        } else if (variable->line > 0 && !json_object_get(unknown, variable->name)) {
+        if (parameter->known) {
+            json_object_set_new(unknown, parameter->name, json_null());
+        } else if (parameter->line > 0 && !json_object_get(unknown, parameter->name)) {
             json_object_set_new(
-                unknown, variable->name,
+                unknown, parameter->name,
                 json_printf("%s:%ld: warning: no scenario has the parameter '%s', so "
                             "it has no effect",
-                            variable->source->path, variable->line, variable->name));
+                            parameter->source->path, parameter->line, parameter->name));
         }
     }
 }
@@ -188,18 +188,18 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
 
     for (size_t i = 0; i < suite->count; i++) {
         const struct scenario *scenario = &setup.scenario;
-        const bool sound = setup_load(&setup, options, suite->paths[i], NULL);
+        const bool ok = setup_load(&setup, options, suite->paths[i], NULL);
         const bool chosen = !scenario->is_read || is_chosen(scenario, options);
         const bool keeps = all || (chosen && scenario->has_steps);
 
-        if (sound && keeps) {
+        if (ok && keeps) {
             try_bench(&setup);
         }
-        if (sound && !all) {
+        if (ok && !all) {
             demand_an_end(&setup);
         }
         if (chosen) {
-            status = report_mistakes(&scenario->mistakes, told, status);
+            status = report_mistakes(&scenario->errors, told, status);
         }
         scenario_note_settings(scenario, &options->overrides, known);
         note_bench_parameters(scenario, unknown);

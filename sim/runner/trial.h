@@ -12,10 +12,10 @@ enum verdict {
     VERDICT_ERROR /* nothing can be said of the master */
 };
 
-struct trial {
+struct test_case {
     /* The caller sets these. `capture` is a folder, or NULL. */
     const struct options *options;
-    const struct venue *venue;
+    const struct test_environment *environment;
     const char *path, *capture;
     bool faults_are_optional; /* all of them, as in a random sweep */
 
@@ -26,10 +26,10 @@ struct trial {
     json_t *result; /* the caller's to release; docs/testing.md describes it */
 };
 
-void trial_hold(struct trial *trial);
+void test_case_run(struct test_case *test);
 
 /* Runs it again while it is spoilt, at most that often. The result lists why. */
-void trial_hold_with_retries(struct trial *trial, int64_t retries);
+void test_case_run_with_retries(struct test_case *test, int64_t retries);
 
 /* Gives it the verdict without running it. */
-void trial_leave_out(struct trial *trial, const char *reason);
+void test_case_skip(struct test_case *test, const char *reason);

@@ -93,7 +93,7 @@ static const char *far_side(const char *port)
 }
 
 struct placeholder {
-    const char *word, *variable, *value;
+    const char *word, *parameter, *value;
     bool used;
 };
 
@@ -104,9 +104,9 @@ static char *fill_in(const char *word, struct placeholder *placeholders, size_t 
     char *filled = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&filled, &size);
-    bool sound = out || fail_bench(problem, "out of memory");
+    bool ok = out || fail_bench(problem, "out of memory");
 
-    while (sound && *word) {
+    while (ok && *word) {
         struct placeholder *found = placeholders;
 
         while (found < placeholders + count &&
@@ -120,22 +120,22 @@ static char *fill_in(const char *word, struct placeholder *placeholders, size_t 
             found->used = true;
             word += strlen(found->word);
         } else {
-            sound = fail_usage(problem,
-                               "%s in the master's command stands for nothing here; "
-                               "write the name of its port",
-                               found->word);
+            ok = fail_usage(problem,
+                            "%s in the master's command stands for nothing here; "
+                            "write the name of its port",
+                            found->word);
         }
     }
     if (out) {
         fclose(out);
     }
-    if (!sound) {
+    if (!ok) {
         free(filled);
     }
-    return sound ? filled : NULL;
+    return ok ? filled : NULL;
 }
 
-static bool prepare_command(struct venue *venue, const struct options *options,
+static bool prepare_command(struct test_environment *environment, const struct options *options,
                             struct problem *problem)
 {
     const bool by_udp = options->ethercat && strchr(options->ethercat, ':');
@@ -150,45 +150,46 @@ static bool prepare_command(struct venue *venue, const struct options *options,
     while (options->master[count]) {
         count++;
     }
-    venue->master = calloc(count + 2, sizeof *venue->master);
-    if (!venue->master) {
+    environment->master = calloc(count + 2, sizeof *environment->master);
+    if (!environment->master) {
         return fail_bench(problem, "out of memory");
     }
     for (size_t i = 0; i < count; i++) {
-        venue->master[i] =
+        environment->master[i] =
             fill_in(options->master[i], placeholders, COUNT_OF(placeholders), problem);
-        if (!venue->master[i]) {
+        if (!environment->master[i]) {
             return false;
         }
     }
     if (options->veth && !placeholders[0].used) {
-        venue->master[count] = strdup(MASTERS_END);
+        environment->master[count] = strdup(MASTERS_END);
     }
     for (size_t i = 0; i < COUNT_OF(placeholders); i++) {
         if (placeholders[i].value) {
-            setenv(placeholders[i].variable, placeholders[i].value, 1);
+            setenv(placeholders[i].parameter, placeholders[i].value, 1);
         }
     }
     return true;
 }
 
-bool venue_open(struct venue *venue, struct options *options, struct problem *problem)
+bool test_environment_open(struct test_environment *environment, struct options *options,
+                           struct problem *problem)
 {
-    *venue = (struct venue){0};
-    strays_adopt(&venue->strays);
+    *environment = (struct test_environment){0};
+    orphans_adopt(&environment->orphans);
     if (!check_kind(options, problem) ||
-        (options->master && !prepare_command(venue, options, problem))) {
+        (options->master && !prepare_command(environment, options, problem))) {
         return false;
     }
     options->ethercat = options->veth ? OUR_END : options->ethercat;
     return !options->veth || make_cable(problem);
 }
 
-void venue_close(struct venue *venue)
+void test_environment_close(struct test_environment *environment)
 {
-    for (size_t i = 0; venue->master && venue->master[i]; i++) {
-        free(venue->master[i]);
+    for (size_t i = 0; environment->master && environment->master[i]; i++) {
+        free(environment->master[i]);
     }
-    free(venue->master);
-    venue->master = NULL;
+    free(environment->master);
+    environment->master = NULL;
 }

@@ -5,12 +5,13 @@
 #include "sim/process/strays.h"
 #include "sim/setup/options.h"
 
-struct venue {
+struct test_environment {
     char **master; /* the command with its ports filled in, up to a NULL; or NULL */
-    struct strays strays;
+    struct orphans orphans;
 };
 
 /* Checks that the options name one kind of master, and completes them. Call before any thread is
  * started. Release it whatever the result. */
-bool venue_open(struct venue *venue, struct options *options, struct problem *problem);
-void venue_close(struct venue *venue);
+bool test_environment_open(struct test_environment *environment, struct options *options,
+                           struct problem *problem);
+void test_environment_close(struct test_environment *environment);

@@ -6,8 +6,8 @@
 #include "sim/scenario/performance.h"
 
 /* `reason` is taken over, and may be NULL. */
-void verdict_pronounce(struct trial *trial, enum verdict verdict, json_t *reason);
+void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason);
 
 /* After engine_serve, and before the master is ended: completes the result and pronounces. */
-void verdict_judge(struct trial *trial, const struct scenario *scenario,
-                   struct performance *performance, const struct monitor *monitor);
+void verdict_judge(struct test_case *test, const struct scenario *scenario,
+                   struct scenario_run *run, const struct monitor *monitor);

@@ -32,7 +32,7 @@ static void read_shaft(struct entry *entry)
 
     if (!shaft) {
         entry->past_limit = entry->plan->shaft_count == MAX_SHAFTS;
-        source_blame(fields->source, fields->line);
+        source_error(fields->source, fields->line);
         return;
     }
     if (strcasecmp(entry->name, DEFAULT_SHAFT) == 0 && strcmp(entry->name, DEFAULT_SHAFT) != 0) {
@@ -50,7 +50,7 @@ static void set_keys(struct fields *fields, struct device_draft *draft)
 {
     for (size_t i = 0; i < fields->count; i++) {
         const struct field *field = &fields->fields[i];
-        const char *value = field->taken || field->blamed ? NULL : field_text(fields, field);
+        const char *value = field->taken || field->has_error ? NULL : field_text(fields, field);
         char path[sizeof draft->vendor_file];
 
         if (value && (strcasecmp(field->key, "esi") == 0 || strcasecmp(field->key, "eds") == 0)) {
@@ -58,21 +58,21 @@ static void set_keys(struct fields *fields, struct device_draft *draft)
             value = path;
         }
         if (value && !device_draft_set(draft, field->key, value, fields->source->problem)) {
-            source_blame(fields->source, field->line);
+            source_error(fields->source, field->line);
         }
     }
 }
 
 /* So that the steps that name it do not each repeat its mistake. */
-static void doubt(struct entry *entry)
+static void mark_invalid(struct entry *entry)
 {
-    const char **doubtful = entry->scenario->doubtful;
+    const char **invalid_devices = entry->scenario->invalid_devices;
     size_t count = 0;
 
-    while (count < MAX_DOUBTFUL - 1 && doubtful[count]) {
+    while (count < MAX_INVALID_DEVICES - 1 && invalid_devices[count]) {
         count++;
     }
-    doubtful[count] = entry->name;
+    invalid_devices[count] = entry->name;
 }
 
 /* Each device reads its vendor's file anew. */
@@ -107,23 +107,23 @@ static void read_device(struct entry *entry)
     if (!model_name) {
         fields_fail(fields, NULL, "a device needs a 'model'; 'encsim devices' lists them");
     } else if (!model) {
-        fields_blame(fields, field);
+        fields_error(fields, field);
     }
     if (!model) {
-        doubt(entry);
+        mark_invalid(entry);
         return;
     }
     device_draft_begin(&draft, model);
     draft.device.path = source->path;
     draft.device.line = fields->line;
     if (!device_draft_set(&draft, "name", entry->name, source->problem)) {
-        source_blame(source, fields->line);
-        doubt(entry);
+        source_error(source, fields->line);
+        mark_invalid(entry);
     }
     set_keys(fields, &draft);
     if (!add_device(entry, &draft, source->problem)) {
-        source_blame(source, fields->line);
-        doubt(entry);
+        source_error(source, fields->line);
+        mark_invalid(entry);
     }
 }
 
@@ -149,7 +149,7 @@ static void read_section(struct entry *entry, struct fields *top, const char *ke
         fields_fail(top, section, "a bench holds at most %ld %s", most, key);
         return;
     }
-    for (; pair < end && source->mistakes->left_out == 0 && !entry->past_limit; pair++) {
+    for (; pair < end && source->errors->left_out == 0 && !entry->past_limit; pair++) {
         const yaml_node_t *name = source_node(source, pair->key);
 
         entry->name = scalar_text(name) ? scalar_text(name) : "";
@@ -180,7 +180,7 @@ void check_lookalike(struct scenario *scenario, const struct plan *plan)
     if (name) {
         fail_usage(&scenario->problem, "no device sits on '%s'; the default shaft is spelled '%s'",
                    name, DEFAULT_SHAFT);
-        source_blame(scenario->lookalike.source, scenario->lookalike.line);
+        source_error(scenario->lookalike.source, scenario->lookalike.line);
     }
 }
 

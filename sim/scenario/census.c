@@ -5,38 +5,40 @@
 #include "models/catalogue.h"
 #include "sim/text/suggest.h"
 
-void census_init(struct census *census, const struct plan *plan, const char *const *doubtful)
+void bench_lookup_init(struct bench_lookup *lookup, const struct plan *plan,
+                       const char *const *invalid_devices)
 {
-    *census = (struct census){.plan = plan,
-                              .doubtful = doubtful,
+    *lookup =
+        (struct bench_lookup){.plan = plan,
+                              .invalid_devices = invalid_devices,
                               .has_bus = {[BUS_ETHERCAT] = plan_count_on(plan, BUS_ETHERCAT) > 0,
                                           [BUS_CANOPEN] = plan_count_on(plan, BUS_CANOPEN) > 0}};
-    shaft_init(&census->shaft, 0, 0, NULL);
+    shaft_init(&lookup->shaft, 0, 0, NULL);
 }
 
-static void discard(struct census_device *made)
+static void discard(struct cached_device *made)
 {
     if (made->device) {
         device_destroy(made->device);
     }
 }
 
-void census_release(struct census *census)
+void bench_lookup_release(struct bench_lookup *lookup)
 {
-    for (size_t i = 0; i < COUNT_OF(census->devices); i++) {
-        discard(&census->devices[i]);
+    for (size_t i = 0; i < COUNT_OF(lookup->devices); i++) {
+        discard(&lookup->devices[i]);
     }
 }
 
-bool census_has_number(struct census *census, size_t device, uint32_t address)
+bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
 {
-    struct census_device *made = &census->devices[device % COUNT_OF(census->devices)];
+    struct cached_device *made = &lookup->devices[device % COUNT_OF(lookup->devices)];
     char error[256];
 
     if (!made->device || made->number != device) {
         discard(made);
-        *made = (struct census_device){
-            device, device_create(&census->plan->devices[device].config, &census->shaft,
+        *made = (struct cached_device){
+            device, device_create(&lookup->plan->devices[device].config, &lookup->shaft,
                                   &(struct event_sink){0}, error, sizeof error)};
     }
 
@@ -46,30 +48,30 @@ bool census_has_number(struct census *census, size_t device, uint32_t address)
     return !made->device || (row && od_is_number(row));
 }
 
-bool take_device(const struct census *census, struct fields *fields, size_t *number)
+bool take_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number)
 {
     const struct field *field = take_field(fields, "device");
     const char *name = field_text(fields, field);
 
-    if (!field || (name && plan_find_device(census->plan, name, number, fields->source->problem))) {
+    if (!field || (name && plan_find_device(lookup->plan, name, number, fields->source->problem))) {
         return true;
     }
 
     bool reported = false;
 
-    for (size_t i = 0; name && census->doubtful && census->doubtful[i]; i++) {
-        reported |= strcmp(census->doubtful[i], name) == 0;
+    for (size_t i = 0; name && lookup->invalid_devices && lookup->invalid_devices[i]; i++) {
+        reported |= strcmp(lookup->invalid_devices[i], name) == 0;
     }
     if (!reported) {
-        fields_blame(fields, field);
+        fields_error(fields, field);
     }
     fields_abandon(fields);
     return false;
 }
 
-bool need_device(const struct census *census, struct fields *fields, size_t *number)
+bool need_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number)
 {
-    const struct plan *plan = census->plan;
+    const struct plan *plan = lookup->plan;
 
     *number = *number == ANY_DEVICE && plan->device_count == 1 ? 0 : *number;
     if (*number == ANY_DEVICE) {
@@ -92,17 +94,17 @@ static bool all_devices_sit_elsewhere(const struct plan *plan)
     return plan->device_count > 0;
 }
 
-void take_shaft(const struct census *census, struct fields *fields, size_t *number)
+void take_shaft(const struct bench_lookup *lookup, struct fields *fields, size_t *number)
 {
     const struct field *field = take_field(fields, "shaft");
     const char *name = field_text(fields, field);
 
-    if (name && !plan_find_shaft(census->plan, name, number, fields->source->problem)) {
-        fields_blame(fields, field);
+    if (name && !plan_find_shaft(lookup->plan, name, number, fields->source->problem)) {
+        fields_error(fields, field);
     }
-    if (!field && all_devices_sit_elsewhere(census->plan)) {
+    if (!field && all_devices_sit_elsewhere(lookup->plan)) {
         fields_fail(fields, NULL, "no device sits on the default shaft; add 'shaft: %s'",
-                    census->plan->shafts[census->plan->devices[0].shaft].name);
+                    lookup->plan->shafts[lookup->plan->devices[0].shaft].name);
     }
 }
 

@@ -4,31 +4,31 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool is_any(const struct reading_condition *in)
+bool is_any(const struct condition_reader *in)
 {
     in->condition->any = strcasecmp(in->text, "any") == 0;
     return in->condition->any;
 }
 
-bool concerns_bus(const struct reading_condition *in, enum bus_kind bus)
+bool concerns_bus(const struct condition_reader *in, enum bus_kind bus)
 {
-    const struct plan *plan = in->census->plan;
+    const struct plan *plan = in->lookup->plan;
     const size_t device = in->condition->device;
 
-    return device == ANY_DEVICE ? in->census->has_bus[bus]
+    return device == ANY_DEVICE ? in->lookup->has_bus[bus]
                                 : plan->devices[device].config.model->bus == bus;
 }
 
-void need_bus(const struct reading_condition *in, enum bus_kind bus, bool of_device)
+void need_bus(const struct condition_reader *in, enum bus_kind bus, bool of_device)
 {
-    if (of_device ? !concerns_bus(in, bus) : !in->census->has_bus[bus]) {
+    if (of_device ? !concerns_bus(in, bus) : !in->lookup->has_bus[bus]) {
         fields_fail(in->fields, in->field, "this needs a device on %s",
                     bus == BUS_ETHERCAT ? "EtherCAT" : "CAN");
     }
 }
 
 /* Manuals print codes in hexadecimal, and often without the h. */
-static void warn_of_missing_h(const struct reading_condition *in, int64_t decimal, int64_t max)
+static void warn_of_missing_h(const struct condition_reader *in, int64_t decimal, int64_t max)
 {
     const int64_t hexadecimal = strtoll(in->text, NULL, 16);
 
@@ -40,7 +40,7 @@ static void warn_of_missing_h(const struct reading_condition *in, int64_t decima
     }
 }
 
-void take_subject(const struct reading_condition *in, int64_t max)
+void take_subject(const struct condition_reader *in, int64_t max)
 {
     int64_t subject = 0;
 
@@ -50,15 +50,15 @@ void take_subject(const struct reading_condition *in, int64_t max)
     in->condition->subject = (uint32_t)subject;
 }
 
-void take_negation(const struct reading_condition *in)
+void take_negation(const struct condition_reader *in)
 {
     bool holds = true;
 
-    take_truth(in->fields, in->field->key, &holds);
+    take_bool(in->fields, in->field->key, &holds);
     in->condition->negated = !holds;
 }
 
-void take_tolerance(const struct reading_condition *in)
+void take_tolerance(const struct condition_reader *in)
 {
     angle *tolerance = &in->condition->tolerance;
 
@@ -68,7 +68,7 @@ void take_tolerance(const struct reading_condition *in)
 }
 
 /* A word processor puts them in place of ' and ". */
-void warn_of_typographic_quotes(const struct reading_condition *in, const char *text)
+void warn_of_typographic_quotes(const struct condition_reader *in, const char *text)
 {
     static const char *const quotes[] = {"‘", "’", "‚", "“", "”", "„"};
 
@@ -82,7 +82,7 @@ void warn_of_typographic_quotes(const struct reading_condition *in, const char *
     }
 }
 
-void take_exit_status(const struct reading_condition *in)
+void take_exit_status(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
     const char *text = field_text(in->fields, take_field(in->fields, "exit"));
@@ -98,7 +98,7 @@ void take_exit_status(const struct reading_condition *in)
 }
 
 /* Beside `that` it is not looked at, since the parameter may hold any condition. */
-void warn_of_unused_device(const struct reading_condition *in)
+void warn_of_unused_device(const struct condition_reader *in)
 {
     const struct field *device = take_field(in->fields, "device");
 

@@ -19,79 +19,80 @@ static bool trigger_is_for(const struct trigger *trigger, size_t device,
 
 static bool fault_is_pending(void *owner, size_t device, const struct fault_kind *kind)
 {
-    const struct director *director = owner;
+    const struct step_executor *executor = owner;
 
     for (size_t i = 0; i < MAX_TRIGGERS; i++) {
-        if (trigger_is_for(&director->triggers[i], device, kind)) {
+        if (trigger_is_for(&executor->triggers[i], device, kind)) {
             return true;
         }
     }
     return false;
 }
 
-struct director *director_of(struct bench *bench)
+struct step_executor *step_executor_of(struct bench *bench)
 {
-    if (!bench->director) {
-        bench->director =
-            calloc(1, sizeof *bench->director + bench->device_count * sizeof(struct device_notes));
-        if (bench->director) {
-            watcher_init(&bench->director->watcher, bench, bench->director->notes);
-            bench->director->watcher.fault_is_pending = fault_is_pending;
-            bench->director->watcher.owner = bench->director;
+    if (!bench->executor) {
+        bench->executor =
+            calloc(1, sizeof *bench->executor + bench->device_count * sizeof(struct device_notes));
+        if (bench->executor) {
+            watcher_init(&bench->executor->watcher, bench, bench->executor->notes);
+            bench->executor->watcher.fault_is_pending = fault_is_pending;
+            bench->executor->watcher.owner = bench->executor;
         }
     }
-    return bench->director;
+    return bench->executor;
 }
 
-static void drop_triggers(struct director *director, size_t device, const struct fault_kind *kind,
-                          const struct fault_record *replacement)
+static void drop_triggers(struct step_executor *executor, size_t device,
+                          const struct fault_kind *kind, const struct fault_record *replacement)
 {
     for (size_t i = 0; i < MAX_TRIGGERS; i++) {
-        if (trigger_is_for(&director->triggers[i], device, kind)) {
-            fault_record_cancel(director->triggers[i].order.record, replacement);
-            watch_cancel(&director->watcher, &director->triggers[i].watch);
+        if (trigger_is_for(&executor->triggers[i], device, kind)) {
+            fault_record_cancel(executor->triggers[i].order.record, replacement);
+            watch_cancel(&executor->watcher, &executor->triggers[i].watch);
         }
     }
 }
 
 static void pull_trigger(void *owner, struct watch *watch, int64_t now_ns)
 {
-    struct director *director = owner;
+    struct step_executor *executor = owner;
 
-    injector_order(&director->watcher.bench->injector, &((struct trigger *)watch)->order, now_ns);
+    injector_schedule(&executor->watcher.bench->injector, &((struct trigger *)watch)->order,
+                      now_ns);
 }
 
 /* False if there is no room for it. */
-static bool order_fault(struct director *director, const struct step *step, int64_t now_ns)
+static bool order_fault(struct step_executor *executor, const struct step *step, int64_t now_ns)
 {
-    struct injector *injector = &director->watcher.bench->injector;
+    struct injector *injector = &executor->watcher.bench->injector;
 
-    drop_triggers(director, step->device, step->fault.order.kind, step->fault.order.record);
+    drop_triggers(executor, step->device, step->fault.order.kind, step->fault.order.record);
     if (!step->fault.has_trigger) {
-        return injector_order(injector, &step->fault.order, now_ns);
+        return injector_schedule(injector, &step->fault.order, now_ns);
     }
-    for (struct trigger *trigger = director->triggers; trigger < director->triggers + MAX_TRIGGERS;
+    for (struct trigger *trigger = executor->triggers; trigger < executor->triggers + MAX_TRIGGERS;
          trigger++) {
         if (!trigger->watch.active) {
             *trigger = (struct trigger){{.condition = step->fault.trigger,
                                          .deadline_ns = TIME_NEVER,
                                          .after_ns = now_ns,
                                          .done = pull_trigger,
-                                         .owner = director},
+                                         .owner = executor},
                                         step->fault.order};
             fault_record_reach(trigger->order.record, FAULT_AWAITS_TRIGGER, now_ns);
-            watch_begin(&director->watcher, &trigger->watch, now_ns);
+            watch_begin(&executor->watcher, &trigger->watch, now_ns);
             return true;
         }
     }
     return false;
 }
 
-static void clear_faults(struct director *director, const struct step *step, int64_t now_ns)
+static void clear_faults(struct step_executor *executor, const struct step *step, int64_t now_ns)
 {
-    struct bench *bench = director->watcher.bench;
+    struct bench *bench = executor->watcher.bench;
 
-    drop_triggers(director, step->device, step->cleared, NULL);
+    drop_triggers(executor, step->device, step->cleared, NULL);
     injector_clear(&bench->injector,
                    step->device == ANY_DEVICE ? NULL : bench->devices[step->device], step->cleared,
                    now_ns);
@@ -101,12 +102,12 @@ static void go_on(void *owner, struct watch *watch, int64_t now_ns);
 
 static void pass_question(void *owner, const struct watch *watch)
 {
-    struct sequence *sequence = owner;
+    struct step_sequence *sequence = owner;
 
     sequence->ask(sequence->owner, watch);
 }
 
-static void begin_watch(struct sequence *sequence, struct watch watch, int64_t now_ns)
+static void begin_watch(struct step_sequence *sequence, struct watch watch, int64_t now_ns)
 {
     sequence->watch = watch;
     sequence->watch.after_ns = sequence->ended_ns;
@@ -114,11 +115,11 @@ static void begin_watch(struct sequence *sequence, struct watch watch, int64_t n
     sequence->watch.done = go_on;
     sequence->watch.ask = pass_question;
     sequence->watch.owner = sequence;
-    watch_begin(&sequence->director->watcher, &sequence->watch, now_ns);
+    watch_begin(&sequence->executor->watcher, &sequence->watch, now_ns);
 }
 
 /* Returns whether the sequence has to pause for that. */
-static bool pause_until(struct sequence *sequence, int64_t time_ns, int64_t now_ns)
+static bool pause_until(struct step_sequence *sequence, int64_t time_ns, int64_t now_ns)
 {
     if (time_ns > now_ns) {
         begin_watch(sequence,
@@ -129,15 +130,15 @@ static bool pause_until(struct sequence *sequence, int64_t time_ns, int64_t now_
     return time_ns > now_ns;
 }
 
-static int64_t limit_of(const struct sequence *sequence, const struct step *step)
+static int64_t limit_of(const struct step_sequence *sequence, const struct step *step)
 {
     return step->duration_ns == TIME_NEVER && step->watch.condition.type != &time_condition
-               ? sequence->patience_ns
+               ? sequence->timeout_ns
                : step->duration_ns;
 }
 
 /* The first step follows as soon as the bench advances to that time. */
-static void resume_at(struct sequence *sequence, int64_t time_ns, int64_t now_ns)
+static void resume_at(struct step_sequence *sequence, int64_t time_ns, int64_t now_ns)
 {
     sequence->current = NULL;
     begin_watch(sequence,
@@ -146,10 +147,10 @@ static void resume_at(struct sequence *sequence, int64_t time_ns, int64_t now_ns
                 now_ns);
 }
 
-static void start_range(struct sequence *sequence, struct director *director, size_t first,
-                        size_t end, int64_t now_ns)
+static void start_range(struct step_sequence *sequence, struct step_executor *executor,
+                        size_t first, size_t end, int64_t now_ns)
 {
-    sequence->director = director;
+    sequence->executor = executor;
     sequence->first = sequence->next = first;
     sequence->end = end;
     sequence->depth = 0;
@@ -158,31 +159,31 @@ static void start_range(struct sequence *sequence, struct director *director, si
     resume_at(sequence, now_ns, now_ns);
 }
 
-static void watch_for(struct sequence *sequence, const struct step *step, int64_t now_ns)
+static void watch_for(struct step_sequence *sequence, const struct step *step, int64_t now_ns)
 {
     const int64_t limit_ns = limit_of(sequence, step);
-    struct sequence *meanwhile = sequence->meanwhile;
+    struct step_sequence *meanwhile = sequence->meanwhile;
 
     begin_watch(sequence,
                 (struct watch){.condition = step->watch.condition,
-                               .manner = step->watch.manner,
+                               .mode = step->watch.mode,
                                .deadline_ns = limit_ns == TIME_NEVER ? limit_ns : now_ns + limit_ns,
-                               .looks_back = step->kind == STEP_EXPECT &&
-                                             step->watch.manner == MANNER_WITHIN},
+                               .looks_back =
+                                   step->kind == STEP_EXPECT && step->watch.mode == EXPECT_WITHIN},
                 now_ns);
     if (meanwhile && step->watch.meanwhile_count > 0) {
         meanwhile->outer = sequence;
         meanwhile->steps = sequence->steps;
-        meanwhile->patience_ns = sequence->patience_ns;
+        meanwhile->timeout_ns = sequence->timeout_ns;
         meanwhile->expects_exit = sequence->expects_exit;
-        start_range(meanwhile, sequence->director, sequence->next,
+        start_range(meanwhile, sequence->executor, sequence->next,
                     sequence->next + step->watch.meanwhile_count, now_ns);
     }
     sequence->next += step->watch.meanwhile_count;
 }
 
 /* Goes on with the `after` steps, or ends if the failure was among those. */
-static void skip_after_failure(struct sequence *sequence)
+static void skip_after_failure(struct step_sequence *sequence)
 {
     const size_t after = sequence->end - sequence->steps->after_count;
 
@@ -191,7 +192,7 @@ static void skip_after_failure(struct sequence *sequence)
         (size_t)(sequence->current - sequence->steps->list) < after ? after : sequence->end;
 }
 
-static void fail(struct sequence *sequence)
+static void fail(struct step_sequence *sequence)
 {
     if (sequence->outer) {
         sequence->first = sequence->next = sequence->end;
@@ -199,7 +200,7 @@ static void fail(struct sequence *sequence)
     skip_after_failure(sequence->outer ? sequence->outer : sequence);
 }
 
-static bool end_lap(struct sequence *sequence, int64_t now_ns)
+static bool end_lap(struct step_sequence *sequence, int64_t now_ns)
 {
     struct lap *lap = &sequence->laps[sequence->depth - 1];
 
@@ -212,20 +213,20 @@ static bool end_lap(struct sequence *sequence, int64_t now_ns)
     return pause_until(sequence, lap->began_ns, now_ns);
 }
 
-static void fail_for_room(struct sequence *sequence, int64_t now_ns)
+static void fail_for_room(struct step_sequence *sequence, int64_t now_ns)
 {
     fail(sequence);
     sequence->report(sequence->owner,
-                     &(struct outcome){.step = sequence->current, .time_ns = now_ns});
+                     &(struct step_outcome){.step = sequence->current, .time_ns = now_ns});
 }
 
 /* Returns whether the sequence has to pause. */
-static bool perform(struct sequence *sequence, const struct step *step, int64_t now_ns)
+static bool perform(struct step_sequence *sequence, const struct step *step, int64_t now_ns)
 {
-    struct director *director = sequence->director;
+    struct step_executor *executor = sequence->executor;
 
     if (step->kind >= STEP_RAMP) {
-        watcher_note_action(&director->watcher, step->name, now_ns);
+        watcher_note_action(&executor->watcher, step->name, now_ns);
         sequence->ended_ns = now_ns;
     }
     switch (step->kind) {
@@ -248,20 +249,20 @@ static bool perform(struct sequence *sequence, const struct step *step, int64_t 
     case STEP_REPEAT_END:
         return end_lap(sequence, now_ns);
     case STEP_FAULT:
-        if (!order_fault(director, step, now_ns)) {
+        if (!order_fault(executor, step, now_ns)) {
             fail_for_room(sequence, now_ns);
         }
         return false;
     case STEP_CLEAR:
-        clear_faults(director, step, now_ns);
+        clear_faults(executor, step, now_ns);
         return false;
     default:
-        return pause_until(sequence, step_apply(step, director->watcher.bench, now_ns), now_ns);
+        return pause_until(sequence, step_apply(step, executor->watcher.bench, now_ns), now_ns);
     }
 }
 
 /* Returns whether it has come to its end. */
-static bool perform_steps(struct sequence *sequence, int64_t now_ns)
+static bool perform_steps(struct step_sequence *sequence, int64_t now_ns)
 {
     while (sequence->next < sequence->end) {
         sequence->current = &sequence->steps->list[sequence->next++];
@@ -273,9 +274,9 @@ static bool perform_steps(struct sequence *sequence, int64_t now_ns)
 }
 
 /* Returns the outer sequence if that can go on. */
-static struct sequence *end_meanwhile_lap(struct sequence *meanwhile, int64_t now_ns)
+static struct step_sequence *end_meanwhile_lap(struct step_sequence *meanwhile, int64_t now_ns)
 {
-    struct sequence *outer = meanwhile->outer;
+    struct step_sequence *outer = meanwhile->outer;
 
     if (outer->is_decided) {
         meanwhile->outer = NULL;
@@ -290,9 +291,9 @@ static struct sequence *end_meanwhile_lap(struct sequence *meanwhile, int64_t no
 
 /* A lap that has begun is finished, so that a button that it has pressed is released again. Returns
  * whether the sequence has to wait for that. */
-static bool awaits_meanwhile(struct sequence *sequence)
+static bool awaits_meanwhile(struct step_sequence *sequence)
 {
-    struct sequence *meanwhile = sequence->meanwhile;
+    struct step_sequence *meanwhile = sequence->meanwhile;
 
     if (meanwhile && meanwhile->outer && !meanwhile->current) {
         sequence_cancel(meanwhile);
@@ -304,13 +305,13 @@ static bool awaits_meanwhile(struct sequence *sequence)
 
 static void go_on(void *owner, struct watch *watch, int64_t now_ns)
 {
-    struct sequence *sequence = owner;
+    struct step_sequence *sequence = owner;
     const struct step *done = sequence->current;
 
     sequence->ended_ns = watch_end_ns(watch);
     if (done && (done->kind == STEP_WAIT || done->kind == STEP_EXPECT)) {
-        const struct outcome outcome = {done, watch_has_passed(watch), limit_of(sequence, done),
-                                        now_ns, *watch};
+        const struct step_outcome outcome = {done, watch_has_passed(watch),
+                                             limit_of(sequence, done), now_ns, *watch};
 
         if (!outcome.passed) {
             fail(sequence);
@@ -325,7 +326,7 @@ static void go_on(void *owner, struct watch *watch, int64_t now_ns)
     }
 }
 
-static void read_ahead(struct sequence *sequence, const struct step *step)
+static void read_ahead(struct step_sequence *sequence, const struct step *step)
 {
     const struct condition *condition = &step->watch.condition;
 
@@ -334,21 +335,21 @@ static void read_ahead(struct sequence *sequence, const struct step *step)
     }
     sequence->expects_exit |= condition->type == &exit_condition;
     if (condition->type == &outputs_condition) {
-        watcher_track_outputs(&sequence->director->watcher, condition);
+        watcher_track_outputs(&sequence->executor->watcher, condition);
     }
 }
 
-void sequence_start(struct sequence *sequence, struct director *director, int64_t now_ns)
+void sequence_start(struct step_sequence *sequence, struct step_executor *executor, int64_t now_ns)
 {
-    sequence->director = director;
+    sequence->executor = executor;
     sequence->expects_exit = false;
     for (size_t i = 0; i < sequence->steps->count; i++) {
         read_ahead(sequence, &sequence->steps->list[i]);
     }
-    start_range(sequence, director, 0, sequence->steps->count, now_ns);
+    start_range(sequence, executor, 0, sequence->steps->count, now_ns);
 }
 
-void sequence_cancel(struct sequence *sequence)
+void sequence_cancel(struct step_sequence *sequence)
 {
-    watch_cancel(&sequence->director->watcher, &sequence->watch);
+    watch_cancel(&sequence->executor->watcher, &sequence->watch);
 }

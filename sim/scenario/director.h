@@ -12,17 +12,17 @@ extern const struct condition_type status_condition;
 
 struct trigger {
     struct watch watch;
-    struct fault_order order;
+    struct fault_request order;
 };
 
-struct director {
+struct step_executor {
     struct watcher watcher;
     struct trigger triggers[MAX_TRIGGERS];
     struct device_notes notes[];
 };
 
 /* What came of a step that waits or expects, or of a fault for which there was no room. */
-struct outcome {
+struct step_outcome {
     const struct step *step;
     bool passed;
     int64_t limit_ns, time_ns;
@@ -30,18 +30,18 @@ struct outcome {
 };
 
 /* Steps that run one after the other. After one has failed, only the `after` steps run. */
-struct sequence {
+struct step_sequence {
     /* Its owner sets these. The hooks run on the bus thread; `ask` is that of struct watch. */
     const struct steps *steps;
-    int64_t patience_ns; /* for a wait that has no limit of its own */
-    void (*report)(void *owner, const struct outcome *outcome);
+    int64_t timeout_ns; /* for a wait that has no limit of its own */
+    void (*report)(void *owner, const struct step_outcome *outcome);
     void (*ask)(void *owner, const struct watch *watch);
     void (*finish)(void *owner, int64_t now_ns);
     void *owner;
-    struct sequence *meanwhile; /* for the steps of `meanwhile`; it needs `report` and `ask` */
+    struct step_sequence *meanwhile; /* for the steps of `meanwhile`; it needs `report` and `ask` */
 
-    struct director *director;
-    struct sequence *outer; /* while this one runs the `meanwhile` of that one */
+    struct step_executor *executor;
+    struct step_sequence *outer; /* while this one runs the `meanwhile` of that one */
     size_t first, next, end, depth;
     bool is_decided; /* the current step is, and waits for its `meanwhile` to end a lap */
     const struct step *current;
@@ -55,10 +55,10 @@ struct sequence {
 };
 
 /* The bench's one director, which it frees. Call before the bench starts. NULL without memory. */
-struct director *director_of(struct bench *bench);
+struct step_executor *step_executor_of(struct bench *bench);
 
 /* The first step follows as soon as the bench advances. */
-void sequence_start(struct sequence *sequence, struct director *director, int64_t now_ns);
+void sequence_start(struct step_sequence *sequence, struct step_executor *executor, int64_t now_ns);
 
 /* Neither the remaining steps nor `finish` follow. */
-void sequence_cancel(struct sequence *sequence);
+void sequence_cancel(struct step_sequence *sequence);

@@ -12,14 +12,14 @@ enum {
     CLAUSE_SIZE = 128
 };
 
-bool fault_account_open(struct fault_account *account, struct steps *steps)
+bool fault_results_open(struct fault_results *account, struct steps *steps)
 {
     size_t count = 0;
 
     for (size_t i = 0; i < steps->count; i++) {
         count += steps->list[i].kind == STEP_FAULT;
     }
-    *account = (struct fault_account){.steps = steps,
+    *account = (struct fault_results){.steps = steps,
                                       .records = calloc(count + 1, sizeof(struct fault_record)),
                                       .closed = calloc(count + 1, sizeof(struct fault_record))};
     if (!account->records || !account->closed) {
@@ -34,13 +34,13 @@ bool fault_account_open(struct fault_account *account, struct steps *steps)
     return true;
 }
 
-void fault_account_release(struct fault_account *account)
+void fault_results_release(struct fault_results *account)
 {
     free(account->records);
     free(account->closed);
 }
 
-void fault_account_close(struct fault_account *account, struct injector *injector, int64_t now_ns)
+void fault_results_close(struct fault_results *account, struct injector *injector, int64_t now_ns)
 {
     if (!account->is_closed) {
         injector_update_records(injector, now_ns);
@@ -66,8 +66,8 @@ static json_t *explain_miss(const struct fault_kind *kind, const struct fault_re
 
     if (!record->had_power && kind->effect != &when_shaft_moves) {
         snprintf(cause, sizeof cause, "the device had no power");
-    } else if (kind->nature == FAULT_STRIKES) {
-        snprintf(cause, sizeof cause, "there were no %s for it to act on", kind->occasion);
+    } else if (kind->mode == FAULT_PER_EVENT) {
+        snprintf(cause, sizeof cause, "there were no %s for it to act on", kind->event_name);
     } else {
         snprintf(cause, sizeof cause, "%s", fault_effect_of(kind)->otherwise);
     }
@@ -98,7 +98,7 @@ static json_t *explain(const struct fault_kind *kind, const struct fault_record 
 static json_t *entry_json(const struct step *step, const struct fault_record *record,
                           const struct plan *plan)
 {
-    const struct fault_order *order = &step->fault.order;
+    const struct fault_request *order = &step->fault.order;
 
     return json_pack("{ss so so sI sb so* sI so*}", "kind", order->kind->name, "device",
                      json_text(plan->devices[order->device].config.name), "file",
@@ -109,7 +109,7 @@ static json_t *entry_json(const struct step *step, const struct fault_record *re
                      record->hits == 0 ? explain(order->kind, record) : NULL);
 }
 
-json_t *fault_account_json(const struct fault_account *account, const struct plan *plan)
+json_t *fault_results_json(const struct fault_results *account, const struct plan *plan)
 {
     const struct fault_record *record = account->closed;
     json_t *list = json_array();
@@ -125,7 +125,7 @@ json_t *fault_account_json(const struct fault_account *account, const struct pla
     return list;
 }
 
-void fault_account_warn(const json_t *faults)
+void fault_results_warn(const json_t *faults)
 {
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);

@@ -3,7 +3,7 @@
 
 #include "sim/scenario/step.h"
 
-struct fault_account {
+struct fault_results {
     const struct steps *steps;
     struct fault_record *records; /* one for each fault step */
     struct fault_record *closed;  /* their copies */
@@ -12,14 +12,14 @@ struct fault_account {
 };
 
 /* Gives each fault step its record. False when out of memory. */
-bool fault_account_open(struct fault_account *account, struct steps *steps);
-void fault_account_release(struct fault_account *account);
+bool fault_results_open(struct fault_results *account, struct steps *steps);
+void fault_results_release(struct fault_results *account);
 
 /* Later hits do not count, and later calls do nothing. Call on the bus thread, or after its end. */
-void fault_account_close(struct fault_account *account, struct injector *injector, int64_t now_ns);
+void fault_results_close(struct fault_results *account, struct injector *injector, int64_t now_ns);
 
 /* Of a closed account: the list `faults`, with an entry for each fault step that was reached. */
-json_t *fault_account_json(const struct fault_account *account, const struct plan *plan);
+json_t *fault_results_json(const struct fault_results *account, const struct plan *plan);
 
 /* Logs a warning for each entry of that list that never acted and is not optional. */
-void fault_account_warn(const json_t *faults);
+void fault_results_warn(const json_t *faults);

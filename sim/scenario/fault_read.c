@@ -37,21 +37,21 @@ bool fault_key_parse(const struct fault_key *key, const char *text, double *valu
     int64_t number = 0;
     size_t choice = 0;
     uint32_t address = 0;
-    bool sound = false;
+    bool ok = false;
 
     switch (key->type) {
     case KEY_NUMBER:
-        sound = parse_code(text, (int64_t)key->min, (int64_t)key->max, &number, problem);
+        ok = parse_code(text, (int64_t)key->min, (int64_t)key->max, &number, problem);
         *value = (double)number;
-        return sound;
+        return ok;
     case KEY_OBJECT:
-        sound = parse_object_pattern(text, &address, problem);
+        ok = parse_object_pattern(text, &address, problem);
         *value = address;
-        return sound;
+        return ok;
     case KEY_CHOICE:
-        sound = parse_choice(text, key->choices, &choice, problem);
+        ok = parse_choice(text, key->choices, &choice, problem);
         *value = (double)choice;
-        return sound;
+        return ok;
     default:
         return parse_measure(key, text, value, problem);
     }
@@ -60,11 +60,11 @@ bool fault_key_parse(const struct fault_key *key, const char *text, double *valu
 static void take_value(struct fields *fields, const struct fault_key *key, double *value)
 {
     const struct field *field = take_field(fields, key->name);
-    const char *text = field ? field_text(fields, field) : key->preset;
+    const char *text = field ? field_text(fields, field) : key->default_text;
 
     *value = NAN;
     if (text && (field || *text) && !fault_key_parse(key, text, value, fields->source->problem)) {
-        fields_blame(fields, field);
+        fields_error(fields, field);
     }
 }
 
@@ -89,7 +89,7 @@ static void take_probability(struct fields *fields, double *probability)
     }
 }
 
-static void take_schedule(struct fields *fields, struct fault_order *order)
+static void take_schedule(struct fields *fields, struct fault_request *order)
 {
     const struct fault_kind *kind = order->kind;
     int64_t count = 0;
@@ -104,36 +104,36 @@ static void take_schedule(struct fields *fields, struct fault_order *order)
 
     order->count =
         take_integer(fields, "count", 1, INT64_MAX, &count) ? (uint64_t)count : FAULT_ENDLESS;
-    if (timed && kind->nature == FAULT_HAPPENS) {
+    if (timed && kind->mode == FAULT_ONE_SHOT) {
         fields_fail(fields, take_field(fields, "for"),
                     "%s takes no time; leave this out, or repeat it with 'every'", kind->name);
     }
     if (repeats && order->every_ns < SHORTEST_REPEAT_NS) {
         fields_fail(fields, take_field(fields, "every"), "give 1 ms or more");
     }
-    if (repeats && kind->nature == FAULT_LASTS && order->for_ns >= order->every_ns) {
+    if (repeats && kind->mode == FAULT_CONTINUOUS && order->for_ns >= order->every_ns) {
         fields_fail(fields, take_field(fields, "every"), "add a 'for' that is shorter than this");
     }
-    if (count > 1 && !repeats && kind->nature != FAULT_STRIKES) {
+    if (count > 1 && !repeats && kind->mode != FAULT_PER_EVENT) {
         fields_fail(fields, take_field(fields, "count"),
                     "this counts repeats of %s, so add how often, as in every: 1 s", kind->name);
     }
 }
 
-void take_fault_order(struct fields *fields, const struct device_config *config,
-                      struct fault_order *order)
+void take_fault_request(struct fields *fields, const struct device_config *config,
+                        struct fault_request *order)
 {
     const struct fault_kind *kind = order->kind;
 
     take_schedule(fields, order);
-    take_truth(fields, "optional", &order->optional);
+    take_bool(fields, "optional", &order->optional);
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         take_value(fields, &kind->keys[i], &order->values[i]);
     }
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         const struct fault_key *key = &kind->keys[i];
 
-        if (!key->preset && isnan(order->values[i]) && fields_finish(fields)) {
+        if (!key->default_text && isnan(order->values[i]) && fields_finish(fields)) {
             fields_fail(fields, NULL, "%s needs '%s': %s", kind->name, key->name, key->meaning);
         }
     }

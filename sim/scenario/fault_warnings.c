@@ -11,7 +11,7 @@
 #define STEPS_LOOKED_AHEAD 64
 
 /* NAN if the kind has no such key, or if the step leaves it out. */
-static double value_of(const struct fault_order *order, const char *name)
+static double value_of(const struct fault_request *order, const char *name)
 {
     for (size_t i = 0; i < fault_key_count(order->kind); i++) {
         if (strcmp(order->kind->keys[i].name, name) == 0) {
@@ -36,10 +36,10 @@ static void warn_of_decimal_code(struct fields *fields, const struct fault_key *
     }
 }
 
-static void warn_of_schedule(struct fields *fields, const struct fault_order *order)
+static void warn_of_schedule(struct fields *fields, const struct fault_request *order)
 {
     const struct fault_kind *kind = order->kind;
-    const bool per_event = kind->nature == FAULT_STRIKES;
+    const bool per_event = kind->mode == FAULT_PER_EVENT;
 
     if (order->probability == 0) {
         source_warn(fields->source, fields->line, "with a probability of 0, %s never acts",
@@ -60,7 +60,7 @@ static void warn_of_schedule(struct fields *fields, const struct fault_order *or
     }
 }
 
-void warn_of_fault_keys(struct fields *fields, const struct fault_order *order)
+void warn_of_fault_keys(struct fields *fields, const struct fault_request *order)
 {
     for (size_t i = 0; i < fault_key_count(order->kind); i++) {
         warn_of_decimal_code(fields, &order->kind->keys[i]);
@@ -80,7 +80,7 @@ void warn_of_fault_keys(struct fields *fields, const struct fault_order *order)
 static void warn_of_missing_target(struct source *source, const struct step *step,
                                    const struct device_config *config)
 {
-    const struct fault_order *order = &step->fault.order;
+    const struct fault_request *order = &step->fault.order;
     const double srdo = value_of(order, "srdo");
     const double pdo = value_of(order, "pdo");
     const double object = value_of(order, "object");
@@ -105,7 +105,7 @@ static void warn_of_missing_target(struct source *source, const struct step *ste
                     "SRDO %.0f of %s is off, so %s hits nothing unless the master enables it", srdo,
                     device->config.name, order->kind->name);
     }
-    if (!isnan(pdo) && od_number(&device->od, 0x17FF + (unsigned)pdo, 1) & CO_COB_OFF) {
+    if (!isnan(pdo) && od_number(&device->od, 0x17FF + (unsigned)pdo, 1) & CO_COB_INVALID) {
         source_warn(source, step->line,
                     "TPDO %.0f of %s is off, so %s hits nothing unless the master enables it", pdo,
                     device->config.name, order->kind->name);
@@ -159,8 +159,8 @@ static int64_t longest_time_of(const struct step *step)
 static void warn_of_early_end(struct source *source, const struct step *step,
                               const struct step *end, bool is_test)
 {
-    const struct fault_order *order = &step->fault.order;
-    const bool needs_time = step->fault.has_trigger || order->kind->nature == FAULT_STRIKES ||
+    const struct fault_request *order = &step->fault.order;
+    const bool needs_time = step->fault.has_trigger || order->kind->mode == FAULT_PER_EVENT ||
                             fault_needs_time(order->kind);
     const int64_t needed_ns = max_i64(order->after_ns, needs_time);
     const struct step *later = step + 1;
@@ -211,7 +211,7 @@ void warn_of_idle_faults(const struct source *source, const struct steps *steps,
             continue;
         }
 
-        struct source place = {.path = step->path, .mistakes = source->mistakes};
+        struct source place = {.path = step->path, .errors = source->errors};
         const size_t shaft = plan->devices[step->device].shaft;
 
         warn_of_missing_target(&place, step, &plan->devices[step->device].config);

@@ -5,7 +5,7 @@
 #include "sim/scenario/step.h"
 
 /* For one step whose keys have been read without a mistake. */
-void warn_of_fault_keys(struct fields *fields, const struct fault_order *order);
+void warn_of_fault_keys(struct fields *fields, const struct fault_request *order);
 
 /* For a list without mistakes: the steps from `first` on. */
 void warn_of_idle_faults(const struct source *source, const struct steps *steps, size_t first,

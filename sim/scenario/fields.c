@@ -7,14 +7,14 @@
 #include "sim/scenario/variables.h"
 #include "sim/text/suggest.h"
 
-void fields_blame(struct fields *fields, const struct field *field)
+void fields_error(struct fields *fields, const struct field *field)
 {
-    if (field && !field->blamed) {
-        fields->fields[field - fields->fields].blamed = true;
+    if (field && !field->has_error) {
+        fields->fields[field - fields->fields].has_error = true;
         fail_within(fields->source->problem, "%s", field->key);
-        source_blame(fields->source, field->line);
+        source_error(fields->source, field->line);
     } else if (!field && !fields->failed) {
-        source_blame(fields->source, fields->line);
+        source_error(fields->source, fields->line);
     }
     fields->failed = true;
 }
@@ -24,12 +24,12 @@ void fields_fail(struct fields *fields, const struct field *field, const char *f
     char text[768];
     va_list arguments;
 
-    if (field ? !field->blamed : !fields->failed) {
+    if (field ? !field->has_error : !fields->failed) {
         va_start(arguments, format);
         vsnprintf(text, sizeof text, format, arguments);
         va_end(arguments);
         fail_usage(fields->source->problem, "%s", text);
-        fields_blame(fields, field);
+        fields_error(fields, field);
     }
 }
 
@@ -144,11 +144,11 @@ static const char *field_item(struct fields *fields, const struct field *field,
     if (!text) {
         fields_fail(fields, field, "this takes one plain value");
     }
-    if (!text || !source->variables || !strchr(text, '$')) {
+    if (!text || !source->parameters || !strchr(text, '$')) {
         return text;
     }
-    if (!variables_expand(source->variables, text, expanded, source->problem)) {
-        fields_blame(fields, field);
+    if (!scenario_parameters_expand(source->parameters, text, expanded, source->problem)) {
+        fields_error(fields, field);
         return NULL;
     }
     return field_keep(fields, field, expanded);
@@ -175,7 +175,7 @@ const char *field_text_at(struct fields *fields, const struct field *field, size
 static bool accept(struct fields *fields, const struct field *field, bool parsed)
 {
     if (!parsed) {
-        fields_blame(fields, field);
+        fields_error(fields, field);
     }
     return parsed;
 }
@@ -223,7 +223,7 @@ bool take_choice(struct fields *fields, const char *key, const char *const *word
     TAKE(key, parse_choice(text, words, choice, problem));
 }
 
-bool take_truth(struct fields *fields, const char *key, bool *value)
+bool take_bool(struct fields *fields, const char *key, bool *value)
 {
     static const char *const truths[] = {"false", "true", "no", "yes", NULL};
     size_t truth = 0;

@@ -13,7 +13,7 @@ struct field {
     const char *key;
     yaml_node_t *value;
     long line;
-    bool taken, blamed;
+    bool taken, has_error;
 };
 
 struct fields {
@@ -40,7 +40,7 @@ void fields_require(struct fields *fields, bool present, const char *what);
 
 /* Makes the source's problem a mistake of that field, if it is its first. With NULL it is the
  * mapping's, and counts only if nothing has failed, of which it could be a consequence. */
-void fields_blame(struct fields *fields, const struct field *field);
+void fields_error(struct fields *fields, const struct field *field);
 PRINTF_LIKE(3)
 void fields_fail(struct fields *fields, const struct field *field, const char *format, ...);
 
@@ -63,7 +63,7 @@ bool take_time(struct fields *fields, const char *key, int64_t *time_ns);
 bool take_angle(struct fields *fields, const char *key, angle *value);
 bool take_speed(struct fields *fields, const char *key, int64_t *speed_urpm);
 bool take_physical(struct fields *fields, const struct physical_key *key, double *value);
-bool take_truth(struct fields *fields, const char *key, bool *value);
+bool take_bool(struct fields *fields, const char *key, bool *value);
 
 /* `words` ends with NULL. */
 bool take_choice(struct fields *fields, const char *key, const char *const *words, size_t *choice);

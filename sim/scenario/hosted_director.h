@@ -9,13 +9,13 @@ static inline int64_t host_time_of(const void *engine)
     return engine_now(engine);
 }
 
-/* As director_of. */
-static inline struct director *director_in(struct engine *engine)
+/* As step_executor_of. */
+static inline struct step_executor *step_executor_in(struct engine *engine)
 {
-    struct director *director = director_of(engine->bench);
+    struct step_executor *executor = step_executor_of(engine->bench);
 
-    if (director) {
-        director->watcher.host = (struct host_clock){host_time_of, engine};
+    if (executor) {
+        executor->watcher.host = (struct host_clock){host_time_of, engine};
     }
-    return director;
+    return executor;
 }

@@ -7,9 +7,9 @@
 static const struct physical_key torque_key = {"torque", DIMENSION_TORQUE, "Nm", -1e9, 1e9, 0,
                                                NULL};
 
-static void take_moved_shaft(struct reading_step *in, bool integrated)
+static void take_moved_shaft(struct step_reader *in, bool integrated)
 {
-    take_shaft(in->census, &in->fields, &in->step->shaft);
+    take_shaft(in->lookup, &in->fields, &in->step->shaft);
     in->plan->shafts[in->step->shaft].integrated |= integrated;
 }
 
@@ -36,7 +36,7 @@ bool take_rotor(struct fields *fields, struct rotor *rotor)
     return any;
 }
 
-static void read_move_to_position(struct reading_step *in)
+static void read_move_to_position(struct step_reader *in)
 {
     static const struct physical_key keys[] = {
         {"speed", DIMENSION_SPEED, "rpm", 1e-6, SHAFT_MAX_RPM, 0, NULL},
@@ -54,7 +54,7 @@ static void read_move_to_position(struct reading_step *in)
                    "'speed' and 'acceleration' to get there");
 }
 
-void read_move(struct reading_step *in)
+void read_move(struct step_reader *in)
 {
     struct step *step = in->step;
     const bool absolute = take_field(&in->fields, "to") != NULL;
@@ -75,7 +75,7 @@ void read_move(struct reading_step *in)
     }
 }
 
-void read_oscillate(struct reading_step *in)
+void read_oscillate(struct step_reader *in)
 {
     static const struct physical_key keys[] = {
         {"amplitude", DIMENSION_ANGLE, "rev", -1e6, 1e6, 0, NULL},
@@ -93,7 +93,7 @@ void read_oscillate(struct reading_step *in)
     }
 }
 
-void read_drive(struct reading_step *in)
+void read_drive(struct step_reader *in)
 {
     struct demand *demand = &in->step->demand;
     int64_t speed_urpm = 0;
@@ -123,7 +123,7 @@ static void take_coding(struct fields *fields, struct follow_setup *setup)
     take_choice(fields, "byte-order", orders, &order);
     setup->size = sizes[type];
     take_integer(fields, "byte", 0,
-                 (setup->carrier == CARRIER_CAN ? CO_MAX_DATA : 1400) - (int64_t)setup->size,
+                 (setup->source == SET_POINT_CAN ? CO_MAX_DATA : 1400) - (int64_t)setup->size,
                  &byte);
     setup->byte = (size_t)byte;
     setup->big_endian = order;
@@ -152,7 +152,7 @@ static bool take_scale(struct fields *fields, struct follow_setup *setup)
     return false;
 }
 
-void read_follow(struct reading_step *in)
+void read_follow(struct step_reader *in)
 {
     static const char *const reactions[] = {"stop", "hold", "coast", NULL};
     struct fields *fields = &in->fields;
@@ -169,7 +169,7 @@ void read_follow(struct reading_step *in)
     if (udp && in->origin == FROM_WEB) {
         fields_fail(fields, take_field(fields, "udp"), "a step from the web may open no socket");
     }
-    setup->carrier = udp ? CARRIER_UDP : can ? CARRIER_CAN : CARRIER_ETHERCAT;
+    setup->source = udp ? SET_POINT_UDP : can ? SET_POINT_CAN : SET_POINT_ETHERCAT;
     setup->address = (uint32_t)address;
     setup->timeout_ns = 100 * NS_PER_MS;
     take_moved_shaft(in, true);
@@ -181,11 +181,11 @@ void read_follow(struct reading_step *in)
                    "one of 'udp', 'can' and 'ethercat'");
     fields_require(fields, has_scale, "a 'scale', as in 0.1 rpm");
     fields_require(fields, udp || setup->coding != CODING_TEXT, "a 'type', as in i16");
-    fields_require(fields, udp || in->census->has_bus[can ? BUS_CANOPEN : BUS_ETHERCAT],
+    fields_require(fields, udp || in->lookup->has_bus[can ? BUS_CANOPEN : BUS_ETHERCAT],
                    "a device on that bus");
 }
 
-void read_play(struct reading_step *in)
+void read_play(struct step_reader *in)
 {
     struct fields *fields = &in->fields;
     const struct field *file = take_field(fields, "file");
@@ -195,7 +195,7 @@ void read_play(struct reading_step *in)
     char path[4096];
 
     take_moved_shaft(in, true);
-    take_truth(fields, "loop", &loops);
+    take_bool(fields, "loop", &loops);
     if (in->origin == FROM_WEB) {
         fields_fail(fields, file, "a step from the web may name no file");
     }
@@ -208,12 +208,12 @@ void read_play(struct reading_step *in)
         in->step->kind = STEP_PLAY;
         in->step->trace = trace_feed_open(path, column, loops, fields->source->problem);
         if (!in->step->trace) {
-            fields_blame(fields, file);
+            fields_error(fields, file);
         }
     }
 }
 
-static void read_set_device(struct reading_step *in)
+static void read_set_device(struct step_reader *in)
 {
     const struct model *model = in->plan->devices[in->step->device].config.model;
     struct parameters *changes = &in->step->changes;
@@ -238,11 +238,11 @@ static void read_set_device(struct reading_step *in)
     fields_require(&in->fields, changes->given != 0, "a value, as in temperature: 95 C");
 }
 
-void read_set(struct reading_step *in)
+void read_set(struct step_reader *in)
 {
     struct step *step = in->step;
 
-    if (!take_device(in->census, &in->fields, &step->device)) {
+    if (!take_device(in->lookup, &in->fields, &step->device)) {
         return;
     }
     if (step->device != ANY_DEVICE) {
@@ -258,7 +258,7 @@ void read_set(struct reading_step *in)
                    "a value, as in position: 10 rev");
 }
 
-void read_power(struct reading_step *in)
+void read_power(struct step_reader *in)
 {
     static const char *const states[] = {"off", "on", "false", "true", NULL};
     size_t state = 0;
@@ -266,8 +266,8 @@ void read_power(struct reading_step *in)
 
     in->step->kind = STEP_POWER;
     in->step->on = state % 2;
-    if (take_device(in->census, &in->fields, &in->step->device)) {
+    if (take_device(in->lookup, &in->fields, &in->step->device)) {
         fields_require(&in->fields, has_state, "a 'state', which is on or off");
-        need_device(in->census, &in->fields, &in->step->device);
+        need_device(in->lookup, &in->fields, &in->step->device);
     }
 }

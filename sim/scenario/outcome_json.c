@@ -12,17 +12,17 @@ static bool is_reaction(const struct watch *watch)
     const bool start_unknown =
         condition_has(condition, CONDITION_START_UNKNOWN) || condition->negated;
 
-    return watch->manner == MANNER_WITHIN && !condition_has(condition, CONDITION_NO_REACTION) &&
+    return watch->mode == EXPECT_WITHIN && !condition_has(condition, CONDITION_NO_REACTION) &&
            !(start_unknown && watch->met_ns == watch->began_ns) &&
            !(condition->type == &exit_condition && watch->met_ns < watch->since_ns);
 }
 
-json_t *outcome_json(const struct outcome *outcome, const char *happened)
+json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
 {
     const struct watch *watch = &outcome->watch;
     const struct step *step = outcome->step;
-    char expected[WORDS_SIZE] = "the fault begins";
-    char explanation[WORDS_SIZE] = "the bench has too many faults at once; clear some";
+    char expected[DESCRIPTION_SIZE] = "the fault begins";
+    char explanation[DESCRIPTION_SIZE] = "the bench has too many faults at once; clear some";
 
     if (step->kind != STEP_FAULT) {
         watch_describe(watch, outcome->limit_ns, expected);
@@ -36,7 +36,7 @@ json_t *outcome_json(const struct outcome *outcome, const char *happened)
     if (!outcome->passed) {
         json_object_set_new(
             object, "happened",
-            json_text(condition_is_outside(&watch->condition) ? happened : explanation));
+            json_text(condition_is_external(&watch->condition) ? happened : explanation));
     } else if (is_reaction(watch)) {
         const struct stimulus stimulus = watch_stimulus(watch);
 

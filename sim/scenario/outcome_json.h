@@ -8,4 +8,4 @@
  * "reaction_after", and "before_step" if the event came before the step; after a failure
  * "happened", which for a condition outside the bench is given.
  */
-json_t *outcome_json(const struct outcome *outcome, const char *happened);
+json_t *outcome_json(const struct step_outcome *outcome, const char *happened);

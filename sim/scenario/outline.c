@@ -8,13 +8,13 @@ enum {
     MAX_VALUES = 1000000
 };
 
-static bool add(struct outline *outline, struct bulk more, struct problem *problem)
+static bool add(struct yaml_limits *limits, struct yaml_size more, struct problem *problem)
 {
-    struct bulk *bulk = outline->bulk;
+    struct yaml_size *total_size = limits->total_size;
 
-    bulk->values += more.values;
-    bulk->bytes += more.bytes;
-    return (bulk->values <= MAX_VALUES && bulk->bytes <= MAX_TEXT_SIZE) ||
+    total_size->values += more.values;
+    total_size->bytes += more.bytes;
+    return (total_size->values <= MAX_VALUES && total_size->bytes <= MAX_TEXT_SIZE) ||
            fail_usage(problem,
                       "with its aliases written out, a scenario has at most %d values and %d MiB; "
                       "use 'repeat' or a trace",
@@ -22,88 +22,90 @@ static bool add(struct outline *outline, struct bulk more, struct problem *probl
 }
 
 /* `name` may be NULL. */
-static bool add_anchored(struct outline *outline, const yaml_char_t *name, struct bulk bulk,
-                         struct problem *problem)
+static bool add_anchored(struct yaml_limits *limits, const yaml_char_t *name,
+                         struct yaml_size total_size, struct problem *problem)
 {
-    if (name && outline->anchor_count == MAX_ANCHORS) {
+    if (name && limits->anchor_count == MAX_ANCHORS) {
         return fail_usage(problem, "a file has at most %d anchors", MAX_ANCHORS);
     }
     if (name) {
-        outline->anchors[outline->anchor_count++] =
-            (struct anchor){strdup((const char *)name), bulk};
+        limits->anchors[limits->anchor_count++] =
+            (struct anchor){strdup((const char *)name), total_size};
     }
-    return add(outline, bulk, problem);
+    return add(limits, total_size, problem);
 }
 
 /* An alias without an anchor is left for libyaml to refuse. */
-static bool take_alias(struct outline *outline, const char *name, struct problem *problem)
+static bool take_alias(struct yaml_limits *limits, const char *name, struct problem *problem)
 {
-    if (++outline->aliases > MAX_ALIASES) {
+    if (++limits->aliases > MAX_ALIASES) {
         return fail_usage(problem, "a file has at most %d aliases", MAX_ALIASES);
     }
-    for (size_t i = 0; i < outline->anchor_count; i++) {
-        if (outline->anchors[i].name && strcmp(outline->anchors[i].name, name) == 0) {
-            return add(outline, outline->anchors[i].bulk, problem);
+    for (size_t i = 0; i < limits->anchor_count; i++) {
+        if (limits->anchors[i].name && strcmp(limits->anchors[i].name, name) == 0) {
+            return add(limits, limits->anchors[i].total_size, problem);
         }
     }
     return true;
 }
 
-static bool take_scalar(struct outline *outline, const yaml_event_t *event, struct problem *problem)
+static bool take_scalar(struct yaml_limits *limits, const yaml_event_t *event,
+                        struct problem *problem)
 {
     const size_t size = event->data.scalar.length;
 
     return (size <= MAX_VALUE_SIZE ||
             fail_usage(problem, "a value has at most %d KiB", MAX_VALUE_SIZE >> 10)) &&
-           add_anchored(outline, event->data.scalar.anchor, (struct bulk){1, size}, problem);
+           add_anchored(limits, event->data.scalar.anchor, (struct yaml_size){1, size}, problem);
 }
 
-static bool enter(struct outline *outline, const yaml_char_t *anchor, struct problem *problem)
+static bool enter(struct yaml_limits *limits, const yaml_char_t *anchor, struct problem *problem)
 {
-    if (outline->depth == MAX_NESTING) {
+    if (limits->depth == MAX_NESTING) {
         return fail_usage(problem, "this is nested too deeply; the limit is %d", MAX_NESTING);
     }
-    outline->open[outline->depth].anchor = anchor ? outline->anchors + outline->anchor_count : NULL;
-    outline->open[outline->depth++].before = *outline->bulk;
-    return add_anchored(outline, anchor, (struct bulk){1, 0}, problem);
+    limits->open[limits->depth].anchor = anchor ? limits->anchors + limits->anchor_count : NULL;
+    limits->open[limits->depth++].before = *limits->total_size;
+    return add_anchored(limits, anchor, (struct yaml_size){1, 0}, problem);
 }
 
-static void leave(struct outline *outline)
+static void leave(struct yaml_limits *limits)
 {
-    struct anchor *anchor = outline->open[--outline->depth].anchor;
-    const struct bulk before = outline->open[outline->depth].before;
+    struct anchor *anchor = limits->open[--limits->depth].anchor;
+    const struct yaml_size before = limits->open[limits->depth].before;
 
     if (anchor) {
-        anchor->bulk = (struct bulk){outline->bulk->values - before.values,
-                                     outline->bulk->bytes - before.bytes};
+        anchor->total_size = (struct yaml_size){limits->total_size->values - before.values,
+                                                limits->total_size->bytes - before.bytes};
     }
 }
 
-bool outline_take(struct outline *outline, const yaml_event_t *event, struct problem *problem)
+bool yaml_limits_check(struct yaml_limits *limits, const yaml_event_t *event,
+                       struct problem *problem)
 {
     switch (event->type) {
     case YAML_DOCUMENT_START_EVENT: /* libyaml would read only the first */
-        return ++outline->documents == 1 || fail_usage(problem, "a file holds one scenario");
+        return ++limits->documents == 1 || fail_usage(problem, "a file holds one scenario");
     case YAML_ALIAS_EVENT:
-        return take_alias(outline, (const char *)event->data.alias.anchor, problem);
+        return take_alias(limits, (const char *)event->data.alias.anchor, problem);
     case YAML_SCALAR_EVENT:
-        return take_scalar(outline, event, problem);
+        return take_scalar(limits, event, problem);
     case YAML_SEQUENCE_START_EVENT:
-        return enter(outline, event->data.sequence_start.anchor, problem);
+        return enter(limits, event->data.sequence_start.anchor, problem);
     case YAML_MAPPING_START_EVENT:
-        return enter(outline, event->data.mapping_start.anchor, problem);
+        return enter(limits, event->data.mapping_start.anchor, problem);
     case YAML_SEQUENCE_END_EVENT:
     case YAML_MAPPING_END_EVENT:
-        leave(outline);
+        leave(limits);
         return true;
     default:
         return true;
     }
 }
 
-void outline_release(struct outline *outline)
+void yaml_limits_release(struct yaml_limits *limits)
 {
-    for (size_t i = 0; i < outline->anchor_count; i++) {
-        free(outline->anchors[i].name);
+    for (size_t i = 0; i < limits->anchor_count; i++) {
+        free(limits->anchors[i].name);
     }
 }

@@ -14,25 +14,26 @@ enum {
 };
 
 /* With the aliases written out. */
-struct bulk {
+struct yaml_size {
     size_t values, bytes;
 };
 
 struct anchor {
     char *name;
-    struct bulk bulk;
+    struct yaml_size total_size;
 };
 
 /* Starts zeroed, but for `bulk`, to which it adds. */
-struct outline {
-    struct bulk *bulk;
+struct yaml_limits {
+    struct yaml_size *total_size;
     size_t depth, documents, aliases, anchor_count;
     struct anchor anchors[MAX_ANCHORS];
     struct {
         struct anchor *anchor; /* or NULL */
-        struct bulk before;
+        struct yaml_size before;
     } open[MAX_NESTING];
 };
 
-bool outline_take(struct outline *outline, const yaml_event_t *event, struct problem *problem);
-void outline_release(struct outline *outline);
+bool yaml_limits_check(struct yaml_limits *limits, const yaml_event_t *event,
+                       struct problem *problem);
+void yaml_limits_release(struct yaml_limits *limits);

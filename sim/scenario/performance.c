@@ -15,7 +15,7 @@
 #include "sim/watch/condition_table.h"
 
 /* In a test, no wait goes on for ever. */
-#define TEST_PATIENCE_NS (60 * NS_PER_S)
+#define TEST_WAIT_TIMEOUT_NS (60 * NS_PER_S)
 
 enum {
     EVENTS_SHOWN = 12,
@@ -25,8 +25,8 @@ enum {
 
 /* A sequence, with its question about something outside the bench. It has one at a time. */
 struct step_runner {
-    struct performance *performance;
-    struct sequence sequence; /* the bus thread's */
+    struct scenario_run *run;
+    struct step_sequence sequence; /* the bus thread's */
 
     /* From the bus thread. */
     struct watch question;
@@ -36,7 +36,7 @@ struct step_runner {
     _Atomic int64_t answer_ns;
     atomic_bool answered;
 
-    struct inquiry inquiry;
+    struct external_condition external;
     struct status_request *status;
 };
 
@@ -46,21 +46,21 @@ enum {
     RUNNER_COUNT
 };
 
-struct performance {
-    struct plug plug;
+struct scenario_run {
+    struct plugin plugin;
     struct scenario *scenario;
     const struct plan *plan;
-    enum performance_kind kind;
+    enum scenario_run_kind kind;
     struct step_runner runners[RUNNER_COUNT];
 
     /* From the bus thread. The first failure counts. */
     struct ring outcomes;
-    struct outcome outcome_slots[512], failed;
+    struct step_outcome outcome_slots[512], failed;
     const struct step_runner *failed_runner;
     uint64_t frames_in; /* until the failure */
     atomic_bool has_failed, finished;
 
-    struct fault_account faults;
+    struct fault_results faults;
     struct child master;
     struct status_printer printer; /* of a live performance */
     json_t *expectations, *statuses, *failure;
@@ -68,24 +68,24 @@ struct performance {
     struct event events[EVENTS_SHOWN];
 };
 
-static void report(void *owner, const struct outcome *outcome)
+static void report(void *owner, const struct step_outcome *outcome)
 {
     const struct step_runner *runner = owner;
-    struct performance *performance = runner->performance;
-    const struct bench *bench = performance->plug.engine->bench;
+    struct scenario_run *run = runner->run;
+    const struct bench *bench = run->plugin.engine->bench;
 
-    if (atomic_load(&performance->has_failed)) {
+    if (atomic_load(&run->has_failed)) {
         return;
     }
     if (!outcome->passed) {
-        performance->failed = *outcome;
-        performance->failed_runner = runner;
-        performance->frames_in = bench->chain.frames + bench->can.received;
-        atomic_store(&performance->has_failed, true);
-    } else if (runner == &performance->runners[MAIN_RUNNER]) {
-        ring_push(&performance->outcomes, outcome);
+        run->failed = *outcome;
+        run->failed_runner = runner;
+        run->frames_in = bench->chain.frames + bench->can.received;
+        atomic_store(&run->has_failed, true);
+    } else if (runner == &run->runners[MAIN_RUNNER]) {
+        ring_push(&run->outcomes, outcome);
     }
-    engine_wake_service(performance->plug.engine);
+    engine_wake_service(run->plugin.engine);
 }
 
 /* It is asked again at the deadline, which in virtual time nothing else would mark. */
@@ -97,32 +97,31 @@ static void ask(void *owner, const struct watch *watch)
         runner->question = *watch;
         atomic_store(&runner->asked, true);
     }
-    engine_wake_service(runner->performance->plug.engine);
+    engine_wake_service(runner->run->plugin.engine);
 }
 
 static void finish(void *owner, int64_t now_ns)
 {
-    struct performance *performance = ((struct step_runner *)owner)->performance;
+    struct scenario_run *run = ((struct step_runner *)owner)->run;
 
     /* Outside a test, the faults go on after the last step. */
-    if (performance->kind == PERFORMANCE_TEST) {
-        fault_account_close(&performance->faults, &performance->plug.engine->bench->injector,
-                            now_ns);
+    if (run->kind == SCENARIO_RUN_TEST) {
+        fault_results_close(&run->faults, &run->plugin.engine->bench->injector, now_ns);
     }
-    atomic_store(&performance->finished, true);
-    engine_wake_service(performance->plug.engine);
+    atomic_store(&run->finished, true);
+    engine_wake_service(run->plugin.engine);
 }
 
-static int64_t take_answers(struct plug *plug, int64_t now_ns)
+static int64_t take_answers(struct plugin *plugin, int64_t now_ns)
 {
-    struct performance *performance = (struct performance *)plug;
+    struct scenario_run *run = (struct scenario_run *)plugin;
 
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
-        struct step_runner *runner = &performance->runners[i];
+        struct step_runner *runner = &run->runners[i];
 
         if (atomic_load(&runner->answered)) {
             atomic_store(&runner->answered, false);
-            watch_answer(&runner->sequence.director->watcher, &runner->sequence.watch,
+            watch_answer(&runner->sequence.executor->watcher, &runner->sequence.watch,
                          atomic_load(&runner->answer_ns), now_ns);
         }
     }
@@ -133,18 +132,18 @@ static void answer(struct step_runner *runner, int64_t met_ns)
 {
     atomic_store(&runner->answer_ns, met_ns);
     atomic_store(&runner->answered, true);
-    engine_wake_bus(runner->performance->plug.engine);
+    engine_wake_bus(runner->run->plugin.engine);
 }
 
 static void review(void *owner)
 {
-    struct performance *performance = owner;
+    struct scenario_run *run = owner;
 
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
-        struct step_runner *runner = &performance->runners[i];
+        struct step_runner *runner = &run->runners[i];
 
-        if (inquiry_review(&runner->inquiry)) {
-            answer(runner, runner->inquiry.met_ns);
+        if (external_condition_check(&runner->external)) {
+            answer(runner, runner->external.met_ns);
         }
     }
 }
@@ -160,76 +159,75 @@ static void keep(json_t *list, json_t *item)
 static void show_status(void *owner, json_t *status)
 {
     struct step_runner *runner = owner;
-    struct performance *performance = runner->performance;
+    struct scenario_run *run = runner->run;
 
-    if (performance->kind == PERFORMANCE_TEST) {
-        keep(performance->statuses, status);
+    if (run->kind == SCENARIO_RUN_TEST) {
+        keep(run->statuses, status);
     } else if (status) {
-        status_printer_print(&performance->printer, status);
+        status_printer_print(&run->printer, status);
     }
     status_request_free(runner->status);
     runner->status = NULL;
-    answer(runner, engine_now(performance->plug.engine));
+    answer(runner, engine_now(run->plugin.engine));
 }
 
 static void take_question(struct step_runner *runner)
 {
-    struct performance *performance = runner->performance;
+    struct scenario_run *run = runner->run;
 
     atomic_store(&runner->asked, false);
     if (runner->question.condition.type != &status_condition) {
-        inquiry_open(&runner->inquiry, &runner->question);
+        external_condition_open(&runner->external, &runner->question);
         return;
     }
-    runner->status =
-        status_request(performance->plug.engine, performance->plan, show_status, runner);
+    runner->status = status_request(run->plugin.engine, run->plan, show_status, runner);
     atomic_store(&runner->asked, !runner->status);
 }
 
-static void hear(struct plug *plug, const struct event *event)
+static void on_event(struct plugin *plugin, const struct event *event)
 {
-    struct performance *performance = (struct performance *)plug;
+    struct scenario_run *run = (struct scenario_run *)plugin;
 
-    if (atomic_load(&performance->has_failed) ? event->time_ns <= performance->failed.time_ns
-                                              : !atomic_load(&performance->finished)) {
-        performance->events[performance->event_count++ % EVENTS_SHOWN] = *event;
+    if (atomic_load(&run->has_failed) ? event->time_ns <= run->failed.time_ns
+                                      : !atomic_load(&run->finished)) {
+        run->events[run->event_count++ % EVENTS_SHOWN] = *event;
     }
 }
 
-json_t *performance_failure(struct performance *performance, long line, const char *expected,
-                            const char *happened)
+json_t *scenario_run_failure(struct scenario_run *run, long line, const char *expected,
+                             const char *happened)
 {
-    const size_t count = performance->event_count;
+    const size_t count = run->event_count;
     json_t *events = json_array();
 
     for (size_t i = count - min_size(count, EVENTS_SHOWN); i < count; i++) {
-        const struct event *event = &performance->events[i % EVENTS_SHOWN];
+        const struct event *event = &run->events[i % EVENTS_SHOWN];
         char text[256];
 
         event_describe(event, text, sizeof text);
         json_array_append_new(
             events, json_printf("%10.6f %s: %s", ns_to_s(event->time_ns), event->source, text));
     }
-    return json_pack(
-        "{so sI so so so s[] so so}", "file", json_text(performance->scenario->path), "line",
-        (json_int_t)line, "time_s", json_seconds(engine_now(performance->plug.engine)), "expected",
-        json_text(expected), "happened", json_text(happened), "notes", "events", events, "output",
-        transcript_tail(&performance->master.transcript, LINES_SHOWN));
+    return json_pack("{so sI so so so s[] so so}", "file", json_text(run->scenario->path), "line",
+                     (json_int_t)line, "time_s", json_seconds(engine_now(run->plugin.engine)),
+                     "expected", json_text(expected), "happened", json_text(happened), "notes",
+                     "events", events, "output",
+                     output_lines_tail(&run->master.printed, LINES_SHOWN));
 }
 
-static void add_notes(const struct performance *performance, json_t *notes)
+static void add_notes(const struct scenario_run *run, json_t *notes)
 {
-    const struct step *step = performance->failed.step;
-    const bool ran_out = step->kind != STEP_FAULT && step->watch.manner == MANNER_WITHIN;
+    const struct step *step = run->failed.step;
+    const bool ran_out = step->kind != STEP_FAULT && step->watch.mode == EXPECT_WITHIN;
 
     if (step->definition_path) {
-        char place[WORDS_SIZE];
+        char place[DESCRIPTION_SIZE];
 
         snprintf(place, sizeof place, "the step that failed is at %s:%ld", step->definition_path,
                  step->definition_line);
         json_array_append_new(notes, json_text(place));
     }
-    if (performance->frames_in == 0) {
+    if (run->frames_in == 0) {
         json_array_append_new(notes, json_text("no frame has come from the master"));
     }
     if (ran_out && step->watch.time_parameter) {
@@ -239,160 +237,157 @@ static void add_notes(const struct performance *performance, json_t *notes)
     }
 }
 
-static void note_failure(struct performance *performance)
+static void note_failure(struct scenario_run *run)
 {
-    const struct outcome *failed = &performance->failed;
-    json_t *outcome = outcome_json(failed, performance->failed_runner->inquiry.happened);
+    const struct step_outcome *failed = &run->failed;
+    json_t *outcome = outcome_json(failed, run->failed_runner->external.happened);
 
-    performance->failure =
-        performance_failure(performance, failed->step->line, json_text_at(outcome, "expected"),
-                            json_text_at(outcome, "happened"));
-    json_object_set_new(performance->failure, "file", json_text(failed->step->path));
-    json_object_set_new(performance->failure, "time_s", json_seconds(failed->time_ns));
-    add_notes(performance, json_object_get(performance->failure, "notes"));
-    json_array_append_new(performance->expectations, outcome);
+    run->failure = scenario_run_failure(run, failed->step->line, json_text_at(outcome, "expected"),
+                                        json_text_at(outcome, "happened"));
+    json_object_set_new(run->failure, "file", json_text(failed->step->path));
+    json_object_set_new(run->failure, "time_s", json_seconds(failed->time_ns));
+    add_notes(run, json_object_get(run->failure, "notes"));
+    json_array_append_new(run->expectations, outcome);
 }
 
 /* A test leaves a failed expectation to its caller. */
-static void fail_engine(struct performance *performance)
+static void fail_engine(struct scenario_run *run)
 {
-    const struct step *step = performance->failed.step;
-    struct problem *problem = &performance->plug.engine->failure;
+    const struct step *step = run->failed.step;
+    struct problem *problem = &run->plugin.engine->failure;
     const bool no_room = step->kind == STEP_FAULT;
 
-    if (performance->kind == PERFORMANCE_LIVE && !no_room) {
-        terminal_print_failure(stderr, performance->failure, "");
+    if (run->kind == SCENARIO_RUN_LIVE && !no_room) {
+        terminal_print_failure(stderr, run->failure, "");
     }
-    if (performance->kind == PERFORMANCE_LIVE || no_room) {
+    if (run->kind == SCENARIO_RUN_LIVE || no_room) {
         fail_bench(problem, "%s",
-                   no_room ? json_text_at(performance->failure, "happened")
-                           : "the expectation has failed");
+                   no_room ? json_text_at(run->failure, "happened") : "the expectation has failed");
         fail_at_line(problem, step->path, step->line);
         problem->status = no_room ? EXIT_BENCH : EXIT_EXPECTATION;
     }
 }
 
-static void take_outcomes(struct performance *performance)
+static void take_outcomes(struct scenario_run *run)
 {
-    struct outcome outcome;
+    struct step_outcome outcome;
 
-    while (ring_pop(&performance->outcomes, &outcome)) {
+    while (ring_pop(&run->outcomes, &outcome)) {
         json_t *item = outcome_json(&outcome, "");
-        char text[2 * WORDS_SIZE];
+        char text[2 * DESCRIPTION_SIZE];
 
-        if (performance->kind == PERFORMANCE_LIVE && !performance->plug.engine->quiet) {
-            terminal_word_expectation(item, text, sizeof text);
+        if (run->kind == SCENARIO_RUN_LIVE && !run->plugin.engine->quiet) {
+            terminal_format_expectation(item, text, sizeof text);
             log_note("%s:%ld: %s", outcome.step->path, outcome.step->line, text);
         }
-        if (performance->kind == PERFORMANCE_TEST) {
-            keep(performance->expectations, json_incref(item));
+        if (run->kind == SCENARIO_RUN_TEST) {
+            keep(run->expectations, json_incref(item));
         }
         json_decref(item);
     }
 }
 
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct performance *performance = (struct performance *)plug;
-    const struct step *starved = steps_feed_traces(&performance->scenario->steps);
-    const bool finished = atomic_load(&performance->finished);
+    struct scenario_run *run = (struct scenario_run *)plugin;
+    const struct step *starved = steps_feed_traces(&run->scenario->steps);
+    const bool finished = atomic_load(&run->finished);
     /* Read before the failure: the question of an `after` step replaces the failure's reason. */
-    const bool asked[RUNNER_COUNT] = {atomic_load(&performance->runners[MAIN_RUNNER].asked),
-                                      atomic_load(&performance->runners[MEANWHILE_RUNNER].asked)};
-    const bool has_failed = atomic_load(&performance->has_failed);
+    const bool asked[RUNNER_COUNT] = {atomic_load(&run->runners[MAIN_RUNNER].asked),
+                                      atomic_load(&run->runners[MEANWHILE_RUNNER].asked)};
+    const bool has_failed = atomic_load(&run->has_failed);
 
     if (starved) {
-        fail_bench(&plug->engine->failure, "the trace was changed, or could not be read in time");
-        fail_at_line(&plug->engine->failure, starved->path, starved->line);
+        fail_bench(&plugin->engine->failure, "the trace was changed, or could not be read in time");
+        fail_at_line(&plugin->engine->failure, starved->path, starved->line);
     }
-    status_printer_tend(&performance->printer);
-    take_outcomes(performance);
-    if (has_failed && !performance->failure) {
-        note_failure(performance);
+    status_printer_flush(&run->printer);
+    take_outcomes(run);
+    if (has_failed && !run->failure) {
+        note_failure(run);
     }
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
         if (asked[i]) {
-            take_question(&performance->runners[i]);
+            take_question(&run->runners[i]);
         }
     }
-    review(performance);
-    if (finished && has_failed && plug->engine->failure.status == EXIT_DONE) {
-        fail_engine(performance);
+    review(run);
+    if (finished && has_failed && plugin->engine->failure.status == EXIT_DONE) {
+        fail_engine(run);
     }
-    if (starved || (finished && (has_failed || performance->kind == PERFORMANCE_TEST))) {
-        engine_stop(plug->engine);
+    if (starved || (finished && (has_failed || run->kind == SCENARIO_RUN_TEST))) {
+        engine_stop(plugin->engine);
     }
 }
 
 /* A command that cannot be run has stopped the engine at its step. */
-static void blame_command(struct performance *performance)
+static void locate_command_error(struct scenario_run *run)
 {
-    struct problem *failure = &performance->plug.engine->failure;
+    struct problem *failure = &run->plugin.engine->failure;
 
     for (size_t i = RUNNER_COUNT; i-- > 0;) {
-        const struct step *step = performance->runners[i].sequence.current;
+        const struct step *step = run->runners[i].sequence.current;
 
-        if (performance->runners[i].inquiry.open && failure->status == EXIT_USAGE) {
+        if (run->runners[i].external.open && failure->status == EXIT_USAGE) {
             fail_at_line(failure, step->path, step->line);
         }
     }
 }
 
 /* After the bus thread has ended. */
-static json_t *list_faults(struct performance *performance)
+static json_t *list_faults(struct scenario_run *run)
 {
-    struct engine *engine = performance->plug.engine;
+    struct engine *engine = run->plugin.engine;
 
-    fault_account_close(&performance->faults, &engine->bench->injector, engine_now(engine));
-    return fault_account_json(&performance->faults, performance->plan);
+    fault_results_close(&run->faults, &engine->bench->injector, engine_now(engine));
+    return fault_results_json(&run->faults, run->plan);
 }
 
-const struct step *performance_failed_step(const struct performance *performance)
+const struct step *scenario_run_failed_step(const struct scenario_run *run)
 {
-    return atomic_load(&performance->has_failed) ? performance->failed.step : NULL;
+    return atomic_load(&run->has_failed) ? run->failed.step : NULL;
 }
 
-const struct step *performance_conclude(struct performance *performance, json_t *result)
+const struct step *scenario_run_conclude(struct scenario_run *run, json_t *result)
 {
-    blame_command(performance);
-    json_object_set(result, "expectations", performance->expectations);
-    json_object_set(result, "statuses", performance->statuses);
-    json_object_set_new(result, "faults", list_faults(performance));
-    if (performance->failure) {
-        json_object_set(result, "failure", performance->failure);
+    locate_command_error(run);
+    json_object_set(result, "expectations", run->expectations);
+    json_object_set(result, "statuses", run->statuses);
+    json_object_set_new(result, "faults", list_faults(run));
+    if (run->failure) {
+        json_object_set(result, "failure", run->failure);
     }
-    return performance->failure || atomic_load(&performance->finished)
-               ? NULL
-               : performance->runners[MAIN_RUNNER].sequence.current;
+    return run->failure || atomic_load(&run->finished) ? NULL
+                                                       : run->runners[MAIN_RUNNER].sequence.current;
 }
 
-struct child *performance_master(struct performance *performance)
+struct child *scenario_run_master(struct scenario_run *run)
 {
-    return &performance->master;
+    return &run->master;
 }
 
-static void close_performance(struct plug *plug)
+static void close_run(struct plugin *plugin)
 {
-    struct performance *performance = (struct performance *)plug;
+    struct scenario_run *run = (struct scenario_run *)plugin;
 
-    if (performance->kind == PERFORMANCE_LIVE && performance->faults.count > 0) {
-        json_t *faults = list_faults(performance);
+    if (run->kind == SCENARIO_RUN_LIVE && run->faults.count > 0) {
+        json_t *faults = list_faults(run);
 
-        fault_account_warn(faults);
+        fault_results_warn(faults);
         json_decref(faults);
     }
-    fault_account_release(&performance->faults);
-    blame_command(performance);
+    fault_results_release(&run->faults);
+    locate_command_error(run);
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
-        inquiry_close(&performance->runners[i].inquiry);
-        status_request_free(performance->runners[i].status);
+        external_condition_close(&run->runners[i].external);
+        status_request_free(run->runners[i].status);
     }
-    status_printer_close(&performance->printer, &plug->engine->failure);
-    transcript_clear(&performance->master.transcript);
-    json_decref(performance->expectations);
-    json_decref(performance->statuses);
-    json_decref(performance->failure);
-    free(performance);
+    status_printer_close(&run->printer, &plugin->engine->failure);
+    output_lines_clear(&run->master.printed);
+    json_decref(run->expectations);
+    json_decref(run->statuses);
+    json_decref(run->failure);
+    free(run);
 }
 
 static bool is_any_condition(const struct condition *condition)
@@ -402,68 +397,69 @@ static bool is_any_condition(const struct condition *condition)
 
 static bool open_sockets(struct engine *engine, struct scenario *scenario, struct problem *problem)
 {
-    struct set_points *set_points = set_points_of(engine, problem);
+    struct set_point_sockets *set_points = set_point_sockets_of(engine, problem);
     long line = 0;
 
-    return set_points && (set_points_open(set_points, &scenario->steps, &line, problem) ||
+    return set_points && (set_point_sockets_open(set_points, &scenario->steps, &line, problem) ||
                           fail_at_line(problem, scenario->path, line));
 }
 
-static void init_runner(struct step_runner *runner, struct performance *performance)
+static void init_runner(struct step_runner *runner, struct scenario_run *run)
 {
-    runner->performance = performance;
-    runner->inquiry.engine = performance->plug.engine;
-    runner->inquiry.master = &performance->master;
-    runner->inquiry.command.changed = review;
-    runner->inquiry.command.owner = performance;
-    runner->sequence = (struct sequence){
-        .steps = &performance->scenario->steps,
-        .patience_ns = performance->kind == PERFORMANCE_TEST ? TEST_PATIENCE_NS : TIME_NEVER,
+    runner->run = run;
+    runner->external.engine = run->plugin.engine;
+    runner->external.master = &run->master;
+    runner->external.command.changed = review;
+    runner->external.command.owner = run;
+    runner->sequence = (struct step_sequence){
+        .steps = &run->scenario->steps,
+        .timeout_ns = run->kind == SCENARIO_RUN_TEST ? TEST_WAIT_TIMEOUT_NS : TIME_NEVER,
         .report = report,
         .ask = ask,
         .finish = finish,
         .owner = runner};
 }
 
-struct performance *performance_attach(struct engine *engine, struct scenario *scenario,
-                                       const struct plan *plan, enum performance_kind kind,
-                                       struct problem *problem)
+struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,
+                                         const struct plan *plan, enum scenario_run_kind kind,
+                                         struct problem *problem)
 {
-    static const struct plug hooks = {
-        .work = take_answers, .tend = tend, .hear = hear, .close = close_performance};
-    struct director *director = director_in(engine);
-    struct performance *performance =
-        (director || fail_bench(problem, "out of memory")) &&
-                open_sockets(engine, scenario, problem)
-            ? engine_plug(engine, sizeof *performance, &hooks, problem)
-            : NULL;
+    static const struct plugin hooks = {.work = take_answers,
+                                        .service_poll = service_poll,
+                                        .on_event = on_event,
+                                        .close = close_run};
+    struct step_executor *executor = step_executor_in(engine);
+    struct scenario_run *run = (executor || fail_bench(problem, "out of memory")) &&
+                                       open_sockets(engine, scenario, problem)
+                                   ? engine_add_plugin(engine, sizeof *run, &hooks, problem)
+                                   : NULL;
 
-    if (!performance || !director) {
+    if (!run || !executor) {
         return NULL;
     }
-    performance->scenario = scenario;
-    performance->plan = plan;
-    performance->kind = kind;
-    performance->outcomes = RING_OVER(performance->outcome_slots);
-    performance->expectations = json_array();
-    performance->statuses = json_array();
-    performance->master.changed = review;
-    performance->master.owner = performance;
+    run->scenario = scenario;
+    run->plan = plan;
+    run->kind = kind;
+    run->outcomes = RING_OVER(run->outcome_slots);
+    run->expectations = json_array();
+    run->statuses = json_array();
+    run->master.changed = review;
+    run->master.owner = run;
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
-        init_runner(&performance->runners[i], performance);
+        init_runner(&run->runners[i], run);
     }
 
-    struct sequence *sequence = &performance->runners[MAIN_RUNNER].sequence;
+    struct step_sequence *sequence = &run->runners[MAIN_RUNNER].sequence;
 
-    sequence->meanwhile = &performance->runners[MEANWHILE_RUNNER].sequence;
-    if ((kind == PERFORMANCE_LIVE && outlet_open_stdout(&performance->printer.output) != 0) ||
-        !fault_account_open(&performance->faults, &scenario->steps)) {
+    sequence->meanwhile = &run->runners[MEANWHILE_RUNNER].sequence;
+    if ((kind == SCENARIO_RUN_LIVE && line_writer_open_stdout(&run->printer.output) != 0) ||
+        !fault_results_open(&run->faults, &scenario->steps)) {
         fail_bench(problem, "out of memory");
         return NULL;
     }
     if (steps_find(&scenario->steps, is_any_condition)) {
-        watcher_observe(&director->watcher);
+        watcher_observe(&executor->watcher);
     }
-    sequence_start(sequence, director, 0);
-    return performance;
+    sequence_start(sequence, executor, 0);
+    return run;
 }

@@ -14,15 +14,15 @@ enum {
 static struct source new_source(struct scenario *scenario, const char *path)
 {
     return (struct source){
-        .path = path, .problem = &scenario->problem, .mistakes = &scenario->mistakes};
+        .path = path, .problem = &scenario->problem, .errors = &scenario->errors};
 }
 
-void scenario_blame(struct scenario *scenario, const struct problem *problem)
+void scenario_error(struct scenario *scenario, const struct problem *problem)
 {
     struct source nowhere = new_source(scenario, NULL);
 
     scenario->problem = *problem;
-    source_blame(&nowhere, 0);
+    source_error(&nowhere, 0);
 }
 
 static bool is_open(const struct scenario *scenario, const char *path, bool overrides)
@@ -44,13 +44,13 @@ static bool open_file(struct scenario *scenario, const char *path, bool override
     if (!file) {
         fail_usage(&scenario->problem, "%s: a scenario takes at most %d files", path,
                    MAX_SCENARIO_FILES);
-        scenario_blame(scenario, &scenario->problem);
+        scenario_error(scenario, &scenario->problem);
         return false;
     }
     file->overrides = overrides;
     file->source = new_source(scenario, path);
     if (scenario->file_count > 0) {
-        file->source.bulk = scenario->files[scenario->file_count - 1]->source.bulk;
+        file->source.total_size = scenario->files[scenario->file_count - 1]->source.total_size;
     }
     scenario->files[scenario->file_count++] = file;
     file->top.source = &file->source;
@@ -67,7 +67,7 @@ static bool open_file(struct scenario *scenario, const char *path, bool override
 static bool open_with_benches(struct scenario *scenario, const char *path, bool overrides)
 {
     size_t next = scenario->file_count;
-    bool sound = open_file(scenario, path, overrides);
+    bool ok = open_file(scenario, path, overrides);
 
     for (; next < scenario->file_count; next++) {
         struct fields *top = &scenario->files[next]->top;
@@ -76,21 +76,21 @@ static bool open_with_benches(struct scenario *scenario, const char *path, bool 
         char resolved[4096];
         struct stat status;
 
-        for (size_t i = 0; sound && (name = field_text_at(top, field, i)); i++) {
+        for (size_t i = 0; ok && (name = field_text_at(top, field, i)); i++) {
             source_resolve(top->source, name, resolved, sizeof resolved);
             if (i == MAX_SCENARIO_FILES) {
                 fields_fail(top, field, "a scenario takes at most %d files", MAX_SCENARIO_FILES);
-                sound = false;
+                ok = false;
             } else if (stat(resolved, &status) != 0) {
                 fields_fail(top, field, "there is no file %s; paths count from this file's folder",
                             resolved);
-                sound = false;
+                ok = false;
             } else if (!is_open(scenario, resolved, overrides)) {
-                sound = open_file(scenario, source_keep(top->source, resolved), overrides);
+                ok = open_file(scenario, source_keep(top->source, resolved), overrides);
             }
         }
     }
-    return sound;
+    return ok;
 }
 
 static void add_setting(struct scenario *scenario, struct source *source, const char *setting)
@@ -100,18 +100,19 @@ static void add_setting(struct scenario *scenario, struct source *source, const 
 
     snprintf(name, sizeof name, "%.*s", (int)(value - 1 - setting), setting);
     *source = new_source(scenario, NULL);
-    source->variables = &scenario->variables;
+    source->parameters = &scenario->parameters;
 
-    struct variable variable = {source_keep(source, name), value, source, NULL, false, 0};
+    struct scenario_parameter parameter = {
+        source_keep(source, name), value, source, NULL, false, 0};
 
-    snprintf(name, sizeof name, "--set %s", variable.name);
+    snprintf(name, sizeof name, "--set %s", parameter.name);
     source->path = source_keep(source, name);
     if (*value == '{') {
-        variable.text = NULL;
-        variable.mapping = source_parse(source, value);
+        parameter.text = NULL;
+        parameter.mapping = source_parse(source, value);
     }
-    if (!variables_add(&scenario->variables, &variable, &scenario->problem)) {
-        scenario_blame(scenario, &scenario->problem);
+    if (!scenario_parameters_add(&scenario->parameters, &parameter, &scenario->problem)) {
+        scenario_error(scenario, &scenario->problem);
     }
 }
 
@@ -120,19 +121,19 @@ static void add_parameters(struct scenario *scenario, struct scenario_file *file
     const struct field *section = take_field(&file->top, "parameters");
     struct fields fields;
 
-    file->source.variables = &scenario->variables;
+    file->source.parameters = &scenario->parameters;
     if (!section) {
         return;
     }
     fields_open(&fields, &file->source, section->value, "'parameters'");
     for (const struct field *field = fields.fields; field < fields.fields + fields.count; field++) {
         const char *text = scalar_text(field->value);
-        const struct variable variable = {field->key,       text,
-                                          &file->source,    text ? NULL : field->value,
-                                          !file->overrides, field->line};
+        const struct scenario_parameter parameter = {field->key,       text,
+                                                     &file->source,    text ? NULL : field->value,
+                                                     !file->overrides, field->line};
 
-        if (!variables_add(&scenario->variables, &variable, &scenario->problem)) {
-            source_blame(&file->source, field->line);
+        if (!scenario_parameters_add(&scenario->parameters, &parameter, &scenario->problem)) {
+            source_error(&file->source, field->line);
         }
     }
 }
@@ -147,10 +148,11 @@ static void read_master(struct scenario *scenario, struct fields *top)
     }
     fields_open(&fields, top->source, section->value, "'virtual-master'");
     for (const struct field *field = fields.fields; field < fields.fields + fields.count; field++) {
-        const char *value = field->blamed ? NULL : field_text(&fields, field);
+        const char *value = field->has_error ? NULL : field_text(&fields, field);
 
-        if (value && !master_setup_set(&scenario->master, field->key, value, &scenario->problem)) {
-            source_blame(top->source, field->line);
+        if (value &&
+            !master_settings_set(&scenario->master, field->key, value, &scenario->problem)) {
+            source_error(top->source, field->line);
         }
     }
 }
@@ -220,7 +222,7 @@ static void read_files(struct scenario *scenario, struct plan *plan)
 
         add_parameters(scenario, file);
         scenario->override_count =
-            file->overrides ? scenario->variables.count : scenario->override_count;
+            file->overrides ? scenario->parameters.count : scenario->override_count;
         replaced |= take_field(&file->top, "devices") && file->overrides;
     }
     for (size_t i = 0; i < scenario->file_count; i++) {
@@ -243,7 +245,7 @@ void scenario_load(struct scenario *scenario, const char *path, const struct ove
 {
     scenario->path = path;
     scenario->name = path;
-    scenario->master = master_setup_default();
+    scenario->master = master_settings_default();
     for (size_t i = 0; i < overrides->setting_count; i++) {
         add_setting(scenario, &scenario->settings[i], overrides->settings[i]);
     }
@@ -265,7 +267,8 @@ static void append_steps(struct scenario *scenario, struct scenario_file *file, 
                          struct plan *plan)
 {
     if (list) {
-        steps_read(&scenario->steps, &file->source, list, plan, FROM_FILE, scenario->doubtful);
+        steps_read(&scenario->steps, &file->source, list, plan, FROM_FILE,
+                   scenario->invalid_devices);
     }
 }
 
@@ -296,19 +299,20 @@ static void read_steps(struct scenario *scenario, struct plan *plan)
  * would stand, unnoticed. */
 static void refuse_mistyped_parameters(struct scenario *scenario)
 {
-    const struct variables *variables = &scenario->variables;
+    const struct scenario_parameters *parameters = &scenario->parameters;
 
     for (size_t i = 0; i < scenario->override_count; i++) {
-        const struct variable *given = &variables->list[i];
-        const struct variable *meant =
+        const struct scenario_parameter *given = &parameters->list[i];
+        const struct scenario_parameter *meant =
             given->known || given->line == 0
                 ? NULL
-                : variables_find_similar(variables, scenario->override_count, given->name);
+                : scenario_parameters_find_similar(parameters, scenario->override_count,
+                                                   given->name);
 
         if (meant) {
             fail_usage(&scenario->problem, "there is no parameter '%s'; did you mean '%s'?",
                        given->name, meant->name);
-            source_blame(given->source, given->line);
+            source_error(given->source, given->line);
         }
     }
 }
@@ -316,28 +320,28 @@ static void refuse_mistyped_parameters(struct scenario *scenario)
 bool scenario_complete(struct scenario *scenario, struct plan *plan)
 {
     if (!plan_complete(plan, &scenario->problem)) {
-        scenario_blame(scenario, &scenario->problem);
+        scenario_error(scenario, &scenario->problem);
     }
     check_lookalike(scenario, plan);
     if (scenario->has_steps && plan->shafts) {
         read_steps(scenario, plan);
     }
     refuse_mistyped_parameters(scenario);
-    return scenario->mistakes.count + scenario->mistakes.left_out == 0;
+    return scenario->errors.count + scenario->errors.left_out == 0;
 }
 
 void scenario_note_settings(const struct scenario *scenario, const struct overrides *overrides,
                             bool *known)
 {
     for (size_t i = 0; i < overrides->setting_count; i++) {
-        known[i] |= scenario->variables.list[i].known;
+        known[i] |= scenario->parameters.list[i].known;
     }
 }
 
 void scenario_release(struct scenario *scenario)
 {
     steps_release(&scenario->steps);
-    mistakes_release(&scenario->mistakes);
+    file_errors_release(&scenario->errors);
     for (size_t i = 0; i < scenario->file_count; i++) {
         source_release(&scenario->files[i]->source);
         free(scenario->files[i]);

@@ -10,7 +10,7 @@ enum {
     MAX_SETTINGS = 64,
     MAX_SCENARIO_FILES = 32,
     MAX_TAGS = 64,
-    MAX_DOUBTFUL = 64
+    MAX_INVALID_DEVICES = 64
 };
 
 /* What the command line says of every scenario. */
@@ -33,14 +33,14 @@ struct scenario {
     size_t tag_count;
     const char *tags[MAX_TAGS];
     int64_t budget_ns; /* 0 if it states none */
-    struct master_setup master;
+    struct master_settings master;
     bool is_read, has_steps; /* of its own file */
     struct steps steps;
-    struct mistakes mistakes;
+    struct file_errors errors;
 
     struct problem problem;
-    struct variables variables; /* the settings come first, in their order */
-    size_t override_count;      /* of the variables: the settings, and those of --bench */
+    struct scenario_parameters parameters; /* the settings come first, in their order */
+    size_t override_count; /* of the variables: the settings, and those of --bench */
     size_t file_count;
     struct scenario_file *files[MAX_SCENARIO_FILES];
     struct source settings[MAX_SETTINGS];
@@ -51,7 +51,7 @@ struct scenario {
         long line;
     } lookalike; /* a shaft whose name is the default's in another letter case */
     yaml_node_t *step_list;
-    const char *doubtful[MAX_DOUBTFUL + 1];
+    const char *invalid_devices[MAX_INVALID_DEVICES + 1];
 };
 
 /* Adds the shafts and devices to the plan. The scenario is zeroed, but for any mistakes so far.
@@ -67,7 +67,7 @@ void scenario_note_settings(const struct scenario *scenario, const struct overri
                             bool *known);
 
 /* Counts the problem among its mistakes. */
-void scenario_blame(struct scenario *scenario, const struct problem *problem);
+void scenario_error(struct scenario *scenario, const struct problem *problem);
 
 /* A zeroed scenario is safe here. */
 void scenario_release(struct scenario *scenario);

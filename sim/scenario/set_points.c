@@ -12,8 +12,8 @@ struct set_point_socket {
     ev_io watcher;
 };
 
-struct set_points {
-    struct plug plug;
+struct set_point_sockets {
+    struct plugin plugin;
     atomic_size_t count;
     size_t watched; /* the bus thread's */
     struct set_point_socket sockets[MAX_SHAFTS];
@@ -21,57 +21,59 @@ struct set_points {
 
 static void on_datagram(struct ev_loop *loop, ev_io *watcher, int events)
 {
-    const struct plug *plug = watcher->data;
+    const struct plugin *plugin = watcher->data;
     uint8_t data[1500];
     const ssize_t size = recv(watcher->fd, data, sizeof data, 0);
 
     (void)loop, (void)events;
     if (size >= 0) {
-        bench_offer(plug->engine->bench,
-                    &(struct carrier){CARRIER_UDP, (uint32_t)watcher->fd, data, (size_t)size},
-                    engine_now(plug->engine));
+        bench_offer_set_point(
+            plugin->engine->bench,
+            &(struct set_point_message){SET_POINT_UDP, (uint32_t)watcher->fd, data, (size_t)size},
+            engine_now(plugin->engine));
     }
 }
 
-static int64_t watch_new_sockets(struct plug *plug, int64_t now_ns)
+static int64_t watch_new_sockets(struct plugin *plugin, int64_t now_ns)
 {
-    struct set_points *set_points = (struct set_points *)plug;
+    struct set_point_sockets *set_points = (struct set_point_sockets *)plugin;
 
     (void)now_ns;
     while (set_points->watched < atomic_load(&set_points->count)) {
         struct set_point_socket *socket = &set_points->sockets[set_points->watched++];
 
-        port_watch(plug, &socket->watcher, socket->fd, on_datagram);
+        port_watch(plugin, &socket->watcher, socket->fd, on_datagram);
     }
     return TIME_NEVER;
 }
 
-static void close_sockets(struct plug *plug)
+static void close_sockets(struct plugin *plugin)
 {
-    struct set_points *set_points = (struct set_points *)plug;
+    struct set_point_sockets *set_points = (struct set_point_sockets *)plugin;
 
-    watch_new_sockets(plug, 0);
+    watch_new_sockets(plugin, 0);
     for (size_t i = 0; i < set_points->watched; i++) {
-        port_close_watcher(plug->engine, &set_points->sockets[i].watcher);
+        port_close_watcher(plugin->engine, &set_points->sockets[i].watcher);
         free(set_points->sockets[i].address);
     }
-    free(plug);
+    free(plugin);
 }
 
-struct set_points *set_points_of(struct engine *engine, struct problem *problem)
+struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem)
 {
-    static const struct plug hooks = {.work = watch_new_sockets, .close = close_sockets};
+    static const struct plugin hooks = {.work = watch_new_sockets, .close = close_sockets};
 
-    for (struct plug *plug = engine->plugs; plug; plug = plug->next) {
-        if (plug->close == close_sockets) {
-            return (struct set_points *)plug;
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->close == close_sockets) {
+            return (struct set_point_sockets *)plugin;
         }
     }
-    return engine_plug(engine, sizeof(struct set_points), &hooks, problem);
+    return engine_add_plugin(engine, sizeof(struct set_point_sockets), &hooks, problem);
 }
 
 /* Its descriptor, or -1. */
-static int socket_for(struct set_points *set_points, const char *address, struct problem *problem)
+static int socket_for(struct set_point_sockets *set_points, const char *address,
+                      struct problem *problem)
 {
     const size_t count = atomic_load(&set_points->count);
 
@@ -96,11 +98,11 @@ static int socket_for(struct set_points *set_points, const char *address, struct
     return fd;
 }
 
-bool set_points_open(struct set_points *sockets, struct steps *steps, long *line,
-                     struct problem *problem)
+bool set_point_sockets_open(struct set_point_sockets *sockets, struct steps *steps, long *line,
+                            struct problem *problem)
 {
     /* In virtual time no set-point can come from outside. */
-    for (size_t i = 0; i < steps->count && !sockets->plug.engine->virtual_time; i++) {
+    for (size_t i = 0; i < steps->count && !sockets->plugin.engine->virtual_time; i++) {
         struct step *step = &steps->list[i];
 
         if (step->kind == STEP_FOLLOW && step->follow.udp_address) {

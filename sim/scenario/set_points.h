@@ -4,11 +4,11 @@
 #include "sim/engine/engine.h"
 #include "sim/scenario/step.h"
 
-struct set_points;
+struct set_point_sockets;
 
 /* The engine's one plug for them. Call before the engine starts. NULL on failure. */
-struct set_points *set_points_of(struct engine *engine, struct problem *problem);
+struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem);
 
 /* Service thread, before the steps run. On failure, *line is that of the step. */
-bool set_points_open(struct set_points *sockets, struct steps *steps, long *line,
-                     struct problem *problem);
+bool set_point_sockets_open(struct set_point_sockets *sockets, struct steps *steps, long *line,
+                            struct problem *problem);

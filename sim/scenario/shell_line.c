@@ -108,8 +108,8 @@ static size_t reference_length(const char *text)
     return braced && *at != '}' ? 0 : (size_t)(at - text) + braced;
 }
 
-static bool splice_all(struct splicer *splicer, struct variables *variables, const char *text,
-                       struct problem *problem)
+static bool splice_all(struct splicer *splicer, struct scenario_parameters *parameters,
+                       const char *text, struct problem *problem)
 {
     char reference[MAX_EXPANDED];
     char value[MAX_EXPANDED];
@@ -123,7 +123,7 @@ static bool splice_all(struct splicer *splicer, struct variables *variables, con
             continue;
         }
         snprintf(reference, sizeof reference, "%.*s", (int)length, text);
-        if (!variables_expand(variables, reference, value, problem)) {
+        if (!scenario_parameters_expand(parameters, reference, value, problem)) {
             return false;
         }
         splice_value(splicer, value);
@@ -133,7 +133,7 @@ static bool splice_all(struct splicer *splicer, struct variables *variables, con
 }
 
 /* A block in YAML ends with a line break. */
-static const char *text_of_line(struct variables *variables, const char *text)
+static const char *text_of_line(struct scenario_parameters *parameters, const char *text)
 {
     const char *start = text + strspn(text, " \t\n");
     const size_t length = reference_length(start);
@@ -141,23 +141,24 @@ static const char *text_of_line(struct variables *variables, const char *text)
 
     snprintf(reference, sizeof reference, "%.*s", (int)length, start);
 
-    const struct variable *whole = variables_named_by(variables, reference);
+    const struct scenario_parameter *whole = scenario_parameters_named_by(parameters, reference);
 
     return whole && whole->text && !start[length + strspn(start + length, " \t\n")] ? whole->text
                                                                                     : text;
 }
 
-char *shell_line_expand(struct variables *variables, const char *text, bool *lacks_quotes,
-                        struct problem *problem)
+char *shell_line_expand(struct scenario_parameters *parameters, const char *text,
+                        bool *lacks_quotes, struct problem *problem)
 {
     char *result = NULL;
     char *line = NULL;
     size_t sizes[2];
     struct splicer splicer = {.assignments = open_memstream(&result, &sizes[0]),
                               .line = open_memstream(&line, &sizes[1])};
-    const bool done = splicer.assignments && splicer.line
-                          ? splice_all(&splicer, variables, text_of_line(variables, text), problem)
-                          : fail_bench(problem, "out of memory");
+    const bool done =
+        splicer.assignments && splicer.line
+            ? splice_all(&splicer, parameters, text_of_line(parameters, text), problem)
+            : fail_bench(problem, "out of memory");
 
     if (splicer.line) {
         fclose(splicer.line);

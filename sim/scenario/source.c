@@ -24,40 +24,39 @@ bool node_is_empty(const yaml_node_t *node)
     return scalar_text(node) && text_is_null(scalar_text(node));
 }
 
-static void add_mistake(struct mistakes *mistakes, const struct placed_problem *mistake)
+static void add_error(struct file_errors *errors, const struct placed_problem *error)
 {
-    size_t place = mistakes->count;
+    size_t place = errors->count;
 
-    for (size_t i = mistakes->count; i > 0; i--) {
-        const struct placed_problem *other = &mistakes->list[i - 1];
+    for (size_t i = errors->count; i > 0; i--) {
+        const struct placed_problem *other = &errors->list[i - 1];
 
-        if (strcmp(other->problem.text, mistake->problem.text) == 0) {
+        if (strcmp(other->problem.text, error->problem.text) == 0) {
             return;
         }
-        if (other->path == mistake->path && mistake->line > 0 && other->line > mistake->line) {
+        if (other->path == error->path && error->line > 0 && other->line > error->line) {
             place = i - 1;
         }
     }
-    if (!mistakes->list) {
-        mistakes->list = calloc(MAX_MISTAKES, sizeof *mistakes->list);
+    if (!errors->list) {
+        errors->list = calloc(MAX_FILE_ERRORS, sizeof *errors->list);
     }
-    if (!mistakes->list || mistakes->count == MAX_MISTAKES) {
-        mistakes->left_out++;
+    if (!errors->list || errors->count == MAX_FILE_ERRORS) {
+        errors->left_out++;
         return;
     }
-    memmove(&mistakes->list[place + 1], &mistakes->list[place],
-            (mistakes->count++ - place) * sizeof *mistake);
-    mistakes->list[place] = *mistake;
+    memmove(&errors->list[place + 1], &errors->list[place],
+            (errors->count++ - place) * sizeof *error);
+    errors->list[place] = *error;
 }
 
-bool source_blame(struct source *source, long line)
+bool source_error(struct source *source, long line)
 {
     if (source->path && line > 0) {
         fail_at_line(source->problem, source->path, line);
     }
-    if (source->mistakes) {
-        add_mistake(source->mistakes,
-                    &(struct placed_problem){*source->problem, source->path, line});
+    if (source->errors) {
+        add_error(source->errors, &(struct placed_problem){*source->problem, source->path, line});
     }
     return false;
 }
@@ -65,14 +64,14 @@ bool source_blame(struct source *source, long line)
 void source_warn(struct source *source, long line, const char *format, ...)
 {
     struct placed_problem warning = {.path = source->path, .line = line};
-    struct mistakes *mistakes = source->mistakes;
+    struct file_errors *errors = source->errors;
     char text[768];
     va_list arguments;
 
-    if (mistakes && !mistakes->warnings) {
-        mistakes->warnings = calloc(1, sizeof *mistakes->warnings);
+    if (errors && !errors->warnings) {
+        errors->warnings = calloc(1, sizeof *errors->warnings);
     }
-    if (!mistakes || !mistakes->warnings) {
+    if (!errors || !errors->warnings) {
         return;
     }
     va_start(arguments, format);
@@ -82,38 +81,38 @@ void source_warn(struct source *source, long line, const char *format, ...)
     if (source->path) {
         fail_at_line(&warning.problem, source->path, line);
     }
-    add_mistake(mistakes->warnings, &warning);
+    add_error(errors->warnings, &warning);
 }
 
-void mistakes_report_warnings(const struct mistakes *mistakes)
+void file_errors_print_warnings(const struct file_errors *errors)
 {
-    for (size_t i = 0; mistakes->warnings && i < mistakes->warnings->count; i++) {
-        problem_report(&mistakes->warnings->list[i].problem);
+    for (size_t i = 0; errors->warnings && i < errors->warnings->count; i++) {
+        problem_report(&errors->warnings->list[i].problem);
     }
 }
 
-int mistakes_report(const struct mistakes *mistakes)
+int file_errors_print(const struct file_errors *errors)
 {
     int status = EXIT_USAGE;
 
-    mistakes_report_warnings(mistakes);
-    for (size_t i = 0; i < mistakes->count; i++) {
-        status = problem_report(&mistakes->list[i].problem);
+    file_errors_print_warnings(errors);
+    for (size_t i = 0; i < errors->count; i++) {
+        status = problem_report(&errors->list[i].problem);
     }
-    if (mistakes->left_out > 0) {
+    if (errors->left_out > 0) {
         fprintf(stderr, "encsim: there are more mistakes; mend these first\n");
     }
     return status;
 }
 
-void mistakes_release(struct mistakes *mistakes)
+void file_errors_release(struct file_errors *errors)
 {
-    if (mistakes->warnings) {
-        free(mistakes->warnings->list);
+    if (errors->warnings) {
+        free(errors->warnings->list);
     }
-    free(mistakes->warnings);
-    free(mistakes->list);
-    *mistakes = (struct mistakes){0};
+    free(errors->warnings);
+    free(errors->list);
+    *errors = (struct file_errors){0};
 }
 
 static const char *advice_on(const char *problem)
@@ -154,7 +153,7 @@ static bool fail_yaml(struct source *source, const yaml_parser_t *parser, const 
     }
     fail_usage(source->problem, "this is not sound YAML: %s%s%s; %s", problem,
                parser->context ? " " : "", parser->context ? parser->context : "", advice);
-    return source_blame(source, line);
+    return source_error(source, line);
 }
 
 static void start_parser(yaml_parser_t *parser, const char *text)
@@ -164,30 +163,30 @@ static void start_parser(yaml_parser_t *parser, const char *text)
 }
 
 /* Reads the text once without keeping it, so that one past the limits costs no memory. */
-static bool check_outline(struct source *source, const char *text)
+static bool check_limits(struct source *source, const char *text)
 {
-    struct outline outline = {.bulk = &source->bulk};
+    struct yaml_limits limits = {.total_size = &source->total_size};
     yaml_parser_t parser;
     yaml_event_t event;
-    bool sound = true;
+    bool ok = true;
 
     start_parser(&parser, text);
-    for (bool more = true; more && sound; yaml_event_delete(&event)) {
-        sound = (yaml_parser_parse(&parser, &event) || fail_yaml(source, &parser, text)) &&
-                (outline_take(&outline, &event, source->problem) ||
-                 source_blame(source, (long)event.start_mark.line + 1));
+    for (bool more = true; more && ok; yaml_event_delete(&event)) {
+        ok = (yaml_parser_parse(&parser, &event) || fail_yaml(source, &parser, text)) &&
+             (yaml_limits_check(&limits, &event, source->problem) ||
+              source_error(source, (long)event.start_mark.line + 1));
         more = event.type != YAML_STREAM_END_EVENT;
     }
     yaml_parser_delete(&parser);
-    outline_release(&outline);
-    return sound;
+    yaml_limits_release(&limits);
+    return ok;
 }
 
 yaml_node_t *source_parse(struct source *source, const char *text)
 {
     yaml_parser_t parser;
 
-    if (!check_outline(source, text)) {
+    if (!check_limits(source, text)) {
         return NULL;
     }
     start_parser(&parser, text);
@@ -198,7 +197,7 @@ yaml_node_t *source_parse(struct source *source, const char *text)
         fail_usage(source->problem, "%s",
                    source->path ? "the file is empty; a scenario starts with 'version: 1'"
                                 : "there is no step; send one, as in {\"status\": {}}");
-        source_blame(source, 1);
+        source_error(source, 1);
     }
     return source->parsed ? yaml_document_get_root_node(&source->document) : NULL;
 }
@@ -209,7 +208,7 @@ yaml_node_t *source_parse_file(struct source *source)
     yaml_node_t *root = text ? source_parse(source, text) : NULL;
 
     if (!text) {
-        source_blame(source, 0);
+        source_error(source, 0);
     }
     free(text);
     return root;

@@ -3,7 +3,7 @@
 
 #include "sim/scenario/outline.h"
 
-#define MAX_MISTAKES 100
+#define MAX_FILE_ERRORS 100
 
 struct placed_problem {
     struct problem problem;
@@ -12,21 +12,21 @@ struct placed_problem {
 };
 
 /* In the order of their lines. */
-struct mistakes {
+struct file_errors {
     size_t count, left_out;
     struct placed_problem *list;
-    struct mistakes *warnings; /* NULL until there is one; they do not stop a run */
+    struct file_errors *warnings; /* NULL until there is one; they do not stop a run */
 };
 
-struct variables;
+struct scenario_parameters;
 struct kept_text;
 
 struct source {
-    const char *path;            /* NULL for a client's text */
-    struct problem *problem;     /* the latest mistake */
-    struct mistakes *mistakes;   /* optional: all of them */
-    struct variables *variables; /* without them, a $ is only a character */
-    struct bulk bulk;            /* it may start with that of the scenario's earlier files */
+    const char *path;                       /* NULL for a client's text */
+    struct problem *problem;                /* the latest mistake */
+    struct file_errors *errors;             /* optional: all of them */
+    struct scenario_parameters *parameters; /* without them, a $ is only a character */
+    struct yaml_size total_size; /* it may start with that of the scenario's earlier files */
     bool parsed;
     yaml_document_t document;
     struct kept_text *texts;
@@ -70,14 +70,14 @@ const char *source_keep(struct source *source, const char *text);
 void source_resolve(const struct source *source, const char *path, char *resolved, size_t size);
 
 /* Notes the source's problem as a mistake on that line, or with 0 as it stands. Returns false. */
-bool source_blame(struct source *source, long line);
+bool source_error(struct source *source, long line);
 
 /* Notes that the line is valid, but probably not what its author meant. */
 PRINTF_LIKE(3) void source_warn(struct source *source, long line, const char *format, ...);
 
 /* Prints the warnings alone, on standard error. */
-void mistakes_report_warnings(const struct mistakes *mistakes);
+void file_errors_print_warnings(const struct file_errors *errors);
 
 /* Prints the warnings and the mistakes on standard error, and returns the exit status. */
-int mistakes_report(const struct mistakes *mistakes);
-void mistakes_release(struct mistakes *mistakes);
+int file_errors_print(const struct file_errors *errors);
+void file_errors_release(struct file_errors *errors);

@@ -70,13 +70,13 @@ struct step {
         bool on;
         struct {
             struct condition condition;
-            enum manner manner;
+            enum expect_mode mode;
             const char *time_parameter; /* the one that gave its time, or NULL */
             size_t meanwhile_count;     /* so many of the steps that follow run while it waits */
             int64_t meanwhile_pause_ns;
         } watch;
         struct {
-            struct fault_order order;
+            struct fault_request order;
             bool has_trigger;
             struct condition trigger;
         } fault;
@@ -102,7 +102,7 @@ enum step_origin {
 /* Appends a step, or a list of them. The plan is complete; shafts that are integrated get marked in
  * it. Devices in `doubtful`, a list that ends with NULL, have had their mistake reported. */
 bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, struct plan *plan,
-                enum step_origin origin, const char *const *doubtful);
+                enum step_origin origin, const char *const *invalid_devices);
 void steps_release(struct steps *steps);
 
 /* The first step that waits for or expects such a condition, or NULL. */

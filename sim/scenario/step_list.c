@@ -20,7 +20,7 @@ static struct step *append(struct steps *steps, struct source *source, long line
 
         if (!list) {
             fail_usage(source->problem, "there can be at most %d steps; use 'repeat'", MAX_STEPS);
-            source_blame(source, line);
+            source_error(source, line);
             return NULL;
         }
         steps->list = list;
@@ -56,7 +56,7 @@ static yaml_node_t *next_step(struct open_list *list)
 static bool fail_too_many_traces(struct source *source, const yaml_node_t *node)
 {
     fail_usage(source->problem, "a scenario plays at most %d traces", MAX_TRACES);
-    return source_blame(source, line_of(node));
+    return source_error(source, line_of(node));
 }
 
 /* Before any is opened, as each is read to its end and stays open. */
@@ -95,13 +95,13 @@ static bool open_inner(const struct steps *steps, const struct inner_steps *inne
 
     if (repeats > MAX_REPEAT_DEPTH) {
         fail_usage(outer->source->problem, "repeats are nested at most %d deep", MAX_REPEAT_DEPTH);
-        return source_blame(outer->source, line);
+        return source_error(outer->source, line);
     }
     if (depth == MAX_LIST_DEPTH) {
         fail_usage(outer->source->problem,
                    "steps are nested at most %d deep; does a parameter use itself?",
                    MAX_LIST_DEPTH);
-        return source_blame(outer->source, line);
+        return source_error(outer->source, line);
     }
     outer[1] = (struct open_list){.source = inner->source,
                                   .node = inner->node,
@@ -124,7 +124,7 @@ static bool close_inner(struct steps *steps, const struct open_list *list)
 }
 
 static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *node,
-                       struct reading_step *in)
+                       struct step_reader *in)
 {
     struct open_list lists[MAX_LIST_DEPTH + 1] = {{.source = source, .node = node}};
     size_t depth = 0;
@@ -132,7 +132,7 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
     size_t traces = 0;
     bool goes_on = count_traces(lists[0]);
 
-    while (goes_on && failures <= MAX_MISTAKES) {
+    while (goes_on && failures <= MAX_FILE_ERRORS) {
         struct open_list *list = &lists[depth];
 
         node = next_step(list);
@@ -164,21 +164,21 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
 }
 
 bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, struct plan *plan,
-                enum step_origin origin, const char *const *doubtful)
+                enum step_origin origin, const char *const *invalid_devices)
 {
-    struct census census;
-    struct reading_step in = {.plan = plan, .census = &census, .origin = origin};
+    struct bench_lookup lookup;
+    struct step_reader in = {.plan = plan, .lookup = &lookup, .origin = origin};
 
-    census_init(&census, plan, doubtful);
+    bench_lookup_init(&lookup, plan, invalid_devices);
 
     const size_t first = steps->count;
-    const bool sound = read_lists(steps, source, node, &in);
+    const bool ok = read_lists(steps, source, node, &in);
 
-    census_release(&census);
-    if (sound && origin == FROM_FILE && steps->count > first) {
+    bench_lookup_release(&lookup);
+    if (ok && origin == FROM_FILE && steps->count > first) {
         warn_of_idle_faults(source, steps, first, plan);
     }
-    return sound;
+    return ok;
 }
 
 void steps_release(struct steps *steps)

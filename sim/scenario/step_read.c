@@ -9,26 +9,27 @@
 #include "sim/watch/condition_table.h"
 
 /* The field holds a step, a list of steps, or the name of a parameter that does. */
-static void take_inner_steps(struct reading_step *in, struct fields *fields,
+static void take_inner_steps(struct step_reader *in, struct fields *fields,
                              const struct field *field)
 {
     const char *text = scalar_text(field->value);
-    const struct variable *variable = variables_named_by(fields->source->variables, text);
+    const struct scenario_parameter *parameter =
+        scenario_parameters_named_by(fields->source->parameters, text);
 
     if (!text) {
         in->inner = (struct inner_steps){fields->source, field->value, false};
-    } else if (variable ? variable_is_empty(variable) : text_is_null(text)) {
+    } else if (parameter ? scenario_parameter_is_empty(parameter) : text_is_null(text)) {
         return;
-    } else if (variable && variable->mapping) {
-        in->inner = (struct inner_steps){variable->source, variable->mapping, true};
-    } else if (variable && variable->line == 0 && variable->text && *variable->text == '[') {
+    } else if (parameter && parameter->mapping) {
+        in->inner = (struct inner_steps){parameter->source, parameter->mapping, true};
+    } else if (parameter && parameter->line == 0 && parameter->text && *parameter->text == '[') {
         /* From --set, where a bracket could also have begun a pattern. */
-        struct source *source = variable->source;
+        struct source *source = parameter->source;
 
         in->inner =
             (struct inner_steps){source,
                                  source->parsed ? yaml_document_get_root_node(&source->document)
-                                                : source_parse(source, variable->text),
+                                                : source_parse(source, parameter->text),
                                  true};
     } else if (field_text(fields, field)) {
         fields_fail(fields, field,
@@ -38,21 +39,22 @@ static void take_inner_steps(struct reading_step *in, struct fields *fields,
 }
 
 /* With `optional: true`, a condition from an empty parameter leaves the step out. */
-static bool is_left_out(struct reading_step *in)
+static bool is_left_out(struct step_reader *in)
 {
     static const char *const keys[] = {"that", "not"};
     struct fields *fields = &in->fields;
     bool optional = false;
 
-    take_truth(fields, "optional", &optional);
+    take_bool(fields, "optional", &optional);
     for (size_t i = 0; optional && i < fields->count; i++) {
         const struct field *field = &fields->fields[i];
-        const struct variable *variable =
+        const struct scenario_parameter *parameter =
             strcasecmp(field->key, keys[0]) == 0 || strcasecmp(field->key, keys[1]) == 0
-                ? variables_named_by(fields->source->variables, scalar_text(field->value))
+                ? scenario_parameters_named_by(fields->source->parameters,
+                                               scalar_text(field->value))
                 : NULL;
 
-        if (variable && variable_is_empty(variable)) {
+        if (parameter && scenario_parameter_is_empty(parameter)) {
             in->step->kind = STEP_DO;
             fields_abandon(fields);
             fields->failed = false;
@@ -62,18 +64,18 @@ static bool is_left_out(struct reading_step *in)
     return false;
 }
 
-static bool take_time_limit(struct reading_step *in, const char *key)
+static bool take_time_limit(struct step_reader *in, const char *key)
 {
     const struct field *field = take_field(&in->fields, key);
 
     if (field) {
         in->step->watch.time_parameter =
-            variables_name_in(in->fields.source->variables, scalar_text(field->value));
+            scenario_parameters_name_in(in->fields.source->parameters, scalar_text(field->value));
     }
     return take_time(&in->fields, key, &in->step->duration_ns);
 }
 
-static void take_meanwhile(struct reading_step *in)
+static void take_meanwhile(struct step_reader *in)
 {
     struct fields *fields = &in->fields;
     const struct field *field = take_field(fields, "meanwhile");
@@ -91,7 +93,7 @@ static void take_meanwhile(struct reading_step *in)
     }
 }
 
-static void read_wait(struct reading_step *in)
+static void read_wait(struct step_reader *in)
 {
     struct step *step = in->step;
 
@@ -103,10 +105,10 @@ static void read_wait(struct reading_step *in)
     step->watch.condition.device = ANY_DEVICE;
     take_time_limit(in, "within");
     take_meanwhile(in);
-    take_condition(in->census, &in->fields, &step->watch.condition);
+    take_condition(in->lookup, &in->fields, &step->watch.condition);
 }
 
-static void read_expect(struct reading_step *in)
+static void read_expect(struct step_reader *in)
 {
     static const char *const keys[] = {"within", "never", "for"};
     struct step *step = in->step;
@@ -119,16 +121,16 @@ static void read_expect(struct reading_step *in)
     }
     step->kind = STEP_EXPECT;
     step->watch.condition.device = ANY_DEVICE;
-    for (enum manner manner = MANNER_WITHIN; manner <= MANNER_FOR; manner++) {
-        if (take_time_limit(in, keys[manner])) {
-            step->watch.manner = manner;
+    for (enum expect_mode mode = EXPECT_WITHIN; mode <= EXPECT_FOR; mode++) {
+        if (take_time_limit(in, keys[mode])) {
+            step->watch.mode = mode;
             given++;
         }
     }
     take_meanwhile(in);
-    take_condition(in->census, fields, &step->watch.condition);
+    take_condition(in->lookup, fields, &step->watch.condition);
 
-    const bool is_momentary = condition_happens(condition) ||
+    const bool is_momentary = condition_is_instant(condition) ||
                               condition_has(condition, CONDITION_MOMENTARY) ||
                               condition->type == &exit_condition;
 
@@ -136,9 +138,9 @@ static void read_expect(struct reading_step *in)
         fields_fail(fields, NULL, "give one of 'within', 'never' and 'for'");
     } else if (condition->type == &time_condition) {
         fields_fail(fields, NULL, "a time always comes; use a wait step");
-    } else if (step->watch.manner == MANNER_FOR && is_momentary) {
+    } else if (step->watch.mode == EXPECT_FOR && is_momentary) {
         fields_fail(fields, NULL, "this happens, and does not last; use 'within' or 'never'");
-    } else if (step->watch.manner == MANNER_NEVER && step->duration_ns == 0) {
+    } else if (step->watch.mode == EXPECT_NEVER && step->duration_ns == 0) {
         fields_fail(fields, NULL, "'never' needs a time above 0, as in never: 2 s");
     } else if (condition->negated && condition->cyclic && step->duration_ns == 0) {
         fields_fail(fields, NULL, "the next frame needs a time, as in within: 1 s");
@@ -147,7 +149,7 @@ static void read_expect(struct reading_step *in)
                    "a time for this, as in within: 1 s");
 }
 
-static void read_trigger(struct reading_step *in, const struct field *when)
+static void read_trigger(struct step_reader *in, const struct field *when)
 {
     struct condition *trigger = &in->step->fault.trigger;
     struct fields fields;
@@ -155,28 +157,28 @@ static void read_trigger(struct reading_step *in, const struct field *when)
     in->step->fault.has_trigger = true;
     trigger->device = in->step->device;
     fields_open(&fields, in->fields.source, when->value, "a trigger");
-    take_condition(in->census, &fields, trigger);
-    if (condition_is_outside(trigger)) {
+    take_condition(in->lookup, &fields, trigger);
+    if (condition_is_external(trigger)) {
         fields_fail(&fields, NULL,
                     "a trigger watches the bench alone; put a wait step before the fault");
     }
     in->fields.failed |= !fields_finish(&fields);
 }
 
-static const struct device_config *config_of(const struct reading_step *in, size_t device)
+static const struct device_config *config_of(const struct step_reader *in, size_t device)
 {
     return &in->plan->devices[device].config;
 }
 
-static void read_fault(struct reading_step *in)
+static void read_fault(struct step_reader *in)
 {
     struct step *step = in->step;
     struct fields *fields = &in->fields;
-    struct fault_order *order = &step->fault.order;
+    struct fault_request *order = &step->fault.order;
 
     step->kind = STEP_FAULT;
-    if (!take_device(in->census, fields, &step->device) ||
-        !need_device(in->census, fields, &step->device)) {
+    if (!take_device(in->lookup, fields, &step->device) ||
+        !need_device(in->lookup, fields, &step->device)) {
         return;
     }
 
@@ -189,7 +191,7 @@ static void read_fault(struct reading_step *in)
     order->device = step->device;
     order->kind = take_fault_kind(fields, "kind", config);
     if (order->kind) {
-        take_fault_order(fields, config, order);
+        take_fault_request(fields, config, order);
     } else {
         fields_fail(fields, NULL, "a fault step needs a 'kind'; 'encsim devices %s' lists them",
                     config->model->name);
@@ -197,13 +199,13 @@ static void read_fault(struct reading_step *in)
     }
 }
 
-static void read_clear(struct reading_step *in)
+static void read_clear(struct step_reader *in)
 {
     struct step *step = in->step;
     const char *name = field_text(&in->fields, take_field(&in->fields, "kind"));
 
     step->kind = STEP_CLEAR;
-    if (!take_device(in->census, &in->fields, &step->device) || !name ||
+    if (!take_device(in->lookup, &in->fields, &step->device) || !name ||
         in->plan->device_count == 0) {
         return;
     }
@@ -218,7 +220,7 @@ static void read_clear(struct reading_step *in)
     step->cleared = take_fault_kind(&in->fields, "kind", config_of(in, device));
 }
 
-static void read_status(struct reading_step *in)
+static void read_status(struct step_reader *in)
 {
     in->step->kind = STEP_STATUS;
     if (in->in_repeat && in->origin != FROM_FILE) {
@@ -226,7 +228,7 @@ static void read_status(struct reading_step *in)
     }
 }
 
-static void read_repeat(struct reading_step *in)
+static void read_repeat(struct step_reader *in)
 {
     struct fields *fields = &in->fields;
     const char *times = field_text(fields, take_field(fields, "times"));
@@ -247,7 +249,7 @@ static void read_repeat(struct reading_step *in)
 
 static const struct {
     const char *name, *what;
-    void (*read)(struct reading_step *in);
+    void (*read)(struct step_reader *in);
 } kinds[] = {
     {"move", "a move step", read_move},        {"oscillate", "an oscillate step", read_oscillate},
     {"drive", "a drive step", read_drive},     {"follow", "a follow step", read_follow},
@@ -258,7 +260,7 @@ static const struct {
     {"repeat", "a repeat step", read_repeat},
 };
 
-bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node)
+bool read_step(struct step_reader *in, struct source *source, yaml_node_t *node)
 {
     struct step *step = in->step;
     struct fields outer;
@@ -274,7 +276,7 @@ bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node
                    "'%s' is no step; within brackets a comma ends the value, so write decimals "
                    "with a point",
                    scalar_text(node));
-        return source_blame(source, step->line);
+        return source_error(source, step->line);
     }
     fields_open(&outer, source, node, "a step");
     if (outer.count != 1) {

@@ -12,11 +12,11 @@ struct inner_steps {
     bool in_parameter;
 };
 
-struct reading_step {
+struct step_reader {
     struct step *step;
     struct fields fields;
     struct plan *plan;
-    struct census *census;
+    struct bench_lookup *lookup;
     enum step_origin origin;
     bool in_repeat, in_meanwhile;
     struct inner_steps inner; /* of a repeat, a do or a meanwhile */
@@ -26,12 +26,12 @@ struct reading_step {
 bool take_rotor(struct fields *fields, struct rotor *rotor);
 
 /* Leaves the step's own fields in `in`. */
-bool read_step(struct reading_step *in, struct source *source, yaml_node_t *node);
+bool read_step(struct step_reader *in, struct source *source, yaml_node_t *node);
 
-void read_move(struct reading_step *in);
-void read_oscillate(struct reading_step *in);
-void read_drive(struct reading_step *in);
-void read_follow(struct reading_step *in);
-void read_play(struct reading_step *in);
-void read_set(struct reading_step *in);
-void read_power(struct reading_step *in);
+void read_move(struct step_reader *in);
+void read_oscillate(struct step_reader *in);
+void read_drive(struct step_reader *in);
+void read_follow(struct step_reader *in);
+void read_play(struct step_reader *in);
+void read_set(struct step_reader *in);
+void read_power(struct step_reader *in);

@@ -36,92 +36,95 @@ static size_t read_reference(const char *text, char name[MAX_NAME])
     return length + (braced ? 3 : 1);
 }
 
-static struct variable *find(struct variables *variables, const char *name)
+static struct scenario_parameter *find(struct scenario_parameters *parameters, const char *name)
 {
-    for (size_t i = 0; i < variables->count; i++) {
-        if (strcasecmp(variables->list[i].name, name) == 0) {
-            variables->list[i].known = true;
-            return &variables->list[i];
+    for (size_t i = 0; i < parameters->count; i++) {
+        if (strcasecmp(parameters->list[i].name, name) == 0) {
+            parameters->list[i].known = true;
+            return &parameters->list[i];
         }
     }
     return NULL;
 }
 
-bool variables_add(struct variables *variables, const struct variable *variable,
-                   struct problem *problem)
+bool scenario_parameters_add(struct scenario_parameters *parameters,
+                             const struct scenario_parameter *parameter, struct problem *problem)
 {
-    const size_t length = name_length(variable->name);
+    const size_t length = name_length(parameter->name);
 
-    if (length == 0 || length >= MAX_NAME || variable->name[length]) {
+    if (length == 0 || length >= MAX_NAME || parameter->name[length]) {
         return fail_usage(problem, "'%s' is no name for a parameter; use letters, digits, - and _",
-                          variable->name);
+                          parameter->name);
     }
-    if (find(variables, variable->name)) {
+    if (find(parameters, parameter->name)) {
         return true;
     }
-    if (variables->count == MAX_VARIABLES) {
-        return fail_usage(problem, "a scenario has at most %d parameters", MAX_VARIABLES);
+    if (parameters->count == MAX_SCENARIO_PARAMETERS) {
+        return fail_usage(problem, "a scenario has at most %d parameters", MAX_SCENARIO_PARAMETERS);
     }
-    variables->list[variables->count++] = *variable;
+    parameters->list[parameters->count++] = *parameter;
     return true;
 }
 
-static const struct variable *find_whole(struct variables *variables, const char *text)
+static const struct scenario_parameter *find_whole(struct scenario_parameters *parameters,
+                                                   const char *text)
 {
     char name[MAX_NAME];
-    const size_t length = text && variables ? read_reference(text, name) : 0;
+    const size_t length = text && parameters ? read_reference(text, name) : 0;
 
-    return length > 0 && !text[length] ? find(variables, name) : NULL;
+    return length > 0 && !text[length] ? find(parameters, name) : NULL;
 }
 
-const struct variable *variables_named_by(struct variables *variables, const char *text)
+const struct scenario_parameter *
+scenario_parameters_named_by(struct scenario_parameters *parameters, const char *text)
 {
-    const struct variable *variable = find_whole(variables, text);
+    const struct scenario_parameter *parameter = find_whole(parameters, text);
 
-    for (size_t i = 0; variable && find_whole(variables, variable->text) && i < MAX_REPLACEMENTS;
+    for (size_t i = 0; parameter && find_whole(parameters, parameter->text) && i < MAX_REPLACEMENTS;
          i++) {
-        variable = find_whole(variables, variable->text);
+        parameter = find_whole(parameters, parameter->text);
     }
-    return variable;
+    return parameter;
 }
 
-const char *variables_name_in(struct variables *variables, const char *text)
+const char *scenario_parameters_name_in(struct scenario_parameters *parameters, const char *text)
 {
-    const struct variable *variable = find_whole(variables, text);
+    const struct scenario_parameter *parameter = find_whole(parameters, text);
 
-    return variable ? variable->name : NULL;
+    return parameter ? parameter->name : NULL;
 }
 
-bool variable_is_empty(const struct variable *variable)
+bool scenario_parameter_is_empty(const struct scenario_parameter *parameter)
 {
-    const yaml_node_t *node = variable->mapping;
+    const yaml_node_t *node = parameter->mapping;
 
-    if (variable->text) {
-        return text_is_null(variable->text) || strcmp(variable->text, "[]") == 0;
+    if (parameter->text) {
+        return text_is_null(parameter->text) || strcmp(parameter->text, "[]") == 0;
     }
     return node && (node->type == YAML_SEQUENCE_NODE
                         ? item_count(node) == 0
                         : node->data.mapping.pairs.top == node->data.mapping.pairs.start);
 }
 
-const struct variable *variables_find_similar(const struct variables *variables, size_t first,
-                                              const char *name)
+const struct scenario_parameter *
+scenario_parameters_find_similar(const struct scenario_parameters *parameters, size_t first,
+                                 const char *name)
 {
-    for (size_t i = first; i < variables->count; i++) {
-        if (is_typing_error(name, variables->list[i].name)) {
-            return &variables->list[i];
+    for (size_t i = first; i < parameters->count; i++) {
+        if (is_typing_error(name, parameters->list[i].name)) {
+            return &parameters->list[i];
         }
     }
     return NULL;
 }
 
-static bool fail_unknown(const struct variables *variables, const char *name,
+static bool fail_unknown(const struct scenario_parameters *parameters, const char *name,
                          struct problem *problem)
 {
     struct suggestion suggestion = {.typed = name};
 
-    for (size_t i = 0; i < variables->count; i++) {
-        suggestion_offer(&suggestion, variables->list[i].name);
+    for (size_t i = 0; i < parameters->count; i++) {
+        suggestion_offer(&suggestion, parameters->list[i].name);
     }
     if (suggestion.nearest) {
         return fail_usage(problem,
@@ -139,8 +142,8 @@ static bool fail_too_long(struct problem *problem)
     return fail_usage(problem, "with its parameters this is too long; does one name itself?");
 }
 
-bool variables_expand(struct variables *variables, const char *text, char expanded[MAX_EXPANDED],
-                      struct problem *problem)
+bool scenario_parameters_expand(struct scenario_parameters *parameters, const char *text,
+                                char expanded[MAX_EXPANDED], struct problem *problem)
 {
     size_t replacements = 0;
 
@@ -158,23 +161,23 @@ bool variables_expand(struct variables *variables, const char *text, char expand
             continue;
         }
 
-        const struct variable *variable = find(variables, name);
+        const struct scenario_parameter *parameter = find(parameters, name);
 
-        if (!variable) {
-            return fail_unknown(variables, name, problem);
+        if (!parameter) {
+            return fail_unknown(parameters, name, problem);
         }
-        if (!variable->text) {
+        if (!parameter->text) {
             return fail_usage(problem, "$%s holds keys; use it as in 'that: $%s' or 'do: $%s'",
                               name, name, name);
         }
 
-        const size_t size = strlen(variable->text);
+        const size_t size = strlen(parameter->text);
 
         if (strlen(expanded) - length + size >= MAX_EXPANDED || ++replacements > MAX_REPLACEMENTS) {
             return fail_too_long(problem);
         }
         memmove(at + size, at + length, strlen(at + length) + 1);
-        memcpy(at, variable->text, size);
+        memcpy(at, parameter->text, size);
     }
     return true;
 }

@@ -4,12 +4,12 @@
 #include "sim/scenario/source.h"
 
 enum {
-    MAX_VARIABLES = 256,
+    MAX_SCENARIO_PARAMETERS = 256,
     MAX_EXPANDED = 4096
 };
 
 /* It holds a text; or a mapping or a list in its source. */
-struct variable {
+struct scenario_parameter {
     const char *name, *text;
     struct source *source;
     yaml_node_t *mapping;
@@ -17,28 +17,30 @@ struct variable {
     long line;
 };
 
-struct variables {
+struct scenario_parameters {
     size_t count;
-    struct variable list[MAX_VARIABLES];
+    struct scenario_parameter list[MAX_SCENARIO_PARAMETERS];
 };
 
 /* The first one of a name counts. */
-bool variables_add(struct variables *variables, const struct variable *variable,
-                   struct problem *problem);
+bool scenario_parameters_add(struct scenario_parameters *parameters,
+                             const struct scenario_parameter *parameter, struct problem *problem);
 
 /* The one that the whole text names, or NULL. If that one only names another, it is the other. */
-const struct variable *variables_named_by(struct variables *variables, const char *text);
+const struct scenario_parameter *
+scenario_parameters_named_by(struct scenario_parameters *parameters, const char *text);
 
 /* The name of the one that the whole text names, or NULL. */
-const char *variables_name_in(struct variables *variables, const char *text);
+const char *scenario_parameters_name_in(struct scenario_parameters *parameters, const char *text);
 
 /* Whether it holds nothing, null, [] or {}. */
-bool variable_is_empty(const struct variable *variable);
+bool scenario_parameter_is_empty(const struct scenario_parameter *parameter);
 
 /* The parameter from `first` on whose name differs from this one's by a typing error, or NULL. */
-const struct variable *variables_find_similar(const struct variables *variables, size_t first,
-                                              const char *name);
+const struct scenario_parameter *
+scenario_parameters_find_similar(const struct scenario_parameters *parameters, size_t first,
+                                 const char *name);
 
 /* Replaces $name and ${name}, and $$ with a dollar sign. */
-bool variables_expand(struct variables *variables, const char *text, char expanded[MAX_EXPANDED],
-                      struct problem *problem);
+bool scenario_parameters_expand(struct scenario_parameters *parameters, const char *text,
+                                char expanded[MAX_EXPANDED], struct problem *problem);

@@ -39,7 +39,7 @@ static bool set_text(const struct given *given)
 
 static bool add_word(const struct given *given)
 {
-    struct words *words = given->field;
+    struct word_list *words = given->field;
 
     words->list[words->count++] = given->value;
     return true;
@@ -189,7 +189,7 @@ static const struct option {
 };
 
 /* Only whole names count: an abbreviation could stop working when an option is added. */
-static const struct option *identify(const char *word, enum option_user user,
+static const struct option *identify(const char *word, enum option_command user,
                                      struct problem *problem)
 {
     char name[64];
@@ -214,8 +214,8 @@ static const struct option *identify(const char *word, enum option_user user,
 
 static bool make_room(struct options *options, size_t count)
 {
-    struct words *const lists[] = {&options->files, &options->devices, &options->tags,
-                                   &options->skipped_tags};
+    struct word_list *const lists[] = {&options->files, &options->devices, &options->tags,
+                                       &options->skipped_tags};
     const char **room = calloc(COUNT_OF(lists) * count, sizeof *room);
 
     for (size_t i = 0; i < COUNT_OF(lists) && room; i++) {
@@ -224,7 +224,7 @@ static bool make_room(struct options *options, size_t count)
     return room != NULL;
 }
 
-bool options_parse(struct options *options, enum option_user user, int count, char **words,
+bool options_parse(struct options *options, enum option_command user, int count, char **words,
                    struct problem *problem)
 {
     *options = (struct options){.duration_ns = TIME_NEVER,

@@ -3,7 +3,7 @@
 
 #include "sim/scenario/scenario.h"
 
-enum option_user {
+enum option_command {
     FOR_RUN = 1,
     FOR_DEMO = 2,
     FOR_TEST = 4,
@@ -11,7 +11,7 @@ enum option_user {
     FOR_SWEEP = 16
 };
 
-struct words {
+struct word_list {
     size_t count;
     const char **list;
 };
@@ -25,7 +25,7 @@ struct sweep_options {
 
 /* The texts point into the command line. */
 struct options {
-    struct words files, devices, tags, skipped_tags;
+    struct word_list files, devices, tags, skipped_tags;
     size_t devices_before_file;
     struct overrides overrides;
     struct sweep_options sweep;
@@ -43,6 +43,6 @@ struct options {
 };
 
 /* Release the options whatever the result. */
-bool options_parse(struct options *options, enum option_user user, int count, char **words,
+bool options_parse(struct options *options, enum option_command user, int count, char **words,
                    struct problem *problem);
 void options_release(struct options *options);

@@ -124,16 +124,16 @@ bool outputs_check_numbered_captures(const char *root, struct problem *problem)
 {
     DIR *folder = root ? opendir(root) : NULL;
     char path[PATH_MAX];
-    bool sound = true;
+    bool ok = true;
 
-    for (const struct dirent *entry = NULL; folder && sound && (entry = readdir(folder));) {
+    for (const struct dirent *entry = NULL; folder && ok && (entry = readdir(folder));) {
         if (entry->d_name[strspn(entry->d_name, "0123456789")] == '\0') {
             snprintf(path, sizeof path, "%s/%s", root, entry->d_name);
-            sound = outputs_check_capture(path, problem);
+            ok = outputs_check_capture(path, problem);
         }
     }
     if (folder) {
         closedir(folder);
     }
-    return sound;
+    return ok;
 }

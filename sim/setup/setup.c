@@ -20,15 +20,15 @@ struct spec_range {
 };
 
 /* Goes on after a mistake, to find the others. */
-static void add_devices(struct setup *setup, struct spec_range range, struct mistakes *mistakes)
+static void add_devices(struct setup *setup, struct spec_range range, struct file_errors *errors)
 {
     struct problem problem;
-    struct source nowhere = {.problem = &problem, .mistakes = mistakes};
+    struct source nowhere = {.problem = &problem, .errors = errors};
 
     for (size_t i = range.first; i < range.end && range.specs[i]; i++) {
         if (!plan_add_spec(&setup->plan, range.specs[i], NULL, 0, &problem)) {
             fail_within(&problem, "--device %s", range.specs[i]);
-            source_blame(&nowhere, 0);
+            source_error(&nowhere, 0);
         }
     }
 }
@@ -36,7 +36,7 @@ static void add_devices(struct setup *setup, struct spec_range range, struct mis
 bool setup_load(struct setup *setup, const struct options *options, const char *path,
                 const char *const *fallback)
 {
-    const struct words *devices = &options->devices;
+    const struct word_list *devices = &options->devices;
     struct scenario *scenario = &setup->scenario;
     struct plan *plan = &setup->plan;
 
@@ -44,13 +44,13 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     setup->options = options;
     plan->seed = (uint64_t)options->seed;
     add_devices(setup, (struct spec_range){devices->list, 0, options->devices_before_file},
-                &scenario->mistakes);
+                &scenario->errors);
     scenario_load(scenario, path, &options->overrides, plan);
     add_devices(setup,
                 (struct spec_range){devices->list, options->devices_before_file, devices->count},
-                &scenario->mistakes);
+                &scenario->errors);
     if (fallback && plan->device_count == 0) {
-        add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX}, &scenario->mistakes);
+        add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX}, &scenario->errors);
     }
     if (!scenario_complete(scenario, plan)) {
         return false;
@@ -94,9 +94,9 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
     struct problem problem;
 
     if (!setup_load(setup, options, options->files.list[0], fallback)) {
-        return mistakes_report(&scenario->mistakes);
+        return file_errors_print(&scenario->errors);
     }
-    mistakes_report_warnings(&scenario->mistakes);
+    file_errors_print_warnings(&scenario->errors);
 
     const struct step *step = steps_find(&scenario->steps, needs_a_master);
 
@@ -107,12 +107,12 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
     }
     scenario_note_settings(scenario, &options->overrides, known);
 
-    const bool sound = !step && setup_check_settings(&options->overrides, known, &problem) &&
-                       outputs_check(options, &problem) &&
-                       outputs_check_capture(options->capture, &problem);
+    const bool ok = !step && setup_check_settings(&options->overrides, known, &problem) &&
+                    outputs_check(options, &problem) &&
+                    outputs_check_capture(options->capture, &problem);
 
     run_files_end();
-    return sound ? EXIT_DONE : problem_report(&problem);
+    return ok ? EXIT_DONE : problem_report(&problem);
 }
 
 bool setup_check_ports(const struct setup *setup, struct problem *problem)
@@ -140,7 +140,7 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
     struct bench *bench = engine->bench;
 
     bench->can.bitrate = (uint32_t)options->can_bitrate;
-    bench->can.follows_nodes = options->can_follows;
+    bench->can.adopts_node_bitrate = options->can_follows;
     return (bench->chain.count == 0 || port_open_ethercat(engine, options->ethercat, problem)) &&
            (bench->can.count == 0 || port_open_can(engine, options->can, problem));
 }
@@ -172,7 +172,7 @@ bool setup_plug_in(struct setup *setup, struct engine *engine, const char *captu
     const struct options *options = setup->options;
 
     /* With the record before all steps, a row shows what a step of the same instant has done. */
-    return (!options->state_dir || keeper_attach(engine, options->state_dir, problem)) &&
+    return (!options->state_dir || state_writer_attach(engine, options->state_dir, problem)) &&
            (!options->record ||
             recorder_attach(engine, options->record, options->record_period_ns, problem)) &&
            audit_attach(engine, problem) && open_doors(setup, engine, problem) &&
@@ -183,5 +183,6 @@ bool setup_plug_in_live(struct setup *setup, struct engine *engine, struct probl
 {
     return setup_plug_in(setup, engine, setup->options->capture, problem) &&
            (setup->scenario.steps.count == 0 ||
-            performance_attach(engine, &setup->scenario, &setup->plan, PERFORMANCE_LIVE, problem));
+            scenario_run_attach(engine, &setup->scenario, &setup->plan, SCENARIO_RUN_LIVE,
+                                problem));
 }

@@ -20,8 +20,8 @@ struct slot {
     struct nvm_image copy, on_disk;
 };
 
-struct keeper {
-    struct plug plug;
+struct state_writer {
+    struct plugin plugin;
     struct state_dir dir;
     bool changed;
     atomic_bool has_results;
@@ -29,9 +29,9 @@ struct keeper {
     struct slot slots[];
 };
 
-static struct device *device_of(const struct keeper *keeper, size_t number)
+static struct device *device_of(const struct state_writer *writer, size_t number)
 {
-    return keeper->plug.engine->bench->devices[number];
+    return writer->plugin.engine->bench->devices[number];
 }
 
 static void take_result(struct slot *slot, struct nvm *nvm)
@@ -40,7 +40,7 @@ static void take_result(struct slot *slot, struct nvm *nvm)
 
     if (phase == WRITTEN) {
         slot->on_disk = slot->copy;
-        nvm_settle(nvm, slot->revision);
+        nvm_confirm(nvm, slot->revision);
     } else if (phase == FAILED) {
         nvm_roll_back(nvm, &slot->on_disk);
     }
@@ -49,100 +49,102 @@ static void take_result(struct slot *slot, struct nvm *nvm)
     }
 }
 
-static int64_t take_results(struct plug *plug, int64_t now_ns)
+static int64_t take_results(struct plugin *plugin, int64_t now_ns)
 {
-    struct keeper *keeper = (struct keeper *)plug;
+    struct state_writer *writer = (struct state_writer *)plugin;
 
-    if (atomic_exchange(&keeper->has_results, false)) {
-        for (size_t i = 0; i < keeper->count; i++) {
-            take_result(&keeper->slots[i], &device_of(keeper, i)->nvm);
+    if (atomic_exchange(&writer->has_results, false)) {
+        for (size_t i = 0; i < writer->count; i++) {
+            take_result(&writer->slots[i], &device_of(writer, i)->nvm);
         }
-        keeper->changed = true; /* more may have come in the meantime */
-        bench_poll(plug->engine->bench, now_ns);
+        writer->changed = true; /* more may have come in the meantime */
+        bench_poll(plugin->engine->bench, now_ns);
     }
     return TIME_NEVER;
 }
 
-static void hand_over(struct plug *plug)
+static void hand_over(struct plugin *plugin)
 {
-    struct keeper *keeper = (struct keeper *)plug;
+    struct state_writer *writer = (struct state_writer *)plugin;
 
-    for (size_t i = 0; keeper->changed && i < keeper->count; i++) {
-        const struct nvm *nvm = &device_of(keeper, i)->nvm;
-        struct slot *slot = &keeper->slots[i];
+    for (size_t i = 0; writer->changed && i < writer->count; i++) {
+        const struct nvm *nvm = &device_of(writer, i)->nvm;
+        struct slot *slot = &writer->slots[i];
 
-        if (nvm->revision != nvm->settled_revision && atomic_load(&slot->phase) == IDLE) {
+        if (nvm->revision != nvm->confirmed_revision && atomic_load(&slot->phase) == IDLE) {
             slot->copy = nvm->image;
             slot->revision = nvm->revision;
             atomic_store(&slot->phase, HANDED_OVER);
-            engine_wake_service(plug->engine);
+            engine_wake_service(plugin->engine);
         }
     }
-    keeper->changed = false;
+    writer->changed = false;
 }
 
-static bool save(struct keeper *keeper, size_t number, const struct nvm_image *image)
+static bool save(struct state_writer *writer, size_t number, const struct nvm_image *image)
 {
-    const struct device_config *config = &device_of(keeper, number)->config;
-    const int error = state_dir_save(&keeper->dir, config, image);
+    const struct device_config *config = &device_of(writer, number)->config;
+    const int error = state_dir_save(&writer->dir, config, image);
 
-    if (error != 0 && error != keeper->slots[number].last_error) {
+    if (error != 0 && error != writer->slots[number].last_error) {
         log_note("%s: cannot store in %s: %s; what was stored before is kept", config->name,
-                 keeper->dir.path, strerror(error));
+                 writer->dir.path, strerror(error));
     }
-    keeper->slots[number].last_error = error;
+    writer->slots[number].last_error = error;
     return error == 0;
 }
 
-static void write_copies(struct plug *plug)
+static void write_copies(struct plugin *plugin)
 {
-    struct keeper *keeper = (struct keeper *)plug;
+    struct state_writer *writer = (struct state_writer *)plugin;
 
-    for (size_t i = 0; i < keeper->count; i++) {
-        struct slot *slot = &keeper->slots[i];
+    for (size_t i = 0; i < writer->count; i++) {
+        struct slot *slot = &writer->slots[i];
 
         if (atomic_load(&slot->phase) == HANDED_OVER) {
-            atomic_store(&slot->phase, save(keeper, i, &slot->copy) ? WRITTEN : FAILED);
-            atomic_store(&keeper->has_results, true);
-            engine_wake_bus(plug->engine);
+            atomic_store(&slot->phase, save(writer, i, &slot->copy) ? WRITTEN : FAILED);
+            atomic_store(&writer->has_results, true);
+            engine_wake_bus(plugin->engine);
         }
     }
 }
 
-static void close_keeper(struct plug *plug)
+static void close_keeper(struct plugin *plugin)
 {
-    struct keeper *keeper = (struct keeper *)plug;
+    struct state_writer *writer = (struct state_writer *)plugin;
 
-    for (size_t i = 0; i < keeper->count; i++) {
-        const struct nvm *nvm = &device_of(keeper, i)->nvm;
+    for (size_t i = 0; i < writer->count; i++) {
+        const struct nvm *nvm = &device_of(writer, i)->nvm;
 
-        if (nvm->revision != nvm->settled_revision) {
-            save(keeper, i, &nvm->image);
+        if (nvm->revision != nvm->confirmed_revision) {
+            save(writer, i, &nvm->image);
         }
     }
-    state_dir_close(&keeper->dir);
-    free(keeper);
+    state_dir_close(&writer->dir);
+    free(writer);
 }
 
-bool keeper_attach(struct engine *engine, const char *path, struct problem *problem)
+bool state_writer_attach(struct engine *engine, const char *path, struct problem *problem)
 {
-    static const struct plug hooks = {
-        .work = take_results, .flush = hand_over, .tend = write_copies, .close = close_keeper};
+    static const struct plugin hooks = {.work = take_results,
+                                        .flush = hand_over,
+                                        .service_poll = write_copies,
+                                        .close = close_keeper};
     const size_t count = engine->bench->device_count;
-    struct keeper *keeper =
-        engine_plug(engine, sizeof *keeper + count * sizeof keeper->slots[0], &hooks, problem);
+    struct state_writer *writer = engine_add_plugin(
+        engine, sizeof *writer + count * sizeof writer->slots[0], &hooks, problem);
 
-    if (!keeper || !state_dir_open(&keeper->dir, path, problem)) {
+    if (!writer || !state_dir_open(&writer->dir, path, problem)) {
         return false;
     }
-    for (; keeper->count < count; keeper->count++) {
-        struct device *device = device_of(keeper, keeper->count);
+    for (; writer->count < count; writer->count++) {
+        struct device *device = device_of(writer, writer->count);
 
-        if (!state_dir_load(&keeper->dir, &device->config, &device->nvm.image, problem)) {
+        if (!state_dir_load(&writer->dir, &device->config, &device->nvm.image, problem)) {
             return false;
         }
-        keeper->slots[keeper->count].on_disk = device->nvm.image;
-        device->nvm.keeper_flag = &keeper->changed;
+        writer->slots[writer->count].on_disk = device->nvm.image;
+        device->nvm.writer_flag = &writer->changed;
     }
     return true;
 }

@@ -5,4 +5,4 @@
 #include "sim/engine/engine.h"
 
 /* Loads the memories, and plugs into the engine. `path` must outlive it. */
-bool keeper_attach(struct engine *engine, const char *path, struct problem *problem);
+bool state_writer_attach(struct engine *engine, const char *path, struct problem *problem);

@@ -83,12 +83,12 @@ bool state_dir_load(const struct state_dir *dir, const struct device_config *dev
                fail_bench(problem, "cannot read %s/%s: %s", dir->path, name, strerror(error));
     }
 
-    const enum state_verdict verdict = state_file_decode(bytes, (size_t)size, &file);
+    const enum state_file_status verdict = state_file_decode(bytes, (size_t)size, &file);
 
-    if (verdict == STATE_DAMAGED) {
+    if (verdict == STATE_FILE_DAMAGED) {
         return set_aside(dir, name, problem);
     }
-    if (verdict == STATE_NEWER) {
+    if (verdict == STATE_FILE_NEWER) {
         return fail_usage(problem,
                           "%s/%s has format version %u; use the newer encsim that wrote it",
                           dir->path, name, file.version);

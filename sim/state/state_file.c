@@ -30,24 +30,24 @@ size_t state_file_encode(const char *model, const struct nvm_image *image,
     return end + CHECKSUM_SIZE;
 }
 
-enum state_verdict state_file_decode(const uint8_t *bytes, size_t size, struct state_file *file)
+enum state_file_status state_file_decode(const uint8_t *bytes, size_t size, struct state_file *file)
 {
     /* Every version starts with the magic and its number, and ends with the checksum. */
     if (size < MODEL + CHECKSUM_SIZE || memcmp(bytes, magic, sizeof magic) != 0 ||
         get_le32(bytes + size - CHECKSUM_SIZE) != crc32_ieee(0, bytes, size - CHECKSUM_SIZE)) {
-        return STATE_DAMAGED;
+        return STATE_FILE_DAMAGED;
     }
     file->version = get_le32(bytes + VERSION);
     if (file->version > STATE_FORMAT_VERSION) {
-        return STATE_NEWER;
+        return STATE_FILE_NEWER;
     }
     if (size < IMAGE + CHECKSUM_SIZE || size - IMAGE - CHECKSUM_SIZE > NVM_CAPACITY ||
         get_le32(bytes + IMAGE_SIZE) != size - IMAGE - CHECKSUM_SIZE) {
-        return STATE_DAMAGED;
+        return STATE_FILE_DAMAGED;
     }
     memcpy(file->model, bytes + MODEL, STATE_MODEL_SIZE);
     file->model[STATE_MODEL_SIZE] = '\0';
     file->image.size = size - IMAGE - CHECKSUM_SIZE;
     memcpy(file->image.bytes, bytes + IMAGE, file->image.size);
-    return nvm_image_is_valid(&file->image) ? STATE_SOUND : STATE_DAMAGED;
+    return nvm_image_is_valid(&file->image) ? STATE_FILE_VALID : STATE_FILE_DAMAGED;
 }

@@ -9,10 +9,10 @@ enum {
     STATE_FILE_MAX = NVM_CAPACITY + 64
 };
 
-enum state_verdict {
-    STATE_SOUND,
-    STATE_DAMAGED,
-    STATE_NEWER
+enum state_file_status {
+    STATE_FILE_VALID,
+    STATE_FILE_DAMAGED,
+    STATE_FILE_NEWER
 };
 
 struct state_file {
@@ -26,4 +26,5 @@ size_t state_file_encode(const char *model, const struct nvm_image *image,
                          uint8_t bytes[STATE_FILE_MAX]);
 
 /* Any bytes are safe. */
-enum state_verdict state_file_decode(const uint8_t *bytes, size_t size, struct state_file *file);
+enum state_file_status state_file_decode(const uint8_t *bytes, size_t size,
+                                         struct state_file *file);

@@ -36,7 +36,7 @@ static bool is_listed(const char *list, const struct fault_kind *kind)
     return listed;
 }
 
-static bool check_list(const struct arsenal *all, const char *option, const char *list,
+static bool check_list(const struct fault_pool *all, const char *option, const char *list,
                        struct problem *problem)
 {
     char word[NAME_SIZE];
@@ -59,25 +59,25 @@ static bool check_list(const struct arsenal *all, const char *option, const char
     return true;
 }
 
-static bool gather(struct arsenal *arsenal, const struct device_config *device,
+static bool gather(struct fault_pool *pool, const struct device_config *device,
                    struct problem *problem)
 {
     const struct fault_kind *kind = NULL;
 
     for (size_t i = 0; (kind = fault_kind_of(device, i)); i++) {
-        struct target *targets = realloc(arsenal->targets, (arsenal->count + 1) * sizeof *targets);
+        struct target *targets = realloc(pool->targets, (pool->count + 1) * sizeof *targets);
 
         if (!targets) {
             return fail_bench(problem, "out of memory");
         }
-        arsenal->targets = targets;
-        targets[arsenal->count++] = (struct target){device, kind};
+        pool->targets = targets;
+        targets[pool->count++] = (struct target){device, kind};
     }
     return true;
 }
 
-bool arsenal_stock(struct arsenal *arsenal, const struct plan *plan, const char *kinds,
-                   const char *skipped, struct problem *problem)
+bool fault_pool_fill(struct fault_pool *pool, const struct plan *plan, const char *kinds,
+                     const char *skipped, struct problem *problem)
 {
     size_t kept = 0;
 
@@ -85,21 +85,21 @@ bool arsenal_stock(struct arsenal *arsenal, const struct plan *plan, const char 
         return fail_usage(problem, "the scenario has no device that a fault could strike");
     }
     for (size_t i = 0; i < plan->device_count; i++) {
-        if (!gather(arsenal, &plan->devices[i].config, problem)) {
+        if (!gather(pool, &plan->devices[i].config, problem)) {
             return false;
         }
     }
-    if (!check_list(arsenal, "--kinds", kinds, problem) ||
-        !check_list(arsenal, "--skip-kinds", skipped, problem)) {
+    if (!check_list(pool, "--kinds", kinds, problem) ||
+        !check_list(pool, "--skip-kinds", skipped, problem)) {
         return false;
     }
-    for (size_t i = 0; i < arsenal->count; i++) {
-        const struct fault_kind *kind = arsenal->targets[i].kind;
+    for (size_t i = 0; i < pool->count; i++) {
+        const struct fault_kind *kind = pool->targets[i].kind;
 
         if ((!kinds || is_listed(kinds, kind)) && !(skipped && is_listed(skipped, kind))) {
-            arsenal->targets[kept++] = arsenal->targets[i];
+            pool->targets[kept++] = pool->targets[i];
         }
     }
-    arsenal->count = kept;
+    pool->count = kept;
     return kept > 0 || fail_usage(problem, "--kinds and --skip-kinds leave no fault to choose");
 }

@@ -19,13 +19,13 @@ struct dice {
 /* From 0 to one less than `count`. */
 static uint64_t roll(struct dice *dice, uint64_t count)
 {
-    return noise_bits(dice->seed, dice->throws++) % count;
+    return random_bits(dice->seed, dice->throws++) % count;
 }
 
 /* Each decade is as likely as another. */
 static double roll_size(struct dice *dice, double least, double most)
 {
-    return least * pow(most / least, (noise_uniform(dice->seed, dice->throws++) + 1) / 2);
+    return least * pow(most / least, (random_uniform(dice->seed, dice->throws++) + 1) / 2);
 }
 
 static double keep_digits(double value, int digits)
@@ -63,7 +63,7 @@ static void draw_number(struct dice *dice, const struct fault_key *key, char *te
 /* Around the default, and in its unit: a key's limits are far wider than what happens. */
 static void draw_measure(struct dice *dice, const struct fault_key *key, char *text)
 {
-    const char *model = key->preset && *key->preset ? key->preset : "10 ms";
+    const char *model = key->default_text && *key->default_text ? key->default_text : "10 ms";
     char *unit = NULL;
     const double usual = fabs(strtod(model, &unit));
     const double sign = key->min < 0 && roll(dice, 3) == 0 ? -1 : 1;
@@ -79,7 +79,7 @@ static void draw_key(struct dice *dice, const struct fault_key *key, char *text)
                                           "6002h", "6003h", "6004h", "6503h", "6505h"};
     size_t choices = 1;
 
-    if (key->not_random || (key->preset && roll(dice, 2) == 0)) {
+    if (key->not_random || (key->default_text && roll(dice, 2) == 0)) {
         *text = '\0';
     } else if (key->type == KEY_CHOICE) {
         while (key->choices[choices]) {
@@ -95,67 +95,68 @@ static void draw_key(struct dice *dice, const struct fault_key *key, char *text)
     }
 }
 
-bool blow_is_sound(const struct blow *blow)
+bool timed_fault_is_valid(const struct timed_fault *fault)
 {
-    const struct fault_kind *kind = blow->kind;
+    const struct fault_kind *kind = fault->kind;
     double values[FAULT_MAX_KEYS] = {0};
     struct problem ignored;
 
     for (size_t i = 0; i < fault_key_count(kind); i++) {
-        const char *text = *blow->keys[i] ? blow->keys[i] : kind->keys[i].preset;
+        const char *text = *fault->keys[i] ? fault->keys[i] : kind->keys[i].default_text;
 
         values[i] = NAN;
         if (!text || (*text && !fault_key_parse(&kind->keys[i], text, &values[i], &ignored))) {
             return false;
         }
     }
-    return !kind->refusal || !kind->refusal(blow->device, values);
+    return !kind->refusal || !kind->refusal(fault->device, values);
 }
 
-static void draw_keys(struct dice *dice, struct blow *blow)
+static void draw_keys(struct dice *dice, struct timed_fault *fault)
 {
     for (int tries = 0; tries < TRIES_FOR_KEYS; tries++) {
-        for (size_t i = 0; i < fault_key_count(blow->kind); i++) {
-            draw_key(dice, &blow->kind->keys[i], blow->keys[i]);
+        for (size_t i = 0; i < fault_key_count(fault->kind); i++) {
+            draw_key(dice, &fault->kind->keys[i], fault->keys[i]);
         }
-        if (blow_is_sound(blow)) {
+        if (timed_fault_is_valid(fault)) {
             return;
         }
     }
-    memset(blow->keys, 0, sizeof blow->keys);
+    memset(fault->keys, 0, sizeof fault->keys);
 }
 
-static struct blow draw_blow(struct dice *dice, const struct arsenal *arsenal)
+static struct timed_fault draw_blow(struct dice *dice, const struct fault_pool *pool)
 {
-    const struct target *target = &arsenal->targets[roll(dice, arsenal->count)];
-    const enum fault_nature nature = target->kind->nature;
-    struct blow blow = {.device = target->device, .kind = target->kind};
+    const struct target *target = &pool->targets[roll(dice, pool->count)];
+    const enum fault_mode mode = target->kind->mode;
+    struct timed_fault fault = {.device = target->device, .kind = target->kind};
 
     if (roll(dice, 4) > 0) {
-        blow.pause_ms = roll_time_ms(dice, arsenal->longest_ms);
+        fault.pause_ms = roll_time_ms(dice, pool->longest_ms);
     }
-    if (nature != FAULT_HAPPENS) {
-        blow.length_ms = roll_time_ms(dice, arsenal->longest_ms);
+    if (mode != FAULT_ONE_SHOT) {
+        fault.length_ms = roll_time_ms(dice, pool->longest_ms);
     }
-    if (nature == FAULT_STRIKES && roll(dice, 3) == 0) {
-        blow.count = llround(roll_size(dice, 1, MOST_STRIKES));
+    if (mode == FAULT_PER_EVENT && roll(dice, 3) == 0) {
+        fault.count = llround(roll_size(dice, 1, MOST_STRIKES));
     }
-    if (nature == FAULT_STRIKES && roll(dice, 4) == 0) {
-        blow.percent = 10 * (1 + (int64_t)roll(dice, 9));
+    if (mode == FAULT_PER_EVENT && roll(dice, 4) == 0) {
+        fault.percent = 10 * (1 + (int64_t)roll(dice, 9));
     }
-    draw_keys(dice, &blow);
-    return blow;
+    draw_keys(dice, &fault);
+    return fault;
 }
 
-struct barrage barrage_draw(const struct arsenal *arsenal, uint64_t seed, uint64_t number)
+struct fault_sequence fault_sequence_draw(const struct fault_pool *pool, uint64_t seed,
+                                          uint64_t number)
 {
-    struct dice dice = {noise_bits(seed, number), 0};
-    struct barrage barrage = {.count = 1 + roll(&dice, (uint64_t)arsenal->most_faults)};
+    struct dice dice = {random_bits(seed, number), 0};
+    struct fault_sequence sequence = {.count = 1 + roll(&dice, (uint64_t)pool->most_faults)};
 
-    for (size_t i = 0; i < barrage.count; i++) {
-        barrage.blows[i] = draw_blow(&dice, arsenal);
+    for (size_t i = 0; i < sequence.count; i++) {
+        sequence.faults[i] = draw_blow(&dice, pool);
     }
-    return barrage;
+    return sequence;
 }
 
 static void write_sleep(int64_t time_ms, FILE *out)
@@ -166,45 +167,46 @@ static void write_sleep(int64_t time_ms, FILE *out)
 }
 
 /* With a count it needs no end of its own, because the sequence is cleared. */
-static void write_blow(const struct blow *blow, FILE *out)
+static void write_blow(const struct timed_fault *fault, FILE *out)
 {
-    fprintf(out, "- fault: {device: %s, kind: %s", blow->device->name, blow->kind->name);
+    fprintf(out, "- fault: {device: %s, kind: %s", fault->device->name, fault->kind->name);
     for (size_t i = 0; i < FAULT_MAX_KEYS; i++) {
-        if (*blow->keys[i]) {
-            fprintf(out, ", %s: %s", blow->kind->keys[i].name, blow->keys[i]);
+        if (*fault->keys[i]) {
+            fprintf(out, ", %s: %s", fault->kind->keys[i].name, fault->keys[i]);
         }
     }
-    if (blow->percent > 0) {
-        fprintf(out, ", probability: %" PRId64 " %%", blow->percent);
+    if (fault->percent > 0) {
+        fprintf(out, ", probability: %" PRId64 " %%", fault->percent);
     }
-    if (blow->count > 0) {
-        fprintf(out, ", count: %" PRId64, blow->count);
-    } else if (blow->length_ms > 0) {
-        fprintf(out, ", for: %" PRId64 " ms", blow->length_ms);
+    if (fault->count > 0) {
+        fprintf(out, ", count: %" PRId64, fault->count);
+    } else if (fault->length_ms > 0) {
+        fprintf(out, ", for: %" PRId64 " ms", fault->length_ms);
     }
     fputs("}\n", out);
 }
 
-int64_t barrage_length_ms(const struct barrage *barrage)
+int64_t fault_sequence_length_ms(const struct fault_sequence *sequence)
 {
     int64_t begin_ms = 0;
     int64_t end_ms = 0;
 
-    for (size_t i = 0; i < barrage->count; i++) {
-        begin_ms += barrage->blows[i].pause_ms;
-        end_ms = max_i64(end_ms, begin_ms + barrage->blows[i].length_ms);
+    for (size_t i = 0; i < sequence->count; i++) {
+        begin_ms += sequence->faults[i].pause_ms;
+        end_ms = max_i64(end_ms, begin_ms + sequence->faults[i].length_ms);
     }
-    return end_ms + barrage->rest_ms;
+    return end_ms + sequence->rest_ms;
 }
 
-void barrage_write(const struct barrage *barrage, FILE *out)
+void fault_sequence_write(const struct fault_sequence *sequence, FILE *out)
 {
-    int64_t left_ms = barrage_length_ms(barrage);
+    int64_t left_ms = fault_sequence_length_ms(sequence);
 
-    for (const struct blow *blow = barrage->blows; blow < barrage->blows + barrage->count; blow++) {
-        write_sleep(blow->pause_ms, out);
-        write_blow(blow, out);
-        left_ms -= blow->pause_ms;
+    for (const struct timed_fault *fault = sequence->faults;
+         fault < sequence->faults + sequence->count; fault++) {
+        write_sleep(fault->pause_ms, out);
+        write_blow(fault, out);
+        left_ms -= fault->pause_ms;
     }
     write_sleep(left_ms, out);
 }

@@ -7,12 +7,12 @@
 #include "sim/bench/plan.h"
 
 enum {
-    MAX_BLOWS = 32,
+    MAX_SEQUENCE_FAULTS = 32,
     KEY_TEXT_SIZE = 32
 };
 
 /* One fault. It begins `pause_ms` after the one before it began, so they may overlap. */
-struct blow {
+struct timed_fault {
     const struct device_config *device;
     const struct fault_kind *kind;
     int64_t pause_ms, length_ms;
@@ -21,9 +21,9 @@ struct blow {
     char keys[FAULT_MAX_KEYS][KEY_TEXT_SIZE]; /* empty for the default */
 };
 
-struct barrage {
+struct fault_sequence {
     size_t count;
-    struct blow blows[MAX_BLOWS];
+    struct timed_fault faults[MAX_SEQUENCE_FAULTS];
     int64_t rest_ms; /* after the last has ended */
 };
 
@@ -33,7 +33,7 @@ struct target {
 };
 
 /* What sequences are made of. */
-struct arsenal {
+struct fault_pool {
     int64_t most_faults, longest_ms;
     size_t count;
     struct target *targets; /* the caller's to free */
@@ -41,16 +41,17 @@ struct arsenal {
 
 /* `kinds` and `skipped` are NULL, or kinds and groups with commas between. The plan must outlive
  * the arsenal and its sequences. */
-bool arsenal_stock(struct arsenal *arsenal, const struct plan *plan, const char *kinds,
-                   const char *skipped, struct problem *problem);
+bool fault_pool_fill(struct fault_pool *pool, const struct plan *plan, const char *kinds,
+                     const char *skipped, struct problem *problem);
 
 /* One seed and number give one sequence, whatever has been drawn before. */
-struct barrage barrage_draw(const struct arsenal *arsenal, uint64_t seed, uint64_t number);
+struct fault_sequence fault_sequence_draw(const struct fault_pool *pool, uint64_t seed,
+                                          uint64_t number);
 
 /* Whether a scenario would take the fault with these keys. */
-bool blow_is_sound(const struct blow *blow);
+bool timed_fault_is_valid(const struct timed_fault *fault);
 
-int64_t barrage_length_ms(const struct barrage *barrage);
+int64_t fault_sequence_length_ms(const struct fault_sequence *sequence);
 
 /* As steps, a line each, for its whole length. */
-void barrage_write(const struct barrage *barrage, FILE *out);
+void fault_sequence_write(const struct fault_sequence *sequence, FILE *out);

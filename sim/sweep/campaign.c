@@ -26,47 +26,47 @@ static void catch_signals(void)
     }
 }
 
-void campaign_begin(struct campaign *campaign)
+void sweep_run_begin(struct sweep_run *sweep_run)
 {
-    const struct options *options = campaign->options;
+    const struct options *options = sweep_run->options;
 
-    campaign->report = json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual",
-                                 options->virtual_time, "file", json_text(campaign->path), "seed",
-                                 (json_int_t)options->seed, "spoilt_by");
+    sweep_run->report = json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual",
+                                  options->virtual_time, "file", json_text(sweep_run->path), "seed",
+                                  (json_int_t)options->seed, "spoilt_by");
     catch_signals();
 }
 
-bool campaign_abandon(struct campaign *campaign, const struct problem *problem)
+bool sweep_run_abort(struct sweep_run *sweep_run, const struct problem *problem)
 {
-    campaign->status = problem_report(problem);
-    json_object_set_new(campaign->report, "reason", json_text(problem->text));
+    sweep_run->status = problem_report(problem);
+    json_object_set_new(sweep_run->report, "reason", json_text(problem->text));
     return false;
 }
 
-static void show_progress(const struct campaign *campaign, const char *label,
-                          const struct trial *trial)
+static void show_progress(const struct sweep_run *sweep_run, const char *label,
+                          const struct test_case *test)
 {
-    fprintf(stderr, "[%zu] %s: %s\n", campaign->runs, label,
-            json_text_at(trial->result, trial->verdict == VERDICT_ERROR ? "reason" : "verdict"));
+    fprintf(stderr, "[%zu] %s: %s\n", sweep_run->runs, label,
+            json_text_at(test->result, test->verdict == VERDICT_ERROR ? "reason" : "verdict"));
 }
 
 /* After a run without a verdict. */
-static bool may_try_again(struct campaign *campaign, const struct trial *trial, const char *label,
-                          int64_t retries)
+static bool may_try_again(struct sweep_run *sweep_run, const struct test_case *test,
+                          const char *label, int64_t retries)
 {
-    const char *reason = json_text_at(trial->result, "reason");
+    const char *reason = json_text_at(test->result, "reason");
     struct problem problem;
 
-    if (trial->verdict == VERDICT_SKIPPED) {
+    if (test->verdict == VERDICT_SKIPPED) {
         fail_usage(&problem, "the scenario cannot run: %s", reason);
-    } else if (trial->ends_run) {
+    } else if (test->ends_run) {
         fail_bench(&problem, "the sweep ends at %s: %s", label, reason);
-        problem.status = trial->status;
+        problem.status = test->status;
     } else {
-        campaign->spoilt_runs++;
-        json_array_append_new(json_object_get(campaign->report, "spoilt_by"), json_text(reason));
-        show_progress(campaign, label, trial);
-        if (retries < campaign->options->retries) {
+        sweep_run->spoilt_runs++;
+        json_array_append_new(json_object_get(sweep_run->report, "spoilt_by"), json_text(reason));
+        show_progress(sweep_run, label, test);
+        if (retries < sweep_run->options->retries) {
             return true;
         }
         fail_bench(
@@ -75,37 +75,37 @@ static bool may_try_again(struct campaign *campaign, const struct trial *trial, 
             "--retries",
             label, reason);
     }
-    return campaign_abandon(campaign, &problem);
+    return sweep_run_abort(sweep_run, &problem);
 }
 
-json_t *campaign_run(struct campaign *campaign, const char *path, const char *label,
-                     const char *capture)
+json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
+                           const char *capture)
 {
     struct problem problem;
 
-    for (int64_t retries = 0; campaign->status == EXIT_DONE; retries++) {
-        struct trial trial = {.options = campaign->options,
-                              .venue = campaign->venue,
-                              .path = path,
-                              .capture = capture,
-                              .faults_are_optional = campaign->faults_are_optional};
+    for (int64_t retries = 0; sweep_run->status == EXIT_DONE; retries++) {
+        struct test_case test = {.options = sweep_run->options,
+                                 .environment = sweep_run->environment,
+                                 .path = path,
+                                 .capture = capture,
+                                 .faults_are_optional = sweep_run->faults_are_optional};
 
         if (signalled) {
             fail_bench(&problem, "the sweep ends at %s: it was stopped by a signal", label);
-            campaign_abandon(campaign, &problem);
+            sweep_run_abort(sweep_run, &problem);
             break;
         }
-        trial_hold(&trial);
+        test_case_run(&test);
         catch_signals();
-        signalled |= trial.ends_run && trial.verdict != VERDICT_ERROR;
-        campaign->runs++;
-        if (trial.verdict == VERDICT_PASSED || trial.verdict == VERDICT_FAILED ||
-            (trial.verdict == VERDICT_ERROR && !trial.is_spoilt && !trial.ends_run)) {
-            show_progress(campaign, label, &trial);
-            return trial.result;
+        signalled |= test.ends_run && test.verdict != VERDICT_ERROR;
+        sweep_run->runs++;
+        if (test.verdict == VERDICT_PASSED || test.verdict == VERDICT_FAILED ||
+            (test.verdict == VERDICT_ERROR && !test.is_spoilt && !test.ends_run)) {
+            show_progress(sweep_run, label, &test);
+            return test.result;
         }
-        may_try_again(campaign, &trial, label, retries);
-        json_decref(trial.result);
+        may_try_again(sweep_run, &test, label, retries);
+        json_decref(test.result);
     }
     return NULL;
 }

@@ -4,9 +4,9 @@
 #include "sim/runner/trial.h"
 #include "sim/text/json_text.h"
 
-struct campaign {
+struct sweep_run {
     struct options *options;
-    const struct venue *venue;
+    const struct test_environment *environment;
     const char *path; /* of the user's scenario */
     int64_t repeats;
     bool faults_are_optional; /* in the runs from now on */
@@ -16,16 +16,16 @@ struct campaign {
     enum exit_status status; /* EXIT_DONE until it cannot go on */
 };
 
-void campaign_begin(struct campaign *campaign);
+void sweep_run_begin(struct sweep_run *sweep_run);
 
 /* Runs the file to a verdict, again if the host spoils it. Returns the result for the caller to
  * release, which is an error only if a fault never acted; or NULL when the campaign has to end,
  * which has then been reported. `label` is for the progress, `capture` a folder or NULL. */
-json_t *campaign_run(struct campaign *campaign, const char *path, const char *label,
-                     const char *capture);
+json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
+                           const char *capture);
 
 /* Reports the problem, and ends the campaign with its status. Returns false. */
-bool campaign_abandon(struct campaign *campaign, const struct problem *problem);
+bool sweep_run_abort(struct sweep_run *sweep_run, const struct problem *problem);
 
 static inline bool is_judged(const json_t *result)
 {

@@ -22,8 +22,8 @@ enum {
 };
 
 struct chase {
-    struct hunt *hunt;
-    struct campaign *campaign;
+    struct random_sweep *search;
+    struct sweep_run *sweep_run;
     int64_t number;             /* of the sequence, from 1 on */
     long place;                 /* of its failure */
     json_t *result;             /* of the latest run */
@@ -31,31 +31,33 @@ struct chase {
     size_t faults, idle_faults; /* that were drawn, and of them those that never acted */
 };
 
-bool hunt_prepare(struct hunt *hunt, const struct options *options, struct problem *problem)
+bool random_sweep_prepare(struct random_sweep *search, const struct options *options,
+                          struct problem *problem)
 {
-    struct scenario *scenario = &hunt->setup.scenario;
+    struct scenario *scenario = &search->setup.scenario;
     const struct sweep_options *given = &options->sweep;
 
-    hunt->destination = (struct destination){.given = given->output, .may_replace = given->force};
-    hunt->for_runs.settle_ns = hunt->for_file.settle_ns = hunt->settle_ns;
-    return (setup_load(&hunt->setup, options, options->files.list[0], NULL) ||
+    search->destination = (struct output_path){.given = given->output, .may_replace = given->force};
+    search->for_runs.settle_ns = search->for_file.settle_ns = search->settle_ns;
+    return (setup_load(&search->setup, options, options->files.list[0], NULL) ||
             fail_usage(problem, "the scenario can no longer be read")) &&
-           arsenal_stock(&hunt->arsenal, &hunt->setup.plan, given->kinds, given->skip_kinds,
-                         problem) &&
-           destination_check(&hunt->destination, scenario, problem) &&
-           mould_make(&hunt->for_runs, scenario, NULL, problem) &&
-           mould_make(&hunt->for_file, scenario, hunt->destination.folder, problem);
+           fault_pool_fill(&search->pool, &search->setup.plan, given->kinds, given->skip_kinds,
+                           problem) &&
+           output_path_check(&search->destination, scenario, problem) &&
+           scenario_template_create(&search->for_runs, scenario, NULL, problem) &&
+           scenario_template_create(&search->for_file, scenario, search->destination.folder,
+                                    problem);
 }
 
-void hunt_release(struct hunt *hunt)
+void random_sweep_release(struct random_sweep *search)
 {
-    free(hunt->for_runs.opening);
-    free(hunt->for_file.opening);
-    free(hunt->arsenal.targets);
-    setup_release(&hunt->setup);
+    free(search->for_runs.opening);
+    free(search->for_file.opening);
+    free(search->pool.targets);
+    setup_release(&search->setup);
 }
 
-static bool has_reached_faults(const json_t *result, const struct casting *casting)
+static bool has_reached_faults(const json_t *result, const struct generated_scenario *generated)
 {
     const json_t *faults = json_object_get(result, "faults");
 
@@ -63,7 +65,7 @@ static bool has_reached_faults(const json_t *result, const struct casting *casti
         const json_t *fault = json_array_get(faults, i);
 
         if (json_text_is(fault, "file", json_text_at(result, "file")) &&
-            (long)json_number_at(fault, "line") >= casting->faults_line) {
+            (long)json_number_at(fault, "line") >= generated->faults_line) {
             return true;
         }
     }
@@ -72,7 +74,7 @@ static bool has_reached_faults(const json_t *result, const struct casting *casti
 
 /* The steps of `after` follow a failure, so the last expectation need not be the one that failed.
  */
-static long place_of_failure(const json_t *result, const struct casting *casting)
+static long place_of_failure(const json_t *result, const struct generated_scenario *generated)
 {
     const json_t *expectations = json_object_get(result, "expectations");
     const json_t *missed = NULL;
@@ -89,29 +91,32 @@ static long place_of_failure(const json_t *result, const struct casting *casting
     const long line = (long)json_number_at(missed, "line");
 
     if (!json_text_is(failure_of(result), "file", json_text_at(result, "file"))) {
-        return has_reached_faults(result, casting) ? AT_NO_EXPECTATION : BEFORE_THE_FAULTS;
+        return has_reached_faults(result, generated) ? AT_NO_EXPECTATION : BEFORE_THE_FAULTS;
     }
-    return line < casting->faults_line ? BEFORE_THE_FAULTS : line - casting->closing_line;
+    return line < generated->faults_line ? BEFORE_THE_FAULTS : line - generated->closing_line;
 }
 
 /* Repeats it until it fails. The place is NOWHERE too if the campaign has ended. */
-static long run_file(struct chase *chase, const char *path, const struct casting *casting,
-                     const char *label, const char *capture)
+static long run_file(struct chase *chase, const char *path,
+                     const struct generated_scenario *generated, const char *label,
+                     const char *capture)
 {
     long place = NOWHERE;
 
-    for (int64_t i = 0; i < chase->campaign->repeats && place == NOWHERE; i++) {
+    for (int64_t i = 0; i < chase->sweep_run->repeats && place == NOWHERE; i++) {
         json_decref(chase->result);
-        chase->result = campaign_run(chase->campaign, path, label, capture);
-        place = place_of_failure(chase->result, casting);
+        chase->result = sweep_run_scenario(chase->sweep_run, path, label, capture);
+        place = place_of_failure(chase->result, generated);
     }
     return place;
 }
 
 /* From a file in memory, which no signal can leave behind. */
-static long run_barrage(struct chase *chase, const struct barrage *barrage, const char *title)
+static long run_barrage(struct chase *chase, const struct fault_sequence *sequence,
+                        const char *title)
 {
-    const struct casting casting = mould_cast(&chase->hunt->for_runs, "", barrage);
+    const struct generated_scenario generated =
+        scenario_template_fill(&chase->search->for_runs, "", sequence);
     const int file = memfd_create("scenario", MFD_CLOEXEC);
     struct problem problem;
     long place = NOWHERE;
@@ -120,24 +125,24 @@ static long run_barrage(struct chase *chase, const struct barrage *barrage, cons
 
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     snprintf(label, sizeof label, "%s", title);
-    for (size_t i = 0; i < barrage->count; i++) {
+    for (size_t i = 0; i < sequence->count; i++) {
         snprintf(label + strlen(label), sizeof label - strlen(label), "%s%s%s", i ? ", " : " (",
-                 barrage->blows[i].kind->name, i + 1 == barrage->count ? ")" : "");
+                 sequence->faults[i].kind->name, i + 1 == sequence->count ? ")" : "");
     }
-    if (casting.text && file >= 0 && dprintf(file, "%s", casting.text) >= 0) {
-        place = run_file(chase, path, &casting, label, NULL);
+    if (generated.text && file >= 0 && dprintf(file, "%s", generated.text) >= 0) {
+        place = run_file(chase, path, &generated, label, NULL);
     } else {
         fail_bench(&problem, "cannot keep a scenario in memory: %s", strerror(errno));
-        campaign_abandon(chase->campaign, &problem);
+        sweep_run_abort(chase->sweep_run, &problem);
     }
     if (file >= 0) {
         close(file);
     }
-    free(casting.text);
+    free(generated.text);
     return place;
 }
 
-static json_t *list_steps(const struct barrage *barrage)
+static json_t *list_steps(const struct fault_sequence *sequence)
 {
     json_t *steps = json_array();
     char *text = NULL;
@@ -145,7 +150,7 @@ static json_t *list_steps(const struct barrage *barrage)
     FILE *out = open_memstream(&text, &size);
 
     if (out) {
-        barrage_write(barrage, out);
+        fault_sequence_write(sequence, out);
         fclose(out);
     }
     for (char *rest = text, *line = NULL; (line = strsep(&rest, "\n")) && *line;) {
@@ -155,12 +160,12 @@ static json_t *list_steps(const struct barrage *barrage)
     return steps;
 }
 
-static bool fails_alike(void *context, const struct barrage *candidate)
+static bool fails_alike(void *context, const struct fault_sequence *candidate)
 {
     struct chase *chase = context;
     json_t *steps = list_steps(candidate);
     char *key = json_dumps(steps, JSON_COMPACT);
-    const bool fails = chase->campaign->status == EXIT_DONE &&
+    const bool fails = chase->sweep_run->status == EXIT_DONE &&
                        !json_object_get(chase->spared, key) &&
                        run_barrage(chase, candidate, "shrinking") == chase->place;
 
@@ -183,32 +188,32 @@ static void print_miss(const struct chase *chase, const char *title)
 
 static bool passes_without_faults(struct chase *chase)
 {
-    struct campaign *campaign = chase->campaign;
-    const struct casting whole = {NULL, LONG_MAX, LONG_MAX};
-    const long place = run_file(chase, campaign->path, &whole, "as it stands", NULL);
+    struct sweep_run *sweep_run = chase->sweep_run;
+    const struct generated_scenario whole = {NULL, LONG_MAX, LONG_MAX};
+    const long place = run_file(chase, sweep_run->path, &whole, "as it stands", NULL);
     struct problem problem;
 
-    campaign->faults_are_optional = true;
+    sweep_run->faults_are_optional = true;
     if (chase->result && !is_judged(chase->result)) {
         fail_bench(&problem, "the scenario has no verdict as it stands, so no fault was tried: %s",
                    json_text_at(chase->result, "reason"));
-        campaign_abandon(campaign, &problem);
+        sweep_run_abort(sweep_run, &problem);
     } else if (place != NOWHERE) {
         puts("The scenario fails without any random fault, so none was tried.");
         terminal_print_failure(stdout, failure_of(chase->result), "");
-    } else if (run_barrage(chase, &(struct barrage){0}, "with no fault") != NOWHERE) {
+    } else if (run_barrage(chase, &(struct fault_sequence){0}, "with no fault") != NOWHERE) {
         print_miss(chase, "The scenario fails once 'clear: {}' stands before its closing "
                           "expectations, so no fault was tried.\nThey must hold whether a fault "
                           "has come or not.");
     }
-    json_object_set(campaign->report, "baseline", chase->result);
+    json_object_set(sweep_run->report, "baseline", chase->result);
     return json_text_is(chase->result, "verdict", "passed");
 }
 
 /* Of the latest run. Those of the scenario itself come first, and are left out. */
 static size_t count_idle_faults(const struct chase *chase)
 {
-    const json_t *baseline = json_object_get(chase->campaign->report, "baseline");
+    const json_t *baseline = json_object_get(chase->sweep_run->report, "baseline");
     const json_t *faults = json_object_get(chase->result, "faults");
     size_t count = 0;
 
@@ -219,29 +224,29 @@ static size_t count_idle_faults(const struct chase *chase)
     return count;
 }
 
-static bool find_failing(struct chase *chase, struct barrage *barrage)
+static bool find_failing(struct chase *chase, struct fault_sequence *sequence)
 {
-    const struct hunt *hunt = chase->hunt;
-    struct campaign *campaign = chase->campaign;
-    json_t *list = json_object_get(campaign->report, "sequences");
+    const struct random_sweep *search = chase->search;
+    struct sweep_run *sweep_run = chase->sweep_run;
+    json_t *list = json_object_get(sweep_run->report, "sequences");
     char title[64];
 
-    while (chase->number < hunt->sequences && chase->place == NOWHERE) {
-        *barrage = barrage_draw(&hunt->arsenal, (uint64_t)campaign->options->seed,
-                                (uint64_t)++chase->number);
+    while (chase->number < search->sequences && chase->place == NOWHERE) {
+        *sequence = fault_sequence_draw(&search->pool, (uint64_t)sweep_run->options->seed,
+                                        (uint64_t)++chase->number);
         snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, chase->number,
-                 hunt->sequences);
-        chase->place = run_barrage(chase, barrage, title);
-        if (campaign->status != EXIT_DONE) {
+                 search->sequences);
+        chase->place = run_barrage(chase, sequence, title);
+        if (sweep_run->status != EXIT_DONE) {
             printf("%" PRId64 " of %" PRId64 " sequences passed. The sweep is not complete.\n",
-                   chase->number - 1, hunt->sequences);
+                   chase->number - 1, search->sequences);
             return false;
         }
-        chase->faults += barrage->count;
+        chase->faults += sequence->count;
         chase->idle_faults += count_idle_faults(chase);
-        if (campaign->options->json) {
+        if (sweep_run->options->json) {
             json_array_append_new(list,
-                                  json_pack("{so sO sI}", "steps", list_steps(barrage), "verdict",
+                                  json_pack("{so sO sI}", "steps", list_steps(sequence), "verdict",
                                             json_object_get(chase->result, "verdict"),
                                             "never_acted", (json_int_t)count_idle_faults(chase)));
         }
@@ -250,7 +255,7 @@ static bool find_failing(struct chase *chase, struct barrage *barrage)
         fprintf(stderr, "%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
     }
     if (chase->place == NOWHERE) {
-        printf("All %" PRId64 " sequences passed.\n", hunt->sequences);
+        printf("All %" PRId64 " sequences passed.\n", search->sequences);
     } else if (chase->place == BEFORE_THE_FAULTS) {
         print_miss(chase, "A run failed before its first fault, so the master does not always "
                           "pass the scenario itself.");
@@ -261,13 +266,13 @@ static bool find_failing(struct chase *chase, struct barrage *barrage)
 /* The texts of the user's have no control characters once they are JSON. */
 static char *write_heading(const struct chase *chase, const json_t *command)
 {
-    json_t *origin = json_text(chase->campaign->path);
+    json_t *origin = json_text(chase->sweep_run->path);
     char *heading = NULL;
 
     if (asprintf(&heading,
                  "# %s with faults that 'encsim sweep --random' has found and shrunk:\n"
                  "# sequence %" PRId64 " of seed %" PRId64 ". To see it fail:\n#\n#   %s\n\n",
-                 json_string_value(origin), chase->number, chase->campaign->options->seed,
+                 json_string_value(origin), chase->number, chase->sweep_run->options->seed,
                  json_string_value(command)) < 0) {
         heading = NULL;
     }
@@ -276,39 +281,41 @@ static char *write_heading(const struct chase *chase, const json_t *command)
 }
 
 /* If the file cannot be written, its text goes to standard output, and `text` is NULL. */
-static struct casting save(struct chase *chase, const struct barrage *barrage, json_t *shrunk)
+static struct generated_scenario save(struct chase *chase, const struct fault_sequence *sequence,
+                                      json_t *shrunk)
 {
-    struct hunt *hunt = chase->hunt;
-    const char *path = hunt->destination.path;
+    struct random_sweep *search = chase->search;
+    const char *path = search->destination.path;
     struct problem problem;
-    FILE *out = destination_open(&hunt->destination, chase->campaign->path, &problem);
-    json_t *command = shell_test_command(path, hunt->test_options);
+    FILE *out = output_path_open(&search->destination, chase->sweep_run->path, &problem);
+    json_t *command = rerun_command(path, search->test_options);
     char *heading = write_heading(chase, command);
-    struct casting casting = mould_cast(&hunt->for_file, heading ? heading : "", barrage);
-    bool sound = out && casting.text && fputs(casting.text, out) >= 0;
+    struct generated_scenario generated =
+        scenario_template_fill(&search->for_file, heading ? heading : "", sequence);
+    bool ok = out && generated.text && fputs(generated.text, out) >= 0;
 
-    if (out && (fclose(out) != 0 || !sound)) {
-        sound = fail_bench(&problem, "cannot write %s: %s", path, strerror(errno));
+    if (out && (fclose(out) != 0 || !ok)) {
+        ok = fail_bench(&problem, "cannot write %s: %s", path, strerror(errno));
     }
-    if (sound) {
+    if (ok) {
         json_object_set_new(shrunk, "file", json_text(path));
         json_object_set(shrunk, "command", command);
     } else {
-        campaign_abandon(chase->campaign, &problem);
-        printf("\n%s", casting.text ? casting.text : "");
-        free(casting.text);
-        casting.text = NULL;
+        sweep_run_abort(chase->sweep_run, &problem);
+        printf("\n%s", generated.text ? generated.text : "");
+        free(generated.text);
+        generated.text = NULL;
     }
     free(heading);
     json_decref(command);
-    return casting;
+    return generated;
 }
 
-static void confirm(struct chase *chase, const struct casting *casting, json_t *shrunk)
+static void confirm(struct chase *chase, const struct generated_scenario *generated, json_t *shrunk)
 {
-    const char *path = chase->hunt->destination.path;
+    const char *path = chase->search->destination.path;
 
-    if (run_file(chase, path, casting, path, chase->campaign->options->capture) != NOWHERE) {
+    if (run_file(chase, path, generated, path, chase->sweep_run->options->capture) != NOWHERE) {
         terminal_print_failure(stdout, failure_of(chase->result), "");
     } else if (chase->result) {
         puts("Run once more, it passed: it fails only now and then. Try --repeat.");
@@ -317,48 +324,48 @@ static void confirm(struct chase *chase, const struct casting *casting, json_t *
     printf("\nIt is written to %s. To run it:\n  %s\n", path, json_text_at(shrunk, "command"));
 }
 
-static void shrink_and_save(struct chase *chase, struct barrage *barrage)
+static void shrink_and_save(struct chase *chase, struct fault_sequence *sequence)
 {
-    const size_t count = barrage->count;
+    const size_t count = sequence->count;
 
-    barrage_shrink(barrage, fails_alike, chase);
+    fault_sequence_shrink(sequence, fails_alike, chase);
 
-    const bool is_complete = chase->campaign->status == EXIT_DONE;
+    const bool is_complete = chase->sweep_run->status == EXIT_DONE;
     json_t *shrunk =
-        json_pack("{sI so}", "sequence", (json_int_t)chase->number, "steps", list_steps(barrage));
+        json_pack("{sI so}", "sequence", (json_int_t)chase->number, "steps", list_steps(sequence));
 
     printf("Sequence %" PRId64 " failed with %zu %s. %s:\n", chase->number, count,
            count == 1 ? "fault" : "faults",
            is_complete ? "The smallest that still fails" : "As far as it has been shrunk");
-    barrage_write(barrage, stdout);
+    fault_sequence_write(sequence, stdout);
     putchar('\n');
 
-    const struct casting casting = save(chase, barrage, shrunk);
+    const struct generated_scenario generated = save(chase, sequence, shrunk);
 
-    if (casting.text) {
-        confirm(chase, &casting, shrunk);
+    if (generated.text) {
+        confirm(chase, &generated, shrunk);
     }
-    free(casting.text);
-    json_object_set_new(chase->campaign->report, "shrunk", shrunk);
+    free(generated.text);
+    json_object_set_new(chase->sweep_run->report, "shrunk", shrunk);
 }
 
-int hunt_run(struct hunt *hunt, struct campaign *campaign)
+int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run)
 {
     struct chase chase = {
-        .hunt = hunt, .campaign = campaign, .place = NOWHERE, .spared = json_object()};
-    struct barrage barrage = {0};
+        .search = search, .sweep_run = sweep_run, .place = NOWHERE, .spared = json_object()};
+    struct fault_sequence sequence = {0};
 
-    json_object_set_new(campaign->report, "sequences", json_array());
-    if (passes_without_faults(&chase) && find_failing(&chase, &barrage)) {
-        shrink_and_save(&chase, &barrage);
+    json_object_set_new(sweep_run->report, "sequences", json_array());
+    if (passes_without_faults(&chase) && find_failing(&chase, &sequence)) {
+        shrink_and_save(&chase, &sequence);
     }
 
     const bool failed = chase.place != NOWHERE || failure_of(chase.result);
 
-    json_object_update_new(campaign->report,
+    json_object_update_new(sweep_run->report,
                            json_pack("{sI sI}", "faults", (json_int_t)chase.faults, "never_acted",
                                      (json_int_t)chase.idle_faults));
     json_decref(chase.result);
     json_decref(chase.spared);
-    return failed ? EXIT_EXPECTATION : (int)campaign->status;
+    return failed ? EXIT_EXPECTATION : (int)sweep_run->status;
 }

@@ -7,20 +7,21 @@
 #include "sim/sweep/paths.h"
 
 /* It must stay in place. A zeroed one can be released. */
-struct hunt {
+struct random_sweep {
     /* The caller sets these, and the arsenal's limits. */
     int64_t sequences, settle_ns;
     const char *test_options; /* what `encsim test` needs after the file, for a shell */
 
-    struct arsenal arsenal;
+    struct fault_pool pool;
     struct setup setup;
-    struct destination destination;
-    struct mould for_runs, for_file;
+    struct output_path destination;
+    struct scenario_template for_runs, for_file;
 };
 
 /* The scenario has been checked. */
-bool hunt_prepare(struct hunt *hunt, const struct options *options, struct problem *problem);
+bool random_sweep_prepare(struct random_sweep *search, const struct options *options,
+                          struct problem *problem);
 
 /* Prints what it has found, and returns the exit status. */
-int hunt_run(struct hunt *hunt, struct campaign *campaign);
-void hunt_release(struct hunt *hunt);
+int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run);
+void random_sweep_release(struct random_sweep *search);

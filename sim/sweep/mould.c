@@ -14,9 +14,9 @@
 /* A copy of the scenario's document. Nodes go by number, because adding one moves them all. */
 struct draft {
     struct source source;
-    struct variables *variables;
+    struct scenario_parameters *parameters;
     int original_count;
-    char detour[PATH_MAX]; /* from the new folder to the old one */
+    char prefix[PATH_MAX]; /* from the new folder to the old one */
     bool failed;
 };
 
@@ -63,23 +63,24 @@ static void move_path(struct draft *draft, int *place, bool has_parameters)
     const char *path =
         place && *place <= draft->original_count ? scalar_text(node_at(draft, *place)) : NULL;
     char expanded[MAX_EXPANDED];
-    char detour[2 * PATH_MAX] = "";
+    char prefix[2 * PATH_MAX] = "";
     struct problem ignored;
     size_t length = 0;
 
     if (!path || *path == '/' ||
-        (has_parameters && variables_expand(draft->variables, path, expanded, &ignored) &&
+        (has_parameters &&
+         scenario_parameters_expand(draft->parameters, path, expanded, &ignored) &&
          *expanded == '/')) {
         return;
     }
-    for (const char *at = draft->detour; *at; at++) {
+    for (const char *at = draft->prefix; *at; at++) {
         if (*at == '$' && has_parameters) {
-            detour[length++] = '$';
+            prefix[length++] = '$';
         }
-        detour[length++] = *at;
+        prefix[length++] = *at;
     }
 
-    const int number = add_text(draft, detour, path);
+    const int number = add_text(draft, prefix, path);
 
     *place = number ? number : *place;
 }
@@ -172,15 +173,15 @@ static bool edit(struct draft *draft, struct problem *problem)
     }
     return !draft->failed ||
            fail_usage(problem, "a scenario cannot name the folder %s, which is not UTF-8",
-                      draft->detour);
+                      draft->prefix);
 }
 
 /* libyaml releases the document as it writes it. */
-static bool emit(struct draft *draft, struct mould *mould, struct problem *problem)
+static bool emit(struct draft *draft, struct scenario_template *template, struct problem *problem)
 {
     static const char gap_line[] = "\n- " GAP "\n";
     size_t size = 0;
-    FILE *out = open_memstream(&mould->opening, &size);
+    FILE *out = open_memstream(&template->opening, &size);
     yaml_emitter_t emitter;
 
     if (!out) {
@@ -192,31 +193,31 @@ static bool emit(struct draft *draft, struct mould *mould, struct problem *probl
     yaml_emitter_set_unicode(&emitter, true);
     draft->source.parsed = false;
 
-    const bool sound = yaml_emitter_dump(&emitter, &draft->source.document);
+    const bool ok = yaml_emitter_dump(&emitter, &draft->source.document);
 
     yaml_emitter_delete(&emitter);
 
-    char *gap = fclose(out) == 0 && sound ? strstr(mould->opening, gap_line) : NULL;
+    char *gap = fclose(out) == 0 && ok ? strstr(template->opening, gap_line) : NULL;
 
     if (!gap) {
         return fail_bench(problem, "cannot write %s anew", draft->source.path);
     }
     gap[1] = '\0';
-    mould->closing = gap + strlen(gap_line);
+    template->closing = gap + strlen(gap_line);
     return true;
 }
 
-bool mould_make(struct mould *mould, struct scenario *scenario, const char *folder,
-                struct problem *problem)
+bool scenario_template_create(struct scenario_template *template, struct scenario *scenario,
+                              const char *folder, struct problem *problem)
 {
     struct draft draft = {.source = {.path = scenario->path, .problem = problem},
-                          .variables = &scenario->variables};
-    const bool sound = find_detour(folder, scenario->path, draft.detour, problem) &&
-                       source_parse_file(&draft.source) && edit(&draft, problem) &&
-                       emit(&draft, mould, problem);
+                          .parameters = &scenario->parameters};
+    const bool ok = find_path_prefix(folder, scenario->path, draft.prefix, problem) &&
+                    source_parse_file(&draft.source) && edit(&draft, problem) &&
+                    emit(&draft, template, problem);
 
     source_release(&draft.source);
-    return sound;
+    return ok;
 }
 
 static long next_line(FILE *out, char *const *text)
@@ -224,27 +225,28 @@ static long next_line(FILE *out, char *const *text)
     return fflush(out) == 0 ? text_line_at(*text, *text + strlen(*text)) : 1;
 }
 
-struct casting mould_cast(const struct mould *mould, const char *heading,
-                          const struct barrage *barrage)
+struct generated_scenario scenario_template_fill(const struct scenario_template *template,
+                                                 const char *heading,
+                                                 const struct fault_sequence *sequence)
 {
-    struct casting casting = {0};
+    struct generated_scenario generated = {0};
     size_t size = 0;
-    FILE *out = open_memstream(&casting.text, &size);
+    FILE *out = open_memstream(&generated.text, &size);
 
     if (!out) {
-        return casting;
+        return generated;
     }
     fprintf(out, "%s%s\n# The faults. A fault step returns at once, so they may overlap.\n",
-            heading, mould->opening);
-    casting.faults_line = next_line(out, &casting.text);
-    barrage_write(barrage, out);
+            heading, template->opening);
+    generated.faults_line = next_line(out, &generated.text);
+    fault_sequence_write(sequence, out);
     fputs("- clear: {}\n", out);
-    if (mould->settle_ns > 0) {
-        fprintf(out, "- sleep: %.15g ms\n", (double)mould->settle_ns / NS_PER_MS);
+    if (template->settle_ns > 0) {
+        fprintf(out, "- sleep: %.15g ms\n", (double)template->settle_ns / NS_PER_MS);
     }
     fputs("\n# The closing expectations.\n", out);
-    casting.closing_line = next_line(out, &casting.text);
-    fputs(mould->closing, out);
+    generated.closing_line = next_line(out, &generated.text);
+    fputs(template->closing, out);
     fclose(out);
-    return casting;
+    return generated;
 }

@@ -25,16 +25,16 @@ static bool resolve_folder(const char *folder, char resolved[PATH_MAX], struct p
     return true;
 }
 
-bool find_detour(const char *folder, const char *file, char detour[PATH_MAX],
-                 struct problem *problem)
+bool find_path_prefix(const char *folder, const char *file, char prefix[PATH_MAX],
+                      struct problem *problem)
 {
     char from[PATH_MAX] = "/";
     char to[PATH_MAX] = "/";
     size_t shared = 0;
     size_t length = 0;
 
-    folder_of(file, detour);
-    if (!resolve_folder(detour, to, problem) ||
+    folder_of(file, prefix);
+    if (!resolve_folder(prefix, to, problem) ||
         (folder && !resolve_folder(folder, from, problem))) {
         return false;
     }
@@ -42,9 +42,9 @@ bool find_detour(const char *folder, const char *file, char detour[PATH_MAX],
         shared = from[i] == '/' ? i + 1 : shared;
     }
     for (const char *at = from + shared; shared > 0 && *at && length + 3 < PATH_MAX; at++) {
-        length += *at == '/' ? (size_t)snprintf(detour + length, PATH_MAX - length, "../") : 0;
+        length += *at == '/' ? (size_t)snprintf(prefix + length, PATH_MAX - length, "../") : 0;
     }
-    snprintf(detour + length, PATH_MAX - length, "%s", to + shared);
+    snprintf(prefix + length, PATH_MAX - length, "%s", to + shared);
     return true;
 }
 
@@ -58,7 +58,7 @@ static bool is_part_of(const struct scenario *scenario, const char *path)
     return false;
 }
 
-bool destination_check(struct destination *destination, const struct scenario *scenario,
+bool output_path_check(struct output_path *destination, const struct scenario *scenario,
                        struct problem *problem)
 {
     const char *given = destination->given;
@@ -97,7 +97,7 @@ static FILE *open_fresh(char path[PATH_MAX], const char *scenario_path)
     return file;
 }
 
-FILE *destination_open(struct destination *destination, const char *scenario_path,
+FILE *output_path_open(struct output_path *destination, const char *scenario_path,
                        struct problem *problem)
 {
     FILE *file = NULL;

@@ -38,16 +38,16 @@ static bool parse_in_unit(const struct range *range, const char *text, enum dime
                           const char *implied_unit, long double *value, struct problem *problem)
 {
     int64_t whole = 0;
-    bool sound = false;
+    bool ok = false;
 
     if (range->is_whole) {
-        sound = parse_integer(text, INT64_MIN, INT64_MAX, &whole, problem);
+        ok = parse_integer(text, INT64_MIN, INT64_MAX, &whole, problem);
         *value = (long double)whole;
     } else {
-        sound = parse_quantity(text, dimension, implied_unit, value, problem);
+        ok = parse_quantity(text, dimension, implied_unit, value, problem);
         *value /= unit_size(range->unit, dimension);
     }
-    return sound;
+    return ok;
 }
 
 static bool is_whole_number(const char *text)
@@ -164,7 +164,7 @@ bool range_middle(const struct range *range, long double low, long double high, 
     return lies_between(range, *middle, low, high);
 }
 
-const char *range_words(const struct range *range, long double value, char text[VALUE_SIZE])
+const char *range_format(const struct range *range, long double value, char text[VALUE_SIZE])
 {
     snprintf(text, VALUE_SIZE, "%.*Lg%s%s", range->is_whole ? 19 : 15, value == 0 ? 0 : value,
              *range->unit ? " " : "", range->unit);

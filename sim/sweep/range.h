@@ -26,4 +26,4 @@ bool range_middle(const struct range *range, long double low, long double high,
                   long double *middle);
 
 /* As a scenario takes it. Returns `text`. */
-const char *range_words(const struct range *range, long double value, char text[VALUE_SIZE]);
+const char *range_format(const struct range *range, long double value, char text[VALUE_SIZE]);

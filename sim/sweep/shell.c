@@ -29,7 +29,7 @@ static int count_left_out(const char *word)
     return strcmp(word, "--force") == 0;
 }
 
-char *shell_test_options(int count, char **words, const char *file)
+char *rerun_options(int count, char **words, const char *file)
 {
     char *text = NULL;
     size_t size = 0;
@@ -51,7 +51,7 @@ char *shell_test_options(int count, char **words, const char *file)
     return text;
 }
 
-json_t *shell_test_command(const char *path, const char *test_options)
+json_t *rerun_command(const char *path, const char *test_options)
 {
     char *text = NULL;
     size_t size = 0;

@@ -5,6 +5,6 @@
 
 /* Of the sweep's command line, all but the file and the options that do not bear on a verdict. For
  * the caller to free; NULL when out of memory. */
-char *shell_test_options(int count, char **words, const char *file);
+char *rerun_options(int count, char **words, const char *file);
 
-json_t *shell_test_command(const char *path, const char *test_options);
+json_t *rerun_command(const char *path, const char *test_options);

@@ -3,13 +3,13 @@
 #include <string.h>
 
 struct shrinking {
-    struct barrage *best;
-    bool (*still_fails)(void *context, const struct barrage *candidate);
+    struct fault_sequence *best;
+    bool (*still_fails)(void *context, const struct fault_sequence *candidate);
     void *context;
     bool progressed;
 };
 
-static bool try_barrage(struct shrinking *shrinking, const struct barrage *candidate)
+static bool try_barrage(struct shrinking *shrinking, const struct fault_sequence *candidate)
 {
     if (!shrinking->still_fails(shrinking->context, candidate)) {
         return false;
@@ -19,31 +19,31 @@ static bool try_barrage(struct shrinking *shrinking, const struct barrage *candi
     return true;
 }
 
-static bool try_blow(struct shrinking *shrinking, size_t place, const struct blow *blow)
+static bool try_blow(struct shrinking *shrinking, size_t place, const struct timed_fault *fault)
 {
-    struct barrage candidate = *shrinking->best;
+    struct fault_sequence candidate = *shrinking->best;
 
-    candidate.blows[place] = *blow;
-    return blow_is_sound(blow) && try_barrage(shrinking, &candidate);
+    candidate.faults[place] = *fault;
+    return timed_fault_is_valid(fault) && try_barrage(shrinking, &candidate);
 }
 
 /* Keeps the faults whose bit is set. They begin and are cleared when they were before, or a
  * harmless fault would stay only to pass the time. */
 static bool try_subset(struct shrinking *shrinking, uint64_t kept)
 {
-    const struct barrage *best = shrinking->best;
-    struct barrage candidate = {0};
+    const struct fault_sequence *best = shrinking->best;
+    struct fault_sequence candidate = {0};
     int64_t pause_ms = 0;
 
     for (size_t i = 0; i < best->count; i++) {
-        pause_ms += best->blows[i].pause_ms;
+        pause_ms += best->faults[i].pause_ms;
         if (kept >> i & 1) {
-            candidate.blows[candidate.count] = best->blows[i];
-            candidate.blows[candidate.count++].pause_ms = pause_ms;
+            candidate.faults[candidate.count] = best->faults[i];
+            candidate.faults[candidate.count++].pause_ms = pause_ms;
             pause_ms = 0;
         }
     }
-    candidate.rest_ms = barrage_length_ms(best) - barrage_length_ms(&candidate);
+    candidate.rest_ms = fault_sequence_length_ms(best) - fault_sequence_length_ms(&candidate);
     return candidate.count > 0 && candidate.count < best->count &&
            try_barrage(shrinking, &candidate);
 }
@@ -51,7 +51,7 @@ static bool try_subset(struct shrinking *shrinking, uint64_t kept)
 /* Most failures need one fault only. Otherwise halves are left out, then quarters, and so on. */
 static void drop_faults(struct shrinking *shrinking)
 {
-    const struct barrage *best = shrinking->best;
+    const struct fault_sequence *best = shrinking->best;
 
     for (size_t i = 0; i < best->count; i++) {
         try_subset(shrinking, UINT64_C(1) << i);
@@ -65,18 +65,18 @@ static void drop_faults(struct shrinking *shrinking)
 
 static void drop_keys(struct shrinking *shrinking, size_t place)
 {
-    const struct blow *best = &shrinking->best->blows[place];
-    struct blow blow = *best;
+    const struct timed_fault *best = &shrinking->best->faults[place];
+    struct timed_fault fault = *best;
 
-    if (blow.percent > 0) {
-        blow.percent = 0;
-        try_blow(shrinking, place, &blow);
+    if (fault.percent > 0) {
+        fault.percent = 0;
+        try_blow(shrinking, place, &fault);
     }
     for (size_t i = 0; i < FAULT_MAX_KEYS; i++) {
-        blow = *best;
-        if (*blow.keys[i]) {
-            memset(blow.keys[i], 0, KEY_TEXT_SIZE);
-            try_blow(shrinking, place, &blow);
+        fault = *best;
+        if (*fault.keys[i]) {
+            memset(fault.keys[i], 0, KEY_TEXT_SIZE);
+            try_blow(shrinking, place, &fault);
         }
     }
 }
@@ -102,7 +102,7 @@ static int64_t round_number(int64_t rung)
 static void lower(struct shrinking *shrinking, const int64_t *number,
                   int64_t (*ladder)(int64_t rung), int64_t low)
 {
-    struct barrage candidate = *shrinking->best;
+    struct fault_sequence candidate = *shrinking->best;
     const ptrdiff_t offset = (const char *)number - (const char *)shrinking->best;
     int64_t high = low;
 
@@ -119,21 +119,22 @@ static void lower(struct shrinking *shrinking, const int64_t *number,
     }
 }
 
-void barrage_shrink(struct barrage *barrage,
-                    bool (*still_fails)(void *context, const struct barrage *candidate),
-                    void *context)
+void fault_sequence_shrink(struct fault_sequence *sequence,
+                           bool (*still_fails)(void *context,
+                                               const struct fault_sequence *candidate),
+                           void *context)
 {
-    struct shrinking shrinking = {barrage, still_fails, context, true};
+    struct shrinking shrinking = {sequence, still_fails, context, true};
 
     while (shrinking.progressed) {
         shrinking.progressed = false;
         drop_faults(&shrinking);
-        lower(&shrinking, &barrage->rest_ms, round_number, 0);
-        for (size_t i = 0; i < barrage->count; i++) {
+        lower(&shrinking, &sequence->rest_ms, round_number, 0);
+        for (size_t i = 0; i < sequence->count; i++) {
             drop_keys(&shrinking, i);
-            lower(&shrinking, &barrage->blows[i].pause_ms, round_number, 0);
-            lower(&shrinking, &barrage->blows[i].count, any_number, 1);
-            lower(&shrinking, &barrage->blows[i].length_ms, round_number, 1);
+            lower(&shrinking, &sequence->faults[i].pause_ms, round_number, 0);
+            lower(&shrinking, &sequence->faults[i].count, any_number, 1);
+            lower(&shrinking, &sequence->faults[i].length_ms, round_number, 1);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 /* Fewer faults first, then simpler ones: default keys, fewer strikes, shorter times. It ends when
  * no single such change leaves a sequence for which `still_fails` is true. */
-void barrage_shrink(struct barrage *barrage,
-                    bool (*still_fails)(void *context, const struct barrage *candidate),
-                    void *context);
+void fault_sequence_shrink(struct fault_sequence *sequence,
+                           bool (*still_fails)(void *context,
+                                               const struct fault_sequence *candidate),
+                           void *context);

@@ -126,7 +126,7 @@ static struct layout lay_out(const json_t *rows, const char *name)
 
 /* Over all repeats, and all laps of each. */
 static const char *longest_reaction(const json_t *results, struct column column,
-                                    char text[TIME_WORDS_SIZE])
+                                    char text[TIME_TEXT_SIZE])
 {
     double longest_s = -1;
 
@@ -141,7 +141,7 @@ static const char *longest_reaction(const json_t *results, struct column column,
             }
         }
     }
-    return longest_s < 0 ? "-" : seconds_words(longest_s, text);
+    return longest_s < 0 ? "-" : format_seconds(longest_s, text);
 }
 
 static const json_t *first_failure(const json_t *row)
@@ -239,7 +239,7 @@ static void print_agreement(const json_t *rows)
     }
 }
 
-void table_print(const json_t *report)
+void vary_table_print(const json_t *report)
 {
     const json_t *rows = json_object_get(report, "values");
     const json_t *edges = json_object_get(report, "edges");

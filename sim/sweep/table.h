@@ -3,4 +3,4 @@
 
 #include <jansson.h>
 
-void table_print(const json_t *report);
+void vary_table_print(const json_t *report);

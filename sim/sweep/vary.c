@@ -17,7 +17,7 @@ struct point {
 /* The points stand in the order of their values. */
 struct survey {
     struct variation *variation;
-    struct campaign *campaign;
+    struct sweep_run *sweep_run;
     size_t count;
     struct point *points;
 };
@@ -27,7 +27,7 @@ static void set_value(struct variation *variation, long double value)
     char words[VALUE_SIZE];
 
     snprintf(variation->setting, sizeof variation->setting, "%s=%s", variation->range.name,
-             range_words(&variation->range, value, words));
+             range_format(&variation->range, value, words));
 }
 
 static bool add_setting(struct variation *variation, struct overrides *overrides,
@@ -49,14 +49,14 @@ static bool add_setting(struct variation *variation, struct overrides *overrides
 
 static bool check_name(const struct setup *setup, const char *name, struct problem *problem)
 {
-    const struct variables *variables = &setup->scenario.variables;
+    const struct scenario_parameters *parameters = &setup->scenario.parameters;
     struct suggestion suggestion = {.typed = name};
 
-    for (const struct variable *variable = variables->list;
-         variable < variables->list + variables->count; variable++) {
-        if (strcasecmp(variable->name, name) != 0) {
-            suggestion_offer(&suggestion, variable->name);
-        } else if (variable->known) {
+    for (const struct scenario_parameter *parameter = parameters->list;
+         parameter < parameters->list + parameters->count; parameter++) {
+        if (strcasecmp(parameter->name, name) != 0) {
+            suggestion_offer(&suggestion, parameter->name);
+        } else if (parameter->known) {
             return true;
         }
     }
@@ -76,7 +76,7 @@ static int check_end(struct variation *variation, const struct options *options,
 
     set_value(variation, value);
     if (!setup_load(&setup, options, options->files.list[0], NULL)) {
-        status = mistakes_report(&setup.scenario.mistakes);
+        status = file_errors_print(&setup.scenario.errors);
     } else if (!check_name(&setup, variation->range.name, &problem)) {
         status = problem_report(&problem);
     }
@@ -106,16 +106,16 @@ int vary_prepare(struct variation *variation, struct options *options)
 /* NULL unless each repeat has come to a verdict. */
 static json_t *run_repeats(const struct survey *survey)
 {
-    struct campaign *campaign = survey->campaign;
-    const char *root = campaign->options->capture;
+    struct sweep_run *sweep_run = survey->sweep_run;
+    const char *root = sweep_run->options->capture;
     json_t *results = json_array();
     char capture[4096];
 
-    for (int64_t i = 0; i < campaign->repeats; i++) {
-        snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", campaign->runs + 1);
+    for (int64_t i = 0; i < sweep_run->repeats; i++) {
+        snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", sweep_run->runs + 1);
 
-        json_t *result = campaign_run(campaign, campaign->path, survey->variation->setting,
-                                      root ? capture : NULL);
+        json_t *result = sweep_run_scenario(sweep_run, sweep_run->path, survey->variation->setting,
+                                            root ? capture : NULL);
 
         if (!result) {
             json_decref(results);
@@ -149,7 +149,7 @@ static struct point make_point(const struct range *range, long double value, jso
 
     return (struct point){value, verdict,
                           json_pack("{so sf ss sI so}", "value",
-                                    json_text(range_words(range, value, words)), "number",
+                                    json_text(range_format(range, value, words)), "number",
                                     (double)value, "verdict", word, "passed", (json_int_t)passes,
                                     "results", results)};
 }
@@ -163,7 +163,7 @@ static bool look_at(struct survey *survey, long double value)
 
     if (!points) {
         fail_bench(&problem, "out of memory");
-        return campaign_abandon(survey->campaign, &problem);
+        return sweep_run_abort(survey->sweep_run, &problem);
     }
     survey->points = points;
     while (place < survey->count && points[place].value < value) {
@@ -230,10 +230,10 @@ static json_t *list_edges(const struct survey *survey)
     return edges;
 }
 
-int vary_run(struct variation *variation, struct campaign *campaign)
+int vary_run(struct variation *variation, struct sweep_run *sweep_run)
 {
     const struct range *range = &variation->range;
-    struct survey survey = {variation, campaign, 0, NULL};
+    struct survey survey = {variation, sweep_run, 0, NULL};
     json_t *rows = json_array();
     char words[VALUE_SIZE];
     size_t counts[VERDICT_ERROR + 1] = {0};
@@ -243,15 +243,15 @@ int vary_run(struct variation *variation, struct campaign *campaign)
         json_array_append_new(rows, survey.points[i].row);
         counts[survey.points[i].verdict]++;
     }
-    json_object_update_new(campaign->report,
+    json_object_update_new(sweep_run->report,
                            json_pack("{so so so so so}", "parameter", json_text(range->name),
                                      "unit", json_text(range->unit), "resolution",
-                                     json_text(range_words(range, range->resolution, words)),
+                                     json_text(range_format(range, range->resolution, words)),
                                      "edges", list_edges(&survey), "values", rows));
     free(survey.points);
-    table_print(campaign->report);
-    if (campaign->status != EXIT_DONE) {
-        return campaign->status;
+    vary_table_print(sweep_run->report);
+    if (sweep_run->status != EXIT_DONE) {
+        return sweep_run->status;
     }
     if (counts[VERDICT_FAILED] > 0) {
         return counts[VERDICT_PASSED] > 0 ? EXIT_DONE : EXIT_EXPECTATION;

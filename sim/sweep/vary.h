@@ -16,4 +16,4 @@ struct variation {
 int vary_prepare(struct variation *variation, struct options *options);
 
 /* Prints the table, and returns the exit status. */
-int vary_run(struct variation *variation, struct campaign *campaign);
+int vary_run(struct variation *variation, struct sweep_run *sweep_run);

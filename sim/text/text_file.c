@@ -202,12 +202,12 @@ char *text_file_read_whole(const char *path, size_t max_size, struct problem *pr
         return NULL;
     }
 
-    const bool sound =
+    const bool ok =
         text_file_open(&text, path, max_size, problem) && collect_lines(&text, collector, problem);
 
     text_file_close(&text);
     fclose(collector);
-    if (!sound) {
+    if (!ok) {
         free(whole);
         return NULL;
     }

@@ -3,8 +3,8 @@
 
 #include "protocols/basics.h"
 
-#define TIME_WORDS_SIZE 32
+#define TIME_TEXT_SIZE 32
 
 /* Each returns `text`. */
-const char *time_words(int64_t time_ns, char text[TIME_WORDS_SIZE]);
-const char *seconds_words(double time_s, char text[TIME_WORDS_SIZE]);
+const char *format_time(int64_t time_ns, char text[TIME_TEXT_SIZE]);
+const char *format_seconds(double time_s, char text[TIME_TEXT_SIZE]);

@@ -40,7 +40,7 @@ static bool is_news(enum warning warning)
     return news;
 }
 
-int claim_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated)
+int realtime_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated)
 {
     cpu_set_t both;
 
@@ -48,21 +48,21 @@ int claim_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated)
     return CPU_COUNT(allowed) < 2 ? -1 : cores_highest(CPU_COUNT(&both) > 0 ? &both : allowed);
 }
 
-void claim_core(struct claim *claim)
+void realtime_reserve_core(struct realtime_resources *resources)
 {
-    if (!claim->polls) {
+    if (!resources->polls) {
         return;
     }
 
     const cpu_set_t isolated = cores_read(CORES_FOLDER "/isolated");
-    cpu_set_t rest = claim->all_cores = cores_allowed();
+    cpu_set_t rest = resources->all_cores = cores_allowed();
 
-    claim->core = claim_choose_core(&rest, &isolated);
-    if (claim->core >= 0) {
-        CPU_CLR(claim->core, &rest);
-        claim->has_core = sched_setaffinity(0, sizeof rest, &rest) == 0;
+    resources->core = realtime_choose_core(&rest, &isolated);
+    if (resources->core >= 0) {
+        CPU_CLR(resources->core, &rest);
+        resources->has_core = sched_setaffinity(0, sizeof rest, &rest) == 0;
     }
-    if (!claim->has_core && is_news(NO_CORE)) {
+    if (!resources->has_core && is_news(NO_CORE)) {
         log_note("warning: --realtime has only one core to use, which both threads must share");
     }
 }
@@ -107,9 +107,9 @@ static int lock_mappings(FILE *maps)
     return error;
 }
 
-void claim_memory(struct claim *claim, const void *busy, size_t size)
+void realtime_lock_memory(struct realtime_resources *resources, const void *busy, size_t size)
 {
-    if (!claim->polls) {
+    if (!resources->polls) {
         return;
     }
 
@@ -119,7 +119,7 @@ void claim_memory(struct claim *claim, const void *busy, size_t size)
     if (maps) {
         fclose(maps);
     }
-    claim->has_memory = error == 0 && mlock2(busy, size, 0) == 0;
+    resources->has_memory = error == 0 && mlock2(busy, size, 0) == 0;
     if (error != 0 && is_news(NO_MEMORY)) {
         log_note("warning: cannot lock memory (%s), so a page fault can delay a frame; that needs "
                  "CAP_IPC_LOCK, or a higher 'ulimit -l'",
@@ -129,14 +129,14 @@ void claim_memory(struct claim *claim, const void *busy, size_t size)
 
 static int set_fifo(pthread_t thread, bool on)
 {
-    const struct sched_param parameters = {.sched_priority = on ? CLAIM_FIFO_PRIORITY : 0};
+    const struct sched_param parameters = {.sched_priority = on ? REALTIME_FIFO_PRIORITY : 0};
 
     return pthread_setschedparam(thread, on ? SCHED_FIFO : SCHED_OTHER, &parameters);
 }
 
 /* What the user has chosen with nice or chrt stands. On a single core, a raised thread would starve
  * the service thread and the master. */
-static void raise_priority(struct claim *claim)
+static void raise_priority(struct realtime_resources *resources)
 {
     const cpu_set_t allowed = cores_allowed();
 
@@ -145,31 +145,32 @@ static void raise_priority(struct claim *claim)
         return;
     }
 
-    const int error = set_fifo(claim->thread, true);
+    const int error = set_fifo(resources->thread, true);
 
     if (error == 0) {
-        claim->priority = PRIORITY_FIFO;
-    } else if (claim->is_wired && is_news(NO_PRIORITY)) {
+        resources->priority = PRIORITY_FIFO;
+    } else if (resources->is_wired && is_news(NO_PRIORITY)) {
         log_note("warning: cannot raise the bus thread's priority (%s), so other programs can "
                  "delay a frame; that needs CAP_SYS_NICE",
                  strerror(error));
     }
 }
 
-static void lock_stack(const struct claim *claim)
+static void lock_stack(const struct realtime_resources *resources)
 {
     pthread_attr_t attributes;
     void *bottom = NULL;
     size_t size = 0;
 
-    if (claim->has_memory && pthread_getattr_np(claim->thread, &attributes) == 0) {
+    if (resources->has_memory && pthread_getattr_np(resources->thread, &attributes) == 0) {
         pthread_attr_getstack(&attributes, &bottom, &size);
         mlock2((char *)bottom + size - STACK_IN_USE, STACK_IN_USE, 0);
         pthread_attr_destroy(&attributes);
     }
 }
 
-int claim_start_thread(struct claim *claim, void *(*run)(void *argument), void *argument)
+int realtime_start_thread(struct realtime_resources *resources, void *(*run)(void *argument),
+                          void *argument)
 {
     pthread_attr_t attributes;
     sigset_t all_signals;
@@ -178,41 +179,42 @@ int claim_start_thread(struct claim *claim, void *(*run)(void *argument), void *
     pthread_attr_init(&attributes);
     pthread_attr_setsigmask_np(&attributes, &all_signals);
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
-    if (claim->has_core) {
-        const cpu_set_t one = cores_only(claim->core);
+    if (resources->has_core) {
+        const cpu_set_t one = cores_only(resources->core);
 
         pthread_attr_setaffinity_np(&attributes, sizeof one, &one);
     }
 
-    const int error = pthread_create(&claim->thread, &attributes, run, argument);
+    const int error = pthread_create(&resources->thread, &attributes, run, argument);
 
     pthread_attr_destroy(&attributes);
-    if (error == 0 && claim->polls) {
-        lock_stack(claim);
+    if (error == 0 && resources->polls) {
+        lock_stack(resources);
     } else if (error == 0) {
-        raise_priority(claim);
+        raise_priority(resources);
     }
     return error;
 }
 
-void claim_watch(struct claim *claim, int64_t now_ns)
+void realtime_check_priority(struct realtime_resources *resources, int64_t now_ns)
 {
     clockid_t clock = 0;
 
-    if (claim->priority == PRIORITY_INHERITED || now_ns - claim->watched_ns < WATCH_NS ||
-        pthread_getcpuclockid(claim->thread, &clock) != 0) {
+    if (resources->priority == PRIORITY_INHERITED || now_ns - resources->watched_ns < WATCH_NS ||
+        pthread_getcpuclockid(resources->thread, &clock) != 0) {
         return;
     }
 
     const int64_t used_ns = clock_ns(clock);
-    const int64_t percent = 100 * (used_ns - claim->used_ns) / (now_ns - claim->watched_ns);
+    const int64_t percent = 100 * (used_ns - resources->used_ns) / (now_ns - resources->watched_ns);
     const bool deserves =
-        percent < (claim->priority == PRIORITY_FIFO ? BUSY_PERCENT : CALM_PERCENT);
+        percent < (resources->priority == PRIORITY_FIFO ? BUSY_PERCENT : CALM_PERCENT);
 
-    claim->watched_ns = now_ns;
-    claim->used_ns = used_ns;
-    if (deserves != (claim->priority == PRIORITY_FIFO) && set_fifo(claim->thread, deserves) == 0) {
-        claim->priority = deserves ? PRIORITY_FIFO : PRIORITY_SUSPENDED;
+    resources->watched_ns = now_ns;
+    resources->used_ns = used_ns;
+    if (deserves != (resources->priority == PRIORITY_FIFO) &&
+        set_fifo(resources->thread, deserves) == 0) {
+        resources->priority = deserves ? PRIORITY_FIFO : PRIORITY_SUSPENDED;
     }
     if (!deserves && is_news(TOO_BUSY)) {
         log_note("warning: the bus thread finds no time to sleep, and loses its real-time priority "
@@ -220,12 +222,12 @@ void claim_watch(struct claim *claim, int64_t now_ns)
     }
 }
 
-void claim_release(struct claim *claim)
+void realtime_release(struct realtime_resources *resources)
 {
-    if (claim->has_core) {
-        sched_setaffinity(0, sizeof claim->all_cores, &claim->all_cores);
+    if (resources->has_core) {
+        sched_setaffinity(0, sizeof resources->all_cores, &resources->all_cores);
     }
-    if (claim->polls) {
+    if (resources->polls) {
         munlockall();
     }
 }

@@ -8,7 +8,8 @@
 
 #include "protocols/basics.h"
 
-#define CLAIM_FIFO_PRIORITY 10 /* below the kernel's interrupt threads, which bring the frames */
+#define REALTIME_FIFO_PRIORITY 10 /* below the kernel's interrupt threads, which bring the frames  \
+                                   */
 
 /* Only a thread that sleeps is raised. The kernel would throttle one that polls under SCHED_FIFO,
  * and a lower nice value would take nearly all of its group's share from the service thread and the
@@ -20,7 +21,7 @@ enum priority {
 };
 
 /* Zero it first. */
-struct claim {
+struct realtime_resources {
     bool polls;    /* the owner sets this */
     bool is_wired; /* a port sets this: there is a real bus, so a missing priority matters */
 
@@ -34,20 +35,21 @@ struct claim {
 
 /* The core for a thread that polls: the highest that is isolated, or else the highest. -1 if there
  * is only one. */
-int claim_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated);
+int realtime_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated);
 
 /* If the thread is to poll, takes a core away from the caller and all that it starts. */
-void claim_core(struct claim *claim);
+void realtime_reserve_core(struct realtime_resources *resources);
 
 /* If the thread is to poll, locks the memory that it can touch. Large blocks stay only from their
  * first use on, but for `busy`, which comes in now. */
-void claim_memory(struct claim *claim, const void *busy, size_t size);
+void realtime_lock_memory(struct realtime_resources *resources, const void *busy, size_t size);
 
 /* As pthread_create. The thread takes no signals. */
-int claim_start_thread(struct claim *claim, void *(*run)(void *argument), void *argument);
+int realtime_start_thread(struct realtime_resources *resources, void *(*run)(void *argument),
+                          void *argument);
 
 /* Call often while the thread runs, so that its priority cannot starve the machine. */
-void claim_watch(struct claim *claim, int64_t now_ns);
+void realtime_check_priority(struct realtime_resources *resources, int64_t now_ns);
 
 /* Gives back the core and the memory. */
-void claim_release(struct claim *claim);
+void realtime_release(struct realtime_resources *resources);

@@ -14,7 +14,7 @@ enum {
 };
 
 struct lateness {
-    struct plug plug;
+    struct plugin plugin;
     _Atomic uint64_t kernel_dropped;
     struct histogram histograms[LATENESS_KINDS];
     size_t stall_count; /* so far; the oldest make room */
@@ -127,15 +127,15 @@ static json_t *describe_histogram(const struct histogram *histogram)
                      ns_to_s(histogram->worst_at_ns));
 }
 
-static void describe(struct plug *plug, json_t *object)
+static void describe(struct plugin *plugin, json_t *object)
 {
-    const struct lateness *lateness = (struct lateness *)plug;
-    const struct claim *claim = &plug->engine->claim;
+    const struct lateness *lateness = (struct lateness *)plugin;
+    const struct realtime_resources *resources = &plugin->engine->resources;
     json_t *timing =
-        json_pack("{sb so ss sb sI}", "realtime", claim->polls, "core",
-                  claim->has_core ? json_integer(claim->core) : json_null(), "priority",
-                  claim->priority == PRIORITY_FIFO ? "fifo" : "normal", "memory_locked",
-                  claim->has_memory, "kernel_dropped", (json_int_t)lateness->kernel_dropped);
+        json_pack("{sb so ss sb sI}", "realtime", resources->polls, "core",
+                  resources->has_core ? json_integer(resources->core) : json_null(), "priority",
+                  resources->priority == PRIORITY_FIFO ? "fifo" : "normal", "memory_locked",
+                  resources->has_memory, "kernel_dropped", (json_int_t)lateness->kernel_dropped);
 
     for (size_t kind = 0; kind < LATENESS_KINDS; kind++) {
         json_object_set_new(timing, names[kind].key,
@@ -166,16 +166,16 @@ void lateness_log(const struct engine *engine)
     }
 }
 
-static void close_lateness(struct plug *plug)
+static void close_lateness(struct plugin *plugin)
 {
-    plug->engine->lateness = NULL;
-    free(plug);
+    plugin->engine->lateness = NULL;
+    free(plugin);
 }
 
 bool lateness_attach(struct engine *engine, struct problem *problem)
 {
-    static const struct plug hooks = {.describe = describe, .close = close_lateness};
+    static const struct plugin hooks = {.describe = describe, .close = close_lateness};
 
-    engine->lateness = engine_plug(engine, sizeof *engine->lateness, &hooks, problem);
+    engine->lateness = engine_add_plugin(engine, sizeof *engine->lateness, &hooks, problem);
     return engine->lateness != NULL;
 }

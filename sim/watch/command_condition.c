@@ -22,7 +22,7 @@ enum {
 };
 
 /* A list of words becomes a line for the shell, with each word in quotes. The caller frees it. */
-static char *quote_words(const struct reading_condition *in)
+static char *quote_words(const struct condition_reader *in)
 {
     const char *word = NULL;
     char *line = NULL;
@@ -41,18 +41,18 @@ static char *quote_words(const struct reading_condition *in)
     return line;
 }
 
-static void take_shell_line(const struct reading_condition *in)
+static void take_shell_line(const struct condition_reader *in)
 {
     struct source *source = in->fields->source;
     const char *written = scalar_text(in->field->value);
     bool lacks_quotes = false;
-    char *line = source->variables
-                     ? shell_line_expand(source->variables, written, &lacks_quotes, source->problem)
-                     : strdup(written);
+    char *line = source->parameters ? shell_line_expand(source->parameters, written, &lacks_quotes,
+                                                        source->problem)
+                                    : strdup(written);
 
-    if (!line || (in->census->shell_checks++ < MAX_SHELL_CHECKS &&
+    if (!line || (in->lookup->shell_checks++ < MAX_SHELL_CHECKS &&
                   !shell_line_check(line, source->problem))) {
-        fields_blame(in->fields, in->field);
+        fields_error(in->fields, in->field);
     } else if (strcmp(line, in->text) != 0) {
         in->condition->shell_line = field_keep(in->fields, in->field, line);
     }
@@ -64,7 +64,7 @@ static void take_shell_line(const struct reading_condition *in)
     free(line);
 }
 
-static void read_command(const struct reading_condition *in)
+static void read_command(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
     const bool is_list = in->field->value->type == YAML_SEQUENCE_NODE;
@@ -90,87 +90,88 @@ static void read_command(const struct reading_condition *in)
 }
 
 /* A command that was killed has not said no, and neither has one with a status that is unknown. */
-static bool is_answer(const struct inquiry *inquiry, int status)
+static bool is_answer(const struct external_condition *external, int status)
 {
-    const struct watch *watch = &inquiry->watch;
+    const struct watch *watch = &external->watch;
     const bool killed = status > SHELL_SIGNAL_BASE && status < SHELL_SIGNAL_BASE + NSIG;
 
-    if (condition_includes(&inquiry->watch.condition, status)) {
+    if (condition_includes(&external->watch.condition, status)) {
         return true;
     }
     if (watch->condition.otherwise != ANY_OTHER_STATUS) {
         return status == watch->condition.otherwise;
     }
-    return !killed || (watch->manner != MANNER_NEVER && !watch->condition.negated);
+    return !killed || (watch->mode != EXPECT_NEVER && !watch->condition.negated);
 }
 
-static void judge_run(struct inquiry *inquiry, int64_t now_ns)
+static void judge_run(struct external_condition *external, int64_t now_ns)
 {
-    struct child *command = &inquiry->command;
-    const struct transcript *said = &command->transcript;
+    struct child *command = &external->command;
+    const struct output_lines *said = &command->printed;
     struct problem problem;
 
     child_end(command, 0);
-    snprintf(inquiry->happened, WORDS_SIZE, "it exited with %d%s%s", command->status,
+    snprintf(external->happened, DESCRIPTION_SIZE, "it exited with %d%s%s", command->status,
              said->count > 0 ? " after printing: " : "",
-             said->count > 0 ? transcript_line(said, said->count - 1)->text : "");
-    transcript_clear(&command->transcript);
+             said->count > 0 ? output_lines_at(said, said->count - 1)->text : "");
+    output_lines_clear(&command->printed);
     /* A mistyped command must not pass for a PLC that says no. */
     if ((command->status == SHELL_CANNOT_RUN || command->status == SHELL_NOT_FOUND) &&
-        inquiry->watch.condition.low != command->status &&
-        inquiry->watch.condition.otherwise != command->status) {
-        fail_usage(&problem, "the command cannot be run; %s", inquiry->happened);
-        inquiry_fail(inquiry, &problem);
+        external->watch.condition.low != command->status &&
+        external->watch.condition.otherwise != command->status) {
+        fail_usage(&problem, "the command cannot be run; %s", external->happened);
+        external_condition_fail(external, &problem);
         return;
     }
-    if (!is_answer(inquiry, command->status)) {
-        fail_bench(&problem, "'%s' said neither yes nor no; %s", inquiry->watch.condition.text,
-                   inquiry->happened);
-        inquiry_fail(inquiry, &problem);
+    if (!is_answer(external, command->status)) {
+        fail_bench(&problem, "'%s' said neither yes nor no; %s", external->watch.condition.text,
+                   external->happened);
+        external_condition_fail(external, &problem);
         return;
     }
-    inquiry_judge(inquiry, condition_includes(&inquiry->watch.condition, command->status), now_ns);
-    inquiry->runs++;
-    inquiry->run_ns = now_ns + COMMAND_PAUSE_NS;
+    external_condition_judge(
+        external, condition_includes(&external->watch.condition, command->status), now_ns);
+    external->runs++;
+    external->run_ns = now_ns + COMMAND_PAUSE_NS;
 }
 
 /* Only 'within' with a time cuts a run short. One that hangs says neither yes nor no. */
-static int64_t run_ends_ns(const struct inquiry *inquiry)
+static int64_t run_ends_ns(const struct external_condition *external)
 {
-    const struct watch *watch = &inquiry->watch;
+    const struct watch *watch = &external->watch;
 
-    return watch->manner == MANNER_WITHIN && watch->deadline_ns > watch->began_ns
+    return watch->mode == EXPECT_WITHIN && watch->deadline_ns > watch->began_ns
                ? watch->deadline_ns
-               : inquiry->run_ns + LONGEST_COMMAND_NS;
+               : external->run_ns + LONGEST_COMMAND_NS;
 }
 
 /* Returns whether it has to go on, even if the deadline has passed. */
-static bool review_command(struct inquiry *inquiry, int64_t now_ns)
+static bool review_command(struct external_condition *external, int64_t now_ns)
 {
-    struct child *command = &inquiry->command;
-    char *const argv[] = {"/bin/sh", "-c", (char *)inquiry->watch.condition.shell_line, NULL};
-    const bool in_virtual_time = inquiry->engine->virtual_time;
+    struct child *command = &external->command;
+    char *const argv[] = {"/bin/sh", "-c", (char *)external->watch.condition.shell_line, NULL};
+    const bool in_virtual_time = external->engine->virtual_time;
     struct problem problem;
 
-    if (!command->engine && now_ns >= inquiry->run_ns &&
-        (inquiry->runs == 0 || in_virtual_time || now_ns < inquiry->watch.deadline_ns) &&
-        !child_start(command, inquiry->engine, argv, &problem)) {
-        inquiry_fail(inquiry, &problem);
+    if (!command->engine && now_ns >= external->run_ns &&
+        (external->runs == 0 || in_virtual_time || now_ns < external->watch.deadline_ns) &&
+        !child_start(command, external->engine, argv, &problem)) {
+        external_condition_fail(external, &problem);
     }
     if (command->engine && in_virtual_time) { /* which stands still meanwhile */
         child_await(command, LONGEST_COMMAND_NS);
     }
     if (command->engine && command->exited) {
-        judge_run(inquiry, now_ns);
+        judge_run(external, now_ns);
     }
-    if (!command->engine || (!in_virtual_time && now_ns < run_ends_ns(inquiry))) {
+    if (!command->engine || (!in_virtual_time && now_ns < run_ends_ns(external))) {
         return command->engine != NULL;
     }
-    if (inquiry->runs == 0 || inquiry->watch.manner != MANNER_WITHIN) {
-        snprintf(inquiry->happened, WORDS_SIZE, "it did not finish");
+    if (external->runs == 0 || external->watch.mode != EXPECT_WITHIN) {
+        snprintf(external->happened, DESCRIPTION_SIZE, "it did not finish");
     }
-    inquiry->met_ns = inquiry->watch.manner == MANNER_WITHIN ? TIME_NEVER : now_ns;
-    inquiry->watch.deadline_ns = now_ns;
+    external->met_ns = external->watch.mode == EXPECT_WITHIN ? TIME_NEVER : now_ns;
+    external->watch.deadline_ns = now_ns;
     return false;
 }
 

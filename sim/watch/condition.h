@@ -11,25 +11,24 @@
 #define CAN_REMOTE_FLAG 0x80000000U
 
 enum condition_trait {
-    CONDITION_EVENT = 1 << 0,       /* it happens; the others hold or do not hold */
-    CONDITION_MOMENTARY = 1 << 1,   /* it is no event, but holds only for an instant */
-    CONDITION_OF_PROCESS = 1 << 2,  /* it is about the master's process */
-    CONDITION_FROM_FRAMES = 1 << 3, /* it is no event, but frames decide it */
-    CONDITION_WAITS_FOR_FRAMES = 1
-                                 << 4, /* frames that a late host has yet to serve can change it */
-    CONDITION_NEEDS_TIME = 1 << 4,     /* it cannot be judged at one instant */
-    CONDITION_NO_DEVICE = 1 << 5,      /* `device` has no effect */
-    CONDITION_ETHERCAT_ONLY = 1 << 6,  /* "all devices" leaves out those on CAN */
-    CONDITION_NO_REACTION = 1 << 7,    /* it has no reaction time */
-    CONDITION_NORMAL_OPERATION = 1 << 8, /* it needs no fault to come about */
-    CONDITION_EXTERNAL = 1 << 9,         /* it lies outside the bench: see `check` */
-    CONDITION_START_UNKNOWN = 1 << 10    /* if it holds at once, it may have held for long */
+    CONDITION_EVENT = 0x001,            /* it happens; the others hold or do not hold */
+    CONDITION_MOMENTARY = 0x002,        /* it is no event, but holds only for an instant */
+    CONDITION_EXTERNAL = 0x004,         /* it lies outside the bench: see `check` */
+    CONDITION_OF_PROCESS = 0x008,       /* it is about the master's process */
+    CONDITION_FROM_FRAMES = 0x010,      /* it is no event, but frames decide it */
+    CONDITION_WAITS_FOR_FRAMES = 0x020, /* frames that wait on a late host can change it */
+    CONDITION_NEEDS_TIME = 0x040,       /* it cannot be judged at one instant */
+    CONDITION_NO_DEVICE = 0x080,        /* `device` has no effect */
+    CONDITION_ETHERCAT_ONLY = 0x100,    /* "all devices" leaves out those on CAN */
+    CONDITION_NO_REACTION = 0x200,      /* it has no reaction time */
+    CONDITION_START_UNKNOWN = 0x400,    /* if it holds at once, it may have held for long */
+    CONDITION_NORMAL_OPERATION = 0x800  /* it needs no fault to become true */
 };
 
 struct condition;
-struct happening;
-struct inquiry;
-struct reading_condition;
+struct past_event;
+struct external_condition;
+struct condition_reader;
 struct watch;
 struct watcher;
 struct bench;
@@ -41,7 +40,7 @@ struct condition_type {
         *more_keys; /* for the schema: its type, and as in "data:value remote:boolean" */
     const char *summary;
     unsigned traits;
-    void (*read)(const struct reading_condition *in);
+    void (*read)(const struct condition_reader *in);
     void (*describe)(const struct condition *condition, FILE *out); /* as a clause */
     void (*explain)(const struct watch *watch, FILE *out); /* optional: what was seen instead */
 
@@ -49,15 +48,15 @@ struct condition_type {
      */
     void (*begin)(struct watcher *watcher, struct watch *watch);
     void (*poll)(struct watcher *watcher, struct watch *watch, int64_t now_ns);
-    bool (*matches)(const struct happening *happening, const struct condition *condition,
+    bool (*matches)(const struct past_event *past_event, const struct condition *condition,
                     const struct bench *bench);
 
     /* Service thread, in place of those: judges a condition outside the bench. Returns whether it
      * has to go on, even if the deadline has passed. */
-    bool (*check)(struct inquiry *inquiry, int64_t now_ns);
+    bool (*check)(struct external_condition *external, int64_t now_ns);
 };
 
-enum error_wish {
+enum expected_error {
     ERROR_EITHER,
     ERROR_ABSENT,
     ERROR_SHOWN
@@ -73,7 +72,7 @@ struct condition {
     bool exact;           /* `equals`, which compares the bits of an object */
     bool any;             /* whatever the subject */
     uint32_t subject;     /* a state, an object, an address, an identifier or a code */
-    enum error_wish error;
+    enum expected_error error;
     int64_t time_ns, tolerance_ns;
     angle position, tolerance;
     int64_t low, high; /* of a value or an exit status */
@@ -85,10 +84,10 @@ struct condition {
     int64_t otherwise;      /* the status with which a command says no */
 };
 
-enum manner {
-    MANNER_WITHIN, /* it must come about */
-    MANNER_NEVER,  /* it must not */
-    MANNER_FOR     /* it must hold throughout */
+enum expect_mode {
+    EXPECT_WITHIN, /* it must come about */
+    EXPECT_NEVER,  /* it must not */
+    EXPECT_FOR     /* it must hold throughout */
 };
 
 static inline bool condition_has(const struct condition *condition, unsigned traits)
@@ -107,7 +106,7 @@ static inline bool condition_is_event(const struct condition *condition)
 }
 
 /* Whether it is true only for an instant, so that it cannot hold for a time. */
-static inline bool condition_happens(const struct condition *condition)
+static inline bool condition_is_instant(const struct condition *condition)
 {
     return condition_is_event(condition) && !condition->negated && !condition->cyclic;
 }
@@ -119,7 +118,7 @@ static inline bool condition_is_momentary(const struct condition *condition)
            condition_has(condition, CONDITION_MOMENTARY);
 }
 
-static inline bool condition_is_outside(const struct condition *condition)
+static inline bool condition_is_external(const struct condition *condition)
 {
     return condition_has(condition, CONDITION_EXTERNAL);
 }

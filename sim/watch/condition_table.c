@@ -18,16 +18,17 @@ static const struct condition_type *const types[] = {
     &gap_condition,       &cycling_condition,       &output_condition,
     &command_condition,   &exit_condition,          &alive_condition};
 
-static void take_plain(struct census *census, struct fields *fields, struct condition *condition)
+static void take_plain(struct bench_lookup *lookup, struct fields *fields,
+                       struct condition *condition)
 {
-    struct reading_condition in = {census, fields, NULL, NULL, condition};
+    struct condition_reader in = {lookup, fields, NULL, NULL, condition};
 
     *condition = (struct condition){.type = types[0],
-                                    .plan = census->plan,
+                                    .plan = lookup->plan,
                                     .device = condition->device,
                                     .low = INT64_MIN,
                                     .high = INT64_MAX};
-    if (!take_device(census, fields, &condition->device)) {
+    if (!take_device(lookup, fields, &condition->device)) {
         return;
     }
     for (size_t i = 0; i < COUNT_OF(types); i++) {
@@ -45,7 +46,7 @@ static void take_plain(struct census *census, struct fields *fields, struct cond
     fields_require(fields, in.field != NULL, "a condition, as in state: op");
     in.text = condition->type == &command_condition ? field_text_at(fields, in.field, 0)
                                                     : field_text(fields, in.field);
-    if (in.field && !fields->source->path && condition_is_outside(condition)) {
+    if (in.field && !fields->source->path && condition_is_external(condition)) {
         fields_fail(fields, in.field, "only a scenario file can hold this step");
     } else if (in.text) {
         condition->type->read(&in);
@@ -59,28 +60,28 @@ static void take_plain(struct census *census, struct fields *fields, struct cond
 }
 
 /* `field` is `that` or `not`. It names a parameter, or holds the condition itself. */
-static bool open_inner(struct census *census, struct fields *fields, const struct field *field,
-                       struct fields *inner, size_t *device)
+static bool open_inner(struct bench_lookup *lookup, struct fields *fields,
+                       const struct field *field, struct fields *inner, size_t *device)
 {
-    struct variables *variables = fields->source->variables;
+    struct scenario_parameters *parameters = fields->source->parameters;
     const char *text = scalar_text(field->value);
-    const struct variable *variable =
-        text && variables ? variables_named_by(variables, text) : NULL;
+    const struct scenario_parameter *parameter =
+        text && parameters ? scenario_parameters_named_by(parameters, text) : NULL;
 
     if (field->value->type == YAML_MAPPING_NODE) {
         fields_open(inner, fields->source, field->value, "this condition");
-    } else if (variable && variable->mapping) {
-        fields_open(inner, variable->source, variable->mapping, "this parameter");
+    } else if (parameter && parameter->mapping) {
+        fields_open(inner, parameter->source, parameter->mapping, "this parameter");
     } else {
         field_text(fields, field);
         fields_fail(fields, field, "name a parameter that holds a condition, as in $alarm");
         fields_abandon(fields);
         return false;
     }
-    return take_device(census, fields, device);
+    return take_device(lookup, fields, device);
 }
 
-void take_condition(struct census *census, struct fields *fields, struct condition *condition)
+void take_condition(struct bench_lookup *lookup, struct fields *fields, struct condition *condition)
 {
     struct fields inner[MAX_INNER_CONDITIONS];
     struct fields *present = fields;
@@ -93,7 +94,7 @@ void take_condition(struct census *census, struct fields *fields, struct conditi
         const struct field *field = opposite ? opposite : that;
 
         if (!field) {
-            take_plain(census, present, condition);
+            take_plain(lookup, present, condition);
             break;
         }
         if ((that && opposite) || depth == MAX_INNER_CONDITIONS) {
@@ -104,7 +105,7 @@ void take_condition(struct census *census, struct fields *fields, struct conditi
             fields_abandon(present);
             break;
         }
-        if (!open_inner(census, present, field, &inner[depth], &condition->device)) {
+        if (!open_inner(lookup, present, field, &inner[depth], &condition->device)) {
             break;
         }
         negated ^= opposite != NULL;

@@ -12,7 +12,8 @@ extern const struct condition_type state_condition, request_condition, time_cond
     output_condition, command_condition, exit_condition, alive_condition;
 
 /* Reads the one that the fields hold. Its `device` stays unless they name another. */
-void take_condition(struct census *census, struct fields *fields, struct condition *condition);
+void take_condition(struct bench_lookup *lookup, struct fields *fields,
+                    struct condition *condition);
 
 /* A Markdown table, from which scripts/update-schema makes the schema. */
 void condition_table_print(FILE *out);

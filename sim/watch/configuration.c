@@ -40,7 +40,7 @@ static void note_row(struct configuration *configuration, const struct od *od,
     while (place < configuration->count && configuration->objects[place].address != address) {
         place++;
     }
-    if (is_parameter(od_holder(od, row)) && place < COUNT_OF(configuration->objects)) {
+    if (is_parameter(od_resolve_link(od, row)) && place < COUNT_OF(configuration->objects)) {
         configuration->objects[place] = (struct object_value){address, od_get(od, row)};
         configuration->count += place == configuration->count;
     }
@@ -128,15 +128,15 @@ void device_setup_see_event(struct device_setup *setup, const struct device *dev
     struct configuration *configuration = &setup->configuration;
     const bool writes = event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK;
     const bool starts = is_start_by_master(device, event);
-    const bool starts_itself = event->kind == EVENT_NMT_STATE && event->subject == CO_OPERATIONAL;
+    const bool autostart = event->kind == EVENT_NMT_STATE && event->subject == CO_OPERATIONAL;
 
     if (writes && !configuration->complete) {
         note_write(configuration, device, event->subject);
     } else if (starts && !configuration->complete) {
         note_start(configuration, &device->od);
     }
-    configuration->started |= starts_itself;
-    if (starts || (starts_itself && !setup->latest.exists) ||
+    configuration->started |= autostart;
+    if (starts || (autostart && !setup->latest.exists) ||
         (writes && setup->latest.exists && setup->latest.boot_ns == boot_ns_of(device))) {
         record_position(setup, device);
     }

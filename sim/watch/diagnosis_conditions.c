@@ -7,13 +7,13 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void read_fault_kind(const struct reading_condition *in)
+static void read_fault_kind(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
 
-    if (need_device(in->census, in->fields, &condition->device)) {
+    if (need_device(in->lookup, in->fields, &condition->device)) {
         condition->fault = take_fault_kind(in->fields, in->field->key,
-                                           &in->census->plan->devices[condition->device].config);
+                                           &in->lookup->plan->devices[condition->device].config);
     }
 }
 
@@ -70,7 +70,7 @@ const struct condition_type hit_condition = {.key = "hit",
                                              .describe = describe_hit,
                                              .poll = poll_hit};
 
-static void read_emergency(const struct reading_condition *in)
+static void read_emergency(const struct condition_reader *in)
 {
     if (!is_any(in)) {
         take_subject(in, UINT16_MAX);
@@ -78,11 +78,11 @@ static void read_emergency(const struct reading_condition *in)
 }
 
 /* Code 0 says that an error has gone. */
-static bool matches_emergency(const struct happening *happening, const struct condition *condition,
-                              const struct bench *bench)
+static bool matches_emergency(const struct past_event *past_event,
+                              const struct condition *condition, const struct bench *bench)
 {
     (void)bench;
-    return condition->any ? happening->subject != 0 : happening->subject == condition->subject;
+    return condition->any ? past_event->subject != 0 : past_event->subject == condition->subject;
 }
 
 static void describe_emergency(const struct condition *condition, FILE *out)
@@ -131,7 +131,7 @@ static const struct condition_type no_finding_condition = {.traits = CONDITION_N
                                                            .describe = describe_no_finding,
                                                            .explain = explain_no_finding};
 
-static void read_finding(const struct reading_condition *in)
+static void read_finding(const struct condition_reader *in)
 {
     struct suggestion suggestion = {.typed = in->text};
 
@@ -149,11 +149,11 @@ static void read_finding(const struct reading_condition *in)
     }
 }
 
-static bool matches_finding(const struct happening *happening, const struct condition *condition,
+static bool matches_finding(const struct past_event *past_event, const struct condition *condition,
                             const struct bench *bench)
 {
     (void)bench;
-    return condition->any || strcmp(happening->name, condition->text) == 0;
+    return condition->any || strcmp(past_event->name, condition->text) == 0;
 }
 
 static void describe_finding(const struct condition *condition, FILE *out)

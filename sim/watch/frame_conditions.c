@@ -7,17 +7,17 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void read_register(const struct reading_condition *in)
+static void read_register(const struct condition_reader *in)
 {
     need_bus(in, BUS_ETHERCAT, true);
     take_subject(in, UINT16_MAX);
 }
 
-static bool datagram_is_for(const struct happening *happening, const struct ec_slave *slave,
+static bool datagram_is_for(const struct past_event *past_event, const struct ec_slave *slave,
                             const struct ec_chain *chain)
 {
-    const unsigned command = happening->value & 0xFF;
-    const uint16_t address = (uint16_t)(happening->value >> 8);
+    const unsigned command = past_event->value & 0xFF;
+    const uint16_t address = (uint16_t)(past_event->value >> 8);
     const size_t position = (uint16_t)-address;
 
     if (command >= EC_APRD && command <= EC_APRW) {
@@ -27,12 +27,12 @@ static bool datagram_is_for(const struct happening *happening, const struct ec_s
            address == get_le16(slave->esc.memory + EC_REG_STATION);
 }
 
-static bool meets_register(const struct happening *happening, const struct condition *condition,
+static bool meets_register(const struct past_event *past_event, const struct condition *condition,
                            const struct bench *bench)
 {
-    return condition->subject - happening->subject < happening->size &&
+    return condition->subject - past_event->subject < past_event->size &&
            (condition->device == ANY_DEVICE ||
-            datagram_is_for(happening, bench->devices[condition->device]->slave, &bench->chain));
+            datagram_is_for(past_event, bench->devices[condition->device]->slave, &bench->chain));
 }
 
 static void describe_register(const struct condition *condition, FILE *out)
@@ -93,7 +93,7 @@ static size_t parse_bytes(const char *text, uint64_t *data, uint64_t *mask)
     return count;
 }
 
-static bool take_data(const struct reading_condition *in)
+static bool take_data(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
     const struct field *data = take_field(in->fields, "data");
@@ -115,19 +115,19 @@ static bool take_data(const struct reading_condition *in)
     return data != NULL;
 }
 
-static void read_can(const struct reading_condition *in)
+static void read_can(const struct condition_reader *in)
 {
     bool remote = false;
 
     need_bus(in, BUS_CANOPEN, false);
     take_subject(in, CO_MAX_EXTENDED_ID);
-    take_truth(in->fields, "remote", &remote);
+    take_bool(in->fields, "remote", &remote);
     in->condition->subject |= remote ? CAN_REMOTE_FLAG : 0;
     if (take_data(in) && remote) {
         fields_fail(in->fields, NULL, "a remote frame has no 'data'");
     }
     in->condition->cyclic = in->condition->size > 0;
-    take_truth(in->fields, "cyclic", &in->condition->cyclic);
+    take_bool(in->fields, "cyclic", &in->condition->cyclic);
     if (in->condition->cyclic && in->condition->size == 0) {
         fields_fail(in->fields, NULL, "a cyclic frame needs 'data', as in \"01 ??\"");
     }
@@ -140,12 +140,12 @@ static void print_bytes(uint64_t data, uint64_t mask, size_t count, FILE *out)
     }
 }
 
-static bool matches_can(const struct happening *happening, const struct condition *condition,
+static bool matches_can(const struct past_event *past_event, const struct condition *condition,
                         const struct bench *bench)
 {
     (void)bench;
-    return happening->subject == condition->subject && happening->size >= condition->size &&
-           (happening->value & condition->mask) == condition->data;
+    return past_event->subject == condition->subject && past_event->size >= condition->size &&
+           (past_event->value & condition->mask) == condition->data;
 }
 
 static void describe_can(const struct condition *condition, FILE *out)
@@ -177,7 +177,7 @@ const struct condition_type can_condition = {
     .explain = explain_can,
     .matches = matches_can};
 
-static void read_outputs(const struct reading_condition *in)
+static void read_outputs(const struct condition_reader *in)
 {
     need_bus(in, BUS_ETHERCAT, false);
     take_subject(in, UINT32_MAX);
@@ -191,7 +191,7 @@ static void look_back_at_outputs(struct watcher *watcher, struct watch *watch)
     if (track && watch->looks_back && track->became_ns != TIME_NEVER) {
         watch->earlier_stimulus = track->stimulus;
         watch_meet(watcher, watch, track->became_ns);
-    } else if (track && watch->manner == MANNER_NEVER && track->fits) {
+    } else if (track && watch->mode == EXPECT_NEVER && track->fits) {
         watch->has_seen = true;
         watch->seen = (int64_t)track->bytes;
         watch_meet(watcher, watch, watch->began_ns);

@@ -11,7 +11,7 @@ struct stimulus {
     const char *subject, *verb; /* constants, as in "link-down" "began"; a step has no verb */
 };
 
-struct happening {
+struct past_event {
     const struct condition_type *type; /* of the conditions that it can meet */
     bool is_can_frame;
     uint32_t subject, size;
@@ -24,28 +24,28 @@ struct happening {
 };
 
 enum {
-    MAX_HAPPENINGS = 2048,
-    HAPPENING_BUCKETS = 1024
+    MAX_PAST_EVENTS = 2048,
+    EVENT_HISTORY_BUCKETS = 1024
 };
 
-struct happenings {
+struct event_history {
     size_t count, can_count;
-    uint16_t newest[HAPPENING_BUCKETS], older[MAX_HAPPENINGS]; /* places, plus 1 */
-    struct happening list[MAX_HAPPENINGS];
+    uint16_t newest[EVENT_HISTORY_BUCKETS], older[MAX_PAST_EVENTS]; /* places, plus 1 */
+    struct past_event list[MAX_PAST_EVENTS];
 };
 
-void happenings_forget(struct happenings *happenings);
-void happenings_add(struct happenings *happenings, const struct happening *happening);
+void event_history_clear(struct event_history *event_history);
+void event_history_add(struct event_history *event_history, const struct past_event *past_event);
 
 /* A step has matched these, so the steps after it take only what comes later. */
-void happenings_mark_matched(struct happenings *happenings, const struct condition *condition,
-                             const struct bench *bench);
+void event_history_mark_matched(struct event_history *event_history,
+                                const struct condition *condition, const struct bench *bench);
 
 /* The earliest that meets the condition and has happened after that time, or NULL. What an action
  * has caused at that very time counts too. */
-const struct happening *happenings_find(const struct happenings *happenings,
-                                        const struct condition *condition, int64_t after_ns,
-                                        const struct bench *bench);
+const struct past_event *event_history_find(const struct event_history *event_history,
+                                            const struct condition *condition, int64_t after_ns,
+                                            const struct bench *bench);
 
-bool happening_meets(const struct happening *happening, const struct condition *condition,
-                     const struct bench *bench);
+bool past_event_meets(const struct past_event *past_event, const struct condition *condition,
+                      const struct bench *bench);

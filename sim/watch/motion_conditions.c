@@ -3,7 +3,7 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void read_time(const struct reading_condition *in)
+static void read_time(const struct condition_reader *in)
 {
     take_time(in->fields, in->field->key, &in->condition->time_ns);
 }
@@ -16,9 +16,9 @@ static void poll_time(struct watcher *watcher, struct watch *watch, int64_t now_
 
 static void describe_time(const struct condition *condition, FILE *out)
 {
-    char time[TIME_WORDS_SIZE];
+    char time[TIME_TEXT_SIZE];
 
-    fprintf(out, "the time is %s", time_words(condition->time_ns, time));
+    fprintf(out, "the time is %s", format_time(condition->time_ns, time));
 }
 
 const struct condition_type time_condition = {.key = "time",
@@ -30,14 +30,14 @@ const struct condition_type time_condition = {.key = "time",
                                               .describe = describe_time,
                                               .poll = poll_time};
 
-static void read_position(const struct reading_condition *in)
+static void read_position(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
 
     if (condition->device == ANY_DEVICE || take_field(in->fields, "shaft")) {
-        take_shaft(in->census, in->fields, &condition->shaft);
+        take_shaft(in->lookup, in->fields, &condition->shaft);
     } else {
-        condition->shaft = in->census->plan->devices[condition->device].shaft;
+        condition->shaft = in->lookup->plan->devices[condition->device].shaft;
     }
     if (take_field(in->fields, "shaft")) {
         warn_of_unused_device(in);

@@ -5,24 +5,24 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void take_object(const struct reading_condition *in)
+static void take_object(const struct condition_reader *in)
 {
     if (!parse_object_pattern(in->text, &in->condition->subject, in->fields->source->problem)) {
-        fields_blame(in->fields, in->field);
+        fields_error(in->fields, in->field);
     }
 }
 
-static void check_object(const struct reading_condition *in, size_t device)
+static void check_object(const struct condition_reader *in, size_t device)
 {
-    const struct device_config *config = &in->census->plan->devices[device].config;
+    const struct device_config *config = &in->lookup->plan->devices[device].config;
 
-    if (!census_has_number(in->census, device, in->condition->subject)) {
+    if (!bench_lookup_has_number(in->lookup, device, in->condition->subject)) {
         fields_fail(in->fields, in->field, "%s has no number there; see 'encsim devices %s'",
                     config->name, config->model->name);
     }
 }
 
-static void read_object(const struct reading_condition *in)
+static void read_object(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
     struct fields *fields = in->fields;
@@ -35,7 +35,7 @@ static void read_object(const struct reading_condition *in)
     condition->high = equals ? condition->low : condition->high - below;
     take_object(in);
     condition->subject &= ~(uint32_t)FAULT_ANY_SUBINDEX;
-    if (need_device(in->census, fields, &condition->device)) {
+    if (need_device(in->lookup, fields, &condition->device)) {
         check_object(in, condition->device);
     }
     fields_require(fields, equals != (above || below), "either 'equals', or 'above' and 'below'");
@@ -109,7 +109,7 @@ const struct condition_type object_condition = {
     .explain = explain_object,
     .poll = poll_object};
 
-static void read_access(const struct reading_condition *in)
+static void read_access(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
 
@@ -122,30 +122,30 @@ static void read_access(const struct reading_condition *in)
     }
 }
 
-static bool meets_object(const struct happening *happening, const struct condition *condition)
+static bool meets_object(const struct past_event *past_event, const struct condition *condition)
 {
-    return condition->any || condition->subject == happening->subject ||
-           condition->subject == ((happening->subject & ~0xFFU) | FAULT_ANY_SUBINDEX);
+    return condition->any || condition->subject == past_event->subject ||
+           condition->subject == ((past_event->subject & ~0xFFU) | FAULT_ANY_SUBINDEX);
 }
 
 /* An object that the device lacks is taken to have 32 bits, as an expedited transfer does. */
-static bool meets_value(const struct happening *happening, const struct condition *condition,
+static bool meets_value(const struct past_event *past_event, const struct condition *condition,
                         const struct bench *bench)
 {
-    if (condition->low != condition->high || happening->value == (uint64_t)condition->low) {
+    if (condition->low != condition->high || past_event->value == (uint64_t)condition->low) {
         return true;
     }
 
-    const struct od *od = &bench->devices[happening->device]->od;
-    const struct od_row *row = od_find(od, happening->subject >> 8, happening->subject & 0xFF);
+    const struct od *od = &bench->devices[past_event->device]->od;
+    const struct od_row *row = od_find(od, past_event->subject >> 8, past_event->subject & 0xFF);
 
-    return number_has_bits(condition->low, happening->value, row ? od_size(od, row) : 4);
+    return number_has_bits(condition->low, past_event->value, row ? od_size(od, row) : 4);
 }
 
-static bool matches_access(const struct happening *happening, const struct condition *condition,
+static bool matches_access(const struct past_event *past_event, const struct condition *condition,
                            const struct bench *bench)
 {
-    return meets_object(happening, condition) && meets_value(happening, condition, bench);
+    return meets_object(past_event, condition) && meets_value(past_event, condition, bench);
 }
 
 static void describe_access(const struct condition *condition, FILE *out)

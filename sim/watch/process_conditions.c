@@ -6,14 +6,14 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void read_output(const struct reading_condition *in)
+static void read_output(const struct condition_reader *in)
 {
     struct pattern *pattern = pattern_compile(in->text, in->fields->source->problem);
 
     in->condition->text = in->text;
     warn_of_typographic_quotes(in, in->text);
     if (!pattern) {
-        fields_blame(in->fields, in->field);
+        fields_error(in->fields, in->field);
     } else if (pattern_doubtful_escape(pattern)) {
         source_warn(in->fields->source, in->field->line,
                     "output: \\%c has no special meaning here; within brackets, write [:digit:], "
@@ -24,22 +24,22 @@ static void read_output(const struct reading_condition *in)
 }
 
 /* A line has the time at which it was read. If that was too late, the doubt goes to the master. */
-static bool is_in_time(const struct line *line, const struct watch *watch)
+static bool is_in_time(const struct output_line *line, const struct watch *watch)
 {
     return line->time_ns >= watch->since_ns &&
-           (watch->manner == MANNER_WITHIN || line->time_ns <= watch->deadline_ns);
+           (watch->mode == EXPECT_WITHIN || line->time_ns <= watch->deadline_ns);
 }
 
-static void review_lines(struct inquiry *inquiry)
+static void review_lines(struct external_condition *external)
 {
-    const struct transcript *transcript = &inquiry->master->transcript;
-    const size_t oldest = transcript_oldest(transcript);
+    const struct output_lines *printed = &external->master->printed;
+    const size_t oldest = output_lines_oldest(printed);
 
-    inquiry->next_line = inquiry->next_line > oldest ? inquiry->next_line : oldest;
-    while (inquiry->next_line < transcript->count && inquiry->met_ns == TIME_NEVER) {
-        const struct line *line = transcript_line(transcript, inquiry->next_line++);
-        const enum pattern_result result = is_in_time(line, &inquiry->watch)
-                                               ? pattern_match(inquiry->pattern, line->text)
+    external->next_line = external->next_line > oldest ? external->next_line : oldest;
+    while (external->next_line < printed->count && external->met_ns == TIME_NEVER) {
+        const struct output_line *line = output_lines_at(printed, external->next_line++);
+        const enum pattern_result result = is_in_time(line, &external->watch)
+                                               ? pattern_match(external->pattern, line->text)
                                                : PATTERN_NO_MATCH;
         struct problem problem;
 
@@ -47,47 +47,47 @@ static void review_lines(struct inquiry *inquiry)
             fail_usage(&problem,
                        "the pattern is too complex for a line of %zu bytes; use fewer repeats",
                        strlen(line->text));
-            inquiry_fail(inquiry, &problem);
+            external_condition_fail(external, &problem);
             return;
         }
         if (result == PATTERN_MATCH) {
-            inquiry->met_ns = line->time_ns;
-            snprintf(inquiry->happened, WORDS_SIZE, "it printed '%s'", line->text);
+            external->met_ns = line->time_ns;
+            snprintf(external->happened, DESCRIPTION_SIZE, "it printed '%s'", line->text);
         }
     }
-    if (inquiry->met_ns != TIME_NEVER && inquiry->next_line > inquiry->lines_up_to_match) {
-        inquiry->lines_up_to_match = inquiry->next_line;
+    if (external->met_ns != TIME_NEVER && external->next_line > external->lines_up_to_match) {
+        external->lines_up_to_match = external->next_line;
     }
 }
 
 /* A master that an exception has ended prints no alarm either. */
-static void fail_if_master_crashed(struct inquiry *inquiry)
+static void fail_if_master_crashed(struct external_condition *external)
 {
-    const struct child *master = inquiry->master;
+    const struct child *master = external->master;
 
-    if (inquiry->met_ns == TIME_NEVER && inquiry->watch.manner == MANNER_NEVER &&
-        !inquiry->watch.may_exit && master->exited && master->status != 0) {
-        inquiry->met_ns = master->exit_ns;
-        snprintf(inquiry->happened, WORDS_SIZE, "it exited with %d, and no step expects its exit",
-                 master->status);
+    if (external->met_ns == TIME_NEVER && external->watch.mode == EXPECT_NEVER &&
+        !external->watch.may_exit && master->exited && master->status != 0) {
+        external->met_ns = master->exit_ns;
+        snprintf(external->happened, DESCRIPTION_SIZE,
+                 "it exited with %d, and no step expects its exit", master->status);
     }
 }
 
-static bool check_output(struct inquiry *inquiry, int64_t now_ns)
+static bool check_output(struct external_condition *external, int64_t now_ns)
 {
     struct problem problem;
 
     (void)now_ns;
-    if (!inquiry->pattern) {
-        inquiry->pattern = pattern_compile(inquiry->watch.condition.text, &problem);
-        snprintf(inquiry->happened, WORDS_SIZE, "it printed no such line");
+    if (!external->pattern) {
+        external->pattern = pattern_compile(external->watch.condition.text, &problem);
+        snprintf(external->happened, DESCRIPTION_SIZE, "it printed no such line");
     }
-    if (!inquiry->pattern) {
-        inquiry_fail(inquiry, &problem);
+    if (!external->pattern) {
+        external_condition_fail(external, &problem);
         return false;
     }
-    review_lines(inquiry);
-    fail_if_master_crashed(inquiry);
+    review_lines(external);
+    fail_if_master_crashed(external);
     return false;
 }
 
@@ -105,24 +105,24 @@ const struct condition_type output_condition = {
     .describe = describe_output,
     .check = check_output};
 
-static bool review_exit(struct inquiry *inquiry, int64_t now_ns)
+static bool review_exit(struct external_condition *external, int64_t now_ns)
 {
-    const struct child *master = inquiry->master;
+    const struct child *master = external->master;
     const int64_t time_ns = master->exited ? master->exit_ns : now_ns;
 
-    if (inquiry->watch.condition.type == &alive_condition) {
-        inquiry_judge(inquiry, !master->exited, time_ns);
+    if (external->watch.condition.type == &alive_condition) {
+        external_condition_judge(external, !master->exited, time_ns);
     } else {
-        inquiry_judge(inquiry,
-                      master->exited &&
-                          condition_includes(&inquiry->watch.condition, master->status),
-                      time_ns);
+        external_condition_judge(external,
+                                 master->exited &&
+                                     condition_includes(&external->watch.condition, master->status),
+                                 time_ns);
     }
     if (master->signal) {
-        snprintf(inquiry->happened, WORDS_SIZE, "it was ended by SIG%s",
+        snprintf(external->happened, DESCRIPTION_SIZE, "it was ended by SIG%s",
                  sigabbrev_np(master->signal) ? sigabbrev_np(master->signal) : "RT");
     } else {
-        snprintf(inquiry->happened, WORDS_SIZE,
+        snprintf(external->happened, DESCRIPTION_SIZE,
                  master->exited ? "it exited with %d" : "it went on running", master->status);
     }
     return false;
@@ -145,11 +145,11 @@ const struct condition_type exit_condition = {
     .describe = describe_exit,
     .check = review_exit};
 
-static void read_alive(const struct reading_condition *in)
+static void read_alive(const struct condition_reader *in)
 {
     bool alive = true;
 
-    take_truth(in->fields, "alive", &alive);
+    take_bool(in->fields, "alive", &alive);
     in->condition->type = alive ? &alive_condition : &exit_condition;
     in->condition->any = true;
 }

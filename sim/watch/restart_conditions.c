@@ -5,9 +5,9 @@
 #include "sim/watch/condition_table.h"
 #include "sim/watch/words.h"
 
-static void read_configured(const struct reading_condition *in)
+static void read_configured(const struct condition_reader *in)
 {
-    if (in->census->plan->device_count == 0) {
+    if (in->lookup->plan->device_count == 0) {
         fields_fail(in->fields, in->field, "this needs a device");
     }
     take_negation(in);
@@ -75,7 +75,7 @@ const struct condition_type configured_condition = {
     .explain = explain_configured,
     .poll = poll_configured};
 
-static void read_position_kept(const struct reading_condition *in)
+static void read_position_kept(const struct condition_reader *in)
 {
     read_configured(in);
     in->condition->tolerance = ANGLE_TURN / 360;

@@ -3,35 +3,35 @@
 #include "sim/watch/watcher.h"
 
 /* After so long without its datagram, a cycle is told by another. */
-#define BEAT_LOST_NS NS_PER_S
+#define CYCLE_LOST_NS NS_PER_S
 
 /* A cyclic frame's data is false when the same identifier comes with other data. */
 static bool ends_watch(const struct watcher *watcher, struct watch *watch,
-                       const struct happening *happening)
+                       const struct past_event *past_event)
 {
     const struct condition *condition = &watch->condition;
 
-    if (condition->cyclic && happening->type == &can_condition &&
-        happening->subject == condition->subject) {
+    if (condition->cyclic && past_event->type == &can_condition &&
+        past_event->subject == condition->subject) {
         watch->has_seen = true;
-        watch->seen = (int64_t)happening->value;
-        watch->seen_subject = happening->size;
-        return happening_meets(happening, condition, watcher->bench) != watch_seeks_false(watch);
+        watch->seen = (int64_t)past_event->value;
+        watch->seen_subject = past_event->size;
+        return past_event_meets(past_event, condition, watcher->bench) != watch_seeks_false(watch);
     }
-    return happening_meets(happening, condition, watcher->bench);
+    return past_event_meets(past_event, condition, watcher->bench);
 }
 
-static void note(struct watcher *watcher, struct happening happening)
+static void note(struct watcher *watcher, struct past_event past_event)
 {
-    happening.stimulus = watcher->beginning;
-    happening.from_action = watcher->acting && happening.time_ns == watcher->action_ns;
-    if (happening.time_ns >= watcher->action_ns) {
-        happenings_add(&watcher->happenings, &happening);
+    past_event.stimulus = watcher->beginning;
+    past_event.from_action = watcher->acting && past_event.time_ns == watcher->action_ns;
+    if (past_event.time_ns >= watcher->action_ns) {
+        event_history_add(&watcher->event_history, &past_event);
     }
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
-        if (watch->met_ns == TIME_NEVER && watch_covers(watch, happening.time_ns) &&
-            ends_watch(watcher, watch, &happening)) {
-            watch_meet(watcher, watch, happening.time_ns);
+        if (watch->met_ns == TIME_NEVER && watch_covers(watch, past_event.time_ns) &&
+            ends_watch(watcher, watch, &past_event)) {
+            watch_meet(watcher, watch, past_event.time_ns);
         }
     }
 }
@@ -100,10 +100,10 @@ static int64_t time_on_the_wire(struct watcher *watcher, const struct device *de
 static void note_event(struct watcher *watcher, const struct device *device,
                        const struct event *event)
 {
-    struct happening happening = {.type = &request_condition,
-                                  .subject = event->subject,
-                                  .device = device ? device->number : ANY_DEVICE,
-                                  .time_ns = event->time_ns};
+    struct past_event past_event = {.type = &request_condition,
+                                    .subject = event->subject,
+                                    .device = device ? device->number : ANY_DEVICE,
+                                    .time_ns = event->time_ns};
 
     switch (event->kind) {
     case EVENT_AL_STATE:
@@ -119,33 +119,33 @@ static void note_event(struct watcher *watcher, const struct device *device,
         return;
     case EVENT_AL_REQUEST:
         if (event->subject & EC_STATE_ERROR) {
-            happening.subject = STATE_ACKNOWLEDGE;
-            note(watcher, happening);
+            past_event.subject = STATE_ACKNOWLEDGE;
+            note(watcher, past_event);
         }
-        happening.subject = state_from_al(event->subject);
+        past_event.subject = state_from_al(event->subject);
         break;
     case EVENT_NMT_COMMAND:
-        happening.subject = state_from_command(event->subject);
+        past_event.subject = state_from_command(event->subject);
         break;
     case EVENT_OBJECT_READ:
-        happening.type = &sdo_read_condition;
+        past_event.type = &sdo_read_condition;
         break;
     case EVENT_OBJECT_WRITE:
-        happening.type = &sdo_write_condition;
-        happening.value = (uint64_t)event->value;
+        past_event.type = &sdo_write_condition;
+        past_event.value = (uint64_t)event->value;
         break;
     case EVENT_EMERGENCY:
-        happening.type = &emergency_condition;
+        past_event.type = &emergency_condition;
         break;
     case EVENT_FINDING:
         note_finding(watcher, device, event->name);
-        happening.type = &finding_condition;
-        happening.name = event->name;
+        past_event.type = &finding_condition;
+        past_event.name = event->name;
         break;
     default:
         return;
     }
-    note(watcher, happening);
+    note(watcher, past_event);
 }
 
 static void see_event(void *owner, const struct device *device, const struct event *event)
@@ -160,9 +160,9 @@ static void see_event(void *owner, const struct device *device, const struct eve
     note_event(watcher, device, &timed);
 }
 
-static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_ns)
+static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_ns)
 {
-    struct beat *beat = &watcher->beats[bus];
+    struct cycle_history *history = &watcher->cycle_histories[bus];
 
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
         const struct condition *condition = &watch->condition;
@@ -172,7 +172,7 @@ static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_n
             continue;
         }
 
-        const int64_t from_ns = max_i64(beat_latest_ns(beat), watch->began_ns);
+        const int64_t from_ns = max_i64(cycle_history_latest_ns(history), watch->began_ns);
 
         watch->seen = max_i64(watch->has_seen ? watch->seen : 0, now_ns - from_ns);
         watch->has_seen = true;
@@ -180,7 +180,7 @@ static void count_beat(struct watcher *watcher, enum bus_kind bus, int64_t now_n
             watch_meet(watcher, watch, from_ns + condition->time_ns);
         }
     }
-    beat_add(beat, now_ns);
+    cycle_history_add(history, now_ns);
 }
 
 /* The firmware has not yet taken the controller's events for this frame. */
@@ -190,11 +190,11 @@ static void see_input_reads(struct watcher *watcher, int64_t now_ns)
 
     for (size_t i = 0; i < watcher->bench->device_count; i++) {
         const struct ec_slave *slave = watcher->bench->devices[i]->slave;
-        struct beat *reads = &watcher->notes[i].input_reads;
+        struct cycle_history *reads = &watcher->notes[i].input_reads;
 
         if (slave && slave->esc.pdi_events & (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS &&
-            now_ns > beat_latest_ns(reads)) {
-            beat_add(reads, now_ns);
+            now_ns > cycle_history_latest_ns(reads)) {
+            cycle_history_add(reads, now_ns);
             any = true;
         }
     }
@@ -207,33 +207,33 @@ static void see_input_reads(struct watcher *watcher, int64_t now_ns)
 }
 
 /* An image may take several datagrams; the one with the lowest address marks the cycle. */
-static bool marks_cycle(struct beat *beat, uint32_t address, int64_t now_ns)
+static bool marks_cycle(struct cycle_history *history, uint32_t address, int64_t now_ns)
 {
-    if (beat->count == 0 || address < beat->address ||
-        now_ns - beat_latest_ns(beat) > BEAT_LOST_NS) {
-        beat->address = address;
+    if (history->count == 0 || address < history->address ||
+        now_ns - cycle_history_latest_ns(history) > CYCLE_LOST_NS) {
+        history->address = address;
     }
-    return address == beat->address;
+    return address == history->address;
 }
 
 static void see_registers(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns)
 {
     const unsigned command = datagram[0];
     const bool both = command >= EC_ARMW || command % 3 == 0;
-    struct happening happening = {.subject = get_le16(datagram + EC_DATAGRAM_ADO),
-                                  .size = (uint32_t)ec_datagram_length(datagram),
-                                  .device = ANY_DEVICE,
-                                  .value = command | (uint64_t)get_le16(datagram + EC_DATAGRAM_ADP)
-                                                         << 8,
-                                  .time_ns = now_ns};
+    struct past_event past_event = {.subject = get_le16(datagram + EC_DATAGRAM_ADO),
+                                    .size = (uint32_t)ec_datagram_length(datagram),
+                                    .device = ANY_DEVICE,
+                                    .value = command |
+                                             (uint64_t)get_le16(datagram + EC_DATAGRAM_ADP) << 8,
+                                    .time_ns = now_ns};
 
     if (both || command % 3 == EC_APRD) {
-        happening.type = &register_read_condition;
-        note(watcher, happening);
+        past_event.type = &register_read_condition;
+        note(watcher, past_event);
     }
     if (both || command % 3 == EC_APWR) {
-        happening.type = &register_write_condition;
-        note(watcher, happening);
+        past_event.type = &register_write_condition;
+        note(watcher, past_event);
     }
 }
 
@@ -255,7 +255,7 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
         const unsigned command = datagram[0];
 
         if (command >= EC_LRD && command <= EC_LRW) {
-            begins_cycle |= marks_cycle(&watcher->beats[BUS_ETHERCAT],
+            begins_cycle |= marks_cycle(&watcher->cycle_histories[BUS_ETHERCAT],
                                         get_le32(datagram + EC_DATAGRAM_ADP), frame->time_ns);
         } else if (command != EC_NOP && command <= EC_FRMW) {
             see_registers(watcher, datagram, frame->time_ns);
@@ -265,7 +265,7 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
         }
     }
     if (begins_cycle) {
-        count_beat(watcher, BUS_ETHERCAT, frame->time_ns);
+        count_cycle(watcher, BUS_ETHERCAT, frame->time_ns);
     }
 }
 
@@ -278,15 +278,15 @@ static void see_can(void *owner, const struct co_frame *frame, bool incoming, in
         return;
     }
     if (bus->count > 0 && frame->id == (bus->nodes[0]->sync_id & CO_MAX_ID) && !frame->remote) {
-        count_beat(watcher, BUS_CANOPEN, now_ns);
+        count_cycle(watcher, BUS_CANOPEN, now_ns);
     }
-    note(watcher, (struct happening){.type = &can_condition,
-                                     .is_can_frame = true,
-                                     .subject = frame->id | (frame->remote ? CAN_REMOTE_FLAG : 0),
-                                     .size = frame->remote ? 0 : frame->size,
-                                     .device = ANY_DEVICE,
-                                     .value = frame->remote ? 0 : get_le(frame->data, frame->size),
-                                     .time_ns = now_ns});
+    note(watcher, (struct past_event){.type = &can_condition,
+                                      .is_can_frame = true,
+                                      .subject = frame->id | (frame->remote ? CAN_REMOTE_FLAG : 0),
+                                      .size = frame->remote ? 0 : frame->size,
+                                      .device = ANY_DEVICE,
+                                      .value = frame->remote ? 0 : get_le(frame->data, frame->size),
+                                      .time_ns = now_ns});
 }
 
 void watcher_observe(struct watcher *watcher)

@@ -22,7 +22,7 @@ static bool is_word(const char *typed, const char *word)
     return false;
 }
 
-static void take_state_word(const struct reading_condition *in, bool requested)
+static void take_state_word(const struct condition_reader *in, bool requested)
 {
     char list[256] = "";
 
@@ -47,17 +47,17 @@ static void take_state_word(const struct reading_condition *in, bool requested)
                 in->text, list);
 }
 
-static void read_state(const struct reading_condition *in)
+static void read_state(const struct condition_reader *in)
 {
     bool error = false;
 
     take_state_word(in, false);
-    if (take_truth(in->fields, "error", &error)) {
+    if (take_bool(in->fields, "error", &error)) {
         in->condition->error = error ? ERROR_SHOWN : ERROR_ABSENT;
     }
 }
 
-static void read_request(const struct reading_condition *in)
+static void read_request(const struct condition_reader *in)
 {
     if (!is_any(in)) {
         take_state_word(in, true);
@@ -96,7 +96,7 @@ static bool fits_state(struct watch *watch, const struct device *device,
                                        device_shows_error(device));
 }
 
-/* Without a device, all must be in the state; and with MANNER_NEVER, none. */
+/* Without a device, all must be in the state; and with EXPECT_NEVER, none. */
 void watch_look_at_state(struct watcher *watcher, struct watch *watch,
                          const struct device *changing, const struct event *event)
 {
@@ -155,11 +155,11 @@ const struct condition_type state_condition = {.key = "state",
                                                .explain = explain_state,
                                                .poll = poll_state};
 
-static bool matches_request(const struct happening *happening, const struct condition *condition,
+static bool matches_request(const struct past_event *past_event, const struct condition *condition,
                             const struct bench *bench)
 {
     (void)bench;
-    return condition->any || happening->subject == condition->subject;
+    return condition->any || past_event->subject == condition->subject;
 }
 
 static void describe_request(const struct condition *condition, FILE *out)

@@ -51,7 +51,7 @@ static void poll_condition(struct watcher *watcher, struct watch *watch, int64_t
     watch->look_ns = type->poll ? now_ns + LOOK_EVERY_NS : TIME_NEVER;
     if (type->poll) {
         type->poll(watcher, watch, now_ns);
-    } else if (watch->manner == MANNER_FOR && !condition_is_outside(&watch->condition) &&
+    } else if (watch->mode == EXPECT_FOR && !condition_is_external(&watch->condition) &&
                now_ns == watch->deadline_ns && !watch->has_seen) {
         /* Bytes that were never sent have not held their value. */
         watch_judge(watcher, watch, false, now_ns);
@@ -78,7 +78,7 @@ static struct watch *first_due(const struct watcher *watcher)
 static bool is_told_by_frames(const struct condition *condition)
 {
     return condition_has(condition, CONDITION_FROM_FRAMES) ||
-           (condition_is_event(condition) && !condition_is_outside(condition));
+           (condition_is_event(condition) && !condition_is_external(condition));
 }
 
 /* A late host runs its timers before it serves the frames that came in time. */
@@ -155,7 +155,7 @@ void watcher_note_action(struct watcher *watcher, const char *name, int64_t now_
 {
     /* Actions that follow each other in one instant cause their events together. */
     if (!watcher->acting || now_ns != watcher->action_ns) {
-        happenings_forget(&watcher->happenings);
+        event_history_clear(&watcher->event_history);
     }
     watcher->acting = true;
     watcher->action_ns = now_ns;
@@ -169,8 +169,8 @@ static void look_back(struct watcher *watcher, struct watch *watch)
 {
     /* Any watch takes what came in one batch with the frame that ended the step before. */
     const int64_t after_ns = watch->looks_back ? -1 : watch->after_ns;
-    const struct happening *found =
-        happenings_find(&watcher->happenings, &watch->condition, after_ns, watcher->bench);
+    const struct past_event *found =
+        event_history_find(&watcher->event_history, &watch->condition, after_ns, watcher->bench);
 
     if (found) {
         watch->earlier_stimulus = found->stimulus;
@@ -178,15 +178,15 @@ static void look_back(struct watcher *watcher, struct watch *watch)
     }
     /* A trigger, which has no `ask`, leaves the event for the steps. */
     if (found && watch->ask) {
-        happenings_mark_matched(&watcher->happenings, &watch->condition, watcher->bench);
+        event_history_mark_matched(&watcher->event_history, &watch->condition, watcher->bench);
     }
 }
 
 /* "Never not" is "for", and "for not" is "never". A level must be low now, not in the past. */
 static void resolve_negation(struct watch *watch)
 {
-    if (watch->condition.negated && watch->manner != MANNER_WITHIN) {
-        watch->manner = watch->manner == MANNER_FOR ? MANNER_NEVER : MANNER_FOR;
+    if (watch->condition.negated && watch->mode != EXPECT_WITHIN) {
+        watch->mode = watch->mode == EXPECT_FOR ? EXPECT_NEVER : EXPECT_FOR;
         watch->condition.negated = false;
     }
     watch->looks_back &= !watch->condition.negated;
@@ -219,7 +219,7 @@ void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     watch->earlier_stimulus = watcher->beginning;
     watch->has_seen = false;
     watch->active = true;
-    watch->awaits_answer = condition_is_outside(&watch->condition) && !met_at_once;
+    watch->awaits_answer = condition_is_external(&watch->condition) && !met_at_once;
     watch->look_ns = watch->awaits_answer ? watch->deadline_ns : now_ns;
     watch->next = watcher->watches;
     watcher->watches = watch;

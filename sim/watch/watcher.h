@@ -10,7 +10,7 @@
 struct watch {
     /* Its owner sets these. */
     struct condition condition;
-    enum manner manner;
+    enum expect_mode mode;
     int64_t deadline_ns;
     bool looks_back;  /* what has happened since the latest action counts */
     int64_t after_ns; /* otherwise, what has happened after this time, when the step before ended */
@@ -22,7 +22,7 @@ struct watch {
     void *owner;
 
     int64_t began_ns, since_ns; /* `since_ns` is how far it looks back */
-    int64_t met_ns;             /* TIME_NEVER if not; with MANNER_FOR, when it ceased to hold */
+    int64_t met_ns;             /* TIME_NEVER if not; with EXPECT_FOR, when it ceased to hold */
     int64_t verdict_ns;         /* the deadline, or later if frames were waiting then */
     uint64_t actions;           /* before it */
     struct stimulus stimulus, earlier_stimulus;
@@ -40,7 +40,7 @@ struct watch {
 };
 
 /* The master's cycle on one bus. */
-struct beat {
+struct cycle_history {
     uint64_t count;
     uint32_t address; /* of the logical datagram that marks it */
     int64_t times_ns[CYCLES_MEASURED + 1];
@@ -49,7 +49,7 @@ struct beat {
 struct device_notes {
     int64_t state_since_ns;
     const char *first_finding;
-    struct beat input_reads;
+    struct cycle_history input_reads;
     struct device_setup setup;
 };
 
@@ -81,10 +81,10 @@ struct watcher {
     int64_t request_ns, taken_up_ns;   /* the latest request's frame, and its event */
     struct stimulus beginning, latest; /* `latest` may also be the end of a fault */
     struct watch *watches;
-    struct beat beats[2]; /* by enum bus_kind */
+    struct cycle_history cycle_histories[2]; /* by enum bus_kind */
     const char *first_finding;
     struct device_notes *notes;
-    struct happenings happenings;
+    struct event_history event_history;
     size_t output_track_count; /* so far; the oldest make room */
     struct output_track output_tracks[32];
 
@@ -113,7 +113,7 @@ void watch_answer(struct watcher *watcher, struct watch *watch, int64_t met_ns, 
 
 static inline bool watch_has_passed(const struct watch *watch)
 {
-    return (watch->met_ns != TIME_NEVER) == (watch->manner == MANNER_WITHIN);
+    return (watch->met_ns != TIME_NEVER) == (watch->mode == EXPECT_WITHIN);
 }
 
 /* When it was decided, which is before `done` if the news took a while. */
@@ -129,19 +129,19 @@ static inline int64_t watch_end_ns(const struct watch *watch)
 static inline bool watch_covers(const struct watch *watch, int64_t time_ns)
 {
     return time_ns >= watch->since_ns ||
-           (watch->manner == MANNER_WITHIN && !watch->looks_back && !watch->condition.negated);
+           (watch->mode == EXPECT_WITHIN && !watch->looks_back && !watch->condition.negated);
 }
 
 /* Whether it ends when its condition is false, and not when it is true. */
 static inline bool watch_seeks_false(const struct watch *watch)
 {
-    return (watch->manner == MANNER_FOR) != watch->condition.negated;
+    return (watch->mode == EXPECT_FOR) != watch->condition.negated;
 }
 
 /* `never` and `not` ask that no device fits. */
 static inline bool one_device_suffices(const struct watch *watch)
 {
-    return watch->manner == MANNER_NEVER || watch->condition.negated;
+    return watch->mode == EXPECT_NEVER || watch->condition.negated;
 }
 
 void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns);
@@ -156,5 +156,5 @@ void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t n
 void watch_look_at_state(struct watcher *watcher, struct watch *watch,
                          const struct device *changing, const struct event *event);
 void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);
-void beat_add(struct beat *beat, int64_t time_ns);
-int64_t beat_latest_ns(const struct beat *beat);
+void cycle_history_add(struct cycle_history *history, int64_t time_ns);
+int64_t cycle_history_latest_ns(const struct cycle_history *history);

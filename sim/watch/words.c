@@ -37,26 +37,27 @@ static FILE *open_text(char *text, size_t size)
     return fmemopen(text, size - 1, "w");
 }
 
-void watch_describe(const struct watch *watch, int64_t limit_ns, char text[WORDS_SIZE])
+void watch_describe(const struct watch *watch, int64_t limit_ns, char text[DESCRIPTION_SIZE])
 {
     static const char *const manners[] = {"within", "at no time in", "throughout"};
-    char clause[WORDS_SIZE - 64];
-    char time[TIME_WORDS_SIZE];
+    char clause[DESCRIPTION_SIZE - 64];
+    char time[TIME_TEXT_SIZE];
     FILE *out = open_text(clause, sizeof clause);
 
     if (out) {
         watch->condition.type->describe(&watch->condition, out);
         fclose(out);
     }
-    snprintf(text, WORDS_SIZE, limit_ns == 0 || limit_ns == TIME_NEVER ? "%s%s" : "%s%s, %s %s",
-             watch->condition.negated ? "it is not true that " : "", clause, manners[watch->manner],
-             time_words(limit_ns, time));
+    snprintf(text, DESCRIPTION_SIZE,
+             limit_ns == 0 || limit_ns == TIME_NEVER ? "%s%s" : "%s%s, %s %s",
+             watch->condition.negated ? "it is not true that " : "", clause, manners[watch->mode],
+             format_time(limit_ns, time));
 }
 
-void watch_explain(const struct watch *watch, char text[WORDS_SIZE])
+void watch_explain(const struct watch *watch, char text[DESCRIPTION_SIZE])
 {
-    char seen[WORDS_SIZE / 2];
-    char time[TIME_WORDS_SIZE];
+    char seen[DESCRIPTION_SIZE / 2];
+    char time[TIME_TEXT_SIZE];
     FILE *out = open_text(seen, sizeof seen);
 
     if (out && watch->condition.type->explain) {
@@ -70,8 +71,8 @@ void watch_explain(const struct watch *watch, char text[WORDS_SIZE])
     if (out) {
         fclose(out);
     }
-    snprintf(text, WORDS_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s", seen,
-             time_words(max_i64(watch->met_ns - watch->began_ns, 0), time));
+    snprintf(text, DESCRIPTION_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s", seen,
+             format_time(max_i64(watch->met_ns - watch->began_ns, 0), time));
 }
 
 struct stimulus watch_stimulus(const struct watch *watch)

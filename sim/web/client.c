@@ -6,38 +6,38 @@
 #include "sim/text/json_text.h"
 #include "sim/web/server.h"
 
-void client_enter(struct client *client, enum client_phase phase)
+void client_enter(struct http_client *client, enum client_phase phase)
 {
     client->phase = phase;
     client->since_ns = clock_ns(CLOCK_MONOTONIC);
 }
 
-void client_set_aside(struct client *client)
+void client_suspend(struct http_client *client)
 {
-    client->set_aside = true;
+    client->suspended = true;
     MHD_suspend_connection(client->connection);
 }
 
-void client_take_up(struct client *client)
+void client_resume(struct http_client *client)
 {
-    if (client->set_aside) {
-        client->set_aside = false;
+    if (client->suspended) {
+        client->suspended = false;
         MHD_resume_connection(client->connection);
         web_run_soon(client->web);
     }
 }
 
-bool client_has_hung_up(const struct client *client)
+bool client_has_hung_up(const struct http_client *client)
 {
     return poll(&(struct pollfd){.fd = client->fd, .events = POLLRDHUP}, 1, 0) > 0;
 }
 
-const char *client_argument(const struct client *client, const char *name)
+const char *client_argument(const struct http_client *client, const char *name)
 {
     return MHD_lookup_connection_value(client->connection, MHD_GET_ARGUMENT_KIND, name);
 }
 
-void client_answer(struct client *client, unsigned status, const char *type,
+void client_answer(struct http_client *client, unsigned status, const char *type,
                    struct MHD_Response *response)
 {
     const char *const headers[][2] = {
@@ -56,10 +56,10 @@ void client_answer(struct client *client, unsigned status, const char *type,
     client->status = status;
     client->response = response;
     client_enter(client, CLIENT_ANSWERED);
-    client_take_up(client);
+    client_resume(client);
 }
 
-void client_answer_text(struct client *client, unsigned status, const char *type, char *text)
+void client_answer_text(struct http_client *client, unsigned status, const char *type, char *text)
 {
     struct MHD_Response *response =
         text ? MHD_create_response_from_buffer(strlen(text), text, MHD_RESPMEM_MUST_COPY) : NULL;
@@ -68,14 +68,14 @@ void client_answer_text(struct client *client, unsigned status, const char *type
     client_answer(client, status, type, response);
 }
 
-void client_answer_json(struct client *client, unsigned status, json_t *body)
+void client_answer_json(struct http_client *client, unsigned status, json_t *body)
 {
     client_answer_text(client, status, "application/json; charset=utf-8",
                        json_dumps(body, JSON_AS_LINE));
     json_decref(body);
 }
 
-void client_refuse(struct client *client, unsigned status, const char *reason)
+void client_refuse(struct http_client *client, unsigned status, const char *reason)
 {
     client_answer_json(client, status,
                        json_pack("{sb so}", "ok", false, "error", json_text(reason)));

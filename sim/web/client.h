@@ -14,14 +14,14 @@ enum client_phase {
     CLIENT_ANSWERED
 };
 
-struct client {
+struct http_client {
     struct web *web;
-    struct client *next;
+    struct http_client *next;
     struct MHD_Connection *connection;
     int fd;
     enum client_phase phase;
     int64_t since_ns; /* in that phase, by the monotonic clock */
-    bool set_aside;
+    bool suspended;
 
     unsigned status;
     struct MHD_Response *response;
@@ -31,20 +31,20 @@ struct client {
     char body[MAX_BODY_SIZE + 1];
 };
 
-void client_enter(struct client *client, enum client_phase phase);
-void client_set_aside(struct client *client);
-void client_take_up(struct client *client);
+void client_enter(struct http_client *client, enum client_phase phase);
+void client_suspend(struct http_client *client);
+void client_resume(struct http_client *client);
 
 /* One that is set aside is not watched, so this has to be asked. */
-bool client_has_hung_up(const struct client *client);
+bool client_has_hung_up(const struct http_client *client);
 
 /* A value in the query, or NULL. */
-const char *client_argument(const struct client *client, const char *name);
+const char *client_argument(const struct http_client *client, const char *name);
 
 /* Each takes over what it is given. With NULL, the connection is closed without an answer. */
-void client_answer(struct client *client, unsigned status, const char *type,
+void client_answer(struct http_client *client, unsigned status, const char *type,
                    struct MHD_Response *response);
-void client_answer_text(struct client *client, unsigned status, const char *type, char *text);
-void client_answer_json(struct client *client, unsigned status, json_t *body);
+void client_answer_text(struct http_client *client, unsigned status, const char *type, char *text);
+void client_answer_json(struct http_client *client, unsigned status, json_t *body);
 
-void client_refuse(struct client *client, unsigned status, const char *reason);
+void client_refuse(struct http_client *client, unsigned status, const char *reason);

@@ -56,15 +56,15 @@ static bool take_name(const char *host, char name[HOST_SIZE])
     return !*rest || (*rest == ':' && !rest[1 + strspn(rest + 1, "0123456789")]);
 }
 
-static bool is_machine_name(const struct guard *guard, const char *name)
+static bool is_machine_name(const struct access_control *access, const char *name)
 {
-    const size_t length = strlen(guard->machine_name);
+    const size_t length = strlen(access->machine_name);
 
-    return length > 0 && strncasecmp(name, guard->machine_name, length) == 0 &&
+    return length > 0 && strncasecmp(name, access->machine_name, length) == 0 &&
            (!name[length] || strcasecmp(name + length, ".local") == 0);
 }
 
-static bool is_own_host(const struct guard *guard, const struct credentials *request)
+static bool is_own_host(const struct access_control *access, const struct credentials *request)
 {
     const struct in6_addr local = address_of(&request->local);
     struct in6_addr named;
@@ -76,8 +76,8 @@ static bool is_own_host(const struct guard *guard, const struct credentials *req
     if (parse_address(name, &named)) {
         return is_loopback(named) || IN6_ARE_ADDR_EQUAL(&named, &local);
     }
-    return strcasecmp(name, "localhost") == 0 || strcasecmp(name, guard->given_name) == 0 ||
-           is_machine_name(guard, name);
+    return strcasecmp(name, "localhost") == 0 || strcasecmp(name, access->given_name) == 0 ||
+           is_machine_name(access, name);
 }
 
 static bool is_own_origin(const struct credentials *request)
@@ -113,20 +113,23 @@ static bool has_token(const char *authorization, const char *token)
     return difference == 0;
 }
 
-struct refusal guard_check(const struct guard *guard, const struct credentials *request)
+struct http_refusal access_control_check(const struct access_control *access,
+                                         const struct credentials *request)
 {
-    if (!is_own_host(guard, request)) {
-        return (struct refusal){403, "the Host is not this machine; use the address that encsim "
+    if (!is_own_host(access, request)) {
+        return (struct http_refusal){403,
+                                     "the Host is not this machine; use the address that encsim "
                                      "has printed"};
     }
     if (!is_own_origin(request)) {
-        return (struct refusal){403, "the request comes from another site's page"};
+        return (struct http_refusal){403, "the request comes from another site's page"};
     }
-    if (request->for_api && guard->token && !has_token(request->authorization, guard->token)) {
-        return (struct refusal){401, "the token is missing or wrong; send 'Authorization: Bearer "
+    if (request->for_api && access->token && !has_token(request->authorization, access->token)) {
+        return (struct http_refusal){401,
+                                     "the token is missing or wrong; send 'Authorization: Bearer "
                                      "TOKEN'"};
     }
-    return (struct refusal){0};
+    return (struct http_refusal){0};
 }
 
 static bool is_fit_token(const char *token)
@@ -137,11 +140,12 @@ static bool is_fit_token(const char *token)
     return !token[length] && length >= SHORTEST_TOKEN && length <= LONGEST_TOKEN;
 }
 
-bool guard_init(struct guard *guard, const char *address, const struct sockaddr_storage *bound,
-                const char *token, struct problem *problem)
+bool access_control_init(struct access_control *access, const char *address,
+                         const struct sockaddr_storage *bound, const char *token,
+                         struct problem *problem)
 {
-    *guard = (struct guard){.token = token};
-    take_name(address, guard->given_name);
+    *access = (struct access_control){.token = token};
+    take_name(address, access->given_name);
     if (token && !is_fit_token(token)) {
         return fail_usage(problem,
                           "a token has %d to %d letters, digits and -._~+/=; 'openssl rand -hex "
@@ -151,7 +155,7 @@ bool guard_init(struct guard *guard, const char *address, const struct sockaddr_
     if (is_loopback(address_of(bound))) {
         return true;
     }
-    gethostname(guard->machine_name, HOST_SIZE - 1);
+    gethostname(access->machine_name, HOST_SIZE - 1);
     return token || fail_usage(problem, "other machines can reach this address, so it needs a "
                                         "token; add --web-token TOKEN, or set ENCSIM_WEB_TOKEN");
 }

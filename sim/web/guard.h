@@ -8,7 +8,7 @@
 
 #define HOST_SIZE 256
 
-struct guard {
+struct access_control {
     const char *token;
     char given_name[HOST_SIZE], machine_name[HOST_SIZE];
 };
@@ -20,13 +20,15 @@ struct credentials {
     bool for_api;                  /* the page's own files say nothing of the bench */
 };
 
-struct refusal {
+struct http_refusal {
     unsigned status; /* 0: none */
     const char *reason;
 };
 
 /* `address` is as the user gave it, and `bound` what came of it. */
-bool guard_init(struct guard *guard, const char *address, const struct sockaddr_storage *bound,
-                const char *token, struct problem *problem);
+bool access_control_init(struct access_control *access, const char *address,
+                         const struct sockaddr_storage *bound, const char *token,
+                         struct problem *problem);
 
-struct refusal guard_check(const struct guard *guard, const struct credentials *request);
+struct http_refusal access_control_check(const struct access_control *access,
+                                         const struct credentials *request);

@@ -20,22 +20,23 @@ static json_t *describe_key(const struct fault_key *key)
     }
     return json_pack("{ss ss* sb ss* ss* so*}", "name", key->name, "type",
                      key->type < COUNT_OF(types) ? types[key->type] : NULL, "required",
-                     !key->preset, "default", key->preset && *key->preset ? key->preset : NULL,
-                     "meaning", key->meaning, "choices", choices);
+                     !key->default_text, "default",
+                     key->default_text && *key->default_text ? key->default_text : NULL, "meaning",
+                     key->meaning, "choices", choices);
 }
 
 static json_t *describe_kind(const struct fault_kind *kind)
 {
     static const char *const natures[] = {
-        [FAULT_LASTS] = "lasts", [FAULT_STRIKES] = "strikes", [FAULT_HAPPENS] = "happens"};
+        [FAULT_CONTINUOUS] = "lasts", [FAULT_PER_EVENT] = "strikes", [FAULT_ONE_SHOT] = "happens"};
     json_t *keys = json_array();
 
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         json_array_append_new(keys, describe_key(&kind->keys[i]));
     }
     return json_pack("{ss ss ss ss* ss* so}", "kind", kind->name, "stage",
-                     fault_stage_name(kind->stage), "nature", natures[kind->nature], "summary",
-                     kind->summary, "occasion", kind->occasion, "keys", keys);
+                     fault_stage_name(kind->stage), "nature", natures[kind->mode], "summary",
+                     kind->summary, "occasion", kind->event_name, "keys", keys);
 }
 
 /* Devices share the descriptions of their kinds, as there may be thousands alike. */
@@ -66,7 +67,7 @@ static json_t *number_kinds(struct kind_list *list, const struct device_config *
     return numbers;
 }
 
-void serve_bench(struct client *client)
+void serve_bench(struct http_client *client)
 {
     const struct plan *plan = client->web->plan;
     struct kind_list list = {.descriptions = json_array()};

@@ -103,9 +103,10 @@ static bool is_passive(const char *line)
     return false;
 }
 
-static void format_sleep(const struct journal *journal, int64_t now_ns, char *text, size_t size)
+static void format_sleep(const struct step_history *history, int64_t now_ns, char *text,
+                         size_t size)
 {
-    const int64_t pause_ms = now_ns / NS_PER_MS - journal->latest_ms;
+    const int64_t pause_ms = now_ns / NS_PER_MS - history->latest_ms;
 
     *text = '\0';
     if (pause_ms > 0) {
@@ -114,41 +115,42 @@ static void format_sleep(const struct journal *journal, int64_t now_ns, char *te
     }
 }
 
-static bool append(struct journal *journal, const char *line, int64_t now_ns)
+static bool append(struct step_history *history, const char *line, int64_t now_ns)
 {
     char sleep[64];
 
-    format_sleep(journal, now_ns, sleep, sizeof sleep);
+    format_sleep(history, now_ns, sleep, sizeof sleep);
 
-    const size_t room = journal->size + strlen(sleep) + sizeof "  - " + strlen(line);
-    char *steps = room <= MAX_JOURNAL_SIZE ? realloc(journal->steps, room) : NULL;
+    const size_t room = history->size + strlen(sleep) + sizeof "  - " + strlen(line);
+    char *steps = room <= MAX_JOURNAL_SIZE ? realloc(history->steps, room) : NULL;
 
     if (steps) {
-        journal->steps = steps;
-        journal->size += (size_t)sprintf(steps + journal->size, "%s  - %s", sleep, line);
-        journal->count++;
-        journal->latest_ms = max_i64(journal->latest_ms, now_ns / NS_PER_MS);
+        history->steps = steps;
+        history->size += (size_t)sprintf(steps + history->size, "%s  - %s", sleep, line);
+        history->count++;
+        history->latest_ms = max_i64(history->latest_ms, now_ns / NS_PER_MS);
     }
     return steps != NULL;
 }
 
-void journal_note(struct journal *journal, const char *step, int64_t now_ns)
+void step_history_note(struct step_history *history, const char *step, int64_t now_ns)
 {
     char *line = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&line, &size);
-    bool sound = out && write_step(step, journal->count, out);
+    bool ok = out && write_step(step, history->count, out);
 
-    sound = out && fclose(out) == 0 && sound;
+    ok = out && fclose(out) == 0 && ok;
 
     /* After a gap, later steps would not do what they did. */
-    if (!sound || (!is_passive(line) && (journal->left_out || !append(journal, line, now_ns)))) {
-        journal->left_out++;
+    if (!ok || (!is_passive(line) && (history->left_out || !append(history, line, now_ns)))) {
+        history->left_out++;
     }
     free(line);
 }
 
-char *journal_scenario(const struct journal *journal, const struct plan *plan, int64_t now_ns)
+char *step_history_scenario(const struct step_history *history, const struct plan *plan,
+                            int64_t now_ns)
 {
     char *text = NULL;
     size_t size = 0;
@@ -162,19 +164,19 @@ char *journal_scenario(const struct journal *journal, const struct plan *plan, i
         fprintf(out, "# For the same sensor errors, run this with --seed %" PRIu64 ".\n",
                 plan->seed);
     }
-    if (journal->left_out > 0) {
+    if (history->left_out > 0) {
         fprintf(out, "# This ends early: there was no room for %zu later steps.\n",
-                journal->left_out);
+                history->left_out);
     }
     fputs("version: 1\nname: Done by hand\n", out);
     bench_write_yaml(plan, out);
-    format_sleep(journal, now_ns, sleep, sizeof sleep);
-    fprintf(out, "steps:\n%s%s", journal->steps ? journal->steps : "", sleep);
+    format_sleep(history, now_ns, sleep, sizeof sleep);
+    fprintf(out, "steps:\n%s%s", history->steps ? history->steps : "", sleep);
     fclose(out);
     return text;
 }
 
-void journal_release(struct journal *journal)
+void step_history_release(struct step_history *history)
 {
-    free(journal->steps);
+    free(history->steps);
 }

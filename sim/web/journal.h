@@ -4,16 +4,17 @@
 #include "sim/bench/plan.h"
 
 /* A zeroed journal is empty. */
-struct journal {
+struct step_history {
     char *steps; /* as lines of the file */
     size_t size, count, left_out;
     int64_t latest_ms;
 };
 
 /* `step` is JSON or YAML, and has taken effect. One that only looks or waits is not kept. */
-void journal_note(struct journal *journal, const char *step, int64_t now_ns);
+void step_history_note(struct step_history *history, const char *step, int64_t now_ns);
 
 /* The bench as it started, and the steps at their times. On the heap; NULL when out of memory. */
-char *journal_scenario(const struct journal *journal, const struct plan *plan, int64_t now_ns);
+char *step_history_scenario(const struct step_history *history, const struct plan *plan,
+                            int64_t now_ns);
 
-void journal_release(struct journal *journal);
+void step_history_release(struct step_history *history);

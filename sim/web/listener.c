@@ -24,7 +24,8 @@ static int listen_on_free_port(struct problem *problem)
     return -1;
 }
 
-static void write_url(const struct guard *guard, const struct sockaddr_storage *bound, char *url)
+static void write_url(const struct access_control *access, const struct sockaddr_storage *bound,
+                      char *url)
 {
     char host[HOST_SIZE] = "";
     char port[8] = "";
@@ -32,13 +33,13 @@ static void write_url(const struct guard *guard, const struct sockaddr_storage *
     getnameinfo((const struct sockaddr *)bound, sizeof *bound, host, sizeof host, port, sizeof port,
                 NI_NUMERICHOST | NI_NUMERICSERV);
     if (strcmp(host, "0.0.0.0") == 0 || strcmp(host, "::") == 0) {
-        memcpy(host, guard->machine_name, sizeof host);
+        memcpy(host, access->machine_name, sizeof host);
     }
     snprintf(url, WEB_URL_SIZE, strchr(host, ':') ? "http://[%s]:%s/" : "http://%s:%s/", host,
              port);
 }
 
-int listener_open(struct guard *guard, const struct web_setup *setup, char *url,
+int listener_open(struct access_control *access, const struct web_setup *setup, char *url,
                   struct problem *problem)
 {
     struct sockaddr_storage bound = {0};
@@ -54,10 +55,10 @@ int listener_open(struct guard *guard, const struct web_setup *setup, char *url,
         return -1;
     }
     getsockname(fd, (struct sockaddr *)&bound, &(socklen_t){sizeof bound});
-    if (!guard_init(guard, address, &bound, setup->token, problem)) {
+    if (!access_control_init(access, address, &bound, setup->token, problem)) {
         close(fd);
         return -1;
     }
-    write_url(guard, &bound, url);
+    write_url(access, &bound, url);
     return fd;
 }

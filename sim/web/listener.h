@@ -5,5 +5,5 @@
 #include "sim/web/web.h"
 
 /* Sets the guard up for that address, and fills in the page's. Returns -1 on failure. */
-int listener_open(struct guard *guard, const struct web_setup *setup, char *url,
+int listener_open(struct access_control *access, const struct web_setup *setup, char *url,
                   struct problem *problem);

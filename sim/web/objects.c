@@ -11,16 +11,16 @@ struct value {
     uint8_t bytes[OD_MAX_VALUE_SIZE];
 };
 
-struct reading {
+struct master_reading {
     struct job job;
-    struct client *client;
+    struct http_client *client;
     struct device *device;
     struct value values[]; /* one for each row */
 };
 
 static bool read_values(struct job *job, int64_t now_ns)
 {
-    struct reading *reading = (struct reading *)job;
+    struct master_reading *reading = (struct master_reading *)job;
     const struct od *od = &reading->device->od;
     const bool powered = device_report(reading->device, now_ns).powered;
 
@@ -75,7 +75,7 @@ static json_t *describe_row(const struct od_row *row, const struct value *value)
 
 static void answer(struct job *job)
 {
-    struct reading *reading = (struct reading *)job;
+    struct master_reading *reading = (struct master_reading *)job;
     const struct od *od = &reading->device->od;
     json_t *rows = json_array();
 
@@ -87,9 +87,9 @@ static void answer(struct job *job)
     free(reading);
 }
 
-void serve_objects(struct client *client)
+void serve_objects(struct http_client *client)
 {
-    struct engine *engine = client->web->plug.engine;
+    struct engine *engine = client->web->plugin.engine;
     const char *name = client_argument(client, "device");
     struct problem problem = {.text = "add ?device=NAME"};
     size_t number = 0;
@@ -100,7 +100,8 @@ void serve_objects(struct client *client)
     }
 
     struct device *device = engine->bench->devices[number];
-    struct reading *reading = calloc(1, sizeof *reading + device->od.count * sizeof(struct value));
+    struct master_reading *reading =
+        calloc(1, sizeof *reading + device->od.count * sizeof(struct value));
 
     if (reading) {
         reading->job = (struct job){read_values, answer};

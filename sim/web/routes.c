@@ -11,7 +11,7 @@ static void pass_reply(void *context, json_t *reply)
                        json_incref(reply));
 }
 
-static void serve_status(struct client *client)
+static void serve_status(struct http_client *client)
 {
     static const char step[] = "{\"status\": {}}";
 
@@ -20,32 +20,33 @@ static void serve_status(struct client *client)
 
 static void note_step(void *context, json_t *reply)
 {
-    struct client *client = context;
+    struct http_client *client = context;
 
     if (json_is_true(json_object_get(reply, "ok"))) {
-        journal_note(&client->web->journal, client->body,
-                     llround(json_number_at(reply, "time_s") * NS_PER_S));
+        step_history_note(&client->web->history, client->body,
+                          llround(json_number_at(reply, "time_s") * NS_PER_S));
     }
     pass_reply(client, reply);
 }
 
-static void serve_step(struct client *client)
+static void serve_step(struct http_client *client)
 {
     dispatcher_submit(client->web->dispatcher, client->body, client->body_size, FROM_WEB, note_step,
                       client);
 }
 
-static void serve_scenario(struct client *client)
+static void serve_scenario(struct http_client *client)
 {
     const struct web *web = client->web;
 
-    client_answer_text(client, 200, "text/plain; charset=utf-8",
-                       journal_scenario(&web->journal, web->plan, engine_now(web->plug.engine)));
+    client_answer_text(
+        client, 200, "text/plain; charset=utf-8",
+        step_history_scenario(&web->history, web->plan, engine_now(web->plugin.engine)));
 }
 
-static void serve_events(struct client *client)
+static void serve_events(struct http_client *client)
 {
-    streams_open(&client->web->streams, client, client->web->plan);
+    event_streams_open(&client->web->streams, client, client->web->plan);
 }
 
 static const char *type_of(const struct asset *asset)
@@ -58,7 +59,7 @@ static const char *type_of(const struct asset *asset)
                                             : "text/javascript; charset=utf-8";
 }
 
-static bool check_method(struct client *client, const char *method, const char *allowed)
+static bool check_method(struct http_client *client, const char *method, const char *allowed)
 {
     char reason[32];
 
@@ -73,7 +74,7 @@ static bool check_method(struct client *client, const char *method, const char *
     return false;
 }
 
-static void serve_asset(struct client *client, const char *method, const char *path)
+static void serve_asset(struct http_client *client, const char *method, const char *path)
 {
     const struct asset *asset = *path == '/' ? asset_find(path[1] ? path + 1 : "index.html") : NULL;
 
@@ -86,11 +87,11 @@ static void serve_asset(struct client *client, const char *method, const char *p
     }
 }
 
-void serve_request(struct client *client, const char *method, const char *path)
+void serve_request(struct http_client *client, const char *method, const char *path)
 {
     static const struct {
         const char *method, *path;
-        void (*serve)(struct client *client);
+        void (*serve)(struct http_client *client);
     } routes[] = {{"GET", "/api/status", serve_status},   {"POST", "/api/step", serve_step},
                   {"GET", "/api/events", serve_events},   {"GET", "/api/bench", serve_bench},
                   {"GET", "/api/objects", serve_objects}, {"GET", "/api/scenario", serve_scenario}};

@@ -17,10 +17,10 @@ enum {
     UNACKNOWLEDGED_MS = 10000
 };
 
-struct stream {
-    struct streams *streams;
+struct event_stream {
+    struct event_streams *streams;
     size_t place;
-    struct client *client;
+    struct http_client *client;
     size_t plotted_count;
     struct device *plotted[MAX_PLOTTED];
     bool has_ended;
@@ -29,7 +29,7 @@ struct stream {
     char backlog[BACKLOG_SIZE];
 };
 
-static void write_text(struct stream *stream, const char *text)
+static void write_text(struct event_stream *stream, const char *text)
 {
     const size_t size = strlen(text);
 
@@ -57,7 +57,7 @@ static char *format_message(const char *type, json_t *data)
     return message;
 }
 
-static void write_message(struct stream *stream, const char *type, json_t *data)
+static void write_message(struct event_stream *stream, const char *type, json_t *data)
 {
     char *message = format_message(type, data);
 
@@ -77,7 +77,7 @@ static json_t *describe_event(const struct numbered_event *numbered)
 
 static ssize_t read_backlog(void *context, uint64_t position, char *buffer, size_t room)
 {
-    struct stream *stream = context;
+    struct event_stream *stream = context;
     const size_t size = min_size(stream->size, room);
 
     (void)position;
@@ -85,7 +85,7 @@ static ssize_t read_backlog(void *context, uint64_t position, char *buffer, size
         return MHD_CONTENT_READER_END_WITH_ERROR;
     }
     if (size == 0) {
-        client_set_aside(stream->client);
+        client_suspend(stream->client);
     }
     memcpy(buffer, stream->backlog, size);
     stream->size -= size;
@@ -95,14 +95,14 @@ static ssize_t read_backlog(void *context, uint64_t position, char *buffer, size
 
 static void close_stream(void *context)
 {
-    struct stream *stream = context;
+    struct event_stream *stream = context;
 
     stream->streams->open[stream->place] = NULL;
     stream->streams->choice_is_due = true;
     free(stream);
 }
 
-static bool choose_plotted(struct stream *stream, const char *names, const struct plan *plan,
+static bool choose_plotted(struct event_stream *stream, const char *names, const struct plan *plan,
                            struct problem *problem)
 {
     for (const char *at = names; at && *at; at += *at == ',') {
@@ -123,9 +123,9 @@ static bool choose_plotted(struct stream *stream, const char *names, const struc
     return true;
 }
 
-static void start_stream(struct stream *stream)
+static void start_stream(struct event_stream *stream)
 {
-    struct streams *streams = stream->streams;
+    struct event_streams *streams = stream->streams;
     const size_t room = COUNT_OF(streams->history);
     const size_t end = streams->remembered;
     const int fd = stream->client->fd;
@@ -148,7 +148,8 @@ static void start_stream(struct stream *stream)
     }
 }
 
-void streams_open(struct streams *streams, struct client *client, const struct plan *plan)
+void event_streams_open(struct event_streams *streams, struct http_client *client,
+                        const struct plan *plan)
 {
     struct problem problem;
     size_t place = 0;
@@ -157,7 +158,7 @@ void streams_open(struct streams *streams, struct client *client, const struct p
         place++;
     }
 
-    struct stream *stream = place < MAX_STREAMS ? calloc(1, sizeof *stream) : NULL;
+    struct event_stream *stream = place < MAX_STREAMS ? calloc(1, sizeof *stream) : NULL;
 
     if (!stream) {
         client_refuse(client, 503, "too many streams of events are open; close one");
@@ -174,7 +175,7 @@ void streams_open(struct streams *streams, struct client *client, const struct p
     }
 }
 
-void streams_hear(struct streams *streams, const struct event *event)
+void event_streams_add(struct event_streams *streams, const struct event *event)
 {
     const struct numbered_event numbered = {++streams->heard, *event};
     char *message = NULL;
@@ -194,7 +195,7 @@ void streams_hear(struct streams *streams, const struct event *event)
     free(message);
 }
 
-static bool plots(const struct stream *stream, const struct device *device)
+static bool plots(const struct event_stream *stream, const struct device *device)
 {
     for (size_t i = 0; stream && i < stream->plotted_count; i++) {
         if (stream->plotted[i] == device) {
@@ -204,7 +205,7 @@ static bool plots(const struct stream *stream, const struct device *device)
     return false;
 }
 
-static void pass_on_sample(struct streams *streams, const struct plot_sample *sample)
+static void pass_on_sample(struct event_streams *streams, const struct plot_sample *sample)
 {
     char *message =
         format_message("sample", json_pack("{ss so}", "device", sample->device->config.name, "row",
@@ -220,7 +221,7 @@ static void pass_on_sample(struct streams *streams, const struct plot_sample *sa
 
 static bool apply_choice(struct job *job, int64_t now_ns)
 {
-    struct streams *streams = (struct streams *)job;
+    struct event_streams *streams = (struct event_streams *)job;
 
     streams->sampler.count = 0;
     for (size_t i = 0; i < streams->chosen_count; i++) {
@@ -231,10 +232,10 @@ static bool apply_choice(struct job *job, int64_t now_ns)
 
 static void finish_choice(struct job *job)
 {
-    ((struct streams *)job)->choice_is_under_way = false;
+    ((struct event_streams *)job)->choice_is_under_way = false;
 }
 
-static void submit_choice(struct streams *streams)
+static void submit_choice(struct event_streams *streams)
 {
     streams->chosen_count = 0;
     for (size_t i = 0; i < MAX_STREAMS; i++) {
@@ -246,7 +247,7 @@ static void submit_choice(struct streams *streams)
     streams->choice_is_due = !streams->choice_is_under_way;
 }
 
-static void tend_stream(struct stream *stream, int64_t now_ns)
+static void tend_stream(struct event_stream *stream, int64_t now_ns)
 {
     const json_int_t dropped = (json_int_t)stream->dropped;
 
@@ -258,11 +259,11 @@ static void tend_stream(struct stream *stream, int64_t now_ns)
     }
     stream->has_ended = client_has_hung_up(stream->client);
     if (stream->size > 0 || stream->has_ended) {
-        client_take_up(stream->client);
+        client_resume(stream->client);
     }
 }
 
-void streams_tend(struct streams *streams)
+void event_streams_flush(struct event_streams *streams)
 {
     struct sampler *sampler = &streams->sampler;
     struct plot_sample sample;
@@ -280,7 +281,7 @@ void streams_tend(struct streams *streams)
     }
 }
 
-void streams_init(struct streams *streams, struct engine *engine)
+void event_streams_init(struct event_streams *streams, struct engine *engine)
 {
     streams->choice = (struct job){apply_choice, finish_choice};
     streams->engine = engine;

@@ -12,23 +12,24 @@ struct numbered_event {
     struct event event;
 };
 
-struct streams {
+struct event_streams {
     struct job choice; /* hands `chosen` to the sampler */
     bool choice_is_due, choice_is_under_way;
     size_t chosen_count;
     struct device *chosen[SAMPLER_MAX_DEVICES];
 
     struct engine *engine;
-    struct stream *open[MAX_STREAMS];
+    struct event_stream *open[MAX_STREAMS];
     size_t heard, remembered;
     struct numbered_event history[512];
     struct sampler sampler;
 };
 
-void streams_init(struct streams *streams, struct engine *engine);
+void event_streams_init(struct event_streams *streams, struct engine *engine);
 
 /* Answers the client. The stream ends with its connection. */
-void streams_open(struct streams *streams, struct client *client, const struct plan *plan);
+void event_streams_open(struct event_streams *streams, struct http_client *client,
+                        const struct plan *plan);
 
-void streams_hear(struct streams *streams, const struct event *event);
-void streams_tend(struct streams *streams);
+void event_streams_add(struct event_streams *streams, const struct event *event);
+void event_streams_flush(struct event_streams *streams);

@@ -15,7 +15,7 @@ enum {
 
 static void open_client(struct web *web, struct MHD_Connection *connection, void **context)
 {
-    struct client *client = calloc(1, sizeof *client);
+    struct http_client *client = calloc(1, sizeof *client);
 
     if (client) {
         client->web = web;
@@ -29,9 +29,9 @@ static void open_client(struct web *web, struct MHD_Connection *connection, void
     *context = client;
 }
 
-static void close_client(struct client *client)
+static void close_client(struct http_client *client)
 {
-    struct client **link = &client->web->clients;
+    struct http_client **link = &client->web->clients;
 
     while (*link != client) {
         link = &(*link)->next;
@@ -55,12 +55,12 @@ static void on_connection(void *web, struct MHD_Connection *connection, void **c
     }
 }
 
-static const char *header(const struct client *client, const char *name)
+static const char *header(const struct http_client *client, const char *name)
 {
     return MHD_lookup_connection_value(client->connection, MHD_HEADER_KIND, name);
 }
 
-static void refuse_long_body(struct client *client)
+static void refuse_long_body(struct http_client *client)
 {
     char reason[64];
 
@@ -68,7 +68,7 @@ static void refuse_long_body(struct client *client)
     client_refuse(client, 413, reason);
 }
 
-static void check_headers(struct client *client, const char *path)
+static void check_headers(struct http_client *client, const char *path)
 {
     struct credentials credentials = {.host = header(client, "Host"),
                                       .origin = header(client, "Origin"),
@@ -80,7 +80,7 @@ static void check_headers(struct client *client, const char *path)
     getsockname(client->fd, (struct sockaddr *)&credentials.local,
                 &(socklen_t){sizeof credentials.local});
 
-    const struct refusal refusal = guard_check(&client->web->guard, &credentials);
+    const struct http_refusal refusal = access_control_check(&client->web->access, &credentials);
 
     if (refusal.status) {
         client_refuse(client, refusal.status, refusal.reason);
@@ -89,7 +89,7 @@ static void check_headers(struct client *client, const char *path)
     }
 }
 
-static void take_body(struct client *client, const char *data, size_t size)
+static void take_body(struct http_client *client, const char *data, size_t size)
 {
     if (client->body_size + size <= MAX_BODY_SIZE) {
         memcpy(client->body + client->body_size, data, size);
@@ -97,7 +97,7 @@ static void take_body(struct client *client, const char *data, size_t size)
     client->body_size += size;
 }
 
-static void begin_answer(struct client *client, const char *method, const char *path)
+static void begin_answer(struct http_client *client, const char *method, const char *path)
 {
     client_enter(client, CLIENT_WAITING);
     if (client->body_size > MAX_BODY_SIZE) {
@@ -107,11 +107,11 @@ static void begin_answer(struct client *client, const char *method, const char *
     client->body[client->body_size] = '\0';
     serve_request(client, method, path);
     if (client->phase == CLIENT_WAITING) {
-        client_set_aside(client);
+        client_suspend(client);
     }
 }
 
-static enum MHD_Result send_answer(struct client *client)
+static enum MHD_Result send_answer(struct http_client *client)
 {
     struct MHD_Response *response = client->response;
 
@@ -131,7 +131,7 @@ static enum MHD_Result on_request(void *web, struct MHD_Connection *connection, 
                                   const char *method, const char *version, const char *data,
                                   size_t *size, void **context)
 {
-    struct client *client =
+    struct http_client *client =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 
     (void)web, (void)version;
@@ -162,7 +162,7 @@ static void on_request_done(void *web, struct MHD_Connection *connection, void *
 
 static void run_daemon(struct web *web)
 {
-    struct ev_loop *loop = web->plug.engine->service_loop;
+    struct ev_loop *loop = web->plugin.engine->service_loop;
     MHD_UNSIGNED_LONG_LONG timeout_ms = 0;
 
     ev_timer_stop(loop, &web->again);
@@ -185,20 +185,20 @@ static void on_timeout(struct ev_loop *loop, ev_timer *watcher, int events)
     run_daemon(watcher->data);
 }
 
-static void abandon(struct client *client)
+static void abandon(struct http_client *client)
 {
     dispatcher_forget(client->web->dispatcher, client);
     client_answer(client, 0, NULL, NULL);
 }
 
 /* The daemon's own timeout starts anew with each byte, so a trickle would never meet it. */
-static void tend(struct plug *plug)
+static void service_poll(struct plugin *plugin)
 {
-    struct web *web = (struct web *)plug;
+    struct web *web = (struct web *)plugin;
     const int64_t now_ns = clock_ns(CLOCK_MONOTONIC);
 
-    streams_tend(&web->streams);
-    for (struct client *client = web->clients; client; client = client->next) {
+    event_streams_flush(&web->streams);
+    for (struct http_client *client = web->clients; client; client = client->next) {
         const int64_t age_ns = now_ns - client->since_ns;
 
         if (client->phase == CLIENT_ASKING && age_ns > PATIENCE_S * NS_PER_S) {
@@ -210,27 +210,27 @@ static void tend(struct plug *plug)
     }
 }
 
-static void hear(struct plug *plug, const struct event *event)
+static void on_event(struct plugin *plugin, const struct event *event)
 {
-    streams_hear(&((struct web *)plug)->streams, event);
+    event_streams_add(&((struct web *)plugin)->streams, event);
 }
 
-static void close_web(struct plug *plug)
+static void close_web(struct plugin *plugin)
 {
-    struct web *web = (struct web *)plug;
+    struct web *web = (struct web *)plugin;
 
-    for (struct client *client = web->clients; client; client = client->next) {
+    for (struct http_client *client = web->clients; client; client = client->next) {
         if (client->phase == CLIENT_WAITING) {
             abandon(client);
         }
-        client_take_up(client);
+        client_resume(client);
     }
     if (web->daemon) {
-        ev_io_stop(plug->engine->service_loop, &web->ready);
+        ev_io_stop(plugin->engine->service_loop, &web->ready);
         MHD_stop_daemon(web->daemon);
-        ev_timer_stop(plug->engine->service_loop, &web->again);
+        ev_timer_stop(plugin->engine->service_loop, &web->again);
     }
-    journal_release(&web->journal);
+    step_history_release(&web->history);
     free(web);
 }
 
@@ -249,15 +249,16 @@ static bool start_daemon(struct web *web, int fd, struct problem *problem)
                MHD_get_daemon_info(web->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
     ev_init(&web->again, on_timeout);
     web->ready.data = web->again.data = web;
-    ev_io_start(web->plug.engine->service_loop, &web->ready);
+    ev_io_start(web->plugin.engine->service_loop, &web->ready);
     return true;
 }
 
 bool web_attach(struct engine *engine, struct dispatcher *dispatcher, const struct web_setup *setup,
                 char url[WEB_URL_SIZE], struct problem *problem)
 {
-    static const struct plug hooks = {.tend = tend, .hear = hear, .close = close_web};
-    struct web *web = engine_plug(engine, sizeof *web, &hooks, problem);
+    static const struct plugin hooks = {
+        .service_poll = service_poll, .on_event = on_event, .close = close_web};
+    struct web *web = engine_add_plugin(engine, sizeof *web, &hooks, problem);
 
     if (!web) {
         return false;
@@ -265,9 +266,9 @@ bool web_attach(struct engine *engine, struct dispatcher *dispatcher, const stru
     web->dispatcher = dispatcher;
     web->plan = setup->plan;
     web->started_ns = clock_ns(CLOCK_REALTIME);
-    streams_init(&web->streams, engine);
+    event_streams_init(&web->streams, engine);
 
-    const int fd = listener_open(&web->guard, setup, url, problem);
+    const int fd = listener_open(&web->access, setup, url, problem);
 
     return (fd >= 0 && start_daemon(web, fd, problem)) ||
            fail_within(problem, "--web %s", setup->address);

@@ -77,18 +77,18 @@ static void trouble_the_adapter(struct co_bus *bus, struct dice *input)
     const unsigned what = dice_below(input, 16);
 
     if (what <= CAN_BUS_OFF) {
-        co_bus_set_health(bus, (enum can_health)what, stage.rig.now_ns);
+        co_bus_set_error_state(bus, (enum can_error_state)what, stage.rig.now_ns);
     } else if (what == 15) {
         co_bus_report_overrun(bus, stage.rig.now_ns);
     } else {
-        co_bus_set_health(bus, 0, stage.rig.now_ns);
+        co_bus_set_error_state(bus, 0, stage.rig.now_ns);
     }
 }
 
 void fuzz_can(struct dice *input)
 {
     stage_open(NODES, input);
-    stage.rig.bench->can.follows_nodes = dice_below(input, 2);
+    stage.rig.bench->can.adopts_node_bitrate = dice_below(input, 2);
     stage_wait(3 * NS_PER_MS);
     while (input->left > 0) {
         const unsigned what = dice_below(input, 24);

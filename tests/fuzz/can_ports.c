@@ -15,7 +15,7 @@
 #define ROUND_NS (5 * NS_PER_MS)
 
 /* A full inbox at 10 kbit/s takes 8 s. */
-#define PATIENCE_NS (20 * NS_PER_S)
+#define ANSWER_TIMEOUT_NS (20 * NS_PER_S)
 
 enum {
     MARK = 0xFF,
@@ -63,7 +63,7 @@ static void open_talk(struct talk *talk)
         assert_true(plan_add_spec(&talk->plan, specs[i], NULL, 0, &problem));
     }
     assert_true(plan_complete(&talk->plan, &problem));
-    talk->engine = engine_create(&talk->plan, PACE_VIRTUAL, &problem);
+    talk->engine = engine_create(&talk->plan, ENGINE_VIRTUAL, &problem);
     assert_non_null(talk->engine);
     assert_true(lateness_attach(talk->engine, &problem));
     unlink(PORT);
@@ -118,7 +118,7 @@ static void converse(struct dice *input, bool is_pty, const char *question, cons
     injector_clear(&talk.engine->bench->injector, NULL, NULL, asked_ns);
     say(&talk, question, strlen(question));
     while (!memmem(talk.heard, talk.heard_size, answer, strlen(answer))) {
-        assert_true(talk.engine->reached_ns < asked_ns + PATIENCE_NS);
+        assert_true(talk.engine->reached_ns < asked_ns + ANSWER_TIMEOUT_NS);
         serve_round(&talk);
     }
     close(talk.fd);

@@ -58,7 +58,8 @@ static void send_datagram(struct dice *input)
     uint8_t data[LONG_DATA] = {0};
 
     dice_fill(input, data, min_size(size % 17, sizeof data));
-    ec_master_datagram(&stage.master, command, address, data, size < 238 ? size % 17 : size - 110);
+    ec_plain_master_datagram(&stage.master, command, address, data,
+                             size < 238 ? size % 17 : size - 110);
 }
 
 /* Any bytes, mostly behind a sound Ethernet header. */
@@ -87,7 +88,7 @@ static void request_state(size_t at, struct dice *input)
     uint8_t control[2] = {(uint8_t)dice_below(input, 32)};
 
     if (dice_below(input, 4) == 0) {
-        ec_master_configure(&stage.master, at);
+        ec_plain_master_configure(&stage.master, at);
     }
     client_write(&stage, at, EC_REG_AL_CONTROL, control, sizeof control);
 }

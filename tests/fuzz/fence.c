@@ -15,14 +15,16 @@
 FILE *real_fopen(const char *path, const char *mode) REAL(fopen);
 int real_stat(const char *path, struct stat *status) REAL(stat);
 int real_socket(int domain, int type, int protocol) REAL(socket);
-void real_stream_open(struct stream *stream, struct engine *engine, int fd) REAL(stream_open);
+void real_stream_open(struct text_stream *stream, struct engine *engine, int fd)
+    REAL(text_stream_open);
 
 FILE *fenced_fopen(const char *path, const char *mode) WRAPS(fopen);
 int fenced_stat(const char *path, struct stat *status) WRAPS(stat);
 int fenced_socket(void) WRAPS(socket);
 int fenced_spawn(void) WRAPS(posix_spawnp);
 int fenced_bind(const char *address, int type, struct problem *problem) WRAPS(port_bind);
-void noted_stream_open(struct stream *stream, struct engine *engine, int fd) WRAPS(stream_open);
+void noted_stream_open(struct text_stream *stream, struct engine *engine, int fd)
+    WRAPS(text_stream_open);
 
 struct fence fence;
 
@@ -86,7 +88,7 @@ int fence_connect(const char *listener)
     return open_unix(listener, false);
 }
 
-void noted_stream_open(struct stream *stream, struct engine *engine, int fd)
+void noted_stream_open(struct text_stream *stream, struct engine *engine, int fd)
 {
     fence.stream = stream;
     real_stream_open(stream, engine, fd);

@@ -5,9 +5,9 @@
 #include "sim/ports/stream.h"
 
 extern struct fence {
-    bool closed;           /* libFuzzer's own files lie outside */
-    const char *listener;  /* while set, a port listens on a Unix socket of this name */
-    struct stream *stream; /* the latest that a port has opened */
+    bool closed;                /* libFuzzer's own files lie outside */
+    const char *listener;       /* while set, a port listens on a Unix socket of this name */
+    struct text_stream *stream; /* the latest that a port has opened */
 } fence;
 
 /* A client of the listener. */

@@ -54,7 +54,7 @@ void fuzz_trace(struct dice *input)
 static bool starts_with_can(void)
 {
     struct capture_file file = {0};
-    struct recorded frame = {0};
+    struct recorded_frame frame = {0};
     struct problem problem;
 
     if (capture_file_open(&file, INPUT, NULL, &problem)) {
@@ -69,7 +69,7 @@ void fuzz_capture(struct dice *input)
     static const char *const specs[][2] = {
         {"hengstler-ac58,name=a", "kuebler-5868"},
         {"baumer-eb360-mt,name=a,node=1", "baumer-eam580rs-mt,node=2,safety=validated"}};
-    struct replay_order order = {.path = INPUT, .trace = "motion.csv", .trace_of = "a"};
+    struct replay_options order = {.path = INPUT, .trace = "motion.csv", .trace_of = "a"};
     struct problem problem = {0};
     char *report = NULL;
     size_t size = 0;
@@ -80,14 +80,14 @@ void fuzz_capture(struct dice *input)
 
     const char *const *devices = specs[starts_with_can()];
 
-    assert_true(replay_order_add_device(&order, devices[0], &problem));
-    assert_true(replay_order_add_device(&order, devices[1], &problem));
+    assert_true(replay_options_add_device(&order, devices[0], &problem));
+    assert_true(replay_options_add_device(&order, devices[1], &problem));
     if (replay_run(&order, out, &problem) > EXIT_EXPECTATION) {
         fuzz_check_refusal(&problem);
     }
     fclose(out);
     free(report);
-    replay_order_release(&order);
+    replay_options_release(&order);
 }
 
 static void read_all_objects(const struct od *od)
@@ -102,14 +102,14 @@ static void read_all_objects(const struct od *od)
 
 static void start_with(const struct model *model, const struct nvm_image *image)
 {
-    struct masters masters = {0};
+    struct builtin_master builtin = {0};
     char spec[128];
 
     snprintf(spec, sizeof spec, "%s%s", model->name,
              model->bus == BUS_CANOPEN ? ",boot-time=1ms,reset-time=1ms" : "");
     rig_init(&rig, spec);
     rig_device(&rig, 0)->nvm.image = *image;
-    assert_true(masters_attach(&masters, rig.bench, NS_PER_MS));
+    assert_true(builtin_master_attach(&builtin, rig.bench, NS_PER_MS));
     bench_start(rig.bench);
     rig_ramp(&rig, -3000, 0);
     rig_wait(&rig, 150 * NS_PER_MS);
@@ -117,7 +117,7 @@ static void start_with(const struct model *model, const struct nvm_image *image)
     read_all_objects(&rig_device(&rig, 0)->od);
     rig_power(&rig, 0, false);
     assert_true(nvm_image_is_valid(&rig_device(&rig, 0)->nvm.image));
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
 }
 
@@ -167,7 +167,7 @@ void fuzz_state(struct dice *input)
     if (size >= 4) {
         put_le(bytes + size - 4, crc32_ieee(0, bytes, size - 4), 4);
     }
-    if (state_file_decode(bytes, size, &file) != STATE_SOUND) {
+    if (state_file_decode(bytes, size, &file) != STATE_FILE_VALID) {
         invent_state(input);
     } else if (catalogue_find(file.model)) {
         assert_int_equal(state_file_encode(file.model, &file.image, again), size);

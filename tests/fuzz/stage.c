@@ -12,7 +12,7 @@ struct ec_client stage;
 static struct audit *audit;
 static struct observer observer;
 static struct nvm_image on_disk[STAGE_DEVICES];
-static bool keeper_flag;
+static bool writer_flag;
 static size_t answers;
 
 static void put_into_words(void *owner, const struct device *device, const struct event *event)
@@ -48,7 +48,7 @@ bool stage_send(enum ec_end from, uint8_t *frame, size_t size)
     const size_t before = answers;
 
     memcpy(block, frame, size);
-    cable_take_frame(&stage.rig.bench->cable, from, block, size, stage.rig.now_ns);
+    ethercat_line_take_frame(&stage.rig.bench->cable, from, block, size, stage.rig.now_ns);
     memcpy(frame, block, size);
     free(block);
     return answers > before;
@@ -71,7 +71,7 @@ void stage_open(const char *specs, struct dice *input)
 
     assert_in_range(bench->device_count, 1, STAGE_DEVICES);
     for (size_t i = 0; i < bench->device_count; i++) {
-        bench->devices[i]->nvm.keeper_flag = setup & 1 ? &keeper_flag : NULL;
+        bench->devices[i]->nvm.writer_flag = setup & 1 ? &writer_flag : NULL;
         on_disk[i].size = 0;
     }
     stage.master.exchange = exchange;
@@ -92,7 +92,7 @@ void stage_close(void)
 
     stage_wait(20 * NS_PER_MS);
     for (size_t i = 0; (finding = audit_finding(audit, i)); i++) {
-        finding_tell_deed(finding, text, sizeof text);
+        finding_describe_action(finding, text, sizeof text);
         assert_non_null(finding_consequence(finding));
     }
     for (size_t i = 0; i < stage.rig.bench->device_count; i++) {
@@ -120,12 +120,12 @@ static void end_store(struct device *device, bool written)
 {
     struct nvm *nvm = &device->nvm;
 
-    if (!nvm->keeper_flag || nvm->revision == nvm->settled_revision) {
+    if (!nvm->writer_flag || nvm->revision == nvm->confirmed_revision) {
         return;
     }
     if (written) {
         on_disk[device->number] = nvm->image;
-        nvm_settle(nvm, nvm->revision);
+        nvm_confirm(nvm, nvm->revision);
     } else {
         nvm_roll_back(nvm, &on_disk[device->number]);
     }

@@ -43,12 +43,12 @@ static void check_json(const json_t *value, const char *key)
 static bool is_worth_running(const struct options *options)
 {
     static struct setup setup;
-    const bool sound = setup_load(&setup, options, SCENARIO, NULL);
-    const bool runs = sound && setup.scenario.has_steps && setup.plan.device_count <= MOST_DEVICES;
+    const bool ok = setup_load(&setup, options, SCENARIO, NULL);
+    const bool runs = ok && setup.scenario.has_steps && setup.plan.device_count <= MOST_DEVICES;
 
-    assert_true(sound || setup.scenario.mistakes.count > 0);
-    for (size_t i = 0; i < setup.scenario.mistakes.count; i++) {
-        fuzz_check_refusal(&setup.scenario.mistakes.list[i].problem);
+    assert_true(ok || setup.scenario.errors.count > 0);
+    for (size_t i = 0; i < setup.scenario.errors.count; i++) {
+        fuzz_check_refusal(&setup.scenario.errors.list[i].problem);
     }
     setup_release(&setup);
     return runs;
@@ -57,20 +57,21 @@ static bool is_worth_running(const struct options *options)
 void fuzz_scenario(struct dice *input)
 {
     const struct options options = {.virtual_time = true, .duration_ns = LONGEST_RUN_NS};
-    struct trial trial = {.options = &options, .venue = &(struct venue){0}, .path = SCENARIO};
+    struct test_case test = {
+        .options = &options, .environment = &(struct test_environment){0}, .path = SCENARIO};
 
     write_neighbours();
     fuzz_write_file(SCENARIO, input->bytes, input->left);
     if (is_worth_running(&options)) {
-        trial_hold(&trial);
-        check_json(trial.result, "verdict");
-        json_decref(trial.result);
+        test_case_run(&test);
+        check_json(test.result, "verdict");
+        json_decref(test.result);
     }
 }
 
 /* Sends a line whenever the service thread runs. An empty line is a client that leaves. */
 struct client {
-    struct plug plug;
+    struct plugin plugin;
     struct dispatcher *dispatcher;
     struct dice *input;
     int64_t last_line_ns;
@@ -85,16 +86,16 @@ static void take_reply(void *context, json_t *reply)
     assert_true(client->owed_replies-- > 0);
 }
 
-static void send_line(struct plug *plug)
+static void send_line(struct plugin *plugin)
 {
-    struct client *client = (struct client *)plug;
+    struct client *client = (struct client *)plugin;
     struct dice *input = client->input;
     const uint8_t *end = memchr(input->bytes, '\n', input->left);
     const size_t size = end ? (size_t)(end - input->bytes) : input->left;
 
     if (input->left == 0) {
-        if (engine_now(plug->engine) > client->last_line_ns + ENGINE_TEND_NS) {
-            engine_stop(plug->engine);
+        if (engine_now(plugin->engine) > client->last_line_ns + ENGINE_SERVICE_POLL_NS) {
+            engine_stop(plugin->engine);
         }
         return;
     }
@@ -107,12 +108,12 @@ static void send_line(struct plug *plug)
                           take_reply, client);
     }
     *input = (struct dice){input->bytes + size + !!end, input->left - size - !!end};
-    client->last_line_ns = engine_now(plug->engine);
+    client->last_line_ns = engine_now(plugin->engine);
 }
 
-static void free_client(struct plug *plug)
+static void free_client(struct plugin *plugin)
 {
-    free(plug);
+    free(plugin);
 }
 
 static void plan_bench(struct plan *plan)
@@ -130,26 +131,26 @@ static void plan_bench(struct plan *plan)
 
 void fuzz_control(struct dice *input)
 {
-    static const struct plug hooks = {.tend = send_line, .close = free_client};
+    static const struct plugin hooks = {.service_poll = send_line, .close = free_client};
     struct plan plan = {0};
-    struct masters masters = {0};
+    struct builtin_master builtin = {0};
     struct problem problem;
 
     write_neighbours();
     plan_bench(&plan);
 
-    struct engine *engine = engine_create(&plan, PACE_VIRTUAL, &problem);
+    struct engine *engine = engine_create(&plan, ENGINE_VIRTUAL, &problem);
     struct dispatcher *dispatcher = dispatcher_attach(engine, &plan, &problem);
-    struct client *client = engine_plug(engine, sizeof *client, &hooks, &problem);
+    struct client *client = engine_add_plugin(engine, sizeof *client, &hooks, &problem);
 
     client->dispatcher = dispatcher;
     client->input = input;
     engine->quiet = true;
-    assert_true(masters_attach(&masters, engine->bench, 2 * NS_PER_MS));
+    assert_true(builtin_master_attach(&builtin, engine->bench, 2 * NS_PER_MS));
     assert_true(audit_attach(engine, &problem));
     assert_true(engine_start(engine, LONGEST_RUN_NS, &problem));
     engine_serve(engine);
     engine_close(engine, &problem);
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     plan_free(&plan);
 }

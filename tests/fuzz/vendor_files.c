@@ -6,7 +6,7 @@
 static void start_device(const char *spec, const struct dice *file)
 {
     static struct rig rig;
-    struct masters masters = {0};
+    struct builtin_master builtin = {0};
     struct problem problem = {0};
 
     rig = (struct rig){0};
@@ -17,10 +17,10 @@ static void start_device(const char *spec, const struct dice *file)
         return;
     }
     rig_build(&rig);
-    assert_true(masters_attach(&masters, rig.bench, NS_PER_MS));
+    assert_true(builtin_master_attach(&builtin, rig.bench, NS_PER_MS));
     bench_start(rig.bench);
     rig_wait(&rig, 100 * NS_PER_MS);
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
 }
 

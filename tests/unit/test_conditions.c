@@ -12,33 +12,33 @@
 
 static bool exchange(__attribute__((unused)) void *context, uint8_t *frame, size_t size)
 {
-    cable_take_frame(&scene.bench->cable, EC_END_IN, frame, size, scene.now_ns);
+    ethercat_line_take_frame(&scene.bench->cable, EC_END_IN, frame, size, scene.now_ns);
     bench_advance(scene.bench, scene.now_ns);
     return true;
 }
 
-static struct ec_master_slave slave;
-static struct ec_master master = {.exchange = exchange, .slaves = &slave, .count = 1};
+static struct ec_plain_master_slave slave;
+static struct ec_plain_master master = {.exchange = exchange, .slaves = &slave, .count = 1};
 
 static void cycle(double from_s, double to_s, double period_s)
 {
     for (int64_t time_ns = at(from_s); time_ns <= at(to_s); time_ns += at(period_s)) {
         scene_run_until(ns_to_s(time_ns));
-        ec_master_cycle(&master);
+        ec_plain_master_cycle(&master);
     }
 }
 
 static void start_slave(double seconds)
 {
     scene_run_until(seconds);
-    slave = (struct ec_master_slave){0};
-    assert_true(ec_master_configure(&master, 0));
+    slave = (struct ec_plain_master_slave){0};
+    assert_true(ec_plain_master_configure(&master, 0));
 }
 
 static void write_outputs(double seconds, uint8_t value)
 {
     scene_run_until(seconds);
-    ec_master_datagram(&master, EC_LWR, 0x9000, &value, 1);
+    ec_plain_master_datagram(&master, EC_LWR, 0x9000, &value, 1);
 }
 
 static void send_can(double seconds, uint32_t id, uint8_t size, uint64_t data)
@@ -95,7 +95,7 @@ TEST(frames_that_miss_the_device_are_no_cycle)
     scene_start(ACURO "steps: [expect: {cycling: true, within: 1 s}]");
     for (int i = 1; i < 100; i++) {
         scene_run_until(i * 0.01);
-        ec_master_datagram(&master, EC_LRD, 0, (uint8_t[4]){0}, 4);
+        ec_plain_master_datagram(&master, EC_LRD, 0, (uint8_t[4]){0}, 4);
     }
     assert_ends(1, "never read the process data of a");
 

@@ -54,8 +54,8 @@ TEST(each_refusal_has_the_abort_code_of_cia_301_and_changes_nothing)
     assert_int_equal(download(0x2000, OD_PREOP, 6, 1), 0x06090031);
     assert_int_equal(download(0x2000, OD_PREOP, -6, 1), 0x06090032);
     assert_int_equal(download(0x6000, OD_OP, 3, 4), 0x06090030);
-    assert_int_equal(od_missing(&od, 0x2000), 0x06090011);
-    assert_int_equal(od_missing(&od, 0x2001), 0x06020000);
+    assert_int_equal(od_missing_abort_code(&od, 0x2000), 0x06090011);
+    assert_int_equal(od_missing_abort_code(&od, 0x2001), 0x06020000);
     assert_int_equal(owner.even, 2);
     assert_int_equal(owner.small, 0);
 }
@@ -75,7 +75,7 @@ TEST(a_group_is_stored_and_forgotten_with_its_hidden_rows)
     assert_int_equal(od_save(&od, &nvm, OD_GROUP_MANUFACTURER), OD_OK);
     od_load(&od, &nvm);
     assert_true(owner.small == -3 && owner.secret == 77 && owner.even == 2);
-    od_forget(&od, &nvm, OD_GROUP_ALL);
+    od_erase_stored(&od, &nvm, OD_GROUP_ALL);
     od_load(&od, &nvm);
     assert_true(owner.small == 0 && owner.secret == 0);
 }
@@ -88,7 +88,7 @@ TEST(a_change_waits_for_the_keeper_and_is_undone_if_that_fails)
 
     const struct nvm_image on_disk = nvm.image;
 
-    nvm.keeper_flag = &changed;
+    nvm.writer_flag = &changed;
     nvm_put_number(&nvm, 1, 10);
     assert_false(changed);
     nvm_put_number(&nvm, 1, 11);
@@ -101,7 +101,7 @@ TEST(a_change_waits_for_the_keeper_and_is_undone_if_that_fails)
     assert_int_equal(nvm_outcome(&nvm, ticket), NVM_LOST);
     assert_int_equal(nvm_get_number(&nvm, 1, 0), 10);
     nvm_put_number(&nvm, 1, 12);
-    nvm_settle(&nvm, nvm.revision);
+    nvm_confirm(&nvm, nvm.revision);
     assert_int_equal(nvm_outcome(&nvm, nvm.revision), NVM_DURABLE);
 }
 

@@ -103,11 +103,11 @@ TEST(a_node_has_a_limited_number_of_tpdos_and_srdos)
     struct co_profile profile = {.tpdo_count = CO_MAX_TPDOS + 1};
 
     node = (struct co_node){.profile = &profile, .od = &od};
-    co_node_add_rows(&node);
+    co_node_setup(&node);
     assert_error(0x1803, 0, "too many TPDOs");
     od_free(&od);
     profile = (struct co_profile){.srdo_count = CO_MAX_SRDOS + 1};
-    co_node_add_rows(&node);
+    co_node_setup(&node);
     assert_error(0x1304, 0, "too many SRDOs");
 }
 

@@ -43,7 +43,7 @@ static void assert_scaled(size_t i, double turns)
     assert_int_equal(object(0x6001), encoders[i].units);
     assert_int_equal(object(0x6002), range);
     assert_int_equal(object(0x6004), position);
-    assert_int_equal(masters_reading(&masters, rig_device(&rig, 0)).position, position);
+    assert_int_equal(builtin_master_reading(&builtin, rig_device(&rig, 0)).position, position);
 }
 
 TEST(the_machines_zero_is_back_after_the_shaft_moved_without_power)
@@ -90,7 +90,7 @@ TEST(encoders_still_agree_after_each_restarts_while_the_shaft_speeds_up)
         rig_ramp(&rig, i % 2 ? 1200 : -1200, 1500 * NS_PER_MS);
         power_off_for(200, i);
         run_for(1300);
-        snprintf(last, sizeof last, "ok: %s: running\n", masters.axes[i].name);
+        snprintf(last, sizeof last, "ok: %s: running\n", builtin.axes[i].name);
         assert_string_equal(said + strlen(said) - strlen(last), last);
     }
     assert_null(strstr(said, "the position"));
@@ -127,7 +127,7 @@ TEST(an_encoder_that_refuses_a_part_of_the_list_is_not_used_until_it_takes_it)
         snprintf(refusal, sizeof refusal, "h for %Xh:00\n", index);
         assert_non_null(strstr(said, refusal));
         assert_null(strstr(said, "ok: "));
-        assert_false(masters_reading(&masters, rig_device(&rig, 0)).has_position);
+        assert_false(builtin_master_reading(&builtin, rig_device(&rig, 0)).has_position);
         rig_clear(&rig, 0);
         run_for(1200);
         assert_non_null(strstr(said, "ok: e: running\n"));

@@ -27,7 +27,8 @@ static void run_up(void)
 
 static void assert_reading(size_t number, const char *state, uint32_t position)
 {
-    const struct reading reading = masters_reading(&masters, rig_device(&rig, number));
+    const struct master_reading reading =
+        builtin_master_reading(&builtin, rig_device(&rig, number));
 
     assert_string_equal(reading.state, state);
     assert_int_equal(reading.position, position);
@@ -42,14 +43,14 @@ TEST(both_buses_show_the_same_shaft)
     assert_reading(1, "OP", 10 * 8192 + 2048);
     assert_reading(2, "operational", 10 * 16384 + 4096);
     assert_reading(3, "operational", 10 * 16384 + 4096);
-    assert_int_equal(masters.axes[2].tracks[CHANNEL_SAFE].value, 10 * 16384 + 4096);
+    assert_int_equal(builtin.axes[2].tracks[CHANNEL_SAFE].value, 10 * 16384 + 4096);
     /* 25 ms apart, after the boot and the start-up's SDOs */
-    assert_in_range(masters_reading(&masters, rig_device(&rig, 2)).srdo_pairs, 31, 34);
+    assert_in_range(builtin_master_reading(&builtin, rig_device(&rig, 2)).srdo_pairs, 31, 34);
     assert_string_equal(said, "ok: hengstler-ac58: running\nok: kuebler-5868: running\n"
                               "ok: baumer-eb360-mt: running\nok: baumer-eam580rs-mt: running\n");
 }
 
-TEST(masters_bring_encoders_back_after_a_power_cycle)
+TEST(builtin_master_bring_encoders_back_after_a_power_cycle)
 {
     start("hengstler-ac58,count=2 baumer-eb360-mt");
     run_for(1000);
@@ -76,13 +77,13 @@ TEST(a_chain_that_needs_several_frames_reaches_op)
     }
 }
 
-struct trial {
+struct test_case {
     const char *spec, *fault;
     const char *first_line; /* how it starts; "" if there must be none */
     const char *key, *value;
 };
 
-static const struct trial trials[] = {
+static const struct test_case trials[] = {
     {ACURO, "drop-frames, count: 9", ""},
     {ACURO, "drop-frames, count: 10", "alarm: e: frames lost in a row: 10\n"},
     {ACURO, "drop-frames, count: 9, direction: return", ""},
@@ -124,20 +125,20 @@ static const struct trial trials[] = {
 
 TEST(each_fault_gets_its_line_and_the_master_recovers)
 {
-    for (const struct trial *trial = trials; trial < trials + COUNT_OF(trials); trial++) {
-        const bool is_alarm = trial->first_line[0] == 'a';
+    for (const struct test_case *test = trials; test < trials + COUNT_OF(trials); test++) {
+        const bool is_alarm = test->first_line[0] == 'a';
 
-        start_with(trial->spec, trial->key, trial->value);
+        start_with(test->spec, test->key, test->value);
         run_up();
-        rig_fault(&rig, 0, "kind: %s", trial->fault);
+        rig_fault(&rig, 0, "kind: %s", test->fault);
         run_for(is_alarm ? 1500 : 400);
 
         const char *last = "ok: e: running\n";
 
-        if (strncmp(said, trial->first_line, *trial->first_line ? strlen(trial->first_line) : 1) !=
+        if (strncmp(said, test->first_line, *test->first_line ? strlen(test->first_line) : 1) !=
                 0 ||
             (is_alarm && strcmp(said + strlen(said) - strlen(last), last) != 0)) {
-            fail_msg("%s, %s: the master said:\n%s", trial->spec, trial->fault, said);
+            fail_msg("%s, %s: the master said:\n%s", test->spec, test->fault, said);
         }
         stop(NULL);
     }
@@ -205,7 +206,7 @@ TEST(sound_encoders_on_a_lively_shaft_raise_nothing)
         if (strstr(said, "alarm") || strstr(said, "warning")) {
             fail_msg("with %s %s the master said:\n%s", setups[i][0], setups[i][1], said);
         }
-        assert_true(masters_reading(&masters, rig_device(&rig, 0)).has_position);
+        assert_true(builtin_master_reading(&builtin, rig_device(&rig, 0)).has_position);
         stop(NULL);
     }
 }
@@ -245,11 +246,11 @@ TEST(a_wrong_setup_is_refused_with_its_cause)
         {"cycle", "11 ms", "cycle: '11 ms' is not from 125 us to 10 ms"},
         {"sync", "free", "'free' is none of sm, dc"},
         {"tolerance", "0 deg", "'0 deg' is not above 0"}};
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
     struct problem problem;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        assert_false(master_setup_set(&setup, cases[i][0], cases[i][1], &problem));
+        assert_false(master_settings_set(&setup, cases[i][0], cases[i][1], &problem));
         assert_non_null(strstr(problem.text, cases[i][2]));
     }
 }
@@ -258,7 +259,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(both_buses_show_the_same_shaft, stop),
-        cmocka_unit_test_teardown(masters_bring_encoders_back_after_a_power_cycle, stop),
+        cmocka_unit_test_teardown(builtin_master_bring_encoders_back_after_a_power_cycle, stop),
         cmocka_unit_test_teardown(a_chain_that_needs_several_frames_reaches_op, stop),
         cmocka_unit_test(each_fault_gets_its_line_and_the_master_recovers),
         cmocka_unit_test_teardown(encoders_on_one_shaft_are_compared_across_the_buses, stop),

@@ -31,8 +31,9 @@ static void join_at_random(char text[128], const char *const *parts, size_t coun
 {
     size_t size = 0;
 
-    for (uint64_t i = 0; i <= noise_bits(seed, 99) % 5; i++) {
-        size += (size_t)snprintf(text + size, 128 - size, "%s", parts[noise_bits(seed, i) % count]);
+    for (uint64_t i = 0; i <= random_bits(seed, 99) % 5; i++) {
+        size +=
+            (size_t)snprintf(text + size, 128 - size, "%s", parts[random_bits(seed, i) % count]);
     }
 }
 
@@ -81,7 +82,7 @@ TEST(a_posix_pattern_keeps_its_meaning)
             fail_msg("%s: %s", text, problem.text);
         }
         for (uint64_t i = 0; i < 25; i++) {
-            join_at_random(line, pieces, COUNT_OF(pieces), noise_bits(~seed, i));
+            join_at_random(line, pieces, COUNT_OF(pieces), random_bits(~seed, i));
 
             const bool expected = regexec(&posix, line, 0, NULL, 0) == 0;
 

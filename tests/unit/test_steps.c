@@ -20,7 +20,7 @@ static void serve_datagram(double seconds, enum ec_command command, uint32_t add
     datagram[0] = (uint8_t)command;
     put_le(put_le(datagram + EC_DATAGRAM_ADP, address, 4), 2, 2);
     put_le(datagram + EC_DATAGRAM_HEADER, data, 2);
-    cable_take_frame(&scene.bench->cable, EC_END_IN, frame, sizeof frame, at(seconds));
+    ethercat_line_take_frame(&scene.bench->cable, EC_END_IN, frame, sizeof frame, at(seconds));
 }
 
 static void send_datagram(double seconds, enum ec_command command, uint32_t address, uint16_t data)
@@ -288,7 +288,7 @@ static int64_t tell_host_time(__attribute__((unused)) const void *context)
 static void stall_until(double seconds)
 {
     host_ns = at(seconds);
-    director_of(scene.bench)->watcher.host.now_ns = tell_host_time;
+    step_executor_of(scene.bench)->watcher.host.now_ns = tell_host_time;
     scene_run_until(seconds);
     bench_poll(scene.bench, scene.now_ns);
 }

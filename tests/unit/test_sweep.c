@@ -11,7 +11,7 @@ static void assert_value(const struct range *range, long double value, const cha
 {
     char text[VALUE_SIZE];
 
-    assert_string_equal(range_words(range, value, text), expected);
+    assert_string_equal(range_format(range, value, text), expected);
 }
 
 static void ends_and_resolution_are_counted_in_one_unit(void **state)
@@ -72,7 +72,7 @@ static void a_wrong_range_is_refused_with_its_cause(void **state)
 }
 
 static struct planned_device planned;
-static struct arsenal arsenal;
+static struct fault_pool pool;
 
 static void stock(const struct model *model, const char *kinds, const char *skipped)
 {
@@ -81,17 +81,17 @@ static void stock(const struct model *model, const char *kinds, const char *skip
 
     planned.config = catalogue_default_config(model);
     strcpy(planned.config.name, "a");
-    free(arsenal.targets);
-    arsenal = (struct arsenal){.most_faults = MAX_BLOWS, .longest_ms = 300};
-    assert_true(arsenal_stock(&arsenal, &plan, kinds, skipped, &problem));
+    free(pool.targets);
+    pool = (struct fault_pool){.most_faults = MAX_SEQUENCE_FAULTS, .longest_ms = 300};
+    assert_true(fault_pool_fill(&pool, &plan, kinds, skipped, &problem));
 }
 
-static const char *steps_of(const struct barrage *barrage)
+static const char *steps_of(const struct fault_sequence *sequence)
 {
     static char text[8192];
     FILE *out = fmemopen(text, sizeof text, "w");
 
-    barrage_write(barrage, out);
+    fault_sequence_write(sequence, out);
     fclose(out);
     return text;
 }
@@ -104,10 +104,10 @@ static void every_model_takes_the_sequences_that_are_drawn_for_it(void **state)
     for (size_t i = 0; (model = catalogue_model(i)); i++) {
         stock(model, NULL, NULL);
         for (uint64_t number = 0; number < 8; number++) {
-            const struct barrage barrage = barrage_draw(&arsenal, i, number);
+            const struct fault_sequence sequence = fault_sequence_draw(&pool, i, number);
 
-            scene_start("devices: {a: {model: %s}}\nsteps:\n%s", model->name, steps_of(&barrage));
-            scene_run_until(0.6 * MAX_BLOWS);
+            scene_start("devices: {a: {model: %s}}\nsteps:\n%s", model->name, steps_of(&sequence));
+            scene_run_until(0.6 * MAX_SEQUENCE_FAULTS);
             assert_int_not_equal(scene_finished_ns, TIME_NEVER);
         }
     }
@@ -123,35 +123,37 @@ static void sequences_vary_within_their_limits(void **state)
     (void)state;
     stock(catalogue_model(0), "sdo,heat", "sdo-abort");
     for (uint64_t number = 0; number < 20; number++) {
-        const struct barrage barrage = barrage_draw(&arsenal, 0, number);
+        const struct fault_sequence sequence = fault_sequence_draw(&pool, 0, number);
 
-        for (const struct blow *blow = barrage.blows + 1; blow < barrage.blows + barrage.count;
-             blow++) {
-            assert_true(blow->kind->stage == STAGE_SDO || strcmp(blow->kind->name, "heat") == 0);
-            assert_string_not_equal(blow->kind->name, "sdo-abort");
-            assert_in_range(blow->length_ms, 1, 300);
-            assert_in_range(blow->pause_ms, 0, 300);
-            overlapping += blow->pause_ms < blow[-1].length_ms;
-            apart += blow->pause_ms > blow[-1].length_ms;
-            with_key += *blow->keys[0] != '\0';
-            with_count += blow->count > 0;
+        for (const struct timed_fault *fault = sequence.faults + 1;
+             fault < sequence.faults + sequence.count; fault++) {
+            assert_true(fault->kind->stage == STAGE_SDO || strcmp(fault->kind->name, "heat") == 0);
+            assert_string_not_equal(fault->kind->name, "sdo-abort");
+            assert_in_range(fault->length_ms, 1, 300);
+            assert_in_range(fault->pause_ms, 0, 300);
+            overlapping += fault->pause_ms < fault[-1].length_ms;
+            apart += fault->pause_ms > fault[-1].length_ms;
+            with_key += *fault->keys[0] != '\0';
+            with_count += fault->count > 0;
         }
     }
     assert_true(overlapping > 0 && apart > 0 && with_key > 0 && with_count > 0);
 }
 
 /* It fails on 7 or more lost frames that begin while 30 ms or more of heat are on. */
-static bool planted_master_fails(void *context, const struct barrage *barrage)
+static bool planted_master_fails(void *context, const struct fault_sequence *sequence)
 {
     int64_t heat_left_ms = 0;
 
     (void)context;
-    for (const struct blow *blow = barrage->blows; blow < barrage->blows + barrage->count; blow++) {
-        heat_left_ms -= blow->pause_ms;
-        if (strcmp(blow->kind->name, "heat") == 0 && blow->length_ms >= 30) {
-            heat_left_ms = blow->length_ms;
+    for (const struct timed_fault *fault = sequence->faults;
+         fault < sequence->faults + sequence->count; fault++) {
+        heat_left_ms -= fault->pause_ms;
+        if (strcmp(fault->kind->name, "heat") == 0 && fault->length_ms >= 30) {
+            heat_left_ms = fault->length_ms;
         }
-        if (strcmp(blow->kind->name, "drop-frames") == 0 && blow->count >= 7 && heat_left_ms > 0) {
+        if (strcmp(fault->kind->name, "drop-frames") == 0 && fault->count >= 7 &&
+            heat_left_ms > 0) {
             return true;
         }
     }
@@ -165,15 +167,15 @@ static void each_failing_sequence_shrinks_to_the_planted_pair(void **state)
     (void)state;
     stock(catalogue_model(0), "heat,drop-frames,link-down,clock-step", NULL);
     for (uint64_t number = 0; number < 200; number++) {
-        struct barrage barrage = barrage_draw(&arsenal, 0, number);
+        struct fault_sequence sequence = fault_sequence_draw(&pool, 0, number);
 
-        if (planted_master_fails(NULL, &barrage)) {
-            barrage_shrink(&barrage, planted_master_fails, NULL);
+        if (planted_master_fails(NULL, &sequence)) {
+            fault_sequence_shrink(&sequence, planted_master_fails, NULL);
 
             /* 50 ms is the round time above 30 ms, unless the heat was shorter to begin with. */
-            assert_in_range(barrage.blows[0].length_ms, 30, 50);
-            barrage.blows[0].length_ms = 50;
-            assert_string_equal(steps_of(&barrage),
+            assert_in_range(sequence.faults[0].length_ms, 30, 50);
+            sequence.faults[0].length_ms = 50;
+            assert_string_equal(steps_of(&sequence),
                                 "- fault: {device: a, kind: heat, for: 50 ms}\n"
                                 "- fault: {device: a, kind: drop-frames, count: 7}\n"
                                 "- sleep: 50 ms\n");
@@ -183,23 +185,24 @@ static void each_failing_sequence_shrinks_to_the_planted_pair(void **state)
     assert_true(failing >= 10);
 }
 
-static bool fails_long_after_heat(void *context, const struct barrage *barrage)
+static bool fails_long_after_heat(void *context, const struct fault_sequence *sequence)
 {
     (void)context;
-    return strcmp(barrage->blows[0].kind->name, "heat") == 0 && barrage_length_ms(barrage) > 80;
+    return strcmp(sequence->faults[0].kind->name, "heat") == 0 &&
+           fault_sequence_length_ms(sequence) > 80;
 }
 
 static void no_fault_stays_only_to_pass_the_time(void **state)
 {
-    struct barrage barrage = {.count = 2};
+    struct fault_sequence sequence = {.count = 2};
 
     (void)state;
     stock(catalogue_model(0), "heat,link-down", NULL);
-    barrage.blows[0] = (struct blow){&planned.config, arsenal.targets[0].kind, 0, 3};
-    barrage.blows[1] = (struct blow){&planned.config, arsenal.targets[1].kind, 70, 250};
-    barrage_shrink(&barrage, fails_long_after_heat, NULL);
-    assert_string_equal(steps_of(&barrage), "- fault: {device: a, kind: heat, for: 1 ms}\n"
-                                            "- sleep: 101 ms\n");
+    sequence.faults[0] = (struct timed_fault){&planned.config, pool.targets[0].kind, 0, 3};
+    sequence.faults[1] = (struct timed_fault){&planned.config, pool.targets[1].kind, 70, 250};
+    fault_sequence_shrink(&sequence, fails_long_after_heat, NULL);
+    assert_string_equal(steps_of(&sequence), "- fault: {device: a, kind: heat, for: 1 ms}\n"
+                                             "- sleep: 101 ms\n");
 }
 
 int main(void)

@@ -23,7 +23,7 @@ void children_prepare(const char *encsim)
     program = encsim;
     all_cores = cores_allowed();
 
-    const int core = claim_choose_core(&all_cores, &isolated);
+    const int core = realtime_choose_core(&all_cores, &isolated);
     cpu_set_t rest;
 
     if (core < 0) {
@@ -121,17 +121,18 @@ int64_t child_run_encsim(const char *arguments)
     return clock_ns(CLOCK_MONOTONIC) - start_ns;
 }
 
-pid_t child_start_bare(enum pace pace, void (*run)(enum pace pace, void *context), void *context)
+pid_t child_start_bare(enum engine_mode mode, void (*run)(enum engine_mode mode, void *context),
+                       void *context)
 {
     const pid_t child = fork_until_ready();
 
     if (child == 0) {
         sched_setaffinity(0, sizeof bus_core, &bus_core);
         prctl(PR_SET_TIMERSLACK, 1);
-        if (pace == PACE_SLEEPING) {
-            sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){CLAIM_FIFO_PRIORITY});
+        if (mode == ENGINE_SLEEPING) {
+            sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){REALTIME_FIFO_PRIORITY});
         }
-        run(pace, context);
+        run(mode, context);
     }
     return child;
 }

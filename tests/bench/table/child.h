@@ -14,7 +14,8 @@ int64_t child_run_encsim(const char *arguments);
 
 /* A reference, with the core and the priority that encsim's bus thread has at that pace. `run`
  * calls child_is_ready, and never returns. */
-pid_t child_start_bare(enum pace pace, void (*run)(enum pace pace, void *context), void *context);
+pid_t child_start_bare(enum engine_mode mode, void (*run)(enum engine_mode mode, void *context),
+                       void *context);
 void child_is_ready(void);
 
 /* Without --realtime the scheduler would choose, and often take the meter's core. */

@@ -27,8 +27,8 @@ struct local_bench {
     int fd;
     int64_t now_ns;
     struct samples *samples;
-    struct ec_master master;
-    struct ec_master_slave slaves[MANY];
+    struct ec_plain_master master;
+    struct ec_plain_master_slave slaves[MANY];
 };
 
 static void send_answer(void *context, enum ec_end end, const uint8_t *frame, size_t size)
@@ -43,7 +43,7 @@ static bool pass_local(void *context, uint8_t *frame, size_t size)
     const int64_t start_ns = clock_ns(CLOCK_MONOTONIC);
 
     bench_advance(local->bench, local->now_ns += SLOW_CYCLE_NS);
-    cable_take_frame(&local->bench->cable, EC_END_IN, frame, size, local->now_ns);
+    ethercat_line_take_frame(&local->bench->cable, EC_END_IN, frame, size, local->now_ns);
     if (local->samples) {
         samples_add(local->samples, clock_ns(CLOCK_MONOTONIC) - start_ns);
     }
@@ -67,7 +67,7 @@ static void start_local(struct local_bench *local, size_t encoders)
     if (!local->bench) {
         give_up("%s", problem.text);
     }
-    local->bench->cable.port = (struct cable_port){send_answer, local};
+    local->bench->cable.port = (struct ethercat_line_port){send_answer, local};
     local->bench->chain.end_link[EC_END_IN] = true;
     bench_start(local->bench);
     master_bring_up(&local->master);
@@ -81,7 +81,7 @@ static void time_local(size_t encoders, struct samples *samples)
     start_local(&local, encoders);
     local.samples = samples;
     for (int i = 0; i < CYCLES; i++) {
-        if (ec_master_datagram(&local.master, EC_LRD, 0, image, encoders * INPUT_SIZE) !=
+        if (ec_plain_master_datagram(&local.master, EC_LRD, 0, image, encoders * INPUT_SIZE) !=
             (int)encoders) {
             give_up("an answer has the wrong working counter");
         }
@@ -101,7 +101,7 @@ static void take_turn(struct size *size)
 {
     struct meter meter;
 
-    meter_start_encsim(&meter, 0, PACE_POLLING, size->encoders, "");
+    meter_start_encsim(&meter, 0, ENGINE_POLLING, size->encoders, "");
     meter_run(&meter, &size->round_trips, CYCLES, SLOW_CYCLE_NS, NULL);
     size->memory_mb = fmax(size->memory_mb, child_memory_mb(meter.responder, "VmHWM"));
     meter_stop(&meter);
@@ -141,7 +141,7 @@ void part_ageing(void)
     struct meter aged;
     struct meter fresh;
 
-    meter_start_encsim(&aged, 1, PACE_POLLING, 1, "");
+    meter_start_encsim(&aged, 1, ENGINE_POLLING, 1, "");
     meter_flood(&aged, FIRST_FRAMES);
 
     const double before_mb = child_memory_mb(aged.responder, "VmRSS");
@@ -152,7 +152,7 @@ void part_ageing(void)
     for (int turn = 0; turn < TURNS; turn++) {
         meter_run(&aged, &aged_trips, 4 * CYCLES, FAST_CYCLE_NS, NULL);
         kill(aged.responder, SIGSTOP);
-        meter_start_encsim(&fresh, 0, PACE_POLLING, 1, "");
+        meter_start_encsim(&fresh, 0, ENGINE_POLLING, 1, "");
         meter_run(&fresh, &fresh_trips, 4 * CYCLES, FAST_CYCLE_NS, NULL);
         meter_stop(&fresh);
         kill(aged.responder, SIGCONT);

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#define PATIENCE_NS (5 * NS_PER_S)
+#define ANSWER_TIMEOUT_NS (5 * NS_PER_S)
 
 enum {
     WARM_UP_CYCLES = 200,
@@ -42,7 +42,7 @@ static int64_t await_answer(const struct meter *meter, uint8_t *frame, int64_t s
         if (came) {
             return now_ns;
         }
-        if (now_ns - sent_ns > PATIENCE_NS) {
+        if (now_ns - sent_ns > ANSWER_TIMEOUT_NS) {
             give_up("a frame got no answer");
         }
     }
@@ -73,9 +73,9 @@ static void open_meter(struct meter *meter, unsigned pair, size_t encoders)
                             .master = {exchange, meter, meter->slaves, encoders, 0}};
 }
 
-void master_bring_up(struct ec_master *master)
+void master_bring_up(struct ec_plain_master *master)
 {
-    for (int tries = 0; !ec_master_cycle(master); tries++) {
+    for (int tries = 0; !ec_plain_master_cycle(master); tries++) {
         if (tries == 100) {
             give_up("the encoders did not reach OP");
         }
@@ -84,18 +84,18 @@ void master_bring_up(struct ec_master *master)
         uint8_t logical_start[4];
 
         put_le(logical_start, i * INPUT_SIZE, sizeof logical_start);
-        ec_master_datagram(master, EC_APWR, ec_physical(-i, EC_REG_FMMU), logical_start,
-                           sizeof logical_start);
+        ec_plain_master_datagram(master, EC_APWR, ec_physical(-i, EC_REG_FMMU), logical_start,
+                                 sizeof logical_start);
     }
 }
 
-void meter_start_encsim(struct meter *meter, unsigned pair, enum pace pace, size_t encoders,
+void meter_start_encsim(struct meter *meter, unsigned pair, enum engine_mode mode, size_t encoders,
                         const char *options)
 {
     open_meter(meter, pair, encoders);
     meter->responder = child_start_encsim(
         "run%s --ethercat responder%u --rpm 600 --device hengstler-ac58,count=%zu%s",
-        pace == PACE_POLLING ? " --realtime" : "", pair, encoders, options);
+        mode == ENGINE_POLLING ? " --realtime" : "", pair, encoders, options);
     child_pin_bus_thread(meter->responder);
     master_bring_up(&meter->master);
 }
@@ -103,27 +103,27 @@ void meter_start_encsim(struct meter *meter, unsigned pair, enum pace pace, size
 /* The encoders' clocks began together, and must not drift. */
 void meter_start_sync0(struct meter *meter, int64_t cycle_ns)
 {
-    struct ec_master *master = &meter->master;
+    struct ec_plain_master *master = &meter->master;
     const int64_t delay_ns = 100 * cycle_ns;
     uint8_t data[8] = {0};
 
     put_le(data, (uint64_t)cycle_ns, 4);
-    ec_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC0_CYCLE), data, 4);
+    ec_plain_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC0_CYCLE), data, 4);
 
     int64_t asked_ns = 0;
 
     do { /* until the answer is quick, and so tells when the clock was read */
         asked_ns = clock_ns(CLOCK_MONOTONIC);
-        ec_master_datagram(master, EC_APRD, ec_physical(0, EC_REG_SYSTEM_TIME), data, 4);
+        ec_plain_master_datagram(master, EC_APRD, ec_physical(0, EC_REG_SYSTEM_TIME), data, 4);
     } while (clock_ns(CLOCK_MONOTONIC) - asked_ns > cycle_ns / 4);
     put_le(data, get_le32(data) + (uint64_t)delay_ns, 8);
-    ec_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC_START), data, 8);
+    ec_plain_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC_START), data, 8);
     data[0] = EC_SYNC_RUN | EC_SYNC_SYNC0;
-    ec_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC_ACTIVATE), data, 1);
+    ec_plain_master_datagram(master, EC_BWR, ec_physical(0, EC_REG_SYNC_ACTIVATE), data, 1);
     meter->grid_ns = asked_ns + cycle_ns * 3 / 4;
 }
 
-static void echo(enum pace pace, void *context)
+static void echo(enum engine_mode mode, void *context)
 {
     const int fd = open_veth_end("responder", 0);
     uint8_t frame[EC_MAX_FRAME];
@@ -131,7 +131,8 @@ static void echo(enum pace pace, void *context)
     (void)context;
     child_is_ready();
     for (;;) {
-        const ssize_t size = recv(fd, frame, sizeof frame, pace == PACE_POLLING ? MSG_DONTWAIT : 0);
+        const ssize_t size =
+            recv(fd, frame, sizeof frame, mode == ENGINE_POLLING ? MSG_DONTWAIT : 0);
 
         if (size > 0) {
             send(fd, frame, (size_t)size, 0);
@@ -139,11 +140,11 @@ static void echo(enum pace pace, void *context)
     }
 }
 
-void meter_start_echo(struct meter *meter, enum pace pace, size_t encoders)
+void meter_start_echo(struct meter *meter, enum engine_mode mode, size_t encoders)
 {
     open_meter(meter, 0, encoders);
     meter->is_echo = true;
-    meter->responder = child_start_bare(pace, echo, NULL);
+    meter->responder = child_start_bare(mode, echo, NULL);
 }
 
 void meter_stop(struct meter *meter)
@@ -158,7 +159,7 @@ static uint32_t read_inputs(struct meter *meter)
     uint8_t image[MOST_ENCODERS * INPUT_SIZE] = {0};
     const size_t count = meter->master.count;
 
-    if (ec_master_datagram(&meter->master, EC_LRD, 0, image, count * INPUT_SIZE) !=
+    if (ec_plain_master_datagram(&meter->master, EC_LRD, 0, image, count * INPUT_SIZE) !=
         (meter->is_echo ? 0 : (int)count)) {
         give_up("an answer has the wrong working counter");
     }
@@ -201,7 +202,7 @@ static bool send_only(void *context, uint8_t *frame, size_t size)
 
 void meter_flood(struct meter *meter, size_t frames)
 {
-    struct ec_master sender = {.exchange = send_only, .context = meter};
+    struct ec_plain_master sender = {.exchange = send_only, .context = meter};
     uint8_t frame[EC_MAX_FRAME] = {0};
 
     for (size_t i = 0; i < frames + FLOOD_WINDOW; i++) {
@@ -209,7 +210,7 @@ void meter_flood(struct meter *meter, size_t frames)
             await_answer(meter, frame, clock_ns(CLOCK_MONOTONIC));
         }
         if (i < frames) {
-            ec_master_datagram(&sender, EC_LRD, 0, frame, meter->master.count * INPUT_SIZE);
+            ec_plain_master_datagram(&sender, EC_LRD, 0, frame, meter->master.count * INPUT_SIZE);
         }
     }
 }

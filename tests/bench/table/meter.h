@@ -17,8 +17,8 @@ struct meter {
     bool is_echo;
     int64_t grid_ns; /* a time at which a cycle starts; or 0, for each a cycle after the last */
     struct samples *samples; /* where the round trips go; or NULL */
-    struct ec_master master;
-    struct ec_master_slave slaves[MOST_ENCODERS];
+    struct ec_plain_master master;
+    struct ec_plain_master_slave slaves[MOST_ENCODERS];
 };
 
 /* A blocking packet socket on "meter" or "responder" of that pair. */
@@ -26,18 +26,18 @@ int open_veth_end(const char *end, unsigned pair);
 
 /* ACUROs with the full sensor model, at 600 rpm and in OP, at the other end of that pair.
  * `options` follows the devices' keys on the command line. */
-void meter_start_encsim(struct meter *meter, unsigned pair, enum pace pace, size_t encoders,
+void meter_start_encsim(struct meter *meter, unsigned pair, enum engine_mode mode, size_t encoders,
                         const char *options);
 
 /* An echo there, which gets the frames that so many encoders would. */
-void meter_start_echo(struct meter *meter, enum pace pace, size_t encoders);
+void meter_start_echo(struct meter *meter, enum engine_mode mode, size_t encoders);
 void meter_stop(struct meter *meter);
 
 /* From now on the encoders latch at SYNC0, and meter_run reads late in each of its periods. */
 void meter_start_sync0(struct meter *meter, int64_t cycle_ns);
 
 /* For a master without a wire too: takes all to OP, with their inputs side by side. */
-void master_bring_up(struct ec_master *master);
+void master_bring_up(struct ec_plain_master *master);
 
 /* Warms up, then reads all inputs with one LRD each cycle, and calls `between` (if any) after it.
  * It gives up on a wrong working counter, and on positions that do not move. */

@@ -19,17 +19,17 @@ enum {
 
 static struct samples ours, echoes;
 
-static void take_turns(enum pace pace, size_t encoders)
+static void take_turns(enum engine_mode mode, size_t encoders)
 {
     struct meter meter;
 
     samples_free(&ours);
     samples_free(&echoes);
     for (int turn = 0; turn < TURNS; turn++) {
-        meter_start_echo(&meter, pace, encoders);
+        meter_start_echo(&meter, mode, encoders);
         meter_run(&meter, &echoes, CYCLES, FAST_CYCLE_NS, NULL);
         meter_stop(&meter);
-        meter_start_encsim(&meter, 0, pace, encoders, "");
+        meter_start_encsim(&meter, 0, mode, encoders, "");
         meter_run(&meter, &ours, CYCLES, FAST_CYCLE_NS, NULL);
         meter_stop(&meter);
     }
@@ -43,10 +43,10 @@ static void take_turns_with_sync0(size_t encoders)
     samples_free(&ours);
     samples_free(&echoes);
     for (int turn = 0; turn < TURNS; turn++) {
-        meter_start_echo(&meter, PACE_POLLING, encoders);
+        meter_start_echo(&meter, ENGINE_POLLING, encoders);
         meter_run(&meter, &echoes, CYCLES / 4, cycle_ns, NULL);
         meter_stop(&meter);
-        meter_start_encsim(&meter, 0, PACE_POLLING, encoders, ",clock-drift=0ppm");
+        meter_start_encsim(&meter, 0, ENGINE_POLLING, encoders, ",clock-drift=0ppm");
         meter_start_sync0(&meter, cycle_ns);
         meter_run(&meter, &ours, CYCLES / 4, cycle_ns, NULL);
         meter_stop(&meter);
@@ -55,14 +55,14 @@ static void take_turns_with_sync0(size_t encoders)
 
 void part_one(void)
 {
-    take_turns(PACE_POLLING, 1);
+    take_turns(ENGINE_POLLING, 1);
     row_ratio("Round trip, 1 encoder", &ours, &echoes, 50, 1.15);
     row_ratio("Round trip, 1 encoder", &ours, &echoes, 99, 1.3);
 }
 
 void part_many(void)
 {
-    take_turns(PACE_POLLING, 64);
+    take_turns(ENGINE_POLLING, 64);
     row_ratio("Round trip, 64 encoders", &ours, &echoes, 50, 1.75);
     take_turns_with_sync0(64);
     row_ratio("Round trip, 64 encoders, SYNC0 at 125 us", &ours, &echoes, 50, 1.75);
@@ -81,9 +81,9 @@ static void transfer_sdo(struct meter *meter)
 {
     uint8_t mailbox[MAILBOX_SIZE] = {10, 0, 0, 0, 0, 0x03, 0x00, 0x20, 0x40, 0x04, 0x60};
     const bool reads = side.awaits_sdo;
-    const int counter =
-        ec_master_datagram(&meter->master, reads ? EC_APRD : EC_APWR,
-                           ec_physical(0, reads ? MAILBOX_IN : MAILBOX_OUT), mailbox, MAILBOX_SIZE);
+    const int counter = ec_plain_master_datagram(&meter->master, reads ? EC_APRD : EC_APWR,
+                                                 ec_physical(0, reads ? MAILBOX_IN : MAILBOX_OUT),
+                                                 mailbox, MAILBOX_SIZE);
 
     side.awaits_sdo ^= counter == 1;
     side.transfers += reads && counter == 1 && mailbox[8] == 0x43;
@@ -120,7 +120,7 @@ static double take_busy_turn(struct meter *meter)
     const struct sockaddr_un address = {AF_UNIX, "control"};
     struct stat capture;
 
-    meter_start_encsim(meter, 0, PACE_POLLING, 1, " --capture capture --control control");
+    meter_start_encsim(meter, 0, ENGINE_POLLING, 1, " --capture capture --control control");
     side.control = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (connect(side.control, (const struct sockaddr *)&address, sizeof address) != 0) {
         give_up("cannot reach the control socket");
@@ -147,7 +147,7 @@ void part_busy(void)
     samples_free(&ours);
     samples_free(&echoes);
     for (int turn = 0; turn < TURNS; turn++) {
-        meter_start_echo(&meter, PACE_POLLING, 1);
+        meter_start_echo(&meter, ENGINE_POLLING, 1);
         meter_run(&meter, &echoes, CYCLES, FAST_CYCLE_NS, keep_busy);
         meter_stop(&meter);
         memory_mb = fmax(memory_mb, take_busy_turn(&meter));
@@ -177,7 +177,7 @@ static double idle_percent(void)
 
 void part_sleeping(void)
 {
-    take_turns(PACE_SLEEPING, 1);
+    take_turns(ENGINE_SLEEPING, 1);
     row_ratio("Without --realtime, round trip", &ours, &echoes, 50, 1.25);
     row_at_most("Without --realtime, share of a core when idle", idle_percent(), 1, "%");
 }

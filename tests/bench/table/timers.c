@@ -124,12 +124,12 @@ static void start_node(int fd)
     }
 }
 
-static void hear_encsim(enum pace pace, struct latenesses *latenesses)
+static void hear_encsim(enum engine_mode mode, struct latenesses *latenesses)
 {
     const pid_t child =
         child_start_encsim("run%s --can socketcand:" ADDRESS " --rpm 600 --device "
                            "baumer-eam580rs-mt,bitrate=1000k,safety=validated,1301h:02=2,6200h=1",
-                           pace == PACE_POLLING ? " --realtime" : "");
+                           mode == ENGINE_POLLING ? " --realtime" : "");
     const int fd = connect_client();
 
     child_pin_bus_thread(child);
@@ -140,7 +140,7 @@ static void hear_encsim(enum pace pace, struct latenesses *latenesses)
     check_script();
 }
 
-static void send_script(enum pace pace, void *context)
+static void send_script(enum engine_mode mode, void *context)
 {
     struct problem problem;
     const int listener = port_bind(ADDRESS, SOCK_STREAM, &problem);
@@ -161,7 +161,7 @@ static void send_script(enum pace pace, void *context)
         char text[CAN_TEXT_SIZE];
         const size_t length = socketcand_format(&heard->frame, due_ns, text);
 
-        if (pace == PACE_SLEEPING) {
+        if (mode == ENGINE_SLEEPING) {
             clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, &due, NULL);
         }
         while (clock_ns(CLOCK_REALTIME) < due_ns) {
@@ -173,10 +173,10 @@ static void send_script(enum pace pace, void *context)
     }
 }
 
-static void hear_reference(enum pace pace, struct latenesses *latenesses)
+static void hear_reference(enum engine_mode mode, struct latenesses *latenesses)
 {
     static struct heard again[FRAMES];
-    const pid_t child = child_start_bare(pace, send_script, NULL);
+    const pid_t child = child_start_bare(mode, send_script, NULL);
     const int fd = connect_client();
 
     listen_to(fd, again, latenesses);
@@ -184,22 +184,22 @@ static void hear_reference(enum pace pace, struct latenesses *latenesses)
     child_stop(child);
 }
 
-struct tally {
+struct differences {
     struct samples all, turns; /* every frame; the 99th percentile of each turn */
 };
 
-static void add_turn(struct tally *tally, struct samples *turn)
+static void add_turn(struct differences *differences, struct samples *turn)
 {
-    samples_add(&tally->turns, (int64_t)(samples_percentile_us(turn, 99) * NS_PER_US));
+    samples_add(&differences->turns, (int64_t)(samples_percentile_us(turn, 99) * NS_PER_US));
     for (size_t i = 0; i < turn->count; i++) {
-        samples_add(&tally->all, turn->values_ns[i]);
+        samples_add(&differences->all, turn->values_ns[i]);
     }
     samples_free(turn);
 }
 
 /* One stall of the host makes dozens of timed frames late, and so sets the 99th percentile of all
  * turns together, on whichever side it falls. The target is for the middle turn. */
-static void print_rows(const char *frames, struct tally tallies[2])
+static void print_rows(const char *frames, struct differences tallies[2])
 {
     char measure[64];
 
@@ -216,13 +216,13 @@ static void print_rows(const char *frames, struct tally tallies[2])
 
 void part_timers(void)
 {
-    struct tally srdos[2] = {0};
-    struct tally tpdos[2] = {0};
+    struct differences srdos[2] = {0};
+    struct differences tpdos[2] = {0};
 
     for (int turn = 0; turn < 2 * TURNS; turn++) {
         struct latenesses heard = {0};
 
-        (turn % 2 == 0 ? hear_encsim : hear_reference)(PACE_POLLING, &heard);
+        (turn % 2 == 0 ? hear_encsim : hear_reference)(ENGINE_POLLING, &heard);
         add_turn(&srdos[turn % 2], &heard.srdos);
         add_turn(&tpdos[turn % 2], &heard.tpdos);
     }

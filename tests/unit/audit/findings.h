@@ -34,7 +34,7 @@ static inline const char *found_ids(void)
 
         assert_non_null(finding_chapter(finding));
         length += (size_t)snprintf(text + length, sizeof text - length, i > 0 ? " %s" : "%s",
-                                   finding_id(finding->evidence.mistake));
+                                   finding_id(finding->details.kind));
         assert_true(length < sizeof text);
     }
     return text;
@@ -45,7 +45,7 @@ static inline const char *deed_of(size_t number)
     static char text[256];
 
     assert_non_null(audit_finding(audit, number));
-    finding_tell_deed(audit_finding(audit, number), text, sizeof text);
+    finding_describe_action(audit_finding(audit, number), text, sizeof text);
     return text;
 }
 

@@ -10,18 +10,18 @@
     "hengstler-ac58 kuebler-5868 baumer-eam580rs-mt,safety=validated baumer-eb360-mt"
 
 static struct rig rig;
-static struct masters masters;
+static struct builtin_master builtin;
 
 static void start_masters(bool uses_dc, bool guards)
 {
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
 
     setup.cycle_ns = 20 * NS_PER_MS;
     setup.uses_dc = uses_dc;
     setup.guards = guards;
     rig_init(&rig, ALL_FAMILIES);
     audit_rig(&rig);
-    assert_true(masters_attach_with(&masters, rig.bench, &setup));
+    assert_true(builtin_master_attach_with(&builtin, rig.bench, &setup));
     bench_start(rig.bench);
     rig_wait(&rig, 2 * NS_PER_S);
     assert_int_equal(rig_device(&rig, 1)->slave->state, EC_OP);
@@ -30,7 +30,7 @@ static void start_masters(bool uses_dc, bool guards)
 
 static void stop_masters(void)
 {
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
     end_audit();
 }
@@ -56,7 +56,7 @@ static bool needs_keys(const struct fault_kind *kind)
     bool needs = false;
 
     for (size_t i = 0; i < fault_key_count(kind); i++) {
-        needs |= kind->keys[i].preset == KEY_REQUIRED;
+        needs |= kind->keys[i].default_text == KEY_REQUIRED;
     }
     return needs;
 }
@@ -123,7 +123,7 @@ TEST(the_plug_lists_each_finding_with_its_words)
 
     rig_init(&rig, "baumer-eam580rs-mt,name=safe");
 
-    struct engine *engine = engine_create(&rig.plan, PACE_VIRTUAL, &problem);
+    struct engine *engine = engine_create(&rig.plan, ENGINE_VIRTUAL, &problem);
     struct bench_timer timer = {NS_PER_S / 4, start_node, &engine->bench->can};
 
     engine->quiet = true;
@@ -145,22 +145,22 @@ TEST(the_plug_lists_each_finding_with_its_words)
 }
 
 /* A column for each family, in the order of the catalogue. */
-static const char *chapter_columns(size_t mistake)
+static const char *chapter_columns(size_t kind)
 {
     static char text[256];
-    const struct pitfalls *last = NULL;
+    const struct audit_rules *last = NULL;
     size_t length = 0;
 
     for (size_t i = 0; catalogue_model(i); i++) {
-        const struct pitfalls *pitfalls = catalogue_model(i)->pitfalls;
+        const struct audit_rules *audit_rules = catalogue_model(i)->audit_rules;
 
-        if (pitfalls && pitfalls != last) {
-            const char *chapter = pitfalls->advice[mistake].chapter;
+        if (audit_rules && audit_rules != last) {
+            const char *chapter = audit_rules->references[kind].chapter;
 
             length += (size_t)snprintf(text + length, sizeof text - length, "| %s ",
                                        chapter ? chapter : "-");
         }
-        last = pitfalls;
+        last = audit_rules;
     }
     snprintf(text + length, sizeof text - length, "|\n");
     return text;

@@ -415,7 +415,7 @@ TEST(a_bus_that_is_too_full_for_srdos)
     assert_clean();
     flood(0x210, 4);
     assert_found("bus-load");
-    assert_in_range(audit_finding(audit, 0)->evidence.values[0], 90, 100);
+    assert_in_range(audit_finding(audit, 0)->details.values[0], 90, 100);
     assert_non_null(strstr(deed_of(0), " % of the bus"));
     assert_non_null(strstr(deed_of(0), "a validation time of 20 ms"));
 }

@@ -260,7 +260,7 @@ TEST(findings_beyond_the_room_are_counted)
     assert_int_equal(count, 1 + 256);
     assert_int_equal(total, 1000);
     assert_int_equal(client_request(&client, 0, EC_OP).code, 0x0011);
-    assert_int_equal(audit_finding(audit, count)->evidence.mistake, MISTAKE_STATE_REFUSED);
+    assert_int_equal(audit_finding(audit, count)->details.kind, FINDING_STATE_REFUSED);
 }
 
 static void store_every(int64_t period_ns, int times)
@@ -422,7 +422,7 @@ static void run_two_on_sync0(enum ec_command command)
         uint8_t data[2 * EC_MASTER_SLOT] = {0};
 
         pass(10 * MS);
-        ec_master_datagram(&client.master, command, ec_physical(0, 0x0910), data, 4);
+        ec_plain_master_datagram(&client.master, command, ec_physical(0, 0x0910), data, 4);
         assert_int_equal(client_inputs(&client, 0, data, sizeof data), 2);
     }
 }

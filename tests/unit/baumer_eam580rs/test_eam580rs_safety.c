@@ -185,10 +185,10 @@ TEST(ch_5_2_1_a_blocked_bus_loses_whole_pairs)
 {
     co_start(EAM ",safety=validated,1800h:05=0");
     co_nmt(NMT_START);
-    co_bus_set_health(&co.rig.bench->can, CAN_BUS_OFF, co.rig.now_ns);
+    co_bus_set_error_state(&co.rig.bench->can, CAN_BUS_OFF, co.rig.now_ns);
     rig_ramp(&co.rig, 600, 0);
     co_wait_ms(1000);
-    co_bus_set_health(&co.rig.bench->can, CAN_ERROR_ACTIVE, co.rig.now_ns);
+    co_bus_set_error_state(&co.rig.bench->can, CAN_ERROR_ACTIVE, co.rig.now_ns);
     co_wait_ms(1);
     assert_int_equal(co_take_all(0x81), 2); /* the bus-off, and its end */
     assert_int_equal(co.count, 4);

@@ -108,9 +108,9 @@ TEST(ch_9_4_the_shaft_and_the_battery_cause_their_warnings)
     assert_object(0x6505, 0, 0x0011);
 }
 
-static void set_health(enum can_health health)
+static void set_health(enum can_error_state error_state)
 {
-    co_bus_set_health(&co.rig.bench->can, health, co.rig.now_ns);
+    co_bus_set_error_state(&co.rig.bench->can, error_state, co.rig.now_ns);
 }
 
 TEST(ch_9_4_bus_warning_and_error_passive_set_bit_4_while_they_last)

@@ -103,9 +103,9 @@ static size_t count_of(uint32_t id)
     return count;
 }
 
-static const char *after_health(enum can_health health)
+static const char *after_health(enum can_error_state error_state)
 {
-    co_bus_set_health(bus, health, rig.now_ns);
+    co_bus_set_error_state(bus, error_state, rig.now_ns);
     rig_wait(&rig, 10 * NS_PER_MS);
     return heard();
 }
@@ -149,7 +149,7 @@ TEST(data_beats_remote_and_a_base_identifier_beats_its_extensions)
         const struct co_frame winner = frame_of(winners_first[i - 1]);
         const struct co_frame loser = frame_of(winners_first[i]);
 
-        assert_true(co_frame_rank(&winner) < co_frame_rank(&loser));
+        assert_true(co_frame_arbitration_field(&winner) < co_frame_arbitration_field(&loser));
     }
 }
 
@@ -326,14 +326,14 @@ TEST(frames_that_are_not_can_or_find_no_room_are_counted)
 TEST(a_node_at_another_bit_rate_is_deaf_and_mute)
 {
     power_up("baumer-eb360-mt baumer-eb360-mt,name=b,bitrate=500k", PACED);
-    assert_int_equal(rig_event(&rig, EVENT_BITRATE_APART)->subject, 500000);
-    assert_int_equal(rig_event(&rig, EVENT_BITRATE_APART)->detail, 250000);
+    assert_int_equal(rig_event(&rig, EVENT_BITRATE_MISMATCH)->subject, 500000);
+    assert_int_equal(rig_event(&rig, EVENT_BITRATE_MISMATCH)->detail, 250000);
     say(START_ALL);
     assert_string_equal(heard(), "t701100 t181400000000 ");
 
     bus->bitrate = 500000;
     co_bus_poll(bus, rig.now_ns);
-    assert_string_equal(rig_event(&rig, EVENT_BITRATE_AGREED)->source, "b");
+    assert_string_equal(rig_event(&rig, EVENT_BITRATE_MATCH)->source, "b");
     say("r7011");
     say("r7021");
     assert_string_equal(heard(), "t70217F ");
@@ -342,7 +342,7 @@ TEST(a_node_at_another_bit_rate_is_deaf_and_mute)
 TEST(the_bus_follows_an_lss_change_of_rate_between_the_two_silences)
 {
     start("baumer-eam580rs-mt,1017h=30", PACED);
-    bus->follows_nodes = true;
+    bus->adopts_node_bitrate = true;
     say("t7E580401000000000000");
     say("t7E581300020000000000"); /* 500 kbit/s */
     put("t7E581564000000000000"); /* after 100 ms */
@@ -355,7 +355,7 @@ TEST(the_bus_follows_an_lss_change_of_rate_between_the_two_silences)
     assert_string_equal(heard(), "");
     rig_wait(&rig, NS_PER_MS);
     assert_string_equal(heard(), "t70117F ");
-    assert_null(rig_event(&rig, EVENT_BITRATE_APART));
+    assert_null(rig_event(&rig, EVENT_BITRATE_MISMATCH));
 }
 
 TEST(eb360_signals_warning_passive_and_overrun_as_in_chapter_9_4)
@@ -380,7 +380,7 @@ TEST(eb360_restarts_after_bus_off_by_bit_3_of_2110h)
     say(START_ALL);
     port.count = 0;
     assert_string_equal(after_health(CAN_BUS_OFF), "");
-    assert_int_equal(rig_event(&rig, EVENT_CAN_HEALTH)->subject, CAN_BUS_OFF);
+    assert_int_equal(rig_event(&rig, EVENT_CAN_ERROR_STATE)->subject, CAN_BUS_OFF);
     assert_string_equal(after_health(CAN_ERROR_ACTIVE), "t701100 ");
     say("r7011");
     say("r7021");

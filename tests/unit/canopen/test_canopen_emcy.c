@@ -77,7 +77,7 @@ TEST(eb360_ch_9_2_only_an_operational_node_reacts)
 static void cause_error(unsigned error_class)
 {
     if (error_class == 1) {
-        co_bus_set_health(&co.rig.bench->can, CAN_ERROR_PASSIVE, co.rig.now_ns);
+        co_bus_set_error_state(&co.rig.bench->can, CAN_ERROR_PASSIVE, co.rig.now_ns);
     } else if (error_class == 2) {
         co_write(0x2116, 2, 1);
     } else {

@@ -251,7 +251,7 @@ static void order_any_fault(uint64_t bits)
 
     const struct fault_kind *kind = &table[(bits >> 8) % count];
 
-    co_fault("%s%s", kind->name, kind->nature == FAULT_HAPPENS ? "" : ", for: 150 ms");
+    co_fault("%s%s", kind->name, kind->mode == FAULT_ONE_SHOT ? "" : ", for: 150 ms");
 }
 
 TEST(no_mix_of_faults_leaves_a_trace_after_a_reset)
@@ -259,8 +259,8 @@ TEST(no_mix_of_faults_leaves_a_trace_after_a_reset)
     run(SAFE_EAM);
     for (uint64_t round = 0; round < 10; round++) {
         for (uint64_t i = 0; i < 50; i++) {
-            order_any_fault(noise_bits(round, 2 * i));
-            do_anything(noise_bits(round, 2 * i + 1));
+            order_any_fault(random_bits(round, 2 * i));
+            do_anything(random_bits(round, 2 * i + 1));
         }
         co_clear_faults();
         rig_power(&co.rig, 0, true);

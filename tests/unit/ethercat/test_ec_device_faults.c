@@ -125,7 +125,7 @@ TEST(a_blank_sii_can_be_written_without_harm_to_the_encoders_own)
 static void restart_and_ask_for_preop(void)
 {
     power_cycle(0);
-    assert_true(ec_master_configure(&client.master, 0));
+    assert_true(ec_plain_master_configure(&client.master, 0));
     set(0, 0x0120, 0x02, 2);
 }
 

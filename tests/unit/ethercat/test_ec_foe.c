@@ -17,7 +17,7 @@ static void open_file(void)
 
 static void assert_file_taken(size_t size)
 {
-    const struct event *event = rig_event(&client.rig, EVENT_FIRMWARE_TAKEN);
+    const struct event *event = rig_event(&client.rig, EVENT_FIRMWARE_ACCEPTED);
 
     assert_int_equal(event ? event->subject : 0, size);
 }

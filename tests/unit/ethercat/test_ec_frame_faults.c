@@ -12,7 +12,7 @@ enum {
 /* The working counter of a broadcast read. */
 static int count_slaves(void)
 {
-    return ec_master_datagram(&client.master, EC_BRD, 0, (uint8_t[1]){0}, 1);
+    return ec_plain_master_datagram(&client.master, EC_BRD, 0, (uint8_t[1]){0}, 1);
 }
 
 /* The working counter of a logical read of all inputs. */
@@ -20,12 +20,12 @@ static int cycle(void)
 {
     uint8_t image[3 * EC_MASTER_SLOT] = {0};
 
-    return ec_master_datagram(&client.master, EC_LRD, 0, image, sizeof image);
+    return ec_plain_master_datagram(&client.master, EC_LRD, 0, image, sizeof image);
 }
 
 static int give_all_the_address(uint8_t address)
 {
-    return ec_master_datagram(&client.master, EC_BWR, ec_physical(0, 0x0010), &address, 1);
+    return ec_plain_master_datagram(&client.master, EC_BWR, ec_physical(0, 0x0010), &address, 1);
 }
 
 TEST(the_slave_before_a_pulled_cable_closes_the_loop)
@@ -180,9 +180,9 @@ TEST(a_wrong_working_counter_leaves_the_data_and_other_datagrams_alone)
 /* What left the cable, and what an observer was shown of it. A frame is known by its ADO. */
 static struct {
     size_t sent, shown;
-    unsigned numbers[2 * CABLE_MAX_HELD];
-    int64_t shown_ns[2 * CABLE_MAX_HELD];
-} outlet;
+    unsigned numbers[2 * MAX_HELD_FRAMES];
+    int64_t shown_ns[2 * MAX_HELD_FRAMES];
+} writer;
 
 static void take_answer(void *context, enum ec_end end, const uint8_t *frame, size_t size)
 {
@@ -190,14 +190,14 @@ static void take_answer(void *context, enum ec_end end, const uint8_t *frame, si
     assert_int_equal(end, EC_END_IN);
     assert_int_equal(size, 60);
     assert_int_equal(get_le16(frame + 18), 3); /* each slave has moved ADP on, once */
-    outlet.numbers[outlet.sent++] = get_le16(frame + 20);
+    writer.numbers[writer.sent++] = get_le16(frame + 20);
 }
 
 static void watch(void *owner, const struct passing_frame *frame)
 {
     (void)owner;
     if (!frame->incoming) {
-        outlet.shown_ns[outlet.shown++] = frame->time_ns;
+        writer.shown_ns[writer.shown++] = frame->time_ns;
     }
 }
 
@@ -206,8 +206,8 @@ static void start_on_the_cable(void)
     static struct observer observer = {.ethercat = watch};
 
     start_in(THREE, EC_INIT);
-    memset(&outlet, 0, sizeof outlet);
-    client.rig.bench->cable.port = (struct cable_port){take_answer, NULL};
+    memset(&writer, 0, sizeof writer);
+    client.rig.bench->cable.port = (struct ethercat_line_port){take_answer, NULL};
     bench_add_observer(client.rig.bench, &observer);
 }
 
@@ -217,16 +217,16 @@ static void send_numbered(unsigned number)
 
     frame_begin(&frame);
     frame_add(&frame, EC_BRD, ec_physical(0, number), ZEROS(1));
-    cable_take_frame(&client.rig.bench->cable, EC_END_IN, frame.bytes, frame.size,
-                     client.rig.now_ns);
+    ethercat_line_take_frame(&client.rig.bench->cable, EC_END_IN, frame.bytes, frame.size,
+                             client.rig.now_ns);
 }
 
 static void assert_left(size_t place, unsigned number, int64_t time_us)
 {
-    assert_in_range(place, 0, outlet.sent - 1);
-    assert_int_equal(outlet.shown, outlet.sent);
-    assert_int_equal(outlet.numbers[place], number);
-    assert_int_equal(outlet.shown_ns[place], time_us * NS_PER_US);
+    assert_in_range(place, 0, writer.sent - 1);
+    assert_int_equal(writer.shown, writer.sent);
+    assert_int_equal(writer.numbers[place], number);
+    assert_int_equal(writer.shown_ns[place], time_us * NS_PER_US);
 }
 
 TEST(each_delayed_frame_leaves_at_its_own_time)
@@ -238,9 +238,9 @@ TEST(each_delayed_frame_leaves_at_its_own_time)
         send_numbered(number);
     }
     pass_time(2 * NS_PER_MS - 1);
-    assert_int_equal(outlet.sent, 1);
+    assert_int_equal(writer.sent, 1);
     pass_time(NS_PER_S);
-    assert_int_equal(outlet.sent, 4);
+    assert_int_equal(writer.sent, 4);
     assert_left(0, 3, 0);
     assert_left(1, 1, 2000);
     assert_left(2, 2, 2000);
@@ -254,7 +254,7 @@ TEST(a_repeated_frame_comes_twice_but_is_processed_once)
     send_numbered(1);
     send_numbered(2);
     pass_time(NS_PER_S);
-    assert_int_equal(outlet.sent, 3);
+    assert_int_equal(writer.sent, 3);
     assert_left(0, 1, 0);
     assert_left(1, 2, 0);
     assert_left(2, 1, 100);
@@ -264,15 +264,15 @@ TEST(a_full_cable_loses_and_counts_further_frames_and_then_recovers)
 {
     start_on_the_cable();
     FAULT(0, "kind: delay-frames, by: 1 s");
-    for (unsigned number = 0; number < CABLE_MAX_HELD + 5; number++) {
+    for (unsigned number = 0; number < MAX_HELD_FRAMES + 5; number++) {
         send_numbered(number);
     }
     pass_time(NS_PER_S);
     send_numbered(0xABCD);
     pass_time(NS_PER_S);
     assert_int_equal(client.rig.bench->cable.overflows, 5);
-    assert_left(CABLE_MAX_HELD - 1, CABLE_MAX_HELD - 1, 1000000);
-    assert_left(CABLE_MAX_HELD, 0xABCD, 2000000);
+    assert_left(MAX_HELD_FRAMES - 1, MAX_HELD_FRAMES - 1, 1000000);
+    assert_left(MAX_HELD_FRAMES, 0xABCD, 2000000);
 }
 
 int main(void)

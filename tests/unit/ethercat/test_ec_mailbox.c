@@ -46,8 +46,8 @@ static void assert_empty(void)
 
 static void raise_emergency(uint16_t code)
 {
-    ec_mailbox_emergency(rig_device(&client.rig, 0)->slave, code, 0x81,
-                         (const uint8_t[]){1, 2, 3, 4, 5}, client.rig.now_ns);
+    ec_slave_emergency(rig_device(&client.rig, 0)->slave, code, 0x81,
+                       (const uint8_t[]){1, 2, 3, 4, 5}, client.rig.now_ns);
 }
 
 TEST(the_status_byte_is_that_of_a_real_slave)

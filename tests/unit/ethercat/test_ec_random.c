@@ -79,7 +79,7 @@ static void order_some_fault(const struct fault_kind *table)
     const size_t at = below(3);
 
     FAULT(at, "kind: %s%s", kind->name,
-          kind->nature == FAULT_HAPPENS ? "" : ", for: 20 ms, probability: 0.5");
+          kind->mode == FAULT_ONE_SHOT ? "" : ", for: 20 ms, probability: 0.5");
 }
 
 /* With the non-volatile memory erased, since a stream may have written to it. */

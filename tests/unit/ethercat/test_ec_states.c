@@ -245,9 +245,9 @@ TEST(a_local_error_never_raises_the_state)
 
     struct ec_slave *slave = rig_device(&client.rig, 0)->slave;
 
-    ec_state_fail(slave, EC_PREOP, 0x001A, 0);
+    ec_slave_local_error(slave, EC_PREOP, 0x001A, 0);
     assert_status(0, 2 | ERROR, 0x001A);
-    ec_state_fail(slave, EC_SAFEOP, 0x002C, 0);
+    ec_slave_local_error(slave, EC_SAFEOP, 0x002C, 0);
     assert_status(0, 2 | ERROR, 0x002C);
 }
 

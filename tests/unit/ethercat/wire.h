@@ -221,7 +221,7 @@ static inline void attach_keeper(void)
 {
     static bool has_work;
 
-    rig_device(&client.rig, 0)->nvm.keeper_flag = &has_work;
+    rig_device(&client.rig, 0)->nvm.writer_flag = &has_work;
 }
 
 /* A failure leaves the memory empty. */
@@ -230,7 +230,7 @@ static inline void keeper_finishes(bool succeeded)
     struct nvm *nvm = &rig_device(&client.rig, 0)->nvm;
 
     if (succeeded) {
-        nvm_settle(nvm, nvm->revision);
+        nvm_confirm(nvm, nvm->revision);
     } else {
         nvm_roll_back(nvm, &(struct nvm_image){0});
     }

@@ -19,14 +19,14 @@ enum {
 };
 
 static struct rig rig;
-static struct masters masters;
+static struct builtin_master builtin;
 static uint64_t digest;
 
 static void digest_frame(const uint8_t *bytes, size_t size, uint64_t mark)
 {
-    digest = noise_bits(digest, mark);
+    digest = random_bits(digest, mark);
     for (size_t i = 0; i < size; i += 8) {
-        digest = noise_bits(digest, get_le(bytes + i, min_size(size - i, 8)));
+        digest = random_bits(digest, get_le(bytes + i, min_size(size - i, 8)));
     }
 }
 
@@ -68,8 +68,8 @@ static void send_sdo(const uint8_t request[8])
     datagram[0] = EC_APWR;
     memcpy(datagram + EC_DATAGRAM_ADO, mailbox, 4); /* its start and length */
     memcpy(put_le(datagram + EC_DATAGRAM_HEADER, 0x200003000000000A, 8), request, 8); /* CoE SDO */
-    cable_take_frame(&rig.bench->cable, EC_END_IN, frame, EC_ETHERNET_HEADER + 2 + size,
-                     rig.now_ns);
+    ethercat_line_take_frame(&rig.bench->cable, EC_END_IN, frame, EC_ETHERNET_HEADER + 2 + size,
+                             rig.now_ns);
 }
 
 static void take_slice(size_t slice, const char *kind)
@@ -93,7 +93,7 @@ static void take_slice(size_t slice, const char *kind)
 static void start_tour(const struct model *model)
 {
     static struct observer observer;
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
     char spec[128];
 
     snprintf(spec, sizeof spec, "%s%s", model->name,
@@ -102,7 +102,7 @@ static void start_tour(const struct model *model)
     setup.cycle_ns = 2 * NS_PER_MS;
     setup.uses_dc = true;
     setup.guards = true;
-    assert_true(masters_attach_with(&masters, rig.bench, &setup));
+    assert_true(builtin_master_attach_with(&builtin, rig.bench, &setup));
     observer = (struct observer){.ethercat = see_ethercat, .can = see_can};
     bench_add_observer(rig.bench, &observer);
     bench_start(rig.bench);
@@ -111,7 +111,7 @@ static void start_tour(const struct model *model)
 }
 
 /* Returns the first slice that differs from `sound`, or SLICES. With `record` it fills it. */
-static size_t tour(const struct model *model, const struct fault_kind *kind, uint64_t *sound,
+static size_t tour(const struct model *model, const struct fault_kind *kind, uint64_t *ok,
                    bool record)
 {
     size_t slice = 0;
@@ -119,8 +119,8 @@ static size_t tour(const struct model *model, const struct fault_kind *kind, uin
     for (start_tour(model); slice < SLICES; slice++) {
         take_slice(slice, kind ? kind->name : NULL);
         if (record) {
-            sound[slice] = digest;
-        } else if (sound[slice] != digest) {
+            ok[slice] = digest;
+        } else if (ok[slice] != digest) {
             break;
         }
     }
@@ -134,7 +134,7 @@ static size_t tour(const struct model *model, const struct fault_kind *kind, uin
             fail_msg("%s of %s shows on the wire, but has no hit", kind->name, model->name);
         }
     }
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
     return slice;
 }
@@ -149,15 +149,15 @@ static size_t count_unseen_kinds(const struct model *model)
 {
     const struct device_config config = catalogue_default_config(model);
     const struct fault_kind *kind = NULL;
-    uint64_t sound[SLICES];
+    uint64_t ok[SLICES];
     size_t unseen = 0;
 
-    tour(model, NULL, sound, true);
-    assert_int_equal(tour(model, NULL, sound, false), SLICES);
+    tour(model, NULL, ok, true);
+    assert_int_equal(tour(model, NULL, ok, false), SLICES);
     assert_non_null(fault_kind_of(&config, 0));
     assert_null(fault_kind_of(&config, FAULT_MAX_KINDS));
     for (size_t i = 0; (kind = fault_kind_of(&config, i)); i++) {
-        if (!keeps_to_itself(model, kind) && tour(model, kind, sound, false) == SLICES) {
+        if (!keeps_to_itself(model, kind) && tour(model, kind, ok, false) == SLICES) {
             print_error("%s of %s does not show on the wire\n", kind->name, model->name);
             unseen++;
         }

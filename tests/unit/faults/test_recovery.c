@@ -50,7 +50,7 @@ static void put_sdo(uint8_t sdo[8], struct dice *dice)
 
 static void start_slave(const char *spec)
 {
-    static struct ec_master_slave slave;
+    static struct ec_plain_master_slave slave;
 
     client_stop(&client);
     client_start(&client, spec);
@@ -65,7 +65,7 @@ static void ask_slave(struct dice *dice)
     uint8_t bytes[CLIENT_MAILBOX] = {10, [5] = CLIENT_COE, [7] = 0x20};
 
     if (kind < 2) {
-        ec_master_cycle(&client.master);
+        ec_plain_master_cycle(&client.master);
     } else if (kind == 2) {
         put_le(bytes, EC_STATE_ERROR | (dice_below(dice, 8) ? EC_PREOP : EC_INIT), 2);
         client_write(&client, 0, EC_REG_AL_CONTROL, bytes, 2);

@@ -21,15 +21,15 @@ struct setting {
 };
 
 static struct rig rig;
-static struct masters masters;
+static struct builtin_master builtin;
 static uint64_t draws;
 
 /* From 1 to max, small values as often as large ones. */
 static int64_t draw(int64_t max)
 {
-    const uint64_t bits = noise_bits(406, draws++);
+    const uint64_t bits = random_bits(406, draws++);
 
-    return (int64_t)((bits >> (noise_bits(406, draws++) % 2 * (bits % 60))) % (uint64_t)max) + 1;
+    return (int64_t)((bits >> (random_bits(406, draws++) % 2 * (bits % 60))) % (uint64_t)max) + 1;
 }
 
 static wide_int count_below(wide_int value, wide_int unit)
@@ -78,7 +78,7 @@ static void download(unsigned index, unsigned subindex, int64_t value)
 static void start(const char *spec)
 {
     rig_init(&rig, spec);
-    assert_true(masters_attach(&masters, rig.bench, NS_PER_MS));
+    assert_true(builtin_master_attach(&builtin, rig.bench, NS_PER_MS));
     bench_start(rig.bench);
 }
 
@@ -119,7 +119,7 @@ static void check(const struct setting *setting, bool has_preset)
         assert_int_equal(device_report(device(), rig.now_ns).position,
                          wrapped(units_at(setting, steps) + offset, setting->range));
     }
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
 }
 

@@ -145,7 +145,7 @@ TEST(many_changes_at_one_instant_leave_the_past_alone)
 {
     scene_start(EB360);
     scene_run_until(1);
-    for (int i = 0; i < 2 * SURROUNDINGS_HISTORY; i++) {
+    for (int i = 0; i < 2 * ENVIRONMENT_HISTORY; i++) {
         rig_set_temperature(&scene, 0, 50 + i);
     }
     assert_near(device_temperature_c(rig_device(&scene, 0), at(0.9)), 25, 0);

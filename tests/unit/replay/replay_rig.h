@@ -16,13 +16,13 @@
 static struct {
     char capture[32], trace[48];
     struct rig rig;
-    struct masters masters;
+    struct builtin_master builtin;
     struct observer observer;
     struct pcap_writer writer;
     int64_t from_ns;  /* nothing is recorded before */
     int64_t shift_ns; /* of the capture's clock */
 
-    struct replay_order order; /* a test may set its options */
+    struct replay_options order; /* a test may set its options */
     char *report;
     struct problem problem;
 } lab;
@@ -43,7 +43,7 @@ static inline void stop_recording(void)
     pcap_writer_close(&lab.writer);
     memset(&lab.writer, 0, sizeof lab.writer);
     if (lab.rig.bench) {
-        masters_detach(&lab.masters);
+        builtin_master_detach(&lab.builtin);
         rig_release(&lab.rig);
         lab.rig.bench = NULL;
     }
@@ -66,12 +66,12 @@ static inline void record(const uint8_t *frame, size_t size, int64_t now_ns)
 
 /* Set lab.observer first. */
 static inline void start_recording(const char *specs, int link_type,
-                                   const struct master_setup *setup)
+                                   const struct master_settings *setup)
 {
     stop_recording();
     pcap_writer_open(&lab.writer, lab.capture, link_type);
     rig_init(&lab.rig, specs);
-    assert_true(masters_attach_with(&lab.masters, lab.rig.bench, setup));
+    assert_true(builtin_master_attach_with(&lab.builtin, lab.rig.bench, setup));
     bench_add_observer(lab.rig.bench, &lab.observer);
     bench_start(lab.rig.bench);
 }
@@ -84,7 +84,7 @@ static inline void run_ms(int64_t ms)
 /* `specs` are arguments of --device, with spaces between them. */
 static inline enum exit_status replay_file(const char *path, const char *specs)
 {
-    struct replay_order order = lab.order;
+    struct replay_options order = lab.order;
     char copy[512];
     size_t size = 0;
 
@@ -94,14 +94,14 @@ static inline enum exit_status replay_file(const char *path, const char *specs)
     order.path = path;
     snprintf(copy, sizeof copy, "%s", specs);
     for (char *rest = copy; rest;) {
-        assert_true(replay_order_add_device(&order, strsep(&rest, " "), &lab.problem));
+        assert_true(replay_options_add_device(&order, strsep(&rest, " "), &lab.problem));
     }
 
     FILE *out = open_memstream(&lab.report, &size);
     const enum exit_status status = replay_run(&order, out, &lab.problem);
 
     fclose(out);
-    replay_order_release(&order);
+    replay_options_release(&order);
     return status;
 }
 

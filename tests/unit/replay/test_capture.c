@@ -13,23 +13,23 @@
 
 static char scratch[] = "/tmp/encsim-test-XXXXXX";
 static struct plan plan;
-static struct masters masters;
+static struct builtin_master builtin;
 static struct problem problem;
 
-static struct engine *start(const char *folder, enum pace pace)
+static struct engine *start(const char *folder, enum engine_mode mode)
 {
-    struct engine *engine = engine_create(&plan, pace, &problem);
+    struct engine *engine = engine_create(&plan, mode, &problem);
 
     assert_non_null(engine);
     engine->quiet = true;
-    assert_true(masters_attach(&masters, engine->bench, NS_PER_MS));
+    assert_true(builtin_master_attach(&builtin, engine->bench, NS_PER_MS));
     assert_true(capture_attach(engine, folder, &problem));
     return engine;
 }
 
 static int finish(struct engine *engine)
 {
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     return engine_destroy(engine);
 }
 
@@ -43,7 +43,7 @@ static void run_for(struct engine *engine, int64_t duration_ns)
 static long count_frames(const char *path)
 {
     struct capture_file file;
-    struct recorded frame;
+    struct recorded_frame frame;
     enum read_result result = READ_FRAME;
 
     assert_true(capture_file_open(&file, path, NULL, &problem));
@@ -92,7 +92,7 @@ static void flood(struct engine *engine, size_t count, enum ec_end end)
 TEST(one_seed_gives_the_same_files_with_every_frame)
 {
     for (int round = 0; round < 2; round++) {
-        struct engine *engine = start(round ? "b" : "a/with/parents", PACE_VIRTUAL);
+        struct engine *engine = start(round ? "b" : "a/with/parents", ENGINE_VIRTUAL);
         const struct bench *bench = engine->bench;
 
         run_for(engine, 500 * NS_PER_MS);
@@ -112,9 +112,9 @@ TEST(one_seed_gives_the_same_files_with_every_frame)
 
 TEST(virtual_time_drops_nothing_and_real_time_owns_up)
 {
-    const size_t count = SPOOL_BYTES / EC_MAX_FRAME + 100;
-    const size_t fitting = SPOOL_BYTES / (EC_MAX_FRAME + sizeof(struct spooled));
-    struct engine *engine = start("full", PACE_VIRTUAL);
+    const size_t count = FRAME_QUEUE_BYTES / EC_MAX_FRAME + 100;
+    const size_t fitting = FRAME_QUEUE_BYTES / (EC_MAX_FRAME + sizeof(struct queued_frame));
+    struct engine *engine = start("full", ENGINE_VIRTUAL);
     char note[64];
 
     flood(engine, count, EC_END_OUT);
@@ -122,9 +122,9 @@ TEST(virtual_time_drops_nothing_and_real_time_owns_up)
     assert_int_equal(finish(engine), 0);
     assert_int_equal(count_frames("full/ethercat-out.pcap"), count);
 
-    engine = start("full", PACE_SLEEPING);
+    engine = start("full", ENGINE_SLEEPING);
     flood(engine, count, EC_END_OUT);
-    engine->plugs->tend(engine->plugs);
+    engine->plugins->service_poll(engine->plugins);
     assert_int_equal(finish(engine), 0);
     assert_int_equal(count_frames("full/ethercat-out.pcap"), fitting);
     snprintf(note, sizeof note, " capture: %zu frames are missing", count - fitting);
@@ -133,7 +133,7 @@ TEST(virtual_time_drops_nothing_and_real_time_owns_up)
 
 TEST(a_full_disk_fails_the_run_and_leaves_whole_frames)
 {
-    struct engine *engine = start("small", PACE_VIRTUAL);
+    struct engine *engine = start("small", ENGINE_VIRTUAL);
     struct rlimit before;
 
     signal(SIGXFSZ, SIG_IGN);
@@ -149,7 +149,7 @@ TEST(a_full_disk_fails_the_run_and_leaves_whole_frames)
 
 TEST(a_folder_that_cannot_be_had_is_refused)
 {
-    struct engine *engine = start("taken", PACE_VIRTUAL);
+    struct engine *engine = start("taken", ENGINE_VIRTUAL);
 
     assert_false(capture_attach(engine, "taken", &problem));
     assert_non_null(strstr(problem.text, "another encsim writes there"));

@@ -28,15 +28,15 @@ static void see(__attribute__((unused)) void *owner, const struct co_frame *fram
     uint8_t bytes[PCAP_CAN_FRAME];
 
     pcap_pack_can(frame, bytes);
-    if (scrambles && noise_bits(1, ++draws) % 2 == 0) {
-        bytes[2 + noise_bits(2, draws) % 14] ^= (uint8_t)(1U << noise_bits(3, draws) % 8);
+    if (scrambles && random_bits(1, ++draws) % 2 == 0) {
+        bytes[2 + random_bits(2, draws) % 14] ^= (uint8_t)(1U << random_bits(3, draws) % 8);
     }
     record(bytes, sizeof bytes, now_ns);
 }
 
 static void start_master(const char *specs, bool guards)
 {
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
 
     setup.guards = guards;
     lab.observer = (struct observer){.can = see};

@@ -39,8 +39,9 @@ static void tap(const uint8_t *bytes, size_t size, bool incoming, int64_t now_ns
     memcpy(frame + header, bytes + EC_ETHERNET_HEADER, size - EC_ETHERNET_HEADER);
     size += header - EC_ETHERNET_HEADER;
     frame[6] |= shape == ONE_SOURCE ? 2 : 0;
-    if (shape == SCRAMBLED && !incoming && noise_bits(1, ++draws) % 4 == 0) {
-        frame[16 + noise_bits(2, draws) % min_size(size - 16, 28)] = (uint8_t)noise_bits(3, draws);
+    if (shape == SCRAMBLED && !incoming && random_bits(1, ++draws) % 4 == 0) {
+        frame[16 + random_bits(2, draws) % min_size(size - 16, 28)] =
+            (uint8_t)random_bits(3, draws);
     }
     for (int copies = shape == TWICE ? 2 : shape != (incoming ? RETURNED_ONLY : REQUESTS_ONLY);
          copies > 0; copies--) {
@@ -55,7 +56,7 @@ static void see(__attribute__((unused)) void *owner, const struct passing_frame 
 
 static void start_master(const char *specs, enum shape chosen, bool uses_dc)
 {
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
 
     setup.uses_dc = uses_dc;
     shape = chosen;

@@ -18,7 +18,7 @@ static int set_up(void **state)
     memset(&monitor, 0, sizeof monitor);
     memset(&master, 0, sizeof master);
     engine.virtual_time = true;
-    monitor.plug.engine = &engine;
+    monitor.plugin.engine = &engine;
     monitor.master = &master;
     return !lateness_attach(&engine, &problem);
 }
@@ -26,7 +26,7 @@ static int set_up(void **state)
 static int tear_down(void **state)
 {
     (void)state;
-    engine.plugs->close(engine.plugs);
+    engine.plugins->close(engine.plugins);
     return 0;
 }
 

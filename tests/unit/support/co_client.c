@@ -8,7 +8,7 @@ struct co_client co;
 
 static struct nvm_image on_disk;
 
-static bool hear(void *context, const struct co_frame *frame, int64_t now_ns)
+static bool on_event(void *context, const struct co_frame *frame, int64_t now_ns)
 {
     (void)context;
     assert_true(co.count < COUNT_OF(co.heard));
@@ -48,7 +48,7 @@ void co_switch_on(const char *specs)
     co_stop(NULL);
     co_forget();
     rig_init(&co.rig, specs);
-    co.rig.bench->can.port = (struct co_port){.send = hear};
+    co.rig.bench->can.port = (struct co_port){.send = on_event};
     co.rig.bench->can.paced = co.paced;
     co.observer = (struct observer){.event = keep_request};
     bench_add_observer(co.rig.bench, &co.observer);
@@ -315,7 +315,7 @@ void co_hold_stores(void)
 {
     struct nvm *nvm = &rig_device(&co.rig, 0)->nvm;
 
-    nvm->keeper_flag = &co.keeper_flag;
+    nvm->writer_flag = &co.writer_flag;
     on_disk = nvm->image;
 }
 
@@ -324,7 +324,7 @@ void co_settle_stores(void)
     struct nvm *nvm = &rig_device(&co.rig, 0)->nvm;
 
     on_disk = nvm->image;
-    nvm_settle(nvm, nvm->revision);
+    nvm_confirm(nvm, nvm->revision);
     bench_poll(co.rig.bench, co.rig.now_ns);
 }
 

@@ -34,7 +34,7 @@ struct co_client {
     uint8_t node;     /* whom requests go to: the latest to boot, unless a test sets it */
     int64_t taken_ns; /* when the frame that was last taken had come */
     bool paced;       /* for the next bench; sending then waits 2 ms for the answer */
-    bool keeper_flag;
+    bool writer_flag;
     struct observer observer;
     size_t request_count;
     struct event request; /* the latest */

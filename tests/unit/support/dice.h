@@ -15,7 +15,7 @@ struct dice {
 static inline struct dice dice_from_seed(uint64_t seed, uint8_t *room, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
-        room[i] = (uint8_t)noise_bits(seed, i);
+        room[i] = (uint8_t)random_bits(seed, i);
     }
     return (struct dice){room, size};
 }

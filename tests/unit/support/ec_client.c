@@ -22,7 +22,7 @@ void client_start(struct ec_client *client, const char *specs)
     memset(client, 0, sizeof *client);
     rig_init(&client->rig, specs);
     assert_in_range(client->rig.bench->chain.count, 1, CLIENT_SLAVES);
-    client->master = (struct ec_master){.exchange = exchange, .context = &client->rig};
+    client->master = (struct ec_plain_master){.exchange = exchange, .context = &client->rig};
     client->rig.bench->chain.end_link[EC_END_IN] = true;
     bench_start(client->rig.bench);
 }
@@ -38,7 +38,8 @@ void client_stop(struct ec_client *client)
 int client_read(struct ec_client *client, size_t at, unsigned address, void *data, size_t size)
 {
     memset(data, 0, size);
-    return ec_master_datagram(&client->master, EC_APRD, ec_physical(-at, address), data, size);
+    return ec_plain_master_datagram(&client->master, EC_APRD, ec_physical(-at, address), data,
+                                    size);
 }
 
 int client_write(struct ec_client *client, size_t at, unsigned address, const void *data,
@@ -47,7 +48,8 @@ int client_write(struct ec_client *client, size_t at, unsigned address, const vo
     uint8_t copy[EC_MAX_FRAME];
 
     memcpy(copy, data, size);
-    return ec_master_datagram(&client->master, EC_APWR, ec_physical(-at, address), copy, size);
+    return ec_plain_master_datagram(&client->master, EC_APWR, ec_physical(-at, address), copy,
+                                    size);
 }
 
 uint64_t client_get(struct ec_client *client, size_t at, unsigned address, size_t size)
@@ -109,7 +111,7 @@ static size_t assigned_size(struct ec_client *client, size_t at)
 static unsigned prepare_step(struct ec_client *client, size_t at, unsigned from, unsigned to)
 {
     if (from == EC_INIT && to != EC_INIT) {
-        assert_true(ec_master_configure(&client->master, at));
+        assert_true(ec_plain_master_configure(&client->master, at));
         return to == EC_BOOT ? EC_BOOT : EC_PREOP;
     }
     if (from != to && (from == EC_BOOT || to == EC_BOOT)) {
@@ -149,7 +151,8 @@ void client_reach(struct ec_client *client, size_t at, enum ec_state state)
 int client_inputs(struct ec_client *client, size_t at, void *data, size_t size)
 {
     memset(data, 0, size);
-    return ec_master_datagram(&client->master, EC_LRD, (uint32_t)(at * EC_MASTER_SLOT), data, size);
+    return ec_plain_master_datagram(&client->master, EC_LRD, (uint32_t)(at * EC_MASTER_SLOT), data,
+                                    size);
 }
 
 uint64_t client_start_sync0(struct ec_client *client, size_t at, int64_t period_ns,

@@ -32,7 +32,7 @@ struct client_status {
 
 struct ec_client {
     struct rig rig;
-    struct ec_master master;
+    struct ec_plain_master master;
     struct {
         uint8_t counter;
         size_t emergency_count; /* of those that came while an answer was awaited */

@@ -9,8 +9,8 @@ enum {
     SLAVES_PER_FRAME = 90
 };
 
-int ec_master_datagram(struct ec_master *master, enum ec_command command, uint32_t address,
-                       uint8_t *data, size_t size)
+int ec_plain_master_datagram(struct ec_plain_master *master, enum ec_command command,
+                             uint32_t address, uint8_t *data, size_t size)
 {
     uint8_t frame[EC_MAX_FRAME] = {0};
     uint8_t *datagram = frame + DATAGRAM;
@@ -28,13 +28,14 @@ int ec_master_datagram(struct ec_master *master, enum ec_command command, uint32
     return get_le16(datagram + EC_DATAGRAM_HEADER + size);
 }
 
-static bool access(struct ec_master *master, enum ec_command command, size_t position,
+static bool access(struct ec_plain_master *master, enum ec_command command, size_t position,
                    unsigned address, uint8_t *data, size_t size)
 {
-    return ec_master_datagram(master, command, ec_physical(-position, address), data, size) == 1;
+    return ec_plain_master_datagram(master, command, ec_physical(-position, address), data, size) ==
+           1;
 }
 
-static bool write_number(struct ec_master *master, size_t position, unsigned address,
+static bool write_number(struct ec_plain_master *master, size_t position, unsigned address,
                          uint64_t value, size_t size)
 {
     uint8_t data[8];
@@ -43,7 +44,8 @@ static bool write_number(struct ec_master *master, size_t position, unsigned add
     return access(master, EC_APWR, position, address, data, size);
 }
 
-static bool read_sii(struct ec_master *master, size_t position, unsigned word, uint8_t data[8])
+static bool read_sii(struct ec_plain_master *master, size_t position, unsigned word,
+                     uint8_t data[8])
 {
     return write_number(master, position, EC_REG_SII_CONTROL, EC_SII_READ | (uint64_t)word << 16,
                         6) &&
@@ -51,7 +53,7 @@ static bool read_sii(struct ec_master *master, size_t position, unsigned word, u
 }
 
 /* The word address of the SyncManager category's data, or 0. */
-static unsigned find_sync_managers(struct ec_master *master, size_t position)
+static unsigned find_sync_managers(struct ec_plain_master *master, size_t position)
 {
     uint8_t header[8] = {0};
 
@@ -66,7 +68,7 @@ static unsigned find_sync_managers(struct ec_master *master, size_t position)
     return 0;
 }
 
-static bool map_inputs(struct ec_master *master, size_t position, const uint8_t *sm)
+static bool map_inputs(struct ec_plain_master *master, size_t position, const uint8_t *sm)
 {
     uint8_t fmmu[EC_FMMU_SIZE] = {0};
 
@@ -74,7 +76,7 @@ static bool map_inputs(struct ec_master *master, size_t position, const uint8_t 
     return access(master, EC_APWR, position, EC_REG_FMMU, fmmu, sizeof fmmu);
 }
 
-bool ec_master_configure(struct ec_master *master, size_t position)
+bool ec_plain_master_configure(struct ec_plain_master *master, size_t position)
 {
     const unsigned word = find_sync_managers(master, position);
     uint8_t sm[EC_SM_SIZE] = {0};
@@ -91,7 +93,7 @@ bool ec_master_configure(struct ec_master *master, size_t position)
     return done && map_inputs(master, position, sm);
 }
 
-static void step_towards_op(struct ec_master *master, size_t position)
+static void step_towards_op(struct ec_plain_master *master, size_t position)
 {
     uint8_t *status = &master->slaves[position].status;
 
@@ -102,31 +104,31 @@ static void step_towards_op(struct ec_master *master, size_t position)
 
     const unsigned state = *status & EC_STATE_MASK;
 
-    if (state != EC_OP && (state != EC_INIT || ec_master_configure(master, position))) {
+    if (state != EC_OP && (state != EC_INIT || ec_plain_master_configure(master, position))) {
         write_number(master, position, EC_REG_AL_CONTROL,
                      (state == EC_BOOT ? EC_INIT : state << 1) | EC_STATE_ERROR, 2);
     }
 }
 
-static void read_inputs(struct ec_master *master, size_t first, size_t count)
+static void read_inputs(struct ec_plain_master *master, size_t first, size_t count)
 {
     uint8_t image[SLAVES_PER_FRAME][EC_MASTER_SLOT];
 
     for (size_t i = 0; i < count; i++) {
         memcpy(image[i], master->slaves[first + i].inputs, EC_MASTER_SLOT);
     }
-    ec_master_datagram(master, EC_LRD, (uint32_t)(first * EC_MASTER_SLOT), (uint8_t *)image,
-                       count * EC_MASTER_SLOT);
+    ec_plain_master_datagram(master, EC_LRD, (uint32_t)(first * EC_MASTER_SLOT), (uint8_t *)image,
+                             count * EC_MASTER_SLOT);
     for (size_t i = 0; i < count; i++) {
         memcpy(master->slaves[first + i].inputs, image[i], EC_MASTER_SLOT);
     }
 }
 
-bool ec_master_cycle(struct ec_master *master)
+bool ec_plain_master_cycle(struct ec_plain_master *master)
 {
     uint8_t status = 0;
     const int answers =
-        ec_master_datagram(master, EC_BRD, ec_physical(0, EC_REG_AL_STATUS), &status, 1);
+        ec_plain_master_datagram(master, EC_BRD, ec_physical(0, EC_REG_AL_STATUS), &status, 1);
     const bool all_in_op = answers == (int)master->count && status == EC_OP;
 
     for (size_t first = 0; first < master->count; first += SLAVES_PER_FRAME) {

@@ -8,7 +8,7 @@
 #include "tests/unit/support/rig.h"
 
 static struct rig rig;
-static struct masters masters;
+static struct builtin_master builtin;
 static char said[4096];
 
 static inline void note(void *context, const char *text, int64_t now_ns)
@@ -20,13 +20,13 @@ static inline void note(void *context, const char *text, int64_t now_ns)
 /* `key` may be NULL. */
 static inline void start_with(const char *specs, const char *key, const char *value)
 {
-    struct master_setup setup = master_setup_default();
+    struct master_settings setup = master_settings_default();
     struct problem problem;
 
-    assert_true(!key || master_setup_set(&setup, key, value, &problem));
+    assert_true(!key || master_settings_set(&setup, key, value, &problem));
     rig_init(&rig, specs);
-    assert_true(masters_attach_with(&masters, rig.bench, &setup));
-    masters.say.line = note;
+    assert_true(builtin_master_attach_with(&builtin, rig.bench, &setup));
+    builtin.say.line = note;
     said[0] = '\0';
     bench_start(rig.bench);
 }
@@ -38,7 +38,7 @@ static inline void run_for(int64_t duration_ms)
 
 static inline int stop(__attribute__((unused)) void **state)
 {
-    masters_detach(&masters);
+    builtin_master_detach(&builtin);
     rig_release(&rig);
     return 0;
 }

@@ -21,11 +21,14 @@ static double within_limits(const struct fault_key *key, struct dice *dice)
 static double key_value(const struct device *device, const struct fault_key *key, struct dice *dice)
 {
     struct problem problem;
-    double preset = NAN;
+    double default_text = NAN;
     size_t choices = 1;
 
-    if (key->preset && dice_below(dice, 2) == 0) {
-        return *key->preset && fault_key_parse(key, key->preset, &preset, &problem) ? preset : NAN;
+    if (key->default_text && dice_below(dice, 2) == 0) {
+        return *key->default_text &&
+                       fault_key_parse(key, key->default_text, &default_text, &problem)
+                   ? default_text
+                   : NAN;
     }
     if (key->type == KEY_OBJECT) {
         const struct od_row *row = any_row(device, dice);
@@ -38,20 +41,20 @@ static double key_value(const struct device *device, const struct fault_key *key
     return key->type == KEY_CHOICE ? dice_below(dice, choices) : within_limits(key, dice);
 }
 
-static void schedule(struct fault_order *order, struct dice *dice)
+static void schedule(struct fault_request *order, struct dice *dice)
 {
     const unsigned given = dice_below(dice, 256);
-    const enum fault_nature nature = order->kind->nature;
-    const bool timed = given & 1 && nature != FAULT_HAPPENS;
+    const enum fault_mode mode = order->kind->mode;
+    const bool timed = given & 1 && mode != FAULT_ONE_SHOT;
 
     order->for_ns = timed ? 1 + dice_time(dice, LONGEST_FAULT_NS) : TIME_NEVER;
     order->after_ns = given & 2 ? dice_time(dice, LONGEST_FAULT_NS) : 0;
     order->probability = given & 4 ? 0.5 : 1;
-    if (given >= 0xC0 && (timed || nature != FAULT_LASTS)) {
+    if (given >= 0xC0 && (timed || mode != FAULT_CONTINUOUS)) {
         order->every_ns =
             (timed ? order->for_ns : 0) + NS_PER_MS + dice_time(dice, LONGEST_FAULT_NS);
     }
-    order->count = given & 8 && (order->every_ns > 0 || nature == FAULT_STRIKES)
+    order->count = given & 8 && (order->every_ns > 0 || mode == FAULT_PER_EVENT)
                        ? 1 + dice_below(dice, 8)
                        : FAULT_ENDLESS;
 }
@@ -66,14 +69,14 @@ static void order_fault(struct bench *bench, const struct device *device, struct
     }
 
     const struct fault_kind *kind = fault_kind_of(&device->config, dice_below(dice, count));
-    struct fault_order order = {.kind = kind, .device = device->number};
+    struct fault_request order = {.kind = kind, .device = device->number};
 
     schedule(&order, dice);
     for (size_t i = 0; i < fault_key_count(kind); i++) {
         order.values[i] = key_value(device, &kind->keys[i], dice);
     }
     if (!kind->refusal || !kind->refusal(&device->config, order.values)) {
-        injector_order(&bench->injector, &order, now_ns);
+        injector_schedule(&bench->injector, &order, now_ns);
     }
 }
 

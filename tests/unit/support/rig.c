@@ -41,7 +41,7 @@ void rig_init(struct rig *rig, const char *specs)
     for (size_t i = 0; i < rig->plan.device_count; i++) {
         int64_t *error_ppb = &rig->plan.devices[i].clock_error_ppb;
 
-        *error_ppb = *error_ppb == UNCHOSEN ? 0 : *error_ppb;
+        *error_ppb = *error_ppb == NOT_GIVEN ? 0 : *error_ppb;
     }
     if (!plan_complete(&rig->plan, &problem)) {
         fail_msg("%s", problem.text);
@@ -116,7 +116,7 @@ void rig_fault(struct rig *rig, size_t number, const char *format, ...)
     const struct device_config *config = &rig_device(rig, number)->config;
     struct problem problem;
     struct source source = {.path = "fault", .problem = &problem};
-    struct fault_order order = {.device = number};
+    struct fault_request order = {.device = number};
     struct fields fields;
     char keys[512];
     char text[sizeof keys + 2];
@@ -133,14 +133,14 @@ void rig_fault(struct rig *rig, size_t number, const char *format, ...)
     fields_open(&fields, &source, root, "a fault");
     order.kind = take_fault_kind(&fields, "kind", config);
     if (order.kind) {
-        take_fault_order(&fields, config, &order);
+        take_fault_request(&fields, config, &order);
     }
     if (!fields_finish(&fields)) {
         fail_msg("%s", problem.text);
     }
     source_release(&source);
     bench_advance(rig->bench, rig->now_ns);
-    assert_true(injector_order(&rig->bench->injector, &order, rig->now_ns));
+    assert_true(injector_schedule(&rig->bench->injector, &order, rig->now_ns));
     bench_advance(rig->bench, rig->now_ns);
 }
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 struct rig scene;
-struct outcome scene_outcomes[32];
+struct step_outcome scene_outcomes[32];
 size_t scene_outcome_count;
 int64_t scene_finished_ns;
 static struct scenario scenario;
@@ -62,7 +62,7 @@ static void end_scene(void)
     scene_finished_ns = TIME_NEVER;
 }
 
-static void keep_outcome(__attribute__((unused)) void *owner, const struct outcome *outcome)
+static void keep_outcome(__attribute__((unused)) void *owner, const struct step_outcome *outcome)
 {
     assert_in_range(scene_outcome_count, 0, COUNT_OF(scene_outcomes) - 1);
     scene_outcomes[scene_outcome_count++] = *outcome;
@@ -75,7 +75,7 @@ static void note_finish(__attribute__((unused)) void *owner, int64_t now_ns)
 
 void scene_start(const char *format, ...)
 {
-    static struct sequence sequence;
+    static struct step_sequence sequence;
     char text[4096];
     va_list arguments;
 
@@ -87,18 +87,18 @@ void scene_start(const char *format, ...)
     snprintf(scenario_path, sizeof scenario_path, "%s/scenario.yaml", folder);
     scenario_load(&scenario, scenario_path, &(struct overrides){0}, &scene.plan);
     if (!scenario_complete(&scenario, &scene.plan)) {
-        fail_msg("%s", scenario.mistakes.list[0].problem.text);
+        fail_msg("%s", scenario.errors.list[0].problem.text);
     }
     rig_build(&scene);
     scene.bench->can.port.send = drop_frame;
     scene.bench->cable.port.send = drop_answer;
     scene.bench->chain.end_link[EC_END_IN] = true;
-    sequence = (struct sequence){.steps = &scenario.steps,
-                                 .patience_ns = TIME_NEVER,
-                                 .report = keep_outcome,
-                                 .finish = note_finish};
-    watcher_observe(&director_of(scene.bench)->watcher);
-    sequence_start(&sequence, director_of(scene.bench), 0);
+    sequence = (struct step_sequence){.steps = &scenario.steps,
+                                      .timeout_ns = TIME_NEVER,
+                                      .report = keep_outcome,
+                                      .finish = note_finish};
+    watcher_observe(&step_executor_of(scene.bench)->watcher);
+    sequence_start(&sequence, step_executor_of(scene.bench), 0);
     bench_start(scene.bench);
     bench_advance(scene.bench, 0);
 }

@@ -14,7 +14,7 @@ void check_near(double actual, double expected, double tolerance, const char *wh
 extern struct rig scene;
 
 /* Of the steps that wait or expect, and when the steps ended; TIME_NEVER until then. */
-extern struct outcome scene_outcomes[32];
+extern struct step_outcome scene_outcomes[32];
 extern size_t scene_outcome_count;
 extern int64_t scene_finished_ns;
 

@@ -8,37 +8,37 @@
 #include "tests/unit/support/rig.h"
 
 static char text[4096];
-static struct chart chart;
+static struct doctor_report report;
 
-static struct chart *new_chart(void)
+static struct doctor_report *new_chart(void)
 {
-    chart = (struct chart){.out = fmemopen(text, sizeof text, "w")};
-    return &chart;
+    report = (struct doctor_report){.out = fmemopen(text, sizeof text, "w")};
+    return &report;
 }
 
 static void expect_chart(unsigned failures, unsigned warnings, const char *part)
 {
-    fclose(chart.out);
+    fclose(report.out);
     if (!strstr(text, part)) {
         fail_msg("'%s' is not in:\n%s", part, text);
     }
-    assert_int_equal(chart.counts[GRADE_FAILURE], failures);
-    assert_int_equal(chart.counts[GRADE_WARNING], warnings);
+    assert_int_equal(report.counts[GRADE_FAILURE], failures);
+    assert_int_equal(report.counts[GRADE_WARNING], warnings);
     assert_int_equal(strstr(text, "$ ") != NULL, failures + warnings > 0);
 }
 
 /* Cores 2, 3 and 5 of this one are isolated. Core 1 saves power, and core 3 does not. */
 static void judge_cores_of_sample(unsigned allowed)
 {
-    struct host_survey host = {.program = "/opt/my bench/encsim"};
+    struct host_info host = {.program = "/opt/my bench/encsim"};
 
     for (int core = 0; core < 8; core++) {
         if (allowed >> core & 1) {
             CPU_SET(core, &host.allowed);
         }
     }
-    survey_cores(&host, TEST_DATA "/cpu");
-    judge_cores(new_chart(), &host);
+    host_info_read_cores(&host, TEST_DATA "/cpu");
+    check_cores(new_chart(), &host);
 }
 
 static void the_bus_core_is_the_highest_isolated_one_that_is_allowed(void **state)
@@ -56,19 +56,19 @@ static void the_bus_core_is_the_highest_isolated_one_that_is_allowed(void **stat
 
 static void without_isolation_the_kernel_needs_a_parameter(void **state)
 {
-    struct host_survey host = {.allowed = cores_only(0)};
+    struct host_info host = {.allowed = cores_only(0)};
 
     (void)state;
-    survey_cores(&host, TEST_DATA "/no-such-folder");
-    judge_cores(new_chart(), &host);
+    host_info_read_cores(&host, TEST_DATA "/no-such-folder");
+    check_cores(new_chart(), &host);
     expect_chart(0, 1, "--realtime needs two");
     CPU_SET(6, &host.allowed);
-    survey_cores(&host, TEST_DATA "/no-such-folder");
-    judge_cores(new_chart(), &host);
+    host_info_read_cores(&host, TEST_DATA "/no-such-folder");
+    check_cores(new_chart(), &host);
     expect_chart(0, 1, "isolcpus=6 ");
 }
 
-static const struct interface_survey good_nic = {
+static const struct interface_info good_nic = {
     .name = "eth1",
     .exists = true,
     .link = {.type = LINK_TYPE_ETHERNET, .up = true, .carrier = true},
@@ -76,37 +76,37 @@ static const struct interface_survey good_nic = {
     .has_coalescing = true,
     .coalescing = {.rx_max_coalesced_frames = 1}};
 
-static const struct interface_survey good_can = {.name = "can0",
-                                                 .exists = true,
-                                                 .link = {.type = LINK_TYPE_CAN,
-                                                          .up = true,
-                                                          .bitrate = 250000,
-                                                          .has_bit_timing = true,
-                                                          .has_health = true}};
+static const struct interface_info good_can = {.name = "can0",
+                                               .exists = true,
+                                               .link = {.type = LINK_TYPE_CAN,
+                                                        .up = true,
+                                                        .bitrate = 250000,
+                                                        .has_bit_timing = true,
+                                                        .has_health = true}};
 
 static void one_setcap_mends_all_privileges_and_takes_none_away(void **state)
 {
-    struct host_survey host = {.program = "/bin/encsim", .may_raise_priority = true};
+    struct host_info host = {.program = "/bin/encsim", .may_raise_priority = true};
 
     (void)state;
-    judge_privileges(new_chart(), &host, &good_nic, NULL);
+    check_privileges(new_chart(), &host, &good_nic, NULL);
     expect_chart(1, 1, "$ sudo setcap cap_net_raw,cap_sys_nice,cap_ipc_lock+ep /bin/encsim\n");
-    judge_privileges(new_chart(), &host, NULL, &good_can);
+    check_privileges(new_chart(), &host, NULL, &good_can);
     expect_chart(0, 2, "cap_net_admin,");
     host.may_set_up_can = true;
-    judge_privileges(new_chart(), &host, NULL, NULL);
+    check_privileges(new_chart(), &host, NULL, NULL);
     expect_chart(0, 2, "cap_net_admin,");
     host.may_open_nic = host.may_lock_memory = true;
-    judge_privileges(new_chart(), &host, &good_nic, &good_can);
+    check_privileges(new_chart(), &host, &good_nic, &good_can);
     expect_chart(0, 0, "may open a NIC");
 }
 
 #define EXPECT_AFTER(kind, change, failures, warnings, part)                                       \
     do {                                                                                           \
-        struct interface_survey it = good_##kind;                                                  \
+        struct interface_info it = good_##kind;                                                    \
                                                                                                    \
         change;                                                                                    \
-        judge_##kind(new_chart(), &it);                                                            \
+        check_##kind(new_chart(), &it);                                                            \
         expect_chart(failures, warnings, part);                                                    \
     } while (0)
 
@@ -132,18 +132,19 @@ static void each_flaw_of_a_can_adapter_has_its_command(void **state)
     EXPECT_AFTER(can, it.link.bitrate = 83333, 1, 0, "can0 up type can bitrate 250000\n");
     EXPECT_AFTER(can, it.link.bitrate = it.link.up = 0, 1, 0, "can0 has no bit rate");
     EXPECT_AFTER(can, it.link.up = false, 1, 0, "$ sudo ip link set dev can0 up\n");
-    EXPECT_AFTER(can, it.link.health = CAN_BUS_OFF, 1, 0, "up type can restart-ms 100\n");
-    EXPECT_AFTER(can, it.link.health = CAN_ERROR_PASSIVE, 0, 1, "many errors");
+    EXPECT_AFTER(can, it.link.error_state = CAN_BUS_OFF, 1, 0, "up type can restart-ms 100\n");
+    EXPECT_AFTER(can, it.link.error_state = CAN_ERROR_PASSIVE, 0, 1, "many errors");
     EXPECT_AFTER(can, it.link.bitrate = it.link.has_bit_timing = 0, 0, 0, "no bit rate to set");
 }
 
 static void a_cycle_holds_if_the_lateness_takes_at_most_half(void **state)
 {
     (void)state;
-    assert_int_equal(trial_shortest_cycle_ns(0), 62500);
-    assert_int_equal(trial_shortest_cycle_ns(31250), 62500);
-    assert_int_equal(trial_shortest_cycle_ns(31251), 125000);
-    trial_print(new_chart()->out, "With", &(struct trial){70 * NS_PER_US, 2700 * NS_PER_US});
+    assert_int_equal(latency_test_shortest_cycle_ns(0), 62500);
+    assert_int_equal(latency_test_shortest_cycle_ns(31250), 62500);
+    assert_int_equal(latency_test_shortest_cycle_ns(31251), 125000);
+    latency_test_print(new_chart()->out, "With",
+                       &(struct latency_test){70 * NS_PER_US, 2700 * NS_PER_US});
     expect_chart(0, 0,
                  "can hold is 250 us:\n  999 cycles in 1000 were served within 70 us. The worst "
                  "took 2.7 ms, so to miss none, use 8 ms.\n");

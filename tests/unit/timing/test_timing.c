@@ -68,7 +68,7 @@ static int64_t tick(void *owner, int64_t now_ns)
     return now_ns + NS_PER_MS;
 }
 
-static void start_trouble(struct trouble *trouble, enum pace pace,
+static void start_trouble(struct trouble *trouble, enum engine_mode mode,
                           int64_t (*fire)(void *owner, int64_t now_ns), int64_t duration_ns)
 {
     struct problem problem;
@@ -76,16 +76,16 @@ static void start_trouble(struct trouble *trouble, enum pace pace,
     *trouble = (struct trouble){.timer = {NS_PER_MS, fire, trouble}};
     assert_true(plan_add_spec(&trouble->plan, "hengstler-ac58", NULL, 0, &problem));
     assert_true(plan_complete(&trouble->plan, &problem));
-    trouble->engine = engine_create(&trouble->plan, pace, &problem);
+    trouble->engine = engine_create(&trouble->plan, mode, &problem);
     assert_non_null(trouble->engine);
     trouble->engine->quiet = true;
     bench_add_timer(trouble->engine->bench, &trouble->timer);
     assert_true(engine_start(trouble->engine, duration_ns, &problem));
 }
 
-static void make_trouble(struct trouble *trouble, enum pace pace)
+static void make_trouble(struct trouble *trouble, enum engine_mode mode)
 {
-    start_trouble(trouble, pace, tick, RUN_NS);
+    start_trouble(trouble, mode, tick, RUN_NS);
     engine_serve(trouble->engine);
 }
 
@@ -98,13 +98,13 @@ static void end_trouble(struct trouble *trouble)
 static void each_timer_behind_a_hold_up_counts_as_late(void **state)
 {
     (void)state;
-    for (enum pace pace = PACE_SLEEPING; pace <= PACE_POLLING; pace++) {
+    for (enum engine_mode mode = ENGINE_SLEEPING; mode <= ENGINE_POLLING; mode++) {
         struct trouble trouble;
         json_t *status = json_object();
         json_int_t count = 0;
         double median_us = 0;
 
-        make_trouble(&trouble, pace);
+        make_trouble(&trouble, mode);
         assert_true(lateness_worst(trouble.engine).late_ns >= HOLD_UP_NS);
         engine_describe(trouble.engine, status);
         assert_int_equal(json_unpack(status, "{s{s{sI sf}}}", "timing", "timer", "count", &count,
@@ -124,7 +124,7 @@ static void nothing_is_late_in_virtual_time(void **state)
     json_t *status = json_object();
 
     (void)state;
-    make_trouble(&trouble, PACE_VIRTUAL);
+    make_trouble(&trouble, ENGINE_VIRTUAL);
     assert_int_equal(lateness_worst(trouble.engine).late_ns, 0);
     engine_describe(trouble.engine, status);
     assert_null(json_object_get(status, "timing"));
@@ -144,7 +144,7 @@ static void the_bus_core_and_priority_are_never_the_service_threads(void **state
     if (CPU_COUNT(&before) < 2) {
         skip();
     }
-    make_trouble(&trouble, PACE_POLLING);
+    make_trouble(&trouble, ENGINE_POLLING);
 
     const cpu_set_t during = cores_allowed();
 
@@ -156,7 +156,7 @@ static void the_bus_core_and_priority_are_never_the_service_threads(void **state
     const cpu_set_t after = cores_allowed();
 
     assert_true(CPU_EQUAL(&before, &after));
-    make_trouble(&trouble, PACE_SLEEPING);
+    make_trouble(&trouble, ENGINE_SLEEPING);
     assert_int_equal(sched_getscheduler(0), policy_before);
     end_trouble(&trouble);
 }
@@ -182,7 +182,7 @@ static void a_bus_thread_that_never_sleeps_loses_its_real_time_priority(void **s
     struct trouble trouble;
 
     (void)state;
-    start_trouble(&trouble, PACE_SLEEPING, hog, TIME_NEVER);
+    start_trouble(&trouble, ENGINE_SLEEPING, hog, TIME_NEVER);
     trouble.may_hog = true;
     engine_serve(trouble.engine);
     assert_int_equal(trouble.last_policy, SCHED_OTHER);
