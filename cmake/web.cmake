@@ -13,7 +13,7 @@ if(CMAKE_SCRIPT_MODE_FILE)
     string(APPEND arrays "static const unsigned char ${array}[] = {\n${bytes}0};\n")
     string(APPEND rows "    {\"${name}\", (const char *)${array}, sizeof ${array} - 1},\n")
   endforeach()
-  file(WRITE ${OUTPUT} "#include \"sim/assets.h\"\n${arrays}"
+  file(WRITE ${OUTPUT} "#include \"sim/util/assets.h\"\n${arrays}"
                        "const struct asset assets[] = {\n${rows}    {0}};\n")
   return()
 endif()
@@ -25,8 +25,8 @@ if(NOT ENCSIM_DYGRAPHS)
                       "ENCSIM_DYGRAPHS to the path of dygraph.min.js")
 endif()
 
-file(GLOB embedded CONFIGURE_DEPENDS sim/web/page/*.html sim/web/page/*.css sim/web/page/*.js
-     sim/web/page/*.svg sim/report/*.css)
+file(GLOB embedded CONFIGURE_DEPENDS sim/services/web/page/*.html sim/services/web/page/*.css sim/services/web/page/*.js
+     sim/services/web/page/*.svg sim/commands/report/*.css)
 list(APPEND embedded ${ENCSIM_DYGRAPHS})
 add_custom_command(
   OUTPUT assets.c

@@ -1,7 +1,7 @@
 /* Every model that encsim can pose as. */
 #pragma once
 
-#include "models/device.h"
+#include "models/device/device.h"
 
 /* In the order in which they are listed; NULL after the last. */
 const struct model *catalogue_model(size_t number);

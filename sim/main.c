@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/cli/commands.h"
-#include "sim/report/stale.h"
-#include "sim/text/run_files.h"
-#include "sim/text/suggest.h"
+#include "sim/commands/commands.h"
+#include "sim/commands/report/old_reports.h"
+#include "sim/util/text/run_files.h"
+#include "sim/util/text/suggest.h"
 
 static const struct command *const commands[] = {
     &command_demo,    &command_run,    &command_test,     &command_check,

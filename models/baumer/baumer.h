@@ -1,9 +1,9 @@
 /* The firmware that Baumer's CANopen encoders share. A model's state starts with this. */
 #pragma once
 
+#include "models/device/position.h"
 #include "models/faults/kind.h"
-#include "models/position.h"
-#include "protocols/canopen/node.h"
+#include "protocols/canopen/node/node.h"
 
 enum {
     BAUMER_VENDOR_ID = 0x5F,

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "models/baumer_eb360/eb360.h"
-#include "protocols/crc.h"
+#include "protocols/base/crc.h"
 
 enum {
     BITS = 16,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "models/faults/common_keys.h"
-#include "protocols/canopen/node.h"
+#include "protocols/canopen/node/node.h"
 
 /* Puts the fault into the node's slot that the kind's tag names. */
 void canopen_fill_slot(const struct fault_kind *kind, struct device *device, struct fault *fault,

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "protocols/canopen/lss_command.h"
-#include "protocols/canopen/node.h"
-#include "protocols/ethercat/esc_sii.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/canopen/node/node.h"
+#include "protocols/canopen/wire/lss_command.h"
+#include "protocols/ethercat/esc/sii_interface.h"
+#include "protocols/ethercat/slave/slave.h"
 
 /* One read of the SII returns four words, so a read from word 5 on includes the identity. */
 enum {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "models/faults/kind.h"
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/wire/frame.h"
 
 /* A fault is sampled just before it begins, at each event of its device, at each frame on the bus,
  * and at its end, until it has acted. A one-shot fault has only the first sample. */

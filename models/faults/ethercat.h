@@ -2,7 +2,7 @@
 #pragma once
 
 #include "models/faults/common_keys.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/ethercat/slave/slave.h"
 
 /* The `apply` of a kind whose tag is an enum ec_fault. */
 void ethercat_fault_apply(const struct fault_kind *kind, struct device *device, struct fault *fault,

@@ -1,7 +1,7 @@
 /* Faults of the cable into an EtherCAT encoder, and of its slave controller. */
 #include "models/faults/effects.h"
 #include "models/faults/ethercat.h"
-#include "protocols/ethercat/esc_sii.h"
+#include "protocols/ethercat/esc/sii_interface.h"
 
 enum {
     FLAP_DOWN,

@@ -1,7 +1,7 @@
 /* Faults of an EtherCAT encoder's start, its state machine, its mailbox and its SDO server. */
 #include "models/faults/effects.h"
 #include "models/faults/ethercat.h"
-#include "protocols/ethercat/state_machine.h"
+#include "protocols/ethercat/slave/state_machine.h"
 
 /* In the order of ec_fault_state. */
 static const char *const states[] = {"init", "preop", "safeop", "op", "boot", NULL};

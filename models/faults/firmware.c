@@ -1,8 +1,8 @@
 /* Faults of the firmware and its memory that do not depend on the bus. */
 #include "models/faults/causes.h"
 #include "models/faults/effects.h"
-#include "protocols/canopen/node.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/canopen/node/node.h"
+#include "protocols/ethercat/slave/slave.h"
 
 /* The power fails at most this long after the store has begun. */
 #define STORE_TIME_NS (5 * NS_PER_MS)

@@ -1,8 +1,8 @@
 /* The kinds of fault, as data. Steps, the listing, the schema and the page all come from these. */
 #pragma once
 
-#include "models/device.h"
-#include "protocols/fault.h"
+#include "models/device/device.h"
+#include "protocols/base/fault.h"
 
 enum fault_stage {
     STAGE_SENSOR,

@@ -1,9 +1,9 @@
 /* Hengstler ACURO AC58 EtherCAT. Chapters are those of its technical manual, version 3.00. */
 #pragma once
 
-#include "models/ethercat_encoder.h"
+#include "models/device/ethercat_encoder.h"
+#include "models/device/position.h"
 #include "models/faults/kind.h"
-#include "models/position.h"
 #include "protocols/od/error_history.h"
 
 #define ACURO_NO_PRESET 0xFFFFFFFFU

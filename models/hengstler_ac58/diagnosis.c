@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "models/hengstler_ac58/acuro.h"
-#include "protocols/ethercat/state_machine.h"
+#include "protocols/ethercat/slave/state_machine.h"
 
 #define TEMPERATURE_PERIOD_NS (1500 * NS_PER_MS)
 

@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "models/hengstler_ac58/acuro.h"
-#include "protocols/crc.h"
+#include "protocols/base/crc.h"
 
 #define MAX_IMAGE_SIZE ((size_t)4 << 20)
 #define EXTENSION ".nxf"

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "models/kuebler_sendix/sendix.h"
-#include "protocols/ethercat/state_machine.h"
+#include "protocols/ethercat/slave/state_machine.h"
 
 #define CHECK_PERIOD_NS (60 * NS_PER_S)
 

@@ -1,9 +1,9 @@
 /* Kübler Sendix 58x8 EtherCAT. Chapter numbers are those of its manual, revised 11-2007. */
 #pragma once
 
-#include "models/ethercat_encoder.h"
+#include "models/device/ethercat_encoder.h"
+#include "models/device/position.h"
 #include "models/faults/kind.h"
-#include "models/position.h"
 
 enum {
     SENDIX_UNITS_PER_SECOND = 0x2000 /* in 6000h */

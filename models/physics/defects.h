@@ -4,7 +4,7 @@
  * beneath. Each change starts a new period, and firmware that looks back finds the earlier ones. */
 #pragma once
 
-#include "models/angle.h"
+#include "models/base/angle.h"
 
 #define DEFECT_HISTORY 512
 

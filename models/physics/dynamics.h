@@ -1,7 +1,7 @@
 /* A rigid rotor under a drive, a load and friction, and the drive's control loop. */
 #pragma once
 
-#include "models/physics/track.h"
+#include "models/physics/trajectory.h"
 
 /* In SI units: kg m2, N m s/rad, N m, s. */
 struct rotor {

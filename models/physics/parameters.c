@@ -1,6 +1,6 @@
 #include "models/physics/parameters.h"
 
-#include "protocols/noise.h"
+#include "protocols/base/random.h"
 
 #define ARCSEC (1.0 / 1296000)
 #define DEGREE (1.0 / 360)
@@ -13,7 +13,7 @@ enum nature {
     SIGNED,    /* also of either sign */
 };
 
-/* docs/physics.md says where the sizes come from. */
+/* docs/reference/physics.md says where the sizes come from. */
 static const struct {
     enum nature mode;
     double optical, magnetic;

@@ -1,7 +1,7 @@
 /* The physical values of one encoder, of its mounting and of its surroundings. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 
 enum sensor_kind {
     SENSOR_OPTICAL,

@@ -1,7 +1,7 @@
 /* Plays a recorded motion that arrives point by point. */
 #pragma once
 
-#include "models/physics/track.h"
+#include "models/physics/trajectory.h"
 
 /* Times start at 0 and rise. Positions are relative to the first point's. */
 struct trace_point {

@@ -1,7 +1,7 @@
 /* A jerk-limited move: from any speed to rest, then from rest to rest over the distance left. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 
 /* All positive, in turns and seconds. */
 struct profile_limits {

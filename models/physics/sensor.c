@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "protocols/noise.h"
+#include "protocols/base/random.h"
 
 /* A new sample, with new noise, every so often. */
 #define CONVERSION_NS NS_PER_US

@@ -1,9 +1,9 @@
 /* An optical or a magnetic sensor. Like the shaft, what it reads is a function of time. */
 #pragma once
 
-#include "models/cause.h"
+#include "models/base/cause.h"
 #include "models/physics/coupling.h"
-#include "models/physics/surroundings.h"
+#include "models/physics/environment.h"
 
 struct sensor {
     enum sensor_kind kind;

@@ -1,7 +1,7 @@
 /* One expedited SDO of a built-in master. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 
 enum job_kind {
     JOB_WRITE,

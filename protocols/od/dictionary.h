@@ -4,7 +4,7 @@
  * limits to its variant. Only od_add allocates. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 #include "protocols/od/abort.h"
 
 #define OD_MAX_ROWS 16384

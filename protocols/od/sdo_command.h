@@ -1,7 +1,7 @@
 /* The command byte of an SDO (CiA 301), which CoE shares. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 
 enum {
     SDO_SIZE = 8,

@@ -1,7 +1,7 @@
 /* Chooses the faults that act on an SDO transfer. Each bus encodes the outcome in its own way. */
 #pragma once
 
-#include "protocols/fault.h"
+#include "protocols/base/fault.h"
 
 /* The functions take an array with a slot for each. */
 enum sdo_fault {

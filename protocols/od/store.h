@@ -1,7 +1,7 @@
 /* Saves and loads parameters in non-volatile memory (CiA 301, 1010h and 1011h). */
 #pragma once
 
-#include "protocols/nvm.h"
+#include "protocols/base/nvm.h"
 #include "protocols/od/dictionary.h"
 
 #define OD_SIGNATURE_SAVE 0x65766173

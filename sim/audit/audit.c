@@ -1,7 +1,7 @@
 /* The audit's life cycle, and which part hears what, and when. */
 #include <stdlib.h>
 
-#include "sim/audit/watch.h"
+#include "sim/audit/device_audit.h"
 
 bool audit_device_is_running(const struct device_audit *audited)
 {

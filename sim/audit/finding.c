@@ -3,9 +3,9 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "protocols/canopen/node.h"
-#include "protocols/ethercat/state_machine.h"
-#include "sim/text/time_words.h"
+#include "protocols/canopen/node/node.h"
+#include "protocols/ethercat/slave/state_machine.h"
+#include "sim/util/text/time_format.h"
 
 /* In a deed, %o is the next object. The next value is %d in decimal, %x in hex, %b as a byte, %t as
  * a time, and %s as a state. */

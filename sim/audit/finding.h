@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "models/mistake.h"
+#include "models/device/audit_rules.h"
 
 /* Only the count changes once it has been published. */
 struct finding {

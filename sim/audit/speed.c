@@ -2,8 +2,8 @@
  * so a jump or a sensor's fault does not count. */
 #include <math.h>
 
-#include "protocols/canopen/cob_id.h"
-#include "sim/audit/watch.h"
+#include "protocols/canopen/wire/cob_id.h"
+#include "sim/audit/device_audit.h"
 
 /* One read may be part of a listing of all objects, and one look may see a peak. */
 #define TIMES_NEEDED 2

@@ -1,6 +1,6 @@
 /* A master's writes on either bus: refusals, stores and presets. */
-#include "models/position.h"
-#include "sim/audit/watch.h"
+#include "models/device/position.h"
+#include "sim/audit/device_audit.h"
 
 /* No manual gives an endurance. Commissioning stores a group once or twice. */
 #define TOO_MANY_STORES 5

@@ -2,13 +2,13 @@
  * Like the models it does no I/O and reads no clock, so it runs in real and in virtual time. */
 #pragma once
 
-#include "protocols/canopen/bus.h"
-#include "protocols/ethercat/chain.h"
-#include "sim/bench/cable.h"
-#include "sim/bench/follower.h"
-#include "sim/bench/injector.h"
+#include "protocols/canopen/bus/bus.h"
+#include "protocols/ethercat/chain/chain.h"
+#include "sim/bench/ethercat_line.h"
+#include "sim/bench/fault_injector.h"
 #include "sim/bench/observer.h"
 #include "sim/bench/plan.h"
+#include "sim/bench/set_point_follower.h"
 
 /* The context of an event sink on the bench. */
 struct event_origin {

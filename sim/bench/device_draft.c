@@ -6,8 +6,8 @@
 #include "sim/bench/device_keys.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
-#include "sim/text/suggest.h"
-#include "sim/text/text_file.h"
+#include "sim/util/text/suggest.h"
+#include "sim/util/text/text_file.h"
 
 const struct model *find_model(const char *name, struct problem *problem)
 {

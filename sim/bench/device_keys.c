@@ -5,11 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/wire/frame.h"
 #include "sim/bench/physical_keys.h"
-#include "sim/text/name.h"
-#include "sim/text/quantity.h"
-#include "sim/text/suggest.h"
+#include "sim/util/text/name.h"
+#include "sim/util/text/quantity.h"
+#include "sim/util/text/suggest.h"
 
 #define CABLE_NS_PER_M 5
 

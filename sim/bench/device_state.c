@@ -1,7 +1,7 @@
 #include "sim/bench/device_state.h"
 
-#include "protocols/canopen/node.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/canopen/node/node.h"
+#include "protocols/ethercat/slave/slave.h"
 
 enum device_state state_from_al(unsigned value)
 {

@@ -1,7 +1,7 @@
 /* The states of both buses, and what a master can ask for, in one set of words. */
 #pragma once
 
-#include "models/device.h"
+#include "models/device/device.h"
 
 enum device_state {
     STATE_OFF,

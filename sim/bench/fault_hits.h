@@ -1,7 +1,7 @@
 /* The injector's part that finds out whether its faults act, and adds up their hits. */
 #pragma once
 
-#include "sim/bench/injector.h"
+#include "sim/bench/fault_injector.h"
 
 /* A new order replaces the device's earlier fault of that kind. */
 void fault_hits_reset(struct injector *injector, const struct fault_request *order);

@@ -1,7 +1,7 @@
 /* What became of the faults that one step has ordered. The bus thread writes it. */
 #pragma once
 
-#include "protocols/basics.h"
+#include "protocols/base/basics.h"
 
 /* In the order in which a fault passes through them. */
 enum fault_progress {

@@ -2,9 +2,9 @@
  * bench. To act, it brings a timer forward. */
 #pragma once
 
-#include "models/device.h"
-#include "protocols/canopen/frame.h"
-#include "protocols/ethercat/chain.h"
+#include "models/device/device.h"
+#include "protocols/canopen/wire/frame.h"
+#include "protocols/ethercat/chain/chain.h"
 
 /* A frame at one end of the EtherCAT line: as it came in, or as it went out. */
 struct passing_frame {

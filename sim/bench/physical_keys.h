@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "models/device.h"
-#include "sim/text/quantity.h"
+#include "models/device/device.h"
+#include "sim/util/text/quantity.h"
 
 struct physical_key {
     const char *name;

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocols/canopen/frame.h"
-#include "protocols/noise.h"
-#include "sim/output/log.h"
-#include "sim/text/name.h"
-#include "sim/text/suggest.h"
+#include "protocols/base/random.h"
+#include "protocols/canopen/wire/frame.h"
+#include "sim/util/log.h"
+#include "sim/util/text/name.h"
+#include "sim/util/text/suggest.h"
 
 #define CRYSTAL_TOLERANCE_PPB 20000.0
 

@@ -3,8 +3,8 @@
 
 #include <jansson.h>
 
-#include "models/device.h"
-#include "sim/problem.h"
+#include "models/device/device.h"
+#include "sim/util/problem.h"
 
 #define MAX_DEVICES 4096
 #define MAX_SHAFTS 1024

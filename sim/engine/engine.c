@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "sim/engine/bus_thread.h"
-#include "sim/engine/virtual.h"
-#include "sim/output/log.h"
+#include "sim/engine/virtual_time.h"
+#include "sim/util/log.h"
 
 static void queue_event(void *context, const struct event *event)
 {

@@ -11,9 +11,10 @@
 
 #include "sim/bench/bench.h"
 #include "sim/engine/job.h"
+#include "sim/engine/lateness.h"
+#include "sim/engine/realtime.h"
 #include "sim/engine/trouble.h"
-#include "sim/timing/claim.h"
-#include "sim/timing/lateness.h"
+#include "sim/util/clock.h"
 
 enum engine_mode {
     ENGINE_SLEEPING, /* the bus thread waits for a frame or a deadline */
@@ -101,14 +102,6 @@ void engine_close(struct engine *engine, struct problem *failure);
 
 /* The same, but reports the failure and returns the exit status. */
 int engine_destroy(struct engine *engine);
-
-static inline int64_t clock_ns(clockid_t clock)
-{
-    struct timespec time;
-
-    clock_gettime(clock, &time);
-    return time.tv_sec * NS_PER_S + time.tv_nsec;
-}
 
 /* The bench's time. */
 static inline int64_t engine_now(const struct engine *engine)

@@ -1,7 +1,7 @@
 /* Work that the service thread hands to the bus thread, and gets back. */
 #pragma once
 
-#include "sim/ring.h"
+#include "sim/util/ring.h"
 
 #define MAX_JOBS 256
 

@@ -1,7 +1,7 @@
 /* What went wrong with the bench itself: its links, its sockets and its queues. */
 #pragma once
 
-#include "models/device.h"
+#include "models/device/device.h"
 
 /* Each kind is noted by one thread only, and read after the bus thread has ended. */
 enum trouble_kind {

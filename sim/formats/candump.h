@@ -1,8 +1,8 @@
 /* Reads what candump writes: its log files, and its screen with any kind of time stamp or none. */
 #pragma once
 
-#include "sim/formats/recorded.h"
-#include "sim/text/text_file.h"
+#include "sim/formats/recorded_frame.h"
+#include "sim/util/text/text_file.h"
 
 struct candump {
     struct text_file text;

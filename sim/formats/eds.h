@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "models/device.h"
-#include "sim/problem.h"
+#include "models/device/device.h"
+#include "sim/util/problem.h"
 
 /* The device's dictionary must be at its defaults. */
 void eds_write(const struct device *device, FILE *out);

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "sim/formats/eds.h"
-#include "sim/text/quantity.h"
-#include "sim/text/text_file.h"
+#include "sim/util/text/quantity.h"
+#include "sim/util/text/text_file.h"
 
 #define MAX_EDS_SIZE ((size_t)16 << 20)
 

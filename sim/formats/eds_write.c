@@ -1,6 +1,6 @@
 #include <inttypes.h>
 
-#include "protocols/canopen/node.h"
+#include "protocols/canopen/node/node.h"
 #include "sim/formats/eds.h"
 
 enum list {

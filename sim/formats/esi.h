@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "models/device.h"
-#include "sim/problem.h"
+#include "models/device/device.h"
+#include "sim/util/problem.h"
 
 static inline const char *esi_sm_name(unsigned number)
 {

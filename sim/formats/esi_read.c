@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "sim/formats/esi.h"
-#include "sim/text/quantity.h"
-#include "sim/text/text_file.h"
+#include "sim/util/text/quantity.h"
+#include "sim/util/text/text_file.h"
 
 #define MAX_ESI_SIZE ((size_t)32 << 20)
 

@@ -2,8 +2,8 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "protocols/ethercat/sii.h"
-#include "protocols/ethercat/slave.h"
+#include "protocols/ethercat/slave/sii_image.h"
+#include "protocols/ethercat/slave/slave.h"
 #include "sim/formats/esi.h"
 
 /* libxml2 does nothing with a NULL parent, so a lack of memory only shortens the tree. */

@@ -3,7 +3,7 @@
 
 #include <pcap/pcap.h>
 
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/wire/frame.h"
 
 /* A frame of the link type DLT_CAN_SOCKETCAN: flags and identifier, big-endian; size; data. */
 enum {

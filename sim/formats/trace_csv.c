@@ -6,8 +6,8 @@
 #include <sys/file.h>
 
 #include "models/physics/shaft.h"
-#include "sim/text/quantity.h"
-#include "sim/text/unicode.h"
+#include "sim/util/text/quantity.h"
+#include "sim/util/text/unicode.h"
 
 enum {
     MAX_LINE = 65536,

@@ -1,7 +1,7 @@
 /* Reads a recorded motion from a CSV file, row by row, as spreadsheets and scopes write them. */
 #pragma once
 
-#include "sim/text/text_file.h"
+#include "sim/util/text/text_file.h"
 
 /* The value is in turns, or in turns a second. */
 struct trace_row {

@@ -1,7 +1,7 @@
 /* CAN frames in the text of slcan and of socketcand. */
 #pragma once
 
-#include "protocols/canopen/frame.h"
+#include "protocols/canopen/wire/frame.h"
 
 #define CAN_TEXT_SIZE 80
 

@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/output/log.h"
-#include "sim/ports/link.h"
+#include "sim/ports/netlink.h"
 #include "sim/ports/packet_socket.h"
 #include "sim/ports/ports.h"
+#include "sim/util/log.h"
 
 /* The look at the links is a third of what an idle bench costs, so it slows down without frames. */
 #define IDLE_AFTER_NS NS_PER_S

@@ -8,8 +8,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "sim/output/log.h"
-#include "sim/ports/receive.h"
+#include "sim/ports/timestamps.h"
+#include "sim/util/log.h"
 
 enum {
     SLOT_SIZE = 2048,

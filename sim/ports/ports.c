@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "sim/text/quantity.h"
+#include "sim/util/text/quantity.h"
 
 static const char *after_prefix(const char *text, const char *prefix)
 {

@@ -11,7 +11,7 @@
 
 #include "sim/ports/can_text.h"
 #include "sim/ports/ports.h"
-#include "sim/ports/stream.h"
+#include "sim/ports/text_stream.h"
 
 #define OK "\r"
 #define REFUSED "\a"

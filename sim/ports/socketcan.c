@@ -6,10 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/output/log.h"
-#include "sim/ports/link.h"
+#include "sim/ports/netlink.h"
 #include "sim/ports/ports.h"
-#include "sim/ports/receive.h"
+#include "sim/ports/timestamps.h"
+#include "sim/util/log.h"
 
 #define RESTART_PAUSE_NS (500 * NS_PER_MS)
 #define STUCK_AFTER_NS NS_PER_S

@@ -6,7 +6,7 @@
 
 #include "sim/ports/can_text.h"
 #include "sim/ports/ports.h"
-#include "sim/ports/stream.h"
+#include "sim/ports/text_stream.h"
 
 /* python-can fails if a frame arrives together with the last "< ok >". */
 #define PAUSE_AFTER_OK_NS (100 * NS_PER_MS)

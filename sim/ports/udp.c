@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "sim/ports/ports.h"
-#include "sim/ports/receive.h"
+#include "sim/ports/timestamps.h"
 
 struct udp_port {
     struct plugin plugin;

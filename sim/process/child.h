@@ -5,7 +5,7 @@
 #include <sys/types.h>
 
 #include "sim/engine/engine.h"
-#include "sim/process/transcript.h"
+#include "sim/process/output_lines.h"
 
 struct child {
     /* Optional: after lines, and after the exit. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/text/suggest.h"
+#include "sim/util/text/suggest.h"
 
 #define SHORTEST_RECORD_PERIOD_NS (50 * NS_PER_US)
 

@@ -1,7 +1,7 @@
 /* The command line of the commands that take a bench. */
 #pragma once
 
-#include "sim/scenario/scenario.h"
+#include "sim/scenario/parse/scenario.h"
 
 enum option_command {
     FOR_RUN = 1,

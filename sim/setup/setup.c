@@ -2,17 +2,17 @@
 
 #include <stdlib.h>
 
-#include "sim/audit/audit_plug.h"
+#include "sim/audit/audit_plugin.h"
 #include "sim/bench/device_keys.h"
-#include "sim/capture/capture.h"
-#include "sim/control/control.h"
-#include "sim/output/recorder.h"
 #include "sim/ports/ports.h"
-#include "sim/scenario/performance.h"
-#include "sim/setup/outputs.h"
-#include "sim/state/keeper.h"
-#include "sim/text/run_files.h"
-#include "sim/watch/condition_table.h"
+#include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/run/scenario_run.h"
+#include "sim/services/capture/capture.h"
+#include "sim/services/control/control.h"
+#include "sim/services/recorder.h"
+#include "sim/services/state/state_writer.h"
+#include "sim/setup/output_files.h"
+#include "sim/util/text/run_files.h"
 
 struct spec_range {
     const char *const *specs;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "sim/engine/engine.h"
+#include "sim/services/web/web.h"
 #include "sim/setup/options.h"
-#include "sim/web/web.h"
 
 /* It must stay in place. */
 struct setup {

@@ -1,6 +1,6 @@
 /* CAN frames to nodes in any state, on a real and on a simulated wire. */
-#include "tests/fuzz/stage.h"
-#include "tests/unit/support/mishap.h"
+#include "tests/fuzz/fuzz_bench.h"
+#include "tests/unit/support/random_events.h"
 
 #define NODES                                                                                      \
     "baumer-eam580rs-mt,safety=validated,boot-time=1ms,reset-time=1ms "                            \

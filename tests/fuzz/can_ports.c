@@ -7,9 +7,9 @@
 #include "sim/bench/device_keys.h"
 #include "sim/engine/bus_thread.h"
 #include "sim/ports/ports.h"
-#include "tests/fuzz/fence.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/unit/support/mishap.h"
+#include "tests/fuzz/sandbox.h"
+#include "tests/unit/support/random_events.h"
 
 #define PORT "port"
 #define ROUND_NS (5 * NS_PER_MS)

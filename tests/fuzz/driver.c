@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "tests/fuzz/fence.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/sandbox.h"
 
 #define LAST_INPUT "last-input"
 

@@ -1,6 +1,6 @@
 /* EtherCAT frames, and messages in the mailbox, to slaves in any state. */
-#include "tests/fuzz/stage.h"
-#include "tests/unit/support/mishap.h"
+#include "tests/fuzz/fuzz_bench.h"
+#include "tests/unit/support/random_events.h"
 
 #define CHAIN                                                                                      \
     "hengstler-ac58,sensor=real,flash-time=20ms kuebler-5868,clock-drift=50ppm "                   \

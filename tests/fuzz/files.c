@@ -2,12 +2,12 @@
 #include <stdlib.h>
 
 #include "models/catalogue.h"
-#include "protocols/crc.h"
+#include "protocols/base/crc.h"
+#include "sim/builtin_master/builtin_master.h"
+#include "sim/commands/replay/replay.h"
 #include "sim/formats/capture_file.h"
-#include "sim/masters/masters.h"
-#include "sim/replay/replay.h"
-#include "sim/scenario/trace_feed.h"
-#include "sim/state/state_file.h"
+#include "sim/scenario/parse/trace_feed.h"
+#include "sim/services/state/state_file.h"
 #include "tests/fuzz/fuzz.h"
 
 #define INPUT "file"

@@ -1,7 +1,7 @@
 /* The fuzz targets. Each takes any bytes, and aborts if encsim misbehaves. */
 #pragma once
 
-#include "tests/unit/support/dice.h"
+#include "tests/unit/support/random_numbers.h"
 #include "tests/unit/support/rig.h"
 
 struct fuzz_target {

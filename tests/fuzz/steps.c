@@ -1,11 +1,11 @@
 /* Steps in a scenario file, and as the control socket takes them, against the built-in masters. */
 #include <stdlib.h>
 
-#include "sim/audit/audit_plug.h"
+#include "sim/audit/audit_plugin.h"
 #include "sim/bench/device_keys.h"
-#include "sim/control/dispatcher.h"
-#include "sim/masters/masters.h"
-#include "sim/runner/trial.h"
+#include "sim/builtin_master/builtin_master.h"
+#include "sim/commands/test/test_case.h"
+#include "sim/services/control/dispatcher.h"
 #include "sim/setup/setup.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -3,8 +3,8 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "tests/fuzz/fence.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/sandbox.h"
 
 /* Of processor time, so that a busy host raises no false alarm. */
 #define STALL_S 10

@@ -3,9 +3,10 @@ import re
 
 from harness import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("tests/data/**/*.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")),
+         *ROOT.glob("tests/data/**/*.md")]
 
-# docs/adding-an-encoder.md has its reader write these.
+# docs/development/adding-an-encoder.md has its reader write these.
 MADE_UP = re.compile("example.e13")
 
 
@@ -33,7 +34,7 @@ def test_each_link_leads_to_a_file_and_a_heading():
 
 
 def test_the_readme_leads_to_each_page():
-    assert set(ROOT.glob("docs/*.md")) <= {target for target, _ in links(ROOT / "README.md")}
+    assert set(ROOT.glob("docs/*/*.md")) <= {target for target, _ in links(ROOT / "README.md")}
 
 
 def test_each_path_that_a_page_names_exists():

@@ -96,14 +96,14 @@ def test_the_cabling_scenarios_need_one_ethercat_encoder():
 
 
 def test_the_manual_names_each_scenario():
-    rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", (ROOT / "docs/library.md").read_text(), re.M)
+    rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", (ROOT / "docs/guides/library.md").read_text(), re.M)
     assert FILES == {ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
                      for name in re.findall(r"`([\w-]+)`", row)}
 
 
 def tutorial_command(word):
     """The arguments of the tutorial's `encsim test` command that holds this word."""
-    text = (ROOT / "docs/tutorial.md").read_text()
+    text = (ROOT / "docs/guides/tutorial.md").read_text()
     return re.search(rf"^\$ encsim test (.*{word}.*)", text, re.M)[1].split()
 
 
@@ -118,13 +118,13 @@ def run_tutorial(master, *more):
 
 def test_the_tutorial_quotes_its_scenario():
     steps = (ROOT / "scenarios/cabling/cable-pulled.yaml").read_text().partition("steps:")[2]
-    assert steps in (ROOT / "docs/tutorial.md").read_text()
+    assert steps in (ROOT / "docs/guides/tutorial.md").read_text()
 
 
 def test_the_tutorials_first_master_fails():
     result = run_tutorial("first_master.py", "quiet-time=100 ms")
     assert result.returncode == 1, result.stdout + result.stderr
-    tutorial = (ROOT / "docs/tutorial.md").read_text()
+    tutorial = (ROOT / "docs/guides/tutorial.md").read_text()
     for text in ("cable-pulled.yaml:10: at", "happened: it printed no such line",
                  "expected: the master prints a line that matches '^alarm', within 500 ms"):
         assert text in result.stdout and text in tutorial

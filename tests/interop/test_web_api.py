@@ -1,4 +1,4 @@
-"""The HTTP API, as docs/web.md describes it."""
+"""The HTTP API, as docs/reference/web.md describes it."""
 import itertools
 import json
 import re

@@ -15,7 +15,7 @@ from web_client import TOKEN, Web
 
 POWER_OFF = json.dumps({"power": {"device": "left", "state": "off"}})
 BENCH = ["run", "--device", "baumer-eb360-mt", "--can", "slcan:can.pty", "--duration", "1ms"]
-MAX_BODY, MAX_CONNECTIONS, MAX_STREAMS = 16384, 64, 16  # as docs/web.md states them
+MAX_BODY, MAX_CONNECTIONS, MAX_STREAMS = 16384, 64, 16  # as docs/reference/web.md states them
 
 
 def assert_bus_answers(web):

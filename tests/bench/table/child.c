@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "sim/timing/cores.h"
+#include "sim/util/cores.h"
 
 #define LOG "encsim.log"
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "sim/bench/device_keys.h"
-#include "sim/text/quantity.h"
+#include "sim/util/text/quantity.h"
 #include "tests/bench/table/meter.h"
 
 #define SLOW_CYCLE_NS (250 * NS_PER_US)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "protocols/ethercat/sii.h"
+#include "protocols/ethercat/slave/sii_image.h"
 
 enum {
     DATAGRAM = EC_ETHERNET_HEADER + EC_FRAME_HEADER,

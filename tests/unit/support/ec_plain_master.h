@@ -2,7 +2,7 @@
  * takes every slave to OP as its SII describes it, and reads inputs. */
 #pragma once
 
-#include "protocols/ethercat/master_line.h"
+#include "protocols/ethercat/master/master.h"
 
 /* Sends a frame and overwrites it with the answer. Returns false if none came. */
 typedef bool ec_exchange(void *context, uint8_t *frame, size_t size);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/masters/masters.h"
+#include "sim/builtin_master/builtin_master.h"
 #include "tests/unit/support/rig.h"
 
 static struct rig rig;

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "sim/bench/device_keys.h"
-#include "sim/scenario/census.h"
-#include "sim/scenario/fault_read.h"
+#include "sim/scenario/parse/fault_read.h"
+#include "sim/scenario/yaml/bench_lookup.h"
 
 static void keep_event(void *context, const struct event *event)
 {

@@ -1,8 +1,8 @@
 /* A bench from the text of a scenario file, in virtual time, with nobody on its buses. */
 #pragma once
 
-#include "sim/scenario/director.h"
-#include "sim/scenario/scenario.h"
+#include "sim/scenario/parse/scenario.h"
+#include "sim/scenario/run/step_executor.h"
 #include "tests/unit/support/rig.h"
 
 #define assert_near(actual, expected, tolerance)                                                   \

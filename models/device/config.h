@@ -1,0 +1,40 @@
+/* How one encoder on the bench is set up. The model supplies the defaults. */
+#pragma once
+
+#include "models/physics/parameters.h"
+#include "protocols/ethercat/wire/layout.h"
+#include "protocols/od/identity.h"
+
+enum {
+    NAME_SIZE = 64
+};
+
+/* The factory value of one object, as the user gives it. */
+struct object_setting {
+    uint16_t index;
+    uint8_t subindex;
+    bool is_number; /* whether the text also reads as one */
+    int64_t number;
+    char text[OD_MAX_VALUE_SIZE + 1];
+};
+
+struct device_config {
+    const struct model *model;
+    char name[NAME_SIZE], shaft[NAME_SIZE];
+    uint64_t seed;
+    struct identity identity;
+    int64_t st_bits, mt_bits;
+    int64_t gear[2]; /* turns of the encoder, turns of the shaft */
+    struct parameters parameters;
+    bool ideal_sensor;
+
+    int64_t alias, clock_bits, cable_ns, flash_ns;
+    int64_t clock_error_ppb;
+    struct ec_sm_layout sms[EC_SM_COUNT];
+
+    int64_t node, bitrate, boot_ns, reset_ns;
+    bool validated, skip_unconfirmed_signatures;
+
+    size_t setting_count;
+    struct object_setting *settings; /* whoever made the config owns them; they outlive devices */
+};

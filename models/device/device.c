@@ -1,0 +1,288 @@
+/* An encoder's life cycle: how it is made, and how it gains and loses power. */
+#include "models/device/device.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "protocols/base/random.h"
+#include "protocols/canopen/node/node.h"
+#include "protocols/ethercat/slave/slave.h"
+
+/* After a brown-out, the supply has to rise this much further. */
+#define RESTART_MARGIN_V 1.0
+
+/* Returns what is wrong with the setting, or NULL. */
+static const char *apply_setting(struct od *od, const struct object_setting *setting)
+{
+    const struct od_row *found = od_find(od, setting->index, setting->subindex);
+    int64_t min = 0;
+    int64_t max = 0;
+
+    if (!found) {
+        return "the model has no such object";
+    }
+    found = od_resolve_link(od, found);
+
+    struct od_row *row = od_edit(od, found->index, found->subindex);
+
+    if (od_is_live(row) || row->type == OD_OCTETS ||
+        (row->shape != OD_VAR && !od_is_writable(row))) {
+        return "it has no factory value to set";
+    }
+    od_limits(row, &min, &max);
+    if (od_is_number(row) && !setting->is_number) {
+        return "it takes a whole number";
+    }
+    if (od_is_number(row) && (setting->number < min || setting->number > max)) {
+        return "the value is out of its range";
+    }
+    row->initial = setting->number;
+    row->text = setting->text;
+    row->flags |= OD_USER_SET;
+    return NULL;
+}
+
+static bool build_firmware(struct device *device, char *error, size_t error_size)
+{
+    const struct device_config *config = &device->config;
+
+    identity_add_rows(&device->od, &config->identity);
+    config->model->build(device);
+    if (!od_check(&device->od)) {
+        snprintf(error, error_size, "%04Xh:%02X: %s", device->od.error_address >> 8,
+                 device->od.error_address & 0xFF, device->od.error);
+        return false;
+    }
+    for (size_t i = 0; i < config->setting_count; i++) {
+        const struct object_setting *setting = &config->settings[i];
+        const char *problem = apply_setting(&device->od, setting);
+
+        if (problem) {
+            snprintf(error, error_size, "%04Xh:%02X=%s: %s; see 'encsim devices %s'",
+                     setting->index, setting->subindex, setting->text, problem,
+                     config->model->name);
+            return false;
+        }
+    }
+    if (device->node && config->bitrate < device->node->profile->min_bitrate) {
+        snprintf(error, error_size, "its bitrate is at least %uk",
+                 device->node->profile->min_bitrate / 1000);
+        return false;
+    }
+    od_reset(&device->od);
+    if (config->model->finish) {
+        config->model->finish(device);
+    }
+    device->own_identity = identity_of(&device->od);
+    if (device->slave) {
+        ec_slave_finish_setup(device->slave);
+    }
+    return true;
+}
+
+static bool mount(struct device *device, struct shaft *shaft, char *error, size_t error_size)
+{
+    struct device_config *config = &device->config;
+    const double *values = config->parameters.values;
+
+    parameters_complete(&config->parameters, config->model->sensor, config->ideal_sensor,
+                        random_bits(config->seed, 1));
+
+    const struct coupling_setup setup = {.gear_numerator = config->gear[0],
+                                         .gear_denominator = config->gear[1],
+                                         .backlash = RADIANS_PER_TURN * values[PARAMETER_BACKLASH],
+                                         .stiffness = values[PARAMETER_STIFFNESS],
+                                         .damping_ratio = values[PARAMETER_DAMPING],
+                                         .inertia = values[PARAMETER_ROTOR_INERTIA],
+                                         .drag = values[PARAMETER_DRAG],
+                                         .slip_torque = values[PARAMETER_SLIP_TORQUE],
+                                         .break_torque = values[PARAMETER_BREAK_TORQUE]};
+
+    if (setup.stiffness == 0 && setup.slip_torque + setup.break_torque > 0) {
+        snprintf(error, error_size, "a coupling that slips or breaks needs a stiffness");
+        return false;
+    }
+    if (coupling_hertz(&setup) > COUPLING_MAX_HERTZ) {
+        snprintf(error, error_size,
+                 "the coupling would ring at %.0f Hz, but the limit is %d Hz; lower its stiffness "
+                 "or raise the rotor-inertia",
+                 coupling_hertz(&setup), COUPLING_MAX_HERTZ);
+        return false;
+    }
+
+    struct trajectory *trajectory =
+        coupling_needs_track(&setup) ? calloc(1, sizeof *trajectory) : NULL;
+
+    device->defects.periods = malloc(DEFECT_HISTORY * sizeof(struct defects));
+    if ((coupling_needs_track(&setup) && !trajectory) || !device->defects.periods) {
+        free(trajectory);
+        snprintf(error, error_size, "out of memory");
+        return false;
+    }
+    coupling_init(&device->coupling, &setup, shaft, trajectory, &device->defects);
+    environment_init(&device->environment, &config->parameters);
+    sensor_init(&device->sensor, config->model->sensor, random_bits(config->seed, 2),
+                &device->coupling, &device->environment);
+    return true;
+}
+
+struct device *device_create(const struct device_config *config, struct shaft *shaft,
+                             const struct event_sink *events, char *error, size_t error_size)
+{
+    struct device *device = calloc(1, config->model->size);
+
+    if (!device) {
+        snprintf(error, error_size, "out of memory");
+        return NULL;
+    }
+    device->config = *config;
+    if (!build_firmware(device, error, error_size) || !mount(device, shaft, error, error_size)) {
+        device_destroy(device);
+        return NULL;
+    }
+    device->events = (struct event_sink){events->take, events->context, device->config.name};
+    *(device->slave ? &device->slave->context.events : &device->node->events) = device->events;
+    device->switched_on = true;
+    device->counted_turn = (int64_t)(coupling_angle(&device->coupling, 0) >> 64);
+    return device;
+}
+
+void device_destroy(struct device *device)
+{
+    od_free(&device->od);
+    free(device->coupling.lead);
+    free(device->defects.periods);
+    free(device);
+}
+
+/* A magnetic sensor counts turns on its supply or on its battery. Without both, they are lost. */
+void device_count_turns(struct device *device, int64_t now_ns)
+{
+    const int64_t turn = (int64_t)(coupling_angle(&device->coupling, now_ns) >> 64);
+
+    if (!device->powered && device_causes(device, now_ns) & CAUSE_BATTERY_EMPTY) {
+        device->lost_turns += turn - device->counted_turn;
+    }
+    device->counted_turn = turn;
+}
+
+static void set_power(struct device *device, bool on, int64_t now_ns)
+{
+    const struct model *model = device->config.model;
+
+    device_count_turns(device, now_ns);
+    if (on) {
+        const double age_s = environment_at(&device->environment, now_ns)->values[PARAMETER_AGE];
+        const int64_t seconds = nvm_get_number(&device->nvm, NVM_OPERATING_SECONDS, llround(age_s));
+
+        device->power_on_ns = now_ns;
+        device->earlier_operating_ns = clamp_i64(seconds, 0, UINT32_MAX) * NS_PER_S;
+    } else if (model->power_changes) {
+        model->power_changes(device, false, now_ns);
+    }
+    device->powered = on;
+    device->watchdog_expired = false;
+    device->nvm.interrupted = false;
+    if (device->slave) {
+        ec_slave_set_power(device->slave, on, now_ns);
+    } else {
+        co_node_set_power(device->node, on, now_ns);
+    }
+    if (on && model->power_changes) {
+        model->power_changes(device, true, now_ns);
+    }
+}
+
+int64_t device_power_change_ns(const struct device *device, int64_t now_ns)
+{
+    const struct environment_period *period = environment_at(&device->environment, now_ns);
+    const double volts =
+        period->values[PARAMETER_BROWN_OUT] + (device->powered ? 0 : RESTART_MARGIN_V);
+    const struct defects *defects = defects_at(&device->defects, now_ns);
+
+    if (!device->switched_on || (defects->supply_dips && defects->supply_v < volts)) {
+        return device->powered ? now_ns : TIME_NEVER;
+    }
+    if (now_ns < device->outage_ends_ns) {
+        return device->powered ? now_ns : device->outage_ends_ns;
+    }
+    return period_supply_crossing_ns(period, now_ns, volts, !device->powered);
+}
+
+bool device_update_power(struct device *device, int64_t now_ns)
+{
+    const bool changes = device_power_change_ns(device, now_ns) == now_ns;
+
+    if (changes) {
+        set_power(device, !device->powered, now_ns);
+    }
+    return changes;
+}
+
+void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
+                   int64_t over_ns)
+{
+    device_count_turns(device, now_ns);
+    environment_change(&device->environment, now_ns, changes, over_ns);
+    if (parameter_is_given(changes, PARAMETER_AGE)) {
+        device->earlier_operating_ns =
+            llround(changes->values[PARAMETER_AGE]) * NS_PER_S - (now_ns - device->power_on_ns);
+        if (nvm_get(&device->nvm, NVM_OPERATING_SECONDS, sizeof(int64_t))) {
+            device_keep_operating_time(device, now_ns);
+        }
+    }
+}
+
+void device_note_start(struct device *device)
+{
+    device->started_by_watchdog = device->watchdog_expired;
+    device->watchdog_expired = false;
+}
+
+void device_check_soon(struct device *device, int64_t now_ns)
+{
+    if (device->powered && device->slave) {
+        device->slave->supervision_ns = min_i64(device->slave->supervision_ns, now_ns);
+    } else if (device->powered && device->node->boot_up_ns == TIME_NEVER) {
+        device->node->supervision_ns = min_i64(device->node->supervision_ns, now_ns);
+    }
+}
+
+struct device_report device_report(struct device *device, int64_t now_ns)
+{
+    const struct model *model = device->config.model;
+    struct device_report report = {.powered = device->powered};
+
+    if (!device->powered) {
+        return report;
+    }
+    if (device->slave) {
+        device->slave->context.application->refresh(device->slave->context.owner, now_ns);
+    } else {
+        device->node->profile->refresh(device->node->owner, now_ns);
+    }
+    report.sensed = device_steps(device, now_ns) * (ANGLE_TURN >> device->config.st_bits);
+    report.position = (uint32_t)od_number(&device->od, 0x6004, 0);
+    report.speed = od_number(&device->od, 0x6030, 1);
+    report.has_speed = !model->speed || model->speed(device, &report.speed);
+    return report;
+}
+
+int64_t device_operating_ns(const struct device *device, int64_t now_ns)
+{
+    return device->earlier_operating_ns + now_ns - device->power_on_ns;
+}
+
+uint32_t device_tenth_hours(const struct device *device, int64_t now_ns)
+{
+    return (uint32_t)max_i64(device_operating_ns(device, now_ns) / TENTH_HOUR_NS,
+                             device->forced_causes & CAUSE_OPERATING_TIME ? OPERATING_TIME_LIMIT + 1
+                                                                          : 0);
+}
+
+void device_keep_operating_time(struct device *device, int64_t now_ns)
+{
+    nvm_put_number(&device->nvm, NVM_OPERATING_SECONDS,
+                   device_operating_ns(device, now_ns) / NS_PER_S);
+}

@@ -1,0 +1,79 @@
+#include "models/device/ethercat_encoder.h"
+
+#include <string.h>
+
+#include "protocols/od/store.h"
+
+#define ACTIVITY_SHOWN_NS (100 * NS_PER_MS)
+
+void ethercat_encoder_set_defaults(struct device_config *config, uint16_t mailbox_size)
+{
+    const uint16_t room = (uint16_t)((mailbox_size + 0x7F) & ~0x7F);
+    const struct ec_sm_layout sms[EC_SM_COUNT] = {
+        {EC_RAM_START, mailbox_size, 0x26},
+        {(uint16_t)(EC_RAM_START + room), mailbox_size, 0x22},
+        {(uint16_t)(EC_RAM_START + 2 * room), 0, 0x24},
+        {(uint16_t)(EC_RAM_START + 2 * room + 0x80), 0, 0x20},
+    };
+
+    memcpy(config->sms, sms, sizeof sms);
+    config->cable_ns = 10;
+}
+
+void ethercat_encoder_build(struct ethercat_encoder *encoder,
+                            const struct ec_application *application, const char *name,
+                            const char *group)
+{
+    struct device *device = &encoder->device;
+    struct ec_slave *slave = &encoder->slave;
+    const struct device_config *config = &device->config;
+
+    device->slave = slave;
+    slave->context.application = application;
+    slave->context.owner = encoder;
+    slave->context.od = &device->od;
+    slave->cable_ns = config->cable_ns;
+    slave->layout = (struct ec_layout){.vendor = config->model->vendor,
+                                       .name = name,
+                                       .group = group,
+                                       .alias = (uint16_t)config->alias,
+                                       .has_foe = application->files != NULL};
+    memcpy(slave->layout.sms, config->sms, sizeof config->sms);
+    slave->esc.nvm = &device->nvm;
+    slave->esc.has_64_bit_clock = config->clock_bits == 64;
+    slave->esc.clock.crystal_error = (double)config->clock_error_ppb * 1e-9;
+    ec_process_data_init(&slave->inputs, &slave->context);
+}
+
+enum od_abort ethercat_store_written(void *owner, const struct od_write *write)
+{
+    struct device *device = owner;
+
+    if (write->value != OD_SIGNATURE_SAVE) {
+        return OD_ABORT_CANNOT_STORE;
+    }
+    /* A master that has mended the store may ask for SAFEOP at once. */
+    if (nvm_is_corrupt(&device->nvm)) {
+        device_check_soon(device, write->now_ns);
+    }
+    return od_save(&device->od, &device->nvm, OD_GROUP_ALL);
+}
+
+enum led_pattern ethercat_run_led(const struct ec_slave *slave)
+{
+    static const enum led_pattern patterns[] = {[EC_INIT] = LED_OFF,
+                                                [EC_PREOP] = LED_BLINKING,
+                                                [EC_BOOT] = LED_FLICKERING,
+                                                [EC_SAFEOP] = LED_SINGLE_FLASH,
+                                                [EC_OP] = LED_ON};
+
+    return patterns[slave->state];
+}
+
+enum led_pattern ethercat_link_led(const struct ec_slave *slave, enum ec_port port, int64_t now_ns)
+{
+    if (!slave->powered || !slave->esc.link[port] || !slave->esc.open[port]) {
+        return LED_OFF;
+    }
+    return slave->last_frame_ns > now_ns - ACTIVITY_SHOWN_NS ? LED_FLICKERING : LED_ON;
+}

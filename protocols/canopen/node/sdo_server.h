@@ -1,0 +1,41 @@
+/* The SDO server (CiA 301): expedited and segmented transfers. Block transfers are refused. */
+#pragma once
+
+#include "protocols/canopen/node/emcy.h"
+#include "protocols/canopen/node/sdo_faults.h"
+
+enum co_sdo_transfer {
+    CO_SDO_IDLE,
+    CO_SDO_UPLOAD,
+    CO_SDO_DOWNLOAD
+};
+
+struct co_sdo_server {
+    const struct co_context *context;
+    struct co_emcy *emcy;
+    enum co_sdo_transfer transfer;
+    uint16_t index;
+    uint8_t subindex;
+    bool toggle;
+    bool is_write; /* the latest transfer that a client began */
+    bool reported; /* the write of the current request */
+    size_t size, done;
+    uint64_t store_revision; /* `response` waits for it, unless 0 */
+    struct co_frame response;
+    uint8_t data[OD_MAX_VALUE_SIZE];
+    struct co_delay_line late;
+};
+
+void co_sdo_reset(struct co_sdo_server *sdo);
+void co_sdo_receive(struct co_sdo_server *sdo, const struct co_frame *frame, int64_t now_ns);
+
+/* Reports a request that is not executed, if it begins a transfer. */
+void co_sdo_report_request(const struct co_sdo_server *sdo, const struct co_frame *request,
+                           uint32_t result, int64_t now_ns);
+
+/* For a write hook: delays the response until the memory is on disk. A store that changed nothing
+ * waits too, because it may repeat one that is still in progress. */
+void co_sdo_await_store(struct co_sdo_server *sdo);
+
+/* Sends the responses that waited for a store or were delayed by a fault. */
+void co_sdo_advance(struct co_sdo_server *sdo, int64_t now_ns);

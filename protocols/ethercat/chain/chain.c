@@ -1,0 +1,215 @@
+#include "protocols/ethercat/chain/chain.h"
+
+#include <string.h>
+
+#include "protocols/ethercat/esc/datagram.h"
+#include "protocols/ethercat/esc/distributed_clock.h"
+
+enum {
+    DESTROY_FOREIGN_FRAMES = 0x01,
+    LOCALLY_ADMINISTERED = 0x02
+};
+
+static bool is_cut_before(const struct ec_chain *chain, size_t index)
+{
+    return index < chain->count && (chain->slaves[index]->faults[EC_FAULT_LINK_DOWN] ||
+                                    chain->slaves[index]->faults[EC_FAULT_LINK_FLAP]);
+}
+
+static bool neighbour_is_up(const struct ec_chain *chain, size_t index, enum ec_end end)
+{
+    return index < chain->count ? chain->slaves[index]->powered : chain->end_link[end];
+}
+
+void ec_chain_update_links(struct ec_chain *chain)
+{
+    for (size_t i = 0; i < chain->count; i++) {
+        struct esc *esc = &chain->slaves[i]->esc;
+
+        esc_set_link(esc, EC_PORT_IN,
+                     neighbour_is_up(chain, i - 1, EC_END_IN) && !is_cut_before(chain, i));
+        esc_set_link(esc, EC_PORT_OUT,
+                     neighbour_is_up(chain, i + 1, EC_END_OUT) && !is_cut_before(chain, i + 1));
+    }
+    chain->deadline_ns = 0;
+}
+
+/* With port 0 closed, a frame could circulate for ever. Sets the circulating bit, and returns
+ * false if it was already set. */
+static bool mark_circulating(struct ec_frame *frame)
+{
+    for (size_t i = 0; i < frame->count; i++) {
+        uint8_t *length = frame->datagrams[i] + EC_DATAGRAM_LENGTH;
+
+        if (get_le16(length) & EC_CIRCULATING) {
+            return false;
+        }
+        put_le(length, get_le16(length) | EC_CIRCULATING, 2);
+    }
+    return true;
+}
+
+/* Returns false if the ESC destroys the frame. */
+static bool process_frame(struct ec_slave *slave, struct ec_transit *transit)
+{
+    struct ec_frame *frame = &transit->frame;
+    struct esc *esc = &slave->esc;
+
+    ec_slave_advance(slave, transit->time_ns);
+    slave->last_frame_ns = transit->time_ns;
+
+    const bool destroys_foreign = esc->memory[EC_REG_DL_CONTROL] & DESTROY_FOREIGN_FRAMES;
+
+    if (frame->kind != EC_FRAME_DATAGRAMS) {
+        if (frame->kind != EC_FRAME_FOREIGN) {
+            esc_count_error(esc, EC_REG_PROCESSING_ERRORS);
+        }
+        return frame->kind != EC_FRAME_FOREIGN || !destroys_foreign;
+    }
+    if (!esc->open[EC_PORT_IN] && !mark_circulating(frame)) {
+        return false;
+    }
+    frame->source_mac[0] |= destroys_foreign ? LOCALLY_ADMINISTERED : 0;
+    if (frame->udp_checksum) {
+        put_le(frame->udp_checksum, 0, 2);
+    }
+    for (size_t i = 0; i < frame->count; i++) {
+        esc_process_datagram(esc, frame->datagrams[i], transit->time_ns);
+    }
+    return true;
+}
+
+/* The first port that sees a damaged frame counts an RX error, later ones a forwarded error. */
+static void count_damage(struct esc *esc, enum ec_port port, struct ec_transit *transit)
+{
+    if (transit->error_counted) {
+        esc_count_error(esc, EC_REG_FORWARDED_ERRORS + port);
+    } else if (transit->frame.kind == EC_FRAME_INVALID) {
+        esc_count_error(esc, EC_REG_INVALID_FRAMES + 2U * port);
+        if (transit->bad_symbol) {
+            esc_count_error(esc, EC_REG_RX_ERRORS + 2U * port);
+        }
+    }
+    transit->error_counted = true;
+}
+
+/* Returns the port through which the frame leaves, or EC_PORT_COUNT if it does not. */
+static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
+                               struct ec_transit *transit)
+{
+    struct esc *esc = &slave->esc;
+
+    if (!slave->powered || !esc->open[entry] || !esc->link[entry]) {
+        return EC_PORT_COUNT;
+    }
+    if (transit->frame.kind >= EC_FRAME_MALFORMED) {
+        count_damage(esc, entry, transit);
+    }
+    if (entry == EC_PORT_OUT && esc->awaits_return) {
+        esc_dc_latch_return(esc, transit->time_ns);
+    }
+    if (entry == EC_PORT_OUT && esc->open[EC_PORT_IN]) {
+        return EC_PORT_IN;
+    }
+    if (!process_frame(slave, transit)) {
+        return EC_PORT_COUNT;
+    }
+    return esc->open[EC_PORT_OUT] ? EC_PORT_OUT : EC_PORT_IN;
+}
+
+static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_transit *transit)
+{
+    size_t index = from == EC_END_IN ? 0 : chain->count - 1;
+    enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : EC_PORT_OUT;
+
+    /* A frame enters through an open port, so it leaves after at most one round trip. */
+    while (index < chain->count) {
+        struct ec_slave *slave = chain->slaves[index];
+        const bool faulty = slave->frame_faults != 0;
+
+        if (faulty && !ec_frame_faults_on_arrival(transit, slave, entry)) {
+            return EC_END_NOWHERE;
+        }
+
+        const enum ec_port exit = pass_slave(slave, entry, transit);
+
+        if (exit == EC_PORT_COUNT || !slave->esc.link[exit] ||
+            (faulty && !ec_frame_faults_on_departure(transit, slave, exit))) {
+            return EC_END_NOWHERE;
+        }
+        transit->time_ns += EC_FORWARDING_NS;
+        if (exit == EC_PORT_IN) {
+            transit->time_ns += chain->slaves[index--]->cable_ns;
+        } else if (++index < chain->count) {
+            transit->time_ns += chain->slaves[index]->cable_ns;
+        }
+        entry = exit == EC_PORT_IN ? EC_PORT_OUT : EC_PORT_IN;
+    }
+    return index == chain->count ? EC_END_OUT : EC_END_IN;
+}
+
+enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
+                          int64_t now_ns)
+{
+    struct ec_transit transit;
+
+    ec_frame_parse(&transit.frame, bytes, *size);
+    transit.time_ns = from == EC_END_OUT ? max_i64(now_ns, chain->left_out_ns) : now_ns;
+    transit.error_counted = false;
+    transit.bad_symbol = false;
+    transit.discarded = transit.frame.kind >= EC_FRAME_MALFORMED;
+    transit.departure = (struct ec_departure){0};
+    chain->frames += transit.frame.kind != EC_FRAME_FOREIGN;
+    chain->malformed += transit.discarded;
+
+    const enum ec_end end = pass_slaves(chain, from, &transit);
+
+    chain->departure = transit.departure;
+    if (transit.discarded) {
+        return EC_END_NOWHERE;
+    }
+    if (end == EC_END_OUT) {
+        chain->left_out_ns = transit.time_ns;
+    }
+    if (*size < EC_MIN_FRAME) {
+        memset(bytes + *size, 0, EC_MIN_FRAME - *size);
+        *size = EC_MIN_FRAME;
+    }
+    return end;
+}
+
+void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
+{
+    for (size_t i = 0; i < chain->count; i++) {
+        if (chain->slaves[i]->esc.pdi_events) {
+            ec_slave_serve(chain->slaves[i], now_ns);
+            chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
+        }
+    }
+}
+
+void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns)
+{
+    if (chain->count == 0 || chain->deadline_ns <= now_ns) {
+        return;
+    }
+    chain->next_prepared = chain->next_prepared + 1 < chain->count ? chain->next_prepared + 1 : 0;
+
+    struct ec_slave *slave = chain->slaves[chain->next_prepared];
+
+    if (slave->esc.sync0.running && slave->inputs.was_read && now_ns > slave->now_ns) {
+        ec_slave_follow_sync0(slave, now_ns);
+    }
+}
+
+void ec_chain_advance(struct ec_chain *chain, int64_t now_ns)
+{
+    chain->deadline_ns = TIME_NEVER;
+    for (size_t i = 0; i < chain->count; i++) {
+        if (chain->slaves[i]->powered) {
+            ec_slave_advance(chain->slaves[i], now_ns);
+            ec_slave_serve(chain->slaves[i], now_ns);
+            chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
+        }
+    }
+}

@@ -1,0 +1,43 @@
+/* A line of slaves between two cable ends: IN towards the master, OUT behind the last slave. */
+#pragma once
+
+#include "protocols/ethercat/chain/frame_faults.h"
+
+/* The forwarding delay of one slave in one direction. */
+#define EC_FORWARDING_NS 500
+
+enum ec_end {
+    EC_END_IN,
+    EC_END_OUT,
+    EC_END_NOWHERE
+};
+
+struct ec_chain {
+    struct ec_slave **slaves; /* the owner's array, in cable order */
+    size_t count;
+    bool end_link[2];
+    int64_t left_out_ns;           /* when the latest frame left through OUT */
+    struct ec_departure departure; /* of the latest frame */
+    int64_t deadline_ns;
+    size_t next_prepared;
+    uint64_t frames, malformed;
+};
+
+/* Call after a change to end_link, or to a slave's power or faults. */
+void ec_chain_update_links(struct ec_chain *chain);
+
+/* Passes a frame along the line, edits it in place, and returns the end where it leaves. Pads it
+ * to EC_MIN_FRAME, for which `bytes` must have room. Accepts any bytes. Call ec_chain_serve next.
+ */
+enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
+                          int64_t now_ns);
+
+/* Lets the firmware of each slave react to the frame that has just passed. */
+void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);
+
+/* Optional, for idle time: the next slave in turn latches for a SYNC0 pulse that is due, so that
+ * the next frame need not wait for that. No later frame may have a time before now_ns. */
+void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns);
+
+/* Advances the time, and sends answers that waited for a store. Call again at deadline_ns. */
+void ec_chain_advance(struct ec_chain *chain, int64_t now_ns);

@@ -1,0 +1,112 @@
+/* The state of an EtherCAT slave controller (ESC) with two ports, at register level.
+ *
+ * The master accesses it through esc_datagram.h. The firmware side (the PDI) uses `memory`,
+ * `pdi_events` and the functions of each unit. */
+#pragma once
+
+#include "protocols/base/nvm.h"
+#include "protocols/ethercat/esc/local_clock.h"
+#include "protocols/ethercat/wire/registers.h"
+#include "protocols/od/identity.h"
+
+#define EC_SII_SIZE 2048
+
+enum ec_port {
+    EC_PORT_IN,
+    EC_PORT_OUT,
+    EC_PORT_COUNT
+};
+
+enum esc_loop_mode {
+    ESC_LOOP_AUTO,
+    ESC_LOOP_AUTO_CLOSE,
+    ESC_LOOP_OPEN,
+    ESC_LOOP_CLOSED
+};
+
+/* Bits of pdi_events. SyncManager n has the bit ESC_PDI_SM0 << n. */
+enum {
+    ESC_PDI_AL_CONTROL = 0x01,
+    ESC_PDI_SM_SETUP = 0x02,
+    ESC_PDI_LOOP_CONTROL = 0x04,
+    ESC_PDI_SM0 = 0x10
+};
+
+struct esc_fmmu {
+    uint64_t first_bit, end_bit; /* logical; equal while the FMMU is inactive */
+    uint32_t physical_bit;
+    bool reads, writes;
+};
+
+struct esc_sm {
+    uint8_t read_buffer, write_buffer;
+    int64_t completed_ns; /* when the master last reached the final byte */
+};
+
+struct esc_sync0 {
+    bool running;
+    unsigned starts; /* incremented whenever the pulse sequence restarts */
+    int64_t first_local_ns, period_ns;
+};
+
+struct esc {
+    unsigned pdi_events; /* the firmware clears them */
+    bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
+    bool awaits_return;         /* port 1 has yet to latch the receive time */
+    bool al_control_unread;     /* set by the firmware until it reads AL control */
+    uint8_t al_control_written; /* the latest value written, even if refused */
+    bool has_64_bit_clock;      /* 64-bit system time */
+    struct esc_fmmu fmmus[EC_FMMU_COUNT];
+    struct esc_sm sms[EC_SM_COUNT];
+    struct esc_sync0 sync0;
+    struct ec_clock clock;
+    int64_t watchdog_expiry_ns;
+    struct nvm *nvm;                    /* holds the SII once a master has written to it */
+    uint64_t sii_revision;              /* of the write that keeps the SII busy */
+    const struct od *identity_override; /* if set, SII reads show the identity of this dictionary */
+    uint8_t memory[EC_MEMORY_SIZE];
+    uint8_t factory_sii[EC_SII_SIZE];
+    bool uses_blank_sii;
+    uint8_t blank_sii[EC_SII_SIZE]; /* erased, plus the master's later writes */
+};
+
+/* One access of the master to one block of registers. */
+struct esc_access {
+    unsigned address;
+    size_t size;
+    const uint8_t *data; /* of a write */
+    int64_t now_ns;
+};
+
+static inline bool esc_access_covers(const struct esc_access *access, unsigned address)
+{
+    return address >= access->address && address < access->address + access->size;
+}
+
+static inline enum esc_loop_mode esc_loop_mode(const struct esc *esc, enum ec_port port)
+{
+    return (esc->memory[EC_REG_LOOP_CONTROL] >> (2 * port)) & 3U;
+}
+
+/* The firmware cannot access the ESC until the SII configuration area passes its checksum. */
+static inline bool esc_sii_is_loaded(const struct esc *esc)
+{
+    return !(get_le16(esc->memory + EC_REG_SII_CONTROL) & EC_SII_NOT_LOADED);
+}
+
+static inline bool esc_has_station(const struct esc *esc, unsigned station)
+{
+    return station == get_le16(esc->memory + EC_REG_STATION) ||
+           (esc->memory[EC_REG_ALIAS_ENABLE] & 1 &&
+            station == get_le16(esc->memory + EC_REG_ALIAS));
+}
+
+void esc_set_link(struct esc *esc, enum ec_port port, bool up);
+
+/* Applies the loop control. A write to it takes effect after the frame has left. */
+void esc_update_ports(struct esc *esc);
+
+/* Error counters stop at 255. */
+void esc_count_error(struct esc *esc, unsigned address);
+
+void esc_set_al_status(struct esc *esc, unsigned status, uint16_t code);

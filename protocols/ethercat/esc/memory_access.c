@@ -1,0 +1,249 @@
+#include "protocols/ethercat/esc/memory_access.h"
+
+#include <string.h>
+
+#include "protocols/ethercat/esc/distributed_clock.h"
+#include "protocols/ethercat/esc/sii_interface.h"
+#include "protocols/ethercat/esc/sync_manager.h"
+#include "protocols/ethercat/esc/watchdog.h"
+
+enum {
+    FEATURE_DC = 0x0004,
+    FEATURE_WIDE_DC = 0x0008,
+    FEATURE_SYNC_ACTIVATION = 0x0100,
+    FMMU_BYTES = EC_FMMU_COUNT * EC_FMMU_SIZE,
+    SM_BYTES = EC_SM_COUNT * EC_SM_SIZE
+};
+
+struct register_block {
+    uint16_t start, size;
+    bool (*write)(struct esc *esc, const struct esc_access *access); /* NULL: read-only */
+    void (*before_read)(struct esc *esc, const struct esc_access *access);
+    bool is_time; /* the upper half exists only with a 64-bit clock */
+};
+
+static bool store(struct esc *esc, const struct esc_access *access)
+{
+    memcpy(esc->memory + access->address, access->data, access->size);
+    return true;
+}
+
+static bool write_dl_control(struct esc *esc, const struct esc_access *access)
+{
+    store(esc, access);
+    for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
+        /* A port that closed automatically opens only when the mode is written again. */
+        if (esc_access_covers(access, EC_REG_LOOP_CONTROL) &&
+            esc_loop_mode(esc, port) == ESC_LOOP_AUTO_CLOSE) {
+            esc->open[port] = esc->link[port];
+        }
+    }
+    esc->pdi_events |= ESC_PDI_LOOP_CONTROL;
+    return true;
+}
+
+static bool write_al_control(struct esc *esc, const struct esc_access *access)
+{
+    if (esc->pdi_events & ESC_PDI_AL_CONTROL) {
+        return false;
+    }
+    esc->pdi_events |= ESC_PDI_AL_CONTROL;
+    esc->al_control_written =
+        access->address == EC_REG_AL_CONTROL ? access->data[0] : esc->memory[EC_REG_AL_CONTROL];
+    return !esc->al_control_unread && store(esc, access);
+}
+
+static void acknowledge_event(struct esc *esc, const struct esc_access *access)
+{
+    const unsigned event =
+        access->address < EC_REG_AL_STATUS ? EC_EVENT_DL_STATUS : EC_EVENT_AL_STATUS;
+
+    esc->memory[EC_REG_EVENTS] &= (uint8_t)~event;
+}
+
+static bool clear_port_errors(struct esc *esc, const struct esc_access *access)
+{
+    (void)access;
+    memset(esc->memory + EC_REG_INVALID_FRAMES, 0, 12);
+    return true;
+}
+
+static bool clear_lost_links(struct esc *esc, const struct esc_access *access)
+{
+    (void)access;
+    memset(esc->memory + EC_REG_LOST_LINKS, 0, 4);
+    return true;
+}
+
+static bool clear_counters(struct esc *esc, const struct esc_access *access)
+{
+    memset(esc->memory + access->address, 0, access->size);
+    return true;
+}
+
+static struct esc_fmmu decode_fmmu(const uint8_t *setup)
+{
+    const uint64_t start = get_le32(setup);
+    const uint64_t length = get_le16(setup + EC_FMMU_LENGTH);
+
+    if (!(setup[EC_FMMU_ACTIVE] & 1) || length == 0) {
+        return (struct esc_fmmu){0};
+    }
+    return (struct esc_fmmu){
+        .first_bit = 8 * start + (setup[EC_FMMU_START_BIT] & 7U),
+        .end_bit = 8 * (start + length - 1) + (setup[EC_FMMU_STOP_BIT] & 7U) + 1,
+        .physical_bit =
+            8U * get_le16(setup + EC_FMMU_PHYSICAL) + (setup[EC_FMMU_PHYSICAL_BIT] & 7U),
+        .reads = setup[EC_FMMU_TYPE] & 1,
+        .writes = setup[EC_FMMU_TYPE] & 2,
+    };
+}
+
+static bool write_fmmus(struct esc *esc, const struct esc_access *access)
+{
+    memcpy(esc->memory + access->address, access->data, access->size);
+    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
+        esc->fmmus[i] = decode_fmmu(esc->memory + EC_REG_FMMU + i * EC_FMMU_SIZE);
+    }
+    return true;
+}
+
+#define BLOCK(start_, size_, ...)                                                                  \
+    {                                                                                              \
+        .start = (start_), .size = (size_), .write = __VA_ARGS__                                   \
+    }
+
+/* Sorted by address. Other registers do not exist. */
+static const struct register_block blocks[] = {
+    BLOCK(EC_REG_TYPE, 10, NULL),
+    BLOCK(EC_REG_STATION, 2, store),
+    BLOCK(EC_REG_ALIAS, 2, NULL),
+    BLOCK(EC_REG_DL_CONTROL, 4, write_dl_control),
+    BLOCK(EC_REG_RW_OFFSET, 2, store),
+    BLOCK(EC_REG_DL_STATUS, 2, NULL, .before_read = acknowledge_event),
+    BLOCK(EC_REG_AL_CONTROL, 2, write_al_control),
+    BLOCK(EC_REG_AL_STATUS, 2, NULL, .before_read = acknowledge_event),
+    BLOCK(EC_REG_AL_CODE, 2, NULL),
+    BLOCK(EC_REG_PDI_CONTROL, 2, NULL),
+    BLOCK(EC_REG_PDI_CONFIG, 4, NULL),
+    BLOCK(EC_REG_EVENT_MASK, 2, store),
+    BLOCK(EC_REG_EVENTS, 2, NULL),
+    BLOCK(EC_REG_INVALID_FRAMES, 12, clear_port_errors),
+    BLOCK(EC_REG_PROCESSING_ERRORS, 2, clear_counters),
+    BLOCK(EC_REG_LOST_LINKS, 4, clear_lost_links),
+    BLOCK(EC_REG_WATCHDOG_DIVIDER, 2, store),
+    BLOCK(EC_REG_WATCHDOG_PDI_TIME, 2, store),
+    BLOCK(EC_REG_WATCHDOG_TIME, 2, esc_watchdog_write_time),
+    BLOCK(EC_REG_WATCHDOG_STATUS, 2, NULL, .before_read = esc_watchdog_before_read),
+    BLOCK(EC_REG_WATCHDOG_COUNT, 2, esc_watchdog_clear_counters,
+          .before_read = esc_watchdog_before_read),
+    BLOCK(EC_REG_SII_OWNER, 16, esc_sii_write),
+    BLOCK(EC_REG_FMMU, FMMU_BYTES, write_fmmus),
+    BLOCK(EC_REG_SM, SM_BYTES, esc_sm_write_setup),
+    BLOCK(EC_REG_RECEIVE_TIME, 4, esc_dc_latch_receive_time),
+    BLOCK(EC_REG_RECEIVE_TIME + 4, 12, NULL),
+    BLOCK(EC_REG_SYSTEM_TIME, 8, esc_dc_compare_time, .before_read = esc_dc_sample_time,
+          .is_time = true),
+    BLOCK(EC_REG_LOCAL_RECEIVE_TIME, 8, NULL, .is_time = true),
+    BLOCK(EC_REG_TIME_OFFSET, 8, esc_dc_write_offset, .is_time = true),
+    BLOCK(EC_REG_TIME_DELAY, 4, esc_dc_write_offset),
+    BLOCK(EC_REG_TIME_DIFFERENCE, 4, NULL),
+    BLOCK(EC_REG_SPEED_START, 2, esc_dc_reset_loop),
+    BLOCK(EC_REG_SPEED_DIFFERENCE, 2, NULL),
+    BLOCK(EC_REG_FILTER_DEPTHS, 2, store),
+    BLOCK(EC_REG_SYNC_UNIT, 2, esc_dc_write_sync),
+    BLOCK(EC_REG_SYNC_PULSE_LENGTH, 2, NULL),
+    BLOCK(EC_REG_SYNC_START, 8, esc_dc_write_sync, .before_read = esc_dc_update_next_pulse,
+          .is_time = true),
+    BLOCK(EC_REG_SYNC0_CYCLE, 8, esc_dc_write_sync),
+    BLOCK(EC_REG_LATCH_CONTROL, 2, store),
+    BLOCK(EC_REG_LATCH_STATUS, 2, NULL),
+};
+
+static const struct register_block *first_block_after(unsigned address)
+{
+    size_t low = 0;
+    size_t high = COUNT_OF(blocks);
+
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+
+        if (blocks[middle].start + blocks[middle].size <= address) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return blocks + low;
+}
+
+/* A read if `into` is given, else a write. */
+static bool access_registers(struct esc *esc, const struct esc_access *whole, uint8_t *into)
+{
+    const size_t end = whole->address + whole->size;
+    bool reached = false;
+
+    for (const struct register_block *block = first_block_after(whole->address);
+         block < blocks + COUNT_OF(blocks) && block->start < end; block++) {
+        const unsigned start = block->start > whole->address ? block->start : whole->address;
+        const size_t size = block->is_time && !esc->has_64_bit_clock ? 4 : block->size;
+        const size_t stop = min_size(end, block->start + size);
+        struct esc_access part = {start, stop - start, NULL, whole->now_ns};
+
+        if (stop <= start) {
+            continue;
+        }
+        if (into) {
+            if (block->before_read) {
+                block->before_read(esc, &part);
+            }
+            memcpy(into + (start - whole->address), esc->memory + start, part.size);
+            reached = true;
+        } else if (block->write) {
+            part.data = whole->data + (start - whole->address);
+            reached |= block->write(esc, &part);
+        }
+    }
+    return reached;
+}
+
+static bool access_memory(struct esc *esc, const struct esc_access *access, uint8_t *into)
+{
+    const bool in_registers = access->address < EC_RAM_START && access_registers(esc, access, into);
+
+    return esc_sm_access_ram(esc, access, into) || in_registers;
+}
+
+bool esc_read(struct esc *esc, unsigned address, uint8_t *data, size_t size, int64_t now_ns)
+{
+    return access_memory(esc, &(struct esc_access){address, size, NULL, now_ns}, data);
+}
+
+bool esc_write(struct esc *esc, unsigned address, const uint8_t *data, size_t size, int64_t now_ns)
+{
+    return access_memory(esc, &(struct esc_access){address, size, data, now_ns}, NULL);
+}
+
+void esc_reset(struct esc *esc, int64_t now_ns)
+{
+    /* Type, revision, build, the units, KiB of RAM, and two MII ports. */
+    static const uint8_t information[] = {
+        0x04, 0x02, 0x43, 0x00, EC_FMMU_COUNT, EC_SM_COUNT, (EC_MEMORY_SIZE - EC_RAM_START) / 1024,
+        0x0F};
+    uint8_t *memory = esc->memory;
+
+    memset(memory, 0, sizeof esc->memory);
+    memcpy(memory + EC_REG_TYPE, information, sizeof information);
+    put_le(memory + EC_REG_FEATURES,
+           FEATURE_DC | FEATURE_SYNC_ACTIVATION | (esc->has_64_bit_clock ? FEATURE_WIDE_DC : 0), 2);
+    put_le(memory + EC_REG_DL_CONTROL, 0x00070001, 4);
+    memory[EC_REG_AL_CONTROL] = EC_INIT;
+    memory[EC_REG_AL_STATUS] = EC_INIT;
+    esc->pdi_events = 0;
+    esc->al_control_unread = false;
+    memset(esc->fmmus, 0, sizeof esc->fmmus);
+    esc_watchdog_reset(esc);
+    esc_dc_reset(esc, now_ns);
+    esc_sii_reset(esc);
+    esc_update_ports(esc);
+}

@@ -1,0 +1,60 @@
+/* When the inputs are latched: after the frame that read them (SM mode), or on SYNC0 (DC mode). */
+#pragma once
+
+#include "protocols/ethercat/slave/context.h"
+#include "protocols/od/pdo_map.h"
+
+enum ec_sync_type {
+    EC_SYNC_TYPE_SM = 1,
+    EC_SYNC_TYPE_DC = 2
+};
+
+struct ec_process_data {
+    const struct ec_context *context;
+
+    /* The application sets these. */
+    int64_t min_cycle_ns;
+    uint8_t assigned_count; /* 1C13h */
+    uint16_t assigned_pdo;
+
+    /* For the application's 1C33h. */
+    uint16_t sync_type;
+    uint32_t cycle_ns; /* the SYNC0 period, or the time between the last two reads */
+    uint16_t too_short_count;
+    bool sync_error;
+    int64_t missed_in_a_row;
+
+    bool dc_selected; /* by a write to 1C33h:01 */
+    bool was_read;
+    uint64_t reads; /* since power-on */
+    int64_t last_read_ns, busy_until_ns;
+    unsigned sync0_starts;
+    int64_t pulses_seen;
+    struct pdo_layout layout;
+};
+
+/* Adds 1C12h, 1C13h, and sub-indexes 1 and 2 of 1C33h to the dictionary. */
+void ec_process_data_init(struct ec_process_data *inputs, const struct ec_context *context);
+
+/* Adds the PDO assignment of a SyncManager that has no PDOs. It accepts only 0. */
+void ec_add_empty_pdo_assignment(struct od *od, unsigned sm);
+
+void ec_process_data_reset(struct ec_process_data *inputs);
+
+/* Before SAFEOP: resolves the PDO and checks the SYNC setup. Returns an AL status code or 0. */
+uint16_t ec_process_data_prepare(struct ec_process_data *inputs);
+
+void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns);
+void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int64_t read_ns);
+
+/* Latches on the SYNC0 pulses that are due. Returns whether a fault suppressed one. */
+bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns);
+
+/* Call after a clock step: skips the pulses that the step jumped over. */
+void ec_process_data_skip_pulses(struct ec_process_data *inputs, int64_t now_ns);
+
+/* The time from a SYNC0 pulse until its inputs can be read. */
+static inline int64_t ec_calc_and_copy_ns(const struct ec_process_data *inputs)
+{
+    return inputs->min_cycle_ns / 2;
+}

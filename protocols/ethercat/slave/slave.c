@@ -1,0 +1,218 @@
+#include "protocols/ethercat/slave/slave.h"
+
+#include "protocols/ethercat/esc/memory_access.h"
+#include "protocols/ethercat/esc/sii_interface.h"
+#include "protocols/ethercat/esc/sync_manager.h"
+#include "protocols/ethercat/slave/sii_image.h"
+#include "protocols/ethercat/slave/state_machine.h"
+
+static void deactivate_unused_sms(struct ec_slave *slave)
+{
+    struct esc *esc = &slave->esc;
+
+    esc_sm_deactivate(esc, EC_SM_MAILBOX_OUT, slave->state == EC_INIT);
+    esc_sm_deactivate(esc, EC_SM_MAILBOX_IN, slave->state == EC_INIT);
+    /* With an error the inputs stop too, so that the master's working counter shows it. */
+    esc_sm_deactivate(esc, EC_SM_INPUTS, !ec_slave_inputs_are_active(slave));
+    if (slave->state == EC_INIT) {
+        ec_services_reset(&slave->services);
+    }
+}
+
+static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
+{
+    const bool was_running = ec_slave_inputs_are_active(slave);
+    const bool changed = state != slave->state;
+
+    if (changed || code != EC_AL_OK) {
+        event_report(&slave->context.events, now_ns, EVENT_AL_STATE, state, code);
+    }
+    slave->state = state;
+    slave->error = code != EC_AL_OK;
+    slave->error_is_local = false;
+    esc_set_al_status(&slave->esc, state | (slave->error ? EC_STATE_ERROR : 0), code);
+    deactivate_unused_sms(slave);
+    if (changed && slave->context.application->entered) {
+        slave->context.application->entered(slave->context.owner, state, now_ns);
+    }
+    if (!was_running && ec_slave_inputs_are_active(slave)) {
+        ec_process_data_start(&slave->inputs, now_ns);
+    }
+}
+
+static void act_on_control(struct ec_slave *slave, int64_t now_ns)
+{
+    const unsigned target = slave->request.control & EC_STATE_MASK;
+
+    /* Except for INIT, a request must acknowledge a pending error. */
+    if (!slave->error || slave->request.control & EC_STATE_ERROR || target == EC_INIT) {
+        const struct ec_transition next =
+            ec_state_on_control(&slave->context, &slave->inputs, target, now_ns);
+
+        enter_state(slave, next.state, next.code, now_ns);
+    }
+}
+
+static void advance_request(struct ec_slave *slave, int64_t now_ns)
+{
+    if (ec_state_request_advance(&slave->request, now_ns)) {
+        act_on_control(slave, now_ns);
+    }
+}
+
+void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t code,
+                          int64_t now_ns)
+{
+    enter_state(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
+                now_ns);
+    slave->error_is_local = true;
+}
+
+void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                        const uint8_t vendor_data[5], int64_t now_ns)
+{
+    ec_mailbox_queue_emergency(&slave->mailbox, code, error_register, vendor_data, now_ns);
+    ec_services_serve(&slave->services, now_ns);
+}
+
+void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
+{
+    if (ec_slave_inputs_are_active(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
+        const struct fault *fault = slave->faults[EC_FAULT_LOST_SYNC0];
+
+        if (slave->state == EC_OP && fault_has_key(fault, EC_KEY_SYNC_CODE)) {
+            ec_slave_local_error(slave, EC_SAFEOP, (uint16_t)fault_number(fault, EC_KEY_SYNC_CODE),
+                                 now_ns);
+        }
+    }
+}
+
+void ec_slave_finish_setup(struct ec_slave *slave)
+{
+    slave->context.esc = &slave->esc;
+    slave->context.state = &slave->state;
+    slave->context.sms = slave->layout.sms;
+    slave->context.faults = slave->faults;
+    slave->mailbox.context = &slave->context;
+    slave->services = (struct ec_services){&slave->mailbox, &slave->sdo, &slave->info, &slave->foe};
+    od_reset(slave->context.od);
+    ec_sii_build(slave->esc.factory_sii, &slave->layout, slave->context.od);
+    slave->supervision_ns = TIME_NEVER;
+    slave->restart_ns = TIME_NEVER;
+    ec_services_reset(&slave->services);
+    ec_state_request_reset(&slave->request, &slave->context, slave->powered, 0);
+}
+
+void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
+{
+    slave->powered = on;
+    slave->now_ns = now_ns;
+    slave->restart_ns = TIME_NEVER;
+    slave->supervision_ns = on ? now_ns + EC_SUPERVISION_NS : TIME_NEVER;
+    slave->last_frame_ns = INT64_MIN;
+    slave->mailbox.emergency_count = 0;
+    esc_reset(&slave->esc, now_ns);
+    slave->state = EC_INIT;
+    slave->error = false;
+    deactivate_unused_sms(slave);
+    ec_process_data_reset(&slave->inputs);
+    ec_state_request_reset(&slave->request, &slave->context, slave->powered, now_ns);
+    if (on) {
+        slave->context.application->boot(slave->context.owner, now_ns);
+    }
+    ec_slave_send_fault_emergency(slave, now_ns);
+}
+
+void ec_slave_send_fault_emergency(struct ec_slave *slave, int64_t now_ns)
+{
+    const struct fault *fault = slave->faults[EC_FAULT_EMERGENCY];
+
+    if (fault && slave->powered) {
+        ec_slave_plain_emergency(slave, fault_number(fault, EC_KEY_ERROR_CODE),
+                                 fault_number(fault, EC_KEY_ERROR_REGISTER), now_ns);
+    }
+}
+
+void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct fault *fault,
+                        int64_t now_ns)
+{
+    _Static_assert(EC_FRAME_FAULT_COUNT <= 8 * sizeof slave->frame_faults, "a bit for each");
+
+    ec_slave_advance(slave, now_ns);
+    slave->faults[which] = fault;
+    if (which < EC_FRAME_FAULT_COUNT) {
+        slave->frame_faults = (uint8_t)with_bits(slave->frame_faults, 1U << which, fault != NULL);
+    }
+    advance_request(slave, now_ns);
+}
+
+void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns)
+{
+    ec_slave_advance(slave, now_ns);
+    ec_clock_step(&slave->esc.clock, by_ns);
+    ec_process_data_skip_pulses(&slave->inputs, now_ns);
+}
+
+void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
+{
+    while (ec_slave_deadline(slave) <= now_ns) {
+        const int64_t due_ns = ec_slave_deadline(slave);
+
+        if (due_ns == slave->restart_ns) {
+            ec_slave_set_power(slave, true, due_ns);
+            continue;
+        }
+        slave->now_ns = max_i64(slave->now_ns, due_ns);
+        if (due_ns == slave->mailbox.held_until_ns) {
+            slave->mailbox.held_until_ns = TIME_NEVER;
+        } else if (due_ns == slave->request.due_ns) {
+            ec_slave_follow_sync0(slave, due_ns);
+            advance_request(slave, due_ns);
+        } else {
+            slave->supervision_ns += EC_SUPERVISION_NS;
+            ec_slave_follow_sync0(slave, due_ns);
+            slave->context.application->supervise(slave->context.owner, due_ns);
+        }
+        ec_services_serve(&slave->services, due_ns);
+    }
+    slave->now_ns = max_i64(slave->now_ns, now_ns);
+    if (slave->esc.sync0.running) {
+        ec_slave_follow_sync0(slave, now_ns);
+    }
+}
+
+void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
+{
+    const unsigned events = slave->esc.pdi_events;
+    const unsigned inputs_read = (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS;
+
+    /* The mailbox is not served until a changed SyncManager setup has been checked. */
+    slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
+    now_ns = max_i64(now_ns, slave->now_ns);
+    if (events & inputs_read) {
+        ec_process_data_was_read(&slave->inputs, ec_slave_inputs_are_active(slave),
+                                 slave->esc.sms[EC_SM_INPUTS].completed_ns);
+    }
+    if (events == inputs_read) {
+        return;
+    }
+    if (events & ESC_PDI_LOOP_CONTROL) {
+        esc_update_ports(&slave->esc);
+    }
+    if (events & ESC_PDI_AL_CONTROL && esc_sii_is_loaded(&slave->esc) &&
+        ec_state_request_take(&slave->request, now_ns)) {
+        act_on_control(slave, now_ns);
+    }
+    if (events & ESC_PDI_SM_SETUP) {
+        slave->esc.pdi_events = 0;
+
+        const struct ec_transition next =
+            ec_state_check_setup(&slave->context, &slave->inputs, now_ns);
+
+        if (next.code != EC_AL_OK) {
+            enter_state(slave, next.state, next.code, now_ns);
+        }
+    }
+    esc_sii_poll(&slave->esc);
+    ec_services_serve(&slave->services, now_ns);
+}

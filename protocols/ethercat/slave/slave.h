@@ -1,0 +1,86 @@
+/* An EtherCAT slave with inputs only: an ESC and the firmware stack. It connects the services and
+ * performs the state transitions. The application supplies the dictionary and the hooks. */
+#pragma once
+
+#include "protocols/ethercat/slave/mailbox_dispatch.h"
+#include "protocols/ethercat/slave/process_data.h"
+#include "protocols/ethercat/slave/state_request.h"
+
+#define EC_SUPERVISION_NS (100 * NS_PER_MS)
+
+struct ec_slave {
+    int64_t supervision_ns; /* the time of the next supervision */
+    int64_t restart_ns;     /* the time of a requested reboot */
+    struct ec_state_request request;
+    int64_t now_ns;   /* the latest time that the firmware has seen */
+    int64_t cable_ns; /* the delay of the cable into port 0 */
+    bool powered;
+    uint8_t frame_faults; /* a bit for each of `faults` that acts on frames */
+    enum ec_state state;
+    bool error, error_is_local; /* a local error, not a refused request */
+    int64_t last_frame_ns;
+    struct ec_context context;
+    struct ec_process_data inputs;
+    struct esc esc;
+    struct ec_layout layout;
+    struct ec_mailbox mailbox;
+    struct ec_services services;
+    struct ec_coe_sdo sdo;
+    struct ec_coe_info info;
+    struct ec_foe foe;
+    struct fault *faults[EC_FAULT_COUNT];
+};
+
+/* Builds the SII from the layout and the dictionary's defaults; call it once they are final. */
+void ec_slave_finish_setup(struct ec_slave *slave);
+
+void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns);
+
+/* Starts a fault, or ends it if `fault` is NULL. It persists across a power cycle. */
+void ec_slave_set_fault(struct ec_slave *slave, enum ec_fault which, struct fault *fault,
+                        int64_t now_ns);
+
+/* Sends the emergency of EC_FAULT_EMERGENCY, if there is one and the slave has power. */
+void ec_slave_send_fault_emergency(struct ec_slave *slave, int64_t now_ns);
+
+/* Steps the local clock. SYNC0 pulses within the step are skipped. */
+void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns);
+
+/* Does the work that is due: SYNC0 latches, supervision, delayed answers and transitions, reboots.
+ * Call it before each frame. */
+void ec_slave_advance(struct ec_slave *slave, int64_t now_ns);
+
+/* Reacts to the master's accesses and to a finished store. May be called after the frame has left.
+ */
+void ec_slave_serve(struct ec_slave *slave, int64_t now_ns);
+
+/* Latches the inputs on the SYNC0 pulses that are due. ec_slave_advance includes this. */
+void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns);
+
+/* A local error: drops to `state`, if that is lower, and shows the AL status code. */
+void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t code,
+                          int64_t now_ns);
+
+/* Queues a CoE emergency, and sends it if the mailbox is free. */
+void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
+                        const uint8_t vendor_data[5], int64_t now_ns);
+
+/* The same, with zeros for the vendor's data. */
+static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code,
+                                            int64_t error_register, int64_t now_ns)
+{
+    ec_slave_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
+                       now_ns);
+}
+
+static inline bool ec_slave_inputs_are_active(const struct ec_slave *slave)
+{
+    return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
+}
+
+/* The time at which ec_slave_advance must be called even if no frame arrives. */
+static inline int64_t ec_slave_deadline(const struct ec_slave *slave)
+{
+    return min_i64(min_i64(slave->supervision_ns, slave->restart_ns),
+                   min_i64(slave->request.due_ns, slave->mailbox.held_until_ns));
+}

@@ -1,0 +1,101 @@
+#include "sim/audit/audit_plugin.h"
+
+#include <stdlib.h>
+
+#include "sim/audit/audit.h"
+#include "sim/util/log.h"
+
+/* Half of the lead that masters give the start of SYNC0. */
+#define STALL_NS (50 * NS_PER_MS)
+
+#define DEED_SIZE 256
+
+struct audit_plug {
+    struct plugin plugin;
+    struct audit *audit;
+    size_t logged;
+};
+
+/* The bench has not caught up with the real time yet. The next pulse is ahead of that time and
+ * spares a look at the clock, but on an idle bench it is two pauses ahead without any stall. */
+static int64_t watch_for_stalls(struct plugin *plugin, int64_t now_ns)
+{
+    const struct engine *engine = plugin->engine;
+
+    if (engine->pulse_ns - engine->reached_ns > STALL_NS &&
+        engine_now(engine) - engine->reached_ns > STALL_NS) {
+        audit_note_stall(((struct audit_plug *)plugin)->audit, max_i64(now_ns, engine->pulse_ns));
+    }
+    return TIME_NEVER;
+}
+
+static void log_finding(const struct finding *finding)
+{
+    const char *chapter = finding_chapter(finding);
+    char deed[DEED_SIZE];
+
+    finding_describe_action(finding, deed, sizeof deed);
+    log_note("finding %s at %.6f s on %s: the master %s. %s%s%s%s",
+             finding_id(finding->details.kind), ns_to_s(finding->time_ns),
+             finding->device->config.name, deed, finding_consequence(finding),
+             chapter ? " (Manual, ch. " : "", chapter ? chapter : "", chapter ? ")" : "");
+}
+
+/* From the list, not from the events, of which a flood drops some. */
+static void log_news(struct plugin *plugin)
+{
+    struct audit_plug *own = (struct audit_plug *)plugin;
+
+    while (!plugin->engine->quiet && audit_finding(own->audit, own->logged)) {
+        log_finding(audit_finding(own->audit, own->logged++));
+    }
+}
+
+static json_t *describe_finding(const struct finding *finding)
+{
+    json_t *objects = json_array();
+    char text[DEED_SIZE];
+
+    for (size_t i = 0; i < FINDING_OBJECTS && finding->details.objects[i]; i++) {
+        finding_name_object(finding->details.objects[i], text, sizeof text);
+        json_array_append_new(objects, json_string(text));
+    }
+    finding_describe_action(finding, text, sizeof text);
+    return json_pack("{ss sf ss so ss ss ss? sI}", "id", finding_id(finding->details.kind),
+                     "time_s", ns_to_s(finding->time_ns), "device", finding->device->config.name,
+                     "objects", objects, "master_did", text, "consequence",
+                     finding_consequence(finding), "chapter", finding_chapter(finding), "count",
+                     (json_int_t)atomic_load(&finding->count));
+}
+
+static void describe(struct plugin *plugin, json_t *object)
+{
+    const struct audit *audit = ((struct audit_plug *)plugin)->audit;
+    json_t *findings = json_array();
+
+    for (size_t i = 0; audit_finding(audit, i); i++) {
+        json_array_append_new(findings, describe_finding(audit_finding(audit, i)));
+    }
+    json_object_set_new(object, "findings", findings);
+}
+
+static void close_plug(struct plugin *plugin)
+{
+    audit_destroy(((struct audit_plug *)plugin)->audit);
+    free(plugin);
+}
+
+bool audit_attach(struct engine *engine, struct problem *problem)
+{
+    static const struct plugin hooks = {.work = watch_for_stalls,
+                                        .service_poll = log_news,
+                                        .describe = describe,
+                                        .close = close_plug};
+    struct audit_plug *own = engine_add_plugin(engine, sizeof *own, &hooks, problem);
+
+    if (!own) {
+        return false;
+    }
+    own->audit = audit_create(engine->bench);
+    return own->audit || fail_bench(problem, "out of memory");
+}

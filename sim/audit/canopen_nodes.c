@@ -1,0 +1,174 @@
+/* A CANopen node's address, guarding and safety configuration. */
+#include "protocols/canopen/wire/lss_command.h"
+#include "protocols/od/identity.h"
+#include "sim/audit/device_audit.h"
+
+enum {
+    NODE_ID,
+    BITRATE
+};
+
+/* Some masters send one request to see whether a node is there. */
+#define TOO_MANY_GUARDINGS 3
+
+static uint32_t address_object(const struct device *device, unsigned which)
+{
+    return which == NODE_ID ? audit_rules_of(device)->node_object
+                            : audit_rules_of(device)->bitrate_object;
+}
+
+/* The master has finished with the node-ID or the bit rate, or is about to lose it. */
+static void judge_address(struct device_audit *audited, unsigned which)
+{
+    const struct device *device = audited->device;
+    const uint32_t address = address_object(device, which);
+    const struct od_row *row = od_find(&device->od, address >> 8, address & 0xFF);
+
+    if (!audited->node.changed_address[which] || !row) {
+        return;
+    }
+
+    const int64_t value = od_get(&device->od, row);
+    const int64_t stored = nvm_get_number(&device->nvm, address, row->initial);
+
+    audited->node.changed_address[which] = false;
+    /* A node that is stored without an ID is meant to get one at each start. */
+    if (value != stored && stored != CO_UNCONFIGURED) {
+        audit_report(audited, (struct finding_details){FINDING_ADDRESS_NOT_STORED,
+                                                       {address, OD_ADDRESS(0x1010, 1)},
+                                                       {value}});
+    }
+}
+
+static void note_command(struct device_audit *audited, unsigned command)
+{
+    const struct co_lss *lss = &audited->device->node->lss;
+    const bool starts = command == CO_NMT_START;
+    const bool reloads = command == CO_NMT_RESET_COMMUNICATION;
+
+    /* What LSS has set outlives a reset of the communication, and can be stored after it. */
+    if (starts || command == CO_NMT_RESET_NODE || (reloads && !lss->id_configured)) {
+        judge_address(audited, NODE_ID);
+    }
+    if (starts || command == CO_NMT_RESET_NODE || (reloads && !lss->bitrate_activated)) {
+        judge_address(audited, BITRATE);
+    }
+    if (starts) {
+        writes_note_progress(audited);
+    }
+}
+
+static void note_write(struct device_audit *audited, uint32_t address)
+{
+    for (unsigned which = NODE_ID; which <= BITRATE; which++) {
+        bool *changed = &audited->node.changed_address[which];
+
+        *changed = address == address_object(audited->device, which) ||
+                   (*changed && address >> 8 != 0x1011);
+    }
+}
+
+static bool wants_srdos(const struct co_node *node)
+{
+    bool wanted = false;
+
+    for (size_t i = 0; i < node->profile->srdo_count; i++) {
+        wanted |= node->safety.srdos[i].direction != 0;
+    }
+    return wanted;
+}
+
+void node_note_event(struct device_audit *audited, const struct event *event)
+{
+    const struct device *device = audited->device;
+    const uint32_t subject = event->subject;
+
+    audited->audit->can.senders_known &= event->kind == EVENT_OBJECT_READ;
+    if (event->kind == EVENT_NMT_COMMAND) {
+        note_command(audited, subject);
+    } else if (event->kind == EVENT_POWER && !subject) {
+        judge_address(audited, NODE_ID);
+        judge_address(audited, BITRATE);
+    } else if (event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK) {
+        note_write(audited, subject);
+    } else if (event->kind == EVENT_WRONG_SIGNATURE) {
+        audit_report(audited,
+                     (struct finding_details){
+                         FINDING_WRONG_SIGNATURE,
+                         {subject},
+                         {od_number(&device->od, subject >> 8, subject & 0xFF), event->detail}});
+    } else if (event->kind == EVENT_NOT_VALIDATED && wants_srdos(device->node)) {
+        audit_report(audited,
+                     (struct finding_details){FINDING_START_NOT_VALIDATED, {subject}, {0}});
+    }
+}
+
+static bool has_booted(const struct co_node *node)
+{
+    return node->state != CO_BOOTING && node->state != CO_UNPOWERED && !node->bitrate_mismatch;
+}
+
+static bool ignores_lss(const struct co_node *node)
+{
+    return node->profile->lss_only_when_stopped && has_booted(node) && node->state != CO_STOPPED;
+}
+
+static bool is_being_configured(const struct co_node *node)
+{
+    return node->lss.configuring && !ignores_lss(node);
+}
+
+/* A command for whoever is being configured is taken to mean a deaf node, if nobody is. */
+static bool lss_means(const struct device_audit *audited, const uint8_t *data, bool has_taker)
+{
+    const bool is_for_anyone = (data[0] >= LSS_CONFIGURE_ID && data[0] <= LSS_STORE) ||
+                               (data[0] >= LSS_INQUIRE_VENDOR && data[0] <= LSS_INQUIRE_ID);
+
+    return data[0] == LSS_SELECT_SERIAL
+               ? get_le32(data + 1) == identity_get(&audited->device->od, IDENTITY_SERIAL)
+               : is_for_anyone && !has_taker;
+}
+
+static void note_lss(struct device_audit *audited, const uint8_t *data, bool has_taker)
+{
+    const struct co_node *node = audited->device->node;
+
+    if (is_being_configured(node)) {
+        audited->node.changed_address[NODE_ID] |= data[0] == LSS_CONFIGURE_ID;
+        audited->node.changed_address[BITRATE] |= data[0] == LSS_CONFIGURE_BITRATE;
+    } else if (ignores_lss(node) && lss_means(audited, data, has_taker)) {
+        audit_report(audited, (struct finding_details){
+                                  FINDING_LSS_IN_WRONG_STATE, {0}, {data[0], node->state}});
+    }
+}
+
+static void note_guarding(struct device_audit *audited)
+{
+    const struct co_node *node = audited->device->node;
+    const int64_t heartbeat_ns = node->control.heartbeat_ms * NS_PER_MS;
+
+    audit_report_if_persistent(
+        audited, heartbeat_ns > 0 && node->state == CO_OPERATIONAL, TOO_MANY_GUARDINGS,
+        (struct finding_details){
+            FINDING_GUARDING_WITH_HEARTBEAT, {OBJECT(0x1017), OBJECT(0x100C)}, {heartbeat_ns}});
+}
+
+void nodes_note_request(struct audit *audit, const struct co_frame *frame)
+{
+    const struct bench *bench = audit->bench;
+    const bool is_lss = frame->id == CO_ID_LSS_REQUEST && !frame->remote && frame->size == 8;
+    bool has_taker = false;
+
+    for (size_t i = 0; is_lss && i < bench->can.count; i++) {
+        has_taker |= is_being_configured(bench->can.nodes[i]);
+    }
+    for (size_t i = 0; (is_lss || frame->remote) && i < bench->device_count; i++) {
+        const struct co_node *node = bench->devices[i]->node;
+
+        if (node && is_lss) {
+            note_lss(&audit->devices[i], frame->data, has_taker);
+        } else if (node && frame->id == CO_ID_HEARTBEAT + (uint32_t)node->id) {
+            note_guarding(&audit->devices[i]);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+/* An EtherCAT slave's states, cycle and mailbox. */
+#include "protocols/ethercat/slave/state_machine.h"
+#include "sim/audit/device_audit.h"
+
+/* A late master or host makes up for it in a burst, which is over sooner. */
+#define CYCLE_LOOKS 3
+
+/* The codes of a step that is not allowed, or for which the master's setup does not fit. */
+static bool blames_request(unsigned code)
+{
+    static const uint16_t codes[] = {EC_AL_INVALID_CHANGE, EC_AL_UNKNOWN_STATE, EC_AL_NO_BOOT,
+                                     EC_AL_BOOT_MAILBOX,   EC_AL_MAILBOX,       EC_AL_OUTPUTS,
+                                     EC_AL_INPUTS,         EC_AL_INPUT_MAPPING, EC_AL_DC_SETUP};
+    bool found = false;
+
+    for (size_t i = 0; i < COUNT_OF(codes); i++) {
+        found |= codes[i] == code;
+    }
+    return found;
+}
+
+void slave_note_event(struct device_audit *audited, const struct event *event)
+{
+    struct slave_audit *seen = &audited->slave;
+
+    if (event->kind == EVENT_AL_REQUEST) {
+        seen->request_ns = event->time_ns;
+        seen->requested = event->subject & EC_STATE_MASK;
+        seen->requested_in = audited->device->slave->state;
+        if ((seen->requested == EC_SAFEOP || seen->requested == EC_OP) &&
+            seen->requested > seen->requested_in) {
+            writes_note_progress(audited);
+        }
+    } else if (event->kind == EVENT_AL_STATE && event->time_ns == seen->request_ns &&
+               seen->requested != seen->requested_in && blames_request(event->detail)) {
+        audit_report(audited, (struct finding_details){
+                                  FINDING_STATE_REFUSED,
+                                  {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
+                                  {seen->requested, seen->requested_in, event->detail}});
+    }
+}
+
+/* In SM mode the mean and the latest cycle must agree, with some slack for the master's timer. */
+static void judge_cycle(struct device_audit *audited, int64_t mean_ns)
+{
+    const struct ec_slave *slave = audited->device->slave;
+    const struct audit_rules *audit_rules = audit_rules_of(audited->device);
+    const bool exact = slave->esc.sync0.running;
+    const int64_t latest_ns = exact ? mean_ns : slave->inputs.cycle_ns;
+    const int64_t min_ns = slave->inputs.min_cycle_ns;
+    const int64_t max_ns =
+        audit_rules->max_cycle_ns ? audit_rules->max_cycle_ns(audited->device) : TIME_NEVER;
+    const bool too_short = max_i64(mean_ns, latest_ns) < min_ns - (exact ? 0 : min_ns / 50);
+    const bool too_long = min_i64(mean_ns, latest_ns) - (exact ? 0 : max_ns / 19) > max_ns;
+    const uint32_t cycle = exact ? OBJECT(EC_REG_SYNC0_CYCLE) : OD_ADDRESS(0x1C33, 2);
+    const unsigned polls = exact ? 1 : CYCLE_LOOKS;
+
+    audit_report_if_persistent(
+        audited, too_short, polls,
+        (struct finding_details){FINDING_CYCLE_TOO_SHORT, {cycle}, {mean_ns, min_ns}});
+    /* Masters start their cycle at leisure in SAFEOP. */
+    audit_report_if_persistent(
+        audited, too_long && (exact || slave->state == EC_OP), polls,
+        (struct finding_details){FINDING_CYCLE_TOO_LONG, {cycle}, {mean_ns, max_ns}});
+}
+
+/* Returns whether the master has read the inputs since the last look. */
+static bool look_at_cycle(struct device_audit *audited)
+{
+    const struct ec_slave *slave = audited->device->slave;
+    const struct esc_sync0 *sync0 = &slave->esc.sync0;
+    const int64_t read_ns = slave->esc.sms[EC_SM_INPUTS].completed_ns;
+    struct slave_audit *seen = &audited->slave;
+    const bool is_read = slave->inputs.reads > seen->reads;
+
+    if (!ec_slave_inputs_are_active(slave)) {
+        audited->streaks[FINDING_CYCLE_TOO_SHORT] = 0;
+        audited->streaks[FINDING_CYCLE_TOO_LONG] = 0;
+    } else if (sync0->running && sync0->period_ns > 0) {
+        judge_cycle(audited, sync0->period_ns);
+    } else if (!sync0->running && is_read && seen->reads > 0) {
+        judge_cycle(audited,
+                    (read_ns - seen->read_ns) / (int64_t)(slave->inputs.reads - seen->reads));
+    }
+    seen->reads = slave->inputs.reads;
+    seen->read_ns = read_ns;
+    return is_read;
+}
+
+/* The next emergency that the master would get, or NULL. */
+static const uint8_t *waiting_emergency(const struct ec_slave *slave)
+{
+    const struct ec_mailbox *mailbox = &slave->mailbox;
+    const uint8_t *body = mailbox->posted.bytes + EC_MAILBOX_HEADER;
+
+    if (slave->state == EC_INIT || slave->state == EC_BOOT) {
+        return NULL;
+    }
+    if (mailbox->posted.size > 0 && (body[-1] & 0x0F) == EC_MAILBOX_COE &&
+        get_le16(body) >> 12 == EC_COE_EMERGENCY) {
+        return body + EC_COE_HEADER;
+    }
+    return mailbox->emergency_count > 0 ? mailbox->emergencies[0] : NULL;
+}
+
+static void look_at_mailbox(struct device_audit *audited)
+{
+    const struct ec_slave *slave = audited->device->slave;
+    const uint8_t *emergency = waiting_emergency(slave);
+
+    audit_report_if_persistent(
+        audited, emergency && slave->mailbox.counter == audited->slave.mailbox_counter,
+        POLLS_PER_SECOND,
+        (struct finding_details){FINDING_EMERGENCY_UNREAD,
+                                 {OBJECT(EC_REG_SM + EC_SM_SIZE + EC_SM_STATUS)},
+                                 {emergency ? get_le16(emergency) : 0}});
+    audited->slave.mailbox_counter = slave->mailbox.counter;
+}
+
+void slave_poll(struct device_audit *audited, enum reference *reference)
+{
+    const struct ec_slave *slave = audited->device->slave;
+
+    clock_poll(audited, look_at_cycle(audited), reference);
+
+    /* Only time with a master on the line counts against it. */
+    if (slave->last_frame_ns != audited->slave.frame_ns) {
+        audited->slave.frame_ns = slave->last_frame_ns;
+        look_at_mailbox(audited);
+        writes_poll(audited);
+    }
+}

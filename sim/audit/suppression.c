@@ -1,0 +1,105 @@
+/* The master is not blamed for what a fault, a power cut or the host may have made it do. */
+#include "sim/audit/device_audit.h"
+
+/* A master needs time to notice that something has happened, and to recover. */
+#define AFTERMATH_NS (2 * NS_PER_S)
+#define STALL_AFTERMATH_NS (NS_PER_S / 2)
+
+enum {
+    LOST_FRAMES = 1 << STAGE_ETHERCAT | 1 << STAGE_CAN,
+    LOST_REQUESTS = LOST_FRAMES | 1 << STAGE_SDO | 1 << STAGE_FIRMWARE
+};
+
+/* A bit for each upset that can bring the mistake about. A sensor's faults never do. */
+static unsigned excuses_for(enum finding_kind kind)
+{
+    switch (kind) {
+    case FINDING_WRITE_IN_WRONG_STATE:
+    case FINDING_STATE_REFUSED:
+    case FINDING_STORED_TOO_OFTEN:
+        return LOST_REQUESTS | 1 << DISTURBANCE_POWER;
+    case FINDING_CYCLE_TOO_SHORT:
+    case FINDING_CYCLE_TOO_LONG:
+    case FINDING_SYNC0_START_PASSED:
+    case FINDING_BUS_LOAD:
+        return LOST_FRAMES | 1 << DISTURBANCE_STALL;
+    case FINDING_NO_DRIFT_COMPENSATION:
+        return LOST_FRAMES | 1 << DISTURBANCE_POWER;
+    case FINDING_EMERGENCY_UNREAD:
+        return LOST_FRAMES | 1 << STAGE_SDO;
+    case FINDING_WRONG_SIGNATURE:
+    case FINDING_START_NOT_VALIDATED:
+        return LOST_REQUESTS | 1 << STAGE_SAFETY;
+    default:
+        return LOST_REQUESTS;
+    }
+}
+
+static unsigned link_stage(const struct device *device)
+{
+    return device->slave ? STAGE_ETHERCAT : STAGE_CAN;
+}
+
+static bool is_fault_in_force(const struct device_audit *audited, unsigned stages)
+{
+    const struct injector *injector = &audited->audit->bench->injector;
+
+    for (size_t i = 0; i < injector->used; i++) {
+        const struct fault_request *order = &injector->injections[i].order;
+
+        if (injector->injections[i].in_force && stages >> order->kind->stage & 1 &&
+            (order->device == audited->device->number ||
+             order->kind->stage == link_stage(audited->device))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool audit_is_suppressed(const struct device_audit *audited, enum finding_kind kind)
+{
+    const struct audit *audit = audited->audit;
+    const unsigned other_bus = LOST_FRAMES & ~(1U << link_stage(audited->device));
+    const unsigned upsets = excuses_for(kind) & ~other_bus;
+
+    for (unsigned upset = 0; upset < DISTURBANCE_COUNT; upset++) {
+        if (upsets >> upset & 1 && audit->now_ns < max_i64(audited->suppressed_until_ns[upset],
+                                                           audit->suppressed_until_ns[upset])) {
+            return true;
+        }
+    }
+    return is_fault_in_force(audited, upsets);
+}
+
+static void note_fault(struct device_audit *audited, const struct event *event)
+{
+    const struct injector *injector = &audited->audit->bench->injector;
+
+    for (size_t i = 0; i < injector->used; i++) {
+        const struct fault_request *order = &injector->injections[i].order;
+
+        if (order->kind && order->kind->name == event->name &&
+            order->device == audited->device->number) {
+            const enum fault_stage stage = order->kind->stage;
+            int64_t *until_ns = stage == link_stage(audited->device)
+                                    ? audited->audit->suppressed_until_ns
+                                    : audited->suppressed_until_ns;
+
+            until_ns[stage] = event->time_ns + AFTERMATH_NS;
+        }
+    }
+}
+
+void suppression_note_event(struct device_audit *audited, const struct event *event)
+{
+    if (event->kind == EVENT_FAULT_BEGINS || event->kind == EVENT_FAULT_ENDS) {
+        note_fault(audited, event);
+    } else if (event->kind == EVENT_POWER) {
+        audited->suppressed_until_ns[DISTURBANCE_POWER] = event->time_ns + AFTERMATH_NS;
+    }
+}
+
+void audit_note_stall(struct audit *audit, int64_t now_ns)
+{
+    audit->suppressed_until_ns[DISTURBANCE_STALL] = now_ns + STALL_AFTERMATH_NS;
+}

@@ -1,0 +1,28 @@
+/* What a user may choose of the built-in masters, as a PLC project would. */
+#pragma once
+
+#include "protocols/base/basics.h"
+#include "sim/util/problem.h"
+
+/* The last two are there to show that a scenario can fail. */
+enum master_fault_handling {
+    FAULTS_HANDLE,
+    FAULTS_IGNORE,   /* starts the encoders once, then checks and mends nothing */
+    FAULTS_OVERREACT /* has no patience, and takes warnings and wraps for failures */
+};
+
+struct master_settings {
+    int64_t cycle_ns;
+    bool uses_dc;                                  /* else the encoders latch at each read */
+    bool guards;                                   /* node guarding in place of heartbeats */
+    bool scales;                                   /* the start-up list has scaling and a preset */
+    int64_t trip_after;                            /* so many inputs in a row that did not come */
+    double tolerance_rev, acceleration_rev_per_s2; /* of a plausible position */
+    enum master_fault_handling fault_handling;
+};
+
+struct master_settings master_settings_default(void);
+
+/* A failure names the key, or the nearest one. */
+bool master_settings_set(struct master_settings *setup, const char *key, const char *value,
+                         struct problem *problem);

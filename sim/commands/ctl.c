@@ -1,0 +1,143 @@
+/* encsim ctl */
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "sim/commands/commands.h"
+#include "sim/services/control/control.h"
+#include "sim/util/text/json_text.h"
+
+static int put_bytes(void *out, unsigned char *bytes, size_t size)
+{
+    return fwrite(bytes, 1, size, out) == size;
+}
+
+/* The socket takes a line, so YAML of several lines is written again in braces. */
+static bool put_as_line(FILE *out, const char *text, struct problem *problem)
+{
+    struct source source = {.problem = problem};
+    yaml_emitter_t emitter;
+
+    if (!source_parse(&source, text)) {
+        source_release(&source);
+        return false;
+    }
+    for (yaml_node_t *node = source.document.nodes.start; node < source.document.nodes.top;
+         node++) {
+        if (node->type == YAML_SCALAR_NODE) {
+            node->data.scalar.style = YAML_DOUBLE_QUOTED_SCALAR_STYLE;
+        } else if (node->type == YAML_MAPPING_NODE) {
+            node->data.mapping.style = YAML_FLOW_MAPPING_STYLE;
+        } else {
+            node->data.sequence.style = YAML_FLOW_SEQUENCE_STYLE;
+        }
+    }
+    source.document.start_implicit = source.document.end_implicit = 1;
+    yaml_emitter_initialize(&emitter);
+    yaml_emitter_set_output(&emitter, put_bytes, out);
+    yaml_emitter_set_width(&emitter, -1);
+    yaml_emitter_dump(&emitter, &source.document); /* which deletes the document */
+    yaml_emitter_flush(&emitter);
+    yaml_emitter_delete(&emitter);
+    return true;
+}
+
+static FILE *connect_to(const char *path, struct problem *problem)
+{
+    struct sockaddr_un address;
+
+    if (!control_address(path, &address, problem)) {
+        return NULL;
+    }
+
+    const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+
+    if (fd >= 0 && connect(fd, (const struct sockaddr *)&address, sizeof address) == 0) {
+        return fdopen(fd, "r+");
+    }
+    fail_bench(problem, "no simulator answers at %s: %s; %s", path, strerror(errno),
+               errno == EACCES ? "use sudo, or join the socket's group and log in again"
+                               : "start one with --control");
+    if (fd >= 0) {
+        close(fd);
+    }
+    return NULL;
+}
+
+static bool show_reply(FILE *socket, struct problem *problem)
+{
+    json_t *reply = json_loadf(socket, JSON_DISABLE_EOF_CHECK, NULL);
+    const bool done = json_is_true(json_object_get(reply, "ok"));
+
+    if (!reply) {
+        return fail_bench(problem, "the simulator went away before it answered");
+    }
+    json_dumpf(reply, stdout, isatty(STDOUT_FILENO) ? JSON_AS_LINE | JSON_INDENT(2) : JSON_AS_LINE);
+    putchar('\n');
+    fflush(stdout);
+    if (!done) {
+        fail_bench(problem, "%s", json_text_at(reply, "error"));
+        problem->status = (enum exit_status)clamp_i64((int64_t)json_number_at(reply, "exit_status"),
+                                                      EXIT_EXPECTATION, EXIT_BENCH);
+    }
+    json_decref(reply);
+    return done;
+}
+
+static bool exchange(const char *path, const char *step, struct problem *problem)
+{
+    FILE *socket = connect_to(path, problem);
+    bool done = socket != NULL;
+
+    signal(SIGPIPE, SIG_IGN);
+    if (done && strchr(step, '\n')) {
+        done = put_as_line(socket, step, problem);
+    } else if (done) {
+        /* A bare name, as in 'status', is a step without values. */
+        fprintf(socket, strpbrk(step, ":{[") ? "%s\n" : "%s: {}\n", step);
+    }
+    if (done) {
+        fflush(socket);
+        done = show_reply(socket, problem);
+    }
+    if (socket) {
+        fclose(socket);
+    }
+    return done;
+}
+
+static int run(int count, char **words)
+{
+    static const char option[] = "--control";
+    const char *path = NULL;
+    const char *step = NULL;
+    struct problem problem;
+    bool ok = true;
+
+    for (int i = 1; i < count; i++) {
+        if (strcmp(words[i], option) == 0) {
+            path = words[++i];
+        } else if (strncmp(words[i], "--control=", sizeof option) == 0) {
+            path = words[i] + sizeof option;
+        } else {
+            ok &= !step && strncmp(words[i], "--", 2) != 0;
+            step = words[i];
+        }
+    }
+    if (!ok || !path || !step || !step[strspn(step, " \t\r\n")]) {
+        fail_usage(&problem, "give --control PATH and one step in quotes; see 'encsim ctl --help'");
+        return problem_report(&problem);
+    }
+    return exchange(path, step, &problem) ? EXIT_DONE : problem_report(&problem);
+}
+
+const struct command command_ctl = {
+    "ctl", "--control PATH STEP", "Send one step to a running simulator",
+    "STEP is YAML or JSON. The reply, in JSON, is printed once the step has taken effect.\n"
+    "Exit status: 0 done, 1 an expectation failed, 2 a wrong step, 3 no simulator.\n"
+    "\n"
+    "Examples:\n"
+    "  encsim ctl --control sim.sock 'fault: {device: left, kind: link-down, for: 200 ms}'\n"
+    "  encsim ctl --control sim.sock status\n",
+    run};

@@ -1,0 +1,63 @@
+/* encsim demo */
+#include "sim/commands/commands.h"
+#include "sim/commands/demo_view.h"
+#include "sim/setup/setup.h"
+#include "sim/util/log.h"
+
+static int show(struct setup *setup)
+{
+    struct problem problem;
+    struct engine *engine = engine_create(&setup->plan, ENGINE_SLEEPING, &problem);
+
+    if (!engine) {
+        return problem_report(&problem);
+    }
+    engine->quiet = true;
+    if (demo_view_attach(engine, &engine->failure) &&
+        setup_plug_in_live(setup, engine, &engine->failure) &&
+        engine_start(engine, setup->options->duration_ns, &engine->failure)) {
+        log_note("the page is at %s", setup->web_url);
+        engine_serve(engine);
+    }
+    return engine_destroy(engine);
+}
+
+static int run(int count, char **words)
+{
+    static const char *const usual_bench[] = {"hengstler-ac58", "kuebler-5868",
+                                              "baumer-eam580rs-mt,safety=validated",
+                                              "baumer-eb360-mt", NULL};
+    struct options options;
+    struct setup setup = {0};
+    struct problem problem;
+    const bool ok = options_parse(&options, FOR_DEMO, count, words, &problem);
+
+    if (options.files.count == 0 && !options.has_speed) {
+        options.has_speed = true;
+        options.speed_urpm = 600 * MICRO_RPM;
+    }
+    options.web = options.web ? options.web : "0";
+
+    int status = ok ? setup_load_live(&setup, &options, usual_bench) : problem_report(&problem);
+
+    status = ok && status == EXIT_DONE ? show(&setup) : status;
+    setup_release(&setup);
+    options_release(&options);
+    return status;
+}
+
+const struct command command_demo = {
+    "demo", "[FILE] [OPTIONS]", "Both buses with built-in masters; needs no hardware and no root",
+    "Shows what the built-in masters read: a live table on a terminal, plain lines in a pipe.\n"
+    "FILE is a scenario: shafts, devices and steps.\n"
+    "\n"
+    "  --duration TIME                stop by itself, as in 5s\n"
+    "  --rpm N                        the shaft's speed (default 600, without FILE)\n"
+    "  --start ANGLE                  the shaft's first angle, as in 90deg\n"
+    "  --device MODEL[,KEY=VALUE...]  these encoders, instead of one of each family\n"
+    "  --record FILE                  write true and reported position, speed and error as CSV\n"
+    "  --record-period TIME           between its rows (default 1ms)\n"
+    "  --web [ADDR:]PORT              where to serve the page (default: a free port on loopback)\n"
+    "  --control PATH, --capture DIR, --set NAME=VALUE, --bench FILE   as in 'encsim run'\n"
+    "  --seed N                       seed all randomness (default 0)\n",
+    run};

@@ -1,0 +1,161 @@
+#include "sim/commands/doctor/host_info.h"
+
+#include <ifaddrs.h>
+#include <linux/capability.h>
+#include <linux/sockios.h>
+#include <net/if.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "sim/engine/realtime.h"
+#include "sim/util/cores.h"
+
+/* Limits, namespaces and control groups all have a say in a privilege, so we try what we can. */
+static bool may_open_nic(void)
+{
+    const int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+
+    return fd >= 0 && close(fd) == 0;
+}
+
+static void *try_priority(void *result)
+{
+    const struct sched_param parameters = {.sched_priority = REALTIME_FIFO_PRIORITY};
+
+    *(bool *)result = pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) == 0;
+    return NULL;
+}
+
+static bool may_raise_priority(void)
+{
+    pthread_t thread;
+    bool may = false;
+
+    return pthread_create(&thread, NULL, try_priority, &may) == 0 &&
+           pthread_join(thread, NULL) == 0 && may;
+}
+
+static bool may_lock_memory(void)
+{
+    const size_t size = (size_t)NEEDED_LOCKED_MB << 20;
+    void *memory = mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);
+
+    return memory != MAP_FAILED && munmap(memory, size) == 0;
+}
+
+static bool has_capability(int capability)
+{
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = {0};
+
+    return syscall(SYS_capget, &header, sets) == 0 &&
+           sets[CAP_TO_INDEX(capability)].effective & CAP_TO_MASK(capability);
+}
+
+void host_info_read_cores(struct host_info *host, const char *folder)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof path, "%s/isolated", folder);
+    host->isolated = cores_read(path);
+    host->bus_core = realtime_choose_core(&host->allowed, &host->isolated);
+    snprintf(path, sizeof path, "%s/cpu%d/cpufreq/scaling_governor", folder,
+             host->bus_core >= 0 ? host->bus_core : cores_highest(&host->allowed));
+
+    FILE *file = fopen(path, "re");
+
+    if (!file || fscanf(file, "%31s", host->governor) != 1) {
+        *host->governor = '\0';
+    }
+    if (file) {
+        fclose(file);
+    }
+}
+
+void host_info_read(struct host_info *host)
+{
+    *host = (struct host_info){.may_open_nic = may_open_nic(),
+                               .may_set_up_can = has_capability(CAP_NET_ADMIN),
+                               .may_raise_priority = may_raise_priority(),
+                               .may_lock_memory = may_lock_memory(),
+                               .allowed = cores_allowed()};
+    if (readlink("/proc/self/exe", host->program, sizeof host->program - 1) < 0) {
+        snprintf(host->program, sizeof host->program, "encsim");
+    }
+    host_info_read_cores(host, CORES_FOLDER);
+}
+
+static bool ask_driver(const char *name, void *question)
+{
+    struct ifreq request = {.ifr_data = question};
+    const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+    if (fd < 0) {
+        return false;
+    }
+    snprintf(request.ifr_name, sizeof request.ifr_name, "%s", name);
+
+    const bool answered = ioctl(fd, SIOCETHTOOL, &request) == 0;
+
+    close(fd);
+    return answered;
+}
+
+static void survey_driver(struct interface_info *nic)
+{
+    struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
+    struct ethtool_eee energy = {.cmd = ETHTOOL_GEEE};
+
+    if (ask_driver(nic->name, &settings) &&
+        ethtool_cmd_speed(&settings) != (uint32_t)SPEED_UNKNOWN) {
+        nic->speed_mbit = ethtool_cmd_speed(&settings);
+        nic->half_duplex = settings.duplex == DUPLEX_HALF;
+    }
+    nic->saves_energy = ask_driver(nic->name, &energy) && energy.eee_enabled;
+    nic->coalescing.cmd = ETHTOOL_GCOALESCE;
+    nic->has_coalescing = ask_driver(nic->name, &nic->coalescing);
+}
+
+/* An address can have a label, as in eth1:0. */
+static bool belongs_to(const struct ifaddrs *entry, const char *name)
+{
+    const size_t length = strcspn(entry->ifa_name, ":");
+
+    return entry->ifa_addr && length == strlen(name) && memcmp(entry->ifa_name, name, length) == 0;
+}
+
+static void survey_address(struct interface_info *nic)
+{
+    struct ifaddrs *all = NULL;
+
+    if (getifaddrs(&all) != 0) {
+        return;
+    }
+    for (const struct ifaddrs *entry = all; entry && !*nic->address; entry = entry->ifa_next) {
+        const int family = belongs_to(entry, nic->name) ? entry->ifa_addr->sa_family : AF_UNSPEC;
+
+        if (family == AF_INET || family == AF_INET6) {
+            getnameinfo(entry->ifa_addr,
+                        family == AF_INET ? sizeof(struct sockaddr_in)
+                                          : sizeof(struct sockaddr_in6),
+                        nic->address, sizeof nic->address, NULL, 0, NI_NUMERICHOST);
+        }
+    }
+    nic->address[strcspn(nic->address, "%")] = '\0';
+    freeifaddrs(all);
+}
+
+void interface_info_read(struct interface_info *interface, const char *name)
+{
+    *interface = (struct interface_info){.name = name};
+    interface->exists = link_query(name, &interface->link) == 0;
+    if (interface->exists && interface->link.type == LINK_TYPE_ETHERNET) {
+        survey_driver(interface);
+        survey_address(interface);
+    }
+}

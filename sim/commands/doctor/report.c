@@ -1,0 +1,45 @@
+#include "sim/commands/doctor/report.h"
+
+#include <stdarg.h>
+
+#include "sim/util/text/shell_quote.h"
+
+__attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const char *label,
+                                                             const char *format, va_list arguments)
+{
+    fprintf(out, "%-9s", label);
+    vfprintf(out, format, arguments);
+    fputc('\n', out);
+}
+
+void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...)
+{
+    static const char *const labels[] = {"ok", "warning", "FAILURE"};
+    va_list arguments;
+
+    report->counts[grade]++;
+    va_start(arguments, format);
+    print_line(report->out, labels[grade], format, arguments);
+    va_end(arguments);
+}
+
+void doctor_report_add_fix(struct doctor_report *report, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    print_line(report->out, "           $ ", format, arguments);
+    va_end(arguments);
+}
+
+struct shell_word shell_word(const char *text)
+{
+    struct shell_word word = {""};
+    FILE *out = fmemopen(word.text, sizeof word.text - 1, "w");
+
+    if (out) {
+        shell_write_argument(out, text);
+        fclose(out);
+    }
+    return word;
+}

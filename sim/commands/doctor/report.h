@@ -1,0 +1,29 @@
+/* The doctor's report: a line for each check, and under a finding the command that mends it. */
+#pragma once
+
+#include <stdio.h>
+
+#include "sim/util/problem.h"
+
+enum grade {
+    GRADE_OK,
+    GRADE_WARNING, /* it runs, but can be late */
+    GRADE_FAILURE, /* it does not run */
+    GRADES
+};
+
+struct doctor_report {
+    FILE *out;
+    unsigned counts[GRADES];
+};
+
+PRINTF_LIKE(3)
+void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...);
+PRINTF_LIKE(2) void doctor_report_add_fix(struct doctor_report *report, const char *format, ...);
+
+/* A text as one word for the shell. */
+struct shell_word {
+    char text[1024];
+};
+
+struct shell_word shell_word(const char *text);

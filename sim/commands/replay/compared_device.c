@@ -1,0 +1,95 @@
+#include "sim/commands/replay/compared_device.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <string.h>
+
+enum {
+    SHOWN_BYTES = 32,
+    SHOWN_CHARACTERS = 80
+};
+
+struct phrase phrase_of(const char *format, ...)
+{
+    struct phrase phrase;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
+    va_end(arguments);
+    return phrase;
+}
+
+struct phrase phrase_of_bytes(const uint8_t *bytes, size_t size)
+{
+    char list[3 * SHOWN_BYTES + 1] = "";
+
+    for (size_t i = 0; i < min_size(size, SHOWN_BYTES); i++) {
+        snprintf(list + 3 * i, sizeof list - 3 * i, "%02X ", bytes[i]);
+    }
+    return phrase_of("%s%s(%zu byte%s)", list, size > SHOWN_BYTES ? "... " : "", size,
+                     size == 1 ? "" : "s");
+}
+
+struct phrase phrase_of_text(const uint8_t *bytes, size_t size)
+{
+    char text[SHOWN_CHARACTERS + 1] = "";
+
+    for (size_t i = 0; i < min_size(size, SHOWN_CHARACTERS); i++) {
+        text[i] = (char)(bytes[i] >= ' ' && bytes[i] <= '~' ? bytes[i] : '?');
+    }
+    return phrase_of("\"%s\" (%zu bytes)", text, size);
+}
+
+struct phrase phrase_of_number(const uint8_t *bytes, size_t size)
+{
+    if (size == 0 || size > sizeof(uint64_t)) {
+        return phrase_of_bytes(bytes, size);
+    }
+    return phrase_of("%0*" PRIX64 "h", 2 * (int)size, get_le(bytes, size));
+}
+
+void compared_device_differs_at(struct compared_device *subject,
+                                const struct capture_position *place, struct phrase topic,
+                                struct phrase recorded, struct phrase modelled)
+{
+    struct difference difference = {.device = subject->device->config.name, .place = *place};
+
+    memcpy(difference.topic, topic.text, VALUE_TEXT);
+    memcpy(difference.recorded, recorded.text, VALUE_TEXT);
+    memcpy(difference.modelled, modelled.text, VALUE_TEXT);
+    differences_add(subject->differences, &difference);
+}
+
+void compared_device_differs(struct compared_device *subject, struct phrase topic,
+                             struct phrase recorded, struct phrase modelled)
+{
+    compared_device_differs_at(subject, &subject->differences->now, topic, recorded, modelled);
+}
+
+bool compared_device_print_compared(const struct compared_device *subject, FILE *out)
+{
+    static const char *const kinds[COMPARISON_COUNT] = {
+        [COMPARED_REGISTERS] = "register readings",
+        [COMPARED_COUNTERS] = "working counters",
+        [COMPARED_STATES] = "states",
+        [COMPARED_SII] = "fields of the SII",
+        [COMPARED_TRANSFERS] = "SDO transfers",
+        [COMPARED_MESSAGES] = "other messages",
+        [COMPARED_PROCESS_DATA] = "sets of process data",
+        [COMPARED_RATES] = "rates of cyclic frames",
+    };
+    uint64_t sum = 0;
+
+    fprintf(out, "Compared for %s:\n", subject->device->config.name);
+    for (enum comparison i = 0; i < COMPARISON_COUNT; i++) {
+        if (subject->compared[i] > 0) {
+            fprintf(out, "%10" PRIu64 " %s\n", subject->compared[i], kinds[i]);
+        }
+        sum += subject->compared[i];
+    }
+    if (sum == 0) {
+        fprintf(out, "   nothing\n");
+    }
+    return sum > subject->compared[COMPARED_COUNTERS];
+}

@@ -1,0 +1,62 @@
+/* One model that is held against one device of a capture: what both buses share. */
+#pragma once
+
+#include "models/device/device.h"
+#include "sim/commands/replay/differences.h"
+
+/* How long a master must have waited for the silence to count. */
+#define ANSWER_TIMEOUT_NS (200 * NS_PER_MS)
+
+enum comparison {
+    COMPARED_REGISTERS,
+    COMPARED_COUNTERS,
+    COMPARED_STATES,
+    COMPARED_SII,
+    COMPARED_TRANSFERS,
+    COMPARED_MESSAGES,
+    COMPARED_PROCESS_DATA,
+    COMPARED_RATES,
+    COMPARISON_COUNT
+};
+
+struct compared_device {
+    struct device *device;
+    struct differences *differences;
+    struct motion_trace *motion; /* NULL unless its positions are wanted */
+    bool mid_run;                /* a master may have set it up before the capture began */
+    bool written[OD_MAX_ROWS];
+    uint64_t compared[COMPARISON_COUNT];
+};
+
+struct phrase {
+    char text[VALUE_TEXT];
+};
+
+/* These return values, so that a call can be an argument. */
+PRINTF_LIKE(1) struct phrase phrase_of(const char *format, ...);
+struct phrase phrase_of_bytes(const uint8_t *bytes, size_t size);
+struct phrase phrase_of_text(const uint8_t *bytes, size_t size);
+
+/* Up to eight bytes as one hexadecimal number, and more as bytes. */
+struct phrase phrase_of_number(const uint8_t *bytes, size_t size);
+
+void compared_device_differs_at(struct compared_device *subject,
+                                const struct capture_position *place, struct phrase topic,
+                                struct phrase recorded, struct phrase modelled);
+
+/* The same, in the present frame. */
+void compared_device_differs(struct compared_device *subject, struct phrase topic,
+                             struct phrase recorded, struct phrase modelled);
+
+static inline void compared_device_omits(struct compared_device *subject, enum omission reason)
+{
+    subject->differences->omitted[reason]++;
+}
+
+static inline int64_t compared_device_now(const struct compared_device *subject)
+{
+    return subject->differences->now.time_ns;
+}
+
+/* Lists the counts. Returns false if there are only working counters, which any slave would fit. */
+bool compared_device_print_compared(const struct compared_device *subject, FILE *out);

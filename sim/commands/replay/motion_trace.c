@@ -1,0 +1,127 @@
+#include "sim/commands/replay/motion_trace.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+#include "models/baumer/baumer.h"
+#include "models/device/position.h"
+#include "models/physics/shaft.h"
+
+#define LEAP_WINDOW_NS (100 * NS_PER_MS)
+#define SMALLEST_LEAP_TURNS 0.01L
+#define SHORTEST_STEP_NS (10 * NS_PER_US)
+
+/* A trace is refused beyond the shaft's top speed, so a faster jump takes several rows. */
+#define TOP_TURNS_PER_NS (0.5L * SHAFT_MAX_RPM / 60 / NS_PER_S)
+
+struct units {
+    uint64_t per_turn, range;
+    bool reversed;
+};
+
+static struct units units_of(const struct device *device, enum motion_source source)
+{
+    const struct od *od = &device->od;
+    const int64_t operating = od_number(od, 0x6000, 0);
+    const bool scaled = source == MOTION_PLAIN && operating & PROFILE_SCALING;
+    const uint64_t steps = UINT64_C(1) << device->config.st_bits;
+    const uint64_t chosen = (uint64_t)od_number(od, 0x6001, 0);
+
+    /* Unscaled, the EtherCAT encoders count their sensor's steps; the others have a fixed unit. */
+    struct units units = {device->slave ? steps : BAUMER_DEFAULT_UNITS, range_of(0),
+                          source == MOTION_SAFE ? od_number(od, 0x6100, 1)
+                                                : operating & PROFILE_REVERSED};
+
+    if (scaled) {
+        units.per_turn = chosen ? chosen : steps;
+        units.range = range_of((uint32_t)od_number(od, 0x6002, 0));
+    }
+    units.range = min_size(units.range, units.per_turn << device->config.mt_bits);
+    return units;
+}
+
+/* The shorter way round the measuring range. */
+static long double turns_between(const struct units *units, uint32_t from, uint32_t to)
+{
+    const int64_t half = (int64_t)(units->range / 2);
+    const int64_t counts = (int64_t)floor_modulo((int64_t)to - from + half, units->range) - half;
+
+    return (long double)(units->reversed ? -counts : counts) / (long double)units->per_turn;
+}
+
+static void begin(struct motion_trace *motion, const struct units *units, uint32_t counts,
+                  int64_t now_ns)
+{
+    motion->file = fopen(motion->path, "we");
+    if (!motion->file) {
+        motion->error = errno;
+        return;
+    }
+    fputs("time [s],position [rev]\n", motion->file);
+    motion->first_ns = now_ns;
+    motion->turns = (units->reversed ? -1.0L : 1.0L) * counts / (long double)units->per_turn;
+    motion->written_turns = motion->turns;
+}
+
+static void go_on(struct motion_trace *motion, long double step, int64_t now_ns)
+{
+    const long double span_ns = (long double)(now_ns - motion->last_ns);
+    const long double expected = motion->turns_per_ns * span_ns;
+    const long double most = TOP_TURNS_PER_NS * span_ns;
+
+    if (motion->rows > 1 && motion->last_ns < motion->leap_until_ns &&
+        fabsl(step - expected) > SMALLEST_LEAP_TURNS + fabsl(expected) / 2) {
+        step = expected;
+    }
+    motion->turns_per_ns = step / span_ns;
+    motion->turns += step;
+    motion->written_turns += fmaxl(-most, fminl(most, motion->turns - motion->written_turns));
+}
+
+void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,
+                 int64_t now_ns)
+{
+    const struct units units = units_of(motion->device, source);
+
+    if (motion->rows == 0 && motion->error == 0) {
+        begin(motion, &units, counts, now_ns);
+        motion->source = source;
+    } else if (source == motion->source && now_ns - motion->last_ns >= SHORTEST_STEP_NS) {
+        go_on(motion, turns_between(&units, motion->counts, counts), now_ns);
+    } else {
+        return;
+    }
+    if (motion->file) {
+        fprintf(motion->file, "%.9Lf,%.9Lf\n", (long double)(now_ns - motion->first_ns) / NS_PER_S,
+                motion->written_turns);
+        motion->rows++;
+    }
+    motion->counts = counts;
+    motion->last_ns = now_ns;
+}
+
+void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns)
+{
+    if (index == 0 || index == 0x1011 || index == 0x2001 || (index >= 0x6000 && index <= 0x6100)) {
+        motion->leap_until_ns = now_ns + LEAP_WINDOW_NS;
+    }
+}
+
+bool motion_finish(struct motion_trace *motion, struct problem *problem)
+{
+    if (motion->file) {
+        const bool failed = ferror(motion->file);
+
+        if (fclose(motion->file) != 0 || failed) {
+            motion->error = errno ? errno : EIO;
+        }
+        motion->file = NULL;
+    }
+    if (motion->error != 0) {
+        return fail_bench(problem, "--trace %s: %s", motion->path, strerror(motion->error));
+    }
+    return motion->rows >= 2 ||
+           fail_usage(problem, "--trace %s: the capture holds fewer than two positions of %s",
+                      motion->path, motion->device->config.name);
+}

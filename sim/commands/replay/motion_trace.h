@@ -1,0 +1,35 @@
+/* Turns the positions that a device reported back into the motion of its shaft, as a trace. */
+#pragma once
+
+#include <stdio.h>
+
+#include "models/device/device.h"
+#include "sim/util/problem.h"
+
+enum motion_source {
+    MOTION_PLAIN, /* 6004h */
+    MOTION_SAFE   /* 6120h */
+};
+
+struct motion_trace {
+    const char *path;
+    const struct device *device; /* whose parameters give the scaling */
+    FILE *file;                  /* made at the first position */
+    int error;
+    enum motion_source source; /* that of the first position; the other is passed over */
+    uint64_t rows;
+    uint32_t counts;
+    int64_t first_ns, last_ns;
+    int64_t leap_until_ns;
+    long double turns, written_turns, turns_per_ns;
+};
+
+void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,
+                 int64_t now_ns);
+
+/* The master has written that object, or with 0 changed the state. If the position leaps now, that
+ * is a preset or a new scaling, and no motion. */
+void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns);
+
+/* Fails unless a trace that can be played has been written. */
+bool motion_finish(struct motion_trace *motion, struct problem *problem);

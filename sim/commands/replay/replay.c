@@ -1,0 +1,281 @@
+#include "sim/commands/replay/replay.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "sim/bench/bench.h"
+#include "sim/commands/replay/can_replay.h"
+#include "sim/commands/replay/clock.h"
+#include "sim/commands/replay/ec_replay.h"
+#include "sim/commands/replay/motion_trace.h"
+#include "sim/formats/capture_file.h"
+#include "sim/util/text/path.h"
+
+struct replay {
+    struct replay_options *order;
+    struct bench *bench;
+    struct compared_device *subjects; /* those of a bus that the capture lacks have no device */
+    uint64_t frames[BUS_CANOPEN + 1];
+    const char *unit; /* what the capture's places are */
+    struct replay_clock clock;
+    struct motion_trace motion;
+    struct differences differences;
+    struct can_replay can;
+    struct ec_replay ethercat;
+};
+
+static void scan(struct replay *replay, struct recorded_frame *frame)
+{
+    replay_clock_survey(&replay->clock, frame);
+    if (frame->kind == RECORDED_ETHERCAT) {
+        replay->frames[BUS_ETHERCAT]++;
+        ec_replay_scan(&replay->ethercat, frame);
+    } else if (frame->kind == RECORDED_CAN) {
+        replay->frames[BUS_CANOPEN]++;
+        can_replay_scan(&replay->can, &frame->can);
+    }
+}
+
+static void compare(struct replay *replay, struct recorded_frame *frame)
+{
+    replay->differences.now = replay_clock_take(&replay->clock, frame);
+    if (frame->kind == RECORDED_ETHERCAT && replay->ethercat.count > 0) {
+        ec_replay_take(&replay->ethercat, frame);
+    } else if (frame->kind == RECORDED_CAN) {
+        can_replay_take(&replay->can, &frame->can);
+    } else {
+        replay->differences.omitted[OMIT_FOREIGN]++;
+    }
+}
+
+static bool read_through(struct replay *replay,
+                         void (*take)(struct replay *, struct recorded_frame *),
+                         struct problem *problem)
+{
+    struct capture_file file;
+    struct recorded_frame frame;
+    enum read_result result =
+        capture_file_open(&file, replay->order->path, replay->order->interface, problem)
+            ? READ_FRAME
+            : READ_FAILED;
+
+    while (result == READ_FRAME &&
+           (result = capture_file_next(&file, &frame, problem)) == READ_FRAME) {
+        take(replay, &frame);
+    }
+    replay->unit = file.pcap ? "frame" : "line";
+    capture_file_close(&file);
+    return result == READ_END;
+}
+
+static size_t count_on(const struct replay *replay, enum bus_kind bus)
+{
+    return replay->frames[bus] > 0 ? plan_count_on(&replay->order->plan, bus) : 0;
+}
+
+static bool check_buses(const struct replay *replay, struct problem *problem)
+{
+    const char *path = replay->order->path;
+
+    if (replay->frames[BUS_ETHERCAT] + replay->frames[BUS_CANOPEN] == 0) {
+        return fail_usage(problem, "%s holds no frame of %s", path,
+                          replay->order->interface ? replay->order->interface : "EtherCAT or CAN");
+    }
+    if (count_on(replay, BUS_ETHERCAT) + count_on(replay, BUS_CANOPEN) == 0) {
+        return fail_usage(problem, "%s is a capture of %s, but no --device is for that bus", path,
+                          replay->frames[BUS_CANOPEN] > 0 ? "CAN" : "EtherCAT");
+    }
+    return count_on(replay, BUS_ETHERCAT) == 0 || replay->ethercat.returns.answered > 0 ||
+           fail_usage(problem,
+                      "no slave has answered any frame of %s; it must hold the frames that come "
+                      "back to the master",
+                      path);
+}
+
+static bool refuse_frame(void *context, const struct co_frame *frame, int64_t now_ns)
+{
+    (void)context, (void)frame, (void)now_ns;
+    return false;
+}
+
+/* The bench only makes and powers the devices; each is then driven on its own. */
+static bool build(struct replay *replay, struct problem *problem)
+{
+    const struct plan *plan = &replay->order->plan;
+
+    replay->bench = bench_create(plan, &(struct event_sink){0}, problem);
+    if (!replay->bench) {
+        return false;
+    }
+    replay->subjects = calloc(plan->device_count, sizeof *replay->subjects);
+    replay->ethercat.slaves =
+        calloc(count_on(replay, BUS_ETHERCAT) + 1, sizeof(struct ec_compared_device));
+    replay->can.nodes =
+        calloc(count_on(replay, BUS_CANOPEN) + 1, sizeof(struct can_compared_device));
+    if (!replay->subjects || !replay->ethercat.slaves || !replay->can.nodes) {
+        return fail_bench(problem, "out of memory");
+    }
+    replay->bench->can.port.send = refuse_frame;
+    bench_start(replay->bench);
+    for (size_t i = 0; i < plan->device_count; i++) {
+        struct device *device = replay->bench->devices[i];
+        struct compared_device *subject = &replay->subjects[i];
+
+        if (replay->frames[device->config.model->bus] == 0) {
+            continue;
+        }
+        *subject = (struct compared_device){.device = device, .differences = &replay->differences};
+        if (device->slave) {
+            ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], subject,
+                              &replay->order->where[i]);
+        } else {
+            can_compared_start(&replay->can.nodes[replay->can.count++], subject,
+                               replay->clock.stamped > 0);
+        }
+    }
+    return true;
+}
+
+static bool prepare_trace(struct replay *replay, struct problem *problem)
+{
+    const struct replay_options *order = replay->order;
+    size_t number = 0;
+
+    while (!replay->subjects[number].device) {
+        number++;
+    }
+    if (order->trace_of && !plan_find_device(&order->plan, order->trace_of, &number, problem)) {
+        return fail_within(problem, "--trace-of");
+    }
+    if (replay->clock.stamped == 0) {
+        return fail_usage(problem,
+                          "--trace: the log has no time stamps; record it with candump -l");
+    }
+    if (is_same_file(order->trace, order->path)) {
+        return fail_usage(problem, "--trace %s: that is the capture; give another file",
+                          order->trace);
+    }
+    replay->motion =
+        (struct motion_trace){.path = order->trace, .device = replay->bench->devices[number]};
+    replay->subjects[number].motion = &replay->motion;
+    return true;
+}
+
+static bool prepare(struct replay *replay, struct problem *problem)
+{
+    struct ec_replay *ethercat = &replay->ethercat;
+    struct problem later;
+
+    replay->can.differences = &replay->differences;
+    ethercat->differences = &replay->differences;
+    if (!plan_complete(&replay->order->plan, problem)) {
+        return false;
+    }
+
+    /* The second pass meets the same failure, once it has compared what comes before. */
+    const bool is_whole = read_through(replay, scan, problem);
+    struct problem *first = is_whole ? problem : &later;
+
+    if (!check_buses(replay, first) || (count_on(replay, BUS_ETHERCAT) > 0 &&
+                                        !ec_slave_scan_locate(&ethercat->scan, &replay->order->plan,
+                                                              replay->order->where, first))) {
+        return false;
+    }
+    ec_returned_frames_rewind(&ethercat->returns, ethercat->scan.slave_count);
+    return build(replay, problem) && (!replay->order->trace || prepare_trace(replay, problem));
+}
+
+static void print_heading(const struct replay *replay, FILE *out)
+{
+    fprintf(out, "%s: %ld %ss", replay->order->path, replay->differences.now.number, replay->unit);
+    if (replay->clock.stamped > 0) {
+        fprintf(out, " in %.3f s", ns_to_s(replay->differences.now.shown_ns));
+    }
+    if (replay->frames[BUS_ETHERCAT] > 0 && replay->ethercat.scan.slave_count > 0) {
+        fprintf(out, "; EtherCAT slaves: %zu", replay->ethercat.scan.slave_count);
+    }
+    if (replay->frames[BUS_CANOPEN] > 0) {
+        fprintf(out, "; CANopen node-IDs: %s", can_replay_seen_nodes(&replay->can).text);
+    }
+    fputc('\n', out);
+    for (size_t i = 0; i < replay->order->plan.device_count; i++) {
+        const struct device_config *config = &replay->order->plan.devices[i].config;
+        const int64_t position = replay->order->where[i].position;
+
+        fprintf(out, "%s is %s.\n", config->name,
+                !replay->subjects[i].device         ? "on a bus that the capture lacks"
+                : config->model->bus == BUS_CANOPEN ? phrase_of("node %" PRId64, config->node).text
+                : position == NOT_GIVEN             ? "at an unknown place on the cable"
+                                        : phrase_of("slave %" PRId64, position + 1).text);
+    }
+}
+
+/* Fails if a device took no part. */
+static bool print_report(struct replay *replay, FILE *out, struct problem *problem)
+{
+    bool all_compared = true;
+
+    print_heading(replay, out);
+    differences_print(&replay->differences, replay->unit, replay->clock.stamped > 0, out);
+    fputc('\n', out);
+    for (size_t i = 0; i < replay->order->plan.device_count; i++) {
+        const struct device *device = replay->subjects[i].device;
+
+        if (device && !compared_device_print_compared(&replay->subjects[i], out)) {
+            all_compared = fail_usage(
+                problem, "no answer of %s could be compared; %s", device->config.name,
+                device->node ? "check its node=N, and capture a start-up"
+                             : "capture the master's start-up, or give station= and inputs=");
+        }
+    }
+    differences_print_omissions(&replay->differences, out);
+    return all_compared;
+}
+
+static enum exit_status play(struct replay *replay, FILE *out, struct problem *problem)
+{
+    struct problem later;
+    bool ok = read_through(replay, compare, problem);
+
+    can_replay_finish(&replay->can);
+    ec_replay_finish(&replay->ethercat);
+    replay->differences.omitted[OMIT_JUMPS] = replay->clock.jumps;
+    ok &= print_report(replay, out, ok ? problem : &later);
+    if (replay->order->trace && motion_finish(&replay->motion, ok ? problem : &later)) {
+        fprintf(out, "%s holds %" PRIu64 " positions of %s.\n", replay->order->trace,
+                replay->motion.rows, replay->motion.device->config.name);
+    } else {
+        ok &= !replay->order->trace;
+    }
+
+    const size_t count = replay->differences.group_count;
+
+    if (count > 0) {
+        fprintf(out, "%zu%s difference%s.\n", count,
+                replay->differences.ungrouped ? " and more" : "", count == 1 ? "" : "s");
+    } else if (ok) {
+        fprintf(out, "No difference.\n");
+    }
+    return !ok ? problem->status : count > 0 ? EXIT_EXPECTATION : EXIT_DONE;
+}
+
+enum exit_status replay_run(struct replay_options *order, FILE *out, struct problem *problem)
+{
+    struct replay *replay = calloc(1, sizeof *replay);
+
+    if (!replay) {
+        fail_bench(problem, "out of memory");
+        return problem->status;
+    }
+    replay->order = order;
+
+    const enum exit_status status =
+        prepare(replay, problem) ? play(replay, out, problem) : problem->status;
+
+    free(replay->can.nodes);
+    free(replay->ethercat.slaves);
+    free(replay->subjects);
+    bench_destroy(replay->bench);
+    free(replay);
+    return status;
+}

@@ -1,0 +1,79 @@
+/* The devices of a replay, with the keys that say where they are in the capture. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/bench/device_keys.h"
+#include "sim/commands/replay/replay.h"
+#include "sim/util/text/quantity.h"
+#include "sim/util/text/text_file.h"
+
+/* Moves the other words to `others`. */
+static bool take_keys(char *rest, struct whereabouts *where, char *others, struct problem *problem)
+{
+    const struct {
+        const char *start;
+        int64_t *value, min, max;
+    } keys[] = {{"slave=", &where->position, 1, MAX_DEVICES},
+                {"station=", &where->station, 1, UINT16_MAX},
+                {"inputs=", &where->inputs, 0, UINT32_MAX}};
+
+    for (char *end = others; rest;) {
+        const char *word = text_trim(strsep(&rest, ","));
+        size_t i = 0;
+
+        while (i < COUNT_OF(keys) && strncmp(word, keys[i].start, strlen(keys[i].start)) != 0) {
+            i++;
+        }
+        if (i == COUNT_OF(keys)) {
+            end = stpcpy(stpcpy(end, end == others ? "" : ","), word);
+        } else if (!parse_integer(word + strlen(keys[i].start), keys[i].min, keys[i].max,
+                                  keys[i].value, problem)) {
+            return fail_within(problem, "%s", word);
+        }
+    }
+    where->position -= where->position != NOT_GIVEN;
+    return true;
+}
+
+static bool note_whereabouts(struct replay_options *order, size_t first, struct whereabouts where,
+                             struct problem *problem)
+{
+    const size_t count = order->plan.device_count;
+    const bool is_told =
+        where.position != NOT_GIVEN || where.station != NOT_GIVEN || where.inputs != NOT_GIVEN;
+    struct whereabouts *all = realloc(order->where, count * sizeof *all);
+
+    if (!all) {
+        return fail_bench(problem, "out of memory");
+    }
+    order->where = all;
+    for (size_t i = first; i < count; i++) {
+        all[i] = where;
+    }
+    return !is_told ||
+           (count == first + 1 && order->plan.devices[first].config.model->bus == BUS_ETHERCAT) ||
+           fail_usage(problem, "slave, station and inputs are for a single EtherCAT device");
+}
+
+bool replay_options_add_device(struct replay_options *order, const char *spec,
+                               struct problem *problem)
+{
+    const size_t first = order->plan.device_count;
+    struct whereabouts where = {NOT_GIVEN, NOT_GIVEN, NOT_GIVEN};
+    char *copy = strdup(spec);
+    char *others = calloc(1, strlen(spec) + 1);
+    const bool done = copy && others ? take_keys(copy, &where, others, problem) &&
+                                           plan_add_spec(&order->plan, others, NULL, 0, problem) &&
+                                           note_whereabouts(order, first, where, problem)
+                                     : fail_bench(problem, "out of memory");
+
+    free(copy);
+    free(others);
+    return done;
+}
+
+void replay_options_release(struct replay_options *order)
+{
+    plan_free(&order->plan);
+    free(order->where);
+}

@@ -1,0 +1,203 @@
+#include "sim/commands/replay/sdo_transfers.h"
+
+#include <string.h>
+
+#include "protocols/od/sdo_command.h"
+
+enum {
+    DATA_AT = 4,
+    BLOCK_END = 0xA1 /* from the receiver, in either direction */
+};
+
+static unsigned specifier_of(uint8_t command)
+{
+    return command & SDO_SPECIFIER;
+}
+
+static void append(struct sdo_outcome *outcome, const uint8_t *bytes, size_t size)
+{
+    if (outcome->size < sizeof outcome->data) {
+        memcpy(outcome->data + outcome->size, bytes,
+               min_size(size, sizeof outcome->data - outcome->size));
+    }
+    outcome->size += size;
+}
+
+static void take_first_data(struct sdo_outcome *outcome, struct value sdo)
+{
+    if (sdo.bytes[0] & SDO_EXPEDITED) {
+        append(outcome, sdo.bytes + DATA_AT, sdo_expedited_size(sdo.bytes[0], 4));
+        outcome->stage = OUTCOME_DONE;
+        return;
+    }
+    outcome->announced =
+        sdo.bytes[0] & SDO_SIZE_INDICATED ? get_le32(sdo.bytes + DATA_AT) : SIZE_MAX;
+    append(outcome, sdo.bytes + SDO_SIZE, min_size(sdo.size - SDO_SIZE, outcome->announced));
+    outcome->stage = outcome->size == outcome->announced ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+}
+
+static void take_answer(const struct transfer *transfer, struct sdo_outcome *outcome,
+                        struct value sdo)
+{
+    const uint8_t command = sdo.bytes[0];
+    const bool first = outcome->stage == OUTCOME_SILENT;
+
+    if (outcome->stage >= OUTCOME_DONE) {
+        return;
+    }
+    outcome->command = first ? command : outcome->command;
+    if (specifier_of(command) == SDO_ABORT) {
+        outcome->stage = OUTCOME_ABORTED;
+        outcome->abort_code = get_le32(sdo.bytes + DATA_AT);
+    } else if (specifier_of(transfer->command) == SDO_DOWNLOAD) {
+        outcome->stage = transfer->all_sent ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+    } else if (specifier_of(outcome->command) != SDO_UPLOAD) {
+        outcome->stage = OUTCOME_DONE;
+    } else if (first) {
+        take_first_data(outcome, sdo);
+    } else {
+        append(outcome, sdo.bytes + 1,
+               sdo.size > SDO_SIZE ? sdo.size - 1 : sdo_segment_size(command));
+        outcome->stage = command & SDO_LAST_SEGMENT ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+    }
+}
+
+static void end_oldest(struct sdo_transfers *watch, int64_t silent_until_ns)
+{
+    sdo_compare(watch->subject, &watch->open[0], silent_until_ns);
+    watch->count--;
+    memmove(watch->open, watch->open + 1, watch->count * sizeof watch->open[0]);
+}
+
+void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns)
+{
+    while (watch->count > 0) {
+        end_oldest(watch, silent_until_ns);
+    }
+    watch->in_block = false;
+}
+
+static bool names(const struct transfer *transfer, const uint8_t *sdo)
+{
+    return transfer->index == get_le16(sdo + 1) && transfer->subindex == sdo[3];
+}
+
+static void begin(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
+{
+    const uint8_t *bytes = sdo.bytes;
+
+    /* A master that asks again has given the first request up. */
+    for (size_t i = 0; i < watch->count; i++) {
+        if (names(&watch->open[i], bytes) &&
+            silent_until_ns - watch->open[i].asked.time_ns >= ANSWER_TIMEOUT_NS) {
+            sdo_transfers_close(watch, silent_until_ns);
+        }
+    }
+    if (watch->count == OPEN_TRANSFERS) {
+        end_oldest(watch, silent_until_ns);
+    }
+    watch->had_request = true;
+    watch->open[watch->count++] = (struct transfer){
+        .asked = watch->subject->differences->now,
+        .command = bytes[0],
+        .index = get_le16(bytes + 1),
+        .subindex = bytes[3],
+        .all_sent = bytes[0] & SDO_EXPEDITED ||
+                    (sdo.size > SDO_SIZE && sdo.size - SDO_SIZE >= get_le32(bytes + DATA_AT))};
+}
+
+static bool block_goes_on(struct sdo_transfers *watch, uint8_t command)
+{
+    const bool was_in_block = watch->in_block;
+
+    watch->in_block &= command != BLOCK_END && command != SDO_ABORT;
+    return was_in_block;
+}
+
+bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
+{
+    const uint8_t command = sdo.bytes[0];
+
+    if (block_goes_on(watch, command)) {
+        return false;
+    }
+    switch (specifier_of(command)) {
+    case SDO_ABORT:
+        sdo_transfers_close(watch, silent_until_ns);
+        break;
+    case SDO_DOWNLOAD_SEGMENT:
+    case SDO_UPLOAD_SEGMENT:
+        if (watch->count > 0) {
+            watch->open[watch->count - 1].all_sent |= command & SDO_LAST_SEGMENT;
+        }
+        watch->had_request = watch->count > 0; /* else the capture lacks its beginning */
+        break;
+    default:
+        begin(watch, sdo, silent_until_ns);
+    }
+    return true;
+}
+
+void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole)
+{
+    if (watch->count == 0) {
+        return;
+    }
+
+    struct transfer *transfer = &watch->open[watch->count - 1];
+    struct sdo_outcome *outcome = &transfer->modelled;
+
+    take_answer(transfer, outcome, sdo);
+    /* The master asks for as many segments as the recorded device needed, which may be too few. */
+    if (outcome->stage == OUTCOME_UNDER_WAY && specifier_of(transfer->command) == SDO_UPLOAD) {
+        outcome->size = 0;
+        append(outcome, whole.bytes, whole.size);
+        outcome->stage = OUTCOME_DONE;
+    }
+}
+
+/* The oldest transfer that the answer names, or else the latest. */
+static size_t find_transfer(const struct sdo_transfers *watch, const uint8_t *answer)
+{
+    const bool is_segment = specifier_of(answer[0]) <= SDO_SEGMENT_RESPONSE;
+    size_t i = 0;
+
+    while (i < watch->count - 1 && (is_segment || !names(&watch->open[i], answer))) {
+        i++;
+    }
+    return i;
+}
+
+bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo)
+{
+    struct compared_device *subject = watch->subject;
+    const unsigned specifier = specifier_of(sdo.bytes[0]);
+
+    if (block_goes_on(watch, sdo.bytes[0])) {
+        return false;
+    }
+    if (watch->count == 0) {
+        compared_device_omits(subject, watch->had_request ? OMIT_TIMING : OMIT_EARLIER);
+        return false;
+    }
+    for (size_t passed = find_transfer(watch, sdo.bytes); passed > 0; passed--) {
+        end_oldest(watch, watch->open[1].asked.time_ns);
+    }
+
+    struct transfer *transfer = &watch->open[0];
+
+    if ((specifier == SDO_UPLOAD || specifier == SDO_DOWNLOAD_RESPONSE) &&
+        !names(transfer, sdo.bytes)) {
+        compared_device_differs(subject, phrase_of("object in an SDO answer"),
+                                phrase_of("%04Xh:%02X", get_le16(sdo.bytes + 1), sdo.bytes[3]),
+                                phrase_of("%04Xh:%02X", transfer->index, transfer->subindex));
+        return false;
+    }
+    take_answer(transfer, &transfer->recorded, sdo);
+    if (transfer->recorded.stage < OUTCOME_DONE) {
+        return false;
+    }
+    watch->in_block = specifier > SDO_ABORT && subject->device->node;
+    end_oldest(watch, 0);
+    return watch->count == 0;
+}

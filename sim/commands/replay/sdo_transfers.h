@@ -1,0 +1,28 @@
+/* Compares SDO transfers by their outcome, however each side cuts them into segments. All bytes
+ * start with the command, which is the same in CANopen and in CoE. */
+#pragma once
+
+#include "sim/commands/replay/sdo_compare.h"
+
+#define OPEN_TRANSFERS 8
+
+struct sdo_transfers {
+    struct compared_device *subject;
+    bool in_block;    /* a block transfer is running, whose frames are no commands */
+    bool had_request; /* before one, an answer may belong to what the capture missed */
+    size_t count;
+    struct transfer open[OPEN_TRANSFERS]; /* oldest first */
+};
+
+/* Returns whether the model should get the request. `silent_until_ns` is how long the device is
+ * known to have had nothing to say. */
+bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns);
+
+/* The model's answer to the latest request; `whole` is what its server holds for a read. */
+void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole);
+
+/* Returns whether that ends the last open transfer. */
+bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo);
+
+/* Ends the open transfers. */
+void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns);

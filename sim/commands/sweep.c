@@ -1,0 +1,220 @@
+/* encsim sweep */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "sim/commands/commands.h"
+#include "sim/commands/report/report.h"
+#include "sim/commands/sweep/random.h"
+#include "sim/commands/sweep/rerun_command.h"
+#include "sim/commands/sweep/vary.h"
+#include "sim/commands/test/suite.h"
+#include "sim/setup/output_files.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/run_files.h"
+
+struct sweep {
+    struct options options;
+    struct test_environment environment;
+    struct sweep_run sweep_run;
+    struct variation variation;
+    struct random_sweep search;
+};
+
+static bool check_file(const struct word_list *files, struct problem *problem)
+{
+    struct stat status;
+
+    if (files->count == 0) {
+        return fail_usage(problem, "name a scenario file");
+    }
+    return stat(files->list[0], &status) != 0 || S_ISREG(status.st_mode) ||
+           fail_usage(problem, "%s is no ordinary file; a sweep reads one scenario many times",
+                      files->list[0]);
+}
+
+static bool check_mode(const struct sweep_options *given, struct problem *problem)
+{
+    const struct {
+        const char *name;
+        bool is_given, is_for_vary;
+    } bound[] = {
+        {"--resolution", given->resolution, true}, {"--points", given->points, true},
+        {"--kinds", given->kinds, false},          {"--skip-kinds", given->skip_kinds, false},
+        {"--faults", given->faults, false},        {"--longest", given->longest, false},
+        {"--settle", given->settle, false},        {"--output", given->output, false},
+        {"--force", given->force, false}};
+
+    if (!given->vary == !given->random) {
+        return fail_usage(problem, "give either --vary NAME=FROM..TO or --random N");
+    }
+    for (size_t i = 0; i < COUNT_OF(bound); i++) {
+        if (bound[i].is_given && bound[i].is_for_vary != (given->vary != NULL)) {
+            return fail_usage(problem, "%s goes with %s only", bound[i].name,
+                              bound[i].is_for_vary ? "--vary" : "--random");
+        }
+    }
+    return !given->force || given->output ||
+           fail_usage(problem, "--force replaces the file of --output; name that too");
+}
+
+static bool read_numbers(struct sweep *sweep, struct problem *problem)
+{
+    const struct sweep_options *given = &sweep->options.sweep;
+    const struct {
+        const char *name, *text;
+        int64_t usual, min, max, *value;
+    } numbers[] = {
+        {"--points", given->points, 2, 2, 10000, &sweep->variation.points},
+        {"--repeat", given->repeat, 1, 1, 1000, &sweep->sweep_run.repeats},
+        {"--random", given->random, 0, 1, INT32_MAX, &sweep->search.sequences},
+        {"--faults", given->faults, 5, 1, MAX_SEQUENCE_FAULTS, &sweep->search.pool.most_faults}};
+
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        *numbers[i].value = numbers[i].usual;
+        if (numbers[i].text && !parse_integer(numbers[i].text, numbers[i].min, numbers[i].max,
+                                              numbers[i].value, problem)) {
+            return fail_within(problem, "%s", numbers[i].name);
+        }
+    }
+    return true;
+}
+
+static bool read_times(struct random_sweep *search, const struct sweep_options *given,
+                       struct problem *problem)
+{
+    int64_t longest_ns = NS_PER_S;
+
+    if (given->settle && !parse_time(given->settle, NS_PER_HOUR, &search->settle_ns, problem)) {
+        return fail_within(problem, "--settle");
+    }
+    if (given->longest && !parse_time(given->longest, NS_PER_HOUR, &longest_ns, problem)) {
+        return fail_within(problem, "--longest");
+    }
+    search->pool.longest_ms = longest_ns / NS_PER_MS;
+    return longest_ns >= NS_PER_MS || fail_usage(problem, "--longest: give 1 ms or more");
+}
+
+/* Reports what is wrong, and returns the exit status. */
+static int check_scenario(struct sweep *sweep)
+{
+    struct options *options = &sweep->options;
+    struct suite suite = {0};
+    struct problem problem;
+    int status = options->sweep.vary ? vary_prepare(&sweep->variation, options) : EXIT_DONE;
+
+    if (status == EXIT_DONE) {
+        status = suite_find(&suite, &options->files, &problem) ? suite_check(&suite, options, false)
+                                                               : problem_report(&problem);
+    }
+    if (status == EXIT_DONE && suite.count == 0) {
+        fail_usage(&problem, "there is nothing to run; a scenario needs 'steps'");
+        status = problem_report(&problem);
+    }
+    suite_release(&suite);
+    return status;
+}
+
+static bool check_outputs(const struct options *options, struct problem *problem)
+{
+    const bool ok =
+        outputs_check(options, problem) &&
+        (options->sweep.vary ? outputs_check_numbered_captures(options->capture, problem)
+                             : outputs_check_capture(options->capture, problem));
+
+    run_files_end();
+    return ok;
+}
+
+static int carry_out(struct sweep *sweep)
+{
+    const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
+    struct options *options = &sweep->options;
+    struct sweep_run *sweep_run = &sweep->sweep_run;
+    struct problem problem;
+
+    sweep_run->options = options;
+    sweep_run->environment = &sweep->environment;
+    sweep_run->path = options->files.list[0];
+    sweep_run_begin(sweep_run);
+
+    int status = options->sweep.vary ? vary_run(&sweep->variation, sweep_run)
+                                     : random_sweep_run(&sweep->search, sweep_run);
+
+    json_object_update_new(sweep_run->report,
+                           json_pack("{sI sI so}", "runs", (json_int_t)sweep_run->runs,
+                                     "spoilt_runs", (json_int_t)sweep_run->spoilt_runs, "wall_s",
+                                     json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns)));
+    if (sweep_run->spoilt_runs > 0) {
+        printf("The host spoilt %zu of %zu runs, which do not count.\n", sweep_run->spoilt_runs,
+               sweep_run->runs);
+    }
+    fflush(stdout);
+    if (options->json && !report_write_json(sweep_run->report, options->json, &problem)) {
+        status = problem_report(&problem);
+    }
+    json_decref(sweep_run->report);
+    return status;
+}
+
+static int run(int count, char **words)
+{
+    struct sweep sweep = {0};
+    struct options *options = &sweep.options;
+    struct problem problem;
+    char *test_options = NULL;
+    int status = options_parse(options, FOR_SWEEP, count, words, &problem) &&
+                         check_file(&options->files, &problem) &&
+                         check_mode(&options->sweep, &problem) && read_numbers(&sweep, &problem) &&
+                         read_times(&sweep.search, &options->sweep, &problem)
+                     ? check_scenario(&sweep)
+                     : problem_report(&problem);
+
+    if (status == EXIT_DONE) {
+        test_options = rerun_options(count, words, options->files.list[0]);
+        sweep.search.test_options = test_options;
+        status = (options->sweep.vary || random_sweep_prepare(&sweep.search, options, &problem)) &&
+                         check_outputs(options, &problem) &&
+                         test_environment_open(&sweep.environment, options, &problem) &&
+                         (!options->json || report_prepare(options->json, &problem))
+                     ? carry_out(&sweep)
+                     : problem_report(&problem);
+    }
+    free(test_options);
+    random_sweep_release(&sweep.search);
+    test_environment_close(&sweep.environment);
+    options_release(options);
+    return status;
+}
+
+const struct command command_sweep = {
+    "sweep", "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
+    "Find a master's limits, or faults that break it",
+    "It reaches the master as 'encsim test' does, and takes its --virtual, --veth, --ethercat,\n"
+    "--can, --set, --bench, --seed, --budget, --time-limit, --capture and --json.\n"
+    "\n"
+    "  --vary NAME=FROM..TO   bisect a parameter for the value at which the verdict changes\n"
+    "    --resolution STEP    how closely (default 1, or a power of ten near 1/200 of the range)\n"
+    "    --points N           start from N evenly spaced values, not only from the ends\n"
+    "  --random N             try N sequences of faults before the 'expect' steps that end the\n"
+    "                         scenario; shrink the first that fails, and write it as a scenario\n"
+    "    --kinds A,B          only these kinds, or groups: sensor, firmware, sdo, ethercat, can,\n"
+    "                         safety\n"
+    "    --skip-kinds A,B     not these\n"
+    "    --faults N           the most faults in a sequence (default 5)\n"
+    "    --longest TIME       the longest fault, and the longest pause (default 1s)\n"
+    "    --settle TIME        a pause between the faults' end and the expectations\n"
+    "    --output FILE        where to write it (default: NAME-shrunk.yaml, or the next free "
+    "name)\n"
+    "    --force              replace that file if it exists\n"
+    "  --repeat N             run each value or sequence N times; it passes if all pass\n"
+    "  --fail-on-findings     fail a run in which the audit finds a bad habit\n"
+    "  --retries N            how often a run is tried again after trouble of the bench\n"
+    "                         (default 3)\n"
+    "\n"
+    "Exit status: 0 an edge was found or all passed, 1 no value passed or a sequence failed, 2 a\n"
+    "wrong command line or file, 3 the bench failed, or the host was too slow to judge.\n"
+    "\n"
+    "Examples:\n"
+    "  encsim sweep outage.yaml --vary outage=1ms..2s --veth -- ./my-master\n"
+    "  encsim sweep recovery.yaml --random 100 --kinds ethercat,supply-dip --veth -- ./my-master\n",
+    run};

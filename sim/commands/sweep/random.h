@@ -1,0 +1,27 @@
+/* --random: tries sequences of faults until one fails, shrinks it, and writes it as a scenario. */
+#pragma once
+
+#include "sim/commands/sweep/output_path.h"
+#include "sim/commands/sweep/scenario_template.h"
+#include "sim/commands/sweep/sweep_run.h"
+#include "sim/setup/setup.h"
+
+/* It must stay in place. A zeroed one can be released. */
+struct random_sweep {
+    /* The caller sets these, and the arsenal's limits. */
+    int64_t sequences, settle_ns;
+    const char *test_options; /* what `encsim test` needs after the file, for a shell */
+
+    struct fault_pool pool;
+    struct setup setup;
+    struct output_path destination;
+    struct scenario_template for_runs, for_file;
+};
+
+/* The scenario has been checked. */
+bool random_sweep_prepare(struct random_sweep *search, const struct options *options,
+                          struct problem *problem);
+
+/* Prints what it has found, and returns the exit status. */
+int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run);
+void random_sweep_release(struct random_sweep *search);

@@ -1,0 +1,71 @@
+#include "sim/commands/sweep/rerun_command.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/shell_quote.h"
+
+static void write_word(const char *word, FILE *out)
+{
+    fputc(' ', out);
+    shell_write_argument(out, word);
+}
+
+/* How many words to leave out from this one on. */
+static int count_left_out(const char *word)
+{
+    static const char *const with_value[] = {"--random",  "--kinds",    "--skip-kinds", "--faults",
+                                             "--longest", "--settle",   "--output",     "--repeat",
+                                             "--retries", "--json",     "--capture",    "--control",
+                                             "--web",     "--web-token"};
+    const size_t length = strcspn(word, "=");
+
+    for (size_t i = 0; i < COUNT_OF(with_value); i++) {
+        if (strlen(with_value[i]) == length && strncmp(word, with_value[i], length) == 0) {
+            return word[length] ? 1 : 2;
+        }
+    }
+    return strcmp(word, "--force") == 0;
+}
+
+char *rerun_options(int count, char **words, const char *file)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    bool is_masters = false;
+
+    for (int i = 1; out && i < count;) {
+        const int left_out = words[i] == file ? 1 : is_masters ? 0 : count_left_out(words[i]);
+
+        is_masters |= strcmp(words[i], "--") == 0;
+        if (left_out == 0) {
+            write_word(words[i++], out);
+        }
+        i += left_out;
+    }
+    if (out) {
+        fclose(out);
+    }
+    return text;
+}
+
+json_t *rerun_command(const char *path, const char *test_options)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+
+    if (out) {
+        fputs("encsim test", out);
+        write_word(path, out);
+        fputs(test_options ? test_options : "", out);
+        fclose(out);
+    }
+
+    json_t *command = json_text(text ? text : "");
+
+    free(text);
+    return command;
+}

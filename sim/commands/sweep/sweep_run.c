@@ -1,0 +1,111 @@
+#include "sim/commands/sweep/sweep_run.h"
+
+#include <signal.h>
+
+#include "sim/util/text/json_text.h"
+
+static volatile sig_atomic_t signalled;
+
+static void note_signal(int number)
+{
+    signalled = number;
+}
+
+/* An engine has the signals while it runs. Between runs they must not cost us the report either. */
+static void catch_signals(void)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    const struct sigaction noting = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    struct sigaction inherited;
+
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        sigaction(numbers[i], NULL, &inherited);
+        if (inherited.sa_handler != SIG_IGN) {
+            sigaction(numbers[i], &noting, NULL);
+        }
+    }
+}
+
+void sweep_run_begin(struct sweep_run *sweep_run)
+{
+    const struct options *options = sweep_run->options;
+
+    sweep_run->report = json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual",
+                                  options->virtual_time, "file", json_text(sweep_run->path), "seed",
+                                  (json_int_t)options->seed, "spoilt_by");
+    catch_signals();
+}
+
+bool sweep_run_abort(struct sweep_run *sweep_run, const struct problem *problem)
+{
+    sweep_run->status = problem_report(problem);
+    json_object_set_new(sweep_run->report, "reason", json_text(problem->text));
+    return false;
+}
+
+static void show_progress(const struct sweep_run *sweep_run, const char *label,
+                          const struct test_case *test)
+{
+    fprintf(stderr, "[%zu] %s: %s\n", sweep_run->runs, label,
+            json_text_at(test->result, test->verdict == VERDICT_ERROR ? "reason" : "verdict"));
+}
+
+/* After a run without a verdict. */
+static bool may_try_again(struct sweep_run *sweep_run, const struct test_case *test,
+                          const char *label, int64_t retries)
+{
+    const char *reason = json_text_at(test->result, "reason");
+    struct problem problem;
+
+    if (test->verdict == VERDICT_SKIPPED) {
+        fail_usage(&problem, "the scenario cannot run: %s", reason);
+    } else if (test->ends_run) {
+        fail_bench(&problem, "the sweep ends at %s: %s", label, reason);
+        problem.status = test->status;
+    } else {
+        sweep_run->spoilt_runs++;
+        json_array_append_new(json_object_get(sweep_run->report, "spoilt_by"), json_text(reason));
+        show_progress(sweep_run, label, test);
+        if (retries < sweep_run->options->retries) {
+            return true;
+        }
+        fail_bench(
+            &problem,
+            "the sweep ends at %s: the host has spoilt each try (%s); mend that, or give more "
+            "--retries",
+            label, reason);
+    }
+    return sweep_run_abort(sweep_run, &problem);
+}
+
+json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
+                           const char *capture)
+{
+    struct problem problem;
+
+    for (int64_t retries = 0; sweep_run->status == EXIT_DONE; retries++) {
+        struct test_case test = {.options = sweep_run->options,
+                                 .environment = sweep_run->environment,
+                                 .path = path,
+                                 .capture = capture,
+                                 .faults_are_optional = sweep_run->faults_are_optional};
+
+        if (signalled) {
+            fail_bench(&problem, "the sweep ends at %s: it was stopped by a signal", label);
+            sweep_run_abort(sweep_run, &problem);
+            break;
+        }
+        test_case_run(&test);
+        catch_signals();
+        signalled |= test.ends_run && test.verdict != VERDICT_ERROR;
+        sweep_run->runs++;
+        if (test.verdict == VERDICT_PASSED || test.verdict == VERDICT_FAILED ||
+            (test.verdict == VERDICT_ERROR && !test.is_spoilt && !test.ends_run)) {
+            show_progress(sweep_run, label, &test);
+            return test.result;
+        }
+        may_try_again(sweep_run, &test, label, retries);
+        json_decref(test.result);
+    }
+    return NULL;
+}

@@ -1,0 +1,260 @@
+#include "sim/commands/sweep/vary.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/commands/sweep/vary_table.h"
+#include "sim/setup/setup.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/suggest.h"
+
+struct point {
+    long double value;
+    enum verdict verdict; /* failed if one run has; else an error if one run is */
+    json_t *row;
+};
+
+/* The points stand in the order of their values. */
+struct survey {
+    struct variation *variation;
+    struct sweep_run *sweep_run;
+    size_t count;
+    struct point *points;
+};
+
+static void set_value(struct variation *variation, long double value)
+{
+    char words[VALUE_SIZE];
+
+    snprintf(variation->setting, sizeof variation->setting, "%s=%s", variation->range.name,
+             range_format(&variation->range, value, words));
+}
+
+static bool add_setting(struct variation *variation, struct overrides *overrides,
+                        struct problem *problem)
+{
+    const char *name = variation->range.name;
+
+    for (size_t i = 0; i < overrides->setting_count; i++) {
+        if (strncasecmp(overrides->settings[i], variation->setting, strlen(name) + 1) == 0) {
+            return fail_usage(problem, "--vary and --set both give %s; leave one out", name);
+        }
+    }
+    if (overrides->setting_count == MAX_SETTINGS) {
+        return fail_usage(problem, "with --vary, give at most %d --set", MAX_SETTINGS - 1);
+    }
+    overrides->settings[overrides->setting_count++] = variation->setting;
+    return true;
+}
+
+static bool check_name(const struct setup *setup, const char *name, struct problem *problem)
+{
+    const struct scenario_parameters *parameters = &setup->scenario.parameters;
+    struct suggestion suggestion = {.typed = name};
+
+    for (const struct scenario_parameter *parameter = parameters->list;
+         parameter < parameters->list + parameters->count; parameter++) {
+        if (strcasecmp(parameter->name, name) != 0) {
+            suggestion_offer(&suggestion, parameter->name);
+        } else if (parameter->known) {
+            return true;
+        }
+    }
+    return suggestion.nearest
+               ? fail_usage(problem, "--vary: %s has no parameter '%s'; did you mean '%s'?",
+                            setup->scenario.path, name, suggestion.nearest)
+               : fail_usage(problem,
+                            "--vary: %s has no parameters; write $%s for the value to vary",
+                            setup->scenario.path, name);
+}
+
+static int check_end(struct variation *variation, const struct options *options, long double value)
+{
+    struct problem problem;
+    struct setup setup;
+    int status = EXIT_DONE;
+
+    set_value(variation, value);
+    if (!setup_load(&setup, options, options->files.list[0], NULL)) {
+        status = file_errors_print(&setup.scenario.errors);
+    } else if (!check_name(&setup, variation->range.name, &problem)) {
+        status = problem_report(&problem);
+    }
+    setup_release(&setup);
+    return status;
+}
+
+int vary_prepare(struct variation *variation, struct options *options)
+{
+    struct range *range = &variation->range;
+    struct problem problem;
+
+    if (!range_parse(range, options->sweep.vary, options->sweep.resolution, variation->points,
+                     &problem)) {
+        return problem_report(&problem);
+    }
+    set_value(variation, range->from);
+    if (!add_setting(variation, &options->overrides, &problem)) {
+        return problem_report(&problem);
+    }
+
+    const int status = check_end(variation, options, range->from);
+
+    return status == EXIT_DONE ? check_end(variation, options, range->to) : status;
+}
+
+/* NULL unless each repeat has come to a verdict. */
+static json_t *run_repeats(const struct survey *survey)
+{
+    struct sweep_run *sweep_run = survey->sweep_run;
+    const char *root = sweep_run->options->capture;
+    json_t *results = json_array();
+    char capture[4096];
+
+    for (int64_t i = 0; i < sweep_run->repeats; i++) {
+        snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", sweep_run->runs + 1);
+
+        json_t *result = sweep_run_scenario(sweep_run, sweep_run->path, survey->variation->setting,
+                                            root ? capture : NULL);
+
+        if (!result) {
+            json_decref(results);
+            return NULL;
+        }
+        if (root) {
+            json_object_set_new(result, "capture", json_text(capture));
+        }
+        json_array_append_new(results, result);
+    }
+    return results;
+}
+
+static struct point make_point(const struct range *range, long double value, json_t *results)
+{
+    const size_t count = json_array_size(results);
+    char words[VALUE_SIZE];
+    size_t passes = 0;
+    size_t failures = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        passes += json_text_is(json_array_get(results, i), "verdict", "passed");
+        failures += failure_of(json_array_get(results, i)) != NULL;
+    }
+
+    const char *failed = passes == 0 ? "failed" : "mixed";
+    const char *word = failures > 0 ? failed : passes == count ? "passed" : "error";
+    const enum verdict verdict = failures > 0      ? VERDICT_FAILED
+                                 : passes == count ? VERDICT_PASSED
+                                                   : VERDICT_ERROR;
+
+    return (struct point){value, verdict,
+                          json_pack("{so sf ss sI so}", "value",
+                                    json_text(range_format(range, value, words)), "number",
+                                    (double)value, "verdict", word, "passed", (json_int_t)passes,
+                                    "results", results)};
+}
+
+/* Returns whether the sweep can go on. */
+static bool look_at(struct survey *survey, long double value)
+{
+    struct point *points = realloc(survey->points, (survey->count + 1) * sizeof *points);
+    struct problem problem;
+    size_t place = 0;
+
+    if (!points) {
+        fail_bench(&problem, "out of memory");
+        return sweep_run_abort(survey->sweep_run, &problem);
+    }
+    survey->points = points;
+    while (place < survey->count && points[place].value < value) {
+        place++;
+    }
+    if (place < survey->count && points[place].value == value) {
+        return true;
+    }
+    set_value(survey->variation, value);
+
+    json_t *results = run_repeats(survey);
+
+    if (results) {
+        memmove(&points[place + 1], &points[place], (survey->count++ - place) * sizeof *points);
+        points[place] = make_point(&survey->variation->range, value, results);
+    }
+    return results != NULL;
+}
+
+static void search(struct survey *survey)
+{
+    const struct range *range = &survey->variation->range;
+    const int64_t count = survey->variation->points;
+    bool goes_on = true;
+
+    for (int64_t i = 0; i < count && goes_on; i++) {
+        goes_on = look_at(survey, range_point(range, i, count));
+    }
+    for (size_t i = 1; i < survey->count && goes_on;) {
+        const struct point *low = &survey->points[i - 1];
+        const struct point *high = &survey->points[i];
+        long double middle = 0;
+
+        if (low->verdict != high->verdict &&
+            range_middle(range, low->value, high->value, &middle)) {
+            goes_on = look_at(survey, middle);
+        } else {
+            i++;
+        }
+    }
+}
+
+/* A value without a verdict is on neither side. */
+static json_t *list_edges(const struct survey *survey)
+{
+    json_t *edges = json_array();
+    const struct point *low = NULL;
+
+    for (size_t i = 0; i < survey->count; i++) {
+        const struct point *high = &survey->points[i];
+        const bool high_passes = high->verdict == VERDICT_PASSED;
+
+        if (high->verdict == VERDICT_ERROR) {
+            continue;
+        }
+        if (low && low->verdict != high->verdict) {
+            json_array_append_new(
+                edges, json_pack("{sO sO}", "passes",
+                                 json_object_get((high_passes ? high : low)->row, "value"), "fails",
+                                 json_object_get((high_passes ? low : high)->row, "value")));
+        }
+        low = high;
+    }
+    return edges;
+}
+
+int vary_run(struct variation *variation, struct sweep_run *sweep_run)
+{
+    const struct range *range = &variation->range;
+    struct survey survey = {variation, sweep_run, 0, NULL};
+    json_t *rows = json_array();
+    char words[VALUE_SIZE];
+    size_t counts[VERDICT_ERROR + 1] = {0};
+
+    search(&survey);
+    for (size_t i = 0; i < survey.count; i++) {
+        json_array_append_new(rows, survey.points[i].row);
+        counts[survey.points[i].verdict]++;
+    }
+    json_object_update_new(sweep_run->report,
+                           json_pack("{so so so so so}", "parameter", json_text(range->name),
+                                     "unit", json_text(range->unit), "resolution",
+                                     json_text(range_format(range, range->resolution, words)),
+                                     "edges", list_edges(&survey), "values", rows));
+    free(survey.points);
+    vary_table_print(sweep_run->report);
+    if (sweep_run->status != EXIT_DONE) {
+        return sweep_run->status;
+    }
+    if (counts[VERDICT_FAILED] > 0) {
+        return counts[VERDICT_PASSED] > 0 ? EXIT_DONE : EXIT_EXPECTATION;
+    }
+    return counts[VERDICT_ERROR] > 0 ? EXIT_BENCH : EXIT_DONE;
+}

@@ -1,0 +1,270 @@
+#include "sim/commands/sweep/vary_table.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "sim/commands/report/report.h"
+#include "sim/commands/sweep/sweep_run.h"
+#include "sim/scenario/run/terminal.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/time_format.h"
+
+enum {
+    MAX_COLUMNS = 6,
+    COLUMN_WIDTH = 11
+};
+
+/* The steps of a `do` share a line. Their words may hold the value, so they go by their order. */
+struct column {
+    const json_t *expectation;
+    size_t rank; /* how many other expectations of its line came before its first */
+};
+
+/* A column for each `expect` step that has a reaction time. */
+struct layout {
+    int value_width, verdict_width;
+    size_t column_count;
+    struct column columns[MAX_COLUMNS];
+};
+
+static double line_number(const json_t *object)
+{
+    return json_number_at(object, "line");
+}
+
+static bool are_alike(const json_t *one, const json_t *other)
+{
+    return line_number(one) == line_number(other) &&
+           json_text_is(one, "expected", json_text_at(other, "expected"));
+}
+
+static struct column column_of(const json_t *expectations, const json_t *item)
+{
+    struct column column = {item, 0};
+
+    for (size_t i = 0; !are_alike(json_array_get(expectations, i), item); i++) {
+        column.rank += line_number(json_array_get(expectations, i)) == line_number(item);
+    }
+    return column;
+}
+
+static bool is_in_column(const json_t *expectations, const json_t *item, struct column column)
+{
+    return line_number(item) == line_number(column.expectation) &&
+           column_of(expectations, item).rank == column.rank;
+}
+
+/* The steps of a `do` before the first fault only start the master, and would fill the table. */
+static bool is_preparation(const json_t *result, const json_t *item)
+{
+    const json_t *expectations = json_object_get(result, "expectations");
+    const json_t *fault = json_array_get(json_object_get(result, "faults"), 0);
+
+    if (!fault || line_number(item) >= line_number(fault)) {
+        return false;
+    }
+    for (size_t i = 0; i < json_array_size(expectations); i++) {
+        const json_t *other = json_array_get(expectations, i);
+
+        if (line_number(other) == line_number(item) && !are_alike(other, item)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_columns(struct layout *layout, const json_t *result)
+{
+    const json_t *expectations = json_object_get(result, "expectations");
+
+    for (size_t i = 0; i < json_array_size(expectations); i++) {
+        const json_t *item = json_array_get(expectations, i);
+        size_t place = 0;
+
+        while (place < layout->column_count &&
+               !is_in_column(expectations, item, layout->columns[place])) {
+            place++;
+        }
+        if (expectation_has_reaction(item) && place == layout->column_count &&
+            place < MAX_COLUMNS && !is_preparation(result, item)) {
+            layout->columns[layout->column_count++] = column_of(expectations, item);
+        }
+    }
+}
+
+static void word_verdict(const json_t *row, char *text, size_t size)
+{
+    const size_t count = json_array_size(json_object_get(row, "results"));
+
+    snprintf(text, size, count > 1 ? "%s, %.0f of %zu passed" : "%s", json_text_at(row, "verdict"),
+             json_number_at(row, "passed"), count);
+}
+
+static int widen(int width, const char *text)
+{
+    return (int)max_i64(width, (int64_t)strlen(text));
+}
+
+static struct layout lay_out(const json_t *rows, const char *name)
+{
+    struct layout layout = {.value_width = widen(0, name), .verdict_width = widen(0, "verdict")};
+    char verdict[64];
+
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        const json_t *results = json_object_get(row, "results");
+
+        word_verdict(row, verdict, sizeof verdict);
+        layout.value_width = widen(layout.value_width, json_text_at(row, "value"));
+        layout.verdict_width = widen(layout.verdict_width, verdict);
+        for (size_t k = 0; k < json_array_size(results); k++) {
+            add_columns(&layout, json_array_get(results, k));
+        }
+    }
+    return layout;
+}
+
+/* Over all repeats, and all laps of each. */
+static const char *longest_reaction(const json_t *results, struct column column,
+                                    char text[TIME_TEXT_SIZE])
+{
+    double longest_s = -1;
+
+    for (size_t i = 0; i < json_array_size(results); i++) {
+        const json_t *expectations = json_object_get(json_array_get(results, i), "expectations");
+
+        for (size_t k = 0; k < json_array_size(expectations); k++) {
+            const json_t *item = json_array_get(expectations, k);
+
+            if (expectation_has_reaction(item) && is_in_column(expectations, item, column)) {
+                longest_s = fmax(longest_s, json_number_at(item, "reaction_s"));
+            }
+        }
+    }
+    return longest_s < 0 ? "-" : format_seconds(longest_s, text);
+}
+
+static const json_t *first_failure(const json_t *row)
+{
+    const json_t *results = json_object_get(row, "results");
+    const json_t *failure = NULL;
+
+    for (size_t i = 0; i < json_array_size(results) && !failure; i++) {
+        failure = failure_of(json_array_get(results, i));
+    }
+    return failure;
+}
+
+/* Why the row has no verdict, or NULL. */
+static const char *reason_for_error(const json_t *row)
+{
+    const json_t *results = json_object_get(row, "results");
+
+    for (size_t i = 0; i < json_array_size(results) && !is_judged(row); i++) {
+        if (!is_judged(json_array_get(results, i))) {
+            return json_text_at(json_array_get(results, i), "reason");
+        }
+    }
+    return NULL;
+}
+
+static void print_row(const struct layout *layout, const json_t *row)
+{
+    const json_t *failure = first_failure(row);
+    char text[64];
+
+    word_verdict(row, text, sizeof text);
+    printf("%*s  %-*s", layout->value_width, json_text_at(row, "value"),
+           failure || !is_judged(row) || layout->column_count > 0 ? layout->verdict_width : 0,
+           text);
+    for (size_t i = 0; i < layout->column_count; i++) {
+        printf("%*s", COLUMN_WIDTH,
+               longest_reaction(json_object_get(row, "results"), layout->columns[i], text));
+    }
+    if (failure) {
+        printf("  line %.0f: %s", line_number(failure), json_text_at(failure, "happened"));
+    } else if (reason_for_error(row)) {
+        printf("  %s", reason_for_error(row));
+    }
+    putchar('\n');
+}
+
+static void print_rows(const json_t *rows, const char *name)
+{
+    const struct layout layout = lay_out(rows, name);
+    char heading[32];
+
+    printf("%*s  %-*s", layout.value_width, name,
+           layout.column_count > 0 ? layout.verdict_width : 0, "verdict");
+    for (size_t i = 0; i < layout.column_count; i++) {
+        snprintf(heading, sizeof heading, "line %.0f", line_number(layout.columns[i].expectation));
+        printf("%*s", COLUMN_WIDTH, heading);
+    }
+    putchar('\n');
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        print_row(&layout, json_array_get(rows, i));
+    }
+    putchar('\n');
+    for (size_t i = 0; i < layout.column_count; i++) {
+        printf("Line %.0f is the reaction time of: %s\n",
+               line_number(layout.columns[i].expectation),
+               json_text_at(layout.columns[i].expectation, "expected"));
+    }
+}
+
+static size_t count_verdicts(const json_t *rows, const char *verdict)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        count += json_text_is(json_array_get(rows, i), "verdict", verdict);
+    }
+    return count;
+}
+
+static void print_agreement(const json_t *rows)
+{
+    const json_t *failure = first_failure(json_array_get(rows, 0));
+    const char *verb = failure ? "fail" : "pass";
+
+    if (json_array_size(rows) == 2) {
+        printf("Both ends %s, so no edge was found. Widen the range, or look between them with "
+               "--points.\n",
+               verb);
+    } else {
+        printf("All %zu values %s, so no edge was found.\n", json_array_size(rows), verb);
+    }
+    if (failure) {
+        terminal_print_failure(stdout, failure, "");
+    }
+}
+
+void vary_table_print(const json_t *report)
+{
+    const json_t *rows = json_object_get(report, "values");
+    const json_t *edges = json_object_get(report, "edges");
+    const char *name = json_text_at(report, "parameter");
+    const bool ended_early = json_object_get(report, "reason") != NULL;
+
+    if (json_array_size(rows) == 0) {
+        return;
+    }
+    print_rows(rows, name);
+    for (size_t i = 0; i < json_array_size(edges); i++) {
+        const json_t *edge = json_array_get(edges, i);
+
+        printf("%s: %s passes at %s and fails at %s.\n", ended_early ? "So far" : "Edge", name,
+               json_text_at(edge, "passes"), json_text_at(edge, "fails"));
+    }
+    if (count_verdicts(rows, "mixed") > 0) {
+        puts("A mixed verdict counts as a failure.");
+    }
+    if (ended_early) {
+        puts("The sweep is not complete.");
+    } else if (count_verdicts(rows, "error") > 0) {
+        printf("A value at which a fault never acted has no verdict%s.\n",
+               json_array_size(edges) == 0 ? ", and the others show no edge" : "");
+    } else if (json_array_size(edges) == 0) {
+        print_agreement(rows);
+    }
+}

@@ -1,0 +1,236 @@
+/* encsim test */
+#include <signal.h>
+#include <string.h>
+
+#include "sim/commands/commands.h"
+#include "sim/commands/report/html.h"
+#include "sim/commands/test/suite.h"
+#include "sim/commands/test/test_case.h"
+#include "sim/engine/engine.h"
+#include "sim/scenario/run/terminal.h"
+#include "sim/setup/output_files.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/path.h"
+#include "sim/util/text/run_files.h"
+
+struct differences {
+    json_t *results;
+    json_int_t counts[VERDICT_ERROR + 1], retries;
+    enum exit_status error_status;
+    bool ended;
+};
+
+/* A path's last folder and its name, without the ending. */
+static void make_label(const char *path, char *label, size_t size)
+{
+    const char *name = strrchr(path, '/');
+    const char *folder = name ? memrchr(path, '/', (size_t)(name - path)) : NULL;
+    const char *start = folder ? folder + 1 : path;
+
+    snprintf(label, size, "%s", start + strspn(start, "./"));
+    if (is_scenario_name(label)) {
+        *strrchr(label, '.') = '\0';
+    }
+}
+
+/* Each of several scenarios has a folder of its own. */
+static void name_capture(const char *root, const struct suite *suite, size_t number, char *folder,
+                         size_t size)
+{
+    char label[512];
+    char other[sizeof label];
+    size_t alike = 1;
+
+    make_label(suite->paths[number], label, sizeof label);
+    for (size_t i = 0; i < number; i++) {
+        make_label(suite->paths[i], other, sizeof other);
+        alike += strcmp(label, other) == 0;
+    }
+    snprintf(folder, size,
+             suite->count == 1 ? "%s"
+             : alike == 1      ? "%s/%s"
+                               : "%s/%s.%zu",
+             root, label, alike);
+}
+
+static void run_shard(struct differences *differences, const struct suite *suite,
+                      const struct options *options, const struct test_environment *environment)
+{
+    const size_t step = (size_t)options->shard_count;
+    const size_t count = (suite->count + step - (size_t)options->shard) / step;
+    char capture[4096];
+
+    for (size_t number = (size_t)options->shard - 1; number < suite->count; number += step) {
+        const size_t i = number / step;
+        struct test_case test = {
+            .options = options, .environment = environment, .path = suite->paths[number]};
+
+        if (options->capture) {
+            name_capture(options->capture, suite, number, capture, sizeof capture);
+            test.capture = capture;
+        }
+        if (differences->ended) {
+            test_case_skip(&test, "the run ended before it");
+        } else {
+            terminal_print_progress(i + 1, count, test.path);
+            test_case_run_with_retries(&test, options->retries);
+            terminal_print_result(i + 1, count, test.result);
+        }
+        differences->ended |= test.ends_run;
+        differences->counts[test.verdict]++;
+        differences->retries +=
+            (json_int_t)json_array_size(json_object_get(test.result, "retried_after"));
+        differences->error_status =
+            test.verdict == VERDICT_ERROR ? test.status : differences->error_status;
+        json_array_append_new(differences->results, test.result);
+    }
+}
+
+static bool write_reports(json_t *run, const struct options *options, struct problem *problem)
+{
+    const bool junit = !options->junit || report_write_junit(run, options->junit, problem);
+    const bool html = !options->html || report_write_html(run, options->html, problem);
+    const json_t *results = json_object_get(run, "scenarios");
+
+    for (size_t i = 0; i < json_array_size(results); i++) { /* only the page has a use for it */
+        json_object_del(json_array_get(results, i), "trail");
+    }
+    return (!options->json || report_write_json(run, options->json, problem)) && junit && html;
+}
+
+/* A failure is a verdict even where other scenarios could not be judged. */
+static int exit_status_of(const struct differences *differences, const struct options *options)
+{
+    const json_int_t *counts = differences->counts;
+    struct problem problem;
+
+    if (counts[VERDICT_FAILED] > 0) {
+        return EXIT_EXPECTATION;
+    }
+    if (counts[VERDICT_ERROR] > 0 || differences->ended) {
+        return counts[VERDICT_ERROR] > 0 ? (int)differences->error_status : EXIT_BENCH;
+    }
+    if (counts[VERDICT_PASSED] == 0 && options->shard_count == 1) {
+        fail_usage(&problem, "no scenario could run: %s",
+                   json_text_at(json_array_get(differences->results, 0), "reason"));
+        return problem_report(&problem);
+    }
+    return EXIT_DONE;
+}
+
+static int run_suite(const struct suite *suite, const struct options *options,
+                     const struct test_environment *environment)
+{
+    const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
+    struct differences differences = {.results = json_array()};
+    struct problem problem;
+
+    run_shard(&differences, suite, options, environment);
+
+    const json_int_t *counts = differences.counts;
+    json_t *run = json_pack("{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual",
+                            options->virtual_time, "passed", counts[VERDICT_PASSED], "failed",
+                            counts[VERDICT_FAILED], "skipped", counts[VERDICT_SKIPPED], "errors",
+                            counts[VERDICT_ERROR], "retries", differences.retries, "wall_s",
+                            json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios",
+                            differences.results);
+
+    terminal_print_summary(run);
+    fflush(stdout);
+
+    const int status = write_reports(run, options, &problem) ? exit_status_of(&differences, options)
+                                                             : problem_report(&problem);
+
+    json_decref(run);
+    return status;
+}
+
+static bool check_outputs(const struct suite *suite, const struct options *options,
+                          struct problem *problem)
+{
+    bool ok = outputs_check(options, problem);
+    char capture[4096];
+
+    for (size_t i = 0; options->capture && i < suite->count && ok; i++) {
+        name_capture(options->capture, suite, i, capture, sizeof capture);
+        ok = outputs_check_capture(capture, problem);
+    }
+    run_files_end();
+    return ok;
+}
+
+static bool prepare(const struct suite *suite, const struct options *options,
+                    struct problem *problem)
+{
+    const char *const reports[] = {options->junit, options->json, options->html};
+
+    if (suite->count == 0) {
+        return fail_usage(problem, "%s",
+                          options->filter || options->tags.count + options->skipped_tags.count > 0
+                              ? "no scenario has that name or those tags"
+                              : "there is nothing to run; a scenario needs 'steps'");
+    }
+    if (options->record && suite->count > 1) {
+        return fail_usage(problem, "--record takes one scenario, or each would overwrite the last");
+    }
+    for (size_t i = 0; i < COUNT_OF(reports); i++) {
+        if (reports[i] && !report_prepare(reports[i], problem)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static int run(int count, char **words)
+{
+    struct options options;
+    struct suite suite = {0};
+    struct test_environment environment = {0};
+    struct problem problem;
+    const bool found = options_parse(&options, FOR_TEST, count, words, &problem) &&
+                       suite_find(&suite, &options.files, &problem);
+    int status = found ? suite_check(&suite, &options, false) : problem_report(&problem);
+
+    if (found && status == EXIT_DONE) {
+        status = check_outputs(&suite, &options, &problem) &&
+                         test_environment_open(&environment, &options, &problem) &&
+                         prepare(&suite, &options, &problem)
+                     ? run_suite(&suite, &options, &environment)
+                     : problem_report(&problem);
+    }
+    test_environment_close(&environment);
+    suite_release(&suite);
+    options_release(&options);
+    return status;
+}
+
+const struct command command_test = {
+    "test", "FILE|DIR... [OPTIONS] [-- MASTER COMMAND]", "Run scenarios to a verdict on a master",
+    "The master's command is started afresh for each scenario, and always ended. Without one, the\n"
+    "master is a PLC that is already on the cable. The options of 'encsim run' work here too.\n"
+    "\n"
+    "  --ethercat IFACE, --can PORT   where the master is; {can} in its command stands for PORT\n"
+    "  --veth                         make a private EtherCAT cable; its name replaces {ethercat}\n"
+    "                                 in the master's command, or else is added at its end\n"
+    "  --virtual                      use the built-in master, in virtual time\n"
+    "  --set NAME=VALUE               give a parameter another value\n"
+    "  --bench FILE                   take devices and parameters from this file\n"
+    "  --filter TEXT                  only scenarios with TEXT in their name or path\n"
+    "  --tag TAG, --skip-tag TAG      only scenarios with, or without, all such tags\n"
+    "  --shard I/N                    only every Nth scenario, from the Ith on\n"
+    "  --time-limit TIME              fail a scenario that takes longer\n"
+    "  --budget TIME                  how late the host may be (default: 100ms, and before a\n"
+    "                                 failure three cycles of the master)\n"
+    "  --retries N                    run a scenario again after trouble of the bench (default 0)\n"
+    "  --fail-on-findings             fail a scenario in which the audit finds a bad habit\n"
+    "  --junit FILE, --json FILE      write a report\n"
+    "  --html FILE                    write a report to read, with plots and timelines\n"
+    "  --capture DIR                  write pcap files and logs, a folder for each scenario\n"
+    "  --verbose                      show events and the master's lines as they come\n"
+    "\n"
+    "Exit status: 0 passed, 1 an expectation failed, 2 a wrong command line or file, 3 the bench\n"
+    "had trouble, the host was too slow to judge, or a fault never acted.\n"
+    "\n"
+    "Example:\n"
+    "  encsim test scenarios/cabling --ethercat eth1 --junit report.xml -- ./my-master eth0\n",
+    run};

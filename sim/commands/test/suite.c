@@ -1,0 +1,230 @@
+#include "sim/commands/test/suite.h"
+
+#include <errno.h>
+#include <fts.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/setup/setup.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/path.h"
+
+static bool add_path(struct suite *suite, const char *path, struct problem *problem)
+{
+    char **paths = realloc(suite->paths, (suite->count + 1) * sizeof *paths);
+
+    suite->paths = paths ? paths : suite->paths;
+    if (!paths || !(paths[suite->count] = strdup(path))) {
+        return fail_bench(problem, "out of memory");
+    }
+    suite->count++;
+    return true;
+}
+
+static int compare_names(const FTSENT **a, const FTSENT **b)
+{
+    return strcmp((*a)->fts_name, (*b)->fts_name);
+}
+
+static bool add_place(struct suite *suite, const char *place, struct problem *problem)
+{
+    FTS *tree = fts_open((char *[]){(char *)place, NULL}, FTS_LOGICAL, compare_names);
+    const size_t before = suite->count;
+    bool ok = true;
+
+    for (FTSENT *entry = NULL; tree && ok && (entry = fts_read(tree));) {
+        const bool is_folder =
+            entry->fts_info == FTS_D || entry->fts_info == FTS_DP || entry->fts_info == FTS_DC;
+
+        if (entry->fts_level > 0 && entry->fts_name[0] == '.') {
+            fts_set(tree, entry, FTS_SKIP);
+        } else if (entry->fts_info == FTS_DNR) {
+            ok = fail_usage(problem, "cannot read the folder %s: %s", entry->fts_path,
+                            strerror(entry->fts_errno));
+        } else if (!is_folder && (entry->fts_level == 0 || is_scenario_name(entry->fts_name))) {
+            ok = add_path(suite, entry->fts_path, problem);
+        }
+    }
+    if (tree) {
+        fts_close(tree);
+    }
+    return ok && (suite->count > before ||
+                  fail_usage(problem, "there is no scenario (*.yaml) in '%s'", place));
+}
+
+bool suite_find(struct suite *suite, const struct word_list *places, struct problem *problem)
+{
+    bool ok = places->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
+
+    *suite = (struct suite){0};
+    for (size_t i = 0; i < places->count && ok; i++) {
+        ok = add_place(suite, places->list[i], problem);
+    }
+    return ok;
+}
+
+static size_t count_tags(const struct scenario *scenario, const struct word_list *tags)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < tags->count; i++) {
+        size_t place = 0;
+
+        while (place < scenario->tag_count &&
+               strcasecmp(scenario->tags[place], tags->list[i]) != 0) {
+            place++;
+        }
+        count += place < scenario->tag_count;
+    }
+    return count;
+}
+
+static bool is_chosen(const struct scenario *scenario, const struct options *options)
+{
+    const char *filter = options->filter;
+
+    return (!filter || strcasestr(scenario->name, filter) || strcasestr(scenario->path, filter)) &&
+           count_tags(scenario, &options->tags) == options->tags.count &&
+           count_tags(scenario, &options->skipped_tags) == 0;
+}
+
+/* Some mistakes show only when the devices are made. */
+static void try_bench(struct setup *setup)
+{
+    struct problem problem;
+    struct bench *bench = bench_create(&setup->plan, &(struct event_sink){0}, &problem);
+
+    if (!bench) {
+        scenario_error(&setup->scenario, &problem);
+    }
+    bench_destroy(bench);
+}
+
+static void demand_an_end(struct setup *setup)
+{
+    struct scenario *scenario = &setup->scenario;
+    struct problem problem;
+
+    for (size_t i = 0; i < scenario->steps.count && setup->options->duration_ns == TIME_NEVER;
+         i++) {
+        const struct step *step = &scenario->steps.list[i];
+
+        if (step->kind == STEP_REPEAT && step->times == REPEAT_FOREVER) {
+            fail_usage(&problem, "this never comes to a verdict; give a number of times");
+            fail_at_line(&problem, step->path, step->line);
+            scenario_error(scenario, &problem);
+        }
+    }
+}
+
+/* Many scenarios share a bench file, each by a path of its own. `told` has a key for each warning.
+ */
+static void report_new_warnings(const struct file_errors *warnings, json_t *told)
+{
+    for (size_t i = 0; warnings && i < warnings->count; i++) {
+        const struct placed_problem *warning = &warnings->list[i];
+        const char *text = warning->problem.text;
+        char key[PATH_MAX + sizeof warning->problem.text] = "";
+
+        if (warning->path && strncmp(text, warning->path, strlen(warning->path)) == 0 &&
+            realpath(warning->path, key)) {
+            text += strlen(warning->path);
+        }
+        snprintf(key + strlen(key), sizeof key - strlen(key), "%s", text);
+        if (!json_object_get(told, key)) {
+            json_object_set_new_nocheck(told, key, json_true());
+            problem_report(&warning->problem);
+        }
+    }
+}
+
+/* Returns the exit status, which is `status` unless there is a mistake. */
+static int report_mistakes(const struct file_errors *errors, json_t *told, int status)
+{
+    struct file_errors without_warnings = *errors;
+
+    without_warnings.warnings = NULL;
+    report_new_warnings(errors->warnings, told);
+    return errors->count > 0 ? file_errors_print(&without_warnings) : status;
+}
+
+/* By the name of each parameter of --bench: a warning, or null once a scenario knows it. */
+static void note_bench_parameters(const struct scenario *scenario, json_t *unknown)
+{
+    for (size_t i = 0; i < scenario->override_count; i++) {
+        const struct scenario_parameter *parameter = &scenario->parameters.list[i];
+
+        if (parameter->known) {
+            json_object_set_new(unknown, parameter->name, json_null());
+        } else if (parameter->line > 0 && !json_object_get(unknown, parameter->name)) {
+            json_object_set_new(
+                unknown, parameter->name,
+                json_printf("%s:%ld: warning: no scenario has the parameter '%s', so "
+                            "it has no effect",
+                            parameter->source->path, parameter->line, parameter->name));
+        }
+    }
+}
+
+static void report_bench_parameters(json_t *unknown)
+{
+    for (void *at = json_object_iter(unknown); at; at = json_object_iter_next(unknown, at)) {
+        if (json_is_string(json_object_iter_value(at))) {
+            fprintf(stderr, "%s\n", json_string_value(json_object_iter_value(at)));
+        }
+    }
+}
+
+int suite_check(struct suite *suite, const struct options *options, bool all)
+{
+    bool known[MAX_SETTINGS] = {false};
+    struct problem problem;
+    struct setup setup;
+    int status = EXIT_DONE;
+    size_t kept = 0;
+    json_t *told = json_object();
+    json_t *unknown = json_object();
+
+    for (size_t i = 0; i < suite->count; i++) {
+        const struct scenario *scenario = &setup.scenario;
+        const bool ok = setup_load(&setup, options, suite->paths[i], NULL);
+        const bool chosen = !scenario->is_read || is_chosen(scenario, options);
+        const bool keeps = all || (chosen && scenario->has_steps);
+
+        if (ok && keeps) {
+            try_bench(&setup);
+        }
+        if (ok && !all) {
+            demand_an_end(&setup);
+        }
+        if (chosen) {
+            status = report_mistakes(&scenario->errors, told, status);
+        }
+        scenario_note_settings(scenario, &options->overrides, known);
+        note_bench_parameters(scenario, unknown);
+        setup_release(&setup);
+        if (keeps) {
+            suite->paths[kept++] = suite->paths[i];
+        } else {
+            free(suite->paths[i]);
+        }
+    }
+    if (status == EXIT_DONE) {
+        report_bench_parameters(unknown);
+    }
+    json_decref(unknown);
+    json_decref(told);
+    suite->count = kept;
+    return status == EXIT_DONE && !setup_check_settings(&options->overrides, known, &problem)
+               ? problem_report(&problem)
+               : status;
+}
+
+void suite_release(struct suite *suite)
+{
+    for (size_t i = 0; i < suite->count; i++) {
+        free(suite->paths[i]);
+    }
+    free(suite->paths);
+}

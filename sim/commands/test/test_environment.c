@@ -1,0 +1,195 @@
+#include "sim/commands/test/test_environment.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "sim/ports/netlink.h"
+
+#define OUR_END "encsim0"
+#define MASTERS_END "master0"
+
+static bool check_kind(const struct options *options, struct problem *problem)
+{
+    const char *real = options->ethercat   ? "--ethercat"
+                       : options->can      ? "--can"
+                       : options->veth     ? "--veth"
+                       : options->master   ? "a master's command"
+                       : options->realtime ? "--realtime"
+                       : options->control  ? "--control"
+                       : options->web      ? "--web"
+                                           : NULL;
+
+    if (options->virtual_time) {
+        return !real || fail_usage(problem,
+                                   "--virtual runs the built-in master in virtual time, and does "
+                                   "not go with %s; leave one out",
+                                   real);
+    }
+    if (options->veth && (options->ethercat || !options->master)) {
+        return fail_usage(problem, "--veth makes the EtherCAT cable for a master's command, so "
+                                   "give that after --, and no --ethercat");
+    }
+    return options->ethercat || options->can || options->veth ||
+           fail_usage(problem, "say where the master is: --ethercat IFACE, --can PORT, --veth for "
+                               "a software master, or --virtual for the built-in one");
+}
+
+PRINTF_LIKE(2) static bool write_setting(const char *path, const char *format, ...)
+{
+    FILE *file = fopen(path, "we");
+    va_list arguments;
+
+    if (file) {
+        va_start(arguments, format);
+        vfprintf(file, format, arguments);
+        va_end(arguments);
+    }
+    return file && fclose(file) == 0;
+}
+
+/* An ordinary user becomes root of a user namespace, and so may open the veth pair. After setcap,
+ * /proc/self is closed to that user; in there we have no capability of the host left to guard. */
+static bool leave_network(void)
+{
+    const unsigned user = geteuid();
+    const unsigned group = getegid();
+
+    return unshare(CLONE_NEWNET) == 0 ||
+           (unshare(CLONE_NEWUSER | CLONE_NEWNET) == 0 && prctl(PR_SET_DUMPABLE, 1, 0, 0, 0) == 0 &&
+            write_setting("/proc/self/setgroups", "deny") &&
+            write_setting("/proc/self/uid_map", "0 %u 1", user) &&
+            write_setting("/proc/self/gid_map", "0 %u 1", group));
+}
+
+static bool make_cable(struct problem *problem)
+{
+    static const char *const interfaces[] = {"lo", OUR_END, MASTERS_END};
+
+    if (!leave_network()) {
+        return fail_bench(problem,
+                          "--veth: cannot make a network namespace: %s; use sudo, or allow user "
+                          "namespaces",
+                          strerror(errno));
+    }
+    write_setting("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1"); /* it would talk there */
+
+    int error = link_add_veth(OUR_END, MASTERS_END);
+
+    for (size_t i = 0; i < COUNT_OF(interfaces) && error == 0; i++) {
+        error = link_set_up(interfaces[i], true);
+    }
+    return error == 0 || fail_bench(problem, "--veth: cannot make the pair: %s", strerror(error));
+}
+
+/* A port as its master names it: without the kind in front. */
+static const char *far_side(const char *port)
+{
+    return port && strchr(port, ':') ? strchr(port, ':') + 1 : port;
+}
+
+struct placeholder {
+    const char *word, *parameter, *value;
+    bool used;
+};
+
+/* For the caller to free; NULL if a placeholder has no value. */
+static char *fill_in(const char *word, struct placeholder *placeholders, size_t count,
+                     struct problem *problem)
+{
+    char *filled = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&filled, &size);
+    bool ok = out || fail_bench(problem, "out of memory");
+
+    while (ok && *word) {
+        struct placeholder *found = placeholders;
+
+        while (found < placeholders + count &&
+               strncmp(word, found->word, strlen(found->word)) != 0) {
+            found++;
+        }
+        if (found == placeholders + count) {
+            fputc(*word++, out);
+        } else if (found->value) {
+            fputs(found->value, out);
+            found->used = true;
+            word += strlen(found->word);
+        } else {
+            ok = fail_usage(problem,
+                            "%s in the master's command stands for nothing here; "
+                            "write the name of its port",
+                            found->word);
+        }
+    }
+    if (out) {
+        fclose(out);
+    }
+    if (!ok) {
+        free(filled);
+    }
+    return ok ? filled : NULL;
+}
+
+static bool prepare_command(struct test_environment *environment, const struct options *options,
+                            struct problem *problem)
+{
+    const bool by_udp = options->ethercat && strchr(options->ethercat, ':');
+    struct placeholder placeholders[] = {{"{ethercat}", "ENCSIM_ETHERCAT",
+                                          options->veth ? MASTERS_END
+                                          : by_udp      ? far_side(options->ethercat)
+                                                        : NULL,
+                                          false},
+                                         {"{can}", "ENCSIM_CAN", far_side(options->can), false}};
+    size_t count = 0;
+
+    while (options->master[count]) {
+        count++;
+    }
+    environment->master = calloc(count + 2, sizeof *environment->master);
+    if (!environment->master) {
+        return fail_bench(problem, "out of memory");
+    }
+    for (size_t i = 0; i < count; i++) {
+        environment->master[i] =
+            fill_in(options->master[i], placeholders, COUNT_OF(placeholders), problem);
+        if (!environment->master[i]) {
+            return false;
+        }
+    }
+    if (options->veth && !placeholders[0].used) {
+        environment->master[count] = strdup(MASTERS_END);
+    }
+    for (size_t i = 0; i < COUNT_OF(placeholders); i++) {
+        if (placeholders[i].value) {
+            setenv(placeholders[i].parameter, placeholders[i].value, 1);
+        }
+    }
+    return true;
+}
+
+bool test_environment_open(struct test_environment *environment, struct options *options,
+                           struct problem *problem)
+{
+    *environment = (struct test_environment){0};
+    orphans_adopt(&environment->orphans);
+    if (!check_kind(options, problem) ||
+        (options->master && !prepare_command(environment, options, problem))) {
+        return false;
+    }
+    options->ethercat = options->veth ? OUR_END : options->ethercat;
+    return !options->veth || make_cable(problem);
+}
+
+void test_environment_close(struct test_environment *environment)
+{
+    for (size_t i = 0; environment->master && environment->master[i]; i++) {
+        free(environment->master[i]);
+    }
+    free(environment->master);
+    environment->master = NULL;
+}

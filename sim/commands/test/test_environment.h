@@ -1,0 +1,17 @@
+/* Where scenarios meet the master: the ports, the master's command, and with --veth a network of
+ * their own. It is set up once, for all of them. */
+#pragma once
+
+#include "sim/process/orphans.h"
+#include "sim/setup/options.h"
+
+struct test_environment {
+    char **master; /* the command with its ports filled in, up to a NULL; or NULL */
+    struct orphans orphans;
+};
+
+/* Checks that the options name one kind of master, and completes them. Call before any thread is
+ * started. Release it whatever the result. */
+bool test_environment_open(struct test_environment *environment, struct options *options,
+                           struct problem *problem);
+void test_environment_close(struct test_environment *environment);

@@ -1,0 +1,250 @@
+#include "sim/commands/test/verdict.h"
+
+#include <math.h>
+#include <signal.h>
+
+#include "sim/commands/test/bench_trouble.h"
+#include "sim/commands/test/idle_faults.h"
+#include "sim/scenario/condition/condition_table.h"
+#include "sim/util/text/json_text.h"
+#include "sim/util/text/time_format.h"
+
+struct finding_details {
+    struct test_case *test;
+    const struct scenario *scenario;
+    struct scenario_run *run;
+    const struct monitor *monitor;
+};
+
+void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason)
+{
+    static const char *const words[] = {"passed", "failed", "skipped", "error"};
+    static const enum exit_status statuses[] = {EXIT_DONE, EXIT_EXPECTATION, EXIT_DONE, EXIT_BENCH};
+
+    test->verdict = verdict;
+    test->status = statuses[verdict];
+    json_object_set_new(test->result, "verdict", json_string(words[verdict]));
+    if (verdict == VERDICT_ERROR) {
+        json_object_del(test->result, "failure");
+    }
+    if (reason) {
+        json_object_set_new(test->result, "reason", reason);
+    }
+}
+
+/* The step's condition, if it asks for that to come about or to hold; or NULL. */
+static const struct condition *wish_of(const struct step *step, const struct condition_type *type)
+{
+    const struct condition *condition = &step->watch.condition;
+
+    return (step->kind == STEP_WAIT || step->kind == STEP_EXPECT) && condition->type == type &&
+                   (step->watch.mode == EXPECT_NEVER) == condition->negated
+               ? condition
+               : NULL;
+}
+
+static bool expects_exit(const struct steps *steps, int status)
+{
+    for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
+        const struct condition *exit = wish_of(step, &exit_condition);
+
+        if (exit && status >= exit->low && status <= exit->high) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool expects_finding(const struct steps *steps, const char *id)
+{
+    for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
+        const struct condition *finding = wish_of(step, &finding_condition);
+
+        if (finding && (finding->any || strcmp(finding->text, id) == 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_crashed(const struct child *master)
+{
+    return master->signal == SIGSEGV || master->signal == SIGABRT || master->signal == SIGBUS ||
+           master->signal == SIGFPE || master->signal == SIGILL;
+}
+
+static json_t *failure_at(const struct finding_details *details, double time_s,
+                          const char *expected, const char *happened)
+{
+    json_t *failure = scenario_run_failure(details->run, line_of(details->scenario->step_list),
+                                           expected, happened);
+
+    json_object_set_new(failure, "time_s", json_real(time_s));
+    return failure;
+}
+
+static json_t *find_unexpected_exit(const struct finding_details *details)
+{
+    const struct child *master = details->monitor->master;
+    const char *signal_name = master->signal ? sigabbrev_np(master->signal) : NULL;
+    char text[128];
+
+    if (!master->exited || master->status == 0 ||
+        expects_exit(&details->scenario->steps, master->status)) {
+        return NULL;
+    }
+    if (signal_name) {
+        snprintf(text, sizeof text, "it was ended by SIG%s", signal_name);
+    } else {
+        snprintf(text, sizeof text, "it exited with %d, and no step expects that", master->status);
+    }
+    return failure_at(details, ns_to_s(master->exit_ns),
+                      has_crashed(master) ? "the master does not crash"
+                                          : "the master does not exit with a failure",
+                      text);
+}
+
+static json_t *find_unexpected_finding(const struct finding_details *details)
+{
+    const json_t *findings = json_object_get(details->test->result, "findings");
+    char text[1024];
+
+    for (size_t i = 0; i < json_array_size(findings); i++) {
+        const json_t *finding = json_array_get(findings, i);
+
+        if (!expects_finding(&details->scenario->steps, json_text_at(finding, "id"))) {
+            snprintf(text, sizeof text, "finding %s, %s: the master %s",
+                     json_text_at(finding, "id"), json_text_at(finding, "device"),
+                     json_text_at(finding, "master_did"));
+            return failure_at(details, json_number_at(finding, "time_s"),
+                              "the audit finds nothing (--fail-on-findings)", text);
+        }
+    }
+    return NULL;
+}
+
+static bool is_about_exit(const struct condition *condition)
+{
+    return condition->type == &exit_condition;
+}
+
+/* What fails a scenario beside its steps, or NULL. A crash says more than the step that it broke.
+ */
+static json_t *find_other_failure(const struct finding_details *details,
+                                  const struct step *unfinished)
+{
+    const struct options *options = details->test->options;
+    char time[TIME_TEXT_SIZE];
+    char text[128];
+
+    if (json_object_get(details->test->result, "failure")) {
+        return has_crashed(details->monitor->master) &&
+                       !steps_find(&details->scenario->steps, is_about_exit)
+                   ? find_unexpected_exit(details)
+                   : NULL;
+    }
+    if (unfinished) {
+        snprintf(text, sizeof text, "the scenario ends within its time limit of %s",
+                 format_time(options->duration_ns, time));
+
+        json_t *failure =
+            scenario_run_failure(details->run, unfinished->line, text, "it was still at this step");
+
+        json_object_set_new(failure, "file", json_text(unfinished->path));
+        return failure;
+    }
+
+    json_t *failure = find_unexpected_exit(details);
+
+    return failure || !options->fail_on_findings ? failure : find_unexpected_finding(details);
+}
+
+/* A finding or an exit does not end the scenario, so its failure may lie before the last step. */
+static int64_t time_of_failure(const json_t *failure)
+{
+    return failure ? llround(json_number_at(failure, "time_s") * NS_PER_S) : TIME_NEVER;
+}
+
+static json_t *find_spoiler(const struct finding_details *details, int64_t failed_ns)
+{
+    const struct child *master = details->monitor->master;
+    const int64_t given_ns = details->test->options->budget_ns;
+    json_t *cause = bench_trouble_find(details->monitor, failed_ns);
+
+    /* A step may run out of time long after the master has given up. */
+    if (failed_ns != TIME_NEVER && master->exited && master->status != 0) {
+        failed_ns = min_i64(failed_ns, master->exit_ns);
+    }
+    return cause ? cause
+                 : bench_trouble_find_lateness(details->monitor,
+                                               given_ns ? given_ns : details->scenario->budget_ns,
+                                               failed_ns);
+}
+
+static json_t *word_exit(const struct child *master)
+{
+    return master->exited ? json_printf("the master had exited with %d at %.6f s", master->status,
+                                        ns_to_s(master->exit_ns))
+                          : NULL;
+}
+
+static void pronounce_pass(const struct finding_details *details)
+{
+    struct test_case *test = details->test;
+    const struct child *master = details->monitor->master;
+    json_t *reason = NULL;
+
+    if (json_array_size(json_object_get(test->result, "expectations")) == 0) {
+        reason = json_text("it expects nothing of the master");
+    } else if (!expects_exit(&details->scenario->steps, master->status)) {
+        reason = word_exit(master);
+    }
+    verdict_pronounce(test, VERDICT_PASSED, reason);
+}
+
+static void pronounce_failure(const struct finding_details *details, const json_t *failure)
+{
+    json_t *notes = json_object_get(failure, "notes");
+
+    json_array_append_new(notes, word_exit(details->monitor->master));
+    idle_faults_add_notes(details->test->result, notes);
+    json_array_append_new(notes, bench_trouble_note_lateness(details->monitor->plugin.engine));
+    verdict_pronounce(details->test, VERDICT_FAILED, NULL);
+}
+
+void verdict_judge(struct test_case *test, const struct scenario *scenario,
+                   struct scenario_run *run, const struct monitor *monitor)
+{
+    const struct finding_details details = {test, scenario, run, monitor};
+    struct engine *engine = monitor->plugin.engine;
+    const struct step *unfinished = scenario_run_conclude(run, test->result);
+
+    json_object_set_new(test->result, "duration_s", json_seconds(engine->reached_ns));
+    engine_describe(engine, test->result);
+    if (engine->interrupted) {
+        verdict_pronounce(test, VERDICT_ERROR, json_text("it was stopped by a signal"));
+        return;
+    }
+
+    json_t *other = find_other_failure(&details, unfinished);
+
+    if (other) {
+        json_object_set_new(test->result, "failure", other);
+    }
+
+    const json_t *failure = json_object_get(test->result, "failure");
+    json_t *reason = find_spoiler(&details, time_of_failure(failure));
+
+    test->is_spoilt = reason != NULL;
+    if (!reason && !test->faults_are_optional) {
+        reason = idle_faults_find_error(test->result, other ? NULL : scenario_run_failed_step(run),
+                                        monitor);
+    }
+    if (reason) {
+        verdict_pronounce(test, VERDICT_ERROR, reason);
+    } else if (failure) {
+        pronounce_failure(&details, failure);
+    } else {
+        pronounce_pass(&details);
+    }
+}

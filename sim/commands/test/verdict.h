@@ -1,0 +1,13 @@
+/* From what happened in a scenario to its verdict. docs/guides/testing.md has the rules. */
+#pragma once
+
+#include "sim/commands/test/monitor.h"
+#include "sim/commands/test/test_case.h"
+#include "sim/scenario/run/scenario_run.h"
+
+/* `reason` is taken over, and may be NULL. */
+void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason);
+
+/* After engine_serve, and before the master is ended: completes the result and pronounces. */
+void verdict_judge(struct test_case *test, const struct scenario *scenario,
+                   struct scenario_run *run, const struct monitor *monitor);

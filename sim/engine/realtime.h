@@ -1,0 +1,56 @@
+/* What the bus thread gets of the host: a core, a priority, and memory that stays. Where a
+ * privilege is missing it goes on without, and warns once a process. All of this is for the service
+ * thread, whose children inherit none of it. */
+#pragma once
+
+#include <pthread.h>
+#include <sched.h>
+
+#include "protocols/base/basics.h"
+
+#define REALTIME_FIFO_PRIORITY                                                                     \
+    10 /* below the kernel's interrupt threads, which bring the frames                             \
+        */
+
+/* Only a thread that sleeps is raised. The kernel would throttle one that polls under SCHED_FIFO,
+ * and a lower nice value would take nearly all of its group's share from the service thread and the
+ * master. */
+enum priority {
+    PRIORITY_INHERITED,
+    PRIORITY_FIFO,
+    PRIORITY_SUSPENDED /* while the thread finds no time to sleep */
+};
+
+/* Zero it first. */
+struct realtime_resources {
+    bool polls;    /* the owner sets this */
+    bool is_wired; /* a port sets this: there is a real bus, so a missing priority matters */
+
+    bool has_core, has_memory;
+    int core;
+    cpu_set_t all_cores; /* before that one was set aside */
+    enum priority priority;
+    pthread_t thread;
+    int64_t watched_ns, used_ns; /* the start of the watch, and the thread's time until then */
+};
+
+/* The core for a thread that polls: the highest that is isolated, or else the highest. -1 if there
+ * is only one. */
+int realtime_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated);
+
+/* If the thread is to poll, takes a core away from the caller and all that it starts. */
+void realtime_reserve_core(struct realtime_resources *resources);
+
+/* If the thread is to poll, locks the memory that it can touch. Large blocks stay only from their
+ * first use on, but for `busy`, which comes in now. */
+void realtime_lock_memory(struct realtime_resources *resources, const void *busy, size_t size);
+
+/* As pthread_create. The thread takes no signals. */
+int realtime_start_thread(struct realtime_resources *resources, void *(*run)(void *argument),
+                          void *argument);
+
+/* Call often while the thread runs, so that its priority cannot starve the machine. */
+void realtime_check_priority(struct realtime_resources *resources, int64_t now_ns);
+
+/* Gives back the core and the memory. */
+void realtime_release(struct realtime_resources *resources);

@@ -1,8 +1,0 @@
-/* What the built-in masters say. */
-#pragma once
-
-#include "sim/masters/masters.h"
-
-/* "alarm: NAME: ...", "warning: NAME: ..." or "ok: NAME: running". */
-void builtin_master_format_report(const struct builtin_master *builtin,
-                                  const struct diagnostic_report *report, char *line, size_t size);

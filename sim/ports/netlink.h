@@ -1,0 +1,33 @@
+/* Network interfaces, asked and changed through netlink. All of this can block. */
+#pragma once
+
+#include "protocols/canopen/bus/bus.h"
+
+enum {
+    LINK_TYPE_ETHERNET = 1,
+    LINK_TYPE_CAN = 280
+}; /* the kernel's ARPHRD_ numbers */
+
+struct link {
+    unsigned index, type;
+    bool up, carrier;
+    uint32_t carrier_losses; /* so far; 0 before Linux 4.16 */
+    bool has_master;         /* it is part of a bridge or a bond */
+
+    /* Only a real CAN adapter has these. */
+    uint32_t bitrate, restart_ms;
+    bool has_bit_timing, has_health;
+    enum can_error_state error_state;
+};
+
+/* For a caller that asks often, as most of a question's cost is its socket. NULL on failure; close
+ * it with mnl_socket_close. */
+struct mnl_socket *link_open_socket(void);
+
+/* These return 0, or an errno value; ENODEV if there is no such interface. */
+int link_query(const char *name, struct link *link);
+int link_set_up(const char *name, bool up);
+int link_add_veth(const char *name, const char *peer);
+int link_query_through(struct mnl_socket *socket, const char *name, struct link *link);
+int link_set_can_bitrate(const char *name, uint32_t bitrate);
+int link_restart_can(const char *name);

@@ -1,0 +1,73 @@
+#include "sim/process/orphans.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "protocols/base/basics.h"
+
+/* In rounds of a millisecond. */
+enum {
+    GRACE_ROUNDS = 1000,
+    MOST_ROUNDS = 3000
+};
+
+static size_t list_children(pid_t *children, size_t most)
+{
+    char text[4096] = "";
+    FILE *file = fopen("/proc/thread-self/children", "re");
+    size_t count = 0;
+
+    if (file) {
+        text[fread(text, 1, sizeof text - 1, file)] = '\0';
+        fclose(file);
+    }
+    for (char *at = text; count < most; count++) {
+        children[count] = (pid_t)strtol(at, &at, 10);
+        if (children[count] <= 0 || *at != ' ') {
+            break;
+        }
+    }
+    return count;
+}
+
+void orphans_adopt(struct orphans *orphans)
+{
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
+    orphans->spared_count = list_children(orphans->spared, COUNT_OF(orphans->spared));
+}
+
+static bool is_spared(const struct orphans *orphans, pid_t pid)
+{
+    for (size_t i = 0; i < orphans->spared_count; i++) {
+        if (orphans->spared[i] == pid) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void orphans_end(const struct orphans *orphans)
+{
+    bool found = true;
+
+    for (int round = 0; found && round < MOST_ROUNDS; round++) {
+        pid_t children[COUNT_OF(orphans->spared)];
+        const size_t count = list_children(children, COUNT_OF(children));
+
+        found = false;
+        for (size_t i = 0; i < count; i++) {
+            if (!is_spared(orphans, children[i])) {
+                found = true;
+                kill(children[i], round == 0 ? SIGTERM : round < GRACE_ROUNDS ? 0 : SIGKILL);
+                waitpid(children[i], NULL, WNOHANG);
+            }
+        }
+        if (found) {
+            usleep(1000);
+        }
+    }
+}

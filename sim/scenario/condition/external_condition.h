@@ -1,0 +1,36 @@
+/* Judges a condition outside the bench: the master's lines and exit, or a command's status. */
+#pragma once
+
+#include "sim/process/child.h"
+#include "sim/scenario/condition/describe.h"
+#include "sim/util/text/pattern.h"
+
+struct external_condition {
+    /* Its owner sets these, and the command's hook. A master that was never started is alive. */
+    struct engine *engine;
+    struct child *master;
+    struct child command;
+
+    bool open;
+    struct watch watch;
+    ev_timer timer;
+    struct pattern *pattern;
+    size_t next_line;
+    size_t lines_at_close, lines_before_action, lines_up_to_match;
+    int64_t run_ns; /* when the command started last, or starts next */
+    size_t runs;
+    int64_t met_ns;
+    char happened[DESCRIPTION_SIZE];
+};
+
+void external_condition_open(struct external_condition *external, const struct watch *watch);
+
+/* Call after any news, and now and then. Returns true once it has closed; met_ns is then the answer
+ * to the watch, and `happened` says why. A command that cannot run is the engine's failure. */
+bool external_condition_check(struct external_condition *external);
+
+void external_condition_close(struct external_condition *external);
+
+/* For a condition's `check`. */
+void external_condition_judge(struct external_condition *external, bool holds, int64_t time_ns);
+void external_condition_fail(struct external_condition *external, const struct problem *problem);

@@ -1,0 +1,74 @@
+/* A scenario: its file and the bench files that go with it. docs/reference/scenarios.md describes
+ * them. */
+#pragma once
+
+#include "sim/builtin_master/settings.h"
+#include "sim/scenario/parse/step.h"
+#include "sim/scenario/yaml/fields.h"
+#include "sim/scenario/yaml/parameters.h"
+
+enum {
+    MAX_SETTINGS = 64,
+    MAX_SCENARIO_FILES = 32,
+    MAX_TAGS = 64,
+    MAX_INVALID_DEVICES = 64
+};
+
+/* What the command line says of every scenario. */
+struct overrides {
+    const char *bench;
+    size_t setting_count;
+    const char *settings[MAX_SETTINGS]; /* NAME=VALUE */
+};
+
+struct scenario_file {
+    struct source source;
+    struct fields top;
+    bool overrides; /* it is the file of --bench, or one of that one's */
+    yaml_node_t *before, *after;
+};
+
+/* It must stay in place, and outlive its plan. */
+struct scenario {
+    const char *path, *name;
+    size_t tag_count;
+    const char *tags[MAX_TAGS];
+    int64_t budget_ns; /* 0 if it states none */
+    struct master_settings master;
+    bool is_read, has_steps; /* of its own file */
+    struct steps steps;
+    struct file_errors errors;
+
+    struct problem problem;
+    struct scenario_parameters parameters; /* the settings come first, in their order */
+    size_t override_count; /* of the variables: the settings, and those of --bench */
+    size_t file_count;
+    struct scenario_file *files[MAX_SCENARIO_FILES];
+    struct source settings[MAX_SETTINGS];
+    int64_t vendor_bytes; /* of the ESI and EDS files that were read */
+    struct {
+        struct source *source;
+        const char *name;
+        long line;
+    } lookalike; /* a shaft whose name is the default's in another letter case */
+    yaml_node_t *step_list;
+    const char *invalid_devices[MAX_INVALID_DEVICES + 1];
+};
+
+/* Adds the shafts and devices to the plan. The scenario is zeroed, but for any mistakes so far.
+ * `path` may be NULL, and outlives it. */
+void scenario_load(struct scenario *scenario, const char *path, const struct overrides *overrides,
+                   struct plan *plan);
+
+/* Completes the plan, and reads the steps. Returns false if either call has found a mistake. */
+bool scenario_complete(struct scenario *scenario, struct plan *plan);
+
+/* Sets the flag of each setting that the scenario has a parameter for. */
+void scenario_note_settings(const struct scenario *scenario, const struct overrides *overrides,
+                            bool *known);
+
+/* Counts the problem among its mistakes. */
+void scenario_error(struct scenario *scenario, const struct problem *problem);
+
+/* A zeroed scenario is safe here. */
+void scenario_release(struct scenario *scenario);

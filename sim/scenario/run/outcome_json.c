@@ -1,0 +1,70 @@
+#include "sim/scenario/run/outcome_json.h"
+
+#include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/condition/describe.h"
+#include "sim/util/text/json_text.h"
+
+/* What held at the first look may have held for long; only a state knows since when. An exit may
+ * be older than the action. */
+static bool is_reaction(const struct watch *watch)
+{
+    const struct condition *condition = &watch->condition;
+    const bool start_unknown =
+        condition_has(condition, CONDITION_START_UNKNOWN) || condition->negated;
+
+    return watch->mode == EXPECT_WITHIN && !condition_has(condition, CONDITION_NO_REACTION) &&
+           !(start_unknown && watch->met_ns == watch->began_ns) &&
+           !(condition->type == &exit_condition && watch->met_ns < watch->since_ns);
+}
+
+json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
+{
+    const struct watch *watch = &outcome->watch;
+    const struct step *step = outcome->step;
+    char expected[DESCRIPTION_SIZE] = "the fault begins";
+    char explanation[DESCRIPTION_SIZE] = "the bench has too many faults at once; clear some";
+
+    if (step->kind != STEP_FAULT) {
+        watch_describe(watch, outcome->limit_ns, expected);
+        watch_explain(watch, explanation);
+    }
+
+    json_t *object = json_pack("{sI ss so sb so}", "line", (json_int_t)step->line, "step",
+                               step->name, "expected", json_text(expected), "passed",
+                               outcome->passed, "time_s", json_seconds(outcome->time_ns));
+
+    if (!outcome->passed) {
+        json_object_set_new(
+            object, "happened",
+            json_text(condition_is_external(&watch->condition) ? happened : explanation));
+    } else if (is_reaction(watch)) {
+        const struct stimulus stimulus = watch_stimulus(watch);
+
+        json_object_set_new(object, "reaction_s",
+                            json_seconds(max_i64(watch->met_ns - stimulus.time_ns, 0)));
+        json_object_set_new(
+            object, "reaction_after",
+            json_printf(stimulus.verb ? "%s %s" : "the %s step", stimulus.subject, stimulus.verb));
+        if (watch->met_ns < watch->after_ns) {
+            json_object_set_new(object, "before_step", json_true());
+        }
+    }
+    return object;
+}
+
+bool expectation_has_reaction(const json_t *expectation)
+{
+    return json_text_is(expectation, "step", "expect") &&
+           json_object_get(expectation, "reaction_s");
+}
+
+const char *expectation_remark(const json_t *expectation)
+{
+    return json_is_true(json_object_get(expectation, "before_step")) ? ", before this step began"
+                                                                     : "";
+}
+
+bool fault_never_acted(const json_t *fault)
+{
+    return json_object_get(fault, "never_acted") != NULL;
+}

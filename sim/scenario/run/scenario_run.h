@@ -1,0 +1,33 @@
+/* Runs a scenario's steps in the engine, and keeps what comes of them. */
+#pragma once
+
+#include "sim/process/child.h"
+#include "sim/scenario/parse/scenario.h"
+
+/* A test stops the engine after its last step, and leaves the telling to its caller. Otherwise
+ * outcomes go to the log, and a failure stops the engine with its exit status. */
+enum scenario_run_kind {
+    SCENARIO_RUN_LIVE,
+    SCENARIO_RUN_TEST
+};
+
+struct scenario_run;
+
+/* The scenario and the plan must outlive the engine. NULL on failure. */
+struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,
+                                         const struct plan *plan, enum scenario_run_kind kind,
+                                         struct problem *problem);
+
+/* The master that the steps ask about. The caller starts and ends it, or only adds to its lines. */
+struct child *scenario_run_master(struct scenario_run *run);
+
+/* After engine_serve: adds "expectations", "statuses", "faults" and, if one has failed, "failure".
+ * Returns the step that was still under way, or NULL. */
+const struct step *scenario_run_conclude(struct scenario_run *run, json_t *result);
+
+/* After engine_serve: the first step that has failed, or NULL. */
+const struct step *scenario_run_failed_step(const struct scenario_run *run);
+
+/* A failure for the result, with the last events and lines. */
+json_t *scenario_run_failure(struct scenario_run *run, long line, const char *expected,
+                             const char *happened);

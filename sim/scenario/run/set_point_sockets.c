@@ -1,0 +1,119 @@
+#include "sim/scenario/run/set_point_sockets.h"
+
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "sim/ports/ports.h"
+
+struct set_point_socket {
+    char *address;
+    int fd;
+    ev_io watcher;
+};
+
+struct set_point_sockets {
+    struct plugin plugin;
+    atomic_size_t count;
+    size_t watched; /* the bus thread's */
+    struct set_point_socket sockets[MAX_SHAFTS];
+};
+
+static void on_datagram(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    const struct plugin *plugin = watcher->data;
+    uint8_t data[1500];
+    const ssize_t size = recv(watcher->fd, data, sizeof data, 0);
+
+    (void)loop, (void)events;
+    if (size >= 0) {
+        bench_offer_set_point(
+            plugin->engine->bench,
+            &(struct set_point_message){SET_POINT_UDP, (uint32_t)watcher->fd, data, (size_t)size},
+            engine_now(plugin->engine));
+    }
+}
+
+static int64_t watch_new_sockets(struct plugin *plugin, int64_t now_ns)
+{
+    struct set_point_sockets *set_points = (struct set_point_sockets *)plugin;
+
+    (void)now_ns;
+    while (set_points->watched < atomic_load(&set_points->count)) {
+        struct set_point_socket *socket = &set_points->sockets[set_points->watched++];
+
+        port_watch(plugin, &socket->watcher, socket->fd, on_datagram);
+    }
+    return TIME_NEVER;
+}
+
+static void close_sockets(struct plugin *plugin)
+{
+    struct set_point_sockets *set_points = (struct set_point_sockets *)plugin;
+
+    watch_new_sockets(plugin, 0);
+    for (size_t i = 0; i < set_points->watched; i++) {
+        port_close_watcher(plugin->engine, &set_points->sockets[i].watcher);
+        free(set_points->sockets[i].address);
+    }
+    free(plugin);
+}
+
+struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem)
+{
+    static const struct plugin hooks = {.work = watch_new_sockets, .close = close_sockets};
+
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->close == close_sockets) {
+            return (struct set_point_sockets *)plugin;
+        }
+    }
+    return engine_add_plugin(engine, sizeof(struct set_point_sockets), &hooks, problem);
+}
+
+/* Its descriptor, or -1. */
+static int socket_for(struct set_point_sockets *set_points, const char *address,
+                      struct problem *problem)
+{
+    const size_t count = atomic_load(&set_points->count);
+
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(set_points->sockets[i].address, address) == 0) {
+            return set_points->sockets[i].fd;
+        }
+    }
+
+    char *copy = count < COUNT_OF(set_points->sockets) ? strdup(address) : NULL;
+    const int fd = copy ? port_bind(address, SOCK_DGRAM, problem) : -1;
+
+    if (!copy) {
+        fail_usage(problem, "there are too many addresses; use one of the earlier ones");
+    }
+    if (fd < 0) {
+        free(copy);
+        return -1;
+    }
+    set_points->sockets[count] = (struct set_point_socket){.address = copy, .fd = fd};
+    atomic_store(&set_points->count, count + 1);
+    return fd;
+}
+
+bool set_point_sockets_open(struct set_point_sockets *sockets, struct steps *steps, long *line,
+                            struct problem *problem)
+{
+    /* In virtual time no set-point can come from outside. */
+    for (size_t i = 0; i < steps->count && !sockets->plugin.engine->virtual_time; i++) {
+        struct step *step = &steps->list[i];
+
+        if (step->kind == STEP_FOLLOW && step->follow.udp_address) {
+            const int fd = socket_for(sockets, step->follow.udp_address, problem);
+
+            *line = step->line;
+            if (fd < 0) {
+                return fail_within(problem, "udp");
+            }
+            step->follow.setup.address = (uint32_t)fd;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,34 @@
+/* What the parts of the web server share. */
+#pragma once
+
+#include "sim/services/web/access_control.h"
+#include "sim/services/web/event_stream.h"
+#include "sim/services/web/http_client.h"
+#include "sim/services/web/step_history.h"
+#include "sim/services/web/web.h"
+
+struct web {
+    struct plugin plugin;
+    struct dispatcher *dispatcher;
+    const struct plan *plan;
+    int64_t started_ns; /* by the wall clock; it tells one run from the next */
+    struct access_control access;
+    struct MHD_Daemon *daemon;
+    ev_io ready;
+    ev_timer again;
+    struct http_client *clients;
+    struct step_history history;
+    struct event_streams streams;
+};
+
+/* The daemon's descriptor tells neither of a connection that is taken up again, nor of room for a
+ * new one. */
+static inline void web_run_soon(struct web *web)
+{
+    ev_feed_event(web->plugin.engine->service_loop, &web->again, EV_TIMER);
+}
+
+/* Each answers the client's complete request, now or later. */
+void serve_request(struct http_client *client, const char *method, const char *path);
+void serve_bench(struct http_client *client);
+void serve_objects(struct http_client *client);

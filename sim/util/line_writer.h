@@ -1,0 +1,32 @@
+/* Lines on their way to a file or a pipe. A reader that stops reading holds up nothing: the lines
+ * wait here, and the writer learns when there is no room for more. */
+#pragma once
+
+#include <stdio.h>
+
+#include "protocols/base/basics.h"
+
+struct line_writer {
+    FILE *text; /* print to this while there is room */
+    int fd;     /* -1 while a named pipe has no reader */
+    int error;  /* errno of a write that has failed */
+    const char *path;
+    char *bytes;
+    size_t size, sent;
+};
+
+/* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the outlet. */
+int line_writer_open(struct line_writer *writer, const char *path);
+int line_writer_open_stdout(struct line_writer *writer);
+
+bool line_writer_has_room(struct line_writer *writer);
+
+/* Writes what the reader takes, and waits no longer than that for it. Returns whether all is out.
+ */
+bool line_writer_send(struct line_writer *writer, int64_t timeout_ns);
+
+/* The same for as long as the reader goes on reading. */
+bool line_writer_drain(struct line_writer *writer);
+
+/* Returns how many lines have not gone out. A zeroed outlet is safe here. */
+size_t line_writer_close(struct line_writer *writer);

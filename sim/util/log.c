@@ -1,0 +1,161 @@
+#include "sim/util/log.h"
+
+#include <inttypes.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "protocols/canopen/bus/bus.h"
+#include "protocols/ethercat/slave/state_machine.h"
+
+#define READER_PATIENCE_MS 500
+
+/* A pipe that nobody reads must hold up neither a store nor the stop, so lines are dropped and
+ * counted until it has room again. */
+static bool log_has_room(void)
+{
+    static size_t dropped;
+    struct pollfd log = {.fd = STDERR_FILENO, .events = POLLOUT};
+
+    if (poll(&log, 1, dropped > 0 ? 0 : READER_PATIENCE_MS) == 0) {
+        dropped++;
+        return false;
+    }
+    if (dropped > 0) {
+        fprintf(stderr, "encsim: warning: %zu lines of this log were dropped, as nobody read it\n",
+                dropped);
+        dropped = 0;
+    }
+    return true;
+}
+
+void log_note(const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (log_has_room()) {
+        fprintf(stderr, "encsim: %s\n", text);
+    }
+}
+
+static const char *nmt_command_name(uint32_t command)
+{
+    switch (command) {
+    case CO_NMT_START:
+        return "start";
+    case CO_NMT_STOP:
+        return "stop";
+    case CO_NMT_PREOPERATIONAL:
+        return "enter pre-operational";
+    case CO_NMT_RESET_NODE:
+        return "reset node";
+    case CO_NMT_RESET_COMMUNICATION:
+        return "reset communication";
+    default:
+        return "with an unknown command";
+    }
+}
+
+void event_describe(const struct event *event, char *text, size_t size)
+{
+    static const char *const error_state[] = {"error active", "error warning", "error passive",
+                                              "bus-off"};
+    const uint32_t subject = event->subject;
+    const uint32_t detail = event->detail;
+
+    switch (event->kind) {
+    case EVENT_AL_STATE:
+        snprintf(text, size, detail ? "%s with an error, AL status code %04Xh" : "%s",
+                 ec_state_name(subject), detail);
+        break;
+    case EVENT_NMT_STATE:
+        snprintf(text, size, "node %u is %s", detail, co_state_name(subject));
+        break;
+    case EVENT_EMERGENCY:
+        snprintf(text, size, "emergency %04Xh, error register %02Xh", subject, detail);
+        break;
+    case EVENT_SDO_ABORT:
+        snprintf(text, size, "SDO for %04Xh:%02X aborted with %08Xh", subject >> 8, subject & 0xFF,
+                 detail);
+        break;
+    case EVENT_WRONG_SIGNATURE:
+        snprintf(text, size, "the signature in %04Xh:%02X is wrong; %04Xh fits the parameters",
+                 subject >> 8, subject & 0xFF, detail);
+        break;
+    case EVENT_NOT_VALIDATED:
+        snprintf(text, size,
+                 "sends no SRDO, because %04Xh is not A5h; validate the configuration, or add "
+                 "safety=validated",
+                 subject >> 8);
+        break;
+    case EVENT_BITRATE_MISMATCH:
+        snprintf(text, size, "deaf and mute: its bit rate is %u kbit/s, but the bus's is %u kbit/s",
+                 subject / 1000, detail / 1000);
+        break;
+    case EVENT_BITRATE_MATCH:
+        snprintf(text, size, "back on the bus at %u kbit/s", subject / 1000);
+        break;
+    case EVENT_CAN_ERROR_STATE:
+        snprintf(text, size, "%s is %s", detail ? "its CAN controller" : "the adapter",
+                 error_state[subject]);
+        break;
+    case EVENT_POWER:
+        snprintf(text, size, "power %s; the supply line has %.1f V", subject ? "on" : "off",
+                 detail / 1000.0);
+        break;
+    case EVENT_COUPLING_BROKE:
+        snprintf(text, size, "the coupling has broken");
+        break;
+    case EVENT_SET_POINT:
+        snprintf(text, size, "the set-point %s", subject ? "is coming" : "has stopped coming");
+        break;
+    case EVENT_FAULT_BEGINS:
+        snprintf(text, size, "fault %s begins", event->name);
+        break;
+    case EVENT_FAULT_ENDS:
+        snprintf(text, size, subject ? "fault %s ends; strikes: %" PRId64 : "fault %s ends",
+                 event->name, event->value);
+        break;
+    case EVENT_FINDING:
+        snprintf(text, size, "finding %s", event->name);
+        break;
+    case EVENT_AL_REQUEST:
+        snprintf(text, size, "the master requests %s%s", ec_state_name(subject),
+                 subject & EC_STATE_ERROR ? ", and acknowledges" : "");
+        break;
+    case EVENT_NMT_COMMAND:
+        snprintf(text, size, "the master sends NMT %s", nmt_command_name(subject));
+        break;
+    case EVENT_OBJECT_READ:
+        snprintf(text, size, "the master reads %04Xh:%02X", subject >> 8, subject & 0xFF);
+        break;
+    case EVENT_OBJECT_WRITE:
+        snprintf(text, size, "the master writes %" PRIX64 "h to %04Xh:%02X", (uint64_t)event->value,
+                 subject >> 8, subject & 0xFF);
+        break;
+    case EVENT_FIRMWARE_ACCEPTED:
+        snprintf(text, size, "took a firmware image of %u bytes; FW-%08X runs after a power cycle",
+                 subject, detail);
+        break;
+    }
+}
+
+void log_event(const struct event *event)
+{
+    char text[256];
+
+    event_describe(event, text, sizeof text);
+    log_event_text(event->time_ns, event->source, text);
+}
+
+void log_event_text(int64_t time_ns, const char *source, const char *text)
+{
+    if (log_has_room()) {
+        fprintf(stderr, "%10.6f %s: %s\n", ns_to_s(time_ns), source, text);
+    }
+}

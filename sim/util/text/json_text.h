@@ -1,0 +1,37 @@
+/* Values for JSON and for reports. */
+#pragma once
+
+#include <jansson.h>
+#include <string.h>
+
+#include "protocols/base/basics.h"
+#include "sim/util/problem.h"
+
+#define JSON_AS_LINE (JSON_COMPACT | JSON_REAL_PRECISION(15))
+
+/* Any bytes will do: control characters, and all that is not UTF-8, become question marks. */
+json_t *json_text(const char *text);
+PRINTF_LIKE(1) json_t *json_printf(const char *format, ...);
+
+static inline json_t *json_seconds(int64_t time_ns)
+{
+    return json_real(ns_to_s(time_ns));
+}
+
+/* The object's text under that key, or "". */
+static inline const char *json_text_at(const json_t *object, const char *key)
+{
+    const char *text = json_string_value(json_object_get(object, key));
+
+    return text ? text : "";
+}
+
+static inline bool json_text_is(const json_t *object, const char *key, const char *text)
+{
+    return strcmp(json_text_at(object, key), text) == 0;
+}
+
+static inline double json_number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
