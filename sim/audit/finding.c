@@ -145,19 +145,19 @@ void finding_describe_action(const struct finding *finding, char *text, size_t s
     }
 }
 
-static const struct manual_reference *advice_on(const struct finding *finding)
+static const struct manual_reference *hint_for(const struct finding *finding)
 {
     return &audit_rules_of(finding->device)->references[finding->details.kind];
 }
 
 const char *finding_consequence(const struct finding *finding)
 {
-    const char *own = advice_on(finding)->consequence;
+    const char *own = hint_for(finding)->consequence;
 
     return own ? own : words[finding->details.kind].consequence;
 }
 
 const char *finding_chapter(const struct finding *finding)
 {
-    return advice_on(finding)->chapter;
+    return hint_for(finding)->chapter;
 }

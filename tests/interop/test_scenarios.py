@@ -139,7 +139,7 @@ STEP = ONE_DEVICE + "steps:\n  - sleep: 1 s\n  - "
     ("name: a\nname: b", 2, "given twice"),
     ("name: a\n---\nname: b", 2, "one scenario"),
     ("name: a\nsteps: " + "[" * 100000, 2, "nested too deeply"),
-    ("name: a\n\tdevices: 1", 2, "not sound YAML"),
+    ("name: a\n\tdevices: 1", 2, "not valid YAML"),
     ("name: a\ndevice: {}", 2, "did you mean 'devices'"),
     ("shafts:\n  x:\n    start: 1 rev\n    inertia: -1 kg m2", 4, "inertia: -1 kg m2 cannot be"),
     ("shafts:\n  x: {stiction: -1 Nm}", 2, "cannot be"),

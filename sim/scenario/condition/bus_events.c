@@ -1,8 +1,8 @@
-/* How the watcher learns what happens: from events and frames, on the bus path. */
+/* Passes the bench's events and frames to the watches. It runs on the bus path. */
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/watcher.h"
 
-/* After so long without its datagram, a cycle is told by another. */
+/* After this time without the datagram that marks the cycle, another datagram marks it. */
 #define CYCLE_LOST_NS NS_PER_S
 
 /* A cyclic frame's data is false when the same identifier comes with other data. */
@@ -36,11 +36,11 @@ static void note(struct watcher *watcher, struct past_event past_event)
     }
 }
 
-static void look_soon(struct watcher *watcher, const struct condition_type *type, int64_t now_ns)
+static void poll_soon(struct watcher *watcher, const struct condition_type *type, int64_t now_ns)
 {
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
         if (watch->condition.type == type) {
-            watch->look_ns = min_i64(watch->look_ns, now_ns);
+            watch->poll_ns = min_i64(watch->poll_ns, now_ns);
             watcher->timer.due_ns = min_i64(watcher->timer.due_ns, now_ns);
         }
     }
@@ -52,7 +52,7 @@ static void note_state(struct watcher *watcher, const struct device *device,
     watcher->notes[device->number].state_since_ns = event->time_ns;
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {
         if (watch->condition.type == &state_condition && watch->met_ns == TIME_NEVER) {
-            watch_look_at_state(watcher, watch, event->kind == EVENT_POWER ? NULL : device, event);
+            watch_judge_state(watcher, watch, event->kind == EVENT_POWER ? NULL : device, event);
         }
     }
 }
@@ -69,7 +69,7 @@ static void note_fault(struct watcher *watcher, const struct event *event)
             watch->stimulus = watcher->latest;
         }
     }
-    look_soon(watcher, &ended_condition, event->time_ns);
+    poll_soon(watcher, &ended_condition, event->time_ns);
 }
 
 static void note_finding(struct watcher *watcher, const struct device *device, const char *id)
@@ -82,8 +82,8 @@ static void note_finding(struct watcher *watcher, const struct device *device, c
     }
 }
 
-/* The firmware of a late bench has run ahead of the frames that waited. The master asked when the
- * frame arrived, and would have got the state then. */
+/* On a late host the firmware handles a frame after its arrival. Date a request, and the state
+ * change that it causes, to the arrival. */
 static int64_t time_on_the_wire(struct watcher *watcher, const struct device *device,
                                 const struct event *event)
 {
@@ -148,13 +148,13 @@ static void note_event(struct watcher *watcher, const struct device *device,
     note(watcher, past_event);
 }
 
-static void see_event(void *owner, const struct device *device, const struct event *event)
+static void on_bench_event(void *owner, const struct device *device, const struct event *event)
 {
     struct watcher *watcher = owner;
     struct event timed = *event;
 
     if (device) {
-        device_setup_see_event(&watcher->notes[device->number].setup, device, event);
+        device_setup_on_event(&watcher->notes[device->number].setup, device, event);
     }
     timed.time_ns = time_on_the_wire(watcher, device, event);
     note_event(watcher, device, &timed);
@@ -184,7 +184,7 @@ static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_
 }
 
 /* The firmware has not yet taken the controller's events for this frame. */
-static void see_input_reads(struct watcher *watcher, int64_t now_ns)
+static void note_input_reads(struct watcher *watcher, int64_t now_ns)
 {
     bool any = false;
 
@@ -201,7 +201,7 @@ static void see_input_reads(struct watcher *watcher, int64_t now_ns)
     for (struct watch *watch = watcher->watches; watch && any; watch = watch->next) {
         if (watch->condition.type == &cycling_condition && watch->met_ns == TIME_NEVER &&
             now_ns >= watch->began_ns) {
-            watch_look_at_cycling(watcher, watch, now_ns);
+            watch_judge_cycling(watcher, watch, now_ns);
         }
     }
 }
@@ -216,7 +216,7 @@ static bool marks_cycle(struct cycle_history *history, uint32_t address, int64_t
     return address == history->address;
 }
 
-static void see_registers(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns)
+static void note_register_access(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns)
 {
     const unsigned command = datagram[0];
     const bool both = command >= EC_ARMW || command % 3 == 0;
@@ -237,7 +237,7 @@ static void see_registers(struct watcher *watcher, const uint8_t *datagram, int6
     }
 }
 
-static void see_ethercat(void *owner, const struct passing_frame *frame)
+static void on_ethercat_frame(void *owner, const struct passing_frame *frame)
 {
     struct watcher *watcher = owner;
     const struct ec_frame *parsed = frame->parsed;
@@ -245,7 +245,7 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
 
     if (frame->incoming) {
         watcher->frame_ns = frame->time_ns;
-        see_input_reads(watcher, frame->time_ns);
+        note_input_reads(watcher, frame->time_ns);
     }
     if (!frame->incoming || frame->end != EC_END_IN || parsed->kind != EC_FRAME_DATAGRAMS) {
         return;
@@ -258,10 +258,10 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
             begins_cycle |= marks_cycle(&watcher->cycle_histories[BUS_ETHERCAT],
                                         get_le32(datagram + EC_DATAGRAM_ADP), frame->time_ns);
         } else if (command != EC_NOP && command <= EC_FRMW) {
-            see_registers(watcher, datagram, frame->time_ns);
+            note_register_access(watcher, datagram, frame->time_ns);
         }
         if (command == EC_LWR || command == EC_LRW) {
-            outputs_see(watcher, datagram, frame->time_ns);
+            output_image_update(watcher, datagram, frame->time_ns);
         }
     }
     if (begins_cycle) {
@@ -269,7 +269,7 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
     }
 }
 
-static void see_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
+static void on_can_frame(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
 {
     struct watcher *watcher = owner;
     const struct co_bus *bus = &watcher->bench->can;
@@ -293,7 +293,8 @@ void watcher_observe(struct watcher *watcher)
 {
     if (!watcher->observing) {
         watcher->observing = true;
-        watcher->observer = (struct observer){see_event, see_ethercat, see_can, watcher, NULL};
+        watcher->observer =
+            (struct observer){on_bench_event, on_ethercat_frame, on_can_frame, watcher, NULL};
         bench_add_observer(watcher->bench, &watcher->observer);
     }
 }

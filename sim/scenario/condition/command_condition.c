@@ -1,4 +1,4 @@
-/* The condition that asks a command of the user. */
+/* The condition that runs a user's command. */
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -107,13 +107,13 @@ static bool is_answer(const struct external_condition *external, int status)
 static void judge_run(struct external_condition *external, int64_t now_ns)
 {
     struct child *command = &external->command;
-    const struct output_lines *said = &command->printed;
+    const struct output_lines *printed = &command->printed;
     struct problem problem;
 
     child_end(command, 0);
     snprintf(external->happened, DESCRIPTION_SIZE, "it exited with %d%s%s", command->status,
-             said->count > 0 ? " after printing: " : "",
-             said->count > 0 ? output_lines_at(said, said->count - 1)->text : "");
+             printed->count > 0 ? " after printing: " : "",
+             printed->count > 0 ? output_lines_at(printed, printed->count - 1)->text : "");
     output_lines_clear(&command->printed);
     /* A mistyped command must not pass for a PLC that says no. */
     if ((command->status == SHELL_CANNOT_RUN || command->status == SHELL_NOT_FOUND) &&
@@ -146,7 +146,7 @@ static int64_t run_ends_ns(const struct external_condition *external)
 }
 
 /* Returns whether it has to go on, even if the deadline has passed. */
-static bool review_command(struct external_condition *external, int64_t now_ns)
+static bool check_command(struct external_condition *external, int64_t now_ns)
 {
     struct child *command = &external->command;
     char *const argv[] = {"/bin/sh", "-c", (char *)external->watch.condition.shell_line, NULL};
@@ -158,7 +158,7 @@ static bool review_command(struct external_condition *external, int64_t now_ns)
         !child_start(command, external->engine, argv, &problem)) {
         external_condition_fail(external, &problem);
     }
-    if (command->engine && in_virtual_time) { /* which stands still meanwhile */
+    if (command->engine && in_virtual_time) { /* virtual time stops while the command runs */
         child_await(command, LONGEST_COMMAND_NS);
     }
     if (command->engine && command->exited) {
@@ -189,4 +189,4 @@ const struct condition_type command_condition = {.key = "command",
                                                  .traits = CONDITION_EXTERNAL | CONDITION_NO_DEVICE,
                                                  .read = read_command,
                                                  .describe = describe_command,
-                                                 .check = review_command};
+                                                 .check = check_command};

@@ -45,7 +45,7 @@ struct condition_type {
     void (*describe)(const struct condition *condition, FILE *out); /* as a clause */
     void (*explain)(const struct watch *watch, FILE *out); /* optional: what was seen instead */
 
-    /* Bus thread; each is optional. `poll` runs every millisecond, or at the look_ns that it sets.
+    /* Bus thread; each is optional. `poll` runs every millisecond, or at the poll_ns that it sets.
      */
     void (*begin)(struct watcher *watcher, struct watch *watch);
     void (*poll)(struct watcher *watcher, struct watch *watch, int64_t now_ns);
@@ -66,7 +66,7 @@ enum expected_error {
 struct condition {
     const struct condition_type *type;
     const struct plan *plan;
-    size_t device, shaft; /* places in the plan */
+    size_t device, shaft; /* indexes into the plan */
     enum bus_kind bus;    /* of a cycle or a gap */
     bool negated;         /* `not`, or a `false` */
     bool cyclic;          /* a CAN frame whose data is a level */

@@ -97,7 +97,7 @@ void take_exit_status(const struct condition_reader *in)
     }
 }
 
-/* Beside `that` it is not looked at, since the parameter may hold any condition. */
+/* A `device` beside `that` gets no warning, since the parameter may hold any condition. */
 void warn_of_unused_device(const struct condition_reader *in)
 {
     const struct field *device = take_field(in->fields, "device");

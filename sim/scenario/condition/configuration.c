@@ -122,8 +122,8 @@ static bool is_start_by_master(const struct device *device, const struct event *
            device_state_of(device) != STATE_OFF && device_state_of(device) != STATE_BOOTING;
 }
 
-void device_setup_see_event(struct device_setup *setup, const struct device *device,
-                            const struct event *event)
+void device_setup_on_event(struct device_setup *setup, const struct device *device,
+                           const struct event *event)
 {
     struct configuration *configuration = &setup->configuration;
     const bool writes = event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK;

@@ -16,7 +16,7 @@ struct configuration {
     struct object_value objects[OD_MAX_ROWS];
 };
 
-/* How the position stood to the shaft while the device ran. */
+/* The relation between the position and the shaft while the device ran. */
 struct position_record {
     bool exists;
     int64_t boot_ns, lost_turns;
@@ -29,8 +29,8 @@ struct device_setup {
 };
 
 /* Call with each event of the device. */
-void device_setup_see_event(struct device_setup *setup, const struct device *device,
-                            const struct event *event);
+void device_setup_on_event(struct device_setup *setup, const struct device *device,
+                           const struct event *event);
 
 /* The first object that has another value now, or NULL. */
 const struct object_value *configuration_find_change(const struct configuration *configuration,

@@ -3,7 +3,8 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/describe.h"
 
-/* While the host is late, frames wait unseen; so a pause that is still going on must be clear. */
+/* On a late host, frames may be waiting in the socket. So a pause that has not ended counts only
+ * after this margin. */
 #define CLEAR_PAUSE_NS (100 * NS_PER_MS)
 
 #define CYCLES_OF_A_PAUSE 10
@@ -111,7 +112,7 @@ const struct condition_type cycle_condition = {.key = "cycle",
                                                .explain = explain_cycle,
                                                .poll = poll_cycle};
 
-static void look_at_pause(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+static void poll_gap(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const int64_t last_ns =
         cycle_history_latest_ns(&watcher->cycle_histories[watch->condition.bus]);
@@ -150,7 +151,7 @@ const struct condition_type gap_condition = {
     .read = read_cycle,
     .describe = describe_gap,
     .explain = explain_gap,
-    .poll = look_at_pause};
+    .poll = poll_gap};
 
 static void read_cycling(const struct condition_reader *in)
 {
@@ -182,21 +183,21 @@ static bool cycling_fits(struct watcher *watcher, struct watch *watch, size_t de
     return cycling;
 }
 
-void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+void watch_judge_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     watch_judge_devices(watcher, watch, now_ns, cycling_fits);
 }
 
 /* While the host is late, the frames that wait may still show that there was no pause. */
-static void look_at_cycling_if_on_time(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+static void poll_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const struct host_clock *host = &watcher->host;
     const int64_t host_ns = host->now_ns ? host->now_ns(host->context) : now_ns;
 
     if (now_ns < watch->deadline_ns && host_ns > now_ns + CLEAR_PAUSE_NS / 2) {
-        watch->look_ns = host_ns + LOOK_EVERY_NS;
+        watch->poll_ns = host_ns + POLL_PERIOD_NS;
     } else {
-        watch_look_at_cycling(watcher, watch, now_ns);
+        watch_judge_cycling(watcher, watch, now_ns);
     }
 }
 
@@ -226,4 +227,4 @@ const struct condition_type cycling_condition = {
     .read = read_cycling,
     .describe = describe_cycling,
     .explain = explain_cycling,
-    .poll = look_at_cycling_if_on_time};
+    .poll = poll_cycling};

@@ -1,4 +1,4 @@
-/* Watches in words, for the service thread. */
+/* Describes a watch and its result as text, on the service thread. */
 #pragma once
 
 #include "sim/scenario/condition/watcher.h"

@@ -11,7 +11,7 @@ void event_history_clear(struct event_history *event_history)
     event_history->can_count = 0;
 }
 
-static bool are_alike(const struct past_event *a, const struct past_event *b)
+static bool are_equal(const struct past_event *a, const struct past_event *b)
 {
     return a->type == b->type && a->subject == b->subject && a->size == b->size &&
            a->device == b->device && a->value == b->value && a->name == b->name;
@@ -26,7 +26,7 @@ void event_history_add(struct event_history *event_history, const struct past_ev
                       EVENT_HISTORY_BUCKETS];
 
     for (size_t place = *newest; place > 0; place = event_history->older[place - 1]) {
-        if (are_alike(&event_history->list[place - 1], past_event)) {
+        if (are_equal(&event_history->list[place - 1], past_event)) {
             event_history->list[place - 1].latest_ns = past_event->time_ns;
             event_history->list[place - 1].from_action = past_event->from_action;
             return;

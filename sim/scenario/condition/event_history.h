@@ -30,7 +30,7 @@ enum {
 
 struct event_history {
     size_t count, can_count;
-    uint16_t newest[EVENT_HISTORY_BUCKETS], older[MAX_PAST_EVENTS]; /* places, plus 1 */
+    uint16_t newest[EVENT_HISTORY_BUCKETS], older[MAX_PAST_EVENTS]; /* indexes, plus 1 */
     struct past_event list[MAX_PAST_EVENTS];
 };
 

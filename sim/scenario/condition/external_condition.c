@@ -8,7 +8,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *watcher, int events)
     command->changed(command->owner);
 }
 
-static void review_at(struct external_condition *external, int64_t time_ns)
+static void check_again_at(struct external_condition *external, int64_t time_ns)
 {
     struct engine *engine = external->engine;
 
@@ -76,20 +76,21 @@ bool external_condition_check(struct external_condition *external)
     }
     child_read(external->master);
 
-    const bool goes_on = watch->condition.type->check(external, now_ns);
-    const bool in_vain = condition_has(&watch->condition, CONDITION_OF_PROCESS) &&
-                         watch->mode == EXPECT_WITHIN && external->master->exited &&
-                         !ev_is_active(&external->master->output);
+    const bool continues = watch->condition.type->check(external, now_ns);
+    const bool cannot_happen = condition_has(&watch->condition, CONDITION_OF_PROCESS) &&
+                               watch->mode == EXPECT_WITHIN && external->master->exited &&
+                               !ev_is_active(&external->master->output);
 
     if (atomic_load(&external->engine->stopping)) {
         return false;
     }
-    if (external->met_ns != TIME_NEVER || in_vain || (!goes_on && now_ns >= watch->deadline_ns)) {
+    if (external->met_ns != TIME_NEVER || cannot_happen ||
+        (!continues && now_ns >= watch->deadline_ns)) {
         external_condition_close(external);
         return true;
     }
-    if (!goes_on && watch->deadline_ns != TIME_NEVER) {
-        review_at(external, watch->deadline_ns);
+    if (!continues && watch->deadline_ns != TIME_NEVER) {
+        check_again_at(external, watch->deadline_ns);
     }
     return false;
 }

@@ -25,8 +25,9 @@ struct external_condition {
 
 void external_condition_open(struct external_condition *external, const struct watch *watch);
 
-/* Call after any news, and now and then. Returns true once it has closed; met_ns is then the answer
- * to the watch, and `happened` says why. A command that cannot run is the engine's failure. */
+/* Call periodically, and after any output or exit. Returns true once the condition is decided;
+ * met_ns is then the result, and `happened` says why. A command that cannot run fails the engine.
+ */
 bool external_condition_check(struct external_condition *external);
 
 void external_condition_close(struct external_condition *external);

@@ -186,14 +186,14 @@ static void read_outputs(const struct condition_reader *in)
 
 static void look_back_at_outputs(struct watcher *watcher, struct watch *watch)
 {
-    const struct output_track *track = outputs_track_of(watcher, &watch->condition);
+    const struct output_history *history = output_image_find(watcher, &watch->condition);
 
-    if (track && watch->looks_back && track->became_ns != TIME_NEVER) {
-        watch->earlier_stimulus = track->stimulus;
-        watch_meet(watcher, watch, track->became_ns);
-    } else if (track && watch->mode == EXPECT_NEVER && track->fits) {
+    if (history && watch->looks_back && history->became_ns != TIME_NEVER) {
+        watch->earlier_stimulus = history->stimulus;
+        watch_meet(watcher, watch, history->became_ns);
+    } else if (history && watch->mode == EXPECT_NEVER && history->fits) {
         watch->has_seen = true;
-        watch->seen = (int64_t)track->bytes;
+        watch->seen = (int64_t)history->bytes;
         watch_meet(watcher, watch, watch->began_ns);
     }
 }

@@ -10,7 +10,7 @@ static void read_time(const struct condition_reader *in)
 
 static void poll_time(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
-    watch->look_ns = watch->condition.time_ns;
+    watch->poll_ns = watch->condition.time_ns;
     watch_judge(watcher, watch, now_ns >= watch->condition.time_ns, now_ns);
 }
 
@@ -54,8 +54,8 @@ static bool has_reached(const struct watch *watch, angle position)
                              : position <= condition->position + condition->tolerance;
 }
 
-/* The position is a function of time, so the next look can be put on the very instant. */
-static void look_at_position(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+/* The position is a function of time, so the next poll can be set to the exact instant. */
+static void poll_position(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const struct shaft *shaft = &watcher->bench->shafts[watch->condition.shaft].shaft;
 
@@ -65,13 +65,13 @@ static void look_at_position(struct watcher *watcher, struct watch *watch, int64
     }
     watch->has_seen = true;
     watch_judge(watcher, watch, has_reached(watch, watch->seen_position), now_ns);
-    if (!has_reached(watch, shaft_angle(shaft, watch->look_ns))) {
+    if (!has_reached(watch, shaft_angle(shaft, watch->poll_ns))) {
         return;
     }
-    for (int64_t before_ns = now_ns; watch->look_ns - before_ns > 1;) {
-        const int64_t middle_ns = before_ns + (watch->look_ns - before_ns) / 2;
+    for (int64_t before_ns = now_ns; watch->poll_ns - before_ns > 1;) {
+        const int64_t middle_ns = before_ns + (watch->poll_ns - before_ns) / 2;
 
-        *(has_reached(watch, shaft_angle(shaft, middle_ns)) ? &watch->look_ns : &before_ns) =
+        *(has_reached(watch, shaft_angle(shaft, middle_ns)) ? &watch->poll_ns : &before_ns) =
             middle_ns;
     }
 }
@@ -98,4 +98,4 @@ const struct condition_type position_condition = {
     .read = read_position,
     .describe = describe_position,
     .explain = explain_position,
-    .poll = look_at_position};
+    .poll = poll_position};

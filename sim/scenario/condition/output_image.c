@@ -2,24 +2,24 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/watcher.h"
 
-static bool are_alike(const struct output_track *track, const struct condition *condition)
+static bool are_equal(const struct output_history *history, const struct condition *condition)
 {
-    return track->condition.subject == condition->subject &&
-           track->condition.size == condition->size && track->condition.data == condition->data &&
-           track->condition.mask == condition->mask;
+    return history->condition.subject == condition->subject &&
+           history->condition.size == condition->size &&
+           history->condition.data == condition->data && history->condition.mask == condition->mask;
 }
 
-static size_t tracks_in_use(const struct watcher *watcher)
+static size_t histories_in_use(const struct watcher *watcher)
 {
-    return min_size(watcher->output_track_count, COUNT_OF(watcher->output_tracks));
+    return min_size(watcher->output_history_count, COUNT_OF(watcher->output_histories));
 }
 
-const struct output_track *outputs_track_of(const struct watcher *watcher,
-                                            const struct condition *condition)
+const struct output_history *output_image_find(const struct watcher *watcher,
+                                               const struct condition *condition)
 {
-    for (size_t i = 0; i < tracks_in_use(watcher); i++) {
-        if (are_alike(&watcher->output_tracks[i], condition)) {
-            return &watcher->output_tracks[i];
+    for (size_t i = 0; i < histories_in_use(watcher); i++) {
+        if (are_equal(&watcher->output_histories[i], condition)) {
+            return &watcher->output_histories[i];
         }
     }
     return NULL;
@@ -27,16 +27,17 @@ const struct output_track *outputs_track_of(const struct watcher *watcher,
 
 void watcher_track_outputs(struct watcher *watcher, const struct condition *condition)
 {
-    if (!outputs_track_of(watcher, condition)) {
-        watcher->output_tracks[watcher->output_track_count++ % COUNT_OF(watcher->output_tracks)] =
-            (struct output_track){.condition = *condition, .became_ns = TIME_NEVER};
+    if (!output_image_find(watcher, condition)) {
+        watcher->output_histories[watcher->output_history_count++ %
+                                  COUNT_OF(watcher->output_histories)] =
+            (struct output_history){.condition = *condition, .became_ns = TIME_NEVER};
     }
 }
 
-void outputs_forget(struct watcher *watcher)
+void output_image_clear_changes(struct watcher *watcher)
 {
-    for (size_t i = 0; i < tracks_in_use(watcher); i++) {
-        watcher->output_tracks[i].became_ns = TIME_NEVER;
+    for (size_t i = 0; i < histories_in_use(watcher); i++) {
+        watcher->output_histories[i].became_ns = TIME_NEVER;
     }
 }
 
@@ -56,26 +57,27 @@ static bool bytes_fit(const struct condition *condition, uint64_t bytes)
 }
 
 /* Only a change counts, since a master goes on writing "all is well" until it notices a fault. */
-static void follow_track(const struct watcher *watcher, struct output_track *track, bool fits,
-                         int64_t now_ns)
+static void update_history(const struct watcher *watcher, struct output_history *history, bool fits,
+                           int64_t now_ns)
 {
-    if (fits && !track->fits && track->became_ns == TIME_NEVER && now_ns >= watcher->action_ns) {
-        track->became_ns = now_ns;
-        track->stimulus = watcher->beginning;
+    if (fits && !history->fits && history->became_ns == TIME_NEVER &&
+        now_ns >= watcher->action_ns) {
+        history->became_ns = now_ns;
+        history->stimulus = watcher->beginning;
     }
-    track->fits = fits;
+    history->fits = fits;
 }
 
-void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns)
+void output_image_update(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns)
 {
     uint64_t bytes = 0;
 
-    for (size_t i = 0; i < tracks_in_use(watcher); i++) {
-        struct output_track *track = &watcher->output_tracks[i];
+    for (size_t i = 0; i < histories_in_use(watcher); i++) {
+        struct output_history *history = &watcher->output_histories[i];
 
-        if (take_bytes(&track->condition, datagram, &bytes)) {
-            track->bytes = bytes;
-            follow_track(watcher, track, bytes_fit(&track->condition, bytes), now_ns);
+        if (take_bytes(&history->condition, datagram, &bytes)) {
+            history->bytes = bytes;
+            update_history(watcher, history, bytes_fit(&history->condition, bytes), now_ns);
         }
     }
     for (struct watch *watch = watcher->watches; watch; watch = watch->next) {

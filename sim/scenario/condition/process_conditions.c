@@ -23,14 +23,15 @@ static void read_output(const struct condition_reader *in)
     pattern_free(pattern);
 }
 
-/* A line has the time at which it was read. If that was too late, the doubt goes to the master. */
+/* A line has the time at which we read it. If that is past the deadline, decide in the master's
+ * favour. */
 static bool is_in_time(const struct output_line *line, const struct watch *watch)
 {
     return line->time_ns >= watch->since_ns &&
            (watch->mode == EXPECT_WITHIN || line->time_ns <= watch->deadline_ns);
 }
 
-static void review_lines(struct external_condition *external)
+static void check_lines(struct external_condition *external)
 {
     const struct output_lines *printed = &external->master->printed;
     const size_t oldest = output_lines_oldest(printed);
@@ -60,7 +61,7 @@ static void review_lines(struct external_condition *external)
     }
 }
 
-/* A master that an exception has ended prints no alarm either. */
+/* A master that exited with an error prints nothing, so it must not pass a `never` check. */
 static void fail_if_master_crashed(struct external_condition *external)
 {
     const struct child *master = external->master;
@@ -86,7 +87,7 @@ static bool check_output(struct external_condition *external, int64_t now_ns)
         external_condition_fail(external, &problem);
         return false;
     }
-    review_lines(external);
+    check_lines(external);
     fail_if_master_crashed(external);
     return false;
 }
@@ -105,7 +106,7 @@ const struct condition_type output_condition = {
     .describe = describe_output,
     .check = check_output};
 
-static bool review_exit(struct external_condition *external, int64_t now_ns)
+static bool check_exit(struct external_condition *external, int64_t now_ns)
 {
     const struct child *master = external->master;
     const int64_t time_ns = master->exited ? master->exit_ns : now_ns;
@@ -143,7 +144,7 @@ const struct condition_type exit_condition = {
     .traits = CONDITION_EXTERNAL | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE,
     .read = take_exit_status,
     .describe = describe_exit,
-    .check = review_exit};
+    .check = check_exit};
 
 static void read_alive(const struct condition_reader *in)
 {
@@ -168,4 +169,4 @@ const struct condition_type alive_condition = {.key = "alive",
                                                          CONDITION_NO_REACTION,
                                                .read = read_alive,
                                                .describe = describe_alive,
-                                               .check = review_exit};
+                                               .check = check_exit};

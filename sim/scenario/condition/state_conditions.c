@@ -6,7 +6,7 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/describe.h"
 
-/* Hyphens are free, so that safe-op and preoperational count too. */
+/* Ignores hyphens, so that safe-op and preoperational are accepted too. */
 static bool is_word(const char *typed, const char *word)
 {
     while (word) {
@@ -64,7 +64,7 @@ static void read_request(const struct condition_reader *in)
     }
 }
 
-static const char *word_of(enum device_state state, const struct plan *plan, size_t device)
+static const char *state_name(enum device_state state, const struct plan *plan, size_t device)
 {
     const enum bus_kind bus = plan->devices[device == ANY_DEVICE ? 0 : device].config.model->bus;
 
@@ -97,12 +97,12 @@ static bool fits_state(struct watch *watch, const struct device *device,
 }
 
 /* Without a device, all must be in the state; and with EXPECT_NEVER, none. */
-void watch_look_at_state(struct watcher *watcher, struct watch *watch,
-                         const struct device *changing, const struct event *event)
+void watch_judge_state(struct watcher *watcher, struct watch *watch, const struct device *changing,
+                       const struct event *event)
 {
     const struct condition *condition = &watch->condition;
     const bool all = condition->device == ANY_DEVICE;
-    const bool one_suffices = one_device_suffices(watch);
+    const bool one_suffices = watch_needs_only_one_device(watch);
     const size_t end = all ? watcher->bench->device_count : condition->device + 1;
     bool holds = !one_suffices;
     int64_t since_ns = watch->since_ns;
@@ -123,7 +123,7 @@ void watch_look_at_state(struct watcher *watcher, struct watch *watch,
 
 static void poll_state(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
-    watch_look_at_state(watcher, watch, NULL, &(struct event){.time_ns = now_ns});
+    watch_judge_state(watcher, watch, NULL, &(struct event){.time_ns = now_ns});
 }
 
 static void describe_state(const struct condition *condition, FILE *out)
@@ -131,7 +131,7 @@ static void describe_state(const struct condition *condition, FILE *out)
     static const char *const errors[] = {"", " without an error", " with an error"};
 
     fprintf(out, "%s is in state %s%s", condition_device_name(condition, "each device"),
-            word_of(condition->subject, condition->plan, condition->device),
+            state_name(condition->subject, condition->plan, condition->device),
             errors[condition->error]);
 }
 
@@ -139,8 +139,8 @@ static void explain_state(const struct watch *watch, FILE *out)
 {
     if (watch->has_seen) {
         fprintf(out, "%s was in state %s%s", watch_seen_device_name(watch),
-                word_of((enum device_state)(watch->seen / 2), watch->condition.plan,
-                        watch->seen_device),
+                state_name((enum device_state)(watch->seen / 2), watch->condition.plan,
+                           watch->seen_device),
                 watch->seen % 2 ? " with an error" : "");
     }
 }
@@ -166,7 +166,7 @@ static void describe_request(const struct condition *condition, FILE *out)
 {
     fprintf(out, "the master requests %s of %s",
             condition->any ? "a state"
-                           : word_of(condition->subject, condition->plan, condition->device),
+                           : state_name(condition->subject, condition->plan, condition->device),
             condition_device_name(condition, "a device"));
 }
 

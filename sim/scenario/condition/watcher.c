@@ -1,4 +1,4 @@
-/* The life of a watch. */
+/* Starts, polls and ends watches. */
 #include "sim/scenario/condition/watcher.h"
 
 /* For the frames that have piled up while the host was late. */
@@ -30,7 +30,7 @@ void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t n
 {
     const struct condition *condition = &watch->condition;
     const bool all = condition->device == ANY_DEVICE;
-    const bool one_suffices = one_device_suffices(watch);
+    const bool one_suffices = watch_needs_only_one_device(watch);
     const size_t end = all ? watcher->bench->device_count : condition->device + 1;
     bool holds = !one_suffices;
 
@@ -48,7 +48,7 @@ static void poll_condition(struct watcher *watcher, struct watch *watch, int64_t
 {
     const struct condition_type *type = watch->condition.type;
 
-    watch->look_ns = type->poll ? now_ns + LOOK_EVERY_NS : TIME_NEVER;
+    watch->poll_ns = type->poll ? now_ns + POLL_PERIOD_NS : TIME_NEVER;
     if (type->poll) {
         type->poll(watcher, watch, now_ns);
     } else if (watch->mode == EXPECT_FOR && !condition_is_external(&watch->condition) &&
@@ -61,8 +61,8 @@ static void poll_condition(struct watcher *watcher, struct watch *watch, int64_t
 static int64_t due_ns(const struct watch *watch)
 {
     return watch->awaits_answer
-               ? watch->look_ns
-               : min_i64(watch->met_ns, min_i64(watch->look_ns, watch->verdict_ns));
+               ? watch->poll_ns
+               : min_i64(watch->met_ns, min_i64(watch->poll_ns, watch->verdict_ns));
 }
 
 static struct watch *first_due(const struct watcher *watcher)
@@ -75,51 +75,51 @@ static struct watch *first_due(const struct watcher *watcher)
     return first;
 }
 
-static bool is_told_by_frames(const struct condition *condition)
+static bool is_decided_by_frames(const struct condition *condition)
 {
     return condition_has(condition, CONDITION_FROM_FRAMES) ||
            (condition_is_event(condition) && !condition_is_external(condition));
 }
 
 /* A late host runs its timers before it serves the frames that came in time. */
-static void put_off_if_late(const struct watcher *watcher, struct watch *watch)
+static void defer_verdict_if_late(const struct watcher *watcher, struct watch *watch)
 {
     const struct host_clock *host = &watcher->host;
     const int64_t host_ns = host->now_ns ? host->now_ns(host->context) : 0;
 
     if (watch->verdict_ns == watch->deadline_ns && host_ns > watch->deadline_ns + CATCH_UP_NS &&
-        (is_told_by_frames(&watch->condition) ||
+        (is_decided_by_frames(&watch->condition) ||
          condition_has(&watch->condition, CONDITION_WAITS_FOR_FRAMES))) {
         watch->verdict_ns = host_ns + CATCH_UP_NS;
     }
 }
 
-static void look(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+static void evaluate(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
-    const bool was_put_off = watch->verdict_ns > watch->deadline_ns;
+    const bool was_deferred = watch->verdict_ns > watch->deadline_ns;
 
     if (now_ns >= watch->deadline_ns) {
-        put_off_if_late(watcher, watch);
+        defer_verdict_if_late(watcher, watch);
     }
 
     const bool frames_wait = now_ns >= watch->deadline_ns && now_ns < watch->verdict_ns;
 
-    /* A state can be looked at only as it is now, and frames only once they have been served. */
-    if (is_told_by_frames(&watch->condition) ? !frames_wait : !was_put_off) {
+    /* A state can be judged only at the deadline, and frames only after they have been served. */
+    if (is_decided_by_frames(&watch->condition) ? !frames_wait : !was_deferred) {
         poll_condition(watcher, watch, min_i64(now_ns, watch->deadline_ns));
     }
-    watch->look_ns = frames_wait ? TIME_NEVER : watch->look_ns;
+    watch->poll_ns = frames_wait ? TIME_NEVER : watch->poll_ns;
 }
 
-static void attend(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+static void serve_watch(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     if (watch->awaits_answer) {
-        watch->look_ns = TIME_NEVER;
+        watch->poll_ns = TIME_NEVER;
         watch->ask(watch->owner, watch);
         return;
     }
     if (watch->met_ns == TIME_NEVER) {
-        look(watcher, watch, now_ns);
+        evaluate(watcher, watch, now_ns);
     }
     if (watch->met_ns != TIME_NEVER || now_ns >= watch->verdict_ns) {
         watch_cancel(watcher, watch);
@@ -136,12 +136,12 @@ static int64_t fire(void *owner, int64_t now_ns)
     /* A fault whose time is up ends before the step that follows a sleep of the same length. */
     injector_advance(&watcher->bench->injector, watcher->now_ns);
     while ((watch = first_due(watcher)) && due_ns(watch) <= watcher->now_ns) {
-        attend(watcher, watch, watcher->now_ns);
+        serve_watch(watcher, watch, watcher->now_ns);
     }
     return watch ? due_ns(watch) : TIME_NEVER;
 }
 
-void watcher_init(struct watcher *watcher, struct bench *bench, struct device_notes *notes)
+void watcher_init(struct watcher *watcher, struct bench *bench, struct device_history *notes)
 {
     watcher->bench = bench;
     watcher->notes = notes;
@@ -162,7 +162,7 @@ void watcher_note_action(struct watcher *watcher, const char *name, int64_t now_
     watcher->beginning = (struct stimulus){now_ns, name, NULL};
     watcher->latest = watcher->beginning;
     watcher->actions++;
-    outputs_forget(watcher);
+    output_image_clear_changes(watcher);
 }
 
 static void look_back(struct watcher *watcher, struct watch *watch)
@@ -220,7 +220,7 @@ void watch_begin(struct watcher *watcher, struct watch *watch, int64_t now_ns)
     watch->has_seen = false;
     watch->active = true;
     watch->awaits_answer = condition_is_external(&watch->condition) && !met_at_once;
-    watch->look_ns = watch->awaits_answer ? watch->deadline_ns : now_ns;
+    watch->poll_ns = watch->awaits_answer ? watch->deadline_ns : now_ns;
     watch->next = watcher->watches;
     watcher->watches = watch;
     if (met_at_once) {
@@ -250,7 +250,7 @@ void watch_answer(struct watcher *watcher, struct watch *watch, int64_t met_ns, 
 {
     watch->awaits_answer = false;
     watch->met_ns = met_ns;
-    watch->look_ns = TIME_NEVER;
+    watch->poll_ns = TIME_NEVER;
     watch->deadline_ns = min_i64(watch->deadline_ns, now_ns);
     watch->verdict_ns = watch->deadline_ns;
     watcher->now_ns = max_i64(watcher->now_ns, now_ns);

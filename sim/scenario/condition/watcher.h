@@ -5,7 +5,7 @@
 #include "sim/scenario/condition/event_history.h"
 
 #define CYCLES_MEASURED 15
-#define LOOK_EVERY_NS NS_PER_MS
+#define POLL_PERIOD_NS NS_PER_MS
 
 struct watch {
     /* Its owner sets these. */
@@ -35,7 +35,7 @@ struct watch {
     angle seen_position;
 
     bool active, from_below, awaits_answer;
-    int64_t look_ns;
+    int64_t poll_ns;
     struct watch *next;
 };
 
@@ -46,7 +46,7 @@ struct cycle_history {
     int64_t times_ns[CYCLES_MEASURED + 1];
 };
 
-struct device_notes {
+struct device_history {
     int64_t state_since_ns;
     const char *first_finding;
     struct cycle_history input_reads;
@@ -54,7 +54,7 @@ struct device_notes {
 };
 
 /* Follows bytes of the output image before a step asks for them. */
-struct output_track {
+struct output_history {
     struct condition condition;
     bool fits;
     uint64_t bytes;    /* the latest */
@@ -83,10 +83,10 @@ struct watcher {
     struct watch *watches;
     struct cycle_history cycle_histories[2]; /* by enum bus_kind */
     const char *first_finding;
-    struct device_notes *notes;
+    struct device_history *notes;
     struct event_history event_history;
-    size_t output_track_count; /* so far; the oldest make room */
-    struct output_track output_tracks[32];
+    size_t output_history_count; /* so far; the oldest make room */
+    struct output_history output_histories[32];
 
     /* Whether a fault of that kind still waits for its trigger. */
     bool (*fault_is_pending)(void *owner, size_t device, const struct fault_kind *kind);
@@ -94,9 +94,10 @@ struct watcher {
 };
 
 /* `notes` is zeroed, with a place for each device. */
-void watcher_init(struct watcher *watcher, struct bench *bench, struct device_notes *notes);
+void watcher_init(struct watcher *watcher, struct bench *bench, struct device_history *notes);
 
-/* Without this, only times can be watched for; and the bus path is spared the work. */
+/* Subscribes to events and frames. Without this call only times can be watched, and the bus path
+ * has less work. */
 void watcher_observe(struct watcher *watcher);
 
 /* Something was done to the bench, to which a master may react. */
@@ -116,7 +117,7 @@ static inline bool watch_has_passed(const struct watch *watch)
     return (watch->met_ns != TIME_NEVER) == (watch->mode == EXPECT_WITHIN);
 }
 
-/* When it was decided, which is before `done` if the news took a while. */
+/* When it was decided. That is before `done` if the result came from another thread. */
 static inline int64_t watch_end_ns(const struct watch *watch)
 {
     return max_i64(watch->after_ns,
@@ -125,7 +126,7 @@ static inline int64_t watch_end_ns(const struct watch *watch)
 
 /* For the watcher's own files. */
 
-/* A late host serves frames that came before the step. They are no reaction, and no offence. */
+/* Ignore frames that arrived before this step began, even if we process them later. */
 static inline bool watch_covers(const struct watch *watch, int64_t time_ns)
 {
     return time_ns >= watch->since_ns ||
@@ -139,22 +140,22 @@ static inline bool watch_seeks_false(const struct watch *watch)
 }
 
 /* `never` and `not` ask that no device fits. */
-static inline bool one_device_suffices(const struct watch *watch)
+static inline bool watch_needs_only_one_device(const struct watch *watch)
 {
     return watch->mode == EXPECT_NEVER || watch->condition.negated;
 }
 
-void outputs_see(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns);
-void outputs_forget(struct watcher *watcher);
-const struct output_track *outputs_track_of(const struct watcher *watcher,
-                                            const struct condition *condition);
+void output_image_update(struct watcher *watcher, const uint8_t *datagram, int64_t now_ns);
+void output_image_clear_changes(struct watcher *watcher);
+const struct output_history *output_image_find(const struct watcher *watcher,
+                                               const struct condition *condition);
 void watch_meet(struct watcher *watcher, struct watch *watch, int64_t time_ns);
 void watch_judge(struct watcher *watcher, struct watch *watch, bool holds, int64_t time_ns);
 void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
                          bool (*fits)(struct watcher *watcher, struct watch *watch, size_t device,
                                       int64_t now_ns));
-void watch_look_at_state(struct watcher *watcher, struct watch *watch,
-                         const struct device *changing, const struct event *event);
-void watch_look_at_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);
+void watch_judge_state(struct watcher *watcher, struct watch *watch, const struct device *changing,
+                       const struct event *event);
+void watch_judge_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);
 void cycle_history_add(struct cycle_history *history, int64_t time_ns);
 int64_t cycle_history_latest_ns(const struct cycle_history *history);

@@ -36,9 +36,9 @@ static void read_shaft(struct entry *entry)
         return;
     }
     if (strcasecmp(entry->name, DEFAULT_SHAFT) == 0 && strcmp(entry->name, DEFAULT_SHAFT) != 0) {
-        entry->scenario->lookalike.source = fields->source;
-        entry->scenario->lookalike.name = entry->name;
-        entry->scenario->lookalike.line = fields->line;
+        entry->scenario->misspelt_shaft.source = fields->source;
+        entry->scenario->misspelt_shaft.name = entry->name;
+        entry->scenario->misspelt_shaft.line = fields->line;
     }
     take_angle(fields, "start", &shaft->start);
     take_speed(fields, "speed", &shaft->speed_urpm);
@@ -63,7 +63,7 @@ static void set_keys(struct fields *fields, struct device_draft *draft)
     }
 }
 
-/* So that the steps that name it do not each repeat its mistake. */
+/* So that the steps that name it do not each repeat its error. */
 static void mark_invalid(struct entry *entry)
 {
     const char **invalid_devices = entry->scenario->invalid_devices;
@@ -170,17 +170,17 @@ void read_shafts(struct scenario *scenario, struct fields *top, struct plan *pla
     read_section(&entry, top, "shafts", "a shaft", MAX_SHAFTS, read_shaft);
 }
 
-void check_lookalike(struct scenario *scenario, const struct plan *plan)
+void check_misspelt_shaft(struct scenario *scenario, const struct plan *plan)
 {
-    const char *name = scenario->lookalike.name;
+    const char *name = scenario->misspelt_shaft.name;
 
     for (size_t i = 0; name && i < plan->device_count; i++) {
         name = strcmp(plan->devices[i].config.shaft, name) == 0 ? NULL : name;
     }
     if (name) {
-        fail_usage(&scenario->problem, "no device sits on '%s'; the default shaft is spelled '%s'",
+        fail_usage(&scenario->problem, "no device is on '%s'; the default shaft is spelled '%s'",
                    name, DEFAULT_SHAFT);
-        source_error(scenario->lookalike.source, scenario->lookalike.line);
+        source_error(scenario->misspelt_shaft.source, scenario->misspelt_shaft.line);
     }
 }
 

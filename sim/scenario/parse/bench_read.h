@@ -7,5 +7,5 @@
 void read_shafts(struct scenario *scenario, struct fields *top, struct plan *plan);
 void read_devices(struct scenario *scenario, struct fields *top, struct plan *plan);
 
-/* Keys take any letter case and names do not, so 'Shaft' without a device is a mistake. */
-void check_lookalike(struct scenario *scenario, const struct plan *plan);
+/* Keys take any letter case and names do not, so 'Shaft' without a device is an error. */
+void check_misspelt_shaft(struct scenario *scenario, const struct plan *plan);

@@ -212,7 +212,7 @@ static void find_steps(struct scenario *scenario, struct scenario_file *file)
     scenario->has_steps |= steps != NULL;
 }
 
-/* The files stand in the order of their rank: --bench, the scenario, and its own benches. */
+/* The files are in order of precedence: --bench, the scenario, and its own bench files. */
 static void read_files(struct scenario *scenario, struct plan *plan)
 {
     bool replaced = false;
@@ -295,8 +295,8 @@ static void read_steps(struct scenario *scenario, struct plan *plan)
     scenario->steps.after_count = scenario->steps.count - count;
 }
 
-/* A file of --bench may hold parameters for other scenarios. But with a mistyped name the default
- * would stand, unnoticed. */
+/* A file of --bench may hold parameters for other scenarios. But a mistyped name would leave the
+ * default in force, unnoticed. */
 static void refuse_mistyped_parameters(struct scenario *scenario)
 {
     const struct scenario_parameters *parameters = &scenario->parameters;
@@ -322,7 +322,7 @@ bool scenario_complete(struct scenario *scenario, struct plan *plan)
     if (!plan_complete(plan, &scenario->problem)) {
         scenario_error(scenario, &scenario->problem);
     }
-    check_lookalike(scenario, plan);
+    check_misspelt_shaft(scenario, plan);
     if (scenario->has_steps && plan->shafts) {
         read_steps(scenario, plan);
     }

@@ -41,7 +41,7 @@ struct scenario {
 
     struct problem problem;
     struct scenario_parameters parameters; /* the settings come first, in their order */
-    size_t override_count; /* of the variables: the settings, and those of --bench */
+    size_t override_count; /* of the parameters: the settings, and those of --bench */
     size_t file_count;
     struct scenario_file *files[MAX_SCENARIO_FILES];
     struct source settings[MAX_SETTINGS];
@@ -50,24 +50,24 @@ struct scenario {
         struct source *source;
         const char *name;
         long line;
-    } lookalike; /* a shaft whose name is the default's in another letter case */
+    } misspelt_shaft; /* a shaft whose name is the default's in another letter case */
     yaml_node_t *step_list;
     const char *invalid_devices[MAX_INVALID_DEVICES + 1];
 };
 
-/* Adds the shafts and devices to the plan. The scenario is zeroed, but for any mistakes so far.
+/* Adds the shafts and devices to the plan. The scenario is zeroed, except for any errors so far.
  * `path` may be NULL, and outlives it. */
 void scenario_load(struct scenario *scenario, const char *path, const struct overrides *overrides,
                    struct plan *plan);
 
-/* Completes the plan, and reads the steps. Returns false if either call has found a mistake. */
+/* Completes the plan, and reads the steps. Returns false if either call has found an error. */
 bool scenario_complete(struct scenario *scenario, struct plan *plan);
 
 /* Sets the flag of each setting that the scenario has a parameter for. */
 void scenario_note_settings(const struct scenario *scenario, const struct overrides *overrides,
                             bool *known);
 
-/* Counts the problem among its mistakes. */
+/* Counts the problem among its errors. */
 void scenario_error(struct scenario *scenario, const struct problem *problem);
 
 /* A zeroed scenario is safe here. */

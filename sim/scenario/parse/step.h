@@ -43,7 +43,7 @@ struct step {
     const char *definition_path; /* where such a step is written; otherwise NULL */
     long definition_line;
 
-    size_t shaft, device; /* places in the plan */
+    size_t shaft, device; /* indexes into the plan */
     int64_t duration_ns;  /* TIME_NEVER for a wait without a limit */
     union {
         int64_t speed_urpm;
@@ -85,14 +85,14 @@ struct step {
     };
 };
 
-/* A repeat's steps stand between a STEP_REPEAT and a STEP_REPEAT_END. */
+/* A repeat's steps lie between a STEP_REPEAT and a STEP_REPEAT_END. */
 struct steps {
     size_t count, capacity;
     struct step *list;
     size_t after_count; /* so many at the end run after a failure too */
 };
 
-/* Who gives the steps, from the most trusted on. */
+/* Where the steps come from, the most trusted first. */
 enum step_origin {
     FROM_FILE,
     FROM_CONTROL, /* may run no command */
@@ -100,7 +100,7 @@ enum step_origin {
 };
 
 /* Appends a step, or a list of them. The plan is complete; shafts that are integrated get marked in
- * it. Devices in `doubtful`, a list that ends with NULL, have had their mistake reported. */
+ * it. Devices in `invalid_devices`, a list that ends with NULL, have had their error reported. */
 bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, struct plan *plan,
                 enum step_origin origin, const char *const *invalid_devices);
 void steps_release(struct steps *steps);
@@ -109,7 +109,8 @@ void steps_release(struct steps *steps);
 const struct step *steps_find(const struct steps *steps,
                               bool (*fits)(const struct condition *condition));
 
-/* Reads ahead in the traces. It can block. Returns a step whose trace has run dry, or NULL. */
+/* Reads ahead in the traces. It can block. Returns a step whose trace was not read in time, or
+ * NULL. */
 const struct step *steps_feed_traces(const struct steps *steps);
 
 /* For the actions up to STEP_POWER. Returns when the next step may follow. */

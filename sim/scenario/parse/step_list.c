@@ -35,7 +35,7 @@ struct open_list {
     struct source *source;
     yaml_node_t *node; /* the list, or a single step */
     size_t next;
-    size_t owner; /* the place of the step that holds it */
+    size_t owner; /* the index of the step that holds it */
     size_t repeats;
     bool in_meanwhile, in_parameter;
 };
@@ -78,12 +78,12 @@ static bool count_traces(struct open_list list)
 }
 
 /* A step out of a parameter is reported at the step that has used the parameter. */
-static void place_at_user(struct step *step, const struct step *user)
+static void report_at_caller(struct step *step, const struct step *caller)
 {
     step->definition_path = step->path;
     step->definition_line = step->line;
-    step->path = user->path;
-    step->line = user->line;
+    step->path = caller->path;
+    step->line = caller->line;
 }
 
 /* Opens the steps within the latest step, as the list that follows `outer`. */
@@ -130,9 +130,9 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
     size_t depth = 0;
     size_t failures = 0;
     size_t traces = 0;
-    bool goes_on = count_traces(lists[0]);
+    bool continues = count_traces(lists[0]);
 
-    while (goes_on && failures <= MAX_FILE_ERRORS) {
+    while (continues && failures <= MAX_FILE_ERRORS) {
         struct open_list *list = &lists[depth];
 
         node = next_step(list);
@@ -140,7 +140,7 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
             return failures == 0;
         }
         if (!node) {
-            goes_on = close_inner(steps, &lists[depth--]);
+            continues = close_inner(steps, &lists[depth--]);
             continue;
         }
         in->step = append(steps, list->source, line_of(node));
@@ -151,13 +151,13 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
         }
         failures += !read_step(in, list->source, node);
         if (list->in_parameter) {
-            place_at_user(in->step, &steps->list[list->owner]);
+            report_at_caller(in->step, &steps->list[list->owner]);
         }
         if (in->step->kind == STEP_PLAY && ++traces > MAX_TRACES) {
             return fail_too_many_traces(list->source, node);
         }
         if (in->inner.node) {
-            goes_on = open_inner(steps, &in->inner, list, depth++, line_of(node));
+            continues = open_inner(steps, &in->inner, list, depth++, line_of(node));
         }
     }
     return false;
@@ -209,12 +209,12 @@ const struct step *steps_find(const struct steps *steps,
 
 const struct step *steps_feed_traces(const struct steps *steps)
 {
-    const struct step *starved = NULL;
+    const struct step *stalled_trace = NULL;
 
     for (size_t i = 0; i < steps->count; i++) {
         if (steps->list[i].kind == STEP_PLAY && !trace_feed_fill(steps->list[i].trace)) {
-            starved = &steps->list[i];
+            stalled_trace = &steps->list[i];
         }
     }
-    return starved;
+    return stalled_trace;
 }

@@ -139,7 +139,7 @@ static void read_expect(struct step_reader *in)
     } else if (condition->type == &time_condition) {
         fields_fail(fields, NULL, "a time always comes; use a wait step");
     } else if (step->watch.mode == EXPECT_FOR && is_momentary) {
-        fields_fail(fields, NULL, "this happens, and does not last; use 'within' or 'never'");
+        fields_fail(fields, NULL, "this is an event, and does not last; use 'within' or 'never'");
     } else if (step->watch.mode == EXPECT_NEVER && step->duration_ns == 0) {
         fields_fail(fields, NULL, "'never' needs a time above 0, as in never: 2 s");
     } else if (condition->negated && condition->cyclic && step->duration_ns == 0) {

@@ -59,7 +59,7 @@ static long double secant(const struct trace_row *from, const struct trace_row *
     return (to->value - from->value) / (to->time_s - from->time_s);
 }
 
-/* That of the parabola through the three rows, held back so that the curve never overshoots. */
+/* The slope of the parabola through the three rows, limited so that the curve never overshoots. */
 static long double slope(const struct trace_feed *feed)
 {
     if (feed->at_start || !feed->has_after) {
@@ -84,8 +84,8 @@ static int64_t time_ns_of(const struct trace_row *row)
     return llroundl(row->time_s * NS_PER_S);
 }
 
-/* The shaft looks only at the rows on either side of a point of its grid. Without the others, the
- * ring holds 2 s or more of any trace. */
+/* The shaft needs only the rows on either side of a grid point. Without the other rows, the ring
+ * holds 2 s or more of any trace. */
 static bool borders_on_grid(const struct trace_feed *feed)
 {
     return feed->at_start || !feed->has_after ||

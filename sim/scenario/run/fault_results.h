@@ -18,7 +18,7 @@ void fault_results_release(struct fault_results *account);
 /* Later hits do not count, and later calls do nothing. Call on the bus thread, or after its end. */
 void fault_results_close(struct fault_results *account, struct injector *injector, int64_t now_ns);
 
-/* Of a closed account: the list `faults`, with an entry for each fault step that was reached. */
+/* After closing: the list `faults`, with an entry for each fault step that was reached. */
 json_t *fault_results_json(const struct fault_results *account, const struct plan *plan);
 
 /* Logs a warning for each entry of that list that never acted and is not optional. */

@@ -4,8 +4,8 @@
 #include "sim/scenario/condition/describe.h"
 #include "sim/util/text/json_text.h"
 
-/* What held at the first look may have held for long; only a state knows since when. An exit may
- * be older than the action. */
+/* A condition that holds at the first poll may have held for long, so it has no reaction time.
+ * Neither has an exit before the action. */
 static bool is_reaction(const struct watch *watch)
 {
     const struct condition *condition = &watch->condition;

@@ -23,13 +23,13 @@ enum {
     MOST_KEPT = 10000
 };
 
-/* A sequence, with its question about something outside the bench. It has one at a time. */
+/* A sequence, with its request to judge an external condition. It has one request at a time. */
 struct step_runner {
     struct scenario_run *run;
     struct step_sequence sequence; /* the bus thread's */
 
     /* From the bus thread. */
-    struct watch question;
+    struct watch request;
     atomic_bool asked;
 
     /* To it. */
@@ -62,7 +62,7 @@ struct scenario_run {
 
     struct fault_results faults;
     struct child master;
-    struct status_printer printer; /* of a live performance */
+    struct status_printer printer; /* of a live run */
     json_t *expectations, *statuses, *failure;
     size_t event_count;
     struct event events[EVENTS_SHOWN];
@@ -88,13 +88,13 @@ static void report(void *owner, const struct step_outcome *outcome)
     engine_wake_service(run->plugin.engine);
 }
 
-/* It is asked again at the deadline, which in virtual time nothing else would mark. */
+/* This is called again at the deadline, because in virtual time nothing else wakes the service. */
 static void ask(void *owner, const struct watch *watch)
 {
     struct step_runner *runner = owner;
 
-    if (watch->look_ns == watch->deadline_ns) {
-        runner->question = *watch;
+    if (watch->poll_ns == watch->deadline_ns) {
+        runner->request = *watch;
         atomic_store(&runner->asked, true);
     }
     engine_wake_service(runner->run->plugin.engine);
@@ -135,7 +135,7 @@ static void answer(struct step_runner *runner, int64_t met_ns)
     engine_wake_bus(runner->run->plugin.engine);
 }
 
-static void review(void *owner)
+static void check_external(void *owner)
 {
     struct scenario_run *run = owner;
 
@@ -171,13 +171,13 @@ static void show_status(void *owner, json_t *status)
     answer(runner, engine_now(run->plugin.engine));
 }
 
-static void take_question(struct step_runner *runner)
+static void take_request(struct step_runner *runner)
 {
     struct scenario_run *run = runner->run;
 
     atomic_store(&runner->asked, false);
-    if (runner->question.condition.type != &status_condition) {
-        external_condition_open(&runner->external, &runner->question);
+    if (runner->request.condition.type != &status_condition) {
+        external_condition_open(&runner->external, &runner->request);
         return;
     }
     runner->status = status_request(run->plugin.engine, run->plan, show_status, runner);
@@ -255,16 +255,17 @@ static void fail_engine(struct scenario_run *run)
 {
     const struct step *step = run->failed.step;
     struct problem *problem = &run->plugin.engine->failure;
-    const bool no_room = step->kind == STEP_FAULT;
+    const bool too_many_faults = step->kind == STEP_FAULT;
 
-    if (run->kind == SCENARIO_RUN_LIVE && !no_room) {
+    if (run->kind == SCENARIO_RUN_LIVE && !too_many_faults) {
         terminal_print_failure(stderr, run->failure, "");
     }
-    if (run->kind == SCENARIO_RUN_LIVE || no_room) {
+    if (run->kind == SCENARIO_RUN_LIVE || too_many_faults) {
         fail_bench(problem, "%s",
-                   no_room ? json_text_at(run->failure, "happened") : "the expectation has failed");
+                   too_many_faults ? json_text_at(run->failure, "happened")
+                                   : "the expectation has failed");
         fail_at_line(problem, step->path, step->line);
-        problem->status = no_room ? EXIT_BENCH : EXIT_EXPECTATION;
+        problem->status = too_many_faults ? EXIT_BENCH : EXIT_EXPECTATION;
     }
 }
 
@@ -290,16 +291,16 @@ static void take_outcomes(struct scenario_run *run)
 static void service_poll(struct plugin *plugin)
 {
     struct scenario_run *run = (struct scenario_run *)plugin;
-    const struct step *starved = steps_feed_traces(&run->scenario->steps);
+    const struct step *stalled_trace = steps_feed_traces(&run->scenario->steps);
     const bool finished = atomic_load(&run->finished);
     /* Read before the failure: the question of an `after` step replaces the failure's reason. */
     const bool asked[RUNNER_COUNT] = {atomic_load(&run->runners[MAIN_RUNNER].asked),
                                       atomic_load(&run->runners[MEANWHILE_RUNNER].asked)};
     const bool has_failed = atomic_load(&run->has_failed);
 
-    if (starved) {
+    if (stalled_trace) {
         fail_bench(&plugin->engine->failure, "the trace was changed, or could not be read in time");
-        fail_at_line(&plugin->engine->failure, starved->path, starved->line);
+        fail_at_line(&plugin->engine->failure, stalled_trace->path, stalled_trace->line);
     }
     status_printer_flush(&run->printer);
     take_outcomes(run);
@@ -308,14 +309,14 @@ static void service_poll(struct plugin *plugin)
     }
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
         if (asked[i]) {
-            take_question(&run->runners[i]);
+            take_request(&run->runners[i]);
         }
     }
-    review(run);
+    check_external(run);
     if (finished && has_failed && plugin->engine->failure.status == EXIT_DONE) {
         fail_engine(run);
     }
-    if (starved || (finished && (has_failed || run->kind == SCENARIO_RUN_TEST))) {
+    if (stalled_trace || (finished && (has_failed || run->kind == SCENARIO_RUN_TEST))) {
         engine_stop(plugin->engine);
     }
 }
@@ -409,7 +410,7 @@ static void init_runner(struct step_runner *runner, struct scenario_run *run)
     runner->run = run;
     runner->external.engine = run->plugin.engine;
     runner->external.master = &run->master;
-    runner->external.command.changed = review;
+    runner->external.command.changed = check_external;
     runner->external.command.owner = run;
     runner->sequence = (struct step_sequence){
         .steps = &run->scenario->steps,
@@ -443,7 +444,7 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
     run->outcomes = RING_OVER(run->outcome_slots);
     run->expectations = json_array();
     run->statuses = json_array();
-    run->master.changed = review;
+    run->master.changed = check_external;
     run->master.owner = run;
     for (size_t i = 0; i < RUNNER_COUNT; i++) {
         init_runner(&run->runners[i], run);

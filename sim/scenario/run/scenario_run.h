@@ -1,11 +1,11 @@
-/* Runs a scenario's steps in the engine, and keeps what comes of them. */
+/* Runs a scenario's steps in the engine, and collects their results. */
 #pragma once
 
 #include "sim/process/child.h"
 #include "sim/scenario/parse/scenario.h"
 
-/* A test stops the engine after its last step, and leaves the telling to its caller. Otherwise
- * outcomes go to the log, and a failure stops the engine with its exit status. */
+/* A test stops the engine after its last step, and its caller reports the result. A live run logs
+ * each outcome, and a failure stops the engine with its exit status. */
 enum scenario_run_kind {
     SCENARIO_RUN_LIVE,
     SCENARIO_RUN_TEST

@@ -6,7 +6,7 @@
 
 struct set_point_sockets;
 
-/* The engine's one plug for them. Call before the engine starts. NULL on failure. */
+/* The engine's plugin for them. Call before the engine starts. NULL on failure. */
 struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem);
 
 /* Service thread, before the steps run. On failure, *line is that of the step. */

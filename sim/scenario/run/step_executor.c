@@ -32,8 +32,8 @@ static bool fault_is_pending(void *owner, size_t device, const struct fault_kind
 struct step_executor *step_executor_of(struct bench *bench)
 {
     if (!bench->executor) {
-        bench->executor =
-            calloc(1, sizeof *bench->executor + bench->device_count * sizeof(struct device_notes));
+        bench->executor = calloc(1, sizeof *bench->executor +
+                                        bench->device_count * sizeof(struct device_history));
         if (bench->executor) {
             watcher_init(&bench->executor->watcher, bench, bench->executor->notes);
             bench->executor->watcher.fault_is_pending = fault_is_pending;
@@ -54,7 +54,7 @@ static void drop_triggers(struct step_executor *executor, size_t device,
     }
 }
 
-static void pull_trigger(void *owner, struct watch *watch, int64_t now_ns)
+static void on_trigger(void *owner, struct watch *watch, int64_t now_ns)
 {
     struct step_executor *executor = owner;
 
@@ -63,7 +63,7 @@ static void pull_trigger(void *owner, struct watch *watch, int64_t now_ns)
 }
 
 /* False if there is no room for it. */
-static bool order_fault(struct step_executor *executor, const struct step *step, int64_t now_ns)
+static bool schedule_fault(struct step_executor *executor, const struct step *step, int64_t now_ns)
 {
     struct injector *injector = &executor->watcher.bench->injector;
 
@@ -77,7 +77,7 @@ static bool order_fault(struct step_executor *executor, const struct step *step,
             *trigger = (struct trigger){{.condition = step->fault.trigger,
                                          .deadline_ns = TIME_NEVER,
                                          .after_ns = now_ns,
-                                         .done = pull_trigger,
+                                         .done = on_trigger,
                                          .owner = executor},
                                         step->fault.order};
             fault_record_reach(trigger->order.record, FAULT_AWAITS_TRIGGER, now_ns);
@@ -98,9 +98,9 @@ static void clear_faults(struct step_executor *executor, const struct step *step
                    now_ns);
 }
 
-static void go_on(void *owner, struct watch *watch, int64_t now_ns);
+static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns);
 
-static void pass_question(void *owner, const struct watch *watch)
+static void forward_request(void *owner, const struct watch *watch)
 {
     struct step_sequence *sequence = owner;
 
@@ -112,8 +112,8 @@ static void begin_watch(struct step_sequence *sequence, struct watch watch, int6
     sequence->watch = watch;
     sequence->watch.after_ns = sequence->ended_ns;
     sequence->watch.may_exit = sequence->expects_exit;
-    sequence->watch.done = go_on;
-    sequence->watch.ask = pass_question;
+    sequence->watch.done = on_watch_done;
+    sequence->watch.ask = forward_request;
     sequence->watch.owner = sequence;
     watch_begin(&sequence->executor->watcher, &sequence->watch, now_ns);
 }
@@ -213,7 +213,7 @@ static bool end_lap(struct step_sequence *sequence, int64_t now_ns)
     return pause_until(sequence, lap->began_ns, now_ns);
 }
 
-static void fail_for_room(struct step_sequence *sequence, int64_t now_ns)
+static void fail_too_many_faults(struct step_sequence *sequence, int64_t now_ns)
 {
     fail(sequence);
     sequence->report(sequence->owner,
@@ -249,8 +249,8 @@ static bool perform(struct step_sequence *sequence, const struct step *step, int
     case STEP_REPEAT_END:
         return end_lap(sequence, now_ns);
     case STEP_FAULT:
-        if (!order_fault(executor, step, now_ns)) {
-            fail_for_room(sequence, now_ns);
+        if (!schedule_fault(executor, step, now_ns)) {
+            fail_too_many_faults(sequence, now_ns);
         }
         return false;
     case STEP_CLEAR:
@@ -303,7 +303,7 @@ static bool awaits_meanwhile(struct step_sequence *sequence)
     return sequence->is_decided;
 }
 
-static void go_on(void *owner, struct watch *watch, int64_t now_ns)
+static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns)
 {
     struct step_sequence *sequence = owner;
     const struct step *done = sequence->current;
@@ -326,7 +326,7 @@ static void go_on(void *owner, struct watch *watch, int64_t now_ns)
     }
 }
 
-static void read_ahead(struct step_sequence *sequence, const struct step *step)
+static void prepare_step(struct step_sequence *sequence, const struct step *step)
 {
     const struct condition *condition = &step->watch.condition;
 
@@ -344,7 +344,7 @@ void sequence_start(struct step_sequence *sequence, struct step_executor *execut
     sequence->executor = executor;
     sequence->expects_exit = false;
     for (size_t i = 0; i < sequence->steps->count; i++) {
-        read_ahead(sequence, &sequence->steps->list[i]);
+        prepare_step(sequence, &sequence->steps->list[i]);
     }
     start_range(sequence, executor, 0, sequence->steps->count, now_ns);
 }

@@ -18,10 +18,10 @@ struct trigger {
 struct step_executor {
     struct watcher watcher;
     struct trigger triggers[MAX_TRIGGERS];
-    struct device_notes notes[];
+    struct device_history notes[];
 };
 
-/* What came of a step that waits or expects, or of a fault for which there was no room. */
+/* The result of a `wait` or `expect` step, or of a fault for which there was no room. */
 struct step_outcome {
     const struct step *step;
     bool passed;

@@ -83,8 +83,8 @@ bool need_device(const struct bench_lookup *lookup, struct fields *fields, size_
     return *number != ANY_DEVICE;
 }
 
-/* The default shaft always exists, so a step that forgets its `shaft` would move it unseen. */
-static bool all_devices_sit_elsewhere(const struct plan *plan)
+/* The default shaft always exists, so a step that lacks its `shaft` would move it unnoticed. */
+static bool default_shaft_is_unused(const struct plan *plan)
 {
     for (size_t i = 0; i < plan->device_count; i++) {
         if (plan->devices[i].shaft == 0) {
@@ -102,8 +102,8 @@ void take_shaft(const struct bench_lookup *lookup, struct fields *fields, size_t
     if (name && !plan_find_shaft(lookup->plan, name, number, fields->source->problem)) {
         fields_error(fields, field);
     }
-    if (!field && all_devices_sit_elsewhere(lookup->plan)) {
-        fields_fail(fields, NULL, "no device sits on the default shaft; add 'shaft: %s'",
+    if (!field && default_shaft_is_unused(lookup->plan)) {
+        fields_fail(fields, NULL, "no device is on the default shaft; add 'shaft: %s'",
                     lookup->plan->shafts[lookup->plan->devices[0].shaft].name);
     }
 }

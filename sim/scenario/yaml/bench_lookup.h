@@ -1,5 +1,4 @@
-/* Finds the devices, shafts, objects and faults that steps name. It keeps what is costly to find
- * out. */
+/* Finds the devices, shafts, objects and faults that steps name, with a cache. */
 #pragma once
 
 #include "models/faults/kind.h"

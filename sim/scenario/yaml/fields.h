@@ -1,4 +1,4 @@
-/* Reads the fields of one YAML mapping by name. A mistake is noted with its line and the reading
+/* Reads the fields of one YAML mapping by name. An error is noted with its line and the reading
  * goes on, so that a reader checks only once, at fields_finish. */
 #pragma once
 
@@ -32,13 +32,13 @@ void fields_open(struct fields *fields, struct source *source, yaml_node_t *node
 /* Fails for each field that was never taken. Returns whether all was well. */
 bool fields_finish(struct fields *fields);
 
-/* Fails without a word: after a mistake, the remaining fields cannot be judged. */
+/* Fails without a message: after an error, the remaining fields cannot be checked. */
 void fields_abandon(struct fields *fields);
 
 /* Call once all fields are taken: a key that is missing may only be mistyped. */
 void fields_require(struct fields *fields, bool present, const char *what);
 
-/* Makes the source's problem a mistake of that field, if it is its first. With NULL it is the
+/* Makes the source's problem an error of that field, if it is its first. With NULL it is the
  * mapping's, and counts only if nothing has failed, of which it could be a consequence. */
 void fields_error(struct fields *fields, const struct field *field);
 PRINTF_LIKE(3)
@@ -56,7 +56,7 @@ const char *field_keep(struct fields *fields, const struct field *field, const c
 /* Of a field that is one value or a list of them: the value of that number; past the last, NULL. */
 const char *field_text_at(struct fields *fields, const struct field *field, size_t number);
 
-/* Each returns whether the field is there and sound. Otherwise it leaves the value alone. */
+/* Each returns whether the field is present and valid. Otherwise the value is unchanged. */
 bool take_integer(struct fields *fields, const char *key, int64_t min, int64_t max, int64_t *value);
 bool take_code(struct fields *fields, const char *key, int64_t max, int64_t *value);
 bool take_time(struct fields *fields, const char *key, int64_t *time_ns);

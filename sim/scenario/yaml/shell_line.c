@@ -1,5 +1,5 @@
 /* A value goes into a shell variable, since the shell never runs what a variable expands to. A
- * mistake in following the quotes can thus garble a value, but cannot run it. */
+ * error in following the quotes can thus garble a value, but cannot run it. */
 #include "sim/scenario/yaml/shell_line.h"
 
 #include <ctype.h>

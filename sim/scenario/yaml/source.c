@@ -100,7 +100,7 @@ int file_errors_print(const struct file_errors *errors)
         status = problem_report(&errors->list[i].problem);
     }
     if (errors->left_out > 0) {
-        fprintf(stderr, "encsim: there are more mistakes; mend these first\n");
+        fprintf(stderr, "encsim: there are more errors; correct these first\n");
     }
     return status;
 }
@@ -115,9 +115,9 @@ void file_errors_release(struct file_errors *errors)
     *errors = (struct file_errors){0};
 }
 
-static const char *advice_on(const char *problem)
+static const char *hint_for(const char *problem)
 {
-    static const char *const advice[][2] = {
+    static const char *const hint[][2] = {
         {"cannot start any token", "indent with spaces, and put odd characters in quotes"},
         {"tab character", "indent with spaces"},
         {"expected ',' or", "close each brace, and put \"${name}\" in quotes"},
@@ -127,9 +127,9 @@ static const char *advice_on(const char *problem)
         {"escape", "write a backslash within single quotes"},
         {"end of stream", "close the quotes"}};
 
-    for (size_t i = 0; i < COUNT_OF(advice); i++) {
-        if (strstr(problem, advice[i][0])) {
-            return advice[i][1];
+    for (size_t i = 0; i < COUNT_OF(hint); i++) {
+        if (strstr(problem, hint[i][0])) {
+            return hint[i][1];
         }
     }
     return "check the indentation, and the space after each colon and dash";
@@ -142,17 +142,16 @@ static bool fail_yaml(struct source *source, const yaml_parser_t *parser, const 
     const long line = parser->error == YAML_READER_ERROR
                           ? text_line_at(text, text + parser->problem_offset)
                           : (long)parser->problem_mark.line + 1;
-    char advice[128];
+    char hint[128];
 
     if (odd_space && text_line_at(text, odd_space) <= line) {
-        snprintf(advice, sizeof advice,
-                 "line %ld has a no-break space, where YAML needs a plain one",
+        snprintf(hint, sizeof hint, "line %ld has a no-break space, where YAML needs a plain one",
                  text_line_at(text, odd_space));
     } else {
-        snprintf(advice, sizeof advice, "%s", advice_on(problem));
+        snprintf(hint, sizeof hint, "%s", hint_for(problem));
     }
-    fail_usage(source->problem, "this is not sound YAML: %s%s%s; %s", problem,
-               parser->context ? " " : "", parser->context ? parser->context : "", advice);
+    fail_usage(source->problem, "this is not valid YAML: %s%s%s; %s", problem,
+               parser->context ? " " : "", parser->context ? parser->context : "", hint);
     return source_error(source, line);
 }
 

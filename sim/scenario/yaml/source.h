@@ -1,4 +1,4 @@
-/* One YAML text, from a file or from a client, and the mistakes that are found in it. */
+/* One YAML text, from a file or from a client, and the errors that are found in it. */
 #pragma once
 
 #include "sim/scenario/yaml/yaml_limits.h"
@@ -23,7 +23,7 @@ struct kept_text;
 
 struct source {
     const char *path;                       /* NULL for a client's text */
-    struct problem *problem;                /* the latest mistake */
+    struct problem *problem;                /* the latest error */
     struct file_errors *errors;             /* optional: all of them */
     struct scenario_parameters *parameters; /* without them, a $ is only a character */
     struct yaml_size total_size; /* it may start with that of the scenario's earlier files */
@@ -58,7 +58,7 @@ static inline size_t item_count(const yaml_node_t *list)
 bool text_is_null(const char *text);
 bool node_is_empty(const yaml_node_t *node);
 
-/* Each gives the root node; or NULL after a mistake, which an empty text is too. */
+/* Each gives the root node; or NULL after an error, which an empty text is too. */
 yaml_node_t *source_parse(struct source *source, const char *text);
 yaml_node_t *source_parse_file(struct source *source);
 void source_release(struct source *source);
@@ -69,7 +69,7 @@ const char *source_keep(struct source *source, const char *text);
 /* A path in the file counts from the file's folder. */
 void source_resolve(const struct source *source, const char *path, char *resolved, size_t size);
 
-/* Notes the source's problem as a mistake on that line, or with 0 as it stands. Returns false. */
+/* Notes the source's problem as an error on that line, or with 0 as it stands. Returns false. */
 bool source_error(struct source *source, long line);
 
 /* Notes that the line is valid, but probably not what its author meant. */
@@ -78,6 +78,6 @@ PRINTF_LIKE(3) void source_warn(struct source *source, long line, const char *fo
 /* Prints the warnings alone, on standard error. */
 void file_errors_print_warnings(const struct file_errors *errors);
 
-/* Prints the warnings and the mistakes on standard error, and returns the exit status. */
+/* Prints the warnings and the errors on standard error, and returns the exit status. */
 int file_errors_print(const struct file_errors *errors);
 void file_errors_release(struct file_errors *errors);

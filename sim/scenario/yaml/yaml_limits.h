@@ -24,7 +24,7 @@ struct anchor {
     struct yaml_size total_size;
 };
 
-/* Starts zeroed, but for `bulk`, to which it adds. */
+/* Starts zeroed, except for `total_size`, to which it adds. */
 struct yaml_limits {
     struct yaml_size *total_size;
     size_t depth, documents, aliases, anchor_count;

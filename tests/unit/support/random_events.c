@@ -59,8 +59,8 @@ static void schedule(struct fault_request *order, struct dice *dice)
                        : FAULT_ENDLESS;
 }
 
-static void order_fault(struct bench *bench, const struct device *device, struct dice *dice,
-                        int64_t now_ns)
+static void schedule_fault(struct bench *bench, const struct device *device, struct dice *dice,
+                           int64_t now_ns)
 {
     size_t count = 1;
 
@@ -132,7 +132,7 @@ void mishap_strike(struct bench *bench, struct dice *dice, int64_t now_ns)
         device->switched_on = true;
         break;
     default:
-        order_fault(bench, device, dice, now_ns);
+        schedule_fault(bench, device, dice, now_ns);
     }
     bench_note_change(bench, now_ns);
     bench_advance(bench, now_ns);

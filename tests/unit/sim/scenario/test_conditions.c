@@ -169,7 +169,7 @@ TEST(a_start_ahead_of_the_configuration_is_not_the_first_start)
 
 static void see_event(void *setup, const struct device *device, const struct event *event)
 {
-    device_setup_see_event(setup, device, event);
+    device_setup_on_event(setup, device, event);
 }
 
 TEST(configured_covers_each_entry_of_a_complete_access)
