@@ -6,7 +6,7 @@ if(BUILD_TESTING)
   file(GLOB fuzz_sources CONFIGURE_DEPENDS tests/fuzz/*.c)
   add_executable(encsim_fuzz ${fuzz_sources})
   target_link_libraries(encsim_fuzz PRIVATE test_support)
-  foreach(fenced fopen stat socket posix_spawnp port_bind stream_open)
+  foreach(fenced fopen stat socket posix_spawnp port_bind text_stream_open)
     target_link_options(encsim_fuzz PRIVATE LINKER:--wrap=${fenced})
   endforeach()
 
