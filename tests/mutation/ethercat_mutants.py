@@ -5,6 +5,7 @@ Each class overrides one method of one part of the master. Its docstring is the 
 """
 import asyncio
 import contextlib
+import os
 import struct
 import sys
 import time
@@ -87,7 +88,7 @@ class StopsAfterStart(Master):
 @null_master
 class ExitsAfterStart(StopsAfterStart):
     def stop(self):
-        sys.exit(0)
+        os._exit(0)
 
 
 # Frames and working counters
@@ -564,6 +565,14 @@ class NeverReadsAlarms(Encoder):
         pass
 
 
+@mutant("firmware/hardware-check", FALSE_RECOVERY)
+class HeedsOnlyPositionError(Encoder):
+    """Heeds only bit 0 of 6503h"""
+    async def check_alarms(self):
+        if await self.mailbox.upload(0x6503, 0, 2) & 1:
+            raise Fault("it has a position error")
+
+
 @mutant("sensor/heat", NO_WARNING)
 class NeverReadsWarnings(Encoder):
     """Never reads 6505h"""
@@ -600,6 +609,13 @@ class TakesFreezeForRest(Plausibility):
     """Takes a step that is too small for a shaft that brakes"""
     def deviation(self, last, sample, expected_way):
         return abs(self.distance(last.position, sample.position)) - abs(expected_way)
+
+
+@mutant("sensor/position-freezes-in-reverse", NO_ALARM)
+class ChecksOnlyForwards(Plausibility):
+    """Checks the position only while the shaft turns forwards"""
+    def deviation(self, last, sample, expected_way):
+        return super().deviation(last, sample, expected_way) if expected_way >= 0 else 0
 
 
 @mutant("sensor/shaft-stops", FALSE_ALARM)
@@ -733,6 +749,14 @@ class ReadsOnlyFirstMailbox(Encoder):
     async def check_emergencies(self):
         if self.slave.position == 0:
             await super().check_emergencies()
+
+
+@mutant("several/damaged-cable-between", NO_WARNING)
+class ReadsOnlyFirstErrorCounters(Encoder):
+    """Reads the error counters of the first encoder only"""
+    async def check_cable(self):
+        if self.slave.position == 0:
+            await super().check_cable()
 
 
 @mutant("several/first-encoder-leaves-op", NO_REQUEST)
