@@ -7,8 +7,8 @@
 #include "sim/bench/ethercat_line.h"
 #include "sim/bench/fault_injector.h"
 #include "sim/bench/observer.h"
-#include "sim/bench/plan.h"
 #include "sim/bench/set_point_follower.h"
+#include "sim/plan/plan.h"
 
 /* The context of an event sink on the bench. */
 struct event_origin {

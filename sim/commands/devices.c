@@ -2,10 +2,10 @@
 #include <inttypes.h>
 
 #include "models/catalogue.h"
-#include "sim/bench/device_keys.h"
-#include "sim/bench/physical_keys.h"
-#include "sim/bench/single_device.h"
 #include "sim/commands/commands.h"
+#include "sim/plan/device_keys.h"
+#include "sim/plan/physical_keys.h"
+#include "sim/plan/single_device.h"
 
 static const char *bus_name(const struct model *model)
 {

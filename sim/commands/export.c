@@ -2,10 +2,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/bench/single_device.h"
 #include "sim/commands/commands.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
+#include "sim/plan/single_device.h"
 
 static bool export(const struct device *device, const char *format, struct problem *problem)
 {

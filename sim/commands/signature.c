@@ -1,8 +1,8 @@
 /* encsim signature */
 #include <stdio.h>
 
-#include "sim/bench/single_device.h"
 #include "sim/commands/commands.h"
+#include "sim/plan/single_device.h"
 
 static void print_signature(const struct signature *signature)
 {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "sim/audit/audit_plugin.h"
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 #include "sim/ports/ports.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/run/scenario_run.h"

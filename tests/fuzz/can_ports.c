@@ -4,8 +4,8 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "sim/bench/device_keys.h"
 #include "sim/engine/bus_thread.h"
+#include "sim/plan/device_keys.h"
 #include "sim/ports/ports.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/sandbox.h"

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "sim/audit/audit_plugin.h"
-#include "sim/bench/device_keys.h"
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/commands/test/test_case.h"
+#include "sim/plan/device_keys.h"
 #include "sim/services/control/dispatcher.h"
 #include "sim/setup/setup.h"
 #include "tests/fuzz/fuzz.h"

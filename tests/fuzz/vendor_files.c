@@ -1,6 +1,6 @@
 /* ESI and EDS files. A device that takes one then meets the built-in master. */
-#include "sim/bench/device_keys.h"
 #include "sim/builtin_master/builtin_master.h"
+#include "sim/plan/device_keys.h"
 #include "tests/fuzz/fuzz.h"
 
 static void start_device(const char *spec, const struct dice *file)

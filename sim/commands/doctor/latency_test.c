@@ -1,7 +1,7 @@
 #include "sim/commands/doctor/latency_test.h"
 
-#include "sim/bench/device_keys.h"
 #include "sim/builtin_master/builtin_master.h"
+#include "sim/plan/device_keys.h"
 
 #define SHORTEST_CYCLE_NS 62500
 

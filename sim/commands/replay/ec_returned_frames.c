@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 /* A copy of a request that comes later than this is a retry by the master. */
 #define DUPLICATE_WITHIN_NS (200 * NS_PER_US)

@@ -1,8 +1,8 @@
 /* The first pass over an EtherCAT capture: finds the slaves, and matches them to the devices. */
 #pragma once
 
-#include "sim/bench/plan.h"
 #include "sim/commands/replay/sii_reader.h"
+#include "sim/plan/plan.h"
 
 /* Where a device is in a capture. Each may be UNCHOSEN. */
 struct whereabouts {

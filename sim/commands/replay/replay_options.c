@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/bench/device_keys.h"
 #include "sim/commands/replay/replay.h"
+#include "sim/plan/device_keys.h"
 #include "sim/util/text/quantity.h"
 #include "sim/util/text/text_file.h"
 

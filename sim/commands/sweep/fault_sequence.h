@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "models/faults/kind.h"
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 enum {
     MAX_SEQUENCE_FAULTS = 32,

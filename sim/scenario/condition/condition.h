@@ -6,7 +6,7 @@
 
 #include "models/faults/kind.h"
 #include "sim/bench/device_state.h"
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 #define ANY_OTHER_STATUS (-1)
 #define CAN_REMOTE_FLAG 0x80000000U

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 #include "sim/scenario/parse/step_reader.h"
 
 #define MAX_VENDOR_BYTES (128 << 20)

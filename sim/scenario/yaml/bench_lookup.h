@@ -2,7 +2,7 @@
 #pragma once
 
 #include "models/faults/kind.h"
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 #include "sim/scenario/yaml/fields.h"
 
 struct bench_lookup {

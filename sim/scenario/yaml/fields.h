@@ -2,7 +2,7 @@
  * goes on, so that a reader checks only once, at fields_finish. */
 #pragma once
 
-#include "sim/bench/physical_keys.h"
+#include "sim/plan/physical_keys.h"
 #include "sim/scenario/yaml/source.h"
 
 enum {

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 /* The plan must be complete. */
 void bench_write_yaml(const struct plan *plan, FILE *out);

@@ -1,7 +1,7 @@
 /* Keeps the steps that came from the web, to give them back as a scenario. */
 #pragma once
 
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 /* A zeroed journal is empty. */
 struct step_history {

@@ -5,7 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 #include "sim/util/text/quantity.h"
 #include "tests/bench/table/meter.h"
 

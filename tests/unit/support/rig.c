@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 #include "sim/scenario/parse/fault_read.h"
 #include "sim/scenario/yaml/bench_lookup.h"
 

@@ -2,8 +2,8 @@
  * up, and then asks for at least that lateness; none asks for speed. */
 #include <unistd.h>
 
-#include "sim/bench/device_keys.h"
 #include "sim/engine/engine.h"
+#include "sim/plan/device_keys.h"
 #include "sim/util/cores.h"
 #include "tests/unit/support/rig.h"
 

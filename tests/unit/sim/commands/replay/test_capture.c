@@ -4,9 +4,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "sim/bench/device_keys.h"
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/formats/capture_file.h"
+#include "sim/plan/device_keys.h"
 #include "sim/services/capture/capture.h"
 #include "sim/util/frame_queue.h"
 #include "tests/unit/support/rig.h"

@@ -1,4 +1,4 @@
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "protocols/canopen/wire/frame.h"
-#include "sim/bench/physical_keys.h"
+#include "sim/plan/physical_keys.h"
 #include "sim/util/text/name.h"
 #include "sim/util/text/quantity.h"
 #include "sim/util/text/suggest.h"

@@ -1,6 +1,6 @@
-#include "sim/bench/single_device.h"
+#include "sim/plan/single_device.h"
 
-#include "sim/bench/device_keys.h"
+#include "sim/plan/device_keys.h"
 
 bool single_device_create(struct single_device *single, const char *spec, char *const *words,
                           size_t word_count, struct problem *problem)

@@ -1,4 +1,4 @@
-#include "sim/bench/physical_keys.h"
+#include "sim/plan/physical_keys.h"
 
 #include <math.h>
 

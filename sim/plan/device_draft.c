@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "models/catalogue.h"
-#include "sim/bench/device_keys.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
+#include "sim/plan/device_keys.h"
 #include "sim/util/text/suggest.h"
 #include "sim/util/text/text_file.h"
 

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "sim/bench/plan.h"
+#include "sim/plan/plan.h"
 
 struct device_draft {
     struct planned_device device;
