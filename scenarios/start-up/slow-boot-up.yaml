@@ -8,8 +8,9 @@ parameters:
 steps:
   - fault: {device: encoder, kind: slow-boot, by: $delay}
   - do: $power-up
-  # A level is set until the node runs. Any other alarm is one too many.
+  # Once the master is at work, a level is set until the node runs. Any other alarm is wrong.
   - sleep: $reaction-time
+  - expect: {device: encoder, request: any, within: $start-time, meanwhile: $acknowledge}
   - expect: {not: $alarm, within: $start-time, meanwhile: $acknowledge}
   - expect: {that: $alarm, never: $delay}
   - do: $node-runs

@@ -461,7 +461,7 @@ class RecoversInSilence(Master):
         self.await_boot_up()
 
 
-@caught_by("firmware/node-watchdog-reset", "exit")
+@caught_by("firmware/node-watchdog-reset", NO_RECOVERY)
 class DiesOfABootUp(Master):
     """Gives the alarm, and ends with a failure, when a running node boots."""
 
