@@ -31,7 +31,7 @@ parameters:
   # A master that has stopped is quiet too. Only a real fault tells it from one that watches.
   node-is-still-watched:
     - do: $node-is-quiet
-    - fault: {device: encoder, kind: silence}
+    - fault: {device: encoder, kind: link-down}
     - expect: {that: $encoder-alarm, within: $reaction-time}
 
   # A level is set from the master's start, so at a start-up only the wire can tell.

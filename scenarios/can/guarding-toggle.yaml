@@ -7,4 +7,5 @@ virtual-master: {watch: guarding}
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: wrong-guarding-toggle}
+  - wait: {device: encoder, hit: wrong-guarding-toggle, within: $diagnosis-time}
   - expect: {that: $encoder-alarm, within: $diagnosis-time}

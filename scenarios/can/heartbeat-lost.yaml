@@ -6,4 +6,5 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: lost-heartbeat}
+  - wait: {device: encoder, hit: lost-heartbeat, within: $diagnosis-time}
   - expect: {that: $encoder-alarm, within: $diagnosis-time}

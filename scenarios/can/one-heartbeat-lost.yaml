@@ -6,6 +6,6 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: lost-heartbeat, count: 1}
+  - wait: {device: encoder, hit: lost-heartbeat, within: $diagnosis-time}
   - do: $node-is-quiet
-  - expect: {device: encoder, ended: lost-heartbeat, within: $diagnosis-time}
   - do: $node-is-still-watched

@@ -6,4 +6,5 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: drop-pdos, count: 1}
+  - wait: {device: encoder, hit: drop-pdos, within: $reaction-time}
   - do: $node-is-still-watched

@@ -11,4 +11,5 @@ steps:
   - fault: {device: encoder, kind: babbling, id: $other-id, period: 10 ms}
   - do: $node-is-quiet
   - fault: {device: encoder, kind: drop-pdos}
+  - wait: {device: encoder, hit: drop-pdos, within: $reaction-time}
   - expect: {that: $encoder-alarm, within: $reaction-time}

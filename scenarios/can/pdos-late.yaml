@@ -8,4 +8,5 @@ parameters:
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: late-pdos, by: $delay}
+  - wait: {device: encoder, hit: late-pdos, within: $reaction-time}
   - expect: {that: $encoder-alarm, within: $reaction-time}

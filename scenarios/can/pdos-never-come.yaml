@@ -7,6 +7,7 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - fault: {device: encoder, kind: drop-pdos}
   - do: $power-up
+  - wait: {device: encoder, hit: drop-pdos, within: $start-time, meanwhile: $acknowledge}
   - do: $node-is-reported
   - expect: {not: $encoder-recovered, within: $diagnosis-time}
   - do: $node-is-repaired

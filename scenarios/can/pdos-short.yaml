@@ -6,4 +6,5 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: short-pdos}
+  - wait: {device: encoder, hit: short-pdos, within: $reaction-time}
   - expect: {that: $encoder-alarm, within: $reaction-time}

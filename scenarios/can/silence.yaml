@@ -6,6 +6,7 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - fault: {device: encoder, kind: silence}
+  - wait: {device: encoder, hit: silence, within: $reaction-time}
   - expect: {that: $encoder-alarm, within: $reaction-time}
   - do: $stay-distrustful
   - clear: {device: encoder}

@@ -10,4 +10,5 @@ steps:
   - fault: {device: encoder, kind: wrong-identity}
   - power: {device: encoder, state: on}
   - expect: {device: encoder, state: operational, never: $recovery-time, meanwhile: $acknowledge}
+  - expect: {device: encoder, hit: wrong-identity}
   - do: $node-is-repaired

@@ -6,6 +6,6 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - fault: {device: encoder, kind: sdo-no-answer, count: 1}
   - do: $power-up
-  - wait: {device: encoder, ended: sdo-no-answer, within: $start-time, meanwhile: $acknowledge}
+  - wait: {device: encoder, hit: sdo-no-answer, within: $start-time, meanwhile: $acknowledge}
   - do: $node-recovers
   - do: $node-is-still-watched

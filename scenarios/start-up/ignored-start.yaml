@@ -7,7 +7,7 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - fault: {device: encoder, kind: refuse-state, count: 1}
   - do: $power-up
-  - wait: {device: encoder, ended: refuse-state, within: $start-time, meanwhile: $acknowledge}
+  - wait: {device: encoder, hit: refuse-state, within: $start-time, meanwhile: $acknowledge}
   - wait: {device: encoder, state: operational, within: $recovery-time, meanwhile: $acknowledge}
   - do: $node-runs
   - do: $node-is-still-watched

@@ -17,4 +17,5 @@ steps:
   - do: $node-is-quiet
   # If its writes were lost, there is no heartbeat that it could miss.
   - fault: {device: encoder, kind: lost-heartbeat}
+  - wait: {device: encoder, hit: lost-heartbeat, within: $diagnosis-time}
   - expect: {that: $encoder-alarm, within: $diagnosis-time}
