@@ -42,6 +42,8 @@ const struct fault_kind canopen_bus_faults[] = {
     {"lost-heartbeat", STAGE_CAN, FAULT_PER_EVENT,
      "Heartbeats, or answers to node guarding, are left out. All other frames are sent.",
      "heartbeats", CANOPEN_SLOT(CO_FAULT_LOST_HEARTBEAT)},
+    {"lost-emergency", STAGE_CAN, FAULT_PER_EVENT, "EMCYs are left out. All other frames are sent.",
+     "emergencies", CANOPEN_SLOT(CO_FAULT_LOST_EMERGENCY)},
     {"wrong-guarding-toggle", STAGE_CAN, FAULT_PER_EVENT,
      "An answer to node guarding repeats the toggle bit of the one before.", "answers",
      CANOPEN_SLOT(CO_FAULT_GUARDING_TOGGLE)},

@@ -6,6 +6,7 @@ name: An EB360 that starts with corrupt memory
 tags: [canopen, eb360, firmware]
 bench: [../benches/eb360.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
+  - fault: {device: encoder, kind: lost-emergency}
   - fault: {device: encoder, kind: corrupt-store}
   - do: $power-up
   - do: $node-is-reported

@@ -6,6 +6,7 @@ name: Turned without power on an empty battery
 tags: [canopen, eb360, eam580rs, power, multiturn]
 bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml]
 steps:
+  - fault: {device: encoder, kind: lost-emergency}
   - fault: {device: encoder, kind: battery-empty}
   - power: {device: encoder, state: off}
   - move: {speed: $speed}

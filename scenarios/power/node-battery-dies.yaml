@@ -6,6 +6,7 @@ bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-step
 steps:
   - do: $node-turns
   - do: $node-loses-power
+  - fault: {device: encoder, kind: lost-emergency}
   - fault: {device: encoder, kind: battery-empty}
   - power: {device: encoder, state: on}
   - do: $node-is-reported

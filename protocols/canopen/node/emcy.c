@@ -65,7 +65,8 @@ void co_emcy_transmit(struct co_emcy *emcy, uint16_t code, uint8_t error_registe
     if (code != 0) {
         error_history_push(&emcy->history, code, 0);
     }
-    if (*emcy->context->state != CO_STOPPED && !(emcy->cob_id & CO_COB_INVALID)) {
+    if (*emcy->context->state != CO_STOPPED && !(emcy->cob_id & CO_COB_INVALID) &&
+        !fault_try_hit(emcy->context->faults[CO_FAULT_LOST_EMERGENCY], now_ns)) {
         memcpy(put_le(put_le(frame.data, code, 2), error_register, 1), emcy->vendor_data, 5);
         co_controller_send(emcy->context, &frame, now_ns);
         event_report(emcy->context->events, now_ns, EVENT_EMERGENCY, code, error_register);

@@ -14,6 +14,7 @@ enum co_fault {
     CO_FAULT_BABBLING,    /* identifier, load, period */
     CO_FAULT_DUPLICATE_NODE,
     CO_FAULT_LOST_HEARTBEAT,
+    CO_FAULT_LOST_EMERGENCY,
     CO_FAULT_GUARDING_TOGGLE,
     CO_FAULT_DROP_PDOS,  /* number */
     CO_FAULT_SHORT_PDOS, /* number, bytes */

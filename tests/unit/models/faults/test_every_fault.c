@@ -15,6 +15,7 @@ enum {
     ASK_AT = 25,
     STORE_AT = 28,
     POWER_CYCLE_AT = 35,
+    EMERGENCY_AT = 78,
     SLICES = 80
 };
 
@@ -86,6 +87,9 @@ static void take_slice(size_t slice, const char *kind)
     }
     if (slice == POWER_CYCLE_AT || slice == POWER_CYCLE_AT + 1) {
         rig_power(&rig, 0, slice != POWER_CYCLE_AT);
+    }
+    if (slice == EMERGENCY_AT) {
+        rig_fault(&rig, 0, "kind: emergency");
     }
     rig_wait(&rig, SLICE_NS);
 }

@@ -121,6 +121,20 @@ TEST(heartbeats_and_guarding_answers_are_lost)
     assert_frame(0x701, "05");
 }
 
+TEST(a_lost_emergency_leaves_its_error_in_the_objects)
+{
+    run(EB360);
+    co_fault("lost-emergency, count: 1");
+    co_fault("emergency, code: 0x2310, register: 0x03");
+    co_wait_ms(1);
+    assert_no_frame(0x081);
+    assert_object(0x1001, 0, 0x03);
+    assert_object(0x1003, 1, 0x2310);
+    co_clear_faults();
+    co_wait_ms(1);
+    assert_frame(0x081, "00 00 00 00 00 00 00 00");
+}
+
 TEST(the_guarding_toggle_sticks)
 {
     static const char *const answers[] = {"7F", "FF", "FF", "FF", "7F", "FF"};
@@ -297,6 +311,7 @@ int main(void)
         CO_TEST(dropped_frames_are_counted_or_drawn),
         CO_TEST(a_silent_node_still_obeys),
         CO_TEST(heartbeats_and_guarding_answers_are_lost),
+        CO_TEST(a_lost_emergency_leaves_its_error_in_the_objects),
         CO_TEST(the_guarding_toggle_sticks),
         CO_TEST(pdos_are_dropped_by_their_number),
         CO_TEST(short_pdos_lose_their_end),
