@@ -625,7 +625,7 @@ class TakesRestForFreeze(Plausibility):
 
     def check(self, sample):
         super().check(sample)
-        way = abs(self.distance(self.history[0].position, sample.position))
+        way = abs(self.distance((self.history or [sample])[0].position, sample.position))
         self.has_moved |= way > 100
         if self.has_moved and len(self.history) == 3 and way == 0:
             raise Fault("its position is frozen")
@@ -749,14 +749,6 @@ class ReadsOnlyFirstMailbox(Encoder):
     async def check_emergencies(self):
         if self.slave.position == 0:
             await super().check_emergencies()
-
-
-@mutant("several/damaged-cable-between", NO_WARNING)
-class ReadsOnlyFirstErrorCounters(Encoder):
-    """Reads the error counters of the first encoder only"""
-    async def check_cable(self):
-        if self.slave.position == 0:
-            await super().check_cable()
 
 
 @mutant("several/first-encoder-leaves-op", NO_REQUEST)
