@@ -7,7 +7,7 @@ bench: [../benches/ethercat.yaml, ../benches/master.yaml]
 steps:
   - fault: {device: encoder, kind: mailbox-lost-read, count: 1}
   - do: $power-up
-  - wait: {device: encoder, hit: mailbox-lost-read, within: $start-time, meanwhile: $acknowledge}
+  - wait: {device: encoder, ended: mailbox-lost-read, within: $start-time, meanwhile: $acknowledge}
   - wait: {device: encoder, write-register: 080Eh, within: $diagnosis-time}
   # A new start writes that byte too, but in INIT.
   - expect: {device: encoder, state: init, never: 20 ms}
