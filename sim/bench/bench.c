@@ -109,15 +109,13 @@ static bool add_shaft(struct bench *bench, const struct planned_shaft *planned,
 static bool add_device(struct bench *bench, const struct planned_device *planned,
                        struct problem *problem)
 {
-    char error[512];
     struct event_origin *origin = &bench->origins[1 + bench->device_count];
     struct device *device =
-        device_create(&planned->config, &bench->shafts[planned->shaft].shaft,
-                      &(struct event_sink){relay_event, origin, NULL}, error, sizeof error);
+        planned_device_create(planned, &bench->shafts[planned->shaft].shaft,
+                              &(struct event_sink){relay_event, origin, NULL}, problem);
 
     if (!device) {
-        fail_usage(problem, "%s: %s", planned->config.name, error);
-        return plan_fail_at(planned, problem);
+        return false;
     }
     *origin = (struct event_origin){.bench = bench, .device = device};
     device->number = bench->device_count++;

@@ -83,9 +83,24 @@ bool plan_find_device(const struct plan *plan, const char *name, size_t *number,
     return find_name(plan, false, name, number, problem);
 }
 
-bool plan_fail_at(const struct planned_device *device, struct problem *problem)
+/* Adds the place that describes the device to the problem, and returns false. */
+static bool fail_at_device(const struct planned_device *device, struct problem *problem)
 {
     return device->path && fail_at_line(problem, device->path, device->line);
+}
+
+struct device *planned_device_create(const struct planned_device *planned, struct shaft *shaft,
+                                     const struct event_sink *events, struct problem *problem)
+{
+    char error[512];
+    struct device *device = device_create(
+        &planned->config, shaft, events ? events : &(struct event_sink){0}, error, sizeof error);
+
+    if (!device) {
+        fail_usage(problem, "%s: %s", planned->config.name, error);
+        fail_at_device(planned, problem);
+    }
+    return device;
 }
 
 void planned_device_release(const struct planned_device *device)
@@ -198,7 +213,7 @@ bool plan_complete(struct plan *plan, struct problem *problem)
         if (!choose_name(plan, i, problem) ||
             !plan_find_shaft(plan, config->shaft, &device->shaft, problem) ||
             (config->model->bus == BUS_CANOPEN && !choose_node(plan, device, problem))) {
-            return plan_fail_at(device, problem);
+            return fail_at_device(device, problem);
         }
         config->seed = random_bits(plan->seed, i);
         config->identity.serial = device->serial == NOT_GIVEN

@@ -50,8 +50,10 @@ bool plan_find_shaft(const struct plan *plan, const char *name, size_t *number,
 bool plan_find_device(const struct plan *plan, const char *name, size_t *number,
                       struct problem *problem);
 
-/* Adds the place that describes the device to the problem, and returns false. */
-bool plan_fail_at(const struct planned_device *device, struct problem *problem);
+/* The device of a complete plan, without power. NULL on failure. A caller that only reads the
+ * dictionary passes any shaft, and NULL for `events`. */
+struct device *planned_device_create(const struct planned_device *planned, struct shaft *shaft,
+                                     const struct event_sink *events, struct problem *problem);
 
 /* Frees what the copies of a device share. */
 void planned_device_release(const struct planned_device *device);

@@ -6,20 +6,19 @@ bool single_device_create(struct single_device *single, const char *spec, char *
                           size_t word_count, struct problem *problem)
 {
     *single = (struct single_device){0};
+    shaft_init(&single->shaft, 0, 0, NULL);
     if (plan_add_spec(&single->plan, spec, words, word_count, problem) &&
         plan_complete(&single->plan, problem)) {
-        single->bench = bench_create(&single->plan, &(struct event_sink){0}, problem);
+        single->device = planned_device_create(single->plan.devices, &single->shaft, NULL, problem);
     }
-    if (!single->bench) {
+    if (!single->device) {
         plan_free(&single->plan);
-        return false;
     }
-    single->device = single->bench->devices[0];
-    return true;
+    return single->device != NULL;
 }
 
 void single_device_destroy(struct single_device *single)
 {
-    bench_destroy(single->bench);
+    device_destroy(single->device);
     plan_free(&single->plan);
 }

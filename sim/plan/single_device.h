@@ -1,11 +1,11 @@
 /* One device without power, for the commands that only describe it. */
 #pragma once
 
-#include "sim/bench/bench.h"
+#include "sim/plan/plan.h"
 
 struct single_device {
     struct plan plan;
-    struct bench *bench;
+    struct shaft shaft;
     struct device *device;
 };
 

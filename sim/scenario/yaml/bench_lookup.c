@@ -33,13 +33,13 @@ void bench_lookup_release(struct bench_lookup *lookup)
 bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
 {
     struct cached_device *made = &lookup->devices[device % COUNT_OF(lookup->devices)];
-    char error[256];
+    struct problem ignored;
 
     if (!made->device || made->number != device) {
         discard(made);
-        *made = (struct cached_device){
-            device, device_create(&lookup->plan->devices[device].config, &lookup->shaft,
-                                  &(struct event_sink){0}, error, sizeof error)};
+        *made =
+            (struct cached_device){device, planned_device_create(&lookup->plan->devices[device],
+                                                                 &lookup->shaft, NULL, &ignored)};
     }
 
     const struct od_row *row =
