@@ -188,7 +188,6 @@ void bench_destroy(struct bench *bench)
     }
     injector_release(&bench->injector);
     ethercat_line_release(&bench->cable);
-    free(bench->executor);
     free(bench->origins);
     free(bench->shafts);
     free(bench->devices);

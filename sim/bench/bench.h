@@ -30,7 +30,6 @@ struct bench {
     struct ethercat_line cable;
     struct co_bus can;
     struct injector injector;
-    struct step_executor *executor; /* one block, made when steps first need it */
     struct observer *observers;
     struct event_sink event_output; /* where all events go */
     struct event_origin *origins;   /* of all that is no device, then of each device */

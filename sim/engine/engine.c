@@ -137,6 +137,16 @@ void *engine_add_plugin(struct engine *engine, size_t size, const struct plugin 
     return plugin;
 }
 
+void *engine_find_plugin(const struct engine *engine, void (*close)(struct plugin *plugin))
+{
+    struct plugin *plugin = engine->plugins;
+
+    while (plugin && plugin->close != close) {
+        plugin = plugin->next;
+    }
+    return plugin;
+}
+
 bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *problem)
 {
     bench_start(engine->bench);

@@ -88,6 +88,9 @@ struct engine *engine_create(const struct plan *plan, enum engine_mode mode,
 void *engine_add_plugin(struct engine *engine, size_t size, const struct plugin *hooks,
                         struct problem *problem);
 
+/* The plugin with this `close` hook; or NULL. */
+void *engine_find_plugin(const struct engine *engine, void (*close)(struct plugin *plugin));
+
 /* Powers the bench and starts the bus thread. */
 bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *problem);
 

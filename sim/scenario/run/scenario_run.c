@@ -7,7 +7,6 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/external_condition.h"
 #include "sim/scenario/run/fault_results.h"
-#include "sim/scenario/run/hosted_executor.h"
 #include "sim/scenario/run/outcome_json.h"
 #include "sim/scenario/run/set_point_sockets.h"
 #include "sim/scenario/run/terminal.h"
@@ -421,6 +420,38 @@ static void init_runner(struct step_runner *runner, struct scenario_run *run)
         .owner = runner};
 }
 
+struct executor_plugin {
+    struct plugin plugin;
+    struct step_executor *executor;
+};
+
+static void close_executor(struct plugin *plugin)
+{
+    free(((struct executor_plugin *)plugin)->executor);
+    free(plugin);
+}
+
+static int64_t host_time_of(const void *engine)
+{
+    return engine_now(engine);
+}
+
+struct step_executor *shared_executor_of(struct engine *engine, struct problem *problem)
+{
+    static const struct plugin hooks = {.close = close_executor};
+    struct executor_plugin *shared = engine_find_plugin(engine, close_executor);
+
+    if (!shared && (shared = engine_add_plugin(engine, sizeof *shared, &hooks, problem))) {
+        shared->executor = step_executor_create(engine->bench);
+    }
+    if (!shared || !shared->executor) {
+        fail_bench(problem, "out of memory");
+        return NULL;
+    }
+    shared->executor->watcher.host = (struct host_clock){host_time_of, engine};
+    return shared->executor;
+}
+
 struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,
                                          const struct plan *plan, enum scenario_run_kind kind,
                                          struct problem *problem)
@@ -429,13 +460,12 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
                                         .service_poll = service_poll,
                                         .on_event = on_event,
                                         .close = close_run};
-    struct step_executor *executor = step_executor_in(engine);
-    struct scenario_run *run = (executor || fail_bench(problem, "out of memory")) &&
-                                       open_sockets(engine, scenario, problem)
+    struct step_executor *executor = shared_executor_of(engine, problem);
+    struct scenario_run *run = executor && open_sockets(engine, scenario, problem)
                                    ? engine_add_plugin(engine, sizeof *run, &hooks, problem)
                                    : NULL;
 
-    if (!run || !executor) {
+    if (!run) {
         return NULL;
     }
     run->scenario = scenario;

@@ -3,6 +3,7 @@
 
 #include "sim/process/child.h"
 #include "sim/scenario/parse/scenario.h"
+#include "sim/scenario/run/step_executor.h"
 
 /* A test stops the engine after its last step, and its caller reports the result. A live run logs
  * each outcome, and a failure stops the engine with its exit status. */
@@ -12,6 +13,10 @@ enum scenario_run_kind {
 };
 
 struct scenario_run;
+
+/* The executor that the scenario and the control clients share. The first call creates it, as a
+ * plugin of the engine. NULL on failure. */
+struct step_executor *shared_executor_of(struct engine *engine, struct problem *problem);
 
 /* The scenario and the plan must outlive the engine. NULL on failure. */
 struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,

@@ -62,13 +62,9 @@ static void close_sockets(struct plugin *plugin)
 struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem)
 {
     static const struct plugin hooks = {.work = watch_new_sockets, .close = close_sockets};
+    struct set_point_sockets *found = engine_find_plugin(engine, close_sockets);
 
-    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
-        if (plugin->close == close_sockets) {
-            return (struct set_point_sockets *)plugin;
-        }
-    }
-    return engine_add_plugin(engine, sizeof(struct set_point_sockets), &hooks, problem);
+    return found ? found : engine_add_plugin(engine, sizeof *found, &hooks, problem);
 }
 
 /* Its descriptor, or -1. */

@@ -29,18 +29,17 @@ static bool fault_is_pending(void *owner, size_t device, const struct fault_kind
     return false;
 }
 
-struct step_executor *step_executor_of(struct bench *bench)
+struct step_executor *step_executor_create(struct bench *bench)
 {
-    if (!bench->executor) {
-        bench->executor = calloc(1, sizeof *bench->executor +
-                                        bench->device_count * sizeof(struct device_history));
-        if (bench->executor) {
-            watcher_init(&bench->executor->watcher, bench, bench->executor->notes);
-            bench->executor->watcher.fault_is_pending = fault_is_pending;
-            bench->executor->watcher.owner = bench->executor;
-        }
+    struct step_executor *executor =
+        calloc(1, sizeof *executor + bench->device_count * sizeof(struct device_history));
+
+    if (executor) {
+        watcher_init(&executor->watcher, bench, executor->notes);
+        executor->watcher.fault_is_pending = fault_is_pending;
+        executor->watcher.owner = executor;
     }
-    return bench->executor;
+    return executor;
 }
 
 static void drop_triggers(struct step_executor *executor, size_t device,

@@ -54,8 +54,8 @@ struct step_sequence {
     } laps[MAX_REPEAT_DEPTH];
 };
 
-/* The bench's one director, which it frees. Call before the bench starts. NULL without memory. */
-struct step_executor *step_executor_of(struct bench *bench);
+/* Call once, before the bench starts, and free it after the run. NULL when out of memory. */
+struct step_executor *step_executor_create(struct bench *bench);
 
 /* The first step follows as soon as the bench advances. */
 void sequence_start(struct step_sequence *sequence, struct step_executor *executor, int64_t now_ns);

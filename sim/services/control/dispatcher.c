@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "sim/engine/status.h"
-#include "sim/scenario/run/hosted_executor.h"
 #include "sim/scenario/run/outcome_json.h"
+#include "sim/scenario/run/scenario_run.h"
 #include "sim/scenario/run/set_point_sockets.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
@@ -308,7 +308,7 @@ struct dispatcher *dispatcher_attach(struct engine *engine, struct plan *plan,
                                      struct problem *problem)
 {
     static const struct plugin hooks = {.service_poll = feed_traces, .close = close_dispatcher};
-    struct step_executor *executor = step_executor_in(engine);
+    struct step_executor *executor = shared_executor_of(engine, problem);
 
     if (!executor || !bench_integrate_all(engine->bench)) {
         fail_bench(problem, "out of memory");

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 struct rig scene;
+struct step_executor *scene_executor;
 struct step_outcome scene_outcomes[32];
 size_t scene_outcome_count;
 int64_t scene_finished_ns;
@@ -56,6 +57,8 @@ static void drop_answer(__attribute__((unused)) void *context,
 static void end_scene(void)
 {
     rig_release(&scene);
+    free(scene_executor);
+    scene_executor = NULL;
     scenario_release(&scenario);
     scene = (struct rig){0};
     scene_outcome_count = 0;
@@ -97,8 +100,10 @@ void scene_start(const char *format, ...)
                                       .timeout_ns = TIME_NEVER,
                                       .report = keep_outcome,
                                       .finish = note_finish};
-    watcher_observe(&step_executor_of(scene.bench)->watcher);
-    sequence_start(&sequence, step_executor_of(scene.bench), 0);
+    scene_executor = step_executor_create(scene.bench);
+    assert_non_null(scene_executor);
+    watcher_observe(&scene_executor->watcher);
+    sequence_start(&sequence, scene_executor, 0);
     bench_start(scene.bench);
     bench_advance(scene.bench, 0);
 }

@@ -12,6 +12,7 @@ void check_near(double actual, double expected, double tolerance, const char *wh
                 const char *file, int line);
 
 extern struct rig scene;
+extern struct step_executor *scene_executor;
 
 /* Of the steps that wait or expect, and when the steps ended; TIME_NEVER until then. */
 extern struct step_outcome scene_outcomes[32];

@@ -288,7 +288,7 @@ static int64_t tell_host_time(__attribute__((unused)) const void *context)
 static void stall_until(double seconds)
 {
     host_ns = at(seconds);
-    step_executor_of(scene.bench)->watcher.host.now_ns = tell_host_time;
+    scene_executor->watcher.host.now_ns = tell_host_time;
     scene_run_until(seconds);
     bench_poll(scene.bench, scene.now_ns);
 }
