@@ -1,5 +1,4 @@
-/* The mistakes that a master can make with an encoder, and what a family knows of them.
- * The audit looks for them. */
+/* The mistakes that a master can make with an encoder, and each family's rules for them. */
 #pragma once
 
 #include "models/device/device.h"
@@ -40,7 +39,7 @@ enum finding_kind {
 struct finding_details {
     enum finding_kind kind;
     uint32_t objects[FINDING_OBJECTS]; /* addresses; the rest are 0 */
-    int64_t values[3];                 /* in the order of the words in sim/audit/finding.c */
+    int64_t values[3];                 /* in the order of the text in sim/audit/finding.c */
 };
 
 struct finding_sink {
@@ -63,7 +62,7 @@ struct speed_range {
 
 /* What a family's manual says of a mistake. */
 struct manual_reference {
-    const char *chapter;     /* NULL if the family is not open to it */
+    const char *chapter;     /* NULL if the family cannot have it */
     const char *consequence; /* NULL if it is the usual one */
 };
 

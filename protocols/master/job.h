@@ -7,7 +7,7 @@ enum job_kind {
     JOB_WRITE,
     JOB_READ,
     JOB_VERIFY,
-    JOB_WATCH_ERRORS, /* any bit is a trouble; these two end the list */
+    JOB_WATCH_ERRORS, /* any set bit raises a diagnostic; these two end the list */
     JOB_WATCH_WARNINGS
 };
 

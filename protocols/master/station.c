@@ -2,8 +2,8 @@
 
 #include "protocols/od/dictionary.h"
 
-/* All watching jobs come round well within the time that a trouble stands. */
-#define STANDS_NS (500 * NS_PER_MS)
+/* A diagnostic stays active for much longer than one round of the watch jobs. */
+#define HOLD_NS (500 * NS_PER_MS)
 #define POLL_NS (100 * NS_PER_MS)
 
 enum {
@@ -11,7 +11,7 @@ enum {
     IN_ALARMS = 2
 };
 
-/* A warning that stands keeps a node from sending its "no error", so it has to be asked. */
+/* An active warning keeps a node from sending "no error", so the master must poll. */
 static void plan_poll(struct station *station, int64_t now_ns)
 {
     const bool polls = (station->polls || station->has_errors) && station->job < station->job_count;
@@ -19,7 +19,7 @@ static void plan_poll(struct station *station, int64_t now_ns)
     station->job_due_ns = polls && !station->program->unsupervised ? now_ns + POLL_NS : TIME_NEVER;
 }
 
-static void report(const struct station *station, enum trouble diagnostic, uint32_t subject,
+static void report(const struct station *station, enum diagnostic diagnostic, uint32_t subject,
                    uint32_t detail, int64_t now_ns)
 {
     const struct master_program *program = station->program;
@@ -28,44 +28,44 @@ static void report(const struct station *station, enum trouble diagnostic, uint3
                     &(struct diagnostic_report){station, diagnostic, subject, detail, now_ns});
 }
 
-void station_raise(struct station *station, enum trouble diagnostic, uint32_t subject,
+void station_raise(struct station *station, enum diagnostic diagnostic, uint32_t subject,
                    uint32_t detail, int64_t now_ns)
 {
     const bool is_alarm = diagnostic < DIAGNOSTIC_NOTICE;
-    struct active_diagnostics *standing = is_alarm ? &station->alarms : &station->warnings;
+    struct active_diagnostics *active = is_alarm ? &station->alarms : &station->warnings;
 
     if (station->program->unsupervised) {
         return;
     }
-    if (!(standing->mask >> diagnostic & 1)) {
+    if (!(active->mask >> diagnostic & 1)) {
         report(station, diagnostic, subject, detail, now_ns);
     }
-    standing->mask |= 1U << diagnostic;
-    standing->seen_ns = now_ns;
+    active->mask |= 1U << diagnostic;
+    active->seen_ns = now_ns;
     station->running_reported &= !is_alarm;
 }
 
 void station_receive_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns)
 {
     const uint16_t code = get_le16(emergency);
-    const enum trouble diagnostic = emergency[2] ? DIAGNOSTIC_EMERGENCY : DIAGNOSTIC_NOTICE;
+    const enum diagnostic diagnostic = emergency[2] ? DIAGNOSTIC_EMERGENCY : DIAGNOSTIC_NOTICE;
 
     station->has_errors = emergency[2] != 0 && !station->polls ? IN_ERROR_REGISTER : 0;
     if (station->configured && station->job_due_ns == TIME_NEVER) {
         plan_poll(station, now_ns);
     }
     if (code != 0) {
-        /* Each one is news. */
+        /* Report every emergency. */
         station->alarms.mask &= ~(1U << diagnostic);
         station->warnings.mask &= ~(1U << diagnostic);
         station_raise(station, diagnostic, code, emergency[2], now_ns);
     }
 }
 
-static void let_pass(struct active_diagnostics *standing, int64_t now_ns)
+static void expire(struct active_diagnostics *active, int64_t now_ns)
 {
-    if (now_ns - standing->seen_ns >= STANDS_NS) {
-        standing->mask = 0;
+    if (now_ns - active->seen_ns >= HOLD_NS) {
+        active->mask = 0;
     }
 }
 
@@ -75,8 +75,8 @@ void station_update(struct station *station, int64_t now_ns)
         station->alarms.seen_ns = now_ns;
         return;
     }
-    let_pass(&station->alarms, now_ns);
-    let_pass(&station->warnings, now_ns);
+    expire(&station->alarms, now_ns);
+    expire(&station->warnings, now_ns);
     if (station->alarms.mask == 0 && !station->running_reported) {
         station->running_reported = true;
         report(station, DIAGNOSTIC_NONE, 0, 0, now_ns);
@@ -100,7 +100,7 @@ static struct station_job current_job(const struct station *station)
     return station->presetting ? preset_job(&station->preset) : station->jobs[station->job];
 }
 
-/* The preset takes the place of the watching jobs until it is done. */
+/* The preset takes the place of the watch jobs until it is done. */
 static void choose_jobs(struct station *station, int64_t now_ns)
 {
     const bool presets = preset_is_pending(&station->preset) && station->configured &&
@@ -132,8 +132,8 @@ static void next_job(struct station *station, uint32_t value, int64_t now_ns)
     }
 }
 
-static void give_up(struct station *station, enum trouble diagnostic, uint32_t detail,
-                    int64_t now_ns)
+static void fail_job(struct station *station, enum diagnostic diagnostic, uint32_t detail,
+                     int64_t now_ns)
 {
     station_raise(station, diagnostic, current_job(station).address, detail, now_ns);
     station->awaits_response = false;
@@ -141,20 +141,20 @@ static void give_up(struct station *station, enum trouble diagnostic, uint32_t d
     station->job_due_ns = TIME_NEVER;
 }
 
-static void try_again(struct station *station, enum trouble diagnostic, uint32_t detail,
-                      int64_t now_ns)
+static void retry(struct station *station, enum diagnostic diagnostic, uint32_t detail,
+                  int64_t now_ns)
 {
     station->awaits_response = false;
     station->job_due_ns = now_ns;
     if (station->tries >= station->program->sdo_tries) {
-        give_up(station, diagnostic, detail, now_ns);
+        fail_job(station, diagnostic, detail, now_ns);
     }
 }
 
 bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns)
 {
     if (station->awaits_response && now_ns >= station->job_due_ns) {
-        try_again(station, DIAGNOSTIC_SDO_TIMEOUT, 0, now_ns);
+        retry(station, DIAGNOSTIC_SDO_TIMEOUT, 0, now_ns);
     }
     choose_jobs(station, now_ns);
     if (now_ns < station->job_due_ns) {
@@ -178,7 +178,7 @@ static void take_value(struct station *station, uint32_t value, int64_t now_ns)
     const struct station_job job = current_job(station);
 
     if (job.kind == JOB_VERIFY && value != job.value && !station->program->unsupervised) {
-        give_up(station, DIAGNOSTIC_VALUE, value, now_ns);
+        fail_job(station, DIAGNOSTIC_VALUE, value, now_ns);
         return;
     }
     if (job.kind == JOB_WATCH_ERRORS && !station->polls) {
@@ -209,7 +209,7 @@ void station_receive_response(struct station *station, const uint8_t answer[SDO_
         return;
     }
     if (specifier == SDO_ABORT) {
-        try_again(station, DIAGNOSTIC_SDO_ABORT, get_le32(answer + 4), now_ns);
+        retry(station, DIAGNOSTIC_SDO_ABORT, get_le32(answer + 4), now_ns);
     } else if (job.kind == JOB_WRITE && specifier == SDO_DOWNLOAD_RESPONSE) {
         next_job(station, 0, now_ns);
     } else if (job.kind != JOB_WRITE && specifier == SDO_UPLOAD && answer[0] & SDO_EXPEDITED) {

@@ -1,11 +1,11 @@
-/* One device as a built-in master keeps it, on either bus: its troubles, and its SDOs. */
+/* A built-in master's state for one device on either bus: its diagnostics and its SDOs. */
 #pragma once
 
 #include "protocols/master/preset.h"
 #include "protocols/od/sdo_command.h"
 
 /* The comments give the meaning of `subject` and `detail`. */
-enum trouble {
+enum diagnostic {
     DIAGNOSTIC_ABSENT,
     DIAGNOSTIC_FRAMES_LOST,     /* how many in a row */
     DIAGNOSTIC_WORKING_COUNTER, /* what it was */
@@ -52,18 +52,18 @@ struct station;
 
 struct diagnostic_report {
     const struct station *station;
-    enum trouble diagnostic;
+    enum diagnostic diagnostic;
     uint32_t subject, detail;
     int64_t time_ns;
 };
 
-/* The program above a master: how patient it is, and where it is told. */
+/* The program above a master: its timeouts and its callbacks. */
 struct master_program {
     int64_t cycle_ns, sdo_timeout_ns, state_timeout_ns;
     unsigned sdo_tries;
-    unsigned trip_after;     /* so many inputs in a row that did not come */
-    bool unsupervised;       /* it starts each device once, and then checks and mends nothing */
-    bool ignores_wraparound; /* it takes the end of a counter's range for a leap */
+    unsigned trip_after;     /* consecutive missed inputs */
+    bool unsupervised;       /* it starts each device once, and then checks and recovers nothing */
+    bool ignores_wraparound; /* it reports a counter's wraparound as a jump */
     void (*report)(void *context, const struct diagnostic_report *report);
     /* The first four bytes of a device's inputs, and when it sampled them. */
     void (*input)(void *context, struct station *station, enum station_channel channel,
@@ -73,8 +73,7 @@ struct master_program {
 
 #define STATION_MAX_JOBS 20
 
-/* A trouble stands, and is not reported again, until none of its class has been seen for a while.
- */
+/* A diagnostic is not reported again until none of its class has been seen for a while. */
 struct active_diagnostics {
     uint32_t mask;
     int64_t seen_ns;
@@ -86,21 +85,22 @@ struct station {
     size_t number;
     size_t job_count;
     struct station_job jobs[STATION_MAX_JOBS];
-    bool polls; /* it repeats the watching jobs after the start-up; else only while it has errors */
+    bool polls; /* it repeats the watch jobs after the start-up; else only while it has errors */
     struct preset preset; /* it follows the list */
 
     bool running, running_reported;
-    unsigned has_errors; /* as last heard from a device that is not polled: a bit for each source */
+    unsigned
+        has_errors; /* as last reported by a device that is not polled: a bit for each source */
     struct active_diagnostics alarms, warnings;
-    bool configured, failed;          /* the list is through; a job of it cannot be done */
+    bool configured, failed;          /* the list is complete; one of its jobs failed */
     bool awaits_response, presetting; /* an SDO is under way; the SDOs are those of the preset */
     size_t job;
     unsigned tries;
     int64_t job_due_ns; /* the next request, or the time-out of this one */
 };
 
-/* Call each time that the trouble is seen. */
-void station_raise(struct station *station, enum trouble diagnostic, uint32_t subject,
+/* Call each time that the condition is seen. */
+void station_raise(struct station *station, enum diagnostic diagnostic, uint32_t subject,
                    uint32_t detail, int64_t now_ns);
 void station_receive_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns);
 

@@ -1,4 +1,4 @@
-/* The audit's life cycle, and which part hears what, and when. */
+/* Creates the audit, and passes events, frames and polls to its checks. */
 #include <stdlib.h>
 
 #include "sim/audit/device_audit.h"
@@ -38,12 +38,12 @@ static void check_setup(struct device_audit *audited)
 }
 
 /* The encoders wake the bench at these times anyway. */
-static int64_t next_look_ns(int64_t now_ns)
+static int64_t next_poll_ns(int64_t now_ns)
 {
     return (now_ns / AUDIT_POLL_NS + 1) * AUDIT_POLL_NS;
 }
 
-static void look(struct audit *audit)
+static void poll_devices(struct audit *audit)
 {
     enum reference reference = REFERENCE_UNSEEN;
     bool in_use = false;
@@ -60,7 +60,7 @@ static void look(struct audit *audit)
         }
     }
     traffic_poll(audit);
-    audit->look_ns = in_use ? next_look_ns(audit->now_ns) : TIME_NEVER;
+    audit->poll_ns = in_use ? next_poll_ns(audit->now_ns) : TIME_NEVER;
 }
 
 static int64_t fire(void *owner, int64_t now_ns)
@@ -68,11 +68,11 @@ static int64_t fire(void *owner, int64_t now_ns)
     struct audit *audit = owner;
 
     audit->now_ns = now_ns;
-    if (now_ns >= audit->look_ns) {
-        look(audit);
+    if (now_ns >= audit->poll_ns) {
+        poll_devices(audit);
     }
 
-    int64_t due_ns = audit->look_ns;
+    int64_t due_ns = audit->poll_ns;
 
     for (size_t i = 0; i < audit->bench->device_count; i++) {
         struct device_audit *audited = &audit->devices[i];
@@ -98,15 +98,15 @@ static void note_state(struct device_audit *audited, const struct event *event)
     if (starts) {
         audit_check_setup_at(audited, event->time_ns);
     } else if (!is_slave || (event->subject != EC_SAFEOP && event->detail == 0)) {
-        writes_forget(audited);
+        writes_reset(audited);
     }
     if (starts || is_slave) {
-        audit->look_ns = min_i64(audit->look_ns, next_look_ns(event->time_ns));
-        audit->timer.due_ns = min_i64(audit->timer.due_ns, audit->look_ns);
+        audit->poll_ns = min_i64(audit->poll_ns, next_poll_ns(event->time_ns));
+        audit->timer.due_ns = min_i64(audit->timer.due_ns, audit->poll_ns);
     }
 }
 
-static void hear_event(void *owner, const struct device *device, const struct event *event)
+static void on_event(void *owner, const struct device *device, const struct event *event)
 {
     struct audit *audit = owner;
 
@@ -125,12 +125,12 @@ static void hear_event(void *owner, const struct device *device, const struct ev
     } else if (event->kind == EVENT_OBJECT_READ) {
         speed_note_read(audited, event->subject);
     } else if (event->kind == EVENT_POWER) {
-        writes_forget(audited);
+        writes_reset(audited);
     }
     suppression_note_event(audited, event);
 }
 
-static void hear_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
+static void on_can_frame(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
 {
     struct audit *audit = owner;
 
@@ -158,9 +158,9 @@ struct audit *audit_create(struct bench *bench)
         audit->devices[i] = (struct device_audit){
             .audit = audit, .device = bench->devices[i], .setup_due_ns = TIME_NEVER};
     }
-    audit->look_ns = TIME_NEVER;
+    audit->poll_ns = TIME_NEVER;
     audit->timer = (struct bench_timer){.due_ns = TIME_NEVER, .fire = fire, .owner = audit};
-    audit->observer = (struct observer){.event = hear_event, .can = hear_can, .owner = audit};
+    audit->observer = (struct observer){.event = on_event, .can = on_can_frame, .owner = audit};
     bench_add_timer(bench, &audit->timer);
     bench_add_observer(bench, &audit->observer);
     return audit;

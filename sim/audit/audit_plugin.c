@@ -5,26 +5,26 @@
 #include "sim/audit/audit.h"
 #include "sim/util/log.h"
 
-/* Half of the lead that masters give the start of SYNC0. */
+/* Half of the time by which masters start SYNC0 in advance. */
 #define STALL_NS (50 * NS_PER_MS)
 
-#define DEED_SIZE 256
+#define ACTION_SIZE 256
 
-struct audit_plug {
+struct audit_plugin {
     struct plugin plugin;
     struct audit *audit;
     size_t logged;
 };
 
-/* The bench has not caught up with the real time yet. The next pulse is ahead of that time and
- * spares a look at the clock, but on an idle bench it is two pauses ahead without any stall. */
+/* Detects that the bench is behind real time. The first test avoids reading the clock, but is also
+ * true on an idle bench. */
 static int64_t watch_for_stalls(struct plugin *plugin, int64_t now_ns)
 {
     const struct engine *engine = plugin->engine;
 
     if (engine->pulse_ns - engine->reached_ns > STALL_NS &&
         engine_now(engine) - engine->reached_ns > STALL_NS) {
-        audit_note_stall(((struct audit_plug *)plugin)->audit, max_i64(now_ns, engine->pulse_ns));
+        audit_note_stall(((struct audit_plugin *)plugin)->audit, max_i64(now_ns, engine->pulse_ns));
     }
     return TIME_NEVER;
 }
@@ -32,29 +32,29 @@ static int64_t watch_for_stalls(struct plugin *plugin, int64_t now_ns)
 static void log_finding(const struct finding *finding)
 {
     const char *chapter = finding_chapter(finding);
-    char deed[DEED_SIZE];
+    char action[ACTION_SIZE];
 
-    finding_describe_action(finding, deed, sizeof deed);
+    finding_describe_action(finding, action, sizeof action);
     log_note("finding %s at %.6f s on %s: the master %s. %s%s%s%s",
              finding_id(finding->details.kind), ns_to_s(finding->time_ns),
-             finding->device->config.name, deed, finding_consequence(finding),
+             finding->device->config.name, action, finding_consequence(finding),
              chapter ? " (Manual, ch. " : "", chapter ? chapter : "", chapter ? ")" : "");
 }
 
-/* From the list, not from the events, of which a flood drops some. */
-static void log_news(struct plugin *plugin)
+/* Reads the list, because events are dropped when there are too many. */
+static void log_new_findings(struct plugin *plugin)
 {
-    struct audit_plug *own = (struct audit_plug *)plugin;
+    struct audit_plugin *state = (struct audit_plugin *)plugin;
 
-    while (!plugin->engine->quiet && audit_finding(own->audit, own->logged)) {
-        log_finding(audit_finding(own->audit, own->logged++));
+    while (!plugin->engine->quiet && audit_finding(state->audit, state->logged)) {
+        log_finding(audit_finding(state->audit, state->logged++));
     }
 }
 
 static json_t *describe_finding(const struct finding *finding)
 {
     json_t *objects = json_array();
-    char text[DEED_SIZE];
+    char text[ACTION_SIZE];
 
     for (size_t i = 0; i < FINDING_OBJECTS && finding->details.objects[i]; i++) {
         finding_name_object(finding->details.objects[i], text, sizeof text);
@@ -70,7 +70,7 @@ static json_t *describe_finding(const struct finding *finding)
 
 static void describe(struct plugin *plugin, json_t *object)
 {
-    const struct audit *audit = ((struct audit_plug *)plugin)->audit;
+    const struct audit *audit = ((struct audit_plugin *)plugin)->audit;
     json_t *findings = json_array();
 
     for (size_t i = 0; audit_finding(audit, i); i++) {
@@ -79,23 +79,23 @@ static void describe(struct plugin *plugin, json_t *object)
     json_object_set_new(object, "findings", findings);
 }
 
-static void close_plug(struct plugin *plugin)
+static void close_plugin(struct plugin *plugin)
 {
-    audit_destroy(((struct audit_plug *)plugin)->audit);
+    audit_destroy(((struct audit_plugin *)plugin)->audit);
     free(plugin);
 }
 
 bool audit_attach(struct engine *engine, struct problem *problem)
 {
     static const struct plugin hooks = {.work = watch_for_stalls,
-                                        .service_poll = log_news,
+                                        .service_poll = log_new_findings,
                                         .describe = describe,
-                                        .close = close_plug};
-    struct audit_plug *own = engine_add_plugin(engine, sizeof *own, &hooks, problem);
+                                        .close = close_plugin};
+    struct audit_plugin *state = engine_add_plugin(engine, sizeof *state, &hooks, problem);
 
-    if (!own) {
+    if (!state) {
         return false;
     }
-    own->audit = audit_create(engine->bench);
-    return own->audit || fail_bench(problem, "out of memory");
+    state->audit = audit_create(engine->bench);
+    return state->audit || fail_bench(problem, "out of memory");
 }

@@ -1,4 +1,4 @@
-/* The CAN bus as a whole: who sends under which identifier, and how full it is. */
+/* The CAN bus as a whole: the senders of each identifier, and the bus load. */
 #include <string.h>
 
 #include "protocols/canopen/wire/cob_id.h"
@@ -6,16 +6,16 @@
 
 /* No source gives a limit. */
 #define MAX_LOAD_PERCENT 80
-#define LOAD_LOOKS 3
+#define LOAD_POLLS 3
 
-#define MAX_CLAIMS (2 + CO_MAX_TPDOS + 2 * CO_MAX_SRDOS)
+#define MAX_SENT_IDS (2 + CO_MAX_TPDOS + 2 * CO_MAX_SRDOS)
 
-struct realtime_resources {
+struct sent_id {
     uint32_t id, object;
 };
 
-/* The identifiers under which a node sends in its present state. */
-static size_t claims_of(const struct device *device, struct realtime_resources *claims)
+/* The identifiers that a node sends in its present state. */
+static size_t sent_ids_of(const struct device *device, struct sent_id *ids)
 {
     const struct co_node *node = device->node;
     size_t count = 0;
@@ -23,27 +23,25 @@ static size_t claims_of(const struct device *device, struct realtime_resources *
     if (!node || node->state == CO_BOOTING || node->state == CO_UNPOWERED) {
         return 0;
     }
-    claims[count++] = (struct realtime_resources){CO_ID_HEARTBEAT + node->id,
-                                                  audit_rules_of(device)->node_object};
+    ids[count++] =
+        (struct sent_id){CO_ID_HEARTBEAT + node->id, audit_rules_of(device)->node_object};
     if (!(node->emcy.cob_id & CO_COB_INVALID)) {
-        claims[count++] =
-            (struct realtime_resources){node->emcy.cob_id & CO_MAX_ID, OBJECT(0x1014)};
+        ids[count++] = (struct sent_id){node->emcy.cob_id & CO_MAX_ID, OBJECT(0x1014)};
     }
     for (unsigned i = 0; i < node->profile->tpdo_count && node->state == CO_OPERATIONAL; i++) {
         const struct co_tpdo *tpdo = &node->tpdos[i];
 
         if (!(tpdo->cob_id & CO_COB_INVALID) && tpdo->map.count > 0 &&
             (tpdo->type < CO_TPDO_TIMED || tpdo->event_ms > 0)) {
-            claims[count++] =
-                (struct realtime_resources){tpdo->cob_id & CO_MAX_ID, OD_ADDRESS(0x1800 + i, 1)};
+            ids[count++] = (struct sent_id){tpdo->cob_id & CO_MAX_ID, OD_ADDRESS(0x1800 + i, 1)};
         }
     }
     for (unsigned i = 0; i < node->profile->srdo_count && node->state == CO_OPERATIONAL; i++) {
         const struct co_srdo *srdo = &node->safety.srdos[i];
 
         for (unsigned half = 0; half < 2 && srdo->direction; half++) {
-            claims[count++] = (struct realtime_resources){srdo->cob_ids[half] & CO_MAX_ID,
-                                                          OD_ADDRESS(0x1301 + i, 5 + half)};
+            ids[count++] =
+                (struct sent_id){srdo->cob_ids[half] & CO_MAX_ID, OD_ADDRESS(0x1301 + i, 5 + half)};
         }
     }
     return count;
@@ -52,7 +50,7 @@ static size_t claims_of(const struct device *device, struct realtime_resources *
 static void find_senders(struct audit *audit)
 {
     struct can_audit *can = &audit->can;
-    struct realtime_resources claims[MAX_CLAIMS];
+    struct sent_id ids[MAX_SENT_IDS];
 
     if (can->senders_known) {
         return;
@@ -60,25 +58,25 @@ static void find_senders(struct audit *audit)
     can->senders_known = true;
     memset(can->senders, 0, sizeof can->senders);
     for (size_t number = 0; number < audit->bench->device_count; number++) {
-        for (size_t i = claims_of(audit->bench->devices[number], claims); i-- > 0;) {
-            can->senders[claims[i].id].count++;
-            can->senders[claims[i].id].device = (uint16_t)number;
+        for (size_t i = sent_ids_of(audit->bench->devices[number], ids); i-- > 0;) {
+            can->senders[ids[i].id].count++;
+            can->senders[ids[i].id].device = (uint16_t)number;
         }
     }
 }
 
-/* Only the first: a node-ID that is taken twice makes all of them collide. */
+/* Only the first, because with a duplicate node-ID all identifiers collide. */
 static void report_collision(struct device_audit *audited, const struct co_frame *foreign)
 {
-    struct realtime_resources claims[MAX_CLAIMS];
-    const size_t count = claims_of(audited->device, claims);
+    struct sent_id ids[MAX_SENT_IDS];
+    const size_t count = sent_ids_of(audited->device, ids);
 
     for (size_t i = 0; i < count; i++) {
-        const uint32_t id = claims[i].id;
+        const uint32_t id = ids[i].id;
 
         if (foreign ? foreign->id == id : audited->audit->can.senders[id].count > 1) {
-            audit_report(audited, (struct finding_details){
-                                      FINDING_COB_ID_COLLISION, {claims[i].object}, {id}});
+            audit_report(audited,
+                         (struct finding_details){FINDING_COB_ID_COLLISION, {ids[i].object}, {id}});
             return;
         }
     }
@@ -90,7 +88,7 @@ void traffic_check_setup(struct device_audit *audited)
     report_collision(audited, NULL);
 }
 
-/* SDO and LSS give way to all process data, and end by themselves. */
+/* SDO and LSS have a lower priority than process data, and are not cyclic. */
 static bool is_service(const struct co_frame *frame)
 {
     return !frame->extended && ((frame->id >= CO_ID_SDO_RESPONSE && frame->id < CO_ID_HEARTBEAT) ||
@@ -129,7 +127,7 @@ static uint32_t validation_time_object(const struct co_node *node)
     return 0;
 }
 
-static void look_at_load(struct device_audit *audited)
+static void check_load(struct device_audit *audited)
 {
     const struct co_node *node = audited->device->node;
     struct can_audit *can = &audited->audit->can;
@@ -138,7 +136,7 @@ static void look_at_load(struct device_audit *audited)
 
     can->has_srdos |= object != 0;
     audit_report_if_persistent(
-        audited, percent > MAX_LOAD_PERCENT, LOAD_LOOKS,
+        audited, percent > MAX_LOAD_PERCENT, LOAD_POLLS,
         (struct finding_details){FINDING_BUS_LOAD,
                                  {object},
                                  {percent, od_number(node->od, object >> 8, 3) * NS_PER_MS}});
@@ -149,7 +147,7 @@ void traffic_poll(struct audit *audit)
     audit->can.has_srdos = false;
     for (size_t i = 0; i < audit->bench->device_count; i++) {
         if (audit->bench->devices[i]->node) {
-            look_at_load(&audit->devices[i]);
+            check_load(&audit->devices[i]);
         }
     }
     audit->can.data_bits = 0;

@@ -18,7 +18,7 @@ static uint32_t address_object(const struct device *device, unsigned which)
 }
 
 /* The master has finished with the node-ID or the bit rate, or is about to lose it. */
-static void judge_address(struct device_audit *audited, unsigned which)
+static void check_address_stored(struct device_audit *audited, unsigned which)
 {
     const struct device *device = audited->device;
     const uint32_t address = address_object(device, which);
@@ -46,12 +46,12 @@ static void note_command(struct device_audit *audited, unsigned command)
     const bool starts = command == CO_NMT_START;
     const bool reloads = command == CO_NMT_RESET_COMMUNICATION;
 
-    /* What LSS has set outlives a reset of the communication, and can be stored after it. */
+    /* LSS settings survive a communication reset, and can be stored after it. */
     if (starts || command == CO_NMT_RESET_NODE || (reloads && !lss->id_configured)) {
-        judge_address(audited, NODE_ID);
+        check_address_stored(audited, NODE_ID);
     }
     if (starts || command == CO_NMT_RESET_NODE || (reloads && !lss->bitrate_activated)) {
-        judge_address(audited, BITRATE);
+        check_address_stored(audited, BITRATE);
     }
     if (starts) {
         writes_note_progress(audited);
@@ -87,8 +87,8 @@ void node_note_event(struct device_audit *audited, const struct event *event)
     if (event->kind == EVENT_NMT_COMMAND) {
         note_command(audited, subject);
     } else if (event->kind == EVENT_POWER && !subject) {
-        judge_address(audited, NODE_ID);
-        judge_address(audited, BITRATE);
+        check_address_stored(audited, NODE_ID);
+        check_address_stored(audited, BITRATE);
     } else if (event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK) {
         note_write(audited, subject);
     } else if (event->kind == EVENT_WRONG_SIGNATURE) {
@@ -118,25 +118,26 @@ static bool is_being_configured(const struct co_node *node)
     return node->lss.configuring && !ignores_lss(node);
 }
 
-/* A command for whoever is being configured is taken to mean a deaf node, if nobody is. */
-static bool lss_means(const struct device_audit *audited, const uint8_t *data, bool has_taker)
+/* If no node is being configured, a command is assumed to be for the node that ignores LSS. */
+static bool lss_addresses(const struct device_audit *audited, const uint8_t *data,
+                          bool has_receiver)
 {
     const bool is_for_anyone = (data[0] >= LSS_CONFIGURE_ID && data[0] <= LSS_STORE) ||
                                (data[0] >= LSS_INQUIRE_VENDOR && data[0] <= LSS_INQUIRE_ID);
 
     return data[0] == LSS_SELECT_SERIAL
                ? get_le32(data + 1) == identity_get(&audited->device->od, IDENTITY_SERIAL)
-               : is_for_anyone && !has_taker;
+               : is_for_anyone && !has_receiver;
 }
 
-static void note_lss(struct device_audit *audited, const uint8_t *data, bool has_taker)
+static void note_lss(struct device_audit *audited, const uint8_t *data, bool has_receiver)
 {
     const struct co_node *node = audited->device->node;
 
     if (is_being_configured(node)) {
         audited->node.changed_address[NODE_ID] |= data[0] == LSS_CONFIGURE_ID;
         audited->node.changed_address[BITRATE] |= data[0] == LSS_CONFIGURE_BITRATE;
-    } else if (ignores_lss(node) && lss_means(audited, data, has_taker)) {
+    } else if (ignores_lss(node) && lss_addresses(audited, data, has_receiver)) {
         audit_report(audited, (struct finding_details){
                                   FINDING_LSS_IN_WRONG_STATE, {0}, {data[0], node->state}});
     }
@@ -157,16 +158,16 @@ void nodes_note_request(struct audit *audit, const struct co_frame *frame)
 {
     const struct bench *bench = audit->bench;
     const bool is_lss = frame->id == CO_ID_LSS_REQUEST && !frame->remote && frame->size == 8;
-    bool has_taker = false;
+    bool has_receiver = false;
 
     for (size_t i = 0; is_lss && i < bench->can.count; i++) {
-        has_taker |= is_being_configured(bench->can.nodes[i]);
+        has_receiver |= is_being_configured(bench->can.nodes[i]);
     }
     for (size_t i = 0; (is_lss || frame->remote) && i < bench->device_count; i++) {
         const struct co_node *node = bench->devices[i]->node;
 
         if (node && is_lss) {
-            note_lss(&audit->devices[i], frame->data, has_taker);
+            note_lss(&audit->devices[i], frame->data, has_receiver);
         } else if (node && frame->id == CO_ID_HEARTBEAT + (uint32_t)node->id) {
             note_guarding(&audit->devices[i]);
         }

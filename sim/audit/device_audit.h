@@ -8,7 +8,7 @@
 #define AUDIT_POLL_NS (100 * NS_PER_MS)
 #define POLLS_PER_SECOND (NS_PER_S / AUDIT_POLL_NS)
 
-/* What can disturb a master, beside the stages of faults. */
+/* What can disturb a master, besides the stages of faults. */
 enum {
     DISTURBANCE_POWER = STAGE_COUNT,
     DISTURBANCE_STALL,
@@ -16,8 +16,8 @@ enum {
 };
 
 struct refused_write {
-    uint32_t address, code; /* the code is 0 in a free place */
-    unsigned polls;         /* since, with the encoder running */
+    uint32_t address, code; /* the code is 0 in a free slot */
+    unsigned polls;         /* since the refusal, while the encoder ran */
 };
 
 struct write_audit {
@@ -32,11 +32,11 @@ struct write_audit {
 struct slave_audit {
     int64_t request_ns;
     unsigned requested, requested_in;
-    unsigned suppressed_sync0_series; /* of SYNC0 */
+    unsigned suppressed_sync0_series;
 
-    /* At the latest look. */
+    /* At the latest poll. */
     int64_t frame_ns, read_ns, compared_ns;
-    uint64_t reads, shown_time;
+    uint64_t reads, system_time;
     uint8_t mailbox_counter;
 };
 
@@ -61,7 +61,7 @@ struct device_audit {
 struct can_audit {
     uint32_t sync_id; /* of the latest frame without data */
     int64_t sync_ns;
-    bool has_srdos;    /* at the latest look */
+    bool has_srdos;    /* at the latest poll */
     int64_t data_bits; /* since then */
     bool senders_known;
     struct {
@@ -73,13 +73,13 @@ struct audit {
     struct bench *bench;
     struct observer observer;
     struct bench_timer timer;
-    int64_t now_ns, look_ns;
+    int64_t now_ns, poll_ns;
     int64_t suppressed_until_ns[DISTURBANCE_COUNT]; /* on every device */
     struct device_audit *devices;
     struct can_audit can;
 
     struct finding *findings;
-    size_t spare; /* places beyond one for each device and mistake */
+    size_t spare; /* slots beyond one for each device and kind */
     atomic_size_t count;
 };
 
@@ -87,22 +87,22 @@ struct audit {
 bool audit_device_is_running(const struct device_audit *audited);
 void audit_check_setup_at(struct device_audit *audited, int64_t due_ns);
 
-/* ledger.c. A report is dropped if the master has an excuse. */
+/* finding_list.c. A suppressed report is dropped. */
 bool finding_list_init(struct audit *audit);
 void audit_report(struct device_audit *audited, struct finding_details details);
 struct finding_sink audit_finding_sink(struct device_audit *audited);
-/* Reports once each time that the evidence has held for so many looks in a row. */
+/* Reports once when the condition has held for `polls` polls in a row. */
 void audit_report_if_persistent(struct device_audit *audited, bool holds, unsigned polls,
                                 struct finding_details details);
 
-/* excuses.c */
+/* suppression.c */
 void suppression_note_event(struct device_audit *audited, const struct event *event);
 bool audit_is_suppressed(const struct device_audit *audited, enum finding_kind kind);
 
 /* writes.c: what both buses share */
 void writes_note(struct device_audit *audited, const struct event *event);
 void writes_note_progress(struct device_audit *audited);
-void writes_forget(struct device_audit *audited);
+void writes_reset(struct device_audit *audited);
 void writes_check_setup(struct device_audit *audited);
 void writes_poll(struct device_audit *audited);
 
@@ -110,19 +110,19 @@ void writes_poll(struct device_audit *audited);
 void speed_note_read(struct device_audit *audited, uint32_t address);
 void speed_poll(struct device_audit *audited);
 
-/* What a look along the line has seen of the reference clock so far. */
+/* Whether the current poll has found the reference clock. */
 enum reference {
     REFERENCE_UNSEEN,
     REFERENCE_SEEN,
     REFERENCE_LOST /* it may be in a slave that is down */
 };
 
-/* slaves.c and clocks.c: EtherCAT */
+/* ethercat_slaves.c and ethercat_clocks.c */
 void slave_note_event(struct device_audit *audited, const struct event *event);
 void slave_poll(struct device_audit *audited, enum reference *reference);
 void clock_poll(struct device_audit *audited, bool is_read, enum reference *reference);
 
-/* nodes.c and traffic.c: CANopen */
+/* canopen_nodes.c and can_traffic.c */
 void node_note_event(struct device_audit *audited, const struct event *event);
 void nodes_note_request(struct audit *audit, const struct co_frame *frame);
 void traffic_note_frame(struct audit *audit, const struct co_frame *frame, bool incoming);

@@ -2,11 +2,11 @@
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/audit/device_audit.h"
 
-/* A late master or host makes up for it in a burst, which is over sooner. */
-#define CYCLE_LOOKS 3
+/* Longer than the burst with which a late master or host catches up. */
+#define CYCLE_POLLS 3
 
 /* The codes of a step that is not allowed, or for which the master's setup does not fit. */
-static bool blames_request(unsigned code)
+static bool is_request_error(unsigned code)
 {
     static const uint16_t codes[] = {EC_AL_INVALID_CHANGE, EC_AL_UNKNOWN_STATE, EC_AL_NO_BOOT,
                                      EC_AL_BOOT_MAILBOX,   EC_AL_MAILBOX,       EC_AL_OUTPUTS,
@@ -32,7 +32,7 @@ void slave_note_event(struct device_audit *audited, const struct event *event)
             writes_note_progress(audited);
         }
     } else if (event->kind == EVENT_AL_STATE && event->time_ns == seen->request_ns &&
-               seen->requested != seen->requested_in && blames_request(event->detail)) {
+               seen->requested != seen->requested_in && is_request_error(event->detail)) {
         audit_report(audited, (struct finding_details){
                                   FINDING_STATE_REFUSED,
                                   {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
@@ -41,7 +41,7 @@ void slave_note_event(struct device_audit *audited, const struct event *event)
 }
 
 /* In SM mode the mean and the latest cycle must agree, with some slack for the master's timer. */
-static void judge_cycle(struct device_audit *audited, int64_t mean_ns)
+static void check_cycle(struct device_audit *audited, int64_t mean_ns)
 {
     const struct ec_slave *slave = audited->device->slave;
     const struct audit_rules *audit_rules = audit_rules_of(audited->device);
@@ -53,19 +53,19 @@ static void judge_cycle(struct device_audit *audited, int64_t mean_ns)
     const bool too_short = max_i64(mean_ns, latest_ns) < min_ns - (exact ? 0 : min_ns / 50);
     const bool too_long = min_i64(mean_ns, latest_ns) - (exact ? 0 : max_ns / 19) > max_ns;
     const uint32_t cycle = exact ? OBJECT(EC_REG_SYNC0_CYCLE) : OD_ADDRESS(0x1C33, 2);
-    const unsigned polls = exact ? 1 : CYCLE_LOOKS;
+    const unsigned polls = exact ? 1 : CYCLE_POLLS;
 
     audit_report_if_persistent(
         audited, too_short, polls,
         (struct finding_details){FINDING_CYCLE_TOO_SHORT, {cycle}, {mean_ns, min_ns}});
-    /* Masters start their cycle at leisure in SAFEOP. */
+    /* Masters may run a slow cycle in SAFEOP. */
     audit_report_if_persistent(
         audited, too_long && (exact || slave->state == EC_OP), polls,
         (struct finding_details){FINDING_CYCLE_TOO_LONG, {cycle}, {mean_ns, max_ns}});
 }
 
-/* Returns whether the master has read the inputs since the last look. */
-static bool look_at_cycle(struct device_audit *audited)
+/* Returns whether the master has read the inputs since the last poll. */
+static bool poll_cycle(struct device_audit *audited)
 {
     const struct ec_slave *slave = audited->device->slave;
     const struct esc_sync0 *sync0 = &slave->esc.sync0;
@@ -77,9 +77,9 @@ static bool look_at_cycle(struct device_audit *audited)
         audited->streaks[FINDING_CYCLE_TOO_SHORT] = 0;
         audited->streaks[FINDING_CYCLE_TOO_LONG] = 0;
     } else if (sync0->running && sync0->period_ns > 0) {
-        judge_cycle(audited, sync0->period_ns);
+        check_cycle(audited, sync0->period_ns);
     } else if (!sync0->running && is_read && seen->reads > 0) {
-        judge_cycle(audited,
+        check_cycle(audited,
                     (read_ns - seen->read_ns) / (int64_t)(slave->inputs.reads - seen->reads));
     }
     seen->reads = slave->inputs.reads;
@@ -103,7 +103,7 @@ static const uint8_t *waiting_emergency(const struct ec_slave *slave)
     return mailbox->emergency_count > 0 ? mailbox->emergencies[0] : NULL;
 }
 
-static void look_at_mailbox(struct device_audit *audited)
+static void poll_mailbox(struct device_audit *audited)
 {
     const struct ec_slave *slave = audited->device->slave;
     const uint8_t *emergency = waiting_emergency(slave);
@@ -121,12 +121,12 @@ void slave_poll(struct device_audit *audited, enum reference *reference)
 {
     const struct ec_slave *slave = audited->device->slave;
 
-    clock_poll(audited, look_at_cycle(audited), reference);
+    clock_poll(audited, poll_cycle(audited), reference);
 
-    /* Only time with a master on the line counts against it. */
+    /* Count only the time in which a master sends frames. */
     if (slave->last_frame_ns != audited->slave.frame_ns) {
         audited->slave.frame_ns = slave->last_frame_ns;
-        look_at_mailbox(audited);
+        poll_mailbox(audited);
         writes_poll(audited);
     }
 }

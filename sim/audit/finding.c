@@ -7,11 +7,11 @@
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/util/text/time_format.h"
 
-/* In a deed, %o is the next object. The next value is %d in decimal, %x in hex, %b as a byte, %t as
- * a time, and %s as a state. */
+/* In an action, %o is the next object. The next value is %d in decimal, %x in hex, %b as a byte, %t
+ * as a time, and %s as a state. */
 static const struct {
-    const char *id, *deed, *consequence;
-} words[FINDING_KIND_COUNT] = {
+    const char *id, *action, *consequence;
+} texts[FINDING_KIND_COUNT] = {
     [FINDING_PRESET_BEFORE_SCALING] = {"preset-before-scaling",
                                        "wrote the preset %d before new scaling was in force",
                                        "The offset belongs to the old scaling, so the position is "
@@ -27,7 +27,7 @@ static const struct {
     [FINDING_RANGE_LEAPS] = {"range-leaps",
                              "set a measuring range of %d, which does not divide the %d units "
                              "that the sensor spans",
-                             "The position leaps each time the sensor passes its physical zero."},
+                             "The position jumps each time the sensor passes its physical zero."},
     [FINDING_GEAR_OUT_OF_RANGE] = {"gear-out-of-range",
                                    "set a gear of %d:%d with a measuring range of %d",
                                    "That asks for more units a turn than the sensor has, so the "
@@ -39,7 +39,7 @@ static const struct {
     [FINDING_SPEED_SATURATES] = {"speed-saturates",
                                  "used the speed %o with a scaling that ends at %d rpm, while the "
                                  "shaft turned at %d rpm",
-                                 "The speed sticks at its limit. Raise the divider."},
+                                 "The speed stays at its limit. Raise the divider."},
     [FINDING_WRITE_IN_WRONG_STATE] =
         {"write-in-wrong-state", "wrote %o in the state %s",
          "The encoder keeps the old value. It aborts the write with 08000022h, "
@@ -60,12 +60,12 @@ static const struct {
                                 "The speed is invalid."},
     [FINDING_SYNC0_START_PASSED] = {"sync0-start-passed",
                                     "gave SYNC0 a start time that had passed on the %d-bit clock",
-                                    "The inputs stand still until the clock comes round again: for "
-                                    "up to 4.3 s with 32 bits, and for good with 64."},
+                                    "The inputs stand still until the clock wraps around: for "
+                                    "up to 4.3 s with 32 bits, and forever with 64."},
     [FINDING_NO_DRIFT_COMPENSATION] = {"no-drift-compensation",
                                        "used SYNC0, but did not distribute the system time",
                                        "The encoder's clock drifts from the master's and the other "
-                                       "slaves', so now and then a position is read twice or not "
+                                       "slaves', so sometimes a position is read twice or not "
                                        "at all. Send an ARMW or FRMW on 0910h each cycle."},
     [FINDING_EMERGENCY_UNREAD] = {"emergency-unread", "left the emergency %x unread in the mailbox",
                                   "The application does not learn of it, later emergencies queue "
@@ -100,7 +100,7 @@ static const struct {
 
 const char *finding_id(size_t number)
 {
-    return number < FINDING_KIND_COUNT ? words[number].id : NULL;
+    return number < FINDING_KIND_COUNT ? texts[number].id : NULL;
 }
 
 void finding_name_object(uint32_t address, char *text, size_t size)
@@ -109,8 +109,8 @@ void finding_name_object(uint32_t address, char *text, size_t size)
              address & 0xFF);
 }
 
-static void name_value(const struct device *device, char style, int64_t value, char *text,
-                       size_t size)
+static void format_value(const struct device *device, char style, int64_t value, char *text,
+                         size_t size)
 {
     if (style == 'x') {
         snprintf(text, size, "%0*" PRIX64 "h", value > UINT16_MAX ? 8 : 4, (uint64_t)value);
@@ -132,32 +132,32 @@ void finding_describe_action(const struct finding *finding, char *text, size_t s
     const int64_t *value = finding->details.values;
     size_t length = 0;
 
-    for (const char *at = words[finding->details.kind].deed; *at && length < size; at++) {
+    for (const char *at = texts[finding->details.kind].action; *at && length < size; at++) {
         char piece[32] = {*at};
 
         if (at[0] == '%' && at[1] == 'o') {
             finding_name_object(*object++, piece, sizeof piece);
             at++;
         } else if (at[0] == '%' && at[1] != ' ') {
-            name_value(finding->device, *++at, *value++, piece, sizeof piece);
+            format_value(finding->device, *++at, *value++, piece, sizeof piece);
         }
         length += (size_t)snprintf(text + length, size - length, "%s", piece);
     }
 }
 
-static const struct manual_reference *hint_for(const struct finding *finding)
+static const struct manual_reference *reference_for(const struct finding *finding)
 {
     return &audit_rules_of(finding->device)->references[finding->details.kind];
 }
 
 const char *finding_consequence(const struct finding *finding)
 {
-    const char *own = hint_for(finding)->consequence;
+    const char *specific = reference_for(finding)->consequence;
 
-    return own ? own : words[finding->details.kind].consequence;
+    return specific ? specific : texts[finding->details.kind].consequence;
 }
 
 const char *finding_chapter(const struct finding *finding)
 {
-    return hint_for(finding)->chapter;
+    return reference_for(finding)->chapter;
 }

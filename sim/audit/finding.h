@@ -1,4 +1,4 @@
-/* What the audit has found: plain data, to which words are added off the bus path. */
+/* A finding is plain data. Its text is formatted outside the bus path. */
 #pragma once
 
 #include <stdatomic.h>
@@ -7,20 +7,20 @@
 
 /* Only the count changes once it has been published. */
 struct finding {
-    struct finding_details details; /* of the first time */
+    struct finding_details details; /* of the first occurrence */
     int64_t time_ns;
     const struct device *device;
     atomic_uint_fast64_t count;
-    struct finding *earlier; /* of the same mistake and device; the bus thread's */
+    struct finding *earlier; /* of the same kind and device; bus thread only */
 };
 
 /* The ids in the order of enum finding_kind; then NULL. */
 const char *finding_id(size_t number);
 
-/* Goes on from "the master", as in "stored parameters 5 times in 2 s". */
+/* Continues "the master", as in "stored parameters 5 times in 2 s". */
 void finding_describe_action(const struct finding *finding, char *text, size_t size);
 
-/* What a real encoder makes of it, in whole sentences. */
+/* The effect on a real encoder, in whole sentences. */
 const char *finding_consequence(const struct finding *finding);
 
 /* Of the device's manual, or NULL if its family names none. */

@@ -3,7 +3,7 @@
 
 #include "sim/audit/device_audit.h"
 
-/* For mistakes that concern one more object. When they are used up, those are only counted. */
+/* Slots for the same kind on further objects. Without a free slot, those are only counted. */
 #define SPARE_FINDINGS 256
 
 bool finding_list_init(struct audit *audit)
@@ -19,7 +19,7 @@ const struct finding *audit_finding(const struct audit *audit, size_t number)
     return number < atomic_load(&audit->count) ? &audit->findings[number] : NULL;
 }
 
-/* The finding that counts this evidence, or NULL if it needs one of its own. */
+/* The finding that this report repeats, or NULL if it is new. */
 static struct finding *find_repeated(const struct device_audit *audited,
                                      const struct finding_details *details)
 {
@@ -66,14 +66,14 @@ void audit_report(struct device_audit *audited, struct finding_details details)
     }
 }
 
-static void take_evidence(void *context, const struct finding_details *details)
+static void on_finding(void *context, const struct finding_details *details)
 {
     audit_report(context, *details);
 }
 
 struct finding_sink audit_finding_sink(struct device_audit *audited)
 {
-    return (struct finding_sink){take_evidence, audited};
+    return (struct finding_sink){on_finding, audited};
 }
 
 void audit_report_if_persistent(struct device_audit *audited, bool holds, unsigned polls,

@@ -5,7 +5,7 @@
 #include "protocols/canopen/wire/cob_id.h"
 #include "sim/audit/device_audit.h"
 
-/* One read may be part of a listing of all objects, and one look may see a peak. */
+/* One read may be part of a listing of all objects, and one poll may see a peak. */
 #define TIMES_NEEDED 2
 
 static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
@@ -55,7 +55,8 @@ static bool is_sent(const struct device_audit *audited, uint32_t address)
     return sent && audit_device_is_running(audited);
 }
 
-static void judge(struct device_audit *audited, const struct speed_range *range, unsigned *times)
+static void check_range(struct device_audit *audited, const struct speed_range *range,
+                        unsigned *times)
 {
     const double speed =
         fabs(coupling_input_speed(&audited->device->coupling, audited->audit->now_ns));
@@ -87,7 +88,7 @@ void speed_poll(struct device_audit *audited)
 
     for (size_t i = 0; i < MAX_SPEED_RANGES; i++) {
         if (i < count && is_sent(audited, ranges[i].object)) {
-            judge(audited, &ranges[i], &audited->saturated_polls[i]);
+            check_range(audited, &ranges[i], &audited->saturated_polls[i]);
         } else {
             audited->saturated_polls[i] = 0;
         }
@@ -100,7 +101,7 @@ void speed_note_read(struct device_audit *audited, uint32_t address)
 
     for (size_t i = ranges_of(audited->device, ranges); i-- > 0;) {
         if (ranges[i].object == address) {
-            judge(audited, &ranges[i], &audited->saturated_reads);
+            check_range(audited, &ranges[i], &audited->saturated_reads);
         }
     }
 }

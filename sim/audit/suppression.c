@@ -1,17 +1,17 @@
-/* The master is not blamed for what a fault, a power cut or the host may have made it do. */
+/* Suppresses findings that a fault, a power cut or the host may have caused. */
 #include "sim/audit/device_audit.h"
 
 /* A master needs time to notice that something has happened, and to recover. */
-#define AFTERMATH_NS (2 * NS_PER_S)
-#define STALL_AFTERMATH_NS (NS_PER_S / 2)
+#define RECOVERY_NS (2 * NS_PER_S)
+#define STALL_RECOVERY_NS (NS_PER_S / 2)
 
 enum {
     LOST_FRAMES = 1 << STAGE_ETHERCAT | 1 << STAGE_CAN,
     LOST_REQUESTS = LOST_FRAMES | 1 << STAGE_SDO | 1 << STAGE_FIRMWARE
 };
 
-/* A bit for each upset that can bring the mistake about. A sensor's faults never do. */
-static unsigned excuses_for(enum finding_kind kind)
+/* A bit for each disturbance that can cause the finding. A sensor's faults never do. */
+static unsigned disturbances_for(enum finding_kind kind)
 {
     switch (kind) {
     case FINDING_WRITE_IN_WRONG_STATE:
@@ -40,7 +40,7 @@ static unsigned link_stage(const struct device *device)
     return device->slave ? STAGE_ETHERCAT : STAGE_CAN;
 }
 
-static bool is_fault_in_force(const struct device_audit *audited, unsigned stages)
+static bool has_active_fault(const struct device_audit *audited, unsigned stages)
 {
     const struct injector *injector = &audited->audit->bench->injector;
 
@@ -60,15 +60,16 @@ bool audit_is_suppressed(const struct device_audit *audited, enum finding_kind k
 {
     const struct audit *audit = audited->audit;
     const unsigned other_bus = LOST_FRAMES & ~(1U << link_stage(audited->device));
-    const unsigned upsets = excuses_for(kind) & ~other_bus;
+    const unsigned disturbances = disturbances_for(kind) & ~other_bus;
 
-    for (unsigned upset = 0; upset < DISTURBANCE_COUNT; upset++) {
-        if (upsets >> upset & 1 && audit->now_ns < max_i64(audited->suppressed_until_ns[upset],
-                                                           audit->suppressed_until_ns[upset])) {
+    for (unsigned disturbance = 0; disturbance < DISTURBANCE_COUNT; disturbance++) {
+        if (disturbances >> disturbance & 1 &&
+            audit->now_ns < max_i64(audited->suppressed_until_ns[disturbance],
+                                    audit->suppressed_until_ns[disturbance])) {
             return true;
         }
     }
-    return is_fault_in_force(audited, upsets);
+    return has_active_fault(audited, disturbances);
 }
 
 static void note_fault(struct device_audit *audited, const struct event *event)
@@ -85,7 +86,7 @@ static void note_fault(struct device_audit *audited, const struct event *event)
                                     ? audited->audit->suppressed_until_ns
                                     : audited->suppressed_until_ns;
 
-            until_ns[stage] = event->time_ns + AFTERMATH_NS;
+            until_ns[stage] = event->time_ns + RECOVERY_NS;
         }
     }
 }
@@ -95,11 +96,11 @@ void suppression_note_event(struct device_audit *audited, const struct event *ev
     if (event->kind == EVENT_FAULT_BEGINS || event->kind == EVENT_FAULT_ENDS) {
         note_fault(audited, event);
     } else if (event->kind == EVENT_POWER) {
-        audited->suppressed_until_ns[DISTURBANCE_POWER] = event->time_ns + AFTERMATH_NS;
+        audited->suppressed_until_ns[DISTURBANCE_POWER] = event->time_ns + RECOVERY_NS;
     }
 }
 
 void audit_note_stall(struct audit *audit, int64_t now_ns)
 {
-    audit->suppressed_until_ns[DISTURBANCE_STALL] = now_ns + STALL_AFTERMATH_NS;
+    audit->suppressed_until_ns[DISTURBANCE_STALL] = now_ns + STALL_RECOVERY_NS;
 }

@@ -18,7 +18,7 @@ static const struct od_row *row_at(const struct device *device, uint32_t address
     return row ? od_resolve_link(&device->od, row) : NULL;
 }
 
-static void withdraw_refusal(struct device_audit *audited, uint32_t address)
+static void clear_refusal(struct device_audit *audited, uint32_t address)
 {
     for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
         struct refused_write *refusal = &audited->writes.refusals[i];
@@ -30,7 +30,7 @@ static void withdraw_refusal(struct device_audit *audited, uint32_t address)
     }
 }
 
-/* Masters write fixed objects with the values that they have, and rightly pass over the abort. */
+/* Masters write fixed objects with the values that they have, and rightly ignore the abort. */
 static bool asks_for_no_change(const struct device *device, const struct event *event)
 {
     const struct od_row *row = row_at(device, event->subject);
@@ -44,7 +44,7 @@ static void note_refusal(struct device_audit *audited, const struct event *event
     const enum od_abort sent =
         od_abort_as_sent(device->node ? device->node->profile->aborts : NULL, event->detail);
 
-    /* A failed disk is the bench's doing. */
+    /* A disk failure is not the master's mistake. */
     if (event->detail == OD_ABORT_HARDWARE || asks_for_no_change(device, event) ||
         audit_is_suppressed(audited, FINDING_REFUSED_WRITE_IGNORED)) {
         return;
@@ -168,7 +168,7 @@ static void note_success(struct device_audit *audited, const struct od_row *row)
         writes_note_progress(audited);
         count_store(audited, address, min_size(row->subindex, OD_GROUP_LSS));
     } else if (row->index == 0x1011) {
-        writes_forget(audited);
+        writes_reset(audited);
     } else if (row->index == 0x6003) {
         note_preset(audited);
     } else if (audit_device_is_running(audited)) {
@@ -184,7 +184,7 @@ void writes_note(struct device_audit *audited, const struct event *event)
     const struct od_row *row = row_at(audited->device, event->subject);
     const struct co_node *node = audited->device->node;
 
-    withdraw_refusal(audited, event->subject);
+    clear_refusal(audited, event->subject);
     if (event->detail == OD_ABORT_STATE || (node && node->state == CO_STOPPED)) {
         note_wrong_state(audited, event->subject);
     } else if (event->detail != OD_OK) {
@@ -194,8 +194,8 @@ void writes_note(struct device_audit *audited, const struct event *event)
     }
 }
 
-/* The master starts afresh. */
-void writes_forget(struct device_audit *audited)
+/* The master begins a new start-up. */
+void writes_reset(struct device_audit *audited)
 {
     audited->writes.has_preset = false;
     for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {

@@ -4,7 +4,7 @@
 
 /* After this, a node is asked even without its boot-up message. */
 #define BOOT_WAIT_NS (500 * NS_PER_MS)
-#define REST_NS (200 * NS_PER_MS)
+#define RETRY_WAIT_NS (200 * NS_PER_MS)
 
 enum {
     GUARD_TOGGLE = 0x80,
@@ -31,7 +31,7 @@ static void command(struct co_master *master, const struct co_master_node *node,
                  now_ns);
 }
 
-static void fail(struct co_master_node *node, enum trouble diagnostic, uint32_t subject,
+static void fail(struct co_master_node *node, enum diagnostic diagnostic, uint32_t subject,
                  int64_t now_ns)
 {
     station_raise(node->station, diagnostic, subject, 0, now_ns);
@@ -44,13 +44,13 @@ static void start(struct co_master *master, struct co_master_node *node, int64_t
     enter(node, CO_PHASE_RUNNING, now_ns);
     node->state_ns = now_ns;
     node->tpdo_ns = now_ns;
-    node->access_control_due_ns = now_ns;
+    node->guard_due_ns = now_ns;
     node->early_states = 0;
     node->open_guards = 1; /* so that the first answer may have either toggle */
     co_srdo_consumer_start(node, now_ns);
 }
 
-static void do_jobs(struct co_master *master, struct co_master_node *node, int64_t now_ns)
+static void run_jobs(struct co_master *master, struct co_master_node *node, int64_t now_ns)
 {
     struct co_frame request = {.id = CO_ID_SDO_REQUEST + node->id, .size = SDO_SIZE};
 
@@ -64,7 +64,7 @@ static void do_jobs(struct co_master *master, struct co_master_node *node, int64
     }
 }
 
-/* Half a period after the one that may not be missed. */
+/* True half a period after the last message that may be missed. */
 static bool is_overdue(int64_t age_ns, int64_t period_ns, unsigned trip_after)
 {
     return age_ns > trip_after * period_ns + period_ns / 2;
@@ -74,8 +74,8 @@ static void supervise(struct co_master *master, struct co_master_node *node, int
 {
     const unsigned trip_after = master->program->trip_after;
 
-    if (master->guards && now_ns >= node->access_control_due_ns) {
-        node->access_control_due_ns += master->error_control_period_ns;
+    if (master->guards && now_ns >= node->guard_due_ns) {
+        node->guard_due_ns += master->error_control_period_ns;
         node->open_guards++;
         master->send(
             master->context,
@@ -100,15 +100,15 @@ void co_master_cycle(struct co_master *master, int64_t now_ns)
         const int64_t waited_ns = now_ns - node->phase_ns;
 
         if (node->phase == CO_PHASE_RUNNING) {
-            do_jobs(master, node, now_ns);
+            run_jobs(master, node, now_ns);
             supervise(master, node, now_ns);
         } else if (node->phase == CO_PHASE_CONFIGURING) {
-            do_jobs(master, node, now_ns);
+            run_jobs(master, node, now_ns);
         } else if (master->program->unsupervised) {
             continue;
         } else if (node->phase == CO_PHASE_BOOTING && waited_ns >= BOOT_WAIT_NS) {
             enter(node, CO_PHASE_CONFIGURING, now_ns);
-        } else if (node->phase == CO_PHASE_RETRY_WAIT && waited_ns >= REST_NS) {
+        } else if (node->phase == CO_PHASE_RETRY_WAIT && waited_ns >= RETRY_WAIT_NS) {
             command(master, node, CO_NMT_RESET_COMMUNICATION, now_ns);
             enter(node, CO_PHASE_BOOTING, now_ns);
         }
@@ -125,8 +125,8 @@ static void take_boot_up(struct co_master *master, struct co_master_node *node, 
     }
 }
 
-/* One that waited for the bus makes the next seem early, so only a run of them is a second node. */
-static void check_rhythm(struct co_master *master, struct co_master_node *node, int64_t now_ns)
+/* A delayed heartbeat makes the next seem early, so only a series indicates a second node. */
+static void check_duplicate(struct co_master *master, struct co_master_node *node, int64_t now_ns)
 {
     if (now_ns - node->state_ns < master->error_control_period_ns * 3 / 4) {
         node->early_states += EARLY_STATE_WEIGHT;
@@ -151,11 +151,11 @@ static void take_state(struct co_master *master, struct co_master_node *node, ui
     if (node->phase != CO_PHASE_RUNNING) {
         return;
     }
-    /* After a request without an answer, nobody knows whether the node has toggled. */
+    /* After a request without an answer, it is unknown whether the node has toggled. */
     if (master->guards && node->open_guards == 1 && toggle == node->toggle) {
         station_raise(node->station, DIAGNOSTIC_TOGGLE, 0, 0, now_ns);
     }
-    check_rhythm(master, node, now_ns);
+    check_duplicate(master, node, now_ns);
     node->toggle = toggle;
     node->open_guards = 0;
     node->state_ns = now_ns;
@@ -179,8 +179,8 @@ static void take_tpdo(struct co_master_node *node, const struct co_frame *frame,
                    (uint32_t)get_le(frame->data, min_size(frame->size, 4)), now_ns, now_ns);
 }
 
-static void offer(struct co_master *master, struct co_master_node *node,
-                  const struct co_frame *frame, int64_t now_ns)
+static void receive_for_node(struct co_master *master, struct co_master_node *node,
+                             const struct co_frame *frame, int64_t now_ns)
 {
     if (frame->id == CO_ID_HEARTBEAT + (uint32_t)node->id && frame->size == 1) {
         take_state(master, node, frame->data[0], now_ns);
@@ -198,6 +198,6 @@ static void offer(struct co_master *master, struct co_master_node *node,
 void co_master_receive(struct co_master *master, const struct co_frame *frame, int64_t now_ns)
 {
     for (size_t i = 0; i < master->count && !frame->remote && !frame->extended; i++) {
-        offer(master, &master->members[i], frame, now_ns);
+        receive_for_node(master, &master->members[i], frame, now_ns);
     }
 }

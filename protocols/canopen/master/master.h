@@ -1,5 +1,5 @@
 /* The CANopen side of the built-in PLC. It configures and starts each node of its project, watches
- * its heartbeat or guards it, checks its TPDO1 and its SRDOs, and starts it anew after a failure.
+ * its heartbeat or guards it, checks its TPDO1 and its SRDOs, and restarts it after a failure.
  */
 #pragma once
 
@@ -16,7 +16,7 @@ struct co_srdo_consumer {
     bool has_plain;
     struct co_frame plain;
     int64_t plain_ns;
-    uint64_t pairs; /* sound ones */
+    uint64_t pairs; /* valid ones */
 };
 
 enum co_master_node_phase {
@@ -36,8 +36,8 @@ struct co_master_node {
 
     enum co_master_node_phase phase;
     int64_t phase_ns; /* when it began */
-    unsigned state;   /* as the node last gave it */
-    int64_t state_ns, tpdo_ns, access_control_due_ns;
+    unsigned state;   /* as the node last reported it */
+    int64_t state_ns, tpdo_ns, guard_due_ns;
     unsigned early_states, open_guards;
     bool toggle;
 };
@@ -58,7 +58,7 @@ void co_master_cycle(struct co_master *master, int64_t now_ns);
 /* Any frame is safe. */
 void co_master_receive(struct co_master *master, const struct co_frame *frame, int64_t now_ns);
 
-/* The rest is between the master's own files. */
+/* Internal to the master. */
 void co_srdo_consumer_start(struct co_master_node *node, int64_t now_ns);
 void co_srdo_consumer_advance(struct co_master_node *node, int64_t now_ns);
 void co_srdo_consumer_receive(struct co_master_node *node, const struct co_frame *frame,

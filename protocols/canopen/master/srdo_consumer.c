@@ -1,8 +1,8 @@
 /* The master's check of SRDO pairs: content, order, and the two times. */
 #include "protocols/canopen/master/master.h"
 
-static void complain(struct co_master_node *node, const struct co_srdo_consumer *consumer,
-                     enum trouble diagnostic, int64_t now_ns)
+static void raise_diagnostic(struct co_master_node *node, const struct co_srdo_consumer *consumer,
+                             enum diagnostic diagnostic, int64_t now_ns)
 {
     station_raise(node->station, diagnostic, (uint32_t)(consumer - node->srdos) + 1, 0, now_ns);
 }
@@ -24,10 +24,10 @@ void co_srdo_consumer_advance(struct co_master_node *node, int64_t now_ns)
 
         if (consumer->has_plain && age_ns > consumer->validation_limit_ns) {
             consumer->has_plain = false;
-            complain(node, consumer, DIAGNOSTIC_SRDO_VALIDATION, now_ns);
+            raise_diagnostic(node, consumer, DIAGNOSTIC_SRDO_VALIDATION, now_ns);
         }
         if (consumer->ids[0] != 0 && age_ns > consumer->cycle_limit_ns) {
-            complain(node, consumer, DIAGNOSTIC_SRDO_REFRESH, now_ns);
+            raise_diagnostic(node, consumer, DIAGNOSTIC_SRDO_REFRESH, now_ns);
         }
     }
 }
@@ -42,16 +42,16 @@ static bool is_inverse(const struct co_frame *plain, const struct co_frame *inve
     return fits;
 }
 
-static void take_half(struct co_master_node *node, struct co_srdo_consumer *consumer,
-                      const struct co_frame *frame, int64_t now_ns)
+static void take_frame(struct co_master_node *node, struct co_srdo_consumer *consumer,
+                       const struct co_frame *frame, int64_t now_ns)
 {
     const struct master_program *program = node->station->program;
     const bool is_plain = frame->id == consumer->ids[0];
 
     if (is_plain == consumer->has_plain) {
-        complain(node, consumer, DIAGNOSTIC_SRDO_ORDER, now_ns);
+        raise_diagnostic(node, consumer, DIAGNOSTIC_SRDO_ORDER, now_ns);
     } else if (!is_plain && !is_inverse(&consumer->plain, frame)) {
-        complain(node, consumer, DIAGNOSTIC_SRDO_CONTENT, now_ns);
+        raise_diagnostic(node, consumer, DIAGNOSTIC_SRDO_CONTENT, now_ns);
     } else if (!is_plain) {
         consumer->pairs++;
         if (consumer == node->srdos) {
@@ -74,7 +74,7 @@ void co_srdo_consumer_receive(struct co_master_node *node, const struct co_frame
         if (consumer->ids[0] != 0 &&
             (frame->id == consumer->ids[0] || frame->id == consumer->ids[1])) {
             co_srdo_consumer_advance(node, now_ns);
-            take_half(node, consumer, frame, now_ns);
+            take_frame(node, consumer, frame, now_ns);
         }
     }
 }

@@ -8,7 +8,7 @@
 enum ec_step_result ec_dc_note_latch(const struct ec_step_context *context, const uint8_t *data)
 {
     (void)data;
-    context->slave->latched_ns = context->line->cycle_start_ns;
+    context->slave->latched_ns = context->master->cycle_start_ns;
     return EC_STEP_DONE;
 }
 
@@ -28,7 +28,7 @@ enum ec_step_result ec_dc_take_receive_times(const struct ec_step_context *conte
 void ec_dc_fill_offset(const struct ec_step_context *context, uint8_t *data)
 {
     const int64_t delay_ns =
-        max_i64(context->line->members->loop_ns - context->slave->loop_ns, 0) / 2;
+        max_i64(context->master->members->loop_ns - context->slave->loop_ns, 0) / 2;
 
     put_le(put_le(data, (uint64_t)(context->slave->offset_ns + delay_ns), 8), (uint64_t)delay_ns,
            4);
@@ -43,15 +43,15 @@ enum ec_step_result ec_dc_note_set(const struct ec_step_context *context, const 
 
 void ec_dc_fill_cycle(const struct ec_step_context *context, uint8_t *data)
 {
-    put_le(data, (uint64_t)context->line->program->cycle_ns, 4);
+    put_le(data, (uint64_t)context->master->program->cycle_ns, 4);
 }
 
 /* Further ahead than the lost frames that the next step could wait for. */
 void ec_dc_fill_start(const struct ec_step_context *context, uint8_t *data)
 {
-    const struct master_program *program = context->line->program;
+    const struct master_program *program = context->master->program;
 
-    context->slave->sync_start_ns = context->now_ns + ec_master_sync_shift_ns(context->line) +
+    context->slave->sync_start_ns = context->now_ns + ec_master_sync_shift_ns(context->master) +
                                     (SYNC_LEAD_CYCLES + program->trip_after) * program->cycle_ns;
     put_le(data, (uint64_t)context->slave->sync_start_ns, 8);
 }

@@ -4,7 +4,7 @@
 #include "protocols/ethercat/master/master.h"
 #include "protocols/ethercat/slave/mailbox.h"
 
-#define LOOK_PERIOD_NS (10 * NS_PER_MS)
+#define POLL_PERIOD_NS (10 * NS_PER_MS)
 
 enum {
     SM1 = EC_REG_SM + EC_SM_MAILBOX_IN * EC_SM_SIZE,
@@ -19,14 +19,14 @@ static void put_request(uint8_t *message, const struct ec_master_mailbox *mail)
            mail->request, SDO_SIZE);
 }
 
-static uint8_t *add(struct ec_master *line, struct ec_master_slave *slave, enum ec_command command,
-                    unsigned address, size_t size)
+static uint8_t *add(struct ec_master *master, struct ec_master_slave *slave,
+                    enum ec_command command, unsigned address, size_t size)
 {
-    return ec_master_add_datagram(line, &slave->pending[EC_ROLE_MAILBOX], command,
+    return ec_master_add_datagram(master, &slave->pending[EC_ROLE_MAILBOX], command,
                                   ec_master_slave_register(slave, address), size);
 }
 
-void ec_master_mailbox_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
+void ec_master_mailbox_send(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
     struct ec_master_mailbox *mail = &slave->mail;
     const struct ec_sm_layout *out = &slave->sms[EC_SM_MAILBOX_OUT];
@@ -40,15 +40,15 @@ void ec_master_mailbox_send(struct ec_master *line, struct ec_master_slave *slav
         mail->phase = EC_PHASE_WRITE;
     }
     if (mail->phase == EC_PHASE_WRITE) {
-        put_request(add(line, slave, EC_FPWR, out->start, out->length), mail);
+        put_request(add(master, slave, EC_FPWR, out->start, out->length), mail);
     } else if (mail->phase == EC_PHASE_READ) {
-        add(line, slave, EC_FPRD, in->start, in->length);
+        add(master, slave, EC_FPRD, in->start, in->length);
     } else if (mail->phase == EC_PHASE_REPEAT) {
-        *add(line, slave, EC_FPWR, SM1 + EC_SM_ACTIVATE, 1) = mail->activation;
+        *add(master, slave, EC_FPWR, SM1 + EC_SM_ACTIVATE, 1) = mail->activation;
     } else if (slave->station->awaits_response ||
-               (now_ns >= mail->poll_ns && !line->program->unsupervised)) {
-        mail->poll_ns = now_ns + LOOK_PERIOD_NS;
-        add(line, slave, EC_FPRD, SM1, EC_SM_SIZE);
+               (now_ns >= mail->poll_ns && !master->program->unsupervised)) {
+        mail->poll_ns = now_ns + POLL_PERIOD_NS;
+        add(master, slave, EC_FPRD, SM1, EC_SM_SIZE);
     }
 }
 
@@ -87,7 +87,7 @@ void ec_master_mailbox_receive(struct ec_master_slave *slave, const uint8_t *dat
     const enum ec_master_mailbox_phase phase = mail->phase;
 
     if (phase == EC_PHASE_READ && !data && !slave->station->program->unsupervised) {
-        /* The slave may have handed the message over, so it has to put it back. */
+        /* The slave may have sent the message already, so request a repeat. */
         mail->activation ^= EC_SM_REPEAT;
         mail->phase = EC_PHASE_REPEAT;
     }

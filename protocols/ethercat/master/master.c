@@ -8,51 +8,51 @@ enum {
     LONGEST_FRAME = 1514
 };
 
-static void flush(struct ec_master *line)
+static void flush(struct ec_master *master)
 {
-    const size_t size = line->size;
+    const size_t size = master->size;
 
-    if (line->datagram_count == 0) {
+    if (master->datagram_count == 0) {
         return;
     }
-    ec_frame_put_ethernet_header(line->frame);
-    put_le(line->frame + EC_ETHERNET_HEADER, 0x1000 | (size - FIRST_DATAGRAM), 2);
+    ec_frame_put_ethernet_header(master->frame);
+    put_le(master->frame + EC_ETHERNET_HEADER, 0x1000 | (size - FIRST_DATAGRAM), 2);
     if (size < EC_MIN_FRAME) {
-        memset(line->frame + size, 0, EC_MIN_FRAME - size);
+        memset(master->frame + size, 0, EC_MIN_FRAME - size);
     }
-    line->datagram_count = 0;
-    line->send(line->context, line->frame, size < EC_MIN_FRAME ? EC_MIN_FRAME : size);
+    master->datagram_count = 0;
+    master->send(master->context, master->frame, size < EC_MIN_FRAME ? EC_MIN_FRAME : size);
 }
 
-uint8_t *ec_master_add_datagram(struct ec_master *line, struct ec_pending_datagram *pending,
+uint8_t *ec_master_add_datagram(struct ec_master *master, struct ec_pending_datagram *pending,
                                 enum ec_command command, uint32_t address, size_t size)
 {
-    if (line->size + EC_DATAGRAM_OVERHEAD + size > LONGEST_FRAME) {
-        flush(line);
+    if (master->size + EC_DATAGRAM_OVERHEAD + size > LONGEST_FRAME) {
+        flush(master);
     }
-    if (line->datagram_count == 0) {
-        line->size = FIRST_DATAGRAM;
-        line->index++;
+    if (master->datagram_count == 0) {
+        master->size = FIRST_DATAGRAM;
+        master->index++;
     } else {
-        line->frame[line->last_datagram + EC_DATAGRAM_LENGTH + 1] |= EC_MORE_FOLLOW >> 8;
+        master->frame[master->last_datagram + EC_DATAGRAM_LENGTH + 1] |= EC_MORE_FOLLOW >> 8;
     }
 
-    uint8_t *datagram = memset(line->frame + line->size, 0, EC_DATAGRAM_OVERHEAD + size);
+    uint8_t *datagram = memset(master->frame + master->size, 0, EC_DATAGRAM_OVERHEAD + size);
 
     datagram[0] = (uint8_t)command;
-    datagram[1] = line->index;
+    datagram[1] = master->index;
     put_le(put_le(datagram + EC_DATAGRAM_ADP, address, 4), size, 2);
-    *pending = (struct ec_pending_datagram){true, line->index, line->datagram_count++, size};
-    line->last_datagram = line->size;
-    line->size += EC_DATAGRAM_OVERHEAD + size;
+    *pending = (struct ec_pending_datagram){true, master->index, master->datagram_count++, size};
+    master->last_datagram = master->size;
+    master->size += EC_DATAGRAM_OVERHEAD + size;
     return datagram + EC_DATAGRAM_HEADER;
 }
 
 /* `counter` is -1 for a lost frame. */
-static void miss_inputs(struct ec_master *line, struct ec_master_slave *slave, int counter,
+static void miss_inputs(struct ec_master *master, struct ec_master_slave *slave, int counter,
                         int64_t now_ns)
 {
-    if (++slave->missed < line->program->trip_after || line->program->unsupervised) {
+    if (++slave->missed < master->program->trip_after || master->program->unsupervised) {
         return;
     }
     if (counter < 0) {
@@ -60,18 +60,18 @@ static void miss_inputs(struct ec_master *line, struct ec_master_slave *slave, i
     } else {
         station_raise(slave->station, DIAGNOSTIC_WORKING_COUNTER, (uint32_t)counter, 0, now_ns);
     }
-    ec_step_restart(line, slave, now_ns);
+    ec_step_restart(master, slave, now_ns);
 }
 
-static void take_inputs(struct ec_master *line, struct ec_master_slave *slave, const uint8_t *data,
-                        int64_t now_ns)
+static void take_inputs(struct ec_master *master, struct ec_master_slave *slave,
+                        const uint8_t *data, int64_t now_ns)
 {
-    const struct master_program *program = line->program;
-    const int64_t sampled_ns = line->cycle_start_ns - program->cycle_ns +
-                               (line->uses_dc ? ec_master_sync_shift_ns(line) : 0);
+    const struct master_program *program = master->program;
+    const int64_t sampled_ns = master->cycle_start_ns - program->cycle_ns +
+                               (master->uses_dc ? ec_master_sync_shift_ns(master) : 0);
 
     /* Without SYNC0 a slave latches when it is read, so after a gap the age is not known. */
-    if (slave->station->running && (line->uses_dc || slave->missed == 0)) {
+    if (slave->station->running && (master->uses_dc || slave->missed == 0)) {
         program->input(program->context, slave->station, CHANNEL_PLAIN,
                        (uint32_t)get_le(data, min_size(slave->sms[EC_SM_INPUTS].length, 4)),
                        sampled_ns, now_ns);
@@ -79,72 +79,73 @@ static void take_inputs(struct ec_master *line, struct ec_master_slave *slave, c
     slave->missed = 0;
 }
 
-static void settle(struct ec_master *line, struct ec_master_slave *slave,
-                   enum ec_datagram_role role, const uint8_t *data, int counter, int64_t now_ns)
+static void complete_datagram(struct ec_master *master, struct ec_master_slave *slave,
+                              enum ec_datagram_role role, const uint8_t *data, int counter,
+                              int64_t now_ns)
 {
     slave->pending[role].open = false;
     if (role == EC_ROLE_STEP) {
-        ec_step_receive(line, slave, counter == 1 ? data : NULL, now_ns);
+        ec_step_receive(master, slave, counter == 1 ? data : NULL, now_ns);
     } else if (role == EC_ROLE_MAILBOX) {
         ec_master_mailbox_receive(slave, counter == 1 ? data : NULL, now_ns);
     } else if (counter == 1) {
-        take_inputs(line, slave, data, now_ns);
+        take_inputs(master, slave, data, now_ns);
     } else {
-        miss_inputs(line, slave, counter, now_ns);
+        miss_inputs(master, slave, counter, now_ns);
     }
 }
 
 /* The first slave's clock follows the master's, and the others follow that one. */
-static void distribute_time(struct ec_master *line, int64_t now_ns)
+static void distribute_time(struct ec_master *master, int64_t now_ns)
 {
-    const uint32_t address = ec_master_slave_register(line->members, EC_REG_SYSTEM_TIME);
+    const uint32_t address = ec_master_slave_register(master->members, EC_REG_SYSTEM_TIME);
     struct ec_pending_datagram unused;
 
-    put_le(ec_master_add_datagram(line, &unused, EC_FPWR, address, 4), (uint64_t)now_ns, 4);
-    put_le(ec_master_add_datagram(line, &line->pending_clock, EC_FRMW, address, 4),
+    put_le(ec_master_add_datagram(master, &unused, EC_FPWR, address, 4), (uint64_t)now_ns, 4);
+    put_le(ec_master_add_datagram(master, &master->pending_clock, EC_FRMW, address, 4),
            (uint64_t)now_ns, 4);
 }
 
-static void check_reference_time(struct ec_master *line, uint32_t time_ns, int64_t now_ns)
+static void check_reference_time(struct ec_master *master, uint32_t time_ns, int64_t now_ns)
 {
-    const int64_t ahead_ns = line->program->ignores_wraparound
-                                 ? time_ns - line->cycle_start_ns
-                                 : (int32_t)(time_ns - (uint32_t)line->cycle_start_ns);
+    const int64_t ahead_ns = master->program->ignores_wraparound
+                                 ? time_ns - master->cycle_start_ns
+                                 : (int32_t)(time_ns - (uint32_t)master->cycle_start_ns);
 
-    line->pending_clock.open = false;
-    if (line->members->station->running && llabs(ahead_ns) > line->program->cycle_ns) {
-        station_raise(line->members->station, DIAGNOSTIC_CLOCK, (uint32_t)llabs(ahead_ns), 0,
+    master->pending_clock.open = false;
+    if (master->members->station->running && llabs(ahead_ns) > master->program->cycle_ns) {
+        station_raise(master->members->station, DIAGNOSTIC_CLOCK, (uint32_t)llabs(ahead_ns), 0,
                       now_ns);
     }
 }
 
-void ec_master_cycle(struct ec_master *line, int64_t now_ns)
+void ec_master_cycle(struct ec_master *master, int64_t now_ns)
 {
-    struct ec_master_slave *const end = line->members + line->count;
+    struct ec_master_slave *const end = master->members + master->count;
 
-    line->cycle_start_ns = now_ns;
-    line->pending_clock.open = false;
-    for (struct ec_master_slave *slave = line->members; slave < end; slave++) {
-        slave->position = (size_t)(slave - line->members);
+    master->cycle_start_ns = now_ns;
+    master->pending_clock.open = false;
+    for (struct ec_master_slave *slave = master->members; slave < end; slave++) {
+        slave->position = (size_t)(slave - master->members);
         for (enum ec_datagram_role role = 0; role < EC_ROLE_COUNT; role++) {
             if (slave->pending[role].open) {
-                settle(line, slave, role, NULL, -1, now_ns);
+                complete_datagram(master, slave, role, NULL, -1, now_ns);
             }
         }
         if (slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0) {
-            ec_master_add_datagram(line, &slave->pending[EC_ROLE_INPUTS], EC_LRD,
+            ec_master_add_datagram(master, &slave->pending[EC_ROLE_INPUTS], EC_LRD,
                                    (uint32_t)(slave->position * EC_MASTER_SLOT),
                                    min_size(slave->sms[EC_SM_INPUTS].length, EC_MASTER_SLOT));
         }
     }
-    if (line->count > 0 && line->members->clock_is_set && !line->program->unsupervised) {
-        distribute_time(line, now_ns);
+    if (master->count > 0 && master->members->clock_is_set && !master->program->unsupervised) {
+        distribute_time(master, now_ns);
     }
-    for (struct ec_master_slave *slave = line->members; slave < end; slave++) {
-        ec_step_send(line, slave, now_ns);
-        ec_master_mailbox_send(line, slave, now_ns);
+    for (struct ec_master_slave *slave = master->members; slave < end; slave++) {
+        ec_step_send(master, slave, now_ns);
+        ec_master_mailbox_send(master, slave, now_ns);
     }
-    flush(line);
+    flush(master);
 }
 
 static const uint8_t *data_for(const struct ec_pending_datagram *pending,
@@ -159,7 +160,7 @@ static const uint8_t *data_for(const struct ec_pending_datagram *pending,
                : NULL;
 }
 
-void ec_master_receive(struct ec_master *line, const uint8_t *bytes, size_t size, int64_t now_ns)
+void ec_master_receive(struct ec_master *master, const uint8_t *bytes, size_t size, int64_t now_ns)
 {
     uint8_t copy[EC_MAX_FRAME];
     struct ec_frame frame;
@@ -170,19 +171,20 @@ void ec_master_receive(struct ec_master *line, const uint8_t *bytes, size_t size
         return;
     }
 
-    const uint8_t *time = data_for(&line->pending_clock, &frame);
+    const uint8_t *time = data_for(&master->pending_clock, &frame);
 
     if (time) {
-        check_reference_time(line, get_le32(time), now_ns);
+        check_reference_time(master, get_le32(time), now_ns);
     }
-    for (struct ec_master_slave *slave = line->members; slave < line->members + line->count;
+    for (struct ec_master_slave *slave = master->members; slave < master->members + master->count;
          slave++) {
         for (enum ec_datagram_role role = 0; role < EC_ROLE_COUNT; role++) {
             const struct ec_pending_datagram *pending = &slave->pending[role];
             const uint8_t *data = data_for(pending, &frame);
 
             if (data) {
-                settle(line, slave, role, data, get_le16(data + pending->size), now_ns);
+                complete_datagram(master, slave, role, data, get_le16(data + pending->size),
+                                  now_ns);
             }
         }
     }

@@ -88,21 +88,21 @@ struct ec_master {
     uint8_t frame[EC_MAX_FRAME];
 };
 
-void ec_master_cycle(struct ec_master *line, int64_t now_ns);
+void ec_master_cycle(struct ec_master *master, int64_t now_ns);
 
 /* Any bytes are safe. */
-void ec_master_receive(struct ec_master *line, const uint8_t *bytes, size_t size, int64_t now_ns);
+void ec_master_receive(struct ec_master *master, const uint8_t *bytes, size_t size, int64_t now_ns);
 
-/* The rest is between the master's own files. */
+/* Internal to the master. */
 
 /* SYNC0 comes this long after a cycle's start, so that its latch is ready for the next. */
-static inline int64_t ec_master_sync_shift_ns(const struct ec_master *line)
+static inline int64_t ec_master_sync_shift_ns(const struct ec_master *master)
 {
-    return line->program->cycle_ns / 4;
+    return master->program->cycle_ns / 4;
 }
 
 /* Adds a datagram to the cycle, and returns its zeroed data. */
-uint8_t *ec_master_add_datagram(struct ec_master *line, struct ec_pending_datagram *pending,
+uint8_t *ec_master_add_datagram(struct ec_master *master, struct ec_pending_datagram *pending,
                                 enum ec_command command, uint32_t address, size_t size);
 
 static inline uint32_t ec_master_slave_register(const struct ec_master_slave *slave,
@@ -112,11 +112,12 @@ static inline uint32_t ec_master_slave_register(const struct ec_master_slave *sl
 }
 
 /* Each `take` gets NULL for a datagram that was lost, or that the slave did not serve. */
-void ec_step_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);
-void ec_step_receive(struct ec_master *line, struct ec_master_slave *slave, const uint8_t *data,
+void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns);
+void ec_step_receive(struct ec_master *master, struct ec_master_slave *slave, const uint8_t *data,
                      int64_t now_ns);
-void ec_master_mailbox_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);
+void ec_master_mailbox_send(struct ec_master *master, struct ec_master_slave *slave,
+                            int64_t now_ns);
 void ec_master_mailbox_receive(struct ec_master_slave *slave, const uint8_t *data, int64_t now_ns);
 
-/* Gives the slave up, and starts it anew after a pause. */
-void ec_step_restart(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns);
+/* Stops the exchange, and restarts the slave after a pause. */
+void ec_step_restart(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns);

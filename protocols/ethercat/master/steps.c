@@ -1,7 +1,7 @@
-/* The way of one slave from any state to OP, and the round of checks there: a datagram a step. */
+/* The steps that take a slave to OP, and the checks that repeat there. Each is one datagram. */
 #include "protocols/ethercat/master/steps.h"
 
-#define PAUSE_NS (100 * NS_PER_MS) /* in which the mailbox gives up its emergencies */
+#define RESTART_WAIT_NS (100 * NS_PER_MS) /* time to read pending emergencies */
 #define CHECK_PERIOD_NS (10 * NS_PER_MS)
 #define ABSENT_AFTER_NS (2 * NS_PER_S)
 
@@ -9,7 +9,7 @@ enum {
     SII_IDENTITY_WORD = 8,
     AL_STATUS_SIZE = EC_REG_AL_CODE + 2 - EC_REG_AL_STATUS,
     COUNTERS_SIZE = EC_REG_LOST_LINKS + 2 - EC_REG_INVALID_FRAMES,
-    CHECK_STEPS = 3 /* the last ones, which go round */
+    CHECK_STEPS = 3 /* the last ones, which repeat */
 };
 
 struct step {
@@ -56,7 +56,7 @@ static enum ec_step_result await_state(const struct ec_step_context *context, co
         return ec_step_fail(context, DIAGNOSTIC_AL_STATUS, *data,
                             get_le16(data + AL_STATUS_SIZE - 2));
     }
-    if (context->now_ns - slave->wanted_ns > context->line->program->state_timeout_ns) {
+    if (context->now_ns - slave->wanted_ns > context->master->program->state_timeout_ns) {
         return ec_step_fail(context, DIAGNOSTIC_STATE_TIMEOUT, slave->wanted, 0);
     }
     return EC_STEP_AGAIN;
@@ -68,7 +68,7 @@ static enum ec_step_result check_sii(const struct ec_step_context *context, cons
     const uint32_t vendor_id = get_le32(data + EC_REG_SII_DATA - EC_REG_SII_CONTROL);
     const uint32_t product_code = get_le32(data + EC_REG_SII_DATA - EC_REG_SII_CONTROL + 4);
     const struct ec_master_slave *slave = context->slave;
-    const struct master_program *program = context->line->program;
+    const struct master_program *program = context->master->program;
 
     if (program->unsupervised) {
         return EC_STEP_DONE;
@@ -151,9 +151,9 @@ static enum ec_step_result check_counters(const struct ec_step_context *context,
     {                                                                                              \
         EC_FPWR, EC_REG_AL_CONTROL, 2, state, .take = note_request                                 \
     }
-#define READ_STATUS(judge)                                                                         \
+#define READ_STATUS(check)                                                                         \
     {                                                                                              \
-        EC_FPRD, EC_REG_AL_STATUS, AL_STATUS_SIZE, .take = (judge)                                 \
+        EC_FPRD, EC_REG_AL_STATUS, AL_STATUS_SIZE, .take = (check)                                 \
     }
 
 static const struct step steps[] = {
@@ -191,9 +191,9 @@ enum {
     FIRST_CHECK = COUNT_OF(steps) - CHECK_STEPS
 };
 
-void ec_step_restart(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
+void ec_step_restart(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
-    slave->step_due_ns = line->program->unsupervised ? TIME_NEVER : now_ns + PAUSE_NS;
+    slave->step_due_ns = master->program->unsupervised ? TIME_NEVER : now_ns + RESTART_WAIT_NS;
     slave->step = 0;
     slave->pending[EC_ROLE_STEP].open = false;
     slave->status = slave->unanswered > 0 ? 0 : slave->status;
@@ -206,12 +206,12 @@ void ec_step_restart(struct ec_master *line, struct ec_master_slave *slave, int6
     slave->station->job_due_ns = TIME_NEVER;
 }
 
-void ec_step_send(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
+void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
     if (slave->station->failed) {
-        ec_step_restart(line, slave, now_ns);
+        ec_step_restart(master, slave, now_ns);
     }
-    if (slave->station->running && slave->missed > 0 && !line->program->unsupervised) {
+    if (slave->station->running && slave->missed > 0 && !master->program->unsupervised) {
         slave->step = FIRST_CHECK; /* the AL status may say why */
     } else if (now_ns < slave->step_due_ns) {
         return;
@@ -221,18 +221,18 @@ void ec_step_send(struct ec_master *line, struct ec_master_slave *slave, int64_t
     const uint32_t address = step->command == EC_APWR
                                  ? ec_physical(-slave->position, step->address)
                                  : ec_master_slave_register(slave, step->address);
-    uint8_t *data = ec_master_add_datagram(line, &slave->pending[EC_ROLE_STEP], step->command,
+    uint8_t *data = ec_master_add_datagram(master, &slave->pending[EC_ROLE_STEP], step->command,
                                            address, step->size);
 
     if (step->fill) {
-        step->fill(&(struct ec_step_context){line, slave, step->value, now_ns}, data);
+        step->fill(&(struct ec_step_context){master, slave, step->value, now_ns}, data);
     } else {
         put_le(data, step->value, min_size(step->size, 4));
     }
 }
 
 /* While the inputs are read, they tell whether the slave is still there. */
-static void miss_step(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
+static void miss_step(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
     const bool has_inputs = slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0;
 
@@ -242,40 +242,40 @@ static void miss_step(struct ec_master *line, struct ec_master_slave *slave, int
     }
     if (slave->step == 0) {
         slave->status = 0;
-    } else if (slave->unanswered >= line->program->trip_after && !has_inputs) {
-        ec_step_restart(line, slave, now_ns);
+    } else if (slave->unanswered >= master->program->trip_after && !has_inputs) {
+        ec_step_restart(master, slave, now_ns);
     }
 }
 
-static void go_on(struct ec_master *line, struct ec_master_slave *slave, int64_t now_ns)
+static void next_step(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
     do {
         slave->step = slave->step + 1 < COUNT_OF(steps) ? slave->step + 1 : FIRST_CHECK;
-    } while (steps[slave->step].for_dc && !line->uses_dc);
+    } while (steps[slave->step].for_dc && !master->uses_dc);
     if (slave->station->running) {
-        slave->step_due_ns = line->program->unsupervised ? TIME_NEVER : now_ns + CHECK_PERIOD_NS;
+        slave->step_due_ns = master->program->unsupervised ? TIME_NEVER : now_ns + CHECK_PERIOD_NS;
     }
 }
 
-void ec_step_receive(struct ec_master *line, struct ec_master_slave *slave, const uint8_t *data,
+void ec_step_receive(struct ec_master *master, struct ec_master_slave *slave, const uint8_t *data,
                      int64_t now_ns)
 {
     const struct step *step = &steps[slave->step];
 
     if (!data) {
-        miss_step(line, slave, now_ns);
+        miss_step(master, slave, now_ns);
         return;
     }
     slave->unanswered = 0;
     slave->answered_ns = now_ns;
 
     const enum ec_step_result outcome =
-        step->take ? step->take(&(struct ec_step_context){line, slave, step->value, now_ns}, data)
+        step->take ? step->take(&(struct ec_step_context){master, slave, step->value, now_ns}, data)
                    : EC_STEP_DONE;
 
     if (outcome == EC_STEP_DONE) {
-        go_on(line, slave, now_ns);
+        next_step(master, slave, now_ns);
     } else if (outcome == EC_STEP_FAILED) {
-        ec_step_restart(line, slave, now_ns);
+        ec_step_restart(master, slave, now_ns);
     }
 }

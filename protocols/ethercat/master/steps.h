@@ -1,10 +1,10 @@
-/* What a step of the master gets, and what comes of it. */
+/* The context and the result of a step of the master. */
 #pragma once
 
 #include "protocols/ethercat/master/master.h"
 
 struct ec_step_context {
-    struct ec_master *line;
+    struct ec_master *master;
     struct ec_master_slave *slave;
     unsigned value; /* the step's */
     int64_t now_ns;
@@ -17,7 +17,7 @@ enum ec_step_result {
 };
 
 static inline enum ec_step_result ec_step_fail(const struct ec_step_context *context,
-                                               enum trouble diagnostic, uint32_t subject,
+                                               enum diagnostic diagnostic, uint32_t subject,
                                                uint32_t detail)
 {
     station_raise(context->slave->station, diagnostic, subject, detail, context->now_ns);
