@@ -8,15 +8,8 @@ _encsim_terms() {
 
 # _encsim_options PROGRAM COMMAND
 _encsim_options() {
-    local help other
-
-    help=$("$@" --help 2>/dev/null) || return
     echo --help
-    { _encsim_terms "$@" && echo "${help%%$'\n'*}"; } | grep -oE -- '--[a-z][a-z-]*'
-    if [[ $help =~ options\ of\ \'encsim\ ([a-z]+)\' ]]; then
-        other=${BASH_REMATCH[1]}
-        [[ $other == "$2" ]] || _encsim_options "$1" "$other"
-    fi
+    _encsim_terms "$@" | grep -oE -- '^--[a-z][a-z-]*'
 }
 
 # _encsim_devices PROGRAM TYPED: models, or after a comma that model's keys.

@@ -30,12 +30,24 @@ static void print_overview(FILE *out)
             "file, 3 the bench failed.\n");
 }
 
+static void print_help(const struct command *command)
+{
+    printf("Usage: encsim %s %s\n\n%s.\n%s", command->name, command->arguments, command->summary,
+           command->help);
+    if (command->syntax.options) {
+        putchar('\n');
+        syntax_print_help(&command->syntax);
+    }
+    if (command->epilogue) {
+        printf("\n%s", command->epilogue);
+    }
+}
+
 static int run_command(const struct command *command, int count, char **words)
 {
     for (int i = 1; i < count && strcmp(words[i], "--") != 0; i++) {
         if (asks_for_help(words[i])) {
-            printf("Usage: encsim %s %s\n\n%s.\n%s", command->name, command->arguments,
-                   command->summary, command->help);
+            print_help(command);
             return EXIT_DONE;
         }
     }

@@ -1,30 +1,45 @@
 /* encsim check */
 #include "sim/commands/commands.h"
 #include "sim/commands/test/suite.h"
+#include "sim/scenario/condition/condition_table.h"
 
-static int run(int count, char **words)
+static int check_files(const struct options *options)
 {
-    struct options options;
     struct suite suite = {0};
     struct problem problem;
-    const int status = options_parse(&options, FOR_CHECK, count, words, &problem) &&
-                               suite_find(&suite, &options.files, &problem)
-                           ? suite_check(&suite, &options, true)
+    const int status = suite_find(&suite, &options->files, &problem)
+                           ? suite_check(&suite, options, true)
                            : problem_report(&problem);
 
     if (status == EXIT_DONE) {
         printf("%zu %s sound.\n", suite.count, suite.count == 1 ? "file is" : "files are");
     }
     suite_release(&suite);
+    return status;
+}
+
+static int run(int count, char **words)
+{
+    struct options options;
+    struct problem problem;
+    int status = options_parse(&options, FOR_CHECK, count, words, &problem)
+                     ? EXIT_DONE
+                     : problem_report(&problem);
+
+    if (status == EXIT_DONE && options.lists_conditions) {
+        condition_table_print(stdout);
+    }
+    if (status == EXIT_DONE && (options.files.count > 0 || !options.lists_conditions)) {
+        status = check_files(&options);
+    }
     options_release(&options);
     return status;
 }
 
 const struct command command_check = {
-    "check", "FILE|DIR... [OPTIONS]", "Find the mistakes in scenarios, without running them",
-    "Prints each mistake with its file and line, and then exits with 2.\n"
-    "\n"
-    "  --set NAME=VALUE               give a parameter another value\n"
-    "  --bench FILE                   take devices and parameters from this file\n"
-    "  --device MODEL[,KEY=VALUE...]  add an encoder\n",
-    run};
+    "check",
+    "FILE|DIR... [OPTIONS]",
+    "Find the mistakes in scenarios, without running them",
+    "Prints each mistake with its file and line, and then exits with 2.\n",
+    run,
+    .syntax = {bench_options, .command = FOR_CHECK}};

@@ -2,11 +2,14 @@
 #pragma once
 
 #include "sim/bench/bench.h"
+#include "sim/setup/option_parser.h"
 
 struct command {
     const char *name, *arguments, *summary;
-    const char *help; /* what --help prints after the usage line */
+    const char *help; /* what --help prints before the options */
     int (*run)(int count, char **words);
+    struct syntax syntax;
+    const char *epilogue; /* what --help prints after the options, or NULL */
 };
 
 extern const struct command command_run, command_demo, command_test, command_check, command_ctl,

@@ -107,37 +107,43 @@ static bool exchange(const char *path, const char *step, struct problem *problem
     return done;
 }
 
+struct ctl_request {
+    const char *path, *step;
+};
+
+/* Unlike option_text, it lets a later --control replace an earlier one. */
+static bool set_path(const struct argument *argument)
+{
+    return option_text(argument);
+}
+
+static const struct option ctl_options[] = {
+    {OPERAND, NULL, option_text, .offset = offsetof(struct ctl_request, step)},
+    {"--control", "PATH", set_path, offsetof(struct ctl_request, path),
+     .help = "the simulator's socket"},
+    {0}};
+
 static int run(int count, char **words)
 {
-    static const char option[] = "--control";
-    const char *path = NULL;
-    const char *step = NULL;
+    struct ctl_request request = {0};
     struct problem problem;
-    bool ok = true;
 
-    for (int i = 1; i < count; i++) {
-        if (strcmp(words[i], option) == 0) {
-            path = words[++i];
-        } else if (strncmp(words[i], "--control=", sizeof option) == 0) {
-            path = words[i] + sizeof option;
-        } else {
-            ok &= !step && strncmp(words[i], "--", 2) != 0;
-            step = words[i];
-        }
-    }
-    if (!ok || !path || !step || !step[strspn(step, " \t\r\n")]) {
+    if (!syntax_parse(&command_ctl.syntax, &request, count, words, &problem) || !request.path ||
+        !request.step || !request.step[strspn(request.step, " \t\r\n")]) {
         fail_usage(&problem, "give --control PATH and one step in quotes; see 'encsim ctl --help'");
         return problem_report(&problem);
     }
-    return exchange(path, step, &problem) ? EXIT_DONE : problem_report(&problem);
+    return exchange(request.path, request.step, &problem) ? EXIT_DONE : problem_report(&problem);
 }
 
 const struct command command_ctl = {
-    "ctl", "--control PATH STEP", "Send one step to a running simulator",
+    "ctl",
+    "--control PATH STEP",
+    "Send one step to a running simulator",
     "STEP is YAML or JSON. The reply, in JSON, is printed once the step has taken effect.\n"
-    "Exit status: 0 done, 1 an expectation failed, 2 a wrong step, 3 no simulator.\n"
-    "\n"
+    "Exit status: 0 done, 1 an expectation failed, 2 a wrong step, 3 no simulator.\n",
+    run,
+    .syntax = {ctl_options, .allows_dashes = true},
     "Examples:\n"
     "  encsim ctl --control sim.sock 'fault: {device: left, kind: link-down, for: 200 ms}'\n"
-    "  encsim ctl --control sim.sock status\n",
-    run};
+    "  encsim ctl --control sim.sock status\n"};

@@ -47,17 +47,12 @@ static int run(int count, char **words)
 }
 
 const struct command command_demo = {
-    "demo", "[FILE] [OPTIONS]", "Both buses with built-in masters; needs no hardware and no root",
+    "demo",
+    "[FILE] [OPTIONS]",
+    "Both buses with built-in masters; needs no hardware and no root",
     "Shows what the built-in masters read: a live table on a terminal, plain lines in a pipe.\n"
     "FILE is a scenario: shafts, devices and steps.\n"
-    "\n"
-    "  --duration TIME                stop by itself, as in 5s\n"
-    "  --rpm N                        the shaft's speed (default 600, without FILE)\n"
-    "  --start ANGLE                  the shaft's first angle, as in 90deg\n"
-    "  --device MODEL[,KEY=VALUE...]  these encoders, instead of one of each family\n"
-    "  --record FILE                  write true and reported position, speed and error as CSV\n"
-    "  --record-period TIME           between its rows (default 1ms)\n"
-    "  --web [ADDR:]PORT              where to serve the page (default: a free port on loopback)\n"
-    "  --control PATH, --capture DIR, --set NAME=VALUE, --bench FILE   as in 'encsim run'\n"
-    "  --seed N                       seed all randomness (default 0)\n",
-    run};
+    "Without FILE, the shaft turns at 600 rpm. Without devices, there is one of each family.\n"
+    "Without --web, the page is on a free port on loopback.\n",
+    run,
+    .syntax = {bench_options, .command = FOR_DEMO}};

@@ -156,4 +156,4 @@ static int run(int count, char **words)
 
 const struct command command_devices = {
     "devices", "[MODEL]", "List the models, or one model's keys, faults and objects",
-    "MODEL may have keys, as in hengstler-ac58,st-bits=13.\n", run};
+    "MODEL may have keys, as in hengstler-ac58,st-bits=13.\n", .run = run};

@@ -3,16 +3,8 @@
 #include "sim/commands/doctor/checks.h"
 #include "sim/commands/doctor/latency_test.h"
 #include "sim/util/text/quantity.h"
-#include "sim/util/text/suggest.h"
 
 #define SHORTEST_DURATION_NS (10 * NS_PER_MS)
-
-enum option {
-    ETHERCAT,
-    CAN,
-    DURATION,
-    OPTIONS
-};
 
 struct request {
     size_t nic_count;
@@ -21,63 +13,52 @@ struct request {
     int64_t duration_ns;
 };
 
-static bool read_words(const char *values[OPTIONS], int count, char **words,
-                       struct problem *problem)
+static bool check_interface_name(const struct argument *argument)
 {
-    static const char *const names[] = {"--ethercat", "--can", "--duration"};
-
-    for (int i = 1; i < count; i++) {
-        const char *value = strchr(words[i], '=');
-        char name[64];
-        struct suggestion suggestion = {.typed = name};
-        size_t option = 0;
-
-        snprintf(name, sizeof name, "%.*s", (int)strcspn(words[i], "="), words[i]);
-        for (; option < OPTIONS && strcmp(name, names[option]) != 0; option++) {
-            suggestion_offer(&suggestion, names[option]);
-        }
-        if (option == OPTIONS) {
-            return fail_usage(problem, "unknown option '%s'; did you mean '%s'?", name,
-                              suggestion.nearest);
-        }
-        value = value ? value + 1 : i + 1 < count ? words[++i] : "";
-        if (!*value || strncmp(value, "--", 2) == 0 || values[option]) {
-            return fail_usage(problem, "%s needs one value; see 'encsim doctor --help'", name);
-        }
-        if (option != DURATION && strchr(value, ':')) {
-            return fail_usage(problem, "%s %s: only an interface can be checked; leave it out",
-                              name, value);
-        }
-        values[option] = value;
-    }
-    return true;
+    return (*argument->value && strncmp(argument->value, "--", 2) != 0 &&
+            !strchr(argument->value, ':')) ||
+           fail_usage(argument->problem, "only an interface can be checked; leave it out");
 }
 
-static bool read_request(struct request *request, int count, char **words, struct problem *problem)
+static bool set_can(const struct argument *argument)
 {
-    const char *values[OPTIONS] = {0};
+    return check_interface_name(argument) && option_text(argument);
+}
 
-    *request = (struct request){.duration_ns = 4 * NS_PER_S};
-    if (!read_words(values, count, words, problem)) {
-        return false;
-    }
-    request->can = values[CAN];
-    for (const char *name = values[ETHERCAT]; name; request->nic_count++) {
+static bool set_nics(const struct argument *argument)
+{
+    struct request *request = argument->target;
+
+    for (const char *name = argument->value; name; request->nic_count++) {
         const size_t length = strcspn(name, ",");
 
         if (length == 0 || request->nic_count == COUNT_OF(request->nics)) {
-            return fail_usage(problem, "--ethercat %s: write IN or IN,OUT", values[ETHERCAT]);
+            return fail_usage(argument->problem, "write IN or IN,OUT");
         }
         snprintf(request->nics[request->nic_count], sizeof request->nics[0], "%.*s", (int)length,
                  name);
         name = name[length] ? name + length + 1 : NULL;
     }
-    return !values[DURATION] ||
-           (parse_time(values[DURATION], NS_PER_HOUR, &request->duration_ns, problem) &&
-            (request->duration_ns == 0 || request->duration_ns >= SHORTEST_DURATION_NS ||
-             fail_usage(problem, "give 10 ms or more, or 0 s not to measure"))) ||
-           fail_within(problem, "--duration %s", values[DURATION]);
+    return check_interface_name(argument);
 }
+
+static bool set_duration(const struct argument *argument)
+{
+    const int64_t *duration_ns = argument->field;
+
+    return option_time(argument) &&
+           (*duration_ns == 0 || *duration_ns >= SHORTEST_DURATION_NS ||
+            fail_usage(argument->problem, "give 10 ms or more, or 0 s not to measure"));
+}
+
+static const struct option doctor_options[] = {
+    {"--ethercat", "IN[,OUT]", set_nics, .help = "check these NICs", .once = true},
+    {"--can", "IFACE", set_can, offsetof(struct request, can),
+     .help = "check this SocketCAN interface", .once = true},
+    {"--duration", "TIME", set_duration, offsetof(struct request, duration_ns),
+     .help = "measure for this time (default 4s; 0s skips the measurement)", .max = NS_PER_HOUR,
+     .once = true},
+    {0}};
 
 static void check(struct doctor_report *report, const struct request *request)
 {
@@ -124,10 +105,10 @@ static bool measure(int64_t duration_ns, struct problem *problem)
 static int run(int count, char **words)
 {
     struct doctor_report report = {.out = stdout};
-    struct request request;
+    struct request request = {.duration_ns = 4 * NS_PER_S};
     struct problem problem;
 
-    if (!read_request(&request, count, words, &problem)) {
+    if (!syntax_parse(&command_doctor.syntax, &request, count, words, &problem)) {
         return problem_report(&problem);
     }
     check(&report, &request);
@@ -140,12 +121,11 @@ static int run(int count, char **words)
 }
 
 const struct command command_doctor = {
-    "doctor", "[--ethercat IFACE] [--can IFACE]", "Check and measure this host as a bench PC",
+    "doctor",
+    "[--ethercat IFACE] [--can IFACE]",
+    "Check and measure this host as a bench PC",
     "Checks privileges, the cores and the interfaces, and prints the command that mends each\n"
     "finding. Then it measures the shortest cycle that the host can hold. It changes nothing and\n"
-    "sends no frame. It exits with 3 if a finding would keep a bench from running.\n"
-    "\n"
-    "  --ethercat IN[,OUT]            check these NICs\n"
-    "  --can IFACE                    check this SocketCAN interface\n"
-    "  --duration TIME                measure for so long (default 4s; 0s not at all)\n",
-    run};
+    "sends no frame. It exits with 3 if a finding would keep a bench from running.\n",
+    run,
+    .syntax = {.options = doctor_options}};

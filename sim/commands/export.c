@@ -58,4 +58,4 @@ const struct command command_export = {
     "  esi  the XML description of an EtherCAT encoder\n"
     "  sii  the binary image of its EEPROM\n"
     "  eds  the data sheet of a CANopen encoder\n",
-    run};
+    .run = run};

@@ -81,34 +81,13 @@ static int run(int count, char **words)
 }
 
 const struct command command_run = {
-    "run", "[FILE] [OPTIONS]", "Be the encoders, until stopped",
+    "run",
+    "[FILE] [OPTIONS]",
+    "Be the encoders, until stopped",
     "Prints a line that starts with 'ready' once the ports are open. The log goes to standard\n"
-    "error. SIGINT and SIGTERM stop it cleanly. FILE is a scenario: shafts, devices and steps.\n"
-    "\n"
-    "  --device MODEL[,KEY=VALUE...]  add an encoder; the order is the order on the cable\n"
-    "  --ethercat IN[,OUT]            the NIC towards the master, and one behind the last encoder\n"
-    "  --ethercat udp:ADDR:PORT       EtherCAT over a UDP socket\n"
-    "  --can IFACE                    a SocketCAN interface\n"
-    "  --can slcan:PATH               pose as a serial CAN adapter on a pty, linked at PATH\n"
-    "  --can socketcand:ADDR:PORT     listen as a socketcand server\n"
-    "  --can-bitrate RATE             the rate of a bus that has none of its own, as in 500k\n"
-    "  --can-follow-bitrate           change the bus's rate when the master changes a node's\n"
-    "  --rpm N                        the shaft's speed (default 0)\n"
-    "  --start ANGLE                  the shaft's first angle, as in 10.25rev or 90deg\n"
-    "  --state-dir DIR                keep each encoder's non-volatile memory across runs\n"
-    "  --record FILE                  write true and reported position, speed and error as CSV\n"
-    "  --record-period TIME           between its rows (default 1ms)\n"
-    "  --capture DIR                  write pcap files, and a log of events on the same clock\n"
-    "  --control PATH                 take steps on this Unix socket; see 'encsim ctl'\n"
-    "  --web [ADDR:]PORT              serve the page and the HTTP API\n"
-    "  --web-token TOKEN              needed beyond loopback; or set ENCSIM_WEB_TOKEN\n"
-    "  --set NAME=VALUE               give one of FILE's parameters another value\n"
-    "  --bench FILE                   take devices and parameters from this file\n"
-    "  --realtime                     give the bus thread a core, and poll\n"
-    "  --duration TIME                stop by itself, as in 30s\n"
-    "  --seed N                       seed all randomness (default 0)\n"
-    "\n"
+    "error. SIGINT and SIGTERM stop it cleanly. FILE is a scenario: shafts, devices and steps.\n",
+    run,
+    .syntax = {bench_options, .command = FOR_RUN},
     "Example:\n"
     "  encsim run --ethercat eth1 --device hengstler-ac58 \\\n"
-    "             --can slcan:can.pty --device baumer-eam580rs-mt,safety=validated --rpm 600\n",
-    run};
+    "             --can slcan:can.pty --device baumer-eam580rs-mt,safety=validated --rpm 600\n"};

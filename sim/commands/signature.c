@@ -51,4 +51,4 @@ const struct command command_signature = {
     "\n"
     "Example:\n"
     "  encsim signature baumer-eam580rs-mt,node=5 1301h:02=10 1302h:01=1\n",
-    run};
+    .run = run};

@@ -32,66 +32,10 @@ static bool check_file(const struct word_list *files, struct problem *problem)
                       files->list[0]);
 }
 
-static bool check_mode(const struct sweep_options *given, struct problem *problem)
+static bool check_mode(const struct sweep_options *options, struct problem *problem)
 {
-    const struct {
-        const char *name;
-        bool is_given, is_for_vary;
-    } bound[] = {
-        {"--resolution", given->resolution, true}, {"--points", given->points, true},
-        {"--kinds", given->kinds, false},          {"--skip-kinds", given->skip_kinds, false},
-        {"--faults", given->faults, false},        {"--longest", given->longest, false},
-        {"--settle", given->settle, false},        {"--output", given->output, false},
-        {"--force", given->force, false}};
-
-    if (!given->vary == !given->random) {
-        return fail_usage(problem, "give either --vary NAME=FROM..TO or --random N");
-    }
-    for (size_t i = 0; i < COUNT_OF(bound); i++) {
-        if (bound[i].is_given && bound[i].is_for_vary != (given->vary != NULL)) {
-            return fail_usage(problem, "%s goes with %s only", bound[i].name,
-                              bound[i].is_for_vary ? "--vary" : "--random");
-        }
-    }
-    return !given->force || given->output ||
-           fail_usage(problem, "--force replaces the file of --output; name that too");
-}
-
-static bool read_numbers(struct sweep *sweep, struct problem *problem)
-{
-    const struct sweep_options *given = &sweep->options.sweep;
-    const struct {
-        const char *name, *text;
-        int64_t usual, min, max, *value;
-    } numbers[] = {
-        {"--points", given->points, 2, 2, 10000, &sweep->variation.points},
-        {"--repeat", given->repeat, 1, 1, 1000, &sweep->sweep_run.repeats},
-        {"--random", given->random, 0, 1, INT32_MAX, &sweep->search.sequences},
-        {"--faults", given->faults, 5, 1, MAX_SEQUENCE_FAULTS, &sweep->search.pool.most_faults}};
-
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        *numbers[i].value = numbers[i].usual;
-        if (numbers[i].text && !parse_integer(numbers[i].text, numbers[i].min, numbers[i].max,
-                                              numbers[i].value, problem)) {
-            return fail_within(problem, "%s", numbers[i].name);
-        }
-    }
-    return true;
-}
-
-static bool read_times(struct random_sweep *search, const struct sweep_options *given,
-                       struct problem *problem)
-{
-    int64_t longest_ns = NS_PER_S;
-
-    if (given->settle && !parse_time(given->settle, NS_PER_HOUR, &search->settle_ns, problem)) {
-        return fail_within(problem, "--settle");
-    }
-    if (given->longest && !parse_time(given->longest, NS_PER_HOUR, &longest_ns, problem)) {
-        return fail_within(problem, "--longest");
-    }
-    search->pool.longest_ms = longest_ns / NS_PER_MS;
-    return longest_ns >= NS_PER_MS || fail_usage(problem, "--longest: give 1 ms or more");
+    return !options->vary != !options->sequences ||
+           fail_usage(problem, "give either --vary NAME=FROM..TO or --random N");
 }
 
 /* Reports what is wrong, and returns the exit status. */
@@ -164,8 +108,7 @@ static int run(int count, char **words)
     char *test_options = NULL;
     int status = options_parse(options, FOR_SWEEP, count, words, &problem) &&
                          check_file(&options->files, &problem) &&
-                         check_mode(&options->sweep, &problem) && read_numbers(&sweep, &problem) &&
-                         read_times(&sweep.search, &options->sweep, &problem)
+                         check_mode(&options->sweep, &problem)
                      ? check_scenario(&sweep)
                      : problem_report(&problem);
 
@@ -187,34 +130,16 @@ static int run(int count, char **words)
 }
 
 const struct command command_sweep = {
-    "sweep", "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
+    "sweep",
+    "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
     "Find a master's limits, or faults that break it",
-    "It reaches the master as 'encsim test' does, and takes its --virtual, --veth, --ethercat,\n"
-    "--can, --set, --bench, --seed, --budget, --time-limit, --capture and --json.\n"
-    "\n"
-    "  --vary NAME=FROM..TO   bisect a parameter for the value at which the verdict changes\n"
-    "    --resolution STEP    how closely (default 1, or a power of ten near 1/200 of the range)\n"
-    "    --points N           start from N evenly spaced values, not only from the ends\n"
-    "  --random N             try N sequences of faults before the 'expect' steps that end the\n"
-    "                         scenario; shrink the first that fails, and write it as a scenario\n"
-    "    --kinds A,B          only these kinds, or groups: sensor, firmware, sdo, ethercat, can,\n"
-    "                         safety\n"
-    "    --skip-kinds A,B     not these\n"
-    "    --faults N           the most faults in a sequence (default 5)\n"
-    "    --longest TIME       the longest fault, and the longest pause (default 1s)\n"
-    "    --settle TIME        a pause between the faults' end and the expectations\n"
-    "    --output FILE        where to write it (default: NAME-shrunk.yaml, or the next free "
-    "name)\n"
-    "    --force              replace that file if it exists\n"
-    "  --repeat N             run each value or sequence N times; it passes if all pass\n"
-    "  --fail-on-findings     fail a run in which the audit finds a bad habit\n"
-    "  --retries N            how often a run is tried again after trouble of the bench\n"
-    "                         (default 3)\n"
-    "\n"
+    "It connects to the master as 'encsim test' does.\n",
+    run,
+    .syntax = {bench_options, .command = FOR_SWEEP},
     "Exit status: 0 an edge was found or all passed, 1 no value passed or a sequence failed, 2 a\n"
     "wrong command line or file, 3 the bench failed, or the host was too slow to judge.\n"
     "\n"
     "Examples:\n"
     "  encsim sweep outage.yaml --vary outage=1ms..2s --veth -- ./my-master\n"
-    "  encsim sweep recovery.yaml --random 100 --kinds ethercat,supply-dip --veth -- ./my-master\n",
-    run};
+    "  encsim sweep recovery.yaml --random 100 --kinds ethercat,supply-dip --veth -- "
+    "./my-master\n"};

@@ -5,7 +5,7 @@
 #include "sim/commands/commands.h"
 #include "sim/commands/report/html.h"
 #include "sim/commands/test/suite.h"
-#include "sim/commands/test/test_case.h"
+#include "sim/commands/test/test_runner.h"
 #include "sim/engine/engine.h"
 #include "sim/scenario/run/terminal.h"
 #include "sim/setup/output_files.h"
@@ -56,11 +56,11 @@ static void name_capture(const char *root, const struct suite *suite, size_t num
 static void run_shard(struct differences *differences, const struct suite *suite,
                       const struct options *options, const struct test_environment *environment)
 {
-    const size_t step = (size_t)options->shard_count;
-    const size_t count = (suite->count + step - (size_t)options->shard) / step;
+    const size_t step = (size_t)options->suite.shard_count;
+    const size_t count = (suite->count + step - (size_t)options->suite.shard) / step;
     char capture[4096];
 
-    for (size_t number = (size_t)options->shard - 1; number < suite->count; number += step) {
+    for (size_t number = (size_t)options->suite.shard - 1; number < suite->count; number += step) {
         const size_t i = number / step;
         struct test_case test = {
             .options = options, .environment = environment, .path = suite->paths[number]};
@@ -88,8 +88,9 @@ static void run_shard(struct differences *differences, const struct suite *suite
 
 static bool write_reports(json_t *run, const struct options *options, struct problem *problem)
 {
-    const bool junit = !options->junit || report_write_junit(run, options->junit, problem);
-    const bool html = !options->html || report_write_html(run, options->html, problem);
+    const bool junit =
+        !options->suite.junit || report_write_junit(run, options->suite.junit, problem);
+    const bool html = !options->suite.html || report_write_html(run, options->suite.html, problem);
     const json_t *results = json_object_get(run, "scenarios");
 
     for (size_t i = 0; i < json_array_size(results); i++) { /* only the page has a use for it */
@@ -110,7 +111,7 @@ static int exit_status_of(const struct differences *differences, const struct op
     if (counts[VERDICT_ERROR] > 0 || differences->ended) {
         return counts[VERDICT_ERROR] > 0 ? (int)differences->error_status : EXIT_BENCH;
     }
-    if (counts[VERDICT_PASSED] == 0 && options->shard_count == 1) {
+    if (counts[VERDICT_PASSED] == 0 && options->suite.shard_count == 1) {
         fail_usage(&problem, "no scenario could run: %s",
                    json_text_at(json_array_get(differences->results, 0), "reason"));
         return problem_report(&problem);
@@ -162,11 +163,12 @@ static bool check_outputs(const struct suite *suite, const struct options *optio
 static bool prepare(const struct suite *suite, const struct options *options,
                     struct problem *problem)
 {
-    const char *const reports[] = {options->junit, options->json, options->html};
+    const char *const reports[] = {options->suite.junit, options->json, options->suite.html};
 
     if (suite->count == 0) {
         return fail_usage(problem, "%s",
-                          options->filter || options->tags.count + options->skipped_tags.count > 0
+                          options->suite.filter ||
+                                  options->suite.tags.count + options->suite.skipped_tags.count > 0
                               ? "no scenario has that name or those tags"
                               : "there is nothing to run; a scenario needs 'steps'");
     }
@@ -205,32 +207,15 @@ static int run(int count, char **words)
 }
 
 const struct command command_test = {
-    "test", "FILE|DIR... [OPTIONS] [-- MASTER COMMAND]", "Run scenarios to a verdict on a master",
+    "test",
+    "FILE|DIR... [OPTIONS] [-- MASTER COMMAND]",
+    "Run scenarios to a verdict on a master",
     "The master's command is started afresh for each scenario, and always ended. Without one, the\n"
-    "master is a PLC that is already on the cable. The options of 'encsim run' work here too.\n"
-    "\n"
-    "  --ethercat IFACE, --can PORT   where the master is; {can} in its command stands for PORT\n"
-    "  --veth                         make a private EtherCAT cable; its name replaces {ethercat}\n"
-    "                                 in the master's command, or else is added at its end\n"
-    "  --virtual                      use the built-in master, in virtual time\n"
-    "  --set NAME=VALUE               give a parameter another value\n"
-    "  --bench FILE                   take devices and parameters from this file\n"
-    "  --filter TEXT                  only scenarios with TEXT in their name or path\n"
-    "  --tag TAG, --skip-tag TAG      only scenarios with, or without, all such tags\n"
-    "  --shard I/N                    only every Nth scenario, from the Ith on\n"
-    "  --time-limit TIME              fail a scenario that takes longer\n"
-    "  --budget TIME                  how late the host may be (default: 100ms, and before a\n"
-    "                                 failure three cycles of the master)\n"
-    "  --retries N                    run a scenario again after trouble of the bench (default 0)\n"
-    "  --fail-on-findings             fail a scenario in which the audit finds a bad habit\n"
-    "  --junit FILE, --json FILE      write a report\n"
-    "  --html FILE                    write a report to read, with plots and timelines\n"
-    "  --capture DIR                  write pcap files and logs, a folder for each scenario\n"
-    "  --verbose                      show events and the master's lines as they come\n"
-    "\n"
+    "master is a PLC that is already on the cable. {can} in the command is the port of --can.\n",
+    run,
+    .syntax = {bench_options, .command = FOR_TEST},
     "Exit status: 0 passed, 1 an expectation failed, 2 a wrong command line or file, 3 the bench\n"
     "had trouble, the host was too slow to judge, or a fault never acted.\n"
     "\n"
     "Example:\n"
-    "  encsim test scenarios/cabling --ethercat eth1 --junit report.xml -- ./my-master eth0\n",
-    run};
+    "  encsim test scenarios/cabling --ethercat eth1 --junit report.xml -- ./my-master eth0\n"};

@@ -3,276 +3,203 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/util/text/suggest.h"
-
-#define SHORTEST_RECORD_PERIOD_NS (50 * NS_PER_US)
-
-enum {
-    MOST_RETRIES = 1000,
-    USUAL_SWEEP_RETRIES = 3
-};
-
-/* One option as it was given. `field` is its place in the options. */
-struct given {
-    struct options *options;
-    void *field;
-    const char *value;
-    struct problem *problem;
-};
-
-static bool set_flag(const struct given *given)
+static bool add_file(const struct argument *argument)
 {
-    *(bool *)given->field = true;
-    return true;
+    struct options *options = argument->target;
+
+    options->devices_before_file = options->devices.count;
+    return option_append(argument);
 }
 
-static bool set_text(const struct given *given)
+static bool set_bitrate(const struct argument *argument)
 {
-    const char **field = given->field;
-
-    if (*field) {
-        return fail_usage(given->problem, "the option is given twice; keep one");
-    }
-    *field = given->value;
-    return true;
+    return parse_bitrate(argument->value, argument->field, argument->problem);
 }
 
-static bool add_word(const struct given *given)
+static bool set_speed(const struct argument *argument)
 {
-    struct word_list *words = given->field;
-
-    words->list[words->count++] = given->value;
-    return true;
+    ((struct options *)argument->target)->has_speed = true;
+    return parse_speed(argument->value, "rpm", argument->field, argument->problem);
 }
 
-static bool set_time(const struct given *given)
+static bool set_start(const struct argument *argument)
 {
-    return parse_time(given->value, LONGEST_TIME_NS, given->field, given->problem);
+    ((struct options *)argument->target)->has_start = true;
+    return parse_angle(argument->value, argument->field, argument->problem);
 }
 
-static bool set_budget(const struct given *given)
+static bool set_shard(const struct argument *argument)
 {
-    return set_time(given) &&
-           (given->options->budget_ns > 0 || fail_usage(given->problem, "give more than 0"));
-}
-
-static bool set_record_period(const struct given *given)
-{
-    return parse_time(given->value, NS_PER_HOUR, given->field, given->problem) &&
-           (given->options->record_period_ns >= SHORTEST_RECORD_PERIOD_NS ||
-            fail_usage(given->problem, "give 50 us or more"));
-}
-
-static bool set_bitrate(const struct given *given)
-{
-    return parse_bitrate(given->value, given->field, given->problem);
-}
-
-static bool set_seed(const struct given *given)
-{
-    return parse_integer(given->value, 0, INT64_MAX, given->field, given->problem);
-}
-
-static bool set_retries(const struct given *given)
-{
-    return parse_integer(given->value, 0, MOST_RETRIES, given->field, given->problem);
-}
-
-static bool set_speed(const struct given *given)
-{
-    given->options->has_speed = true;
-    return parse_speed(given->value, "rpm", given->field, given->problem);
-}
-
-static bool set_start(const struct given *given)
-{
-    given->options->has_start = true;
-    return parse_angle(given->value, given->field, given->problem);
-}
-
-static bool set_shard(const struct given *given)
-{
-    struct options *options = given->options;
-    const char *slash = strchr(given->value, '/');
+    struct suite_options *suite = argument->field;
+    const char *slash = strchr(argument->value, '/');
     char first[24];
 
-    snprintf(first, sizeof first, "%.*s", (int)strcspn(given->value, "/"), given->value);
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(argument->value, "/"), argument->value);
     return (slash &&
-            parse_integer(slash + 1, 1, INT32_MAX, &options->shard_count, given->problem) &&
-            parse_integer(first, 1, options->shard_count, &options->shard, given->problem)) ||
-           fail_usage(given->problem, "write I/N with I from 1 to N, as in 2/4");
+            parse_integer(slash + 1, 1, INT32_MAX, &suite->shard_count, argument->problem) &&
+            parse_integer(first, 1, suite->shard_count, &suite->shard, argument->problem)) ||
+           fail_usage(argument->problem, "write I/N with I from 1 to N, as in 2/4");
 }
 
-/* Of two for one name, the later counts. */
-static bool add_setting(const struct given *given)
+/* A later value replaces an earlier one of the same name. */
+static bool add_setting(const struct argument *argument)
 {
-    struct overrides *overrides = given->field;
-    const size_t name_size = strcspn(given->value, "=") + 1;
+    struct overrides *overrides = argument->field;
+    const size_t name_size = strcspn(argument->value, "=") + 1;
     size_t place = 0;
 
-    if (name_size == 1 || !given->value[name_size - 1]) {
-        return fail_usage(given->problem, "write NAME=VALUE, as in outage=200ms");
+    if (name_size == 1 || !argument->value[name_size - 1]) {
+        return fail_usage(argument->problem, "write NAME=VALUE, as in outage=200ms");
     }
     while (place < overrides->setting_count &&
-           strncasecmp(overrides->settings[place], given->value, name_size) != 0) {
+           strncasecmp(overrides->settings[place], argument->value, name_size) != 0) {
         place++;
     }
     if (place == MAX_SETTINGS) {
-        return fail_usage(given->problem, "give at most %d; put the rest into a bench file",
+        return fail_usage(argument->problem, "give at most %d; put the rest into a bench file",
                           MAX_SETTINGS);
     }
     overrides->setting_count += place == overrides->setting_count;
-    overrides->settings[place] = given->value;
+    overrides->settings[place] = argument->value;
     return true;
 }
 
-#define AT(member) offsetof(struct options, member)
+#define AT(member) .offset = offsetof(struct options, member)
 
 enum {
-    JUDGING = FOR_TEST | FOR_SWEEP,
-    WITH_PORTS = FOR_RUN | JUDGING,
+    TESTING = FOR_TEST | FOR_SWEEP,
+    WITH_PORTS = FOR_RUN | TESTING,
     RUNNING = WITH_PORTS | FOR_DEMO,
+    RECORDING = RUNNING & ~FOR_SWEEP,
     ALL = RUNNING | FOR_CHECK
 };
 
-static const struct option {
-    const char *name;
-    unsigned users;
-    bool (*apply)(const struct given *given);
-    size_t offset;
-} known[] = {
-    {"--ethercat", WITH_PORTS, set_text, AT(ethercat)},
-    {"--can", WITH_PORTS, set_text, AT(can)},
-    {"--can-bitrate", WITH_PORTS, set_bitrate, AT(can_bitrate)},
-    {"--can-follow-bitrate", WITH_PORTS, set_flag, AT(can_follows)},
-    {"--state-dir", FOR_RUN | FOR_TEST, set_text, AT(state_dir)},
-    {"--realtime", WITH_PORTS, set_flag, AT(realtime)},
-    {"--device", ALL, add_word, AT(devices)},
-    {"--bench", ALL, set_text, AT(overrides.bench)},
-    {"--set", ALL, add_setting, AT(overrides)},
-    {"--rpm", RUNNING, set_speed, AT(speed_urpm)},
-    {"--start", RUNNING, set_start, AT(start)},
-    {"--duration", RUNNING, set_time, AT(duration_ns)},
-    {"--seed", RUNNING, set_seed, AT(seed)},
-    {"--record", RUNNING & ~FOR_SWEEP, set_text, AT(record)},
-    {"--record-period", RUNNING & ~FOR_SWEEP, set_record_period, AT(record_period_ns)},
-    {"--capture", RUNNING, set_text, AT(capture)},
-    {"--control", RUNNING, set_text, AT(control)},
-    {"--web", RUNNING, set_text, AT(web)},
-    {"--web-token", RUNNING, set_text, AT(web_token)},
-    {"--virtual", JUDGING, set_flag, AT(virtual_time)},
-    {"--veth", JUDGING, set_flag, AT(veth)},
-    {"--time-limit", JUDGING, set_time, AT(duration_ns)},
-    {"--budget", JUDGING, set_budget, AT(budget_ns)},
-    {"--retries", JUDGING, set_retries, AT(retries)},
-    {"--fail-on-findings", JUDGING, set_flag, AT(fail_on_findings)},
-    {"--junit", FOR_TEST, set_text, AT(junit)},
-    {"--json", JUDGING, set_text, AT(json)},
-    {"--html", FOR_TEST, set_text, AT(html)},
-    {"--shard", FOR_TEST, set_shard, AT(shard)},
-    {"--filter", FOR_TEST, set_text, AT(filter)},
-    {"--tag", FOR_TEST, add_word, AT(tags)},
-    {"--skip-tag", FOR_TEST, add_word, AT(skipped_tags)},
-    {"--verbose", JUDGING, set_flag, AT(verbose)},
-    {"--vary", FOR_SWEEP, set_text, AT(sweep.vary)},
-    {"--resolution", FOR_SWEEP, set_text, AT(sweep.resolution)},
-    {"--points", FOR_SWEEP, set_text, AT(sweep.points)},
-    {"--repeat", FOR_SWEEP, set_text, AT(sweep.repeat)},
-    {"--random", FOR_SWEEP, set_text, AT(sweep.random)},
-    {"--kinds", FOR_SWEEP, set_text, AT(sweep.kinds)},
-    {"--skip-kinds", FOR_SWEEP, set_text, AT(sweep.skip_kinds)},
-    {"--faults", FOR_SWEEP, set_text, AT(sweep.faults)},
-    {"--longest", FOR_SWEEP, set_text, AT(sweep.longest)},
-    {"--settle", FOR_SWEEP, set_text, AT(sweep.settle)},
-    {"--output", FOR_SWEEP, set_text, AT(sweep.output)},
-    {"--force", FOR_SWEEP, set_flag, AT(sweep.force)},
-};
+const struct option bench_options[] = {
+    {OPERAND, NULL, add_file, AT(files), FOR_TEST | FOR_CHECK},
+    {OPERAND, NULL, add_file, AT(files), ALL, .once = true},
+    {TRAILING_WORDS, NULL, NULL, AT(master), TESTING},
 
-/* Only whole names count: an abbreviation could stop working when an option is added. */
-static const struct option *identify(const char *word, enum option_command user,
-                                     struct problem *problem)
-{
-    char name[64];
-    struct suggestion suggestion = {.typed = name};
+    {"--vary", "NAME=FROM..TO", option_text, AT(sweep.vary), FOR_SWEEP,
+     "bisect a parameter to find the value at which the verdict changes"},
+    {"--resolution", "STEP", option_text, AT(sweep.resolution), FOR_SWEEP,
+     "the smallest step (default 1, or a power of ten near 1/200 of the range)", .needs = "--vary"},
+    {"--points", "N", option_integer, AT(sweep.points), FOR_SWEEP,
+     "start from N evenly spaced values, not only from the ends", 2, 10000, .once = true,
+     .needs = "--vary"},
+    {"--random", "N", option_integer, AT(sweep.sequences), FOR_SWEEP,
+     "try N sequences of faults before the scenario's last 'expect' steps; shrink the first that "
+     "fails, and write it as a scenario",
+     1, INT32_MAX, .once = true},
+    {"--kinds", "A,B", option_text, AT(sweep.kinds), FOR_SWEEP,
+     "use only these kinds of fault, or groups: sensor, firmware, sdo, ethercat, can, safety",
+     .needs = "--random"},
+    {"--skip-kinds", "A,B", option_text, AT(sweep.skip_kinds), FOR_SWEEP,
+     "leave out these kinds or groups", .needs = "--random"},
+    {"--faults", "N", option_integer, AT(sweep.max_faults), FOR_SWEEP,
+     "the most faults in a sequence (default 5)", 1, MAX_SEQUENCE_FAULTS, .once = true,
+     .needs = "--random"},
+    {"--longest", "TIME", option_time, AT(sweep.longest_ns), FOR_SWEEP,
+     "the longest fault, and the longest pause (default 1s)", NS_PER_MS, NS_PER_HOUR, .once = true,
+     .needs = "--random"},
+    {"--settle", "TIME", option_time, AT(sweep.settle_ns), FOR_SWEEP,
+     "wait between the end of the faults and the expectations", 0, NS_PER_HOUR, .once = true,
+     .needs = "--random"},
+    {"--output", "FILE", option_text, AT(sweep.output), FOR_SWEEP,
+     "write the scenario here (default: NAME-shrunk.yaml, or the next free name)",
+     .needs = "--random"},
+    {"--force", NULL, option_flag, AT(sweep.force), FOR_SWEEP, "replace that file if it exists",
+     .needs = "--output"},
+    {"--repeat", "N", option_integer, AT(sweep.repeats), FOR_SWEEP,
+     "run each value or sequence N times; it passes if all runs pass", 1, 1000, .once = true},
 
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
-    for (const struct option *option = known; option < known + COUNT_OF(known); option++) {
-        if (option->users & user) {
-            if (strcmp(option->name, name) == 0) {
-                return option;
-            }
-            suggestion_offer(&suggestion, option->name);
-        }
-    }
-    if (*word != '-') {
-        fail_usage(problem, "unexpected '%s'; a value with a space needs quotes", word);
-    } else {
-        fail_usage(problem, "unknown option '%s'; did you mean '%s'?", name, suggestion.nearest);
-    }
-    return NULL;
-}
+    {"--virtual", NULL, option_flag, AT(virtual_time), TESTING,
+     "use the built-in master, in virtual time"},
+    {"--veth", NULL, option_flag, AT(veth), TESTING,
+     "create a private EtherCAT cable; its name replaces {ethercat} in the master's command, or "
+     "else is added at the end"},
+    {"--filter", "TEXT", option_text, AT(suite.filter), FOR_TEST,
+     "run only scenarios with TEXT in their name or path"},
+    {"--tag", "TAG", option_append, AT(suite.tags), FOR_TEST,
+     "run only scenarios that have all such tags"},
+    {"--skip-tag", "TAG", option_append, AT(suite.skipped_tags), FOR_TEST,
+     "leave out scenarios that have this tag"},
+    {"--shard", "I/N", set_shard, AT(suite), FOR_TEST,
+     "run only every Nth scenario, starting with the Ith"},
+    {"--time-limit", "TIME", option_time, AT(duration_ns), TESTING,
+     "fail a scenario that takes longer", 0, LONGEST_TIME_NS},
+    {"--budget", "TIME", option_time, AT(budget_ns), TESTING,
+     "how late the host may be (default: 100ms, and before a failure three cycles of the master)",
+     1, LONGEST_TIME_NS},
+    {"--retries", "N", option_integer, AT(retries), TESTING,
+     "repeat a run up to N times after trouble of the bench (default 0; in a sweep 3)", 0, 1000},
+    {"--fail-on-findings", NULL, option_flag, AT(fail_on_findings), TESTING,
+     "fail a scenario in which the audit has a finding"},
+    {"--junit", "FILE", option_text, AT(suite.junit), FOR_TEST, "write a JUnit report"},
+    {"--json", "FILE", option_text, AT(json), TESTING, "write a JSON report"},
+    {"--html", "FILE", option_text, AT(suite.html), FOR_TEST,
+     "write an HTML report, with plots and timelines"},
+    {"--verbose", NULL, option_flag, AT(verbose), TESTING,
+     "print events and the master's output during the run"},
 
-static bool make_room(struct options *options, size_t count)
-{
-    struct word_list *const lists[] = {&options->files, &options->devices, &options->tags,
-                                       &options->skipped_tags};
-    const char **room = calloc(COUNT_OF(lists) * count, sizeof *room);
+    {"--device", "MODEL[,KEY=VALUE...]", option_append, AT(devices), ALL,
+     "add an encoder; the order is the order on the cable"},
+    {"--bench", "FILE", option_text, AT(overrides.bench), ALL,
+     "take devices and parameters from this file"},
+    {"--set", "NAME=VALUE", add_setting, AT(overrides), ALL, "set a parameter of the scenario"},
+    {"--conditions", NULL, option_flag, AT(lists_conditions), FOR_CHECK,
+     "list the conditions of 'expect' and 'wait'; needs no file"},
+    {"--ethercat", "IN[,OUT]", option_text, AT(ethercat), WITH_PORTS,
+     "the NIC towards the master, and one behind the last encoder"},
+    {"--ethercat", "udp:ADDR:PORT", .commands = WITH_PORTS, "EtherCAT over a UDP socket"},
+    {"--can", "IFACE", option_text, AT(can), WITH_PORTS, "a SocketCAN interface"},
+    {"--can", "slcan:PATH", .commands = WITH_PORTS,
+     "simulate a serial CAN adapter on a pty, linked at PATH"},
+    {"--can", "socketcand:ADDR:PORT", .commands = WITH_PORTS, "listen as a socketcand server"},
+    {"--can-bitrate", "RATE", set_bitrate, AT(can_bitrate), WITH_PORTS,
+     "the bit rate of a bus that has none of its own, as in 500k"},
+    {"--can-follow-bitrate", NULL, option_flag, AT(can_follows), WITH_PORTS,
+     "change the bus's bit rate when the master changes a node's"},
+    {"--realtime", NULL, option_flag, AT(realtime), WITH_PORTS,
+     "give the bus thread a core, and poll"},
+    {"--rpm", "N", set_speed, AT(speed_urpm), RUNNING, "the shaft's speed"},
+    {"--start", "ANGLE", set_start, AT(start), RUNNING,
+     "the shaft's initial angle, as in 10.25rev or 90deg"},
+    {"--duration", "TIME", option_time, AT(duration_ns), RUNNING, "stop after this time, as in 30s",
+     0, LONGEST_TIME_NS},
+    {"--seed", "N", option_integer, AT(seed), RUNNING, "the seed of all random values (default 0)",
+     0, INT64_MAX},
+    {"--state-dir", "DIR", option_text, AT(state_dir), FOR_RUN | FOR_TEST,
+     "keep each encoder's non-volatile memory across runs"},
+    {"--record", "FILE", option_text, AT(record), RECORDING,
+     "write true and reported position, speed and error as CSV"},
+    {"--record-period", "TIME", option_time, AT(record_period_ns), RECORDING,
+     "the time between its rows (default 1ms)", 50 * NS_PER_US, NS_PER_HOUR},
+    {"--capture", "DIR", option_text, AT(capture), RUNNING,
+     "write pcap files and logs; each scenario gets a folder"},
+    {"--control", "PATH", option_text, AT(control), RUNNING,
+     "accept steps on this Unix socket; see 'encsim ctl'"},
+    {"--web", "[ADDR:]PORT", option_text, AT(web), RUNNING, "serve the page and the HTTP API"},
+    {"--web-token", "TOKEN", option_text, AT(web_token), RUNNING,
+     "required beyond loopback; or set ENCSIM_WEB_TOKEN"},
+    {0}};
 
-    for (size_t i = 0; i < COUNT_OF(lists) && room; i++) {
-        lists[i]->list = room + i * count;
-    }
-    return room != NULL;
-}
-
-bool options_parse(struct options *options, enum option_command user, int count, char **words,
+bool options_parse(struct options *options, enum option_command command, int count, char **words,
                    struct problem *problem)
 {
-    *options = (struct options){.duration_ns = TIME_NEVER,
-                                .record_period_ns = NS_PER_MS,
-                                .shard = 1,
-                                .shard_count = 1,
-                                .retries = user == FOR_SWEEP ? USUAL_SWEEP_RETRIES : 0};
-    if (!make_room(options, (size_t)count)) {
-        return fail_bench(problem, "out of memory");
-    }
-    for (int i = 1; i < count; i++) {
-        const char *equals = strchr(words[i], '=');
-        const char *value = equals ? equals + 1 : NULL;
-
-        if (strcmp(words[i], "--") == 0 && user & JUDGING) {
-            options->master = i + 1 < count ? words + i + 1 : NULL;
-            break;
-        }
-        if (*words[i] != '-' && (options->files.count == 0 || user & (FOR_TEST | FOR_CHECK))) {
-            options->devices_before_file = options->devices.count;
-            options->files.list[options->files.count++] = words[i];
-            continue;
-        }
-
-        const struct option *option = identify(words[i], user, problem);
-
-        if (!option) {
-            return false;
-        }
-
-        const bool is_flag = option->apply == set_flag;
-
-        if (!value && !is_flag && i + 1 < count && strncmp(words[i + 1], "--", 2) != 0) {
-            value = words[++i];
-        }
-        if (is_flag != !value) {
-            return fail_usage(problem, "%s %s; see 'encsim %s --help'", option->name,
-                              value ? "takes no value" : "needs a value", words[0]);
-        }
-        if (!option->apply(
-                &(struct given){options, (char *)options + option->offset, value, problem})) {
-            return fail_within(problem, "%s %s", option->name, value);
-        }
-    }
-    return true;
+    *options = (struct options){
+        .duration_ns = TIME_NEVER,
+        .record_period_ns = NS_PER_MS,
+        .retries = command == FOR_SWEEP ? 3 : 0,
+        .suite = {.shard = 1, .shard_count = 1},
+        .sweep = {.points = 2, .repeats = 1, .max_faults = 5, .longest_ns = NS_PER_S}};
+    return syntax_parse(&(struct syntax){bench_options, .command = command}, options, count, words,
+                        problem);
 }
 
 void options_release(struct options *options)
 {
     free(options->files.list);
+    free(options->devices.list);
+    free(options->suite.tags.list);
+    free(options->suite.skipped_tags.list);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/scenario/parse/scenario.h"
+#include "sim/setup/option_parser.h"
 
 enum option_command {
     FOR_RUN = 1,
@@ -11,38 +12,51 @@ enum option_command {
     FOR_SWEEP = 16
 };
 
-struct word_list {
-    size_t count;
-    const char **list;
+enum {
+    MAX_SEQUENCE_FAULTS = 32
 };
 
-/* What only sweep takes; it checks these itself. */
+/* Which scenarios `encsim test` runs, and the reports that only it writes. */
+struct suite_options {
+    struct word_list tags, skipped_tags;
+    const char *filter, *junit, *html;
+    int64_t shard, shard_count;
+};
+
 struct sweep_options {
-    const char *vary, *resolution, *points, *repeat;
-    const char *random, *kinds, *skip_kinds, *faults, *longest, *settle, *output;
+    const char *vary, *resolution, *kinds, *skip_kinds, *output;
+    int64_t points, repeats, sequences, max_faults, longest_ns, settle_ns;
     bool force;
 };
 
 /* The texts point into the command line. */
 struct options {
-    struct word_list files, devices, tags, skipped_tags;
+    struct word_list files, devices;
     size_t devices_before_file;
     struct overrides overrides;
-    struct sweep_options sweep;
     const char *ethercat, *can, *state_dir, *record, *capture, *control, *web, *web_token;
-    const char *junit, *json, *html, *filter;
-    int64_t seed, can_bitrate, duration_ns, record_period_ns, budget_ns;
-    int64_t shard, shard_count, retries;
-    bool can_follows, realtime, virtual_time, veth, verbose, fail_on_findings;
-    char **master; /* what follows --, up to a NULL; or NULL */
+    int64_t seed, can_bitrate, duration_ns, record_period_ns;
+    bool can_follows, realtime;
 
-    /* Of the shaft named "shaft". These stand against the file's. */
+    /* Of the shaft named "shaft". These override the file's values. */
     bool has_start, has_speed;
     angle start;
     int64_t speed_urpm;
+
+    /* For test and sweep. */
+    char **master; /* the words after --, up to a NULL; or NULL */
+    const char *json;
+    int64_t budget_ns, retries;
+    bool virtual_time, veth, verbose, fail_on_findings;
+
+    struct suite_options suite;
+    struct sweep_options sweep;
+    bool lists_conditions; /* for check */
 };
 
+extern const struct option bench_options[];
+
 /* Release the options whatever the result. */
-bool options_parse(struct options *options, enum option_command user, int count, char **words,
+bool options_parse(struct options *options, enum option_command command, int count, char **words,
                    struct problem *problem);
 void options_release(struct options *options);

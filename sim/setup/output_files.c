@@ -83,9 +83,9 @@ bool outputs_check(const struct options *options, struct problem *problem)
     const struct {
         const char *option, *path;
         enum file_use use;
-    } outputs[] = {{"--junit", options->junit, FILE_REPORT},
+    } outputs[] = {{"--junit", options->suite.junit, FILE_REPORT},
                    {"--json", options->json, FILE_REPORT},
-                   {"--html", options->html, FILE_REPORT},
+                   {"--html", options->suite.html, FILE_REPORT},
                    {"--record", options->record, FILE_WRITTEN},
                    {"--output", options->sweep.output, FILE_WRITTEN},
                    {"--control", options->control, FILE_WRITTEN}};

@@ -93,7 +93,8 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
     bool known[MAX_SETTINGS] = {false};
     struct problem problem;
 
-    if (!setup_load(setup, options, options->files.list[0], fallback)) {
+    if (!setup_load(setup, options, options->files.count ? options->files.list[0] : NULL,
+                    fallback)) {
         return file_errors_print(&scenario->errors);
     }
     file_errors_print_warnings(&scenario->errors);

@@ -3,7 +3,7 @@
 
 #include "sim/audit/audit_plugin.h"
 #include "sim/builtin_master/builtin_master.h"
-#include "sim/commands/test/test_case.h"
+#include "sim/commands/test/test_runner.h"
 #include "sim/plan/device_keys.h"
 #include "sim/services/control/dispatcher.h"
 #include "sim/setup/setup.h"

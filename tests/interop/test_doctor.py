@@ -65,8 +65,8 @@ def test_a_missing_privilege_is_found(veth):
     ("--can lo", 3, "lo is not a CAN interface"),
     ("--can slcan:can.pty", 2, "only an interface can be checked"),
     ("--ethercat a,b,c", 2, "write IN or IN,OUT"),
-    ("--can", 2, "--can needs one value"),
-    ("--duration 5", 2, "--duration needs one value"),
+    ("--can", 2, "--can needs a value"),
+    ("--duration 5", 2, "--duration is given twice"),
     ("--etercat lo", 2, "did you mean '--ethercat'")])
 def test_a_wrong_argument_is_named(arguments, status, text):
     result = doctor(*arguments.split())

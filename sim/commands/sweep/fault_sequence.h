@@ -5,9 +5,9 @@
 
 #include "models/faults/kind.h"
 #include "sim/plan/plan.h"
+#include "sim/setup/options.h"
 
 enum {
-    MAX_SEQUENCE_FAULTS = 32,
     KEY_TEXT_SIZE = 32
 };
 

@@ -37,8 +37,10 @@ bool random_sweep_prepare(struct random_sweep *search, const struct options *opt
     struct scenario *scenario = &search->setup.scenario;
     const struct sweep_options *given = &options->sweep;
 
+    search->pool.most_faults = given->max_faults;
+    search->pool.longest_ms = given->longest_ns / NS_PER_MS;
     search->destination = (struct output_path){.given = given->output, .may_replace = given->force};
-    search->for_runs.settle_ns = search->for_file.settle_ns = search->settle_ns;
+    search->for_runs.settle_ns = search->for_file.settle_ns = given->settle_ns;
     return (setup_load(&search->setup, options, options->files.list[0], NULL) ||
             fail_usage(problem, "the scenario can no longer be read")) &&
            fault_pool_fill(&search->pool, &search->setup.plan, given->kinds, given->skip_kinds,
@@ -103,7 +105,7 @@ static long run_file(struct chase *chase, const char *path,
 {
     long place = NOWHERE;
 
-    for (int64_t i = 0; i < chase->sweep_run->repeats && place == NOWHERE; i++) {
+    for (int64_t i = 0; i < chase->sweep_run->options->sweep.repeats && place == NOWHERE; i++) {
         json_decref(chase->result);
         chase->result = sweep_run_scenario(chase->sweep_run, path, label, capture);
         place = place_of_failure(chase->result, generated);
@@ -229,17 +231,17 @@ static bool find_failing(struct chase *chase, struct fault_sequence *sequence)
     const struct random_sweep *search = chase->search;
     struct sweep_run *sweep_run = chase->sweep_run;
     json_t *list = json_object_get(sweep_run->report, "sequences");
+    const int64_t total = sweep_run->options->sweep.sequences;
     char title[64];
 
-    while (chase->number < search->sequences && chase->place == NOWHERE) {
+    while (chase->number < total && chase->place == NOWHERE) {
         *sequence = fault_sequence_draw(&search->pool, (uint64_t)sweep_run->options->seed,
                                         (uint64_t)++chase->number);
-        snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, chase->number,
-                 search->sequences);
+        snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, chase->number, total);
         chase->place = run_barrage(chase, sequence, title);
         if (sweep_run->status != EXIT_DONE) {
             printf("%" PRId64 " of %" PRId64 " sequences passed. The sweep is not complete.\n",
-                   chase->number - 1, search->sequences);
+                   chase->number - 1, total);
             return false;
         }
         chase->faults += sequence->count;
@@ -255,7 +257,7 @@ static bool find_failing(struct chase *chase, struct fault_sequence *sequence)
         fprintf(stderr, "%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
     }
     if (chase->place == NOWHERE) {
-        printf("All %" PRId64 " sequences passed.\n", search->sequences);
+        printf("All %" PRId64 " sequences passed.\n", total);
     } else if (chase->place == BEFORE_THE_FAULTS) {
         print_miss(chase, "A run failed before its first fault, so the master does not always "
                           "pass the scenario itself.");

@@ -8,8 +8,7 @@
 
 /* It must stay in place. A zeroed one can be released. */
 struct random_sweep {
-    /* The caller sets these, and the arsenal's limits. */
-    int64_t sequences, settle_ns;
+    /* The caller sets this. */
     const char *test_options; /* what `encsim test` needs after the file, for a shell */
 
     struct fault_pool pool;

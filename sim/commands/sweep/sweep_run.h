@@ -1,14 +1,13 @@
 /* What both kinds of sweep share: many runs against one master, and the record of them. */
 #pragma once
 
-#include "sim/commands/test/test_case.h"
+#include "sim/commands/test/test_runner.h"
 #include "sim/util/text/json_text.h"
 
 struct sweep_run {
     struct options *options;
     const struct test_environment *environment;
-    const char *path; /* of the user's scenario */
-    int64_t repeats;
+    const char *path;         /* of the user's scenario */
     bool faults_are_optional; /* in the runs from now on */
 
     json_t *report; /* what --json writes; docs/guides/sweep.md describes it */

@@ -89,7 +89,7 @@ int vary_prepare(struct variation *variation, struct options *options)
     struct range *range = &variation->range;
     struct problem problem;
 
-    if (!range_parse(range, options->sweep.vary, options->sweep.resolution, variation->points,
+    if (!range_parse(range, options->sweep.vary, options->sweep.resolution, options->sweep.points,
                      &problem)) {
         return problem_report(&problem);
     }
@@ -111,7 +111,7 @@ static json_t *run_repeats(const struct survey *survey)
     json_t *results = json_array();
     char capture[4096];
 
-    for (int64_t i = 0; i < sweep_run->repeats; i++) {
+    for (int64_t i = 0; i < sweep_run->options->sweep.repeats; i++) {
         snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", sweep_run->runs + 1);
 
         json_t *result = sweep_run_scenario(sweep_run, sweep_run->path, survey->variation->setting,
@@ -186,7 +186,7 @@ static bool look_at(struct survey *survey, long double value)
 static void search(struct survey *survey)
 {
     const struct range *range = &survey->variation->range;
-    const int64_t count = survey->variation->points;
+    const int64_t count = survey->sweep_run->options->sweep.points;
     bool goes_on = true;
 
     for (int64_t i = 0; i < count && goes_on; i++) {

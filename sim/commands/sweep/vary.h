@@ -7,7 +7,6 @@
 /* It must stay in place, because the options point to its setting. */
 struct variation {
     struct range range;
-    int64_t points;
     char setting[2 * VALUE_SIZE];
 };
 

@@ -82,11 +82,11 @@ static size_t count_tags(const struct scenario *scenario, const struct word_list
 
 static bool is_chosen(const struct scenario *scenario, const struct options *options)
 {
-    const char *filter = options->filter;
+    const char *filter = options->suite.filter;
 
     return (!filter || strcasestr(scenario->name, filter) || strcasestr(scenario->path, filter)) &&
-           count_tags(scenario, &options->tags) == options->tags.count &&
-           count_tags(scenario, &options->skipped_tags) == 0;
+           count_tags(scenario, &options->suite.tags) == options->suite.tags.count &&
+           count_tags(scenario, &options->suite.skipped_tags) == 0;
 }
 
 /* Some mistakes show only when the devices are made. */

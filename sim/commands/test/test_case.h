@@ -1,4 +1,4 @@
-/* One scenario against the master, from a cold bench to a verdict. */
+/* One scenario to run against the master, and its result. */
 #pragma once
 
 #include <jansson.h>
@@ -25,11 +25,3 @@ struct test_case {
     bool is_spoilt; /* an error by trouble of the bench or the host, so another try may succeed */
     json_t *result; /* the caller's to release; docs/guides/testing.md describes it */
 };
-
-void test_case_run(struct test_case *test);
-
-/* Runs it again while it is spoilt, at most that often. The result lists why. */
-void test_case_run_with_retries(struct test_case *test, int64_t retries);
-
-/* Gives it the verdict without running it. */
-void test_case_skip(struct test_case *test, const char *reason);

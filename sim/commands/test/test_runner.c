@@ -1,4 +1,4 @@
-#include "sim/commands/test/test_case.h"
+#include "sim/commands/test/test_runner.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -85,7 +85,7 @@ static bool plug_in(struct test_context *test_context, struct problem *problem)
         return false;
     }
     if (!setup_plug_in(setup, engine, test_context->test->capture, problem) ||
-        (setup->options->html && !plot_data_attach(engine, problem))) {
+        (setup->options->suite.html && !plot_data_attach(engine, problem))) {
         return false;
     }
     if (*setup->web_url) {
