@@ -212,7 +212,7 @@ class Master:
             self.mounting_difference = difference
         if self.disagree(first.plausibility.distance(self.mounting_difference, difference)):
             first_is_new = self.statuses[second].running and not self.statuses[first].running
-            self.trip(first if first_is_new else second, Fault("it disagrees with the other encoder"))
+            self.trip(first if first_is_new else second, Fault("it disagrees with its partner"))
 
     def disagree(self, steps: float) -> bool:
         return abs(steps) > MOST_DISAGREEMENT

@@ -96,7 +96,8 @@ def test_the_cabling_scenarios_need_one_ethercat_encoder():
 
 
 def test_the_manual_names_each_scenario():
-    rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", (ROOT / "docs/guides/library.md").read_text(), re.M)
+    manual = (ROOT / "docs/guides/library.md").read_text()
+    rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", manual, re.M)
     assert FILES == {ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
                      for name in re.findall(r"`([\w-]+)`", row)}
 

@@ -188,6 +188,15 @@ class NeverRecovers(Master):
         await (hang() if has_run else super().pause_before_retry(encoder, has_run))
 
 
+@mutant("cabling/cable-pulled", "exited with 1")
+class ExitsAfterAlarm(Master):
+    """Gives the alarm, and ends with a failure"""
+    async def pause_before_retry(self, encoder, has_run):
+        if has_run:
+            os._exit(1)
+        await super().pause_before_retry(encoder, has_run)
+
+
 @mutant("cabling/cable-pulled-again", NO_RECOVERY)
 class RecoversOnlyOnce(Master):
     """Recovers only once"""
@@ -530,6 +539,14 @@ class ImpatientWithSdo(Mailbox):
 class RestartsInPlaceOfRepeat(Mailbox):
     """Restarts from INIT in place of a repeat request"""
     async def request_repeat(self):
+        raise Fault("a message is lost")
+
+
+@mutant("sdo/mailbox-lost-read", "state init")
+class PausesAndRestarts(Mailbox):
+    """Pauses for a second before such a restart"""
+    async def request_repeat(self):
+        await asyncio.sleep(1)
         raise Fault("a message is lost")
 
 
