@@ -39,10 +39,16 @@ STYLES = {
 TIMES = {"cycle-time": "10 ms", "start-time": "6 s", "give-up-time": "4 s", "recovery-time": "6 s",
          "diagnosis-time": "2 s", "quiet-time": "700 ms"}
 MASTERS_TIMES = "--state-timeout 1.5"
-# A stall of the host must not use up any time, nor look like a lost frame.
-PATIENT_TIMES = {"start-time": "25 s", "give-up-time": "3 s", "recovery-time": "25 s",
-                 "diagnosis-time": "25 s", "reaction-time": "25 s", "quiet-time": "300 ms"}
-PATIENT_MASTERS_TIMES = "--cycle 0.02 --fatal-frames 150 --sdo-timeout 10 --state-timeout 10"
+
+# Each of these misses a diagnosis, so no stall of the host matters.
+QUICK = ["IgnoresEmergencies", "NeverReadsWarnings", "HidesErrorCounters", "ReadsOnlyFirstMailbox"]
+PATIENT_MASTERS_TIMES = "--cycle 0.05 --fatal-frames 1200 --sdo-timeout 60 --state-timeout 60"
+
+
+def quick_times(master: str) -> dict[str, str]:
+    """What must come has a minute. What cannot come is hardly waited for."""
+    return {"start-time": "60 s", "reaction-time": "60 s", "quiet-time": "200 ms",
+            "diagnosis-time": "60 s" if master == REFERENCE else "2 s"}
 
 
 def levels(prefix: str, address: int) -> dict[str, str]:
@@ -67,7 +73,7 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
     model = SENDIX if "acuro" not in tags else ACURO if "sendix" not in tags else style.model
     has_twins = "twins.yaml" in path_of(scenario).read_text()
     other = SENDIX if model == ACURO else ACURO
-    parameters = {**(PATIENT_TIMES if quick else TIMES), **signals(style, has_twins)}
+    parameters = {**(quick_times(master) if quick else TIMES), **signals(style, has_twins)}
     if "cycle-time:" not in path_of(scenario).read_text():
         parameters.pop("cycle-time", None)
     if {"acuro", "sendix"} <= tags:
@@ -94,5 +100,5 @@ PLAN = Plan(
     mutants=[Mutant(part.__name__, part.__doc__, part.scenario, part.symptom, part.style)
              for part in MUTANTS],
     null_masters=[master.__name__ for master in NULL_MASTERS],
-    quick=["ChecksOnlyVendor", "IgnoresAbortedWrite", "ChecksIdentityOnce"],
+    quick=QUICK,
     rig=rig)
