@@ -71,6 +71,8 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
     parameters = {"node": str(style.node), **(quick_times(master) if quick else SHORT_TIMES)}
     if {"eb360", "eam580rs"} <= tags:
         parameters["canopen-model"] = f"baumer-{model}-mt"
+    if master == REFERENCE and not quick:
+        parameters["start-time"] = "30 s"  # costs nothing, and Python starts slowly on a busy host
     if "wrap" not in scenario:
         parameters.pop("run-time", None)
     if style.levels:
