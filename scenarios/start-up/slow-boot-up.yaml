@@ -8,9 +8,9 @@ parameters:
 steps:
   - fault: {device: encoder, kind: slow-boot, by: $delay}
   - do: $power-up
-  # Once the master is at work, a level is set until the node runs. Any other alarm is wrong.
+  # From the master's first read, a level is set until the node runs. Any other alarm is wrong.
   - sleep: $reaction-time
-  - expect: {device: encoder, request: any, within: $start-time, meanwhile: $acknowledge}
+  - expect: {device: encoder, read: any, within: $start-time, meanwhile: $acknowledge}
   - expect: {not: $alarm, within: $start-time, meanwhile: $acknowledge}
   - expect: {that: $alarm, never: $delay}
   - do: $node-runs

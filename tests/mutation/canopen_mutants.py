@@ -174,6 +174,7 @@ class WaitsAFixedTime(Master):
 
     def bring_up(self):
         self.rest(1)  # a node ignores a reset while it boots from power-on
+        self.check_identity()
         self.reset()
         self.rest(0.3)
         self.sdo.await_answer = lambda request, timeout: bytes([0x60]) + request[1:]
@@ -194,7 +195,7 @@ class WaitsAFixedTimeAtARestart(Master):
         self.set_up_communication()
 
 
-@caught_by("start-up/slow-boot-up", NOT_STARTED, "line-late")
+@caught_by("start-up/slow-boot-up", "the master reads", "line-late")
 class HasAShortBootTime(Master):
     """Gives a node only 500 ms to boot."""
 
