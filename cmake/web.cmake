@@ -1,4 +1,4 @@
-# Builds the page, its plotting library and the report's style into the program.
+# Builds the page, its plotting library, the report's style and the OPC UA bridge into the program.
 # Run as a script, this file writes the C source that holds them.
 if(CMAKE_SCRIPT_MODE_FILE)
   string(REPEAT "[0-9a-f]" 64 line)
@@ -25,8 +25,8 @@ if(NOT ENCSIM_DYGRAPHS)
                       "ENCSIM_DYGRAPHS to the path of dygraph.min.js")
 endif()
 
-file(GLOB embedded CONFIGURE_DEPENDS sim/services/web/page/*.html sim/services/web/page/*.css sim/services/web/page/*.js
-     sim/services/web/page/*.svg sim/commands/report/*.css)
+file(GLOB embedded CONFIGURE_DEPENDS sim/services/web/page/*.html sim/services/web/page/*.css
+     sim/services/web/page/*.js sim/services/web/page/*.svg sim/commands/report/*.css sim/plc/*.py)
 list(APPEND embedded ${ENCSIM_DYGRAPHS})
 add_custom_command(
   OUTPUT assets.c

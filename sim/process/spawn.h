@@ -1,0 +1,7 @@
+/* Starts a program without our signal settings and capabilities. Any thread may call it. */
+#pragma once
+
+#include <spawn.h>
+
+/* Looks for argv[0] in PATH. Returns an errno value. */
+int spawn_in_own_session(pid_t *pid, char *const *argv, const posix_spawn_file_actions_t *files);
