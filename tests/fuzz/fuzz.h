@@ -39,3 +39,4 @@ void fuzz_capture(struct dice *input);
 void fuzz_state(struct dice *input);
 void fuzz_esi(struct dice *input);
 void fuzz_eds(struct dice *input);
+void fuzz_ads(struct dice *input);

@@ -22,6 +22,7 @@ const struct fuzz_target fuzz_targets[] = {
     {"state", fuzz_state, 4200, 60, .reads_choices = true, .more_seeds = "state-v1/*"},
     {"esi", fuzz_esi, 4096, 100, .more_seeds = "vendor.xml"},
     {"eds", fuzz_eds, 1024, 100, .more_seeds = "vendor.eds"},
+    {"ads", fuzz_ads, 2048, 2000},
     {0},
 };
 
