@@ -4,13 +4,14 @@
 
 #include "sim/commands/commands.h"
 #include "sim/commands/report/old_reports.h"
+#include "sim/plc/password.h"
 #include "sim/util/text/run_files.h"
 #include "sim/util/text/suggest.h"
 
 static const struct command *const commands[] = {
-    &command_demo,    &command_run,    &command_test,     &command_check,
-    &command_sweep,   &command_ctl,    &command_replay,   &command_doctor,
-    &command_devices, &command_export, &command_signature};
+    &command_demo,   &command_run,     &command_test,   &command_check,
+    &command_sweep,  &command_ctl,     &command_plc,    &command_replay,
+    &command_doctor, &command_devices, &command_export, &command_signature};
 
 static bool asks_for_help(const char *word)
 {
@@ -91,6 +92,7 @@ int main(int argc, char **argv)
 {
     struct problem problem;
 
+    plc_password_take_from_environment();
     if (argc < 2) {
         print_overview(stderr);
         return EXIT_USAGE;

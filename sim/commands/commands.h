@@ -13,5 +13,5 @@ struct command {
 };
 
 extern const struct command command_run, command_demo, command_test, command_check, command_ctl,
-    command_replay, command_doctor, command_devices, command_export, command_signature,
+    command_plc, command_replay, command_doctor, command_devices, command_export, command_signature,
     command_sweep;

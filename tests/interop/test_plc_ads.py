@@ -54,7 +54,8 @@ def test_tshark_reads_the_frames_as_they_are_meant(plc, tmp_path):
         ("127.0.0.1.1.1", "851", command, "0x0004", group and f"0x0000{group}", "", "", "")
         for command, group in [("4", ""), ("2", "f008"), ("9", "f009"), ("9", "f003"),
                                ("2", "f005"), ("3", "f005"), ("3", "f006")]}
-    assert set(rows[1::2]) == {
+    # tshark does not decode a response with one byte of data, as that of the symbol version is.
+    assert {row for asked, row in zip(rows[::2], rows[1::2]) if asked[4] != "0x0000f008"} == {
         ("127.0.0.1.1.1", "30000", command, "0x0005", "", "0x00000000", state, "")
         for command, state in [("4", "0x0005"), ("2", ""), ("9", ""), ("3", "")]}
 

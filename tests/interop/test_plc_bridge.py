@@ -3,10 +3,11 @@ import os
 import pathlib
 import re
 import shlex
+import socket
 
 import pytest
 
-from harness import ROOT, encsim, eventually
+from harness import ROOT, encsim, eventually, free_port
 from plc_command import refusal, value, watching
 
 CONNECTS = """read -r l; echo '{"ok": true}'; """
@@ -79,8 +80,10 @@ def test_no_other_process_gets_the_password_from_the_environment(tmp_path):
     url = answering('{"values": [{"value": 1}]}').replace(
         ":", ":cat /proc/$$/environ >own; cat /proc/$PPID/environ >parent; ", 1)
     value(url, "x", cwd=tmp_path, env=environment)
-    (tmp_path / "s.yaml").write_text("steps: [{expect: {command: env >command, within: 20 s}}]\n")
-    result = encsim("test", "s.yaml", "--device", "hengstler-ac58", "--ethercat", "udp:127.0.0.1:0",
+    (tmp_path / "s.yaml").write_text(
+        "steps: [{expect: {command: env >command; test -s master, within: 20 s}}]\n")
+    port = f"udp:127.0.0.1:{free_port(socket.SOCK_DGRAM)}"
+    result = encsim("test", "s.yaml", "--device", "hengstler-ac58", "--ethercat", port,
                     "--", "sh", "-c", "env >master; exec sleep 60", cwd=tmp_path, env=environment)
     for name in "own", "parent", "command", "master":
         assert (tmp_path / name).exists(), result

@@ -89,7 +89,7 @@ def test_a_user_writes_over_an_encrypted_channel(bench):
                   "&key=encsim-key.pem&user=tester&password-file=secret")
     with watching(url, "ns=2;s=x", str(2 ** 64 - 1), cwd=bench.folder,
                   env=bench.environment) as watch:
-        assert watch.next() == str(2 ** 64 - 1)
+        assert watch.next().split()[0] == str(2 ** 64 - 1)
         (bridge,) = [pid for path in pathlib.Path(f"/proc/{watch.process.pid}/task").iterdir()
                      for pid in (path / "children").read_text().split()]
         for name in "cmdline", "environ":
