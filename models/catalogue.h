@@ -1,4 +1,4 @@
-/* Every model that encsim can pose as. */
+/* Every model that encsim simulates. */
 #pragma once
 
 #include "models/device/device.h"
@@ -6,7 +6,7 @@
 /* In the order in which they are listed; NULL after the last. */
 const struct model *catalogue_model(size_t number);
 
-/* Any letter case will do. NULL if there is none. */
+/* Ignores letter case. NULL if there is none. */
 const struct model *catalogue_find(const char *name);
 
 /* A factory-new encoder of that model, named after it. */

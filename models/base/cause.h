@@ -1,4 +1,4 @@
-/* What can be wrong with an encoder. Each model signals those that its manual knows. */
+/* The errors that firmware can detect. Each model signals those that its manual lists. */
 #pragma once
 
 enum cause {
@@ -19,7 +19,7 @@ enum cause {
     CAUSE_BATTERY_LOW = 1 << 14,
     CAUSE_BATTERY_EMPTY = 1 << 15,
 
-    /* Only faults give these. */
+    /* Only faults set these. */
     CAUSE_OPERATING_TIME = 1 << 16,
     CAUSE_MISSED_CYCLES = 1 << 17,
     CAUSE_NAMED_ALARM = 1 << 18,

@@ -1,4 +1,5 @@
-#include "models/baumer/audit_rules.h"
+/* The audit rules that both Baumer families share. */
+#include "models/baumer/baumer.h"
 
 void baumer_check_setup(const struct device *device, const struct finding_sink *sink)
 {

@@ -1,7 +1,7 @@
 /* The firmware that Baumer's CANopen encoders share. A model's state starts with this. */
 #pragma once
 
-#include "models/device/position.h"
+#include "models/device/audit_rules.h"
 #include "models/faults/kind.h"
 #include "protocols/canopen/node/node.h"
 
@@ -15,7 +15,7 @@ enum {
     BAUMER_SOURCE_RAW = 2
 };
 
-/* How a speed or an acceleration is derived: 6031h, 6041h, and their safe twins. */
+/* How a speed or an acceleration is derived: 6031h, 6041h, 6101h and 3100h. */
 struct baumer_rate {
     uint8_t source;
     uint16_t integration_ms, multiplier, divider;
@@ -69,7 +69,7 @@ struct baumer {
     struct device device;
     struct co_node node;
     const struct baumer_family *family;
-    int64_t boot_ns, keep_due_ns, correction_steps;
+    int64_t store_due_ns, correction_steps;
     char serial_text[12];
     uint8_t bitrate_code, node_id;
 
@@ -95,6 +95,7 @@ struct baumer_variant {
     const char *device_name, *product_name;
     uint32_t device_type, product_code;
     bool multiturn;
+    uint8_t st_bits;
 };
 
 /* firmware.c */
@@ -109,15 +110,17 @@ bool baumer_address_configured(void *owner, bool store);
 
 /* dictionary.c: the objects that both families have */
 void baumer_add_rows(struct baumer *baumer);
+enum od_abort baumer_refuse_one(void *owner, const struct od_write *write);
 
 /* measurement.c */
 int64_t baumer_steps(const struct baumer *baumer, int64_t time_ns);
 uint64_t baumer_units_per_turn(const struct baumer *baumer);
 struct scaling baumer_scaling(const struct baumer *baumer);
+struct position_rule baumer_position_rule(const struct device *device);
 /* A scaling to 2^bits units a turn and 2^turn_bits turns, or one turn on a singleturn encoder. */
 struct scaling baumer_binary_scaling(const struct baumer *baumer, unsigned bits, unsigned turn_bits,
                                      bool reversed);
-/* These two go by `position`, or by the raw value if that is the rate's source. */
+/* These two use `position`, or the raw value if that is the rate's source. */
 int64_t baumer_speed(const struct baumer *baumer, const struct baumer_rate *rate,
                      const struct scaling *position, int64_t time_ns);
 int16_t baumer_acceleration(const struct baumer *baumer, const struct baumer_rate *rate,
@@ -128,6 +131,13 @@ enum od_abort baumer_preset_written(void *owner, const struct od_write *write);
 
 /* diagnosis.c */
 void baumer_diagnose(struct baumer *baumer, int64_t now_ns);
+
+/* audit_rules.c */
+void baumer_check_setup(const struct device *device, const struct finding_sink *sink);
+struct speed_range baumer_speed_range(const struct baumer *baumer); /* of 6030h:01 */
+/* What a rate reads at one turn a second, if its position has so many units a turn. */
+double baumer_rate_per_turn(const struct baumer *baumer, const struct baumer_rate *rate,
+                            double position_units);
 
 /* faults.c */
 extern const struct fault_kind baumer_faults[];

@@ -18,7 +18,7 @@ static bool is_present(const struct baumer *baumer, const struct baumer_diagnosi
     }
 }
 
-static void show(struct baumer *baumer)
+static void update_objects(struct baumer *baumer)
 {
     const struct baumer_family *family = baumer->family;
 
@@ -33,10 +33,10 @@ static void show(struct baumer *baumer)
     put_le(put_le(baumer->node.emcy.vendor_data, baumer->alarms, 2), baumer->warnings, 2);
 }
 
-static void change(struct baumer *baumer, unsigned number, bool present, int64_t now_ns)
+static void set_diagnosis(struct baumer *baumer, unsigned number, bool present, int64_t now_ns)
 {
     baumer->diagnosed = with_bits(baumer->diagnosed, 1U << number, present);
-    show(baumer);
+    update_objects(baumer);
     co_node_set_error(&baumer->node, CO_FIRST_APPLICATION_ERROR + number,
                       &baumer->family->diagnoses[number].error, present, now_ns);
 }
@@ -46,17 +46,17 @@ void baumer_diagnose(struct baumer *baumer, int64_t now_ns)
     const struct baumer_family *family = baumer->family;
     const unsigned causes = device_causes(&baumer->device, now_ns);
 
-    /* What comes is signalled before what goes, so that no "all clear" is sent in between. */
-    for (int coming = 1; coming >= 0; coming--) {
+    /* Signal new errors before cleared ones, so that no "error reset" is sent in between. */
+    for (int raising = 1; raising >= 0; raising--) {
         for (unsigned i = 0; i < family->diagnosis_count; i++) {
             const bool shown = baumer->diagnosed >> i & 1;
             const bool present = is_present(baumer, &family->diagnoses[i], causes) ||
                                  (shown && family->diagnoses[i].until_reboot);
 
-            if (present != shown && present == coming) {
-                change(baumer, i, present, now_ns);
+            if (present != shown && present == raising) {
+                set_diagnosis(baumer, i, present, now_ns);
             }
         }
     }
-    show(baumer);
+    update_objects(baumer);
 }

@@ -1,10 +1,17 @@
 /* The objects that the EAM580RS and the EB360 both have. Each family adjusts and adds to them. */
 #include "models/baumer/baumer.h"
+#include "models/device/rows.h"
 
 static enum od_abort operating_written(void *owner, const struct od_write *write)
 {
     (void)owner;
     return write->value & ~(PROFILE_REVERSED | PROFILE_SCALING) ? OD_ABORT_VALUE : OD_OK;
+}
+
+enum od_abort baumer_refuse_one(void *owner, const struct od_write *write)
+{
+    (void)owner;
+    return write->value == 1 ? OD_ABORT_TOO_LOW : OD_OK;
 }
 
 /* These objects and LSS set the same two values, and the later setting counts. */
@@ -26,9 +33,7 @@ static enum od_abort node_id_written(void *owner, const struct od_write *write)
     return OD_OK;
 }
 
-#define AT(member) OD_FIELD(struct baumer, member)
-#define STORED(member) AT(member), .flags = OD_STORED
-#define MAPPED(member) AT(member), .flags = OD_MAPPABLE
+#define ROW_OWNER struct baumer
 
 static const struct od_row rows[] = {
     OD_ROW(0x1000, 0, "Device type", OD_U32, OD_RO),

@@ -3,9 +3,9 @@
 
 #include "models/baumer/baumer.h"
 
-#define KEEP_PERIOD_NS (300 * NS_PER_S)
+#define STORE_PERIOD_NS (300 * NS_PER_S)
 
-static uint8_t code_of(uint32_t bitrate)
+static uint8_t bitrate_code_of(uint32_t bitrate)
 {
     uint8_t code = 0;
 
@@ -20,6 +20,7 @@ void baumer_set_defaults(const struct model *model, struct device_config *config
     const struct baumer_variant *variant = model->variant;
 
     config->identity = (struct identity){BAUMER_VENDOR_ID, variant->product_code, 0x00030000, 0};
+    config->st_bits = variant->st_bits;
     config->mt_bits = variant->multiturn ? BAUMER_TURN_BITS : 0;
     config->node = 1;
     config->bitrate = 250000;
@@ -44,8 +45,8 @@ void baumer_build(struct baumer *baumer, const struct baumer_family *family,
     node->communication_reset_ns = device->config.reset_ns;
     co_node_setup(node);
     baumer_add_rows(baumer);
-    od_set_default(&device->od, 0x2100, 0, code_of((uint32_t)device->config.bitrate));
-    od_edit(&device->od, 0x2100, 0)->min = code_of(profile->min_bitrate);
+    od_set_default(&device->od, 0x2100, 0, bitrate_code_of((uint32_t)device->config.bitrate));
+    od_edit(&device->od, 0x2100, 0)->min = bitrate_code_of(profile->min_bitrate);
 }
 
 void baumer_finish(struct device *device)
@@ -57,11 +58,11 @@ void baumer_finish(struct device *device)
     od_set_default_text(&device->od, 0x2800, 1, baumer->serial_text);
 }
 
-static void find_turns(struct baumer *baumer, int64_t now_ns)
+static void restore_turn_count(struct baumer *baumer, int64_t now_ns)
 {
     const struct device *device = &baumer->device;
-    const int64_t steps = device_steps(device, now_ns);
-    const int64_t range = INT64_C(1) << (device->config.st_bits + device->config.mt_bits);
+    const int64_t steps = encoder_steps(device->encoder, now_ns);
+    const int64_t range = physical_steps(&device->config);
     const int64_t remembered = device->config.mt_bits > 0
                                    ? nvm_get_number(&device->nvm, NVM_TURN_MEMORY, 0)
                                    : (int64_t)floor_modulo(steps, range);
@@ -77,12 +78,11 @@ void baumer_boot(struct baumer *baumer, enum co_boot kind, int64_t now_ns)
     baumer->node.lss.pending_id = unconfigured ? CO_UNCONFIGURED : baumer->node_id;
     baumer->node.lss.pending_bitrate = co_standard_bitrate(baumer->bitrate_code);
     if (kind != CO_BOOT_COMMUNICATION) {
-        device_note_start(&baumer->device);
-        baumer->boot_ns = now_ns;
-        baumer->keep_due_ns = now_ns + KEEP_PERIOD_NS;
+        device_note_start(&baumer->device, now_ns);
+        baumer->store_due_ns = now_ns + STORE_PERIOD_NS;
         baumer->diagnosed = 0;
         baumer->startup_causes = device_causes(&baumer->device, now_ns);
-        find_turns(baumer, now_ns);
+        restore_turn_count(baumer, now_ns);
     }
     baumer_diagnose(baumer, now_ns);
 }
@@ -90,11 +90,11 @@ void baumer_boot(struct baumer *baumer, enum co_boot kind, int64_t now_ns)
 bool baumer_supervise(struct baumer *baumer, int64_t now_ns)
 {
     baumer_diagnose(baumer, now_ns);
-    if (now_ns < baumer->keep_due_ns) {
+    if (now_ns < baumer->store_due_ns) {
         return false;
     }
-    baumer->keep_due_ns += KEEP_PERIOD_NS;
-    device_keep_operating_time(&baumer->device, now_ns);
+    baumer->store_due_ns += STORE_PERIOD_NS;
+    device_store_operating_time(&baumer->device, now_ns);
     nvm_put_number(&baumer->device.nvm, NVM_TURN_MEMORY, baumer_steps(baumer, now_ns));
     return true;
 }
@@ -105,7 +105,7 @@ bool baumer_address_configured(void *owner, bool store)
     struct device *device = &baumer->device;
 
     baumer->node_id = baumer->node.lss.pending_id;
-    baumer->bitrate_code = code_of(baumer->node.lss.pending_bitrate);
+    baumer->bitrate_code = bitrate_code_of(baumer->node.lss.pending_bitrate);
     return !store ||
            (od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2100, 0)) == OD_OK &&
             od_save_row(&device->od, &device->nvm, od_find(&device->od, 0x2101, 0)) == OD_OK);

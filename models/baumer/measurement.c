@@ -1,6 +1,5 @@
 /* Position, gear, speed and acceleration. */
 #include "models/baumer/baumer.h"
-#include "models/baumer/position_rule.h"
 
 static uint64_t steps_per_turn(const struct baumer *baumer)
 {
@@ -9,10 +8,10 @@ static uint64_t steps_per_turn(const struct baumer *baumer)
 
 int64_t baumer_steps(const struct baumer *baumer, int64_t time_ns)
 {
-    return device_steps(&baumer->device, time_ns) + baumer->correction_steps;
+    return encoder_steps(baumer->device.encoder, time_ns) + baumer->correction_steps;
 }
 
-/* A singleturn encoder knows nothing beyond a turn; a multiturn one is endless. */
+/* A singleturn encoder's count wraps after one turn. A multiturn encoder's is endless. */
 static uint64_t physical_range(const struct baumer *baumer)
 {
     return baumer->device.config.mt_bits > 0 ? 0 : steps_per_turn(baumer);
@@ -89,7 +88,7 @@ static struct scaling raw_scaling(const struct baumer *baumer)
 static wide_int travel_at(const struct baumer *baumer, const struct scaling *scaling,
                           int64_t time_ns)
 {
-    return scaling_travel(scaling, baumer_steps(baumer, max_i64(time_ns, baumer->boot_ns)));
+    return scaling_travel(scaling, baumer_steps(baumer, max_i64(time_ns, baumer->device.boot_ns)));
 }
 
 int64_t baumer_speed(const struct baumer *baumer, const struct baumer_rate *rate,

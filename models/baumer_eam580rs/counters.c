@@ -3,18 +3,19 @@
 
 #include "models/baumer_eam580rs/eam580rs.h"
 
-static void trajectory(struct eam_range *range, double value, int32_t limit)
+static void record_value(struct eam_range *range, double value, int32_t limit)
 {
     range->current = (int32_t)clamp_i64(llround(value), -(int64_t)limit - 1, limit);
     range->min = (int32_t)min_i64(range->min, range->current);
     range->max = (int32_t)max_i64(range->max, range->current);
 }
 
-/* Only whole turns away from the last count add up, so that trembling adds nothing. */
+/* Only a whole turn from the last count is added, so vibration adds nothing. */
 static void count_turns(struct eam580rs *eam, int64_t time_ns)
 {
     const int64_t turn = INT64_C(1) << eam->baumer.device.config.st_bits;
-    const int64_t turns = (device_steps(&eam->baumer.device, time_ns) - eam->counted_steps) / turn;
+    const int64_t turns =
+        (encoder_steps(eam->baumer.device.encoder, time_ns) - eam->counted_steps) / turn;
 
     eam->counted_steps += turns * turn;
     eam->turns_cw += (uint32_t)max_i64(turns, 0);
@@ -25,12 +26,13 @@ void eam_counters_sample(struct eam580rs *eam, int64_t time_ns)
 {
     const struct device *device = &eam->baumer.device;
 
-    eam->seconds_since_boot = (uint32_t)((time_ns - eam->baumer.boot_ns) / NS_PER_S);
+    eam->seconds_since_boot = (uint32_t)((time_ns - eam->baumer.device.boot_ns) / NS_PER_S);
     eam->total_seconds = (uint32_t)(device_operating_ns(device, time_ns) / NS_PER_S);
-    trajectory(&eam->supply_mv, 1000 * device_supply_v(device, time_ns), INT32_MAX);
-    trajectory(&eam->temperature_c, device_temperature_c(device, time_ns), INT8_MAX);
+    record_value(&eam->supply_mv, 1000 * encoder_supply_v(device->encoder, time_ns), INT32_MAX);
+    record_value(&eam->temperature_c, sensor_temperature_c(&device->encoder->sensor, time_ns),
+                 INT8_MAX);
     if (device->config.mt_bits > 0) {
-        eam->battery_mv = saturate_i16(llround(1000 * device_battery_v(device, time_ns)));
+        eam->battery_mv = saturate_i16(llround(1000 * encoder_battery_v(device->encoder, time_ns)));
     }
     count_turns(eam, time_ns);
 }
@@ -46,13 +48,13 @@ void eam_counters_boot(struct eam580rs *eam, enum co_boot kind, int64_t now_ns)
     nvm_put_number(nvm, NVM_POWER_CYCLES, eam->power_cycles);
     eam->turns_cw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CW, 0);
     eam->turns_ccw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CCW, 0);
-    eam->counted_steps = device_steps(&eam->baumer.device, now_ns);
+    eam->counted_steps = encoder_steps(eam->baumer.device.encoder, now_ns);
     eam->supply_mv = (struct eam_range){0, INT32_MAX, INT32_MIN};
     eam->temperature_c = eam->supply_mv;
     eam_counters_sample(eam, now_ns);
 }
 
-void eam_counters_keep(struct eam580rs *eam)
+void eam_counters_store(struct eam580rs *eam)
 {
     nvm_put_number(&eam->baumer.device.nvm, NVM_TURNS_CW, eam->turns_cw);
     nvm_put_number(&eam->baumer.device.nvm, NVM_TURNS_CCW, eam->turns_ccw);

@@ -1,5 +1,6 @@
 /* The objects of the annex, beyond those of the protocol and of every Baumer encoder. */
 #include "models/baumer_eam580rs/eam580rs.h"
+#include "models/device/rows.h"
 
 void eam_apply_injection(struct eam580rs *eam)
 {
@@ -14,14 +15,7 @@ static enum od_abort injection_written(void *owner, const struct od_write *write
     return OD_OK;
 }
 
-static enum od_abort total_range_written(void *owner, const struct od_write *write)
-{
-    (void)owner;
-    return write->value == 1 ? OD_ABORT_TOO_LOW : OD_OK;
-}
-
-#define AT(member) OD_FIELD(struct eam580rs, member)
-#define MAPPED(member) AT(member), .flags = OD_MAPPABLE
+#define ROW_OWNER struct eam580rs
 #define SAFE(member) OD_RW_PREOP, AT(member), .flags = OD_STORED
 #define SRDO_BYTE(index, n, plain)                                                                 \
     OD_ROW(index, 2 * (n)-1, "Byte " #n, OD_U32, OD_RO, .initial = (plain) << 16 | (n) << 8 | 8),  \
@@ -133,7 +127,7 @@ void eam_add_rows(struct eam580rs *eam)
     od_edit(od, 0x2101, 0)->flags |= OD_LSS_GROUP;
     od_edit(od, 0x6001, 0)->min = 1;
     od_edit(od, 0x6001, 0)->max = 1 << 24;
-    od_edit(od, 0x6002, 0)->written = total_range_written;
+    od_edit(od, 0x6002, 0)->written = baumer_refuse_one;
     od_edit(od, 0x600C, 0)->flags |= OD_MAPPABLE;
     if (eam->baumer.device.config.mt_bits == 0) {
         od_set_default(od, 0x6502, 0, 1);

@@ -29,7 +29,7 @@ struct eam580rs {
     bool commissioned; /* `safety=validated` has been carried out */
     uint8_t application_valid;
     int32_t safe_offset;
-    angle safe_error; /* by which a fault sets the safe position apart from the plain one */
+    angle safe_error; /* what a fault adds to the safe position */
     struct eam_safe_value safe[EAM_SAFE_COUNT];
     uint32_t inject_warning, inject_alarm;
 
@@ -43,7 +43,7 @@ struct eam580rs {
 /* model.c */
 enum od_abort eam_gear_written(void *owner, const struct od_write *write);
 
-/* pitfalls.c */
+/* audit_rules.c */
 extern const struct audit_rules eam_audit_rules;
 
 /* dictionary.c */
@@ -59,10 +59,13 @@ enum od_abort eam_safe_parameter_written(void *owner, const struct od_write *wri
 enum od_abort eam_safe_preset_written(void *owner, const struct od_write *write);
 enum od_abort eam_application_valid_written(void *owner, const struct od_write *write);
 
+/* safety_faults.c */
+extern const struct fault_kind eam_safety_faults[];
+
 /* counters.c: chapter 5.1.13 */
 void eam_counters_boot(struct eam580rs *eam, enum co_boot kind, int64_t now_ns);
 void eam_counters_sample(struct eam580rs *eam, int64_t time_ns);
-void eam_counters_keep(struct eam580rs *eam);
+void eam_counters_store(struct eam580rs *eam);
 
 /* The codes with which 2116h reaches the table of diagnoses. */
 enum {

@@ -1,12 +1,9 @@
 /* The models' entries in the catalogue, their CANopen profile, and their diagnoses. */
-#include "models/baumer/position_rule.h"
 #include "models/baumer_eam580rs/eam580rs.h"
 
 enum {
     ERROR = CO_REGISTER_GENERIC,
-    VENDOR_ERROR = ERROR | CO_REGISTER_MANUFACTURER
-};
-enum {
+    VENDOR_ERROR = ERROR | CO_REGISTER_MANUFACTURER,
     BUS_ERROR = ERROR | CO_REGISTER_COMMUNICATION
 };
 
@@ -46,18 +43,13 @@ static const struct od_abort_substitute aborts[] = {
 };
 
 /* The gear needs no restart. */
-static struct baumer_gear written_gear(const struct baumer *baumer)
-{
-    return (struct baumer_gear){baumer->gear_mode, false, baumer->gear_numerator,
-                                baumer->gear_denominator};
-}
-
 enum od_abort eam_gear_written(void *owner, const struct od_write *write)
 {
     struct baumer *baumer = owner;
 
     (void)write;
-    baumer->gear = written_gear(baumer);
+    baumer->gear = (struct baumer_gear){baumer->gear_mode, false, baumer->gear_numerator,
+                                        baumer->gear_denominator};
     return OD_OK;
 }
 
@@ -70,13 +62,10 @@ static enum od_abort check_store(void *owner)
 
 static void boot(void *owner, enum co_boot kind, int64_t now_ns)
 {
-    struct eam580rs *eam = owner;
-    struct baumer *baumer = &eam->baumer;
-
-    baumer->gear = written_gear(baumer);
-    eam_apply_injection(eam);
-    baumer_boot(baumer, kind, now_ns);
-    eam_counters_boot(eam, kind, now_ns);
+    eam_gear_written(owner, NULL);
+    eam_apply_injection(owner);
+    baumer_boot(owner, kind, now_ns);
+    eam_counters_boot(owner, kind, now_ns);
 }
 
 static void refresh(void *owner, int64_t now_ns)
@@ -94,7 +83,7 @@ static void supervise(void *owner, int64_t now_ns)
 {
     eam_counters_sample(owner, now_ns);
     if (baumer_supervise(owner, now_ns)) {
-        eam_counters_keep(owner);
+        eam_counters_store(owner);
     }
 }
 
@@ -104,8 +93,7 @@ static void power_changes(struct device *device, bool on, int64_t now_ns)
 
     if (!on) {
         eam_counters_sample(eam, now_ns);
-        eam_counters_keep(eam);
-        device_keep_operating_time(device, now_ns);
+        eam_counters_store(eam);
     } else if (device->config.validated && !eam->commissioned) {
         eam_safety_commission(eam);
     }
@@ -140,21 +128,17 @@ static void build(struct device *device)
     eam_add_rows(eam);
 }
 
-static void set_defaults(const struct model *model, struct device_config *config)
-{
-    baumer_set_defaults(model, config);
-    config->st_bits = 24;
-}
-
 #define EAM580RS(suffix, text, ...)                                                                \
     {                                                                                              \
         .name = "baumer-eam580rs-" suffix, .vendor = "Baumer",                                     \
         .summary = "Baumer EAM580RS, CANopen Safety, magnetic, " text, .bus = BUS_CANOPEN,         \
-        .sensor = SENSOR_MAGNETIC, .traits = TRAIT_SAFETY, .size = sizeof(struct eam580rs),        \
-        .set_defaults = set_defaults, .build = build, .position_rule = baumer_position_rule,       \
-        .finish = baumer_finish, .power_changes = power_changes, .signatures = eam_signatures,     \
+        .sensor = SENSOR_MAGNETIC, .traits = TRAIT_SAFETY | TRAIT_OPERATING_TIME,                  \
+        .size = sizeof(struct eam580rs), .set_defaults = baumer_set_defaults, .build = build,      \
+        .position_rule = baumer_position_rule, .finish = baumer_finish,                            \
+        .power_changes = power_changes, .signatures = eam_signatures,                              \
         .audit_rules = &eam_audit_rules, .faults = baumer_faults,                                  \
-        .variant = &(const struct baumer_variant){__VA_ARGS__},                                    \
+        .safety_faults = eam_safety_faults,                                                        \
+        .variant = &(const struct baumer_variant){__VA_ARGS__, .st_bits = 24},                     \
     }
 
 const struct model baumer_eam580rs_models[] = {

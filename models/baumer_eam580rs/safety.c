@@ -22,7 +22,7 @@ static struct scaling scaling_of(const struct eam580rs *eam, enum eam_safe_kind 
                                  eam->safe[kind].code_sequence);
 }
 
-static void show(struct eam_safe_value *safe, int64_t value)
+static void put_value(struct eam_safe_value *safe, int64_t value)
 {
     put_le(safe->plain, (uint64_t)value, sizeof safe->plain);
     put_le(safe->inverted, ~(uint64_t)value, sizeof safe->inverted);
@@ -38,11 +38,12 @@ void eam_safety_sample(struct eam580rs *eam, int64_t time_ns)
     const int64_t steps = baumer_steps(baumer, time_ns) +
                           angle_to_steps(eam->safe_error, (unsigned)baumer->device.config.st_bits);
 
-    show(&safe[EAM_POSITION], (int64_t)scaling_position(&position, steps, eam->safe_offset));
-    show(&safe[EAM_SPEED],
-         saturate_i16(baumer_speed(baumer, &safe[EAM_SPEED].speed, &speed, time_ns)));
-    show(&safe[EAM_ACCELERATION],
-         baumer_acceleration(baumer, &safe[EAM_ACCELERATION].acceleration, &acceleration, time_ns));
+    put_value(&safe[EAM_POSITION], (int64_t)scaling_position(&position, steps, eam->safe_offset));
+    put_value(&safe[EAM_SPEED],
+              saturate_i16(baumer_speed(baumer, &safe[EAM_SPEED].speed, &speed, time_ns)));
+    put_value(
+        &safe[EAM_ACCELERATION],
+        baumer_acceleration(baumer, &safe[EAM_ACCELERATION].acceleration, &acceleration, time_ns));
 }
 
 /* It is not known whether the first byte is the highest sub-index or the number of entries. */
@@ -54,7 +55,7 @@ static uint16_t signature_of(const struct od *od, enum eam_safe_kind kind, bool 
     return co_parameter_signature(od, head->index, (uint8_t)first_byte);
 }
 
-static bool signature_fits(const struct eam580rs *eam, enum eam_safe_kind kind)
+static bool signature_is_correct(const struct eam580rs *eam, enum eam_safe_kind kind)
 {
     const struct device *device = &eam->baumer.device;
     const uint16_t given = eam->safe[kind].signature;
@@ -71,7 +72,7 @@ bool eam_safety_is_valid(void *owner, int64_t now_ns)
 
     for (enum eam_safe_kind kind = EAM_POSITION; kind < EAM_SAFE_COUNT; kind++) {
         if (eam->application_valid == CO_SAFETY_VALID && node->safety.srdos[kind].direction &&
-            !signature_fits(eam, kind)) {
+            !signature_is_correct(eam, kind)) {
             eam->application_valid = 0;
             event_report(
                 &node->events, now_ns, EVENT_WRONG_SIGNATURE,

@@ -20,9 +20,9 @@ static void invalidate(const struct fault_kind *kind, struct device *device, str
 }
 
 #define SRDO_KEY NUMBER_KEY("srdo", KEY_OPTIONAL, 1, CO_MAX_SRDOS, "only the SRDO of this number")
-#define SRDO_SLOT(slot) .applies_to = has_safety, .apply = canopen_fill_slot, .tag = (slot)
+#define SRDO_SLOT(slot) .apply = canopen_fill_slot, .tag = (slot)
 
-const struct fault_kind safety_faults[] = {
+const struct fault_kind eam_safety_faults[] = {
     {"srdo-mismatch", STAGE_SAFETY, FAULT_PER_EVENT,
      "One bit of the inverted frame is not inverted.", "pairs",
      .keys = {SRDO_KEY, NUMBER_KEY("bit", "0", 0, 31, "which; it wraps at the frame's length")},
@@ -47,10 +47,10 @@ const struct fault_kind safety_faults[] = {
      "The safe position is wrong, while the plain position is correct.",
      .keys = {RANGE_KEY("by", KEY_ANGLE, "10 deg", -MAX_FAULT_TURNS, MAX_FAULT_TURNS,
                         "the angle that is added to the safe position")},
-     .applies_to = has_safety, .apply = offset_safe_position},
+     .apply = offset_safe_position},
     {"invalid-configuration", STAGE_SAFETY, FAULT_CONTINUOUS,
      "13FEh falls to 0 and the SRDOs stop. After the fault, a master must validate again or reset "
      "the node.",
-     .applies_to = has_safety, .apply = invalidate, .tag = CO_FAULT_INVALID_CONFIGURATION},
+     .apply = invalidate, .tag = CO_FAULT_INVALID_CONFIGURATION},
     {0},
 };

@@ -1,6 +1,4 @@
 /* The mistakes that the manual warns of. */
-#include "models/baumer/audit_rules.h"
-
 #include "models/baumer_eb360/eb360.h"
 #include "protocols/canopen/wire/cob_id.h"
 
@@ -60,20 +58,20 @@ static size_t speed_ranges(const struct device *device, struct speed_range *rang
 const struct audit_rules eb360_audit_rules = {
     .references =
         {
-            [FINDING_PRESET_BEFORE_SCALING] = {"12.3", NULL},
-            [FINDING_RANGE_LEAPS] = {"4.4.1", NULL},
-            [FINDING_GEAR_OUT_OF_RANGE] = {"4.4.4", NULL},
+            [FINDING_PRESET_BEFORE_SCALING] = {"12.3"},
+            [FINDING_RANGE_LEAPS] = {"4.4.1"},
+            [FINDING_GEAR_OUT_OF_RANGE] = {"4.4.4"},
             [FINDING_RESTART_NEEDED] = {"4.4.4", "The gear stays as it was until it is stored and "
                                                  "the encoder restarts."},
-            [FINDING_SPEED_SATURATES] = {"4.4.2", NULL},
-            [FINDING_WRITE_IN_WRONG_STATE] = {"5.1", NULL},
-            [FINDING_REFUSED_WRITE_IGNORED] = {"6.1", NULL},
-            [FINDING_STORED_TOO_OFTEN] = {"6.3", NULL},
-            [FINDING_ADDRESS_NOT_STORED] = {"13", NULL},
-            [FINDING_LSS_IN_WRONG_STATE] = {"11.1", NULL},
-            [FINDING_GUARDING_WITH_HEARTBEAT] = {"10", NULL},
-            [FINDING_COB_ID_COLLISION] = {"7.3", NULL},
-            [FINDING_SAFETY_WORD_MISPLACED] = {"12.2", NULL},
+            [FINDING_SPEED_SATURATES] = {"4.4.2"},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"5.1"},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"6.1"},
+            [FINDING_STORED_TOO_OFTEN] = {"6.3"},
+            [FINDING_ADDRESS_NOT_STORED] = {"13"},
+            [FINDING_LSS_IN_WRONG_STATE] = {"11.1"},
+            [FINDING_GUARDING_WITH_HEARTBEAT] = {"10"},
+            [FINDING_COB_ID_COLLISION] = {"7.3"},
+            [FINDING_SAFETY_WORD_MISPLACED] = {"12.2"},
         },
     .node_object = OBJECT(0x2101),
     .bitrate_object = OBJECT(0x2100),

@@ -1,5 +1,6 @@
 /* The objects of chapter 12, beyond those of the protocol and of every Baumer encoder. */
 #include "models/baumer_eb360/eb360.h"
+#include "models/device/rows.h"
 
 enum {
     SELF_START = 0x08,
@@ -28,12 +29,6 @@ static enum od_abort injection_written(void *owner, const struct od_write *write
     return OD_OK;
 }
 
-static enum od_abort units_written(void *owner, const struct od_write *write)
-{
-    (void)owner;
-    return write->value == 1 ? OD_ABORT_TOO_LOW : OD_OK;
-}
-
 static enum od_abort singleturn_range_written(void *owner, const struct od_write *write)
 {
     const bool geared = eb360_written_gear(owner).enabled;
@@ -41,12 +36,10 @@ static enum od_abort singleturn_range_written(void *owner, const struct od_write
     if (!geared && (uint64_t)write->value > baumer_units_per_turn(owner)) {
         return OD_ABORT_TOO_HIGH;
     }
-    return units_written(owner, write);
+    return baumer_refuse_one(owner, write);
 }
 
-#define AT(member) OD_FIELD(struct eb360, member)
-#define STORED(member) AT(member), .flags = OD_STORED
-#define MAPPED(member) AT(member), .flags = OD_MAPPABLE
+#define ROW_OWNER struct eb360
 #define CUSTOMER_DATA(n)                                                                           \
     OD_ROW(0x2300, n, "Customer data " #n, OD_U32, OD_RW, STORED(customer_data[(n)-1]))
 
@@ -108,10 +101,10 @@ void eb360_add_rows(struct eb360 *eb360)
     od_edit(od, 0x2001, 2)->max = MAX_GEAR_VALUE;
     od_edit(od, 0x2001, 3)->max = MAX_GEAR_VALUE;
     od_edit(od, 0x6001, 0)->max = 65536;
-    od_edit(od, 0x6001, 0)->written = units_written;
+    od_edit(od, 0x6001, 0)->written = baumer_refuse_one;
     od_edit(od, 0x6002, 0)->written = config->mt_bits > 0 ? NULL : singleturn_range_written;
     od_edit(od, 0x6003, 0)->written = eb360_preset_written;
-    od_edit(od, 0x6009, 0)->max = (INT64_C(1) << (config->st_bits + config->mt_bits)) - 1;
+    od_edit(od, 0x6009, 0)->max = physical_steps(config) - 1;
     od_set_default(od, 0x6031, 2, 50);
     od_edit(od, 0x6031, 2)->max = MAX_INTEGRATION_MS;
     od_set_default(od, 0x6041, 1, BAUMER_SOURCE_RAW);

@@ -25,7 +25,7 @@ struct eb360 {
     uint8_t direction, speed_options;
 };
 
-/* pitfalls.c */
+/* audit_rules.c */
 extern const struct audit_rules eb360_audit_rules;
 
 /* dictionary.c */

@@ -66,7 +66,7 @@ void eb360_refresh(void *owner, int64_t now_ns)
         scaling_position(&wide, baumer_steps(baumer, now_ns), eb360->wide_offset);
     eb360->distinguishable_turns = baumer->device.config.mt_bits > 0 ? (uint32_t)turns : 1;
     eb360->diagnostic_bits = diagnostic_bits(baumer);
-    eb360->time_stamp = (uint16_t)((now_ns - baumer->boot_ns) / NS_PER_US);
+    eb360->time_stamp = (uint16_t)((now_ns - baumer->device.boot_ns) / NS_PER_US);
 }
 
 /* The vendor's algorithm is not public. This CRC is our own choice. */

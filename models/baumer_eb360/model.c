@@ -1,5 +1,4 @@
 /* The models' entries in the catalogue, their CANopen profile, and their diagnoses. */
-#include "models/baumer/position_rule.h"
 #include "models/baumer_eb360/eb360.h"
 
 enum {
@@ -65,13 +64,6 @@ static void supervise(void *owner, int64_t now_ns)
     baumer_supervise(owner, now_ns);
 }
 
-static void power_changes(struct device *device, bool on, int64_t now_ns)
-{
-    if (!on) {
-        device_keep_operating_time(device, now_ns);
-    }
-}
-
 static void build(struct device *device)
 {
     static const struct baumer_family family = {16, diagnoses, COUNT_OF(diagnoses)};
@@ -110,20 +102,15 @@ static void finish(struct device *device)
     eb360_features_apply(eb360);
 }
 
-static void set_defaults(const struct model *model, struct device_config *config)
-{
-    baumer_set_defaults(model, config);
-    config->st_bits = 16;
-}
-
 #define EB360(suffix, text, ...)                                                                   \
     {                                                                                              \
         .name = "baumer-eb360-" suffix, .vendor = "Baumer",                                        \
         .summary = "Baumer EB360, magnetic, bearingless, " text, .bus = BUS_CANOPEN,               \
-        .sensor = SENSOR_MAGNETIC, .size = sizeof(struct eb360), .set_defaults = set_defaults,     \
-        .build = build, .position_rule = baumer_position_rule, .finish = finish,                   \
-        .power_changes = power_changes, .faults = baumer_faults,                                   \
-        .audit_rules = &eb360_audit_rules, .variant = &(const struct baumer_variant){__VA_ARGS__}, \
+        .sensor = SENSOR_MAGNETIC, .size = sizeof(struct eb360),                                   \
+        .set_defaults = baumer_set_defaults, .build = build,                                       \
+        .position_rule = baumer_position_rule, .finish = finish, .traits = TRAIT_OPERATING_TIME,   \
+        .faults = baumer_faults, .audit_rules = &eb360_audit_rules,                                \
+        .variant = &(const struct baumer_variant){__VA_ARGS__, .st_bits = 16},                     \
     }
 
 const struct model baumer_eb360_models[] = {

@@ -1,4 +1,4 @@
-/* How one encoder on the bench is set up. The model supplies the defaults. */
+/* How one device on the bench is set up. The model supplies the defaults. */
 #pragma once
 
 #include "models/physics/parameters.h"
@@ -36,5 +36,11 @@ struct device_config {
     bool validated, skip_unconfirmed_signatures;
 
     size_t setting_count;
-    struct object_setting *settings; /* whoever made the config owns them; they outlive devices */
+    struct object_setting *settings; /* owned by the plan, which outlives the device */
 };
+
+/* The number of steps after which an encoder's count wraps. */
+static inline int64_t physical_steps(const struct device_config *config)
+{
+    return INT64_C(1) << (config->st_bits + config->mt_bits);
+}

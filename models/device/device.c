@@ -1,16 +1,11 @@
-/* An encoder's life cycle: how it is made, and how it gains and loses power. */
 #include "models/device/device.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "protocols/base/random.h"
 #include "protocols/canopen/node/node.h"
 #include "protocols/ethercat/slave/slave.h"
-
-/* After a brown-out, the supply has to rise this much further. */
-#define RESTART_MARGIN_V 1.0
 
 /* Returns what is wrong with the setting, or NULL. */
 static const char *apply_setting(struct od *od, const struct object_setting *setting)
@@ -81,52 +76,6 @@ static bool build_firmware(struct device *device, char *error, size_t error_size
     return true;
 }
 
-static bool mount(struct device *device, struct shaft *shaft, char *error, size_t error_size)
-{
-    struct device_config *config = &device->config;
-    const double *values = config->parameters.values;
-
-    parameters_complete(&config->parameters, config->model->sensor, config->ideal_sensor,
-                        random_bits(config->seed, 1));
-
-    const struct coupling_setup setup = {.gear_numerator = config->gear[0],
-                                         .gear_denominator = config->gear[1],
-                                         .backlash = RADIANS_PER_TURN * values[PARAMETER_BACKLASH],
-                                         .stiffness = values[PARAMETER_STIFFNESS],
-                                         .damping_ratio = values[PARAMETER_DAMPING],
-                                         .inertia = values[PARAMETER_ROTOR_INERTIA],
-                                         .drag = values[PARAMETER_DRAG],
-                                         .slip_torque = values[PARAMETER_SLIP_TORQUE],
-                                         .break_torque = values[PARAMETER_BREAK_TORQUE]};
-
-    if (setup.stiffness == 0 && setup.slip_torque + setup.break_torque > 0) {
-        snprintf(error, error_size, "a coupling that slips or breaks needs a stiffness");
-        return false;
-    }
-    if (coupling_hertz(&setup) > COUPLING_MAX_HERTZ) {
-        snprintf(error, error_size,
-                 "the coupling would ring at %.0f Hz, but the limit is %d Hz; lower its stiffness "
-                 "or raise the rotor-inertia",
-                 coupling_hertz(&setup), COUPLING_MAX_HERTZ);
-        return false;
-    }
-
-    struct trajectory *trajectory =
-        coupling_needs_track(&setup) ? calloc(1, sizeof *trajectory) : NULL;
-
-    device->defects.periods = malloc(DEFECT_HISTORY * sizeof(struct defects));
-    if ((coupling_needs_track(&setup) && !trajectory) || !device->defects.periods) {
-        free(trajectory);
-        snprintf(error, error_size, "out of memory");
-        return false;
-    }
-    coupling_init(&device->coupling, &setup, shaft, trajectory, &device->defects);
-    environment_init(&device->environment, &config->parameters);
-    sensor_init(&device->sensor, config->model->sensor, random_bits(config->seed, 2),
-                &device->coupling, &device->environment);
-    return true;
-}
-
 struct device *device_create(const struct device_config *config, struct shaft *shaft,
                              const struct event_sink *events, char *error, size_t error_size)
 {
@@ -137,49 +86,49 @@ struct device *device_create(const struct device_config *config, struct shaft *s
         return NULL;
     }
     device->config = *config;
-    if (!build_firmware(device, error, error_size) || !mount(device, shaft, error, error_size)) {
+
+    const bool built = build_firmware(device, error, error_size);
+
+    if (built && is_encoder(config)) {
+        device->encoder =
+            encoder_create(&device->config, config->model->sensor, shaft, error, error_size);
+    }
+    if (!built || (is_encoder(config) && !device->encoder)) {
         device_destroy(device);
         return NULL;
     }
     device->events = (struct event_sink){events->take, events->context, device->config.name};
     *(device->slave ? &device->slave->context.events : &device->node->events) = device->events;
     device->switched_on = true;
-    device->counted_turn = (int64_t)(coupling_angle(&device->coupling, 0) >> 64);
     return device;
 }
 
 void device_destroy(struct device *device)
 {
     od_free(&device->od);
-    free(device->coupling.lead);
-    free(device->defects.periods);
+    encoder_destroy(device->encoder);
     free(device);
-}
-
-/* A magnetic sensor counts turns on its supply or on its battery. Without both, they are lost. */
-void device_count_turns(struct device *device, int64_t now_ns)
-{
-    const int64_t turn = (int64_t)(coupling_angle(&device->coupling, now_ns) >> 64);
-
-    if (!device->powered && device_causes(device, now_ns) & CAUSE_BATTERY_EMPTY) {
-        device->lost_turns += turn - device->counted_turn;
-    }
-    device->counted_turn = turn;
 }
 
 static void set_power(struct device *device, bool on, int64_t now_ns)
 {
     const struct model *model = device->config.model;
+    double age_s = 0;
 
-    device_count_turns(device, now_ns);
+    if (device->encoder) {
+        encoder_count_turns(device->encoder, device->powered, now_ns);
+        age_s = environment_at(&device->encoder->environment, now_ns)->values[PARAMETER_AGE];
+    }
     if (on) {
-        const double age_s = environment_at(&device->environment, now_ns)->values[PARAMETER_AGE];
         const int64_t seconds = nvm_get_number(&device->nvm, NVM_OPERATING_SECONDS, llround(age_s));
 
         device->power_on_ns = now_ns;
         device->earlier_operating_ns = clamp_i64(seconds, 0, UINT32_MAX) * NS_PER_S;
     } else if (model->power_changes) {
         model->power_changes(device, false, now_ns);
+    }
+    if (!on && model->traits & TRAIT_OPERATING_TIME) {
+        device_store_operating_time(device, now_ns);
     }
     device->powered = on;
     device->watchdog_expired = false;
@@ -196,18 +145,16 @@ static void set_power(struct device *device, bool on, int64_t now_ns)
 
 int64_t device_power_change_ns(const struct device *device, int64_t now_ns)
 {
-    const struct environment_period *period = environment_at(&device->environment, now_ns);
-    const double volts =
-        period->values[PARAMETER_BROWN_OUT] + (device->powered ? 0 : RESTART_MARGIN_V);
-    const struct defects *defects = defects_at(&device->defects, now_ns);
-
-    if (!device->switched_on || (defects->supply_dips && defects->supply_v < volts)) {
+    if (!device->switched_on) {
         return device->powered ? now_ns : TIME_NEVER;
     }
     if (now_ns < device->outage_ends_ns) {
         return device->powered ? now_ns : device->outage_ends_ns;
     }
-    return period_supply_crossing_ns(period, now_ns, volts, !device->powered);
+    if (device->encoder) {
+        return encoder_supply_change_ns(device->encoder, device->powered, now_ns);
+    }
+    return device->powered ? TIME_NEVER : now_ns;
 }
 
 bool device_update_power(struct device *device, int64_t now_ns)
@@ -223,19 +170,20 @@ bool device_update_power(struct device *device, int64_t now_ns)
 void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
                    int64_t over_ns)
 {
-    device_count_turns(device, now_ns);
-    environment_change(&device->environment, now_ns, changes, over_ns);
+    encoder_count_turns(device->encoder, device->powered, now_ns);
+    environment_change(&device->encoder->environment, now_ns, changes, over_ns);
     if (parameter_is_given(changes, PARAMETER_AGE)) {
         device->earlier_operating_ns =
             llround(changes->values[PARAMETER_AGE]) * NS_PER_S - (now_ns - device->power_on_ns);
         if (nvm_get(&device->nvm, NVM_OPERATING_SECONDS, sizeof(int64_t))) {
-            device_keep_operating_time(device, now_ns);
+            device_store_operating_time(device, now_ns);
         }
     }
 }
 
-void device_note_start(struct device *device)
+void device_note_start(struct device *device, int64_t now_ns)
 {
+    device->boot_ns = now_ns;
     device->started_by_watchdog = device->watchdog_expired;
     device->watchdog_expired = false;
 }
@@ -249,23 +197,30 @@ void device_check_soon(struct device *device, int64_t now_ns)
     }
 }
 
+unsigned device_causes(const struct device *device, int64_t time_ns)
+{
+    return device->forced_causes | (device->started_by_watchdog ? CAUSE_WATCHDOG_RESET : 0U) |
+           (nvm_is_corrupt(&device->nvm) ? CAUSE_STORE_CORRUPT : 0U) |
+           (device->encoder ? encoder_causes(device->encoder, time_ns) : 0);
+}
+
 struct device_report device_report(struct device *device, int64_t now_ns)
 {
     const struct model *model = device->config.model;
+    const struct encoder *encoder = device->encoder;
     struct device_report report = {.powered = device->powered};
 
-    if (!device->powered) {
-        return report;
-    }
-    if (device->slave) {
+    if (device->powered && device->slave) {
         device->slave->context.application->refresh(device->slave->context.owner, now_ns);
-    } else {
+    } else if (device->powered) {
         device->node->profile->refresh(device->node->owner, now_ns);
     }
-    report.sensed = device_steps(device, now_ns) * (ANGLE_TURN >> device->config.st_bits);
-    report.position = (uint32_t)od_number(&device->od, 0x6004, 0);
-    report.speed = od_number(&device->od, 0x6030, 1);
-    report.has_speed = !model->speed || model->speed(device, &report.speed);
+    if (device->powered && encoder) {
+        report.sensed = encoder_steps(encoder, now_ns) * (ANGLE_TURN >> device->config.st_bits);
+        report.position = (uint32_t)od_number(&device->od, 0x6004, 0);
+        report.speed = od_number(&device->od, 0x6030, 1);
+        report.has_speed = !model->speed || model->speed(device, &report.speed);
+    }
     return report;
 }
 
@@ -281,7 +236,7 @@ uint32_t device_tenth_hours(const struct device *device, int64_t now_ns)
                                                                           : 0);
 }
 
-void device_keep_operating_time(struct device *device, int64_t now_ns)
+void device_store_operating_time(struct device *device, int64_t now_ns)
 {
     nvm_put_number(&device->nvm, NVM_OPERATING_SECONDS,
                    device_operating_ns(device, now_ns) / NS_PER_S);

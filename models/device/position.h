@@ -16,7 +16,7 @@ struct scaling {
     uint64_t range;
 };
 
-/* All that turns the sensor's steps into 6004h. */
+/* The parameters that convert the sensor's steps to 6004h. */
 struct position_rule {
     struct scaling scaling;
     int64_t correction_steps, offset;

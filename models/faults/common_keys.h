@@ -6,9 +6,9 @@
 
 #define LONGEST_FAULT_NS ((double)NS_PER_HOUR)
 
-#define KEY(name_, type_, preset_, ...)                                                            \
+#define KEY(name_, type_, default_, ...)                                                           \
     {                                                                                              \
-        .name = (name_), .type = (type_), .default_text = (preset_), __VA_ARGS__                   \
+        .name = (name_), .type = (type_), .default_text = (default_), __VA_ARGS__                  \
     }
 #define RANGE_KEY(name, type, default_text, min_, max_, meaning_)                                  \
     KEY(name, type, default_text, .min = (min_), .max = (max_), .meaning = (meaning_))

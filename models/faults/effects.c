@@ -25,12 +25,12 @@ static bool is_switched_on(const struct fault_sample *sample)
 
 static angle shaft_angle_of(const struct device *device, int64_t now_ns)
 {
-    return coupling_input_angle(&device->coupling, now_ns);
+    return coupling_input_angle(&device->encoder->coupling, now_ns);
 }
 
 static angle rotor_angle_of(const struct device *device, int64_t now_ns)
 {
-    return coupling_angle(&device->coupling, now_ns);
+    return coupling_angle(&device->encoder->coupling, now_ns);
 }
 
 /* The offset of a coupling stays, so the device needs no power. */
@@ -63,8 +63,8 @@ static bool bit_differs(const struct fault_sample *sample)
     const unsigned bits = (unsigned)device->config.st_bits;
     const int64_t bit = sensor_fault_bit(&device->config, sample->fault);
     const angle sensed =
-        misread_angle(&defects_at(&device->defects, sample->now_ns)->misreading,
-                      device_measured_angle(device, sample->now_ns), sample->now_ns);
+        misread_angle(&defects_at(&device->encoder->defects, sample->now_ns)->misreading,
+                      encoder_measured_angle(device->encoder, sample->now_ns), sample->now_ns);
     const int64_t level = (int64_t)((uint64_t)angle_to_steps(sensed, bits) >> bit & 1);
 
     return has_power(sample) && (level != fault_number(sample->fault, SENSOR_KEY_LEVEL) ||

@@ -1,5 +1,4 @@
-/* How to tell that a continuous or one-shot fault has acted. A per-event fault counts its own hits.
- */
+/* How to tell that a continuous or one-shot fault has acted. A per-event fault counts its hits. */
 #pragma once
 
 #include "models/faults/kind.h"

@@ -39,11 +39,9 @@ enum fault_key_type {
 #define KEY_OPTIONAL ""
 
 struct fault_key {
-    const char
-        *name; /* none of device, kind, for, count, probability, every, after, when, optional */
+    const char *name; /* must differ from the keys that every fault step has */
     enum fault_key_type type;
-    const char
-        *default_text; /* the default as a user would write it, KEY_REQUIRED or KEY_OPTIONAL */
+    const char *default_text; /* as a user would write it, KEY_REQUIRED or KEY_OPTIONAL */
     double min, max;
     const char *meaning;
     const char *const *choices; /* ends with NULL */
@@ -91,7 +89,7 @@ static inline int64_t sensor_fault_bit(const struct device_config *config,
 
 /* Each table, like a model's own `faults`, ends with a kind without a name. */
 extern const struct fault_kind sensor_faults[], firmware_faults[], ethercat_link_faults[],
-    ethercat_stack_faults[], canopen_bus_faults[], canopen_stack_faults[], safety_faults[];
+    ethercat_stack_faults[], canopen_bus_faults[], canopen_stack_faults[];
 
 #define FAULT_MAX_KINDS 96 /* of one device */
 
@@ -120,7 +118,6 @@ static inline bool is_on_canopen(const struct device_config *config)
     return config->model->bus == BUS_CANOPEN;
 }
 
-/* For `fits`. */
 static inline bool has_safety(const struct device_config *config)
 {
     return config->model->traits & TRAIT_SAFETY;

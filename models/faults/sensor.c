@@ -2,13 +2,24 @@
 #include "models/faults/causes.h"
 #include "models/faults/effects.h"
 
+/* The tags of the kinds. */
 enum {
-    SLIPS,
-    BREAKS
-};
-enum {
-    STUCK,
-    FLIPPED
+    SLIP,
+    BREAK,
+    FREEZE,
+    JUMP,
+    DRIFT,
+    REVERSE,
+    STUCK_BIT,
+    FLIPPED_BIT,
+    TURN_COUNT,
+    NOISE,
+    WEAK_FIELD,
+    DIRT,
+    BATTERY_LOW,
+    BATTERY_EMPTY,
+    HEAT,
+    SUPPLY_DIP
 };
 
 static double amount(const struct fault *fault)
@@ -16,71 +27,100 @@ static double amount(const struct fault *fault)
     return fault ? fault->values[SENSOR_KEY_AMOUNT] : 0;
 }
 
-static struct misreading *change_misreading(struct device *device, int64_t now_ns)
-{
-    return &defects_change(&device->defects, now_ns)->misreading;
-}
-
 static void set_coupling_fault(const struct fault_kind *kind, struct device *device,
                                struct fault *fault, int64_t now_ns)
 {
-    struct coupling_slip slip = coupling_grip_at(&device->coupling, now_ns);
+    struct coupling_slip slip = coupling_slip_at(&device->encoder->coupling, now_ns);
 
-    if (kind->tag == BREAKS) {
+    if (kind->tag == BREAK) {
         slip.broken = fault != NULL;
     } else {
         slip.slip_ppm = llround(1e6 * amount(fault));
     }
-    defects_change(&device->defects, now_ns)->slip = slip;
+    defects_change(&device->encoder->defects, now_ns)->slip = slip;
 }
 
-static void hold_reading(struct device *device, enum hold reason, bool holds, int64_t now_ns)
+static void hold_reading(struct encoder *encoder, enum hold reason, bool holds, int64_t now_ns)
 {
-    struct misreading *misreading = change_misreading(device, now_ns);
+    struct misreading *misreading = &defects_change(&encoder->defects, now_ns)->misreading;
 
-    misreading->held = misread_angle(misreading, device_measured_angle(device, now_ns), now_ns);
+    misreading->held = misread_angle(misreading, encoder_measured_angle(encoder, now_ns), now_ns);
     misreading->holds = with_bits(misreading->holds, reason, holds);
 }
 
-static void freeze(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                   int64_t now_ns)
+static uint64_t bit_mask(const struct device *device, const struct fault *fault)
 {
-    (void)kind;
-    hold_reading(device, HOLD_FROZEN, fault != NULL, now_ns);
+    return fault ? UINT64_C(1) << sensor_fault_bit(&device->config, fault) : 0;
 }
 
-static void jump(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                 int64_t now_ns)
+/* The defects that the firmware does not detect. */
+static void set_misreading(const struct fault_kind *kind, struct device *device,
+                           struct fault *fault, int64_t now_ns)
 {
-    (void)kind;
-    change_misreading(device, now_ns)->jump = angle_from_turns(amount(fault));
+    struct defects *defects = defects_change(&device->encoder->defects, now_ns);
+    struct misreading *misreading = &defects->misreading;
+
+    switch (kind->tag) {
+    case FREEZE:
+        hold_reading(device->encoder, HOLD_FROZEN, fault != NULL, now_ns);
+        break;
+    case JUMP:
+        misreading->jump = angle_from_turns(amount(fault));
+        break;
+    case DRIFT:
+        misreading->drift_urpm = llround(amount(fault) * MICRO_RPM);
+        misreading->drift_since_ns = now_ns;
+        break;
+    case REVERSE:
+        misreading->reversed = fault != NULL;
+        misreading->pivot = encoder_measured_angle(device->encoder, now_ns);
+        break;
+    case STUCK_BIT:
+        misreading->stuck_low = bit_mask(device, fault);
+        misreading->stuck_high =
+            fault && fault_number(fault, SENSOR_KEY_LEVEL) ? misreading->stuck_low : 0;
+        break;
+    case FLIPPED_BIT:
+        misreading->flipped_bits = bit_mask(device, fault);
+        break;
+    case TURN_COUNT:
+        misreading->wrong_turns = (int64_t)amount(fault);
+        break;
+    default:
+        defects->noise = amount(fault);
+    }
 }
 
-static void drift(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                  int64_t now_ns)
+/* The defects that the firmware monitors. */
+static void set_defect(const struct fault_kind *kind, struct device *device, struct fault *fault,
+                       int64_t now_ns)
 {
-    struct misreading *misreading = change_misreading(device, now_ns);
+    encoder_count_turns(device->encoder, device->powered, now_ns);
+    device_check_soon(device, now_ns);
 
-    (void)kind;
-    misreading->drift_urpm = llround(amount(fault) * MICRO_RPM);
-    misreading->drift_since_ns = now_ns;
-}
+    struct defects *defects = defects_change(&device->encoder->defects, now_ns);
 
-static void reverse(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                    int64_t now_ns)
-{
-    struct misreading *misreading = change_misreading(device, now_ns);
-
-    (void)kind;
-    misreading->reversed = fault != NULL;
-    misreading->pivot = device_measured_angle(device, now_ns);
-}
-
-static void offset_turn_count(const struct fault_kind *kind, struct device *device,
-                              struct fault *fault, int64_t now_ns)
-{
-    (void)kind;
-    change_misreading(device, now_ns)->wrong_turns = (int64_t)amount(fault);
+    switch (kind->tag) {
+    case WEAK_FIELD:
+        defects->field_loss = amount(fault);
+        break;
+    case DIRT:
+        defects->dirt = amount(fault);
+        break;
+    case BATTERY_LOW:
+        defects->battery_low = fault != NULL;
+        break;
+    case BATTERY_EMPTY:
+        defects->battery_empty = fault != NULL;
+        break;
+    case HEAT:
+        defects->heated = fault != NULL;
+        defects->temperature_c = amount(fault);
+        break;
+    default:
+        defects->supply_dips = fault != NULL;
+        defects->supply_v = amount(fault);
+    }
 }
 
 static const char *refuse_part_turns(const struct device_config *config, const double *values)
@@ -91,23 +131,6 @@ static const char *refuse_part_turns(const struct device_config *config, const d
                : "give whole turns, or use position-jump";
 }
 
-static void set_bit_fault(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                          int64_t now_ns)
-{
-    struct misreading *misreading = change_misreading(device, now_ns);
-    uint64_t mask = 0;
-
-    if (fault) {
-        mask = UINT64_C(1) << sensor_fault_bit(&device->config, fault);
-    }
-    if (kind->tag == FLIPPED) {
-        misreading->flipped_bits = mask;
-    } else {
-        misreading->stuck_low = mask;
-        misreading->stuck_high = fault && fault_number(fault, SENSOR_KEY_LEVEL) ? mask : 0;
-    }
-}
-
 static const char *refuse_missing_bit(const struct device_config *config, const double *values)
 {
     return values[SENSOR_KEY_BIT] >= (double)(config->st_bits + config->mt_bits)
@@ -115,70 +138,12 @@ static const char *refuse_missing_bit(const struct device_config *config, const 
                : NULL;
 }
 
-static void add_noise(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                      int64_t now_ns)
-{
-    (void)kind;
-    defects_change(&device->defects, now_ns)->noise = amount(fault);
-}
-
-/* For the defects that the firmware monitors. */
-static struct defects *change_monitored_defects(struct device *device, int64_t now_ns)
-{
-    device_count_turns(device, now_ns);
-    device_check_soon(device, now_ns);
-    return defects_change(&device->defects, now_ns);
-}
-
-static void weaken_field(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                         int64_t now_ns)
-{
-    (void)kind;
-    change_monitored_defects(device, now_ns)->field_loss = amount(fault);
-}
-
-static void set_dirt(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                     int64_t now_ns)
-{
-    (void)kind;
-    change_monitored_defects(device, now_ns)->dirt = amount(fault);
-}
-
-static void drain_battery(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                          int64_t now_ns)
-{
-    struct defects *defects = change_monitored_defects(device, now_ns);
-
-    *(kind->tag == CAUSE_BATTERY_LOW ? &defects->battery_low : &defects->battery_empty) =
-        fault != NULL;
-}
-
-static void heat(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                 int64_t now_ns)
-{
-    struct defects *defects = change_monitored_defects(device, now_ns);
-
-    (void)kind;
-    defects->heated = fault != NULL;
-    defects->temperature_c = amount(fault);
-}
-
-static void dip_supply(const struct fault_kind *kind, struct device *device, struct fault *fault,
-                       int64_t now_ns)
-{
-    struct defects *defects = change_monitored_defects(device, now_ns);
-
-    (void)kind;
-    defects->supply_dips = fault != NULL;
-    defects->supply_v = amount(fault);
-}
-
 /* An optical encoder's whole position comes over the link; a magnetic one's angle does not. */
 static void cut_link(const struct fault_kind *kind, struct device *device, struct fault *fault,
                      int64_t now_ns)
 {
     if (is_optical(&device->config)) {
-        hold_reading(device, HOLD_NO_LINK, fault != NULL, now_ns);
+        hold_reading(device->encoder, HOLD_NO_LINK, fault != NULL, now_ns);
     }
     force_cause(kind, device, fault, now_ns);
 }
@@ -195,57 +160,63 @@ const struct fault_kind sensor_faults[] = {
                   RANGE_KEY("by", KEY_RATIO, "10 %", 0, 1, "the part that is lost")},
      .effect = &when_shaft_moves,
      .apply = set_coupling_fault,
-     .tag = SLIPS},
+     .tag = SLIP},
     {.name = "coupling-break",
      .summary =
          "The encoder comes off the shaft and coasts to a stop. The offset stays afterwards.",
      .effect = &when_shaft_moves,
      .apply = set_coupling_fault,
-     .tag = BREAKS},
+     .tag = BREAK},
     {.name = "position-freeze",
      .summary = "The sensor repeats its last reading, and the encoder reports no error.",
      .effect = &when_rotor_moves,
-     .apply = freeze},
+     .apply = set_misreading,
+     .tag = FREEZE},
     {.name = "position-jump",
      .summary = "An angle is added to the reading, and the encoder reports no error.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_ANGLE, "90 deg", -MAX_FAULT_TURNS,
                                               MAX_FAULT_TURNS, "what is added")},
-     .apply = jump},
+     .apply = set_misreading,
+     .tag = JUMP},
     {.name = "position-drift",
      .summary = "The reading drifts away from the shaft's angle. It is correct again afterwards.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_SPEED, "1 rpm", -SHAFT_MAX_RPM,
                                               SHAFT_MAX_RPM, "how fast it drifts")},
-     .apply = drift},
+     .apply = set_misreading,
+     .tag = DRIFT},
     {.name = "reversed-direction",
      .summary = "The sensor counts in the wrong direction from its present position. It is correct "
                 "again afterwards.",
      .effect = &when_rotor_moves,
-     .apply = reverse},
+     .apply = set_misreading,
+     .tag = REVERSE},
     {.name = "stuck-bit",
      .summary = "One bit of the sensor's count keeps a value.",
      .keys = {BIT_KEY, [SENSOR_KEY_LEVEL] = NUMBER_KEY("at", "1", 0, 1, "the value that it keeps")},
      .refusal = refuse_missing_bit,
      .effect = &when_bit_differs,
-     .apply = set_bit_fault,
-     .tag = STUCK},
+     .apply = set_misreading,
+     .tag = STUCK_BIT},
     {.name = "flipped-bit",
      .summary = "One bit of the sensor's count is inverted.",
      .keys = {BIT_KEY},
      .refusal = refuse_missing_bit,
-     .apply = set_bit_fault,
-     .tag = FLIPPED},
+     .apply = set_misreading,
+     .tag = FLIPPED_BIT},
     {.name = "wrong-turn-count",
      .summary = "The turn count is wrong, while the angle within the turn is correct.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("by", KEY_ANGLE, "1 rev", -MAX_FAULT_TURNS,
                                               MAX_FAULT_TURNS, "whole turns to add")},
      .applies_to = is_multiturn,
      .refusal = refuse_part_turns,
-     .apply = offset_turn_count},
+     .apply = set_misreading,
+     .tag = TURN_COUNT},
     {.name = "noise-burst",
      .summary = "Gaussian noise is added to the sensor's angle.",
      .keys = {[SENSOR_KEY_AMOUNT] =
                   RANGE_KEY("by", KEY_ANGLE, "1 deg", 0, 1, "its standard deviation")},
-     .apply = add_noise},
+     .apply = set_misreading,
+     .tag = NOISE},
     {.name = "weak-field",
      .summary = "The magnet's field weakens, so the sensor's errors grow and it reports that.",
      .keys =
@@ -253,31 +224,34 @@ const struct fault_kind sensor_faults[] = {
               "by", KEY_RATIO, "80 %", 0, 1,
               "the part that is lost; over 70 % is reported, over 90 % disturbs the turn counter")},
      .applies_to = is_magnetic,
-     .apply = weaken_field},
+     .apply = set_defect,
+     .tag = WEAK_FIELD},
     {.name = "dirt",
      .summary = "Dirt dims the disc, so the sensor's errors grow and it reports that.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY(
                   "by", KEY_RATIO, "60 %", 0, 1,
                   "the light that is lost; over 50 % warns, over 75 % is a position error")},
      .applies_to = is_optical,
-     .apply = set_dirt},
+     .apply = set_defect,
+     .tag = DIRT},
     {.name = "battery-low",
      .summary = "The turn counter's battery is low enough for the warning, but still works.",
      .applies_to = is_magnetic_multiturn,
-     .apply = drain_battery,
-     .tag = CAUSE_BATTERY_LOW},
+     .apply = set_defect,
+     .tag = BATTERY_LOW},
     {.name = "battery-empty",
      .summary =
          "The battery is empty: turns made without power are lost, and a start raises an alarm.",
      .applies_to = is_magnetic_multiturn,
      .effect = &when_battery_is_used,
-     .apply = drain_battery,
-     .tag = CAUSE_BATTERY_EMPTY},
+     .apply = set_defect,
+     .tag = BATTERY_EMPTY},
     {.name = "heat",
      .summary = "The inside of the encoder is at a temperature beyond its limits.",
      .keys = {[SENSOR_KEY_AMOUNT] = RANGE_KEY("to", KEY_TEMPERATURE, "110 C", -273, 300,
                                               "the temperature; it may also be too low")},
-     .apply = heat},
+     .apply = set_defect,
+     .tag = HEAT},
     {.name = "supply-dip",
      .summary = "The supply voltage drops. Below its brown-out voltage the encoder is off, and "
                 "then boots.",
@@ -285,7 +259,8 @@ const struct fault_kind sensor_faults[] = {
                   RANGE_KEY("to", KEY_VOLTAGE, "5 V", 0, 100,
                             "the remaining voltage; brown-out is at 8 V by default")},
      .effect = &when_switched_on,
-     .apply = dip_supply},
+     .apply = set_defect,
+     .tag = SUPPLY_DIP},
     {.name = "sensor-link",
      .summary = "The firmware loses the internal link to its sensor, and reports that.",
      .apply = cut_link,

@@ -1,8 +1,7 @@
 /* Hengstler ACURO AC58 EtherCAT. Chapters are those of its technical manual, version 3.00. */
 #pragma once
 
-#include "models/device/ethercat_encoder.h"
-#include "models/device/position.h"
+#include "models/device/ethercat_device.h"
 #include "models/faults/kind.h"
 #include "protocols/od/error_history.h"
 
@@ -53,8 +52,7 @@ struct acuro_update {
 };
 
 struct acuro {
-    struct ethercat_encoder base;
-    int64_t boot_ns;
+    struct ethercat_device base;
     bool skip_stored;            /* at the next boot */
     uint8_t sensor_registers[2]; /* that faults give to the sensor's error and warning, or 0 */
 
@@ -67,6 +65,7 @@ struct acuro {
     uint8_t warning_flags;
     uint16_t reserved_multiplier, reserved_divider;
     uint32_t min_cycle_ns, calc_and_copy_ns;
+    char counter_names[20][12]; /* of 4401h:02 to 15h */
 
     struct acuro_speed speed;
     struct acuro_diagnosis diagnosis;
@@ -83,6 +82,7 @@ void acuro_add_rows(struct acuro *acuro);
 
 /* position.c: chapters 6.2.1 to 6.2.4 and 9 */
 void acuro_position_boot(struct acuro *acuro, int64_t now_ns);
+bool acuro_scaling_is_pending(const struct acuro *acuro);
 void acuro_position_activate(struct acuro *acuro);
 struct position_rule acuro_position_rule(const struct device *device);
 void acuro_position_sample(struct acuro *acuro, int64_t time_ns);
@@ -109,7 +109,7 @@ size_t acuro_leds(const struct device *device, int64_t now_ns, struct led *leds)
 /* faults.c */
 extern const struct fault_kind acuro_faults[];
 
-/* pitfalls.c */
+/* audit_rules.c */
 extern const struct audit_rules acuro_audit_rules;
 
 /* update.c: chapter 8 */

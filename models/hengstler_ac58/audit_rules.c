@@ -4,30 +4,19 @@
 
 #define HIGHEST_VALID_SPEED 32765
 
-static bool awaits_op(const struct acuro *acuro)
-{
-    const struct acuro_scaling *written = &acuro->written;
-    const struct acuro_scaling *active = &acuro->active;
-
-    return (written->operating ^ active->operating) & PROFILE_SCALING ||
-           written->units_per_turn != active->units_per_turn ||
-           written->total_range != active->total_range;
-}
-
 static void check_preset(const struct device *device, const struct finding_sink *sink)
 {
     const struct acuro *acuro = (const struct acuro *)device;
     const bool scaled = acuro->active.operating & PROFILE_SCALING;
-    const uint64_t range = scaled
-                               ? range_of(acuro->active.total_range)
-                               : UINT64_C(1) << (device->config.st_bits + device->config.mt_bits);
+    const uint64_t range =
+        scaled ? range_of(acuro->active.total_range) : (uint64_t)physical_steps(&device->config);
     struct finding_details details = {.objects = {OBJECT(0x6003), OBJECT(0x6001), OBJECT(0x6002)},
                                       .values = {acuro->preset, (int64_t)range}};
 
     if (acuro->preset == ACURO_NO_PRESET) {
         return;
     }
-    if (awaits_op(acuro)) {
+    if (acuro_scaling_is_pending(acuro)) {
         details.kind = FINDING_PRESET_BEFORE_SCALING;
     } else if (scaled && !acuro->residual_value &&
                !(is_power_of_two(range) && is_power_of_two(acuro->active.units_per_turn))) {
@@ -85,8 +74,8 @@ const struct audit_rules acuro_audit_rules = {
             [FINDING_PRESET_BEFORE_SCALING] = {"6.2.4",
                                                "New scaling takes effect on entering OP, and "
                                                "deletes the preset. Go to OP first, then preset."},
-            [FINDING_PRESET_WITHOUT_EFFECT] = {"6.2.4", NULL},
-            [FINDING_PRESET_OUT_OF_RANGE] = {"6.1", NULL},
+            [FINDING_PRESET_WITHOUT_EFFECT] = {"6.2.4"},
+            [FINDING_PRESET_OUT_OF_RANGE] = {"6.1"},
             [FINDING_RANGE_LEAPS] = {"6.2.3",
                                      "The position leaps each time the sensor passes its physical "
                                      "zero. Use 6001h times a power of two, or on a multiturn "
@@ -95,19 +84,19 @@ const struct audit_rules acuro_audit_rules = {
                                                "it is stored and the encoder restarts."},
             [FINDING_SPEED_SATURATES] = {"6.2.5", "The speed sticks at 7FFEh, or at its negative "
                                                   "limit, and is invalid. Raise the divider."},
-            [FINDING_WRITE_IN_WRONG_STATE] = {"6.1", NULL},
-            [FINDING_REFUSED_WRITE_IGNORED] = {"5.5.5.3", NULL},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"6.1"},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"5.5.5.3"},
             [FINDING_STORED_TOO_OFTEN] = {"6.1", "Each store of a changed value writes the flash "
                                                  "memory, which wears. Store once."},
-            [FINDING_STATE_REFUSED] = {"5.4.3.1", NULL},
+            [FINDING_STATE_REFUSED] = {"5.4.3.1"},
             [FINDING_CYCLE_TOO_SHORT] = {"9", "The inputs are not ready for each cycle, so some "
                                               "repeat, and 1C33h:0C counts them."},
             [FINDING_CYCLE_TOO_LONG] = {"6.1", "The speed reads 7FFFh, a timing fault. The cycle "
                                                "may be half of 2002h:01, and at most 1 ms on a "
                                                "singleturn encoder."},
-            [FINDING_SYNC0_START_PASSED] = {"5.5.3", NULL},
-            [FINDING_NO_DRIFT_COMPENSATION] = {"5.4.4.2", NULL},
-            [FINDING_EMERGENCY_UNREAD] = {"10.1", NULL},
+            [FINDING_SYNC0_START_PASSED] = {"5.5.3"},
+            [FINDING_NO_DRIFT_COMPENSATION] = {"5.4.4.2"},
+            [FINDING_EMERGENCY_UNREAD] = {"10.1"},
         },
     .check_preset = check_preset,
     .check_setup = check_setup,

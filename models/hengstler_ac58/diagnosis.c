@@ -13,7 +13,7 @@ enum {
     WARNING_TEMPERATURE = 0x8000
 };
 
-enum finding {
+enum error_kind {
     SENSOR_ERROR,
     SENSOR_WARNING,
     LINK,
@@ -21,7 +21,7 @@ enum finding {
     WATCHDOG,
     AGE,
     SYNC,
-    FINDING_COUNT
+    ERROR_KINDS
 };
 
 /* Table 13 */
@@ -30,7 +30,7 @@ static const struct {
     uint8_t vendor_data[5];
     uint8_t error_register;
     uint16_t alarms, warnings;
-} signals[FINDING_COUNT] = {
+} signals[ERROR_KINDS] = {
     [SENSOR_ERROR] = {0x1000, {0xF1, 0x01}, 1, 1, 0},
     [SENSOR_WARNING] = {0x1000, {0xF2, 0x01}, 0, 0, 0},
     [LINK] = {0x1000, {0x05}, 1, 1, 0},
@@ -40,13 +40,13 @@ static const struct {
     [SYNC] = {0x8100, {0x04}, 1, 0, 0},
 };
 
-static unsigned findings(const struct acuro *acuro)
+static unsigned present_errors(const struct acuro *acuro)
 {
     const struct acuro_diagnosis *diagnosis = &acuro->diagnosis;
     const struct ec_slave *slave = &acuro->base.slave;
     const bool unread =
         slave->state == EC_OP && slave->inputs.missed_in_a_row >= MISSED_CYCLES_FOR_EMERGENCY;
-    const bool present[FINDING_COUNT] = {
+    const bool present[ERROR_KINDS] = {
         [SENSOR_ERROR] = diagnosis->causes & CAUSE_SENSOR_ERROR,
         [SENSOR_WARNING] = diagnosis->causes & CAUSE_SENSOR_WARNING,
         [LINK] = diagnosis->link_down,
@@ -58,19 +58,19 @@ static unsigned findings(const struct acuro *acuro)
     };
     unsigned mask = 0;
 
-    for (unsigned i = 0; i < FINDING_COUNT; i++) {
+    for (unsigned i = 0; i < ERROR_KINDS; i++) {
         mask |= (unsigned)present[i] << i;
     }
     return mask;
 }
 
-static void show(struct acuro_diagnosis *diagnosis)
+static void update_objects(struct acuro_diagnosis *diagnosis)
 {
     diagnosis->error_register = 0;
     diagnosis->alarms = 0;
     diagnosis->warnings = (uint16_t)((diagnosis->missed_cycles > 0 ? WARNING_SYNC : 0) |
                                      (diagnosis->too_hot_or_cold ? WARNING_TEMPERATURE : 0));
-    for (unsigned i = 0; i < FINDING_COUNT; i++) {
+    for (unsigned i = 0; i < ERROR_KINDS; i++) {
         if (diagnosis->signalled >> i & 1) {
             diagnosis->error_register |= signals[i].error_register;
             diagnosis->alarms |= signals[i].alarms;
@@ -79,38 +79,38 @@ static void show(struct acuro_diagnosis *diagnosis)
     }
 }
 
-/* The emergency of a fault that goes has the data that it came with. */
-static void fill_in_data(struct acuro *acuro, enum finding finding, bool comes, uint8_t data[5])
+/* The emergency that clears an error repeats the data of the one that raised it. */
+static void fill_in_data(struct acuro *acuro, enum error_kind error, bool appears, uint8_t data[5])
 {
     uint8_t *registers = acuro->diagnosis.signalled_registers;
 
-    memcpy(data, signals[finding].vendor_data, sizeof signals[finding].vendor_data);
-    if (finding == SENSOR_ERROR || finding == SENSOR_WARNING) {
-        registers[finding] = comes ? acuro->sensor_registers[finding] : registers[finding];
-        data[1] = registers[finding] ? registers[finding] : data[1];
+    memcpy(data, signals[error].vendor_data, sizeof signals[error].vendor_data);
+    if (error == SENSOR_ERROR || error == SENSOR_WARNING) {
+        registers[error] = appears ? acuro->sensor_registers[error] : registers[error];
+        data[1] = registers[error] ? registers[error] : data[1];
     }
 }
 
 static void signal_changes(struct acuro *acuro, int64_t now_ns)
 {
     struct acuro_diagnosis *diagnosis = &acuro->diagnosis;
-    const unsigned present = findings(acuro);
+    const unsigned present = present_errors(acuro);
 
-    for (unsigned i = 0; present != diagnosis->signalled && i < FINDING_COUNT; i++) {
-        const bool comes = present >> i & 1;
+    for (unsigned i = 0; present != diagnosis->signalled && i < ERROR_KINDS; i++) {
+        const bool appears = present >> i & 1;
         uint8_t data[5];
 
-        if (comes == (bool)(diagnosis->signalled >> i & 1)) {
+        if (appears == (bool)(diagnosis->signalled >> i & 1)) {
             continue;
         }
-        fill_in_data(acuro, i, comes, data);
+        fill_in_data(acuro, i, appears, data);
         diagnosis->signalled ^= 1U << i;
-        show(diagnosis);
-        if (comes) {
+        update_objects(diagnosis);
+        if (appears) {
             error_history_push(&diagnosis->history, signals[i].code,
                                (uint16_t)(data[0] << 8 | data[1]));
         }
-        ec_slave_emergency(&acuro->base.slave, comes ? signals[i].code : 0,
+        ec_slave_emergency(&acuro->base.slave, appears ? signals[i].code : 0,
                            diagnosis->error_register, data, now_ns);
     }
 }
@@ -153,7 +153,7 @@ void acuro_diagnosis_latch(struct acuro *acuro, const struct ec_latch *latch)
     if (latch->missed > 0) {
         diagnosis->missed_cycles =
             (uint32_t)min_i64(diagnosis->missed_cycles + latch->missed, UINT32_MAX);
-        show(diagnosis);
+        update_objects(diagnosis);
     }
     signal_changes(acuro, latch->time_ns);
 }
@@ -188,13 +188,13 @@ void acuro_diagnosis_supervise(struct acuro *acuro, int64_t now_ns)
     }
     if (now_ns >= diagnosis->temperature_due_ns && reads_temperature(device)) {
         diagnosis->temperature_due_ns += TEMPERATURE_PERIOD_NS;
-        diagnosis->temperature =
-            (int8_t)clamp_i64(llround(device_temperature_c(device, now_ns)), INT8_MIN, INT8_MAX);
+        diagnosis->temperature = (int8_t)clamp_i64(
+            llround(sensor_temperature_c(&device->encoder->sensor, now_ns)), INT8_MIN, INT8_MAX);
         diagnosis->too_hot_or_cold = diagnosis->temperature < diagnosis->min_temperature ||
                                      diagnosis->temperature > diagnosis->max_temperature;
     }
     count_link_frame(diagnosis);
-    show(diagnosis);
+    update_objects(diagnosis);
     signal_changes(acuro, now_ns);
     if (ec_slave_inputs_are_active(slave) && acuro_status_code(acuro) != 0) {
         ec_slave_local_error(slave, EC_SAFEOP, acuro_status_code(acuro), now_ns);
@@ -217,7 +217,7 @@ enum od_abort acuro_counter_written(void *owner, const struct od_write *write)
     if (write->value != 0) {
         return OD_ABORT_VALUE;
     }
-    show(&((struct acuro *)owner)->diagnosis);
+    update_objects(&((struct acuro *)owner)->diagnosis);
     return OD_OK;
 }
 

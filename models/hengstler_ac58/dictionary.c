@@ -1,4 +1,7 @@
 /* The objects of chapter 6.1. */
+#include <stdio.h>
+
+#include "models/device/rows.h"
 #include "models/hengstler_ac58/acuro.h"
 #include "protocols/od/store.h"
 
@@ -28,15 +31,12 @@ static enum od_abort speed_factor_written(void *owner, const struct od_write *wr
     return OD_OK;
 }
 
-#define AT(member) OD_FIELD(struct acuro, member)
-#define STORED(member) AT(member), .flags = OD_STORED
-#define MAPPED(member) AT(member), .flags = OD_MAPPABLE
+#define ROW_OWNER struct acuro
 #define PDO_ENTRY(index, n, entry)                                                                 \
     OD_ROW(index, n, "Mapped object " #n, OD_U32, OD_RO, .initial = (entry))
 #define WARNING_POSITION(n)                                                                        \
     OD_ROW(0x2000, n, "Warning position " #n, OD_U32, OD_RW_PREOP,                                 \
            STORED(warning_positions[(n)-1]), .written = acuro_warning_position_written)
-#define IDLE_COUNTER(n) OD_ROW(0x4401, n, "Counter " #n, OD_U32, OD_RO)
 
 static const struct od_row rows[] = {
     OD_ROW(0x1000, 0, "Device type", OD_U32, OD_RO),
@@ -120,26 +120,6 @@ static const struct od_row rows[] = {
            .written = acuro_counter_written),
     OD_HEAD(0x4401, "BiSS master error counters", OD_RECORD, 21),
     OD_ROW(0x4401, 1, "Counter 1", OD_U32, OD_RO, .link = OD_ADDRESS(0x4400, 1)),
-    IDLE_COUNTER(2),
-    IDLE_COUNTER(3),
-    IDLE_COUNTER(4),
-    IDLE_COUNTER(5),
-    IDLE_COUNTER(6),
-    IDLE_COUNTER(7),
-    IDLE_COUNTER(8),
-    IDLE_COUNTER(9),
-    IDLE_COUNTER(10),
-    IDLE_COUNTER(11),
-    IDLE_COUNTER(12),
-    IDLE_COUNTER(13),
-    IDLE_COUNTER(14),
-    IDLE_COUNTER(15),
-    IDLE_COUNTER(16),
-    IDLE_COUNTER(17),
-    IDLE_COUNTER(18),
-    IDLE_COUNTER(19),
-    IDLE_COUNTER(20),
-    IDLE_COUNTER(21),
     OD_ROW(0x4402, 0, "Communication error threshold", OD_U8, OD_RW_PREOP,
            STORED(diagnosis.link_threshold), .initial = 1),
 
@@ -172,13 +152,20 @@ static const struct od_row rows[] = {
 void acuro_add_rows(struct acuro *acuro)
 {
     const struct device_config *config = &acuro->base.device.config;
-    const int64_t physical_range = INT64_C(1) << (config->st_bits + config->mt_bits);
+    const int64_t physical_range = physical_steps(config);
     struct od *od = &acuro->base.device.od;
 
     od_add(od, rows, COUNT_OF(rows), acuro, 0);
+    for (unsigned i = 0; i < COUNT_OF(acuro->counter_names); i++) {
+        const struct od_row row =
+            OD_ROW(0x4401, (uint8_t)(i + 2), acuro->counter_names[i], OD_U32, OD_RO);
+
+        snprintf(acuro->counter_names[i], sizeof acuro->counter_names[i], "Counter %u", i + 2);
+        od_add(od, &row, 1, acuro, 0);
+    }
     error_history_add_rows(&acuro->diagnosis.history, od, 0);
-    ec_add_empty_pdo_assignment(&acuro->base.device.od, EC_SM_MAILBOX_OUT);
-    ec_add_empty_pdo_assignment(&acuro->base.device.od, EC_SM_MAILBOX_IN);
+    ec_add_empty_pdo_assignment(od, EC_SM_MAILBOX_OUT);
+    ec_add_empty_pdo_assignment(od, EC_SM_MAILBOX_IN);
 
     od_edit(od, 0x1018, IDENTITY_REVISION)->flags |= OD_ASSUMED;
     od_set_default(od, 0x6001, 0, INT64_C(1) << config->st_bits);

@@ -7,9 +7,7 @@ static void boot(void *owner, int64_t now_ns)
     struct acuro *acuro = owner;
     struct device *device = &acuro->base.device;
 
-    device_note_start(device);
-    device->slave_boot_ns = now_ns;
-    acuro->boot_ns = now_ns;
+    device_note_start(device, now_ns);
     if (acuro->skip_stored) {
         od_reset(&device->od);
     } else {
@@ -100,14 +98,14 @@ static void build(struct device *device)
                                                       .files = &acuro_firmware_files};
     struct acuro *acuro = (struct acuro *)device;
 
-    ethercat_encoder_build(&acuro->base, &application, "ACURO", "Encoder");
+    ethercat_device_build(&acuro->base, &application, "ACURO", "Encoder");
     acuro_add_rows(acuro);
 }
 
 static void set_defaults(const struct model *model, struct device_config *config)
 {
     (void)model;
-    ethercat_encoder_set_defaults(config, 128);
+    ethercat_device_set_defaults(config, 128);
     config->identity = (struct identity){0x20041961, 0x547, 1, 0};
     config->st_bits = 17;
     config->mt_bits = 12;
@@ -119,6 +117,7 @@ const struct model hengstler_ac58_models[] = {
      .vendor = "Hengstler GmbH",
      .summary = "Hengstler ACURO AC58, optical, singleturn or multiturn",
      .bus = BUS_ETHERCAT,
+     .sensor = SENSOR_OPTICAL,
      .traits = TRAIT_RESOLUTIONS | TRAIT_FIRMWARE_UPDATE,
      .size = sizeof(struct acuro),
      .set_defaults = set_defaults,

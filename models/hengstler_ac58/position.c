@@ -1,4 +1,4 @@
-/* Scaling, preset, residual value and warning positions, and the cycle time that they cost. */
+/* Scaling, preset, residual value and warning positions, and the cycle time that they need. */
 #include "models/hengstler_ac58/acuro.h"
 
 #define RESIDUAL_NEEDS_POWER_NS (11 * NS_PER_S)
@@ -6,16 +6,9 @@
 #define WARN_AT_OR_BELOW 0x40000000U
 #define WARN_AT_OR_ABOVE 0x80000000U
 
-static int64_t physical_range(const struct acuro *acuro)
-{
-    const struct device_config *config = &acuro->base.device.config;
-
-    return INT64_C(1) << (config->st_bits + config->mt_bits);
-}
-
 static int64_t counted_steps(const struct acuro *acuro, int64_t time_ns)
 {
-    return device_steps(&acuro->base.device, time_ns) + acuro->correction_steps;
+    return encoder_steps(acuro->base.device.encoder, time_ns) + acuro->correction_steps;
 }
 
 static struct scaling active_scaling(const struct acuro *acuro)
@@ -23,10 +16,10 @@ static struct scaling active_scaling(const struct acuro *acuro)
     const struct device_config *config = &acuro->base.device.config;
     const struct acuro_scaling *active = &acuro->active;
     struct scaling scaling = {.reversed = acuro->written.operating & PROFILE_REVERSED,
-                              .physical_range = acuro->residual_value ? 0 : physical_range(acuro),
+                              .physical_range = acuro->residual_value ? 0 : physical_steps(config),
                               .multiplier = 1,
                               .divider = 1,
-                              .range = physical_range(acuro)};
+                              .range = physical_steps(config)};
 
     if (active->operating & PROFILE_SCALING) {
         scaling.multiplier = active->units_per_turn;
@@ -52,8 +45,8 @@ static void delete_preset(struct acuro *acuro)
 void acuro_position_boot(struct acuro *acuro, int64_t now_ns)
 {
     const struct device *device = &acuro->base.device;
-    const int64_t steps = device_steps(device, now_ns);
-    const int64_t raw = (int64_t)floor_modulo(steps, physical_range(acuro));
+    const int64_t steps = encoder_steps(device->encoder, now_ns);
+    const int64_t raw = (int64_t)floor_modulo(steps, physical_steps(&device->config));
     const int64_t remembered = device->forced_causes & CAUSE_TURN_MEMORY_CORRUPT
                                    ? raw
                                    : nvm_get_number(&device->nvm, NVM_TURN_MEMORY, raw);
@@ -61,33 +54,39 @@ void acuro_position_boot(struct acuro *acuro, int64_t now_ns)
     acuro->active = acuro->written;
     acuro->residual_value =
         acuro->written.operating & ACURO_RESIDUAL_VALUE && device->config.mt_bits > 0;
-    acuro->correction_steps = correction_towards(steps, remembered, physical_range(acuro));
+    acuro->correction_steps =
+        correction_towards(steps, remembered, physical_steps(&device->config));
 }
 
-void acuro_position_activate(struct acuro *acuro)
+bool acuro_scaling_is_pending(const struct acuro *acuro)
 {
     const struct acuro_scaling *written = &acuro->written;
     const struct acuro_scaling *active = &acuro->active;
 
-    if ((written->operating ^ active->operating) & PROFILE_SCALING ||
-        written->units_per_turn != active->units_per_turn ||
-        written->total_range != active->total_range) {
-        delete_preset(acuro);
-    }
-    acuro->active = *written;
+    return (written->operating ^ active->operating) & PROFILE_SCALING ||
+           written->units_per_turn != active->units_per_turn ||
+           written->total_range != active->total_range;
 }
 
-/* Remembering each quadrant change leaves a quarter of the range, 1024 turns, for certain. */
+void acuro_position_activate(struct acuro *acuro)
+{
+    if (acuro_scaling_is_pending(acuro)) {
+        delete_preset(acuro);
+    }
+    acuro->active = acuro->written;
+}
+
+/* Stores each change of quadrant, so that 1024 turns without power are always recovered. */
 void acuro_position_keep_residual(struct acuro *acuro, int64_t now_ns)
 {
     struct nvm *nvm = &acuro->base.device.nvm;
 
-    if (!acuro->residual_value || now_ns - acuro->boot_ns < RESIDUAL_NEEDS_POWER_NS) {
+    if (!acuro->residual_value || now_ns - acuro->base.device.boot_ns < RESIDUAL_NEEDS_POWER_NS) {
         return;
     }
 
     const int64_t steps = counted_steps(acuro, now_ns);
-    const int64_t quadrant = physical_range(acuro) / 4;
+    const int64_t quadrant = physical_steps(&acuro->base.device.config) / 4;
     const int64_t remembered = nvm_get_number(nvm, NVM_TURN_MEMORY, steps + quadrant);
 
     if (floor_divide(steps, quadrant) != floor_divide(remembered, quadrant)) {
@@ -122,7 +121,7 @@ void acuro_position_sample(struct acuro *acuro, int64_t time_ns)
 {
     const struct position_rule rule = acuro_position_rule(&acuro->base.device);
 
-    acuro->position = position_by_rule(&rule, device_steps(&acuro->base.device, time_ns));
+    acuro->position = position_by_rule(&rule, encoder_steps(acuro->base.device.encoder, time_ns));
     acuro->warning_flags = warning_flags(acuro);
 }
 

@@ -17,7 +17,7 @@ void acuro_speed_restart(struct acuro *acuro)
     acuro->speed.window_start_ns = TIME_NEVER;
 }
 
-static void conclude(struct acuro *acuro, int64_t steps, int64_t window_ns, int64_t cycle_ns)
+static void update_speed(struct acuro *acuro, int64_t steps, int64_t window_ns, int64_t cycle_ns)
 {
     struct acuro_speed *speed = &acuro->speed;
     const int64_t integration_ns = speed->integration_ms * NS_PER_MS;
@@ -37,10 +37,10 @@ static void conclude(struct acuro *acuro, int64_t steps, int64_t window_ns, int6
                            (speed->upper_limit > 0 && llabs(value) > speed->upper_limit);
 }
 
-/* The windows lie on the SYNC0 grid, whichever pulses the host was awake for. */
+/* The windows start at SYNC0 pulses, even if the host has skipped some of them. */
 static void follow_sync0(struct acuro *acuro, const struct ec_latch *latch)
 {
-    const struct device *device = &acuro->base.device;
+    const struct encoder *encoder = acuro->base.device.encoder;
     const int64_t cycle_ns = acuro->base.slave.esc.sync0.period_ns;
     const int64_t cycles =
         max_i64((acuro->speed.integration_ms * NS_PER_MS + cycle_ns - 1) / cycle_ns, 1);
@@ -48,8 +48,9 @@ static void follow_sync0(struct acuro *acuro, const struct ec_latch *latch)
     const int64_t window_ns = cycles * cycle_ns;
 
     if (latch->pulse >= cycles) {
-        conclude(acuro, device_steps(device, end_ns) - device_steps(device, end_ns - window_ns),
-                 window_ns, cycle_ns);
+        update_speed(acuro,
+                     encoder_steps(encoder, end_ns) - encoder_steps(encoder, end_ns - window_ns),
+                     window_ns, cycle_ns);
     }
 }
 
@@ -64,12 +65,12 @@ static void follow_frames(struct acuro *acuro, int64_t time_ns)
         return;
     }
 
-    const int64_t steps = device_steps(&acuro->base.device, time_ns);
+    const int64_t steps = encoder_steps(acuro->base.device.encoder, time_ns);
 
     if (started) {
-        /* A twentieth is forgiven: a master's frames are never quite on time. */
-        conclude(acuro, steps - speed->window_start_steps, window_ns,
-                 window_ns / speed->window_cycles * 19 / 20);
+        /* Allow 5 % for the jitter of the master's frames. */
+        update_speed(acuro, steps - speed->window_start_steps, window_ns,
+                     window_ns / speed->window_cycles * 19 / 20);
     }
     speed->window_start_ns = time_ns;
     speed->window_start_steps = steps;

@@ -1,4 +1,4 @@
-/* Firmware update by FoE. The image is judged and counted, never run. */
+/* Firmware update by FoE. The image is checked and its CRC is stored; it is never run. */
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>

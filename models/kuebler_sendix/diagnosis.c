@@ -16,14 +16,14 @@ enum {
     EMERGENCY_IN_SAFEOP = 0xA001
 };
 
-enum finding {
+enum error_kind {
     TEMPERATURE,
     POSITION,
     HARDWARE,
     OVERSPEED,
     WATCHDOG,
     AGE,
-    FINDING_COUNT
+    ERROR_KINDS
 };
 
 /* The manual shows the register and the data of the temperature's emergency only. */
@@ -32,18 +32,18 @@ static const struct {
     uint8_t error_register;
     uint8_t vendor_data[5];
     uint16_t alarms, warnings;
-} signals[FINDING_COUNT] = {
+} signals[ERROR_KINDS] = {
     [TEMPERATURE] = {0x5000, 0x08, {0x08, 0x07}, 0, 0}, [POSITION] = {0x1000, 0x01, {0}, 0x0001, 0},
     [HARDWARE] = {0x1000, 0x01, {0}, 0x0002, 0},        [OVERSPEED] = {0x4200, 0, {0}, 0, 0x0001},
     [WATCHDOG] = {0x5200, 0, {0}, 0, 0x0004},           [AGE] = {0x5200, 0, {0}, 0, 0x0008},
 };
 
-static void show(struct sendix_diagnosis *diagnosis)
+static void update_objects(struct sendix_diagnosis *diagnosis)
 {
     diagnosis->error_register = 0;
     diagnosis->alarms = 0;
     diagnosis->warnings = 0;
-    for (unsigned i = 0; i < FINDING_COUNT; i++) {
+    for (unsigned i = 0; i < ERROR_KINDS; i++) {
         if (diagnosis->signalled >> i & 1) {
             diagnosis->error_register |= signals[i].error_register;
             diagnosis->alarms |= signals[i].alarms;
@@ -52,21 +52,21 @@ static void show(struct sendix_diagnosis *diagnosis)
     }
 }
 
-static void signal_finding(struct sendix *sendix, enum finding finding, bool comes, int64_t now_ns)
+static void signal_error(struct sendix *sendix, enum error_kind error, bool appears, int64_t now_ns)
 {
     struct sendix_diagnosis *diagnosis = &sendix->diagnosis;
     struct ec_slave *slave = &sendix->base.slave;
-    const uint8_t cleared[5] = {signals[finding].vendor_data[0]};
+    const uint8_t cleared[5] = {signals[error].vendor_data[0]};
     const uint8_t behaviour = diagnosis->behaviour[1];
 
-    if (comes == (bool)(diagnosis->signalled >> finding & 1)) {
+    if (appears == (bool)(diagnosis->signalled >> error & 1)) {
         return;
     }
-    diagnosis->signalled ^= 1U << finding;
-    show(diagnosis);
-    ec_slave_emergency(slave, comes ? signals[finding].code : 0, diagnosis->error_register,
-                       comes ? signals[finding].vendor_data : cleared, now_ns);
-    if (comes && signals[finding].error_register && slave->state == EC_OP &&
+    diagnosis->signalled ^= 1U << error;
+    update_objects(diagnosis);
+    ec_slave_emergency(slave, appears ? signals[error].code : 0, diagnosis->error_register,
+                       appears ? signals[error].vendor_data : cleared, now_ns);
+    if (appears && signals[error].error_register && slave->state == EC_OP &&
         behaviour != NO_CHANGE) {
         ec_slave_local_error(slave, behaviour == TO_PREOP ? EC_PREOP : EC_INIT, EC_AL_UNSPECIFIED,
                              now_ns);
@@ -76,13 +76,14 @@ static void signal_finding(struct sendix *sendix, enum finding finding, bool com
 static void check_temperature(struct sendix *sendix, int64_t now_ns)
 {
     struct sendix_diagnosis *diagnosis = &sendix->diagnosis;
-    const int64_t celsius = llround(device_temperature_c(&sendix->base.device, now_ns));
+    const int64_t celsius =
+        llround(sensor_temperature_c(&sendix->base.device.encoder->sensor, now_ns));
 
     diagnosis->temperature = (uint8_t)clamp_i64(ZERO_CELSIUS + celsius, 0, UINT8_MAX);
-    signal_finding(sendix, TEMPERATURE,
-                   diagnosis->temperature < diagnosis->min_temperature ||
-                       diagnosis->temperature > diagnosis->max_temperature,
-                   now_ns);
+    signal_error(sendix, TEMPERATURE,
+                 diagnosis->temperature < diagnosis->min_temperature ||
+                     diagnosis->temperature > diagnosis->max_temperature,
+                 now_ns);
 }
 
 /* Sends the emergency, and returns the AL status code. */
@@ -117,19 +118,18 @@ void sendix_supervise(void *owner, int64_t now_ns)
 
     if (operating_time != diagnosis->operating_time) {
         diagnosis->operating_time = operating_time;
-        device_keep_operating_time(device, now_ns);
+        device_store_operating_time(device, now_ns);
     }
     if (now_ns >= diagnosis->check_due_ns) {
         diagnosis->check_due_ns += CHECK_PERIOD_NS;
         check_temperature(sendix, now_ns);
     }
-    signal_finding(sendix, POSITION, causes & CAUSE_SENSOR_ERROR, now_ns);
-    signal_finding(sendix, HARDWARE,
-                   causes & (CAUSE_SENSOR_WARNING | CAUSE_SENSOR_LINK | CAUSE_STORE_CORRUPT),
-                   now_ns);
-    signal_finding(sendix, OVERSPEED, causes & CAUSE_OVERSPEED, now_ns);
-    signal_finding(sendix, WATCHDOG, causes & CAUSE_WATCHDOG_RESET, now_ns);
-    signal_finding(sendix, AGE, operating_time > OPERATING_TIME_LIMIT, now_ns);
+    signal_error(sendix, POSITION, causes & CAUSE_SENSOR_ERROR, now_ns);
+    signal_error(sendix, HARDWARE,
+                 causes & (CAUSE_SENSOR_WARNING | CAUSE_SENSOR_LINK | CAUSE_STORE_CORRUPT), now_ns);
+    signal_error(sendix, OVERSPEED, causes & CAUSE_OVERSPEED, now_ns);
+    signal_error(sendix, WATCHDOG, causes & CAUSE_WATCHDOG_RESET, now_ns);
+    signal_error(sendix, AGE, operating_time > OPERATING_TIME_LIMIT, now_ns);
     if (diagnosis->forced_sm_code != 0 && slave->state >= EC_SAFEOP) {
         ec_slave_local_error(slave, EC_PREOP, refuse_as_forced(sendix, now_ns), now_ns);
     }
@@ -143,7 +143,7 @@ void sendix_diagnosis_boot(struct sendix *sendix, int64_t now_ns)
     diagnosis->check_due_ns = now_ns;
     diagnosis->failed_at_boot =
         device_causes(&sendix->base.device, now_ns) & (CAUSE_SENSOR_LINK | CAUSE_STORE_CORRUPT);
-    show(diagnosis);
+    update_objects(diagnosis);
     sendix_supervise(sendix, now_ns);
 }
 

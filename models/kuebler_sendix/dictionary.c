@@ -1,6 +1,7 @@
 /* The objects of chapters 13, 14 and 16. */
 #include <string.h>
 
+#include "models/device/rows.h"
 #include "models/kuebler_sendix/sendix.h"
 #include "protocols/od/store.h"
 
@@ -48,9 +49,7 @@ static enum od_abort operating_written(void *owner, const struct od_write *write
                : OD_OK;
 }
 
-#define AT(member) OD_FIELD(struct sendix, member)
-#define STORED(member) AT(member), .flags = OD_STORED
-#define MAPPED(member) AT(member), .flags = OD_MAPPABLE
+#define ROW_OWNER struct sendix
 #define PHYSICAL_RANGE (1 << 28)
 #define AREA_LIMIT(index, n, name, member, value)                                                  \
     OD_ROW(index, n, name " " #n, OD_U32, OD_RW, STORED(member), .initial = (value),               \

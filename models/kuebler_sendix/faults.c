@@ -19,7 +19,7 @@ const struct fault_kind sendix_faults[] = {
                 "The hardware check fails: alarm bit 1, emergency 1000h."),
     {.name = "sync-manager-error",
      .stage = STAGE_FIRMWARE,
-     .summary = "The encoder finds a sound SyncManager wrong: it falls to PREOP with emergency "
+     .summary = "The encoder rejects a correct SyncManager: it falls to PREOP with emergency "
                 "A001h, and refuses SAFEOP with A000h.",
      .keys = {NUMBER_KEY("code", "0x0E", 0x08, 0x0F,
                          "the diagnosis code: 08h to 0Bh for SM2, 0Ch to 0Fh for SM3")},

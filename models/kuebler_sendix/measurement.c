@@ -15,7 +15,7 @@ enum {
 
 static struct scaling scaling_of(const struct sendix *sendix)
 {
-    const uint64_t physical_range = (uint64_t)STEPS_PER_TURN << sendix->base.device.config.mt_bits;
+    const uint64_t physical_range = physical_steps(&sendix->base.device.config);
     const bool scaled = sendix->operating & PROFILE_SCALING;
 
     return (struct scaling){.reversed = sendix->operating & PROFILE_REVERSED,
@@ -33,14 +33,14 @@ struct position_rule sendix_position_rule(const struct device *device)
 }
 
 /* The shortest of 1, 10 and 100 ms in which the shaft moves far enough. */
-static int64_t measuring_interval_ns(const struct device *device, int64_t time_ns)
+static int64_t measuring_interval_ns(const struct encoder *encoder, int64_t time_ns)
 {
     int64_t interval_ns = NS_PER_MS;
 
     for (; interval_ns < 100 * NS_PER_MS; interval_ns *= 10) {
         const int64_t end_ns = time_ns - time_ns % interval_ns;
 
-        if (llabs(device_steps(device, end_ns) - device_steps(device, end_ns - interval_ns)) >=
+        if (llabs(encoder_steps(encoder, end_ns) - encoder_steps(encoder, end_ns - interval_ns)) >=
             ENOUGH_STEPS) {
             break;
         }
@@ -48,7 +48,7 @@ static int64_t measuring_interval_ns(const struct device *device, int64_t time_n
     return interval_ns;
 }
 
-/* What a turn a second counts as. */
+/* The speed value at one turn a second. */
 static uint64_t speed_unit(const struct sendix *sendix, const struct scaling *scaling)
 {
     if (!(sendix->operating & SENDIX_UNITS_PER_SECOND)) {
@@ -61,15 +61,15 @@ static uint64_t speed_unit(const struct sendix *sendix, const struct scaling *sc
 /* Returns the steps that the latest window spans, clockwise. */
 static int64_t measure_speed(struct sendix *sendix, const struct scaling *scaling, int64_t time_ns)
 {
-    const struct device *device = &sendix->base.device;
-    const int64_t interval_ns = measuring_interval_ns(device, time_ns);
+    const struct encoder *encoder = sendix->base.device.encoder;
+    const int64_t interval_ns = measuring_interval_ns(encoder, time_ns);
     const int64_t end_ns = time_ns - time_ns % interval_ns;
 
     /* The mean of n intervals that follow each other is the change over all of them. */
     const int64_t window_ns = interval_ns * max_i64(sendix->history_length, 1);
-    const int64_t middle = device_steps(device, end_ns - window_ns);
-    const int64_t latest = device_steps(device, end_ns) - middle;
-    const int64_t earlier = middle - device_steps(device, end_ns - 2 * window_ns);
+    const int64_t middle = encoder_steps(encoder, end_ns - window_ns);
+    const int64_t latest = encoder_steps(encoder, end_ns) - middle;
+    const int64_t earlier = middle - encoder_steps(encoder, end_ns - 2 * window_ns);
     const wide_int sign = scaling->reversed ? -1 : 1;
     const uint64_t unit = speed_unit(sendix, scaling);
     const int64_t speed = rate_per_second(sign * latest, window_ns, unit, STEPS_PER_TURN);
@@ -87,7 +87,7 @@ void sendix_sample(struct sendix *sendix, int64_t time_ns)
     unsigned state = measure_speed(sendix, &scaling, time_ns) < 0 ? COUNTER_CLOCKWISE : 0;
 
     sendix->position = (uint32_t)scaling_position(
-        &scaling, device_steps(&sendix->base.device, time_ns), sendix->offset);
+        &scaling, encoder_steps(sendix->base.device.encoder, time_ns), sendix->offset);
     for (unsigned area = 0; area < 2; area++) {
         state |= (sendix->position > sendix->high_limits[area] ? ABOVE_HIGH_LIMIT : 0U) << 3 * area;
         state |= (sendix->position < sendix->low_limits[area] ? BELOW_LOW_LIMIT : 0U) << 3 * area;
@@ -101,6 +101,6 @@ enum od_abort sendix_preset_written(void *owner, const struct od_write *write)
     const struct scaling scaling = scaling_of(sendix);
 
     sendix->offset = (int32_t)scaling_offset_for(
-        &scaling, device_steps(&sendix->base.device, write->now_ns), sendix->preset);
+        &scaling, encoder_steps(sendix->base.device.encoder, write->now_ns), sendix->preset);
     return OD_OK;
 }

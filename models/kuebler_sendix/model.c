@@ -8,8 +8,7 @@ static void boot(void *owner, int64_t now_ns)
 {
     struct device *device = owner;
 
-    device_note_start(device);
-    device->slave_boot_ns = now_ns;
+    device_note_start(device, now_ns);
     od_load(&device->od, &device->nvm);
     sendix_diagnosis_boot(owner, now_ns);
 }
@@ -27,13 +26,6 @@ static void refresh(void *owner, int64_t now_ns)
     sendix->station_address = get_le16(sendix->base.slave.esc.memory + EC_REG_STATION);
 }
 
-static void power_changes(struct device *device, bool on, int64_t now_ns)
-{
-    if (!on) {
-        device_keep_operating_time(device, now_ns);
-    }
-}
-
 static void build(struct device *device)
 {
     static const struct ec_application application = {.boot = boot,
@@ -45,7 +37,7 @@ static void build(struct device *device)
     const struct sendix_variant *variant = device->config.model->variant;
     struct sendix *sendix = (struct sendix *)device;
 
-    ethercat_encoder_build(&sendix->base, &application, variant->device_name, "Encoder");
+    ethercat_device_build(&sendix->base, &application, variant->device_name, "Encoder");
     sendix->base.slave.inputs.min_cycle_ns = MIN_CYCLE_NS;
     sendix_add_rows(sendix);
 }
@@ -59,7 +51,7 @@ static void set_defaults(const struct model *model, struct device_config *config
 {
     const struct sendix_variant *variant = model->variant;
 
-    ethercat_encoder_set_defaults(config, 246);
+    ethercat_device_set_defaults(config, 246);
     config->identity = (struct identity){0x13, variant->product_code, 1, 0};
     config->st_bits = 16;
     config->mt_bits = variant->multiturn ? 12 : 0;
@@ -72,8 +64,8 @@ static void set_defaults(const struct model *model, struct device_config *config
         .summary = "Kübler Sendix " #series ", optical, " text, .bus = BUS_ETHERCAT,               \
         .audit_rules = &sendix_audit_rules, .size = sizeof(struct sendix),                         \
         .set_defaults = set_defaults, .build = build, .position_rule = sendix_position_rule,       \
-        .finish = finish, .power_changes = power_changes, .leds = sendix_leds,                     \
-        .faults = sendix_faults,                                                                   \
+        .finish = finish, .sensor = SENSOR_OPTICAL, .traits = TRAIT_OPERATING_TIME,                \
+        .leds = sendix_leds, .faults = sendix_faults,                                              \
         .variant = &(const struct sendix_variant){(device_name), 0x##series##B111, has_turns},     \
     }
 

@@ -1,8 +1,7 @@
 /* Kübler Sendix 58x8 EtherCAT. Chapter numbers are those of its manual, revised 11-2007. */
 #pragma once
 
-#include "models/device/ethercat_encoder.h"
-#include "models/device/position.h"
+#include "models/device/ethercat_device.h"
 #include "models/faults/kind.h"
 
 enum {
@@ -27,7 +26,7 @@ struct sendix_diagnosis {
 };
 
 struct sendix {
-    struct ethercat_encoder base;
+    struct ethercat_device base;
     struct pdo_map map;
     uint16_t station_address;
     uint32_t serial;
@@ -45,7 +44,7 @@ struct sendix {
     struct sendix_diagnosis diagnosis;
 };
 
-/* pitfalls.c */
+/* audit_rules.c */
 extern const struct audit_rules sendix_audit_rules;
 
 /* dictionary.c */

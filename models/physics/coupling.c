@@ -48,9 +48,9 @@ static double spring_torque(const struct coupling_setup *setup, struct coupling_
     return state->broken ? 0 : torque;
 }
 
-/* Half a drift, a kick, half a drift: a spring neither gains nor loses energy this way.
+/* Leapfrog integration, which conserves the energy of the spring.
  * Returns what the rotor has gained on the input. */
-static double springy_substep(const struct coupling_setup *setup, struct coupling_state *state,
+static double elastic_substep(const struct coupling_setup *setup, struct coupling_state *state,
                               double input_speed)
 {
     const double first_half = (state->speed - input_speed) * SUBSTEP_S / 2;
@@ -65,7 +65,7 @@ static double springy_substep(const struct coupling_setup *setup, struct couplin
     return first_half + second_half;
 }
 
-/* The rotor stands until the play is taken up. */
+/* The rotor stands until the backlash is taken up. */
 static double rigid_substep(const struct coupling_setup *setup, struct coupling_state *state,
                             double input_speed)
 {
@@ -91,7 +91,7 @@ static struct knot integrate(void *owner, int64_t number, const struct knot *bef
             coupling_input_speed(coupling, start_ns + i * SUBSTEP_NS + SUBSTEP_NS / 2);
 
         gain +=
-            (setup->stiffness > 0 ? springy_substep : rigid_substep)(setup, &state, input_speed);
+            (setup->stiffness > 0 ? elastic_substep : rigid_substep)(setup, &state, input_speed);
     }
     coupling->states[(size_t)number % COUNT_OF(coupling->states)] = state;
     gain /= RADIANS_PER_TURN;
@@ -144,7 +144,7 @@ static double drive_speed(const struct coupling *coupling, int64_t time_ns)
     return input + trajectory_speed(coupling->lead, time_ns);
 }
 
-/* A loose rotor runs down against the drag of its bearings. Returns its speed. */
+/* A loose rotor coasts against the drag of its bearings. Returns its speed. */
 static double coast(const struct coupling_setup *setup, const struct coupling_slip *slip,
                     int64_t time_ns, double *turns)
 {
@@ -188,7 +188,7 @@ double coupling_speed(const struct coupling *coupling, int64_t time_ns)
     return drive_speed(coupling, time_ns) * (1 - (double)slip->slip_ppm / MILLION);
 }
 
-struct coupling_slip coupling_grip_at(const struct coupling *coupling, int64_t now_ns)
+struct coupling_slip coupling_slip_at(const struct coupling *coupling, int64_t now_ns)
 {
     struct coupling_slip slip = defects_at(coupling->defects, now_ns)->slip;
 

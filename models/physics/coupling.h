@@ -1,5 +1,5 @@
-/* What lies between a shaft and an encoder's own rotor: a gear, play, and a spring that can slip
- * or break. The rotor is too light to act back on the shaft. */
+/* The coupling from a shaft to an encoder's rotor: a gear, backlash, and a spring that can slip
+ * or break. The rotor puts no load on the shaft. */
 #pragma once
 
 #include "models/physics/defects.h"
@@ -18,7 +18,7 @@ struct coupling_setup {
 
 struct coupling_state {
     double speed; /* of the rotor */
-    double twist; /* of the spring, with the play */
+    double twist; /* of the spring, with the backlash */
     bool broken;
 };
 
@@ -30,14 +30,9 @@ struct coupling {
     struct coupling_state states[2 * TRAJECTORY_REWIND];
 };
 
-static inline bool coupling_needs_track(const struct coupling_setup *setup)
-{
-    return setup->backlash > 0 || setup->stiffness > 0;
-}
-
 double coupling_hertz(const struct coupling_setup *setup);
 
-/* Call it before time moves. `track` is zeroed memory if one is needed, else NULL. */
+/* Call it before time moves. `trajectory` is zeroed memory if one is needed, else NULL. */
 void coupling_init(struct coupling *coupling, const struct coupling_setup *setup,
                    struct shaft *shaft, struct trajectory *trajectory,
                    const struct defect_history *defects);
@@ -50,8 +45,8 @@ double coupling_input_speed(const struct coupling *coupling, int64_t time_ns);
 angle coupling_angle(const struct coupling *coupling, int64_t time_ns);
 double coupling_speed(const struct coupling *coupling, int64_t time_ns);
 
-/* The present grip, restated from now_ns on: if it is changed then, the rotor does not leap. */
-struct coupling_slip coupling_grip_at(const struct coupling *coupling, int64_t now_ns);
+/* The present slip with now_ns as its origin, so that a change then causes no jump. */
+struct coupling_slip coupling_slip_at(const struct coupling *coupling, int64_t now_ns);
 
-/* By its torque. For times no further back than a change can reach. */
+/* Whether the break torque was exceeded. Valid for the last TRAJECTORY_REWIND knots. */
 bool coupling_is_broken(const struct coupling *coupling, int64_t time_ns);

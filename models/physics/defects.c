@@ -7,7 +7,7 @@ const struct defects *defects_search(const struct defect_history *history, int64
     size_t low = history->count - min_size(history->count, DEFECT_HISTORY);
     size_t high = history->count - 1;
 
-    /* Nearly every question is about the present. */
+    /* Nearly every call asks for the present. */
     if (history->periods[high % DEFECT_HISTORY].from_ns <= time_ns) {
         low = high;
     }

@@ -1,14 +1,14 @@
 /* What faults do to an encoder's mechanics, sensor and surroundings, over time.
  *
- * Defects lie on top of the physical values and leave them alone, so ending one shows what is
- * beneath. Each change starts a new period, and firmware that looks back finds the earlier ones. */
+ * Defects do not change the physical values, so those apply again when a fault ends. Each change
+ * starts a new period. Earlier periods are kept for the speed calculation. */
 #pragma once
 
 #include "models/base/angle.h"
 
 #define DEFECT_HISTORY 512
 
-/* How the rotor has followed its coupling since the last time that the grip changed. */
+/* How the rotor has followed its coupling since the slip last changed. */
 struct coupling_slip {
     bool disturbed, broken;
     int64_t slip_ppm;
@@ -35,7 +35,7 @@ struct misreading {
     uint64_t flipped_bits, stuck_low, stuck_high; /* of the count of steps */
 };
 
-/* All zeros while all is well. */
+/* All zeros without a fault. */
 struct defects {
     int64_t from_ns;
     double dirt, field_loss; /* parts of the signal */
@@ -47,11 +47,11 @@ struct defects {
 };
 
 struct defect_history {
-    size_t count;            /* of all periods so far */
-    struct defects *periods; /* a ring of DEFECT_HISTORY */
+    size_t count; /* of all periods so far */
+    struct defects periods[DEFECT_HISTORY];
 };
 
-/* Before the oldest period that is remembered, that one holds. */
+/* For a time before the history, returns its oldest period. */
 const struct defects *defects_search(const struct defect_history *history, int64_t time_ns);
 
 static inline const struct defects *defects_at(const struct defect_history *history,

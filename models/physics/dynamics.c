@@ -21,7 +21,7 @@ static double breakaway_torque(const struct rotor *rotor)
     return fmax(rotor->stiction, rotor->coulomb_friction);
 }
 
-/* The drive knows its machine: it adds what friction and load take, as far as it can. */
+/* The drive compensates friction and load by feed-forward, up to its torque limit. */
 static double drive_torque(const struct rotor *rotor, const struct demand *demand, angle position,
                            double speed)
 {
@@ -42,8 +42,8 @@ static double drive_torque(const struct rotor *rotor, const struct demand *deman
     return clamp_magnitude(torque, rotor->max_torque);
 }
 
-/* The exact solution of speed' = push - decay * speed over so long. */
-static void glide(struct progress *progress, double push, double decay, double duration_s)
+/* The exact solution of speed' = push - decay * speed over duration_s. */
+static void advance(struct progress *progress, double push, double decay, double duration_s)
 {
     const double x = decay * duration_s;
     const double first = x > 1e-5 ? -expm1(-x) / x : 1 - x / 2;
@@ -77,7 +77,7 @@ struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, a
             (torque - copysign(rotor->coulomb_friction, direction)) / rotor->inertia;
         const double stop_s = time_to_stop(progress.speed, push, decay);
 
-        glide(&progress, push, decay, fmin(stop_s, left_s));
+        advance(&progress, push, decay, fmin(stop_s, left_s));
         progress.speed = stop_s <= left_s ? 0 : progress.speed;
         left_s -= stop_s;
     }

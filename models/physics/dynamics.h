@@ -7,7 +7,7 @@
 struct rotor {
     double inertia;
     double viscous_friction, coulomb_friction;
-    double stiction;   /* what it takes to break away; at least the Coulomb friction */
+    double stiction;   /* the breakaway torque; at least the Coulomb friction */
     double load;       /* against the positive direction, also at rest */
     double max_torque; /* of the drive */
     double response_s; /* the time constant of its control loop */

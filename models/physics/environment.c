@@ -49,9 +49,9 @@ double period_temperature_c(const struct environment_period *period, int64_t tim
 
     const int64_t elapsed_ns = max_i64(time_ns - ramp->start_ns, 0);
     const int64_t ramped_ns = min_i64(elapsed_ns, ramp->duration_ns);
-    const double plot_data = (target - ramp->from) / (double)ramp->duration_ns * lag_ns;
+    const double steady_lag = (target - ramp->from) / (double)ramp->duration_ns * lag_ns;
     const double start = period->first_temperature_c - ramp->from;
-    const double behind = start + (start + plot_data) * expm1(-(double)ramped_ns / lag_ns);
+    const double behind = start + (start + steady_lag) * expm1(-(double)ramped_ns / lag_ns);
 
     return ambient + behind * exp(-(double)(elapsed_ns - ramped_ns) / lag_ns);
 }
@@ -119,7 +119,7 @@ void environment_change(struct environment *environment, int64_t now_ns,
     if (parameter_is_given(changes, PARAMETER_AGE)) {
         period.aged_ns = now_ns;
     }
-    /* The changes of one instant are one epoch, or they would push the past out of the history. */
+    /* The changes of one instant are one period, or they would push the past out of the history. */
     environment->count -= environment->count > 1 && before->from_ns == now_ns;
     environment->periods[environment->count++ % ENVIRONMENT_HISTORY] = period;
 }

@@ -3,7 +3,7 @@
 
 #include "models/physics/parameters.h"
 
-/* Encoders look back over their integration times, so the latest changes are remembered. */
+/* Encoders look back over their integration times, so the latest changes are kept. */
 #define ENVIRONMENT_HISTORY 8
 
 /* The value goes linearly from `from` to the parameter's. */
@@ -21,7 +21,7 @@ struct environment_period {
 };
 
 struct environment {
-    size_t count; /* of all epochs so far */
+    size_t count; /* of all periods so far */
     struct environment_period periods[ENVIRONMENT_HISTORY];
 };
 

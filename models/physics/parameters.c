@@ -6,7 +6,7 @@
 #define DEGREE (1.0 / 360)
 #define HOUR 3600.0
 
-enum nature {
+enum variation {
     PLAIN,
     ERROR,     /* 0 in an ideal sensor */
     SCATTERED, /* also between half and all of its size, from unit to unit */
@@ -15,7 +15,7 @@ enum nature {
 
 /* docs/reference/physics.md says where the sizes come from. */
 static const struct {
-    enum nature mode;
+    enum variation variation;
     double optical, magnetic;
 } defaults[PARAMETER_COUNT] = {
     [PARAMETER_TEMPERATURE] = {PLAIN, 25, 25},
@@ -56,19 +56,20 @@ double parameter_nominal(enum parameter which, enum sensor_kind kind)
 
 bool parameter_scatters(enum parameter which)
 {
-    return defaults[which].mode >= SCATTERED;
+    return defaults[which].variation >= SCATTERED;
 }
 
 void parameters_complete(struct parameters *parameters, enum sensor_kind kind, bool ideal,
                          uint64_t seed)
 {
     for (enum parameter which = 0; which < PARAMETER_COUNT; which++) {
-        const double luck = random_uniform(seed, which);
-        double value = ideal && defaults[which].mode != PLAIN ? 0 : parameter_nominal(which, kind);
+        const double draw = random_uniform(seed, which);
+        double value =
+            ideal && defaults[which].variation != PLAIN ? 0 : parameter_nominal(which, kind);
 
         if (parameter_scatters(which)) {
-            value *= (luck < 0 ? 1 - luck : 1 + luck) / 2;
-            value *= defaults[which].mode == SIGNED && luck < 0 ? -1 : 1;
+            value *= (draw < 0 ? 1 - draw : 1 + draw) / 2;
+            value *= defaults[which].variation == SIGNED && draw < 0 ? -1 : 1;
         }
         if (!parameter_is_given(parameters, which)) {
             parameters->values[which] = value;

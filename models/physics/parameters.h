@@ -4,6 +4,7 @@
 #include "protocols/base/basics.h"
 
 enum sensor_kind {
+    SENSOR_NONE, /* the device is not an encoder */
     SENSOR_OPTICAL,
     SENSOR_MAGNETIC
 };

@@ -23,7 +23,7 @@ struct playback {
     struct trace_point from, to; /* around `reached`, which is at the newest knot */
     struct trace_point reached;
 
-    /* A change takes knots back, but the source cannot go back, so the latest are kept. */
+    /* A change discards knots, but the source cannot be rewound, so the latest are kept. */
     int64_t newest;
     struct knot made[2 * TRAJECTORY_REWIND];
 };

@@ -4,7 +4,7 @@
 
 #include "protocols/base/random.h"
 
-/* A new sample, with new noise, every so often. */
+/* The sensor takes a new sample, with new noise, at this interval. */
 #define CONVERSION_NS NS_PER_US
 
 /* Signals are parts of the nominal one. */
@@ -85,7 +85,7 @@ static double field(const struct environment_period *period, const struct defect
                 FAINTEST_SIGNAL);
 }
 
-/* The wheels only have to be right to half a turn; the disc says the rest. */
+/* The disc corrects an error of the gear wheels of up to half a turn. */
 static double miscounted_turns(const struct sensor *sensor, const struct environment_period *period,
                                angle rotor)
 {
@@ -135,7 +135,7 @@ static double magnetic_error(const struct sensor *sensor, const struct environme
            RADIANS_PER_TURN;
 }
 
-/* By how much of its top speed the sensor is overrun, up to 1. */
+/* The excess over the top speed, as a fraction of it, up to 1. */
 static double overrun(const struct sensor *sensor, const struct environment_period *period,
                       int64_t time_ns)
 {

@@ -10,7 +10,7 @@ struct sensor {
     uint64_t seed;
     const struct coupling *coupling;
     const struct environment *environment;
-    double phases[3]; /* in radians: where this unit's errors lie */
+    double phases[3]; /* in radians: the phases of this unit's errors */
 };
 
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
@@ -18,8 +18,8 @@ void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
 
 double sensor_temperature_c(const struct sensor *sensor, int64_t time_ns);
 
-/* Before it is misread or cut into steps. */
+/* Before misreadings and quantisation. */
 angle sensor_angle(const struct sensor *sensor, int64_t time_ns);
 
-/* What the sensor finds wrong with its own signals: a set of enum cause. */
+/* The errors that the sensor detects in its signals: a set of enum cause. */
 unsigned sensor_causes(const struct sensor *sensor, int64_t time_ns);

@@ -52,8 +52,7 @@ static double oscillation_phase(const struct shaft_motion *motion, int64_t elaps
     return RADIANS_PER_TURN * fmod(ns_to_s(elapsed_ns) * motion->oscillation.hertz, 1);
 }
 
-/* Before the history of the motions or of a track, the shaft is taken to have had the oldest speed
- * known. */
+/* Before the history of the motions or of the trajectory, the oldest known speed applies. */
 static int64_t known_since_ns(const struct shaft *shaft, int64_t time_ns)
 {
     const struct shaft_motion *motion = motion_at(shaft, time_ns);
@@ -157,7 +156,7 @@ void shaft_set_trajectory(struct shaft *shaft, struct trajectory *trajectory)
     }
 }
 
-/* Finds when a change can apply, and takes back what was integrated beyond that. */
+/* Finds when a change can apply, and discards what was integrated beyond that. */
 static int64_t prepare_change(struct shaft *shaft, int64_t now_ns, bool onto_grid)
 {
     int64_t at_ns = max_i64(now_ns, latest(shaft)->from_ns);

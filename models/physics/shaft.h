@@ -1,8 +1,8 @@
 /* A shaft: its angle is a function of time, the same whenever and however often it is asked.
  *
  * Commanded motions are closed forms, exact and free of ticks. A driven shaft and a trace are
- * integrated on a track. A change applies from now_ns on, or from the next point of the grid if
- * anything on the shaft is integrated; each function returns that time. */
+ * integrated on a trajectory. A change applies from now_ns on, or from the next point of the grid
+ * if anything on the shaft is integrated; each function returns that time. */
 #pragma once
 
 #include "models/physics/dynamics.h"
@@ -13,7 +13,7 @@
 #define MICRO_RPM INT64_C(1000000)
 #define SHAFT_MAX_RPM 1000000
 
-/* Encoders look back over their integration times, so the latest motions are remembered. */
+/* Encoders look back over their integration times, so the latest motions are kept. */
 #define SHAFT_HISTORY 128
 
 enum motion_kind {
@@ -56,7 +56,7 @@ struct shaft {
     struct playback playback;
 };
 
-/* The shaft passes `start` at time 0, and has always had that speed. `track` is zeroed memory, or
+/* The shaft passes `start` at time 0, and has always had that speed. `trajectory` is zeroed, or
  * NULL for a shaft that is only ever commanded. */
 void shaft_init(struct shaft *shaft, angle start, int64_t speed_urpm,
                 struct trajectory *trajectory);
@@ -69,10 +69,10 @@ int64_t shaft_move(struct shaft *shaft, int64_t now_ns, angle target, bool relat
                    const struct profile_limits *limits);
 int64_t shaft_oscillate(struct shaft *shaft, int64_t now_ns, double turns, double hertz);
 
-/* As if turned there at once. The motion goes on from there, and no coupling feels it. */
+/* Sets the angle at once. The motion continues from there, and no coupling is loaded. */
 int64_t shaft_place(struct shaft *shaft, int64_t now_ns, angle position);
 
-/* Hands the shaft to its dynamics. From fallback_ns on, `fallback` replaces the demand. */
+/* Drives the shaft through its dynamics. From fallback_ns on, `fallback` replaces the demand. */
 int64_t shaft_drive(struct shaft *shaft, int64_t now_ns, const struct demand *demand,
                     const struct demand *fallback, int64_t fallback_ns);
 int64_t shaft_set_rotor(struct shaft *shaft, int64_t now_ns, const struct rotor *rotor);

@@ -12,7 +12,7 @@
 /* 8.2 s of history, for the encoders' integration times. */
 #define TRAJECTORY_KNOTS 32768
 
-/* How many knots a change can take back. */
+/* How many knots a change can discard. */
 #define TRAJECTORY_REWIND 64
 
 /* The end of an interval, and the speeds at its two ends in turns a second. */
@@ -50,8 +50,7 @@ const struct knot *trajectory_resume_at(struct trajectory *trajectory, int64_t t
 angle trajectory_value(struct trajectory *trajectory, int64_t time_ns);
 double trajectory_speed(struct trajectory *trajectory, int64_t time_ns);
 
-/* The cubic that rises by `rise` over `span` with these slopes at its ends, at `part` of the way.
- */
+/* A cubic Hermite segment. `part` is 0 at its start and 1 at its end. */
 struct cubic {
     double rise, span, first_slope, last_slope;
 };

@@ -59,7 +59,7 @@ static void check_range(struct device_audit *audited, const struct speed_range *
                         unsigned *times)
 {
     const double speed =
-        fabs(coupling_input_speed(&audited->device->coupling, audited->audit->now_ns));
+        fabs(coupling_input_speed(&audited->device->encoder->coupling, audited->audit->now_ns));
     const double top_speed = (double)range->limit / range->per_turn;
 
     if (speed <= top_speed) {

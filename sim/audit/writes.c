@@ -169,7 +169,7 @@ static void note_success(struct device_audit *audited, const struct od_row *row)
         count_store(audited, address, min_size(row->subindex, OD_GROUP_LSS));
     } else if (row->index == 0x1011) {
         writes_reset(audited);
-    } else if (row->index == 0x6003) {
+    } else if (row->index == 0x6003 && audited->device->encoder) {
         note_preset(audited);
     } else if (audit_device_is_running(audited)) {
         audit_check_setup_at(audited, audited->audit->now_ns + SETTLING_NS);

@@ -17,9 +17,10 @@ static int64_t integrate_ahead(void *owner, int64_t now_ns)
     }
     for (size_t i = 0; i < bench->device_count && busy; i++) {
         struct device *device = bench->devices[i];
+        struct encoder *encoder = device->encoder;
 
-        if (!device->coupling_broke && coupling_is_broken(&device->coupling, now_ns)) {
-            device->coupling_broke = true;
+        if (encoder && !encoder->break_reported && coupling_is_broken(&encoder->coupling, now_ns)) {
+            encoder->break_reported = true;
             event_report(&device->events, now_ns, EVENT_COUPLING_BROKE, 0, 0);
         }
     }
@@ -35,8 +36,10 @@ static int64_t update_power(void *owner, int64_t now_ns)
         struct device *device = bench->devices[i];
 
         if (device_update_power(device, now_ns)) {
+            const double supply_v = device->encoder ? encoder_supply_v(device->encoder, now_ns) : 0;
+
             event_report(&device->events, now_ns, EVENT_POWER, device->powered,
-                         (uint32_t)lround(1000 * device_supply_v(device, now_ns)));
+                         (uint32_t)lround(1000 * supply_v));
             ec_chain_update_links(&bench->chain);
             co_bus_poll(&bench->can, now_ns);
         }

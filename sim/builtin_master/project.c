@@ -69,7 +69,7 @@ static void add_scaling(const struct builtin_master *builtin, struct station *st
     const struct od *od = &device->od;
     const struct project_scaling scaling = scaling_for(builtin, device);
 
-    if (!builtin->setup.scales) {
+    if (!builtin->setup.scales || !device->encoder) {
         return;
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6000, 0),
@@ -82,11 +82,15 @@ static void add_scaling(const struct builtin_master *builtin, struct station *st
                                       .waits_for_op = device->slave != NULL};
 }
 
-static void add_diagnosis(struct station *station, const struct od *od)
+static void add_diagnosis(struct station *station, const struct device *device)
 {
+    const struct od *od = &device->od;
+
     add_job(station, od, JOB_WATCH_ERRORS, OD_ADDRESS(0x1001, 0), 0);
-    add_job(station, od, JOB_WATCH_ERRORS, OD_ADDRESS(0x6503, 0), 0);
-    add_job(station, od, JOB_WATCH_WARNINGS, OD_ADDRESS(0x6505, 0), 0);
+    if (device->encoder) {
+        add_job(station, od, JOB_WATCH_ERRORS, OD_ADDRESS(0x6503, 0), 0);
+        add_job(station, od, JOB_WATCH_WARNINGS, OD_ADDRESS(0x6505, 0), 0);
+    }
 }
 
 static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
@@ -110,7 +114,7 @@ static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C33, 1),
             builtin->setup.uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
     add_scaling(builtin, station, device);
-    add_diagnosis(station, od);
+    add_diagnosis(station, device);
     station->polls = true;
     axis->slave = member;
     axis->tracks[CHANNEL_PLAIN].jitter_ns = min_i64(builtin->setup.cycle_ns, NS_PER_MS) / 2;
@@ -165,7 +169,7 @@ static void add_node(struct builtin_master *builtin, struct master_axis *axis,
     if (device->config.validated) {
         add_srdos(builtin, member, od, jitter_ns);
     }
-    add_diagnosis(station, od);
+    add_diagnosis(station, device);
     axis->node = member;
     axis->tracks[CHANNEL_PLAIN].jitter_ns = jitter_ns;
     axis->tracks[CHANNEL_SAFE].jitter_ns = jitter_ns;
@@ -183,7 +187,8 @@ static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
     const struct od *od = &device->od;
     const unsigned pdo = device->slave ? (unsigned)od_number(od, 0x1C13, 1) : 0x1A00;
     const struct project_scaling scaling = scaling_for(builtin, device);
-    const int64_t units = od_number(od, pdo, 1) == POSITION_ENTRY ? scaling.units_per_turn : 0;
+    const int64_t units =
+        device->encoder && od_number(od, pdo, 1) == POSITION_ENTRY ? scaling.units_per_turn : 0;
     const double range = (double)range_of((uint32_t)scaling.total_range);
     const double turns = ldexp(1, (int)device->config.mt_bits);
 
@@ -205,7 +210,7 @@ static const struct master_axis *find_twin(const struct builtin_master *builtin,
         const struct device_config *other = &builtin->bench->devices[i]->config;
         const double other_range = builtin->axes[i].tracks[CHANNEL_PLAIN].range;
 
-        if (strcmp(other->shaft, own->shaft) == 0 &&
+        if (is_encoder(own) && is_encoder(other) && strcmp(other->shaft, own->shaft) == 0 &&
             other->gear[0] * own->gear[1] == own->gear[0] * other->gear[1] &&
             fmod(fmax(range, other_range), fmin(range, other_range)) == 0) {
             return &builtin->axes[i];

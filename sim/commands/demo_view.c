@@ -82,7 +82,7 @@ static void take_sample(struct view *view, int64_t now_ns)
         const struct master_reading reading = builtin_master_reading(&view->builtin, device);
         struct row *row = &view->latest.rows[i];
 
-        if (reading.time_ns != row->reading.time_ns) {
+        if (device->encoder && reading.time_ns != row->reading.time_ns) {
             derive_speed(row, &reading, &device->od);
         }
         row->name = device->config.name;

@@ -7,7 +7,8 @@
 
 static double sensed_rpm(const struct device *device, int64_t now_ns, int64_t window_ns)
 {
-    const int64_t steps = device_steps(device, now_ns) - device_steps(device, now_ns - window_ns);
+    const int64_t steps =
+        encoder_steps(device->encoder, now_ns) - encoder_steps(device->encoder, now_ns - window_ns);
 
     return ldexp((double)steps, -(int)device->config.st_bits) * 60 * NS_PER_S / (double)window_ns;
 }
@@ -22,8 +23,8 @@ static int64_t take_samples(void *owner, int64_t now_ns)
             now_ns,
             device,
             state_word(device_state_of(device), device->config.model->bus),
-            coupling_input_angle(&device->coupling, now_ns),
-            60 * coupling_input_speed(&device->coupling, now_ns),
+            coupling_input_angle(&device->encoder->coupling, now_ns),
+            60 * coupling_input_speed(&device->encoder->coupling, now_ns),
             sensed_rpm(device, now_ns, sampler->period_ns),
             device_report(device, now_ns)};
 
@@ -72,7 +73,7 @@ void sampler_attach(struct sampler *sampler, struct bench *bench, int64_t period
 
 void sampler_add(struct sampler *sampler, struct device *device, int64_t now_ns)
 {
-    if (sampler->count < SAMPLER_MAX_DEVICES && !is_sampled(sampler, device)) {
+    if (device->encoder && sampler->count < SAMPLER_MAX_DEVICES && !is_sampled(sampler, device)) {
         sampler->devices[sampler->count++] = device;
         sample_soon(sampler, now_ns);
     }

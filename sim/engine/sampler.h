@@ -31,7 +31,8 @@ struct sampler {
 /* Call before the bench starts. Without devices the sampler costs nothing. */
 void sampler_attach(struct sampler *sampler, struct bench *bench, int64_t period_ns);
 
-/* Bus thread. Does nothing if the device is sampled already, or there is no room. */
+/* Bus thread. Does nothing if the device is no encoder or is sampled already, or there is no room.
+ */
 void sampler_add(struct sampler *sampler, struct device *device, int64_t now_ns);
 
 /* The columns of a row. One that the device cannot give is null. */

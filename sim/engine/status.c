@@ -58,16 +58,19 @@ static void copy_device(struct device_copy *copy, const struct bench *bench, str
                         int64_t now_ns)
 {
     const struct model *model = device->config.model;
+    const struct encoder *encoder = device->encoder;
 
     copy->report = device_report(device, now_ns);
     copy->state = device_state_of(device);
     copy->error = device_shows_error(device);
     copy->error_register = od_number(&device->od, 0x1001, 0);
-    copy->alarms = od_number(&device->od, 0x6503, 0);
-    copy->warnings = od_number(&device->od, 0x6505, 0);
-    copy->true_angle = coupling_input_angle(&device->coupling, now_ns);
-    copy->temperature_c = device_temperature_c(device, now_ns);
-    copy->supply_v = device_supply_v(device, now_ns);
+    if (encoder) {
+        copy->alarms = od_number(&device->od, 0x6503, 0);
+        copy->warnings = od_number(&device->od, 0x6505, 0);
+        copy->true_angle = coupling_input_angle(&encoder->coupling, now_ns);
+        copy->temperature_c = sensor_temperature_c(&encoder->sensor, now_ns);
+        copy->supply_v = encoder_supply_v(encoder, now_ns);
+    }
     copy->led_count = model->leds ? model->leds(device, now_ns, copy->leds) : 0;
     memcpy(copy->events, bench->origins[1 + device->number].counts, sizeof copy->events);
     if (device->slave) {
@@ -185,6 +188,11 @@ static json_t *number_if(bool known, int64_t number)
     return known ? json_integer(number) : json_null();
 }
 
+static json_t *real_if(bool known, double number)
+{
+    return known ? json_real(number) : json_null();
+}
+
 static json_t *describe_device(const struct status_request *request, size_t place)
 {
     const size_t number = request->first_device + place;
@@ -192,22 +200,26 @@ static json_t *describe_device(const struct status_request *request, size_t plac
     const struct device_config *config = &request->plan->devices[number].config;
     const enum bus_kind bus = config->model->bus;
     const bool on = copy->report.powered;
+    const bool encoder = is_encoder(config);
+    const bool measures = on && encoder;
     json_t *device =
-        json_pack("{ss ss ss ss so sb ss sb so}", "name", config->name, "model",
+        json_pack("{ss ss ss ss? so sb ss sb so}", "name", config->name, "model",
                   config->model->name, "bus", bus == BUS_ETHERCAT ? "ethercat" : "canopen", "shaft",
-                  config->shaft, "node", number_if(bus == BUS_CANOPEN, copy->node), "powered", on,
-                  "state", state_word(copy->state, bus), "error", copy->error, "al_status_code",
-                  number_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
+                  encoder ? config->shaft : NULL, "node", number_if(bus == BUS_CANOPEN, copy->node),
+                  "powered", on, "state", state_word(copy->state, bus), "error", copy->error,
+                  "al_status_code", number_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
 
     json_object_update_new(
-        device, json_pack("{so so so so so sf so sf sf}", "error_register",
-                          number_if(on, copy->error_register), "alarms",
-                          number_if(on, copy->alarms), "warnings", number_if(on, copy->warnings),
-                          "position", number_if(on, copy->report.position), "speed",
-                          number_if(copy->report.has_speed, copy->report.speed), "true_rev",
-                          angle_to_turns(copy->true_angle), "sensed_rev",
-                          on ? json_real(angle_to_turns(copy->report.sensed)) : json_null(),
-                          "temperature_c", copy->temperature_c, "supply_v", copy->supply_v));
+        device,
+        json_pack("{so so so so so so so so so}", "error_register",
+                  number_if(on, copy->error_register), "alarms", number_if(measures, copy->alarms),
+                  "warnings", number_if(measures, copy->warnings), "position",
+                  number_if(measures, copy->report.position), "speed",
+                  number_if(copy->report.has_speed, copy->report.speed), "true_rev",
+                  real_if(encoder, angle_to_turns(copy->true_angle)), "sensed_rev",
+                  real_if(measures, angle_to_turns(copy->report.sensed)), "temperature_c",
+                  real_if(encoder, copy->temperature_c), "supply_v",
+                  real_if(encoder, copy->supply_v)));
     json_object_update_new(device, json_pack("{so so so so}", "leds", leds_of(copy), "faults",
                                              faults_of(request, number, true), "coming_faults",
                                              faults_of(request, number, false), "counters",

@@ -16,7 +16,8 @@
 enum {
     ETHERCAT = 1 << BUS_ETHERCAT,
     CANOPEN = 1 << BUS_CANOPEN,
-    ANY_BUS = ETHERCAT | CANOPEN
+    ANY_BUS = ETHERCAT | CANOPEN,
+    ENCODERS = ANY_BUS + 1 /* on any bus */
 };
 
 struct key;
@@ -31,7 +32,7 @@ struct assignment {
 
 struct key {
     const char *name, *form, *meaning;
-    unsigned buses, trait;
+    unsigned groups, trait;
     bool (*set)(const struct assignment *to);
     size_t offset; /* in struct planned_device */
     int64_t min, max;
@@ -143,7 +144,7 @@ static bool set_gear(const struct assignment *to)
 static const struct key keys[] = {
     {"name", "NAME", "Its name in logs and in `--state-dir`. Default: the model's.", ANY_BUS, 0,
      set_name, CONFIG(name)},
-    {"shaft", "NAME", "The shaft that it sits on. Default: `shaft`.", ANY_BUS, 0, set_name,
+    {"shaft", "NAME", "The shaft that it sits on. Default: `shaft`.", ENCODERS, 0, set_name,
      CONFIG(shaft)},
     {"count", "N", "So many alike; serial numbers and node-IDs count up.", ANY_BUS, 0, set_integer,
      PLANNED(count), 1, MAX_DEVICES},
@@ -155,10 +156,10 @@ static const struct key keys[] = {
      IDENTITY_PRODUCT},
     {"revision", "N", "1018h:03.", ANY_BUS, 0, set_identity, CONFIG(identity.revision),
      IDENTITY_REVISION},
-    {"sensor", "ideal|real", "`ideal` turns off every sensor error that no key gives.", ANY_BUS, 0,
+    {"sensor", "ideal|real", "`ideal` turns off every sensor error that no key gives.", ENCODERS, 0,
      set_choice, CONFIG(ideal_sensor)},
     {"gear", "N/D", "Turns of the encoder to turns of the shaft, as in `-3/2`. Default: 1.",
-     ANY_BUS, 0, set_gear, CONFIG(gear)},
+     ENCODERS, 0, set_gear, CONFIG(gear)},
     {"st-bits", "N", "Singleturn resolution, 10 to 22.", ANY_BUS, TRAIT_RESOLUTIONS, set_integer,
      CONFIG(st_bits), 10, 22},
     {"mt-bits", "N", "Multiturn resolution, 0 to 12; at most 32 bits in all.", ANY_BUS,
@@ -193,7 +194,9 @@ static const struct key keys[] = {
 
 static bool takes(const struct model *model, const struct key *key)
 {
-    return key->buses & 1U << model->bus && (key->trait & model->traits) == key->trait;
+    const unsigned groups = 1U << model->bus | (model->sensor == SENSOR_NONE ? 0 : ENCODERS);
+
+    return key->groups & groups && (key->trait & model->traits) == key->trait;
 }
 
 static bool add_setting(struct device_config *config, struct object_setting *setting,

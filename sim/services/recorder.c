@@ -39,9 +39,15 @@ static int64_t sample(void *owner, int64_t now_ns)
 
     for (size_t i = 0; i < bench->device_count; i++) {
         struct device *device = bench->devices[i];
-        const struct record record = {
-            now_ns, device, coupling_input_angle(&device->coupling, now_ns),
-            coupling_input_speed(&device->coupling, now_ns), device_report(device, now_ns)};
+
+        if (!device->encoder) {
+            continue;
+        }
+
+        const struct record record = {now_ns, device,
+                                      coupling_input_angle(&device->encoder->coupling, now_ns),
+                                      coupling_input_speed(&device->encoder->coupling, now_ns),
+                                      device_report(device, now_ns)};
 
         ring_push(&recorder->ring, &record);
     }

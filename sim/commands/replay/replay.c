@@ -155,6 +155,10 @@ static bool prepare_trace(struct replay *replay, struct problem *problem)
         return fail_usage(problem, "--trace %s: that is the capture; give another file",
                           order->trace);
     }
+    if (!replay->bench->devices[number]->encoder) {
+        return fail_usage(problem, "--trace: %s is not an encoder",
+                          replay->bench->devices[number]->config.name);
+    }
     replay->motion =
         (struct motion_trace){.path = order->trace, .device = replay->bench->devices[number]};
     replay->subjects[number].motion = &replay->motion;

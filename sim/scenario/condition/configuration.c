@@ -12,35 +12,37 @@ static const struct od_row *row_at(const struct od *od, uint32_t address)
 }
 
 /* Commands have no field. What a manufacturer does not store is a counter or a test function. */
-static bool is_parameter(const struct od_row *row)
+static bool is_parameter(const struct device *device, const struct od_row *row)
 {
-    /* The error history, the presets, and the safety signatures that cover a preset. */
-    static const uint16_t other_objects[] = {0x1003, 0x6003, 0x6009, 0x6010, 0x31FF, 0x61FF};
+    /* The presets, and the safety signatures that cover a preset. */
+    static const uint16_t other_objects[] = {0x6003, 0x6009, 0x6010, 0x31FF, 0x61FF};
     static const uint32_t safety_presets[] = {OD_ADDRESS(0x3100, 2), OD_ADDRESS(0x6100, 2),
                                               OD_ADDRESS(0x6101, 2)};
-    bool counts = od_is_writable(row) && row->field_size > 0 &&
+    bool counts = od_is_writable(row) && row->field_size > 0 && row->index != 0x1003 &&
                   (row->flags & OD_STORED || row->index < 0x2000 || row->index >= 0x6000);
 
-    for (size_t i = 0; i < COUNT_OF(other_objects); i++) {
+    for (size_t i = 0; device->encoder && i < COUNT_OF(other_objects); i++) {
         counts &= row->index != other_objects[i];
     }
-    for (size_t i = 0; i < COUNT_OF(safety_presets); i++) {
+    for (size_t i = 0; device->encoder && i < COUNT_OF(safety_presets); i++) {
         counts &= OD_ADDRESS(row->index, row->subindex) != safety_presets[i];
     }
     return counts;
 }
 
 /* The value is read back, since a device may keep something else than it was sent. */
-static void note_row(struct configuration *configuration, const struct od *od,
+static void note_row(struct configuration *configuration, const struct device *device,
                      const struct od_row *row)
 {
+    const struct od *od = &device->od;
     const uint32_t address = OD_ADDRESS(row->index, row->subindex);
     size_t place = 0;
 
     while (place < configuration->count && configuration->objects[place].address != address) {
         place++;
     }
-    if (is_parameter(od_resolve_link(od, row)) && place < COUNT_OF(configuration->objects)) {
+    if (is_parameter(device, od_resolve_link(od, row)) &&
+        place < COUNT_OF(configuration->objects)) {
         configuration->objects[place] = (struct object_value){address, od_get(od, row)};
         configuration->count += place == configuration->count;
     }
@@ -55,7 +57,7 @@ static void note_write(struct configuration *configuration, const struct device 
     const size_t count = !row ? 0 : complete_access ? od_object_rows(od, row) : 1;
 
     for (size_t i = 0; i < count; i++) {
-        note_row(configuration, od, row + i);
+        note_row(configuration, device, row + i);
     }
 }
 
@@ -100,15 +102,18 @@ const struct object_value *configuration_find_change(const struct configuration 
 
 static int64_t boot_ns_of(const struct device *device)
 {
-    return device->node ? device->node->reset_ns : device->slave_boot_ns;
+    return device->node ? device->node->reset_ns : device->boot_ns;
 }
 
 static void record_position(struct device_setup *setup, const struct device *device)
 {
+    if (!device->encoder) {
+        return;
+    }
     if (setup->latest.boot_ns != boot_ns_of(device)) {
         setup->before_restart = setup->latest;
     }
-    setup->latest = (struct position_record){true, boot_ns_of(device), device->lost_turns,
+    setup->latest = (struct position_record){true, boot_ns_of(device), device->encoder->lost_turns,
                                              device->config.model->position_rule(device)};
 }
 
@@ -152,8 +157,8 @@ enum position_change position_compare(const struct device_setup *setup, struct d
     const struct scaling *before = &record->rule.scaling;
     const struct scaling present = device->config.model->position_rule(device).scaling;
     const int64_t steps_per_turn = INT64_C(1) << device->config.st_bits;
-    const int64_t steps =
-        device_steps(device, now_ns) + (device->lost_turns - record->lost_turns) * steps_per_turn;
+    const int64_t steps = encoder_steps(device->encoder, now_ns) +
+                          (device->encoder->lost_turns - record->lost_turns) * steps_per_turn;
 
     *actual = device_report(device, now_ns).position;
     *expected = position_by_rule(&record->rule, steps);

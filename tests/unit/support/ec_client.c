@@ -21,10 +21,15 @@ void client_start(struct ec_client *client, const char *specs)
 {
     memset(client, 0, sizeof *client);
     rig_init(&client->rig, specs);
+    client_connect(client);
+    bench_start(client->rig.bench);
+}
+
+void client_connect(struct ec_client *client)
+{
     assert_in_range(client->rig.bench->chain.count, 1, CLIENT_SLAVES);
     client->master = (struct ec_plain_master){.exchange = exchange, .context = &client->rig};
     client->rig.bench->chain.end_link[EC_END_IN] = true;
-    bench_start(client->rig.bench);
 }
 
 void client_stop(struct ec_client *client)

@@ -44,6 +44,9 @@ struct ec_client {
 void client_start(struct ec_client *client, const char *specs);
 void client_stop(struct ec_client *client);
 
+/* Plugs a zeroed client into the bench in client->rig, which has not started yet. */
+void client_connect(struct ec_client *client);
+
 /* Registers and memory. These two return the working counter, or -1 if the frame was lost. */
 int client_read(struct ec_client *client, size_t at, unsigned address, void *data, size_t size);
 int client_write(struct ec_client *client, size_t at, unsigned address, const void *data,

@@ -171,9 +171,11 @@ static void turn_rotor_to(double turns)
 {
     struct shaft *shaft = &bus->rig->bench->shafts[0].shaft;
     const int64_t now_ns = bus->rig->now_ns;
-    const angle lag = shaft_angle(shaft, now_ns) - coupling_angle(&device()->coupling, now_ns);
+    const angle lag =
+        shaft_angle(shaft, now_ns) - coupling_angle(&device()->encoder->coupling, now_ns);
 
-    shaft_place(shaft, now_ns, angle_from_turns(turns) + lag + device()->lost_turns * ANGLE_TURN);
+    shaft_place(shaft, now_ns,
+                angle_from_turns(turns) + lag + device()->encoder->lost_turns * ANGLE_TURN);
 }
 
 /* The heat leaves slowly, but without power there is nothing to compute meanwhile. */

@@ -6,7 +6,7 @@
 #include "tests/unit/support/ec_client.h"
 
 /* The manuals' bits of a turn: of the sensor, and of 6004h on delivery. */
-static const struct encoder {
+static const struct tested_encoder {
     const char *model;
     int sensor_bits, bits;
     bool on_can;
@@ -15,9 +15,9 @@ static const struct encoder {
                 {EAM, 24, 14, true},
                 {EB360, 16, 14, true}};
 
-static const struct encoder *const acuro = &encoders[0], *const sendix = &encoders[1],
-                                   *const eam = &encoders[2], *const eb360 = &encoders[3];
-static const struct encoder *encoder;
+static const struct tested_encoder *const acuro = &encoders[0], *const sendix = &encoders[1],
+                                          *const eam = &encoders[2], *const eb360 = &encoders[3];
+static const struct tested_encoder *encoder;
 static struct ec_client client;
 static struct rig *rig;
 
@@ -28,7 +28,7 @@ static int stop(void **state)
 }
 
 /* At rest at 10 turns. `keys` are empty or start with a comma. */
-static void start(const struct encoder *which, const char *keys)
+static void start(const struct tested_encoder *which, const char *keys)
 {
     char spec[128];
 
@@ -294,7 +294,7 @@ TEST(an_optical_encoder_without_its_link_repeats_the_last_position)
 
 TEST(only_the_turns_made_without_supply_and_battery_are_lost)
 {
-    for (const struct encoder *which = eam; which <= eb360; which++) {
+    for (const struct tested_encoder *which = eam; which <= eb360; which++) {
         start(which, "");
         rig_ramp(rig, 60, 0);
         fault("battery-empty, for: 3 s");

@@ -7,7 +7,7 @@
 
 static const struct coupling *coupling(void)
 {
-    return &rig_device(&scene, 0)->coupling;
+    return &rig_device(&scene, 0)->encoder->coupling;
 }
 
 /* By how many radians the encoder is behind. */

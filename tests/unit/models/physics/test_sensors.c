@@ -22,9 +22,10 @@ static double error_at(size_t number, int64_t time_ns)
 {
     const struct device *device = rig_device(&scene, number);
     const double sensed =
-        ldexp((double)device_steps(device, time_ns), -(int)device->config.st_bits);
+        ldexp((double)encoder_steps(device->encoder, time_ns), -(int)device->config.st_bits);
 
-    return 2 * M_PI * (sensed - angle_to_turns(coupling_input_angle(&device->coupling, time_ns)));
+    return 2 * M_PI *
+           (sensed - angle_to_turns(coupling_input_angle(&device->encoder->coupling, time_ns)));
 }
 
 static double error_of(int sample)
@@ -67,7 +68,7 @@ static double worst_error(size_t number)
 TEST(an_ideal_sensor_only_cuts_the_angle_into_steps)
 {
     start(MAGNETIC);
-    assert_int_equal(device_steps(rig_device(&scene, 0), at(0.25)), 1 << 22);
+    assert_int_equal(encoder_steps(rig_device(&scene, 0)->encoder, at(0.25)), 1 << 22);
     assert_true(worst_error(0) < 2 * M_PI / (1 << 24));
     start("hengstler-ac58, sensor: ideal, st-bits: 10");
     assert_near(deviation(), 2 * M_PI / 1024 / sqrt(12), 2e-5);

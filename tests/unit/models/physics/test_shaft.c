@@ -158,12 +158,12 @@ static angle sample_a_rough_ride(int64_t every_ns)
     while (scene.now_ns < at(0.5)) {
         rig_wait(&scene, every_ns);
 
-        const angle now = sensor_angle(&rig_device(&scene, 0)->sensor, scene.now_ns);
+        const angle now = sensor_angle(&rig_device(&scene, 0)->encoder->sensor, scene.now_ns);
 
         sum += scene.now_ns % at(0.01) == 0 && every_ns < at(0.5) ? now : 0;
     }
     for (int i = 1; i <= 50 && every_ns == at(0.5); i++) {
-        sum += sensor_angle(&rig_device(&scene, 0)->sensor, i * at(0.01));
+        sum += sensor_angle(&rig_device(&scene, 0)->encoder->sensor, i * at(0.01));
     }
     return sum;
 }
@@ -280,7 +280,8 @@ TEST(the_highest_gear_at_the_farthest_angles_overflows_no_count)
     for (int i = 0; i < 2; i++) {
         scene_run_until(0.5 + i);
         assert_int_equal(scene_object(0, 0x6004, 0) % 16384, 4096);
-        assert_true(llabs(device_steps(rig_device(&scene, 0), scene.now_ns)) <= INT64_C(1) << 60);
+        assert_true(llabs(encoder_steps(rig_device(&scene, 0)->encoder, scene.now_ns)) <=
+                    INT64_C(1) << 60);
     }
 }
 

@@ -21,9 +21,11 @@ TEST(the_temperature_follows_a_ramp_with_its_lag_and_a_step_at_once)
 
     const struct device *device = rig_device(&scene, 0);
 
-    assert_near(device_temperature_c(device, at(10)), 25 + 2 * (10 - 10 * (1 - exp(-1))), 1e-9);
-    assert_near(device_temperature_c(device, at(30)), 65 - 20 * (1 - exp(-2)) * exp(-1), 1e-9);
-    assert_near(device_temperature_c(device, at(40)), -5, 0);
+    assert_near(sensor_temperature_c(&device->encoder->sensor, at(10)),
+                25 + 2 * (10 - 10 * (1 - exp(-1))), 1e-9);
+    assert_near(sensor_temperature_c(&device->encoder->sensor, at(30)),
+                65 - 20 * (1 - exp(-2)) * exp(-1), 1e-9);
+    assert_near(sensor_temperature_c(&device->encoder->sensor, at(40)), -5, 0);
 }
 
 TEST(a_sagging_supply_warns_then_browns_out_and_comes_back_a_volt_higher)
@@ -137,8 +139,10 @@ TEST(a_new_thermal_lag_leaves_the_temperature_where_it_is)
                       "set: {device: a, temperature: 65 C, over: 20 s}, sleep: 30 s, "
                       "set: {device: a, thermal-lag: 1 s}]");
     scene_run_until(31);
-    assert_near(device_temperature_c(rig_device(&scene, 0), at(30)), 65 - behind, 1e-6);
-    assert_near(device_temperature_c(rig_device(&scene, 0), at(31)), 65 - behind / M_E, 1e-6);
+    assert_near(sensor_temperature_c(&rig_device(&scene, 0)->encoder->sensor, at(30)), 65 - behind,
+                1e-6);
+    assert_near(sensor_temperature_c(&rig_device(&scene, 0)->encoder->sensor, at(31)),
+                65 - behind / M_E, 1e-6);
 }
 
 TEST(many_changes_at_one_instant_leave_the_past_alone)
@@ -148,7 +152,7 @@ TEST(many_changes_at_one_instant_leave_the_past_alone)
     for (int i = 0; i < 2 * ENVIRONMENT_HISTORY; i++) {
         rig_set_temperature(&scene, 0, 50 + i);
     }
-    assert_near(device_temperature_c(rig_device(&scene, 0), at(0.9)), 25, 0);
+    assert_near(sensor_temperature_c(&rig_device(&scene, 0)->encoder->sensor, at(0.9)), 25, 0);
 }
 
 int main(void)

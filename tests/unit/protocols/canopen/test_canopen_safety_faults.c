@@ -1,5 +1,6 @@
 /* Faults of CANopen Safety, as a consumer sees them. The manual gives a refresh time of 25 ms, an
  * SRVT of 20 ms, and 14 bits a turn. */
+#include "models/baumer_eam580rs/eam580rs.h"
 #include "tests/unit/support/co_client.h"
 
 #define SAFE_EAM EAM ",safety=validated,1800h:05=0"
@@ -241,7 +242,7 @@ static void do_anything(uint64_t bits)
 static void order_any_fault(uint64_t bits)
 {
     const struct fault_kind *const tables[] = {canopen_bus_faults, canopen_stack_faults,
-                                               safety_faults};
+                                               eam_safety_faults};
     const struct fault_kind *table = tables[bits % COUNT_OF(tables)];
     size_t count = 1;
 

@@ -1,4 +1,4 @@
-#include "models/device/ethercat_encoder.h"
+#include "models/device/ethercat_device.h"
 
 #include <string.h>
 
@@ -6,31 +6,30 @@
 
 #define ACTIVITY_SHOWN_NS (100 * NS_PER_MS)
 
-void ethercat_encoder_set_defaults(struct device_config *config, uint16_t mailbox_size)
+void ethercat_device_set_defaults(struct device_config *config, uint16_t mailbox_size)
 {
-    const uint16_t room = (uint16_t)((mailbox_size + 0x7F) & ~0x7F);
+    const uint16_t stride = (uint16_t)((mailbox_size + 0x7F) & ~0x7F);
     const struct ec_sm_layout sms[EC_SM_COUNT] = {
         {EC_RAM_START, mailbox_size, 0x26},
-        {(uint16_t)(EC_RAM_START + room), mailbox_size, 0x22},
-        {(uint16_t)(EC_RAM_START + 2 * room), 0, 0x24},
-        {(uint16_t)(EC_RAM_START + 2 * room + 0x80), 0, 0x20},
+        {(uint16_t)(EC_RAM_START + stride), mailbox_size, 0x22},
+        {(uint16_t)(EC_RAM_START + 2 * stride), 0, 0x24},
+        {(uint16_t)(EC_RAM_START + 2 * stride + 0x80), 0, 0x20},
     };
 
     memcpy(config->sms, sms, sizeof sms);
     config->cable_ns = 10;
 }
 
-void ethercat_encoder_build(struct ethercat_encoder *encoder,
-                            const struct ec_application *application, const char *name,
-                            const char *group)
+void ethercat_device_build(struct ethercat_device *base, const struct ec_application *application,
+                           const char *name, const char *group)
 {
-    struct device *device = &encoder->device;
-    struct ec_slave *slave = &encoder->slave;
+    struct device *device = &base->device;
+    struct ec_slave *slave = &base->slave;
     const struct device_config *config = &device->config;
 
     device->slave = slave;
     slave->context.application = application;
-    slave->context.owner = encoder;
+    slave->context.owner = base;
     slave->context.od = &device->od;
     slave->cable_ns = config->cable_ns;
     slave->layout = (struct ec_layout){.vendor = config->model->vendor,
@@ -52,7 +51,7 @@ enum od_abort ethercat_store_written(void *owner, const struct od_write *write)
     if (write->value != OD_SIGNATURE_SAVE) {
         return OD_ABORT_CANNOT_STORE;
     }
-    /* A master that has mended the store may ask for SAFEOP at once. */
+    /* A master that has repaired the store may ask for SAFEOP at once. */
     if (nvm_is_corrupt(&device->nvm)) {
         device_check_soon(device, write->now_ns);
     }

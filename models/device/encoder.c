@@ -1,0 +1,161 @@
+#include "models/device/encoder.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "protocols/base/random.h"
+
+/* After a brown-out, the supply has to rise this much further. */
+#define RESTART_MARGIN_V 1.0
+
+/* A high gear ratio can overflow any count. Sums and differences of steps need these bits. */
+#define SPARE_BITS 3
+
+struct encoder *encoder_create(struct device_config *config, enum sensor_kind kind,
+                               struct shaft *shaft, char *error, size_t error_size)
+{
+    const double *values = config->parameters.values;
+
+    parameters_complete(&config->parameters, kind, config->ideal_sensor,
+                        random_bits(config->seed, 1));
+
+    const struct coupling_setup setup = {.gear_numerator = config->gear[0],
+                                         .gear_denominator = config->gear[1],
+                                         .backlash = RADIANS_PER_TURN * values[PARAMETER_BACKLASH],
+                                         .stiffness = values[PARAMETER_STIFFNESS],
+                                         .damping_ratio = values[PARAMETER_DAMPING],
+                                         .inertia = values[PARAMETER_ROTOR_INERTIA],
+                                         .drag = values[PARAMETER_DRAG],
+                                         .slip_torque = values[PARAMETER_SLIP_TORQUE],
+                                         .break_torque = values[PARAMETER_BREAK_TORQUE]};
+
+    if (setup.stiffness == 0 && setup.slip_torque + setup.break_torque > 0) {
+        snprintf(error, error_size, "a coupling that slips or breaks needs a stiffness");
+        return NULL;
+    }
+    if (coupling_hertz(&setup) > COUPLING_MAX_HERTZ) {
+        snprintf(error, error_size,
+                 "the coupling would ring at %.0f Hz, but the limit is %d Hz; lower its stiffness "
+                 "or raise the rotor-inertia",
+                 coupling_hertz(&setup), COUPLING_MAX_HERTZ);
+        return NULL;
+    }
+
+    const bool integrated = setup.backlash > 0 || setup.stiffness > 0;
+    struct trajectory *trajectory = integrated ? calloc(1, sizeof *trajectory) : NULL;
+    struct encoder *encoder = calloc(1, sizeof *encoder);
+
+    if (!encoder || (integrated && !trajectory)) {
+        free(trajectory);
+        free(encoder);
+        snprintf(error, error_size, "out of memory");
+        return NULL;
+    }
+    encoder->config = config;
+    coupling_init(&encoder->coupling, &setup, shaft, trajectory, &encoder->defects);
+    environment_init(&encoder->environment, &config->parameters);
+    sensor_init(&encoder->sensor, kind, random_bits(config->seed, 2), &encoder->coupling,
+                &encoder->environment);
+    encoder_count_turns(encoder, true, 0);
+    return encoder;
+}
+
+void encoder_destroy(struct encoder *encoder)
+{
+    free(encoder ? encoder->coupling.lead : NULL);
+    free(encoder);
+}
+
+/* A magnetic sensor counts turns on its supply or on its battery. Without both, they are lost. */
+void encoder_count_turns(struct encoder *encoder, bool powered, int64_t now_ns)
+{
+    const int64_t turn = (int64_t)(coupling_angle(&encoder->coupling, now_ns) >> 64);
+
+    if (!powered && encoder_causes(encoder, now_ns) & CAUSE_BATTERY_EMPTY) {
+        encoder->lost_turns += turn - encoder->counted_turn;
+    }
+    encoder->counted_turn = turn;
+}
+
+int64_t encoder_supply_change_ns(const struct encoder *encoder, bool powered, int64_t now_ns)
+{
+    const struct environment_period *period = environment_at(&encoder->environment, now_ns);
+    const double volts = period->values[PARAMETER_BROWN_OUT] + (powered ? 0 : RESTART_MARGIN_V);
+    const struct defects *defects = defects_at(&encoder->defects, now_ns);
+
+    if (defects->supply_dips && defects->supply_v < volts) {
+        return powered ? now_ns : TIME_NEVER;
+    }
+    return period_supply_crossing_ns(period, now_ns, volts, !powered);
+}
+
+angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns)
+{
+    return sensor_angle(&encoder->sensor, time_ns) - encoder->lost_turns * ANGLE_TURN;
+}
+
+int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
+{
+    const unsigned bits = (unsigned)encoder->config->st_bits;
+    const angle measured = encoder_measured_angle(encoder, time_ns);
+    int64_t steps = angle_to_steps(measured, bits);
+
+    if (encoder->defects.count > 0) {
+        const struct misreading *wrong = &defects_search(&encoder->defects, time_ns)->misreading;
+
+        steps = misread_steps(wrong, angle_to_steps(misread_angle(wrong, measured, time_ns), bits));
+    }
+    return (int64_t)((uint64_t)steps << SPARE_BITS) >> SPARE_BITS;
+}
+
+double encoder_supply_v(const struct encoder *encoder, int64_t time_ns)
+{
+    const struct defects *defects = defects_at(&encoder->defects, time_ns);
+    const double volts = period_supply_v(environment_at(&encoder->environment, time_ns), time_ns);
+
+    return defects->supply_dips ? fmin(volts, defects->supply_v) : volts;
+}
+
+double encoder_battery_v(const struct encoder *encoder, int64_t time_ns)
+{
+    const struct defects *defects = defects_at(&encoder->defects, time_ns);
+    const double *values = environment_at(&encoder->environment, time_ns)->values;
+    const double low_v = (values[PARAMETER_LOW_BATTERY] + values[PARAMETER_EMPTY_BATTERY]) / 2;
+
+    if (defects->battery_empty) {
+        return 0;
+    }
+    return defects->battery_low ? fmin(values[PARAMETER_BATTERY], low_v)
+                                : values[PARAMETER_BATTERY];
+}
+
+static unsigned cause_if(bool present, enum cause cause)
+{
+    return present ? cause : 0;
+}
+
+unsigned encoder_causes(const struct encoder *encoder, int64_t time_ns)
+{
+    const double *limits = environment_at(&encoder->environment, time_ns)->values;
+    const double temperature_c = sensor_temperature_c(&encoder->sensor, time_ns);
+    const double speed = fabs(coupling_speed(&encoder->coupling, time_ns));
+    const double battery_v = encoder_battery_v(encoder, time_ns);
+    const bool optical = encoder->sensor.kind == SENSOR_OPTICAL;
+    unsigned causes = sensor_causes(&encoder->sensor, time_ns);
+
+    /* The optical models' firmware has limits of its own; these are the sensor chip's. */
+    causes |= cause_if(temperature_c < limits[PARAMETER_MIN_TEMPERATURE] ||
+                           temperature_c > limits[PARAMETER_MAX_TEMPERATURE],
+                       optical ? CAUSE_SENSOR_WARNING : CAUSE_TEMPERATURE);
+    causes |= cause_if(speed > limits[PARAMETER_MAX_SPEED] / 60, CAUSE_OVERSPEED);
+    causes |= cause_if(encoder_supply_v(encoder, time_ns) < limits[PARAMETER_MIN_SUPPLY],
+                       CAUSE_UNDERVOLTAGE);
+    causes |= cause_if(battery_v < limits[PARAMETER_LOW_BATTERY], CAUSE_BATTERY_LOW);
+    causes |= cause_if(battery_v < limits[PARAMETER_EMPTY_BATTERY], CAUSE_BATTERY_EMPTY);
+    if (encoder->config->mt_bits == 0) {
+        causes &= ~(unsigned)(CAUSE_FIELD_SEQUENCE | CAUSE_TURNS_OUT_OF_STEP | CAUSE_BATTERY_LOW |
+                              CAUSE_BATTERY_EMPTY);
+    }
+    return causes;
+}

@@ -1,0 +1,39 @@
+/* The part of a device that measures a shaft: coupling, sensor, environment and turn counter. */
+#pragma once
+
+#include "models/device/config.h"
+#include "models/physics/sensor.h"
+
+struct encoder {
+    const struct device_config *config;
+    struct environment environment;
+    struct coupling coupling;
+    struct sensor sensor;
+    int64_t counted_turn, lost_turns; /* of a turn counter that depends on a battery */
+    bool break_reported;              /* of the coupling */
+    struct defect_history defects;
+};
+
+/* Completes the physical values of `config`. On failure returns NULL, with the reason in `error`.
+ */
+struct encoder *encoder_create(struct device_config *config, enum sensor_kind kind,
+                               struct shaft *shaft, char *error, size_t error_size);
+void encoder_destroy(struct encoder *encoder);
+
+/* Call before anything that changes whether the turn counter works. */
+void encoder_count_turns(struct encoder *encoder, bool powered, int64_t now_ns);
+
+/* When the supply will next switch the device on or off: now_ns, later, or TIME_NEVER. */
+int64_t encoder_supply_change_ns(const struct encoder *encoder, bool powered, int64_t now_ns);
+
+/* What the sensor and its turn counter measure, before any misreading. */
+angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns);
+
+/* What the sensor reads, in steps of its singleturn resolution. It wraps only at 2^60. */
+int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns);
+
+double encoder_supply_v(const struct encoder *encoder, int64_t time_ns);
+double encoder_battery_v(const struct encoder *encoder, int64_t time_ns);
+
+/* The errors that the firmware can detect: a set of enum cause. */
+unsigned encoder_causes(const struct encoder *encoder, int64_t time_ns);
