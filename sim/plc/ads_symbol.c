@@ -1,9 +1,9 @@
 #include "sim/plc/ads_symbol.h"
 
+#include <errno.h>
+#include <iconv.h>
 #include <stdio.h>
 #include <string.h>
-
-#include "sim/util/text/unicode.h"
 
 enum {
     TEXTS_OFFSET = 30,
@@ -56,95 +56,86 @@ bool ads_symbol_read(const uint8_t *bytes, size_t size, struct ads_symbol *symbo
     return true;
 }
 
-static bool wide_string_to_utf8(const uint8_t *bytes, size_t size, char *out)
+static size_t unit_size(const struct ads_symbol *symbol)
 {
-    for (size_t at = 0; out && at + 2 <= size && get_le16(bytes + at) != 0; at += 2) {
-        int64_t code = get_le16(bytes + at);
+    return symbol->is_wide ? 2 : 1;
+}
 
-        if (utf16_starts_pair(code) && at + 4 <= size) {
-            at += 2;
-            code = utf16_join(code, get_le16(bytes + at));
-        }
-        out = utf8_put(out, code);
+static const char *encoding(const struct ads_symbol *symbol)
+{
+    return symbol->is_wide ? "UTF-16LE" : "Windows-1252";
+}
+
+/* Returns an errno value: E2BIG, EILSEQ, or ENOSYS if the system lacks the converter. */
+static int convert(const char *from, const void *in, size_t size, const char *to, void *out,
+                   size_t room)
+{
+    iconv_t converter = iconv_open(to, from);
+
+    if ((intptr_t)converter == -1) {
+        return ENOSYS;
     }
-    return out != NULL;
+
+    const bool ok = iconv(converter, &(char *){(char *)in}, &size, &(char *){out}, &room) == 0;
+    const int error = ok ? 0 : errno == E2BIG ? E2BIG : EILSEQ;
+
+    iconv_close(converter);
+    return error;
+}
+
+static bool fail_without_converter(const struct ads_symbol *symbol, struct problem *problem)
+{
+    return fail_bench(problem, "this system's iconv cannot convert %s", encoding(symbol));
 }
 
 bool ads_value_read(const struct ads_symbol *symbol, const uint8_t *bytes, struct plc_value *value,
                     struct problem *problem)
 {
+    const size_t unit = unit_size(symbol);
+    size_t size = 0;
+
     if (symbol->type != PLC_STRING) {
         *value = plc_value_from_bits(symbol->type, get_le(bytes, symbol->size));
         return true;
     }
-
-    char text[3 * ADS_MAX_VALUE_SIZE + 1] = "";
-
-    if (symbol->is_wide ? !wide_string_to_utf8(bytes, symbol->size, text)
-                        : !windows_1252_to_utf8(memcpy(text, bytes, symbol->size))) {
-        return fail_bench(problem, "its text is not valid %s",
-                          symbol->is_wide ? "UTF-16" : "Windows-1252");
+    while (size + unit <= symbol->size && get_le(bytes + size, unit) != 0) {
+        size += unit;
     }
-    return plc_value_parse(text, PLC_STRING, value, problem);
-}
+    value->type = PLC_STRING;
+    memset(value->text, 0, sizeof value->text);
 
-/* Takes one character off valid UTF-8. */
-static uint32_t take_code(const char **text)
-{
-    const uint8_t lead = (uint8_t) * (*text)++;
-    const int more = (lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0);
-    uint32_t code = more ? lead & (0x3FU >> more) : lead;
-
-    for (int i = 0; i < more; i++) {
-        code = code << 6 | ((uint8_t) * (*text)++ & 0x3FU);
+    switch (convert(encoding(symbol), bytes, size, "UTF-8", value->text, PLC_TEXT_SIZE - 1)) {
+    case 0:
+        return true;
+    case E2BIG:
+        return fail_bench(problem, "its text is longer than %d bytes", PLC_TEXT_SIZE - 1);
+    case EILSEQ:
+        return fail_bench(problem, "its text is not valid %s", encoding(symbol));
+    default:
+        return fail_without_converter(symbol, problem);
     }
-    return code;
-}
-
-/* 0 if Windows-1252 lacks the character. */
-static uint8_t windows_1252_byte(uint32_t code)
-{
-    for (unsigned byte = 1; byte <= UINT8_MAX; byte++) {
-        char text[UTF8_LONGEST] = {(char)byte};
-
-        if (windows_1252_to_utf8(text) && take_code(&(const char *){text}) == code) {
-            return (uint8_t)byte;
-        }
-    }
-    return 0;
 }
 
 bool ads_value_write(const struct ads_symbol *symbol, const struct plc_value *value, uint8_t *bytes,
                      struct problem *problem)
 {
+    const size_t room = symbol->size - unit_size(symbol);
+
     if (symbol->type != PLC_STRING) {
         put_le(bytes, plc_value_bits(value), symbol->size);
         return true;
     }
+    memset(bytes, 0, symbol->size);
 
-    const size_t unit_size = symbol->is_wide ? 2 : 1;
-    uint8_t encoded[ADS_MAX_VALUE_SIZE] = {0};
-    uint8_t *out = encoded;
-
-    for (const char *text = value->text; *text;) {
-        const uint32_t code = take_code(&text);
-
-        if (!symbol->is_wide) {
-            *out = windows_1252_byte(code);
-            if (*out++ == 0) {
-                return fail_usage(problem, "a STRING cannot hold the character U+%04X", code);
-            }
-        } else if (code > UINT16_MAX) {
-            out = put_le(out, 0xD800 + ((code - 0x10000) >> 10), 2);
-            out = put_le(out, 0xDC00 + (code & 0x3FF), 2);
-        } else {
-            out = put_le(out, code, 2);
-        }
-    }
-    if ((size_t)(out - encoded) + unit_size > symbol->size) {
+    switch (convert("UTF-8", value->text, strlen(value->text), encoding(symbol), bytes, room)) {
+    case 0:
+        return true;
+    case E2BIG:
         return fail_usage(problem, "the string holds at most %zu characters",
-                          symbol->size / unit_size - 1);
+                          room / unit_size(symbol));
+    case EILSEQ:
+        return fail_usage(problem, "the text has a character that %s lacks", encoding(symbol));
+    default:
+        return fail_without_converter(symbol, problem);
     }
-    memcpy(bytes, encoded, symbol->size);
-    return true;
 }

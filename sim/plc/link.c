@@ -21,7 +21,7 @@ enum {
 struct write_request {
     size_t variable;
     uint64_t id;
-    bool too_long;
+    bool too_long, was_tried;
     char text[PLC_TEXT_SIZE];
 };
 
@@ -150,8 +150,9 @@ static void fail_write(struct plc_link *link, const struct write_request *reques
     end_write(link, request, &result);
 }
 
-/* The variable has just been read. False if the link has failed, and the write has not ended. */
-static bool write_variable(struct plc_link *link, const struct write_request *request)
+/* The variable has just been read. False if the link has failed; after a change of program the
+ * write is then tried once more. */
+static bool write_variable(struct plc_link *link, struct write_request *request)
 {
     const struct plc_event *before = &link->last[request->variable].event;
     struct plc_access access = {.number = request->variable,
@@ -171,7 +172,12 @@ static bool write_variable(struct plc_link *link, const struct write_request *re
             access.result.value = before->value;
         }
         end_write(link, request, &access.result);
+    } else if (request->was_tried) {
+        fail_write(link, request, link->session.reason);
+        link->has_request = false;
+        return false;
     } else {
+        request->was_tried = true;
         return false;
     }
     return true;
@@ -233,12 +239,16 @@ static void *run_link(void *argument)
             }
         }
         reloading = link->status.state == PLC_UP && session->failure == PLC_RELOADING;
+        if (session->failure == PLC_RELOADING && !reloading) {
+            session->failure = PLC_LOST; /* the new handles are no better */
+        }
         enter_state(link, session->failure, session->reason);
         if (!reloading) {
             fail_writes(link);
             sleep_for(link, RETRY_NS);
         }
     }
+    session->cancel_fd = -1;
     link->driver->close(session);
     return NULL;
 }

@@ -73,9 +73,11 @@ def test_a_value_that_does_not_fit_is_not_written(plc):
     url = patient(plc.url)
     assert "from -32768 to 32767" in refusal(2, url, "MAIN.nCount", "32768")
     assert "at most 3 characters" in refusal(3, url, "MAIN.sText", "abcd")
-    assert "U+89D2" in refusal(3, url, "MAIN.sText", "角")
+    assert "Windows-1252 lacks" in refusal(3, url, "MAIN.sText", "角")
     plc.symbol("MAIN.nCount").write_error = 0x704
     assert "704h (access refused)" in refusal(3, url, "MAIN.nCount", "1")
+    plc.symbol("MAIN.nCount").write_error = 0x711
+    assert "program has changed" in refusal(3, url, "MAIN.nCount", "1")
     assert plc.writes == []
 
 
