@@ -58,15 +58,25 @@ def test_all_spellings_and_encodings_give_one_result(tmp_path):
     assert [result["statuses"] for result in results] == [results[0]["statuses"]] * 6
 
 
+def test_each_character_is_decoded(tmp_path):
+    names = {"cp1252": bytes(range(128, 256)).decode("cp1252", "ignore"), "utf-16": "aé€𝜔",
+             "utf-32": "é€𝜔"}
+    files = {f"{code}.yaml": f"name: '{names[code]}'\nsteps: []".encode(code) for code in names}
+    results = run_all(tmp_path, files, "--device", "hengstler-ac58")
+    assert [result["name"] for result in results] == list(names.values())
+
+
 @pytest.mark.skipif(not in_private_network(), reason="needs the right to mount")
-def test_each_character_is_decoded_without_the_c_librarys_modules(tmp_path):
+def test_a_system_without_converters_reads_utf8_and_says_what_it_lacks(tmp_path):
     hide = 'mount -t tmpfs x "$0" && ! iconv -f CP1252 </dev/null 2>&0 && exec "$@"'
     modules = f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/gconv"
-    names = {"cp1252": bytes(range(128, 256)).decode("cp1252", "ignore"), "utf-16": "aé€𝜔"}
-    files = {f"{code}.yaml": f"name: '{names[code]}'\nsteps: []".encode(code) for code in names}
-    results = run_all(tmp_path, files, "--device", "hengstler-ac58",
-                      prefix=("unshare", "--mount", "sh", "-c", hide, modules))
-    assert [result["name"] for result in results] == list(names.values())
+    prefix = ("unshare", "--mount", "sh", "-c", hide, modules)
+    text = "steps: []\nname: é"
+    run_all(tmp_path, {"a.yaml": text.encode()}, "--device", "hengstler-ac58", prefix=prefix)
+    (tmp_path / "a.yaml").write_bytes(text.encode("cp1252"))
+    result = encsim("check", "a.yaml", cwd=tmp_path, prefix=prefix)
+    assert result.returncode == 2
+    assert re.match(r"a.yaml:2: .* no converter from CP1252", result.stderr)
 
 
 def test_traces_as_spreadsheets_and_scopes_write_them(tmp_path):

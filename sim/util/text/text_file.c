@@ -9,18 +9,22 @@
 #include "sim/util/text/run_files.h"
 #include "sim/util/text/unicode.h"
 
-#define FIRST_ROOM 256
+#define NOT_TEXT "this is not text in UTF-8, UTF-16 or Windows-1252"
 
+/* In a file of one-byte units, only the lines that are not valid UTF-8 are converted. */
 static const struct encoding {
-    const char *mark;
+    const char *iconv_name, *mark;
     size_t mark_size, unit_size;
     bool big_endian;
-} encodings[] = {
-    {"\xFF\xFE\0\0", 4, 4, false}, {"\0\0\xFE\xFF", 4, 4, true},  {"\xFF\xFE", 2, 2, false},
-    {"\xFE\xFF", 2, 2, true},      {"\xEF\xBB\xBF", 3, 1, false}, {"", 0, 1, false},
-};
+} encodings[] =
+    {
+        {"UTF-32LE", "\xFF\xFE\0\0", 4, 4, false}, {"UTF-32BE", "\0\0\xFE\xFF", 4, 4, true},
+        {"UTF-16LE", "\xFF\xFE", 2, 2, false},     {"UTF-16BE", "\xFE\xFF", 2, 2, true},
+        {"CP1252", "\xEF\xBB\xBF", 3, 1, false},   {"CP1252", "", 0, 1, false},
+},
+  unmarked_utf16[] = {{"UTF-16LE", "", 0, 2, false}, {"UTF-16BE", "", 0, 2, true}};
 
-static struct encoding detect(FILE *file)
+static const struct encoding *detect_encoding(FILE *file)
 {
     uint8_t start[4] = {1, 1, 1, 1};
     const struct encoding *encoding = encodings;
@@ -29,23 +33,23 @@ static struct encoding detect(FILE *file)
     while (memcmp(start, encoding->mark, encoding->mark_size) != 0) {
         encoding++;
     }
-    /* UTF-16 without its mark shows by the zero in its first character. */
+    /* UTF-16 without a mark has a zero byte in its first character. */
     if (encoding->mark_size == 0 && long_enough && (start[0] == 0) != (start[1] == 0)) {
-        return (struct encoding){"", 0, 2, start[0] == 0};
+        return &unmarked_utf16[start[0] == 0];
     }
-    return *encoding;
+    return encoding;
 }
 
-static bool grow_line(struct text_file *text)
+static bool grow_line(struct text_file *text, struct problem *problem)
 {
-    const size_t room = text->room > 0 ? 2 * text->room : FIRST_ROOM;
-    char *line = realloc(text->line, UTF8_LONGEST * room + 1);
+    const size_t capacity = 2 * text->capacity + 256;
+    char *line = realloc(text->line, capacity);
 
     if (!line) {
-        return false;
+        return fail_bench(problem, "out of memory");
     }
     text->line = line;
-    text->room = room;
+    text->capacity = capacity;
     return true;
 }
 
@@ -63,15 +67,11 @@ bool text_file_open(struct text_file *text, const char *path, size_t max_line,
     if (!text->file) {
         return fail_usage(problem, "cannot read %s: %s", path, strerror(errno));
     }
-
-    const struct encoding encoding = detect(text->file);
-
-    text->unit_size = encoding.unit_size;
-    text->big_endian = encoding.big_endian;
-    text->size = (size_t)status.st_size / encoding.unit_size;
-    text->start.offset = (long)encoding.mark_size;
+    text->encoding = detect_encoding(text->file);
+    text->size = (size_t)status.st_size / text->encoding->unit_size;
+    text->start.offset = (long)text->encoding->mark_size;
     text_file_rewind(text);
-    return grow_line(text) || fail_bench(problem, "out of memory");
+    return true;
 }
 
 void text_file_close(struct text_file *text)
@@ -79,8 +79,12 @@ void text_file_close(struct text_file *text)
     if (text->file) {
         free(text->line);
         fclose(text->file);
-        text->file = NULL;
     }
+    if (text->converter) {
+        iconv_close(text->converter);
+    }
+    text->file = NULL;
+    text->converter = NULL;
 }
 
 void text_file_mark_start(struct text_file *text)
@@ -97,72 +101,90 @@ void text_file_rewind(struct text_file *text)
     text->after_return = text->start.after_return;
 }
 
-/* The value of one code unit, or EOF. */
-static int64_t read_unit(struct text_file *text)
+/* Reads one code unit into the line, at this offset. Returns its value, or EOF. */
+static int64_t read_unit(struct text_file *text, size_t offset)
 {
     int64_t value = 0;
 
-    for (size_t i = 0; i < text->unit_size; i++) {
+    for (size_t i = 0; i < text->encoding->unit_size; i++) {
         const int byte = getc_unlocked(text->file);
 
         if (byte == EOF) {
             return EOF;
         }
-        value = text->big_endian ? value << 8 | byte : value | (int64_t)byte << (8 * i);
+        text->line[offset + i] = (char)byte;
+        value = text->encoding->big_endian ? value << 8 | byte : value | (int64_t)byte << (8 * i);
     }
     return value;
 }
 
-/* Appends the character that starts with this unit. Fails if there is no such character. */
-static bool put_character(struct text_file *text, int64_t unit, size_t *size)
+/* Replaces the first `size` bytes of the line by their UTF-8 form. */
+static bool convert_line(struct text_file *text, size_t size, struct problem *problem)
 {
-    if (text->unit_size == 1) {
-        text->line[(*size)++] = (char)unit;
-        return unit != 0;
-    }
+    const char *name = text->encoding->iconv_name;
+    iconv_t converter = text->converter ? text->converter : iconv_open("UTF-8", name);
 
-    const bool is_pair = text->unit_size == 2 && utf16_starts_pair(unit);
-    const char *end =
-        utf8_put(text->line + *size, is_pair ? utf16_join(unit, read_unit(text)) : unit);
-
-    if (!end) {
-        return false;
+    if ((intptr_t)converter == -1) {
+        return fail_usage(
+            problem,
+            "this is not UTF-8, and the system has no converter from %s; save the file as UTF-8",
+            name);
     }
-    *size = (size_t)(end - text->line);
-    return true;
+    text->converter = converter;
+
+    size_t space = 3 * size; /* one byte of Windows-1252 can become three */
+    char *converted = calloc(space + 1, 1);
+    char *in = text->line;
+    char *out = converted;
+
+    if (!converted) {
+        return fail_bench(problem, "out of memory");
+    }
+    text->capacity = space + 1;
+
+    const bool ok = iconv(converter, &in, &size, &out, &space) != (size_t)-1;
+
+    free(text->line);
+    text->line = converted;
+    return ok || fail_usage(problem, NOT_TEXT);
 }
 
 enum text_result text_file_next(struct text_file *text, struct problem *problem)
 {
+    const size_t unit_size = text->encoding->unit_size;
     size_t size = 0;
-    size_t count = 0;
-    bool is_text = true;
-    int64_t unit = read_unit(text);
+    size_t characters = 0;
+    bool in_surrogate_pair = false;
 
-    unit = unit == '\n' && text->after_return ? read_unit(text) : unit;
+    if (text->capacity < unit_size && !grow_line(text, problem)) {
+        return TEXT_FAILED;
+    }
+
+    int64_t unit = read_unit(text, 0);
+
+    unit = unit == '\n' && text->after_return ? read_unit(text, 0) : unit;
     if (unit == EOF && !ferror(text->file)) {
         return TEXT_END;
     }
     text->line_number++;
-    while (is_text && unit != EOF && unit != '\n' && unit != '\r' && count < text->max_line) {
-        if (count == text->room && !grow_line(text)) {
-            fail_bench(problem, "out of memory");
+    while (unit > 0 && unit != '\n' && unit != '\r' && characters < text->max_line) {
+        in_surrogate_pair = !in_surrogate_pair && unit >> 10 == 0xD800 >> 10;
+        characters += !in_surrogate_pair;
+        size += unit_size;
+        if (text->capacity < size + unit_size && !grow_line(text, problem)) {
             return TEXT_FAILED;
         }
-        is_text = put_character(text, unit, &size);
-        unit = read_unit(text);
-        count++;
+        unit = read_unit(text, size);
     }
     text->after_return = unit == '\r';
     text->line[size] = '\0';
     if (ferror(text->file)) {
-        fail_usage(problem, "cannot read on: %s", strerror(errno));
-    } else if (count == text->max_line) {
+        fail_usage(problem, "cannot read the line: %s", strerror(errno));
+    } else if (characters == text->max_line) {
         fail_usage(problem, "the line has %zu characters or more", text->max_line);
-    } else if (!is_text || (text->unit_size == 1 && !is_utf8(text->line) &&
-                            !windows_1252_to_utf8(text->line))) {
-        fail_usage(problem, "this is not text in UTF-8, UTF-16 or Windows-1252");
-    } else {
+    } else if (unit == 0) {
+        fail_usage(problem, NOT_TEXT);
+    } else if ((unit_size == 1 && is_utf8(text->line)) || convert_line(text, size, problem)) {
         return TEXT_LINE;
     }
     fail_at_line(problem, text->path, text->line_number);

@@ -2,6 +2,7 @@
  * as UTF-16 or UTF-32, as Windows-1252, and with any kind of line end. */
 #pragma once
 
+#include <iconv.h>
 #include <stdio.h>
 
 #include "protocols/base/basics.h"
@@ -11,15 +12,16 @@ struct text_file {
     const char *path;
     FILE *file;
     long line_number;
-    size_t unit_size; /* bytes of a code unit */
-    size_t size;      /* in code units, when it was opened */
-    bool big_endian, after_return;
+    const struct encoding *encoding;
+    iconv_t converter; /* NULL until a line needs it */
+    size_t size;       /* in code units, when it was opened */
+    bool after_return;
     struct {
         long offset, line_number;
         bool after_return;
     } start;
     size_t max_line;
-    size_t room; /* characters that fit into `line`, which grows and so can move */
+    size_t capacity; /* bytes of `line`, which can move with each line */
     char *line;
 };
 
