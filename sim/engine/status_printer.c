@@ -22,16 +22,12 @@ void status_printer_print(struct status_printer *printer, json_t *status)
 
 void status_printer_flush(struct status_printer *printer)
 {
-    if (printer->output.text) {
-        line_writer_send(&printer->output, 0);
-    }
+    line_writer_send(&printer->output, 0);
 }
 
 void status_printer_close(struct status_printer *printer, struct problem *failure)
 {
-    if (printer->output.text) {
-        line_writer_drain(&printer->output);
-    }
+    line_writer_drain(&printer->output);
 
     const int error = printer->output.error;
     const size_t dropped = printer->dropped + line_writer_close(&printer->output);

@@ -18,8 +18,9 @@ enum {
     LOOK_FOR_READER_MS = 5
 };
 
-static int begin(struct line_writer *writer)
+int line_writer_open_fd(struct line_writer *writer, int fd)
 {
+    *writer = (struct line_writer){.fd = fd};
     writer->text = open_memstream(&writer->bytes, &writer->size);
     return writer->text ? 0 : errno;
 }
@@ -39,17 +40,15 @@ static int open_path(struct line_writer *writer)
 
 int line_writer_open(struct line_writer *writer, const char *path)
 {
-    *writer = (struct line_writer){.path = path};
+    const int error = line_writer_open_fd(writer, -1);
 
-    const int error = begin(writer);
-
+    writer->path = path;
     return error != 0 ? error : open_path(writer);
 }
 
 int line_writer_open_stdout(struct line_writer *writer)
 {
-    *writer = (struct line_writer){.fd = STDOUT_FILENO};
-    return begin(writer);
+    return line_writer_open_fd(writer, STDOUT_FILENO);
 }
 
 bool line_writer_has_room(struct line_writer *writer)
@@ -76,6 +75,9 @@ bool line_writer_send(struct line_writer *writer, int64_t timeout_ns)
 {
     const int64_t deadline_ns = clock_ns(CLOCK_MONOTONIC) + timeout_ns;
 
+    if (!writer->text) {
+        return true;
+    }
     fflush(writer->text);
     while (writer->sent < writer->size && writer->error == 0) {
         const int64_t left_ms = max_i64(deadline_ns - clock_ns(CLOCK_MONOTONIC), 0) / NS_PER_MS;

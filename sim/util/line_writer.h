@@ -17,6 +17,7 @@ struct line_writer {
 
 /* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the outlet. */
 int line_writer_open(struct line_writer *writer, const char *path);
+int line_writer_open_fd(struct line_writer *writer, int fd);
 int line_writer_open_stdout(struct line_writer *writer);
 
 bool line_writer_has_room(struct line_writer *writer);

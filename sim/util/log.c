@@ -1,33 +1,35 @@
 #include "sim/util/log.h"
 
 #include <inttypes.h>
-#include <poll.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "protocols/canopen/bus/bus.h"
 #include "protocols/ethercat/slave/state_machine.h"
+#include "sim/util/line_writer.h"
 
-#define READER_PATIENCE_MS 500
+#define READER_TIMEOUT_NS (500 * NS_PER_MS)
 
-/* A pipe that nobody reads must hold up neither a store nor the stop, so lines are dropped and
- * counted until it has room again. */
-static bool log_has_room(void)
+/* A full pipe must not block a store or the stop. While one line waits, the next are dropped. */
+static void write_line(const char *prefix, const char *source, const char *text)
 {
+    static struct line_writer writer;
     static size_t dropped;
-    struct pollfd log = {.fd = STDERR_FILENO, .events = POLLOUT};
 
-    if (poll(&log, 1, dropped > 0 ? 0 : READER_PATIENCE_MS) == 0) {
+    writer.error = 0; /* a full disk may have space again */
+    if ((!writer.text && line_writer_open_fd(&writer, STDERR_FILENO) != 0) ||
+        !line_writer_send(&writer, 0)) {
         dropped++;
-        return false;
+        return;
     }
     if (dropped > 0) {
-        fprintf(stderr, "encsim: warning: %zu lines of this log were dropped, as nobody read it\n",
+        fprintf(writer.text,
+                "encsim: warning: %zu lines of this log were dropped, as nobody read it\n",
                 dropped);
         dropped = 0;
     }
-    return true;
+    fprintf(writer.text, "%s%s: %s\n", prefix, source, text);
+    line_writer_send(&writer, READER_TIMEOUT_NS);
 }
 
 void log_note(const char *format, ...)
@@ -38,9 +40,7 @@ void log_note(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    if (log_has_room()) {
-        fprintf(stderr, "encsim: %s\n", text);
-    }
+    write_line("", "encsim", text);
 }
 
 static const char *nmt_command_name(uint32_t command)
@@ -155,7 +155,8 @@ void log_event(const struct event *event)
 
 void log_event_text(int64_t time_ns, const char *source, const char *text)
 {
-    if (log_has_room()) {
-        fprintf(stderr, "%10.6f %s: %s\n", ns_to_s(time_ns), source, text);
-    }
+    char time[32];
+
+    snprintf(time, sizeof time, "%10.6f ", ns_to_s(time_ns));
+    write_line(time, source, text);
 }
