@@ -2,15 +2,14 @@
 
 #include <ctype.h>
 #include <limits.h>
+#include <regex.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <wctype.h>
 
 enum {
     MAX_SIZE = 1 << 17,
-    MAX_DEPTH = 64,
-    BYTE_VALUES = UCHAR_MAX + 1
+    MAX_DEPTH = 64
 };
 
 #define NO_ATOM ((size_t)-1)
@@ -60,93 +59,61 @@ static void append_anchor(struct translation *out, const char *text)
     out->atom = NO_ATOM;
 }
 
-/* One end of a range, perhaps written as [.x.] or [=x=]. Letters count as capitals. */
-static int take_list_byte(struct translation *out)
+/* The length of the bracket expression at `start`; 0 if it is not closed. */
+static size_t measure_list(struct translation *out, const char *start)
 {
-    const char *at = out->at;
-    const bool is_symbol = at[0] == '[' && (at[1] == '.' || at[1] == '=');
+    const char *first = start + 1 + (start[1] == '^');
+    const char *at = first;
 
-    if (is_symbol && (!at[2] || at[3] != at[1] || at[4] != ']')) {
-        out->mistake = "[. .] and [= =] hold one character";
-        return 0;
-    }
-    if (at[0] == '\\' && at[1] && strchr("dswDSW", at[1])) {
-        out->doubtful_escape = at[1];
-    }
-    out->at += is_symbol ? 5 : 1;
-    return toupper((unsigned char)at[is_symbol ? 2 : 0]);
-}
+    for (; *at && (*at != ']' || at == first); at++) {
+        if (at[0] == '[' && at[1] && strchr(":.=", at[1])) {
+            const char *end = strstr(at + 2, (char[]){at[1], ']', '\0'});
 
-static void take_class(struct translation *out, bool set[BYTE_VALUES])
-{
-    const char *end = strstr(out->at + 2, ":]");
-    char name[16];
-
-    snprintf(name, sizeof name, "%.*s", end ? (int)(end - out->at - 2) : 0, out->at + 2);
-
-    const wctype_t type = wctype(name);
-
-    if (!end || !type) {
-        out->mistake = "there is no such class of characters";
-        return;
-    }
-    for (int byte = 0; byte <= SCHAR_MAX; byte++) {
-        set[toupper(byte)] |= iswctype((wint_t)byte, type) != 0;
-    }
-    out->at = end + 2;
-}
-
-static void take_range(struct translation *out, bool set[BYTE_VALUES])
-{
-    const int first = take_list_byte(out);
-    int last = first;
-
-    if (out->at[0] == '-' && out->at[1] && out->at[1] != ']') {
-        out->at++;
-        last = take_list_byte(out);
-    }
-    if (last < first) {
-        out->mistake = "a range runs backwards";
-    }
-    for (int byte = first; byte <= last; byte++) {
-        set[byte] = true;
-    }
-}
-
-/* No line holds the byte 0, so it keeps the list from being empty. */
-static void append_set(struct translation *out, const bool set[BYTE_VALUES], bool negated)
-{
-    append(out, negated ? "[^\\x00" : "[\\x00");
-    for (int first = 1; first < BYTE_VALUES; first++) {
-        if (set[toupper(first)]) {
-            append_byte(out, first);
-            while (first + 1 < BYTE_VALUES && set[toupper(first + 1)]) {
-                first++;
+            if (!end) {
+                return 0;
             }
-            append(out, "-");
-            append_byte(out, first);
+            at = end + 1;
+        } else if (at[0] == '\\' && at[1] && strchr("dswDSW", at[1])) {
+            out->doubtful_escape = at[1];
         }
     }
-    append(out, "]");
+    return *at ? (size_t)(at + 1 - start) : 0;
 }
 
+static bool list_holds(const regex_t *list, int byte)
+{
+    return byte <= UCHAR_MAX && regexec(list, (char[]){(char)byte, '\0'}, 0, NULL, 0) == 0;
+}
+
+/* The C library tells which bytes a bracket expression holds, so it keeps its POSIX meaning. */
 static void take_list(struct translation *out)
 {
-    const bool negated = *out->at == '^';
-    const char *first = out->at + negated;
-    bool set[BYTE_VALUES] = {false};
+    const char *start = out->at - 1;
+    const size_t length = measure_list(out, start);
+    char *text = strndup(start, length);
+    regex_t list;
 
-    for (out->at = first; !out->mistake && (*out->at != ']' || out->at == first);) {
-        if (!*out->at) {
-            out->mistake = "a [ is not closed";
-        } else if (out->at[0] == '[' && out->at[1] == ':') {
-            take_class(out, set);
-        } else {
-            take_range(out, set);
+    if (length == 0) {
+        out->mistake = "a [ is not closed";
+    } else if (!text || regcomp(&list, text, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
+        out->mistake = "a [ ] has an invalid range, class or symbol";
+    } else {
+        append(out, "[\\x00"); /* no line holds this byte; PCRE2 refuses an empty list */
+        for (int byte = 1; byte <= UCHAR_MAX; byte++) {
+            if (list_holds(&list, byte)) {
+                append_byte(out, byte);
+                while (list_holds(&list, byte + 1)) {
+                    byte++;
+                }
+                append(out, "-");
+                append_byte(out, byte);
+            }
         }
+        append(out, "]");
+        out->at = start + length;
+        regfree(&list);
     }
-    out->at += !out->mistake;
-    append_set(out, set, negated);
+    free(text);
 }
 
 static void take_escape(struct translation *out)

@@ -1,5 +1,6 @@
 /* Translates a POSIX extended regular expression into the syntax of PCRE2. The two differ in
- * bracket expressions, in escapes, and in a repeat after a repeat: a+? is (a+)? in POSIX. */
+ * bracket expressions, in escapes, and in a repeat after a repeat: a+? is (a+)? in POSIX.
+ * pcre2_pattern_convert cannot do it: it drops the GNU escapes, and misreads a+? and [[=a=]]. */
 #pragma once
 
 #include "sim/util/problem.h"
