@@ -64,7 +64,8 @@ static void relay_event(void *context, const struct event *event)
     }
 }
 
-struct event_sink bench_event_sink(struct bench *bench, const char *source)
+/* For the events of a shaft or a bus. */
+static struct event_sink sink_for(struct bench *bench, const char *source)
 {
     return (struct event_sink){relay_event, &bench->origins[0], source};
 }
@@ -105,7 +106,7 @@ static bool add_shaft(struct bench *bench, const struct planned_shaft *planned,
     shaft_init(&added->shaft, planned->start, planned->speed_urpm, trajectory);
     added->shaft.rotor = planned->rotor;
     added->follower.shaft = &added->shaft;
-    added->follower.events = bench_event_sink(bench, planned->name);
+    added->follower.events = sink_for(bench, planned->name);
     return trajectory || !planned->integrated || fail_bench(problem, "out of memory");
 }
 
@@ -169,7 +170,7 @@ struct bench *bench_create(const struct plan *plan, const struct event_sink *eve
         bench_destroy(bench);
         return NULL;
     }
-    bench->can.events = bench_event_sink(bench, "CAN");
+    bench->can.events = sink_for(bench, "CAN");
     bench->can.listener = (struct co_listener){overhear_can, bench};
     bench->physics = (struct bench_timer){.fire = integrate_ahead, .owner = bench};
     bench->power = (struct bench_timer){.fire = update_power, .owner = bench};

@@ -44,9 +44,6 @@ void bench_destroy(struct bench *bench);
 
 void bench_add_observer(struct bench *bench, struct observer *observer);
 
-/* For what is neither a device's nor the CAN bus's. `source` outlives the bench. */
-struct event_sink bench_event_sink(struct bench *bench, const char *source);
-
 /* Lets every shaft be driven, whatever the plan foresaw. False when out of memory. */
 bool bench_integrate_all(struct bench *bench);
 

@@ -17,11 +17,6 @@ static struct device *device_of(const struct injector *injector, const struct in
     return injector->bench->devices[injection->order.device];
 }
 
-static int64_t later(int64_t now_ns, int64_t delay_ns)
-{
-    return delay_ns == TIME_NEVER ? TIME_NEVER : now_ns + delay_ns;
-}
-
 static void report(struct injector *injector, const struct injection *injection,
                    enum event_kind kind, int64_t now_ns)
 {
@@ -71,7 +66,8 @@ static void begin(struct injector *injector, struct injection *injection, int64_
         .next_check_ns = &injector->timer.due_ns};
     memcpy(injection->fault.values, order->values, sizeof order->values);
     injection->in_force = kind->mode != FAULT_ONE_SHOT;
-    injection->end_ns = injection->in_force ? later(now_ns, order->for_ns) : TIME_NEVER;
+    injection->end_ns =
+        injection->in_force && order->for_ns != TIME_NEVER ? now_ns + order->for_ns : TIME_NEVER;
     injection->tick_ns = injection->in_force && kind->tick ? now_ns : TIME_NEVER;
     fault_hits_begin(injector, injection, now_ns);
     if (!injection->in_force) {

@@ -19,22 +19,6 @@ static const char *const plain_words[DIAGNOSTIC_NONE + 1] = {
     [DIAGNOSTIC_NONE] = "running",
 };
 
-static void word_object(const struct diagnostic_report *report, char *text, size_t size)
-{
-    const unsigned index = report->subject >> 8;
-    const unsigned subindex = report->subject & 0xFF;
-
-    if (report->diagnostic == DIAGNOSTIC_SDO_TIMEOUT) {
-        snprintf(text, size, "no answer for %04Xh:%02X", index, subindex);
-    } else if (report->diagnostic == DIAGNOSTIC_SDO_ABORT) {
-        snprintf(text, size, "abort %08Xh for %04Xh:%02X", report->detail, index, subindex);
-    } else {
-        snprintf(text, size, "%04Xh:%02X reads %Xh%s", index, subindex, report->detail,
-                 report->diagnostic == DIAGNOSTIC_VALUE ? ", which is not the project's value"
-                                                        : "");
-    }
-}
-
 static void word(const struct builtin_master *builtin, const struct diagnostic_report *report,
                  char *text, size_t size)
 {
@@ -63,12 +47,18 @@ static void word(const struct builtin_master *builtin, const struct diagnostic_r
     case DIAGNOSTIC_CLOCK:
         snprintf(text, size, "its clock is off by %u ns", subject);
         break;
-    case DIAGNOSTIC_VALUE:
-    case DIAGNOSTIC_SDO_ABORT:
     case DIAGNOSTIC_SDO_TIMEOUT:
+        snprintf(text, size, "no answer for %04Xh:%02X", subject >> 8, subject & 0xFF);
+        break;
+    case DIAGNOSTIC_SDO_ABORT:
+        snprintf(text, size, "abort %08Xh for %04Xh:%02X", detail, subject >> 8, subject & 0xFF);
+        break;
+    case DIAGNOSTIC_VALUE:
     case DIAGNOSTIC_ERROR_BITS:
     case DIAGNOSTIC_WARNING_BITS:
-        word_object(report, text, size);
+        snprintf(text, size, "%04Xh:%02X reads %Xh%s", subject >> 8, subject & 0xFF, detail,
+                 report->diagnostic == DIAGNOSTIC_VALUE ? ", which is not the project's value"
+                                                        : "");
         break;
     case DIAGNOSTIC_EMERGENCY:
     case DIAGNOSTIC_NOTICE:

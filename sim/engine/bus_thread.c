@@ -288,11 +288,6 @@ bool bus_thread_start(struct engine *engine, struct problem *problem)
     return error == 0 || fail_bench(problem, "cannot start the bus thread: %s", strerror(error));
 }
 
-void bus_thread_join(struct engine *engine)
-{
-    pthread_join(engine->resources.thread, NULL);
-}
-
 void bus_thread_release(struct engine *engine)
 {
     ev_loop_destroy(engine->bus_loop);

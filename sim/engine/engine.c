@@ -6,8 +6,10 @@
 #include <stdlib.h>
 
 #include "sim/engine/bus_thread.h"
-#include "sim/engine/virtual_time.h"
 #include "sim/util/log.h"
+
+/* In virtual time only signals and the wall clock need the service loop; a run is a system call. */
+#define POLLS_PER_LOOP_RUN 8
 
 static void queue_event(void *context, const struct event *event)
 {
@@ -182,13 +184,36 @@ static void log_totals(const struct engine *engine)
     lateness_log(engine);
 }
 
+/* One thread does the work of both, and jumps from deadline to deadline. */
+static void run_in_virtual_time(struct engine *engine)
+{
+    int64_t poll_ns = 0;
+
+    for (unsigned polls = 0; !atomic_load(&engine->stopping);) {
+        const int64_t now_ns = min_i64(engine->deadline_ns, poll_ns);
+
+        bus_thread_work_until(engine, now_ns);
+        if (now_ns >= engine->end_ns) {
+            engine_stop(engine);
+        }
+        if (now_ns >= poll_ns || engine->service_is_due) {
+            poll_ns = now_ns + ENGINE_SERVICE_POLL_NS;
+            engine->service_is_due = false;
+            service_poll(engine);
+            if (polls++ % POLLS_PER_LOOP_RUN == 0) {
+                ev_run(engine->service_loop, EVRUN_NOWAIT);
+            }
+        }
+    }
+}
+
 void engine_serve(struct engine *engine)
 {
     if (engine->virtual_time) {
-        virtual_time_run(engine, service_poll);
+        run_in_virtual_time(engine);
     } else {
         ev_run(engine->service_loop, 0);
-        bus_thread_join(engine);
+        pthread_join(engine->resources.thread, NULL);
     }
     service_poll(engine);
     if (engine->overloaded) {

@@ -12,7 +12,6 @@
 #define BLANKS " \t"
 
 enum {
-    MAX_LINE = 4096,
     MAX_TITLE_LINES = 50,
     MAX_SECONDS_DIGITS = 10
 };
@@ -213,7 +212,7 @@ enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
                               struct problem *problem)
 {
     enum text_result result = TEXT_LINE;
-    char words[4 * MAX_LINE + 1];
+    char words[4 * CANDUMP_MAX_LINE + 1];
     const char *interface = NULL;
 
     while ((result = text_file_next(&log->text, problem)) == TEXT_LINE) {
@@ -246,16 +245,4 @@ enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
         return refuse(log, "", problem);
     }
     return result == TEXT_END ? READ_END : READ_FAILED;
-}
-
-bool candump_open(struct candump *log, const char *path, const char *interface,
-                  struct problem *problem)
-{
-    *log = (struct candump){.wanted = interface};
-    return text_file_open(&log->text, path, MAX_LINE, problem);
-}
-
-void candump_close(struct candump *log)
-{
-    text_file_close(&log->text);
 }

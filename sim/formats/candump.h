@@ -4,6 +4,9 @@
 #include "sim/formats/recorded_frame.h"
 #include "sim/util/text/text_file.h"
 
+#define CANDUMP_MAX_LINE 4096
+
+/* Zero it, set `wanted`, and open `text` with that limit. */
 struct candump {
     struct text_file text;
     const char *wanted;           /* the interface to read; NULL if there must be only one */
@@ -11,9 +14,5 @@ struct candump {
     uint8_t sizes[CO_MAX_ID + 1]; /* of each identifier's latest frame */
 };
 
-/* `path` and `interface` must outlive the reader. Close it whatever the result. */
-bool candump_open(struct candump *log, const char *path, const char *interface,
-                  struct problem *problem);
-void candump_close(struct candump *log);
 enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
                               struct problem *problem);

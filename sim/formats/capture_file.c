@@ -217,7 +217,7 @@ bool capture_file_open(struct capture_file *file, const char *path, const char *
     static const uint32_t magics[] = {0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34, 0x0A0D0D0A};
     uint32_t magic = 0;
 
-    *file = (struct capture_file){.path = path};
+    *file = (struct capture_file){.path = path, .log.wanted = interface};
     if (!read_magic(path, &magic, problem)) {
         return false;
     }
@@ -230,7 +230,7 @@ bool capture_file_open(struct capture_file *file, const char *path, const char *
                              : open_packets(file, problem);
         }
     }
-    return candump_open(&file->log, path, interface, problem);
+    return text_file_open(&file->log.text, path, CANDUMP_MAX_LINE, problem);
 }
 
 void capture_file_close(struct capture_file *file)
@@ -239,7 +239,7 @@ void capture_file_close(struct capture_file *file)
         pcap_close(file->pcap);
         file->pcap = NULL;
     }
-    candump_close(&file->log);
+    text_file_close(&file->log.text);
 }
 
 enum read_result capture_file_next(struct capture_file *file, struct recorded_frame *frame,

@@ -108,24 +108,30 @@ static void write_object(const struct device *device, const struct od_row *head,
     }
 }
 
+static bool is_listed(const struct od_row *row, enum list list)
+{
+    return row->subindex == 0 && list_of(row->index) == list;
+}
+
 static void write_list(const struct device *device, enum list list, FILE *out)
 {
     static const char *const names[] = {"Mandatory", "Optional", "Manufacturer"};
     const struct od *od = &device->od;
-    const struct od_row *heads[OD_MAX_ROWS];
     size_t count = 0;
 
     for (size_t i = 0; i < od->count; i++) {
-        if (od->rows[i].subindex == 0 && list_of(od->rows[i].index) == list) {
-            heads[count++] = &od->rows[i];
-        }
+        count += is_listed(&od->rows[i], list);
     }
     fprintf(out, "\n[%sObjects]\nSupportedObjects=%zu\n", names[list], count);
-    for (size_t i = 0; i < count; i++) {
-        fprintf(out, "%zu=0x%04X\n", i + 1, heads[i]->index);
+    for (size_t i = 0, number = 1; i < od->count; i++) {
+        if (is_listed(&od->rows[i], list)) {
+            fprintf(out, "%zu=0x%04X\n", number++, od->rows[i].index);
+        }
     }
-    for (size_t i = 0; i < count; i++) {
-        write_object(device, heads[i], out);
+    for (size_t i = 0; i < od->count; i++) {
+        if (is_listed(&od->rows[i], list)) {
+            write_object(device, &od->rows[i], out);
+        }
     }
 }
 

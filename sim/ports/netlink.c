@@ -146,39 +146,19 @@ int link_set_up(const char *name, bool up)
     return ask(NULL, &message, NULL, NULL);
 }
 
-int link_add_veth(const char *name, const char *peer)
+/* Sends one attribute that is specific to the kind of link. */
+static int set_attribute(const char *name, uint16_t flags, const char *kind, uint16_t type,
+                         const void *data, size_t size)
 {
     union message message;
     struct nlmsghdr *header = &message.header;
 
     begin(&message, RTM_NEWLINK, name);
-    header->nlmsg_flags |= NLM_F_CREATE | NLM_F_EXCL;
+    header->nlmsg_flags |= flags;
 
     struct nlattr *info = mnl_attr_nest_start(header, IFLA_LINKINFO);
 
-    mnl_attr_put_strz(header, IFLA_INFO_KIND, "veth");
-
-    struct nlattr *data = mnl_attr_nest_start(header, IFLA_INFO_DATA);
-    struct nlattr *other = mnl_attr_nest_start(header, VETH_INFO_PEER);
-
-    mnl_nlmsg_put_extra_header(header, sizeof(struct ifinfomsg));
-    mnl_attr_put_strz(header, IFLA_IFNAME, peer);
-    mnl_attr_nest_end(header, other);
-    mnl_attr_nest_end(header, data);
-    mnl_attr_nest_end(header, info);
-    return ask(NULL, &message, NULL, NULL);
-}
-
-static int set_can_attribute(const char *name, uint16_t type, const void *data, size_t size)
-{
-    union message message;
-    struct nlmsghdr *header = &message.header;
-
-    begin(&message, RTM_NEWLINK, name);
-
-    struct nlattr *info = mnl_attr_nest_start(header, IFLA_LINKINFO);
-
-    mnl_attr_put_strz(header, IFLA_INFO_KIND, "can");
+    mnl_attr_put_strz(header, IFLA_INFO_KIND, kind);
 
     struct nlattr *settings = mnl_attr_nest_start(header, IFLA_INFO_DATA);
 
@@ -188,13 +168,22 @@ static int set_can_attribute(const char *name, uint16_t type, const void *data, 
     return ask(NULL, &message, NULL, NULL);
 }
 
+int link_add_veth(const char *name, const char *peer)
+{
+    union message of_peer = {0};
+    const struct ifinfomsg *payload = begin(&of_peer, RTM_NEWLINK, peer);
+
+    return set_attribute(name, NLM_F_CREATE | NLM_F_EXCL, "veth", VETH_INFO_PEER, payload,
+                         mnl_nlmsg_get_payload_len(&of_peer.header));
+}
+
 int link_set_can_bitrate(const char *name, uint32_t bitrate)
 {
     const struct can_bittiming timing = {.bitrate = bitrate};
     int error = link_set_up(name, false);
 
     if (error == 0) {
-        error = set_can_attribute(name, IFLA_CAN_BITTIMING, &timing, sizeof timing);
+        error = set_attribute(name, 0, "can", IFLA_CAN_BITTIMING, &timing, sizeof timing);
 
         const int up_error = link_set_up(name, true);
 
@@ -206,7 +195,7 @@ int link_set_can_bitrate(const char *name, uint32_t bitrate)
 int link_restart_can(const char *name)
 {
     const uint32_t restart = 1;
-    const int error = set_can_attribute(name, IFLA_CAN_RESTART, &restart, sizeof restart);
+    const int error = set_attribute(name, 0, "can", IFLA_CAN_RESTART, &restart, sizeof restart);
 
     /* Some drivers have no restart, but reset their controller when the link comes up. */
     return error == EOPNOTSUPP && link_set_up(name, false) == 0 ? link_set_up(name, true) : error;

@@ -3,10 +3,9 @@
 
 #include "protocols/canopen/bus/bus.h"
 
-enum {
-    LINK_TYPE_ETHERNET = 1,
-    LINK_TYPE_CAN = 280
-}; /* the kernel's ARPHRD_ numbers */
+/* The kernel's ARPHRD_ numbers. */
+#define LINK_TYPE_ETHERNET 1
+#define LINK_TYPE_CAN 280
 
 struct link {
     unsigned index, type;

@@ -78,8 +78,7 @@ static void take_frame(struct nic *nic, struct packet *packet)
 static void send_frame(void *context, enum ec_end end, const uint8_t *frame, size_t size)
 {
     struct nic_port *port = context;
-    const int error =
-        end < port->count ? packet_socket_send(port->nics[end].socket, frame, size) : 0;
+    const int error = end < port->count ? port_send(port->nics[end].socket->fd, frame, size) : 0;
 
     if (error != 0) {
         port_note_failed_send(port->plugin.engine, BUS_ETHERCAT, error);

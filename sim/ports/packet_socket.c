@@ -168,17 +168,6 @@ bool packet_socket_take(struct packet_socket *socket, struct packet *packet)
     return socket->ring ? take_from_ring(socket, packet) : take_from_queue(socket, packet);
 }
 
-/* After the interface has been down, the first call on the socket only fetches that old news. */
-int packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size)
-{
-    ssize_t sent = send(socket->fd, frame, size, 0);
-
-    if (sent < 0 && errno == ENETDOWN) {
-        sent = send(socket->fd, frame, size, 0);
-    }
-    return sent < 0 ? errno : 0;
-}
-
 void packet_socket_clear_error(const struct packet_socket *socket)
 {
     int error = 0;

@@ -1,4 +1,4 @@
-/* Every Ethernet frame that arrives at one interface, and a way to send there. Nothing waits.
+/* Every Ethernet frame that arrives at one interface. Nothing waits.
  *
  * The kernel puts the frames into a ring that we share, so a look for one is no system call. Where
  * it grants no ring, they are read from the socket. */
@@ -31,9 +31,6 @@ uint32_t packet_socket_take_drops(const struct packet_socket *socket);
 
 /* False if there is no frame. It comes as it was on the wire, with its VLAN tag. */
 bool packet_socket_take(struct packet_socket *socket, struct packet *packet);
-
-/* Returns 0 or an errno value. */
-int packet_socket_send(const struct packet_socket *socket, const uint8_t *frame, size_t size);
 
 /* An interface that goes down leaves an error, which keeps the socket readable until this. */
 void packet_socket_clear_error(const struct packet_socket *socket);

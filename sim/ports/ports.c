@@ -73,6 +73,17 @@ void port_close_watcher(struct engine *engine, ev_io *watcher)
     }
 }
 
+/* After the interface has been down, the first call on the socket only returns that old error. */
+int port_send(int fd, const void *frame, size_t size)
+{
+    ssize_t sent = send(fd, frame, size, 0);
+
+    if (sent < 0 && (errno == ENETDOWN || errno == ENODEV)) {
+        sent = send(fd, frame, size, 0);
+    }
+    return sent < 0 ? errno : 0;
+}
+
 void port_note_failed_send(struct engine *engine, enum bus_kind bus, int error)
 {
     trouble_note(&engine->troubles, bus, TROUBLE_SEND, trouble_at(engine_now(engine), 1, error));

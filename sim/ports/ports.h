@@ -23,6 +23,9 @@ bool port_watch(struct plugin *plugin, ev_io *watcher, int fd,
 /* Closes the descriptor too, if port_watch was given one. */
 void port_close_watcher(struct engine *engine, ev_io *watcher);
 
+/* Sends on the socket of a network interface. Returns 0 or an errno value. */
+int port_send(int fd, const void *frame, size_t size);
+
 /* Bus thread: a frame could not be sent, for this errno value. */
 void port_note_failed_send(struct engine *engine, enum bus_kind bus, int error);
 

@@ -46,18 +46,6 @@ static struct co_bus *bus_of(const struct socketcan_port *port)
     return &port->plugin.engine->bench->can;
 }
 
-/* Returns 0 or an errno value. After the interface has been down, the first call on the socket
- * only fetches that old news. */
-static int write_frame(int fd, const struct can_frame *raw)
-{
-    ssize_t size = send(fd, raw, sizeof *raw, 0);
-
-    if (size < 0 && (errno == ENETDOWN || errno == ENODEV)) {
-        size = send(fd, raw, sizeof *raw, 0);
-    }
-    return size < 0 ? errno : 0;
-}
-
 static bool send_frame(void *context, const struct co_frame *frame, int64_t now_ns)
 {
     struct socketcan_port *port = context;
@@ -68,7 +56,7 @@ static bool send_frame(void *context, const struct co_frame *frame, int64_t now_
     }
     memcpy(raw.data, frame->data, frame->size);
 
-    const int error = write_frame(port->watcher.fd, &raw);
+    const int error = port_send(port->watcher.fd, &raw, sizeof raw);
 
     if (error == ENOBUFS || error == EAGAIN) {
         port->refused_since_ns = min_i64(port->refused_since_ns, now_ns);

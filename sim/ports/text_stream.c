@@ -47,7 +47,8 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     struct text_stream *stream = watcher->data;
     char bytes[STREAM_READ_SIZE];
     struct message_info info = {0};
-    const uint64_t frames_before = stream->engine->bench->can.received;
+    const struct co_bus *bus = &stream->engine->bench->can;
+    const uint64_t frames_before = bus->received;
     /* A pty has no time stamps, so there the wait counts from the read. */
     const ssize_t size = stream->is_packet_pty
                              ? read(watcher->fd, bytes, sizeof bytes)
@@ -64,12 +65,11 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     for (ssize_t i = stream->is_packet_pty; i < size; i++) {
         take_byte(stream, bytes[i]);
     }
-    if (stream->engine->bench->can.received > frames_before) {
+    if (bus->received > frames_before) {
         stream->has_sent = true;
         note_losses(stream);
     }
-    for (uint64_t i = frames_before; !stream->held_back && i < stream->engine->bench->can.received;
-         i++) {
+    for (uint64_t i = frames_before; !stream->held_back && i < bus->received; i++) {
         lateness_note(stream->engine, LATE_CAN, arrival_ns);
     }
     stream->held_back = !bus_has_room(stream) || (stream->held_back && size == STREAM_READ_SIZE);

@@ -4,11 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static void describe(struct problem *problem, enum exit_status status, const char *format,
-                     va_list arguments) __attribute__((format(printf, 3, 0)));
-
-static void describe(struct problem *problem, enum exit_status status, const char *format,
-                     va_list arguments)
+__attribute__((format(printf, 3, 0))) static void
+describe(struct problem *problem, enum exit_status status, const char *format, va_list arguments)
 {
     problem->status = status;
     problem->in_file = false;

@@ -5,16 +5,13 @@
 
 const char *format_time(int64_t time_ns, char text[TIME_TEXT_SIZE])
 {
-    const bool in_s = time_ns >= NS_PER_S;
-    const bool in_us = time_ns > 0 && time_ns < NS_PER_MS;
-
-    snprintf(text, TIME_TEXT_SIZE, "%.*g %s", in_s ? 6 : 4,
-             (double)time_ns / (double)(in_s    ? NS_PER_S
-                                        : in_us ? NS_PER_US
-                                                : NS_PER_MS),
-             in_s    ? "s"
-             : in_us ? "us"
-                     : "ms");
+    if (time_ns >= NS_PER_S) {
+        snprintf(text, TIME_TEXT_SIZE, "%.6g s", ns_to_s(time_ns));
+    } else if (time_ns > 0 && time_ns < NS_PER_MS) {
+        snprintf(text, TIME_TEXT_SIZE, "%.4g us", (double)time_ns / NS_PER_US);
+    } else {
+        snprintf(text, TIME_TEXT_SIZE, "%.4g ms", (double)time_ns / NS_PER_MS);
+    }
     return text;
 }
 
