@@ -7,7 +7,6 @@
 #include <ev.h>
 #include <jansson.h>
 #include <semaphore.h>
-#include <time.h>
 
 #include "sim/bench/bench.h"
 #include "sim/engine/job.h"

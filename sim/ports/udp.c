@@ -1,7 +1,6 @@
 /* EtherCAT over a UDP socket: each datagram holds what follows the EtherType of a frame. */
 #include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "sim/ports/ports.h"
 #include "sim/ports/timestamps.h"
