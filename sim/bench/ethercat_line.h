@@ -27,9 +27,9 @@ struct ethercat_line {
 };
 
 /* False when out of memory. */
-bool ethercat_line_init(struct ethercat_line *cable, struct bench *bench);
-void ethercat_line_release(struct ethercat_line *cable);
+bool ethercat_line_init(struct ethercat_line *line, struct bench *bench);
+void ethercat_line_release(struct ethercat_line *line);
 
 /* Any bytes are safe. `frame` is overwritten, and has room for EC_MIN_FRAME at the least. */
-void ethercat_line_take_frame(struct ethercat_line *cable, enum ec_end from, uint8_t *frame,
+void ethercat_line_take_frame(struct ethercat_line *line, enum ec_end from, uint8_t *frame,
                               size_t size, int64_t now_ns);

@@ -5,15 +5,15 @@
 #include "models/faults/effects.h"
 #include "sim/bench/bench.h"
 
-static struct fault_tally *differences_of(const struct injector *injector, size_t device,
-                                          const struct fault_kind *kind)
+static struct fault_tally *tally_of(const struct injector *injector, size_t device,
+                                    const struct fault_kind *kind)
 {
-    struct fault_tally *differences = &injector->tallies[device * FAULT_MAX_KINDS];
+    struct fault_tally *tally = &injector->tallies[device * FAULT_MAX_KINDS];
 
-    while (differences->kind && strcmp(differences->kind->name, kind->name) != 0) {
-        differences++;
+    while (tally->kind && strcmp(tally->kind->name, kind->name) != 0) {
+        tally++;
     }
-    return differences;
+    return tally;
 }
 
 static uint64_t uncounted_hits(const struct injection *injection)
@@ -75,7 +75,7 @@ static void on_can_frame(void *owner, const struct co_frame *frame, bool incomin
 
 void fault_hits_reset(struct injector *injector, const struct fault_request *order)
 {
-    *differences_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
+    *tally_of(injector, order->device, order->kind) = (struct fault_tally){order->kind, 0};
 }
 
 void fault_hits_begin(struct injector *injector, struct injection *injection, int64_t now_ns)
@@ -107,7 +107,7 @@ void fault_hits_update(struct injector *injector, struct injection *injection, i
 
     const uint64_t hits = uncounted_hits(injection);
 
-    differences_of(injector, order->device, order->kind)->hits += hits;
+    tally_of(injector, order->device, order->kind)->hits += hits;
     if (order->record) {
         order->record->hits += hits;
         order->record->draws += injection->fault.event_count - injection->counted_draws;
@@ -128,14 +128,14 @@ void injector_update_records(struct injector *injector, int64_t now_ns)
 uint64_t injector_hits(const struct injector *injector, const struct device *device,
                        const struct fault_kind *kind)
 {
-    const struct fault_tally *differences = differences_of(injector, device->number, kind);
-    uint64_t hits = differences->hits;
+    const struct fault_tally *tally = tally_of(injector, device->number, kind);
+    uint64_t hits = tally->hits;
 
     for (size_t i = 0; i < injector->used; i++) {
         const struct injection *injection = &injector->injections[i];
 
         if (injection->in_force && injection->order.device == device->number &&
-            injection->order.kind == differences->kind) {
+            injection->order.kind == tally->kind) {
             hits += uncounted_hits(injection);
         }
     }

@@ -8,7 +8,7 @@
 #include "sim/bench/fault_hits.h"
 
 enum {
-    FAULTS_OF_ANY_BENCH = 128,
+    BASE_CAPACITY = 128,
     FAULTS_PER_DEVICE = 4
 };
 
@@ -47,21 +47,21 @@ static void begin(struct injector *injector, struct injection *injection, int64_
 {
     const struct fault_request *order = &injection->order;
     const struct fault_kind *kind = order->kind;
-    const bool hits = kind->mode == FAULT_PER_EVENT;
-    const bool happens = hits || fault_try_hit(&injection->repeats, now_ns);
+    const bool per_event = kind->mode == FAULT_PER_EVENT;
+    const bool is_drawn = per_event || fault_try_hit(&injection->repeats, now_ns);
 
     end(injector, injection, now_ns);
     injection->begin_ns = order->every_ns > 0 && !fault_is_exhausted(&injection->repeats)
                               ? now_ns + order->every_ns
                               : TIME_NEVER;
-    fault_record_reach(order->record, happens ? FAULT_HAS_BEGUN : FAULT_LEFT_OUT, now_ns);
-    if (!happens) {
+    fault_record_reach(order->record, is_drawn ? FAULT_HAS_BEGUN : FAULT_LEFT_OUT, now_ns);
+    if (!is_drawn) {
         return;
     }
     injection->fault = (struct fault){
         .since_ns = now_ns,
-        .count = hits ? order->count : FAULT_ENDLESS,
-        .probability = hits ? order->probability : 1,
+        .count = per_event ? order->count : FAULT_ENDLESS,
+        .probability = per_event ? order->probability : 1,
         .seed = random_bits(injection->repeats.seed, ~(uint64_t)injection->fault.seed),
         .next_check_ns = &injector->timer.due_ns};
     memcpy(injection->fault.values, order->values, sizeof order->values);
@@ -110,7 +110,7 @@ static void advance(struct injector *injector, struct injection *injection, int6
     }
 }
 
-static int64_t review(void *owner, int64_t now_ns)
+static int64_t advance_all(void *owner, int64_t now_ns)
 {
     struct injector *injector = owner;
     int64_t next_ns = TIME_NEVER;
@@ -129,11 +129,11 @@ static int64_t review(void *owner, int64_t now_ns)
 
 bool injector_init(struct injector *injector, struct bench *bench, size_t device_count)
 {
-    const size_t capacity = FAULTS_OF_ANY_BENCH + FAULTS_PER_DEVICE * device_count;
+    const size_t capacity = BASE_CAPACITY + FAULTS_PER_DEVICE * device_count;
 
     *injector = (struct injector){
         .bench = bench,
-        .timer = {TIME_NEVER, review, injector, NULL},
+        .timer = {TIME_NEVER, advance_all, injector, NULL},
         .capacity = capacity,
         .injections = calloc(capacity, sizeof(struct injection)),
         .tallies = calloc(FAULT_MAX_KINDS * device_count + 1, sizeof(struct fault_tally))};
@@ -144,7 +144,7 @@ bool injector_init(struct injector *injector, struct bench *bench, size_t device
 void injector_advance(struct injector *injector, int64_t now_ns)
 {
     if (injector->timer.due_ns <= now_ns) {
-        injector->timer.due_ns = review(injector, now_ns);
+        injector->timer.due_ns = advance_all(injector, now_ns);
     }
 }
 
@@ -207,7 +207,7 @@ bool injector_holds(const struct injector *injector, const struct device *device
 bool injector_schedule(struct injector *injector, const struct fault_request *order, int64_t now_ns)
 {
     const struct device *device = injector->bench->devices[order->device];
-    const bool hits = order->kind->mode == FAULT_PER_EVENT;
+    const bool per_event = order->kind->mode == FAULT_PER_EVENT;
     size_t place = 0;
 
     cancel_all(injector, device, order->kind, order->record, now_ns);
@@ -225,10 +225,10 @@ bool injector_schedule(struct injector *injector, const struct fault_request *or
         .begin_ns = now_ns + order->after_ns,
         .end_ns = TIME_NEVER,
         .tick_ns = TIME_NEVER,
-        .repeats = {.count = hits ? FAULT_ENDLESS : order->count,
+        .repeats = {.count = per_event ? FAULT_ENDLESS : order->count,
                     .probability = order->probability,
                     .seed = random_bits(~device->config.seed, injector->orders++),
                     .next_check_ns = &injector->timer.due_ns}};
-    injector->timer.due_ns = review(injector, now_ns);
+    injector->timer.due_ns = advance_all(injector, now_ns);
     return true;
 }

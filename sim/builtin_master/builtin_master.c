@@ -9,7 +9,7 @@
 
 #define SDO_TIMEOUT_NS (500 * NS_PER_MS)
 #define STATE_TIMEOUT_NS (3 * NS_PER_S)
-#define NERVOUS_TIMEOUT_CYCLES 20
+#define OVERREACT_TIMEOUT_CYCLES 20
 #define SDO_TRIES 3
 
 static void send_frame(void *context, uint8_t *frame, size_t size)
@@ -40,7 +40,7 @@ static bool take_can_frame(void *context, const struct co_frame *frame, int64_t 
     return true;
 }
 
-static void speak(void *context, const struct diagnostic_report *report)
+static void print_report(void *context, const struct diagnostic_report *report)
 {
     const struct builtin_master *builtin = context;
     char line[256];
@@ -56,7 +56,7 @@ static uint32_t degrees(double turns)
     return (uint32_t)fmin(round(fabs(turns) * 360), UINT32_MAX);
 }
 
-static void judge_position(void *context, struct station *station, enum station_channel channel,
+static void check_position(void *context, struct station *station, enum station_channel channel,
                            uint32_t value, int64_t sampled_ns, int64_t now_ns)
 {
     struct master_axis *axis = &((struct builtin_master *)context)->axes[station->number];
@@ -68,12 +68,12 @@ static void judge_position(void *context, struct station *station, enum station_
         return;
     }
 
-    const enum plausibility_result verdict = plausibility_check(
+    const enum plausibility_result result = plausibility_check(
         track, channel == CHANNEL_PLAIN ? preset_correct(&station->preset, value) : value,
         sampled_ns, &turns);
 
-    if (verdict != POSITION_PLAUSIBLE) {
-        station_raise(station, verdict == POSITION_JUMPS ? DIAGNOSTIC_JUMP : DIAGNOSTIC_FROZEN,
+    if (result != POSITION_PLAUSIBLE) {
+        station_raise(station, result == POSITION_JUMPS ? DIAGNOSTIC_JUMP : DIAGNOSTIC_FROZEN,
                       degrees(turns), 0, now_ns);
     } else if (partner && plausibility_differs(track, &partner->tracks[CHANNEL_PLAIN], &turns)) {
         station_raise(station, DIAGNOSTIC_DEVIATION, degrees(turns),
@@ -96,19 +96,19 @@ static int64_t run_cycle(void *owner, int64_t now_ns)
 static struct master_program program_of(struct builtin_master *builtin)
 {
     const struct master_settings *setup = &builtin->setup;
-    const bool nervous = setup->fault_handling == FAULTS_OVERREACT;
-    const int64_t short_ns = NERVOUS_TIMEOUT_CYCLES * setup->cycle_ns;
+    const bool overreacts = setup->fault_handling == FAULTS_OVERREACT;
+    const int64_t short_ns = OVERREACT_TIMEOUT_CYCLES * setup->cycle_ns;
 
     return (struct master_program){.cycle_ns = setup->cycle_ns,
-                                   .sdo_timeout_ns = nervous ? short_ns : SDO_TIMEOUT_NS,
-                                   .state_timeout_ns = nervous ? short_ns : STATE_TIMEOUT_NS,
+                                   .sdo_timeout_ns = overreacts ? short_ns : SDO_TIMEOUT_NS,
+                                   .state_timeout_ns = overreacts ? short_ns : STATE_TIMEOUT_NS,
                                    .sdo_tries =
                                        setup->fault_handling == FAULTS_HANDLE ? SDO_TRIES : 1,
-                                   .trip_after = nervous ? 1 : (unsigned)setup->trip_after,
+                                   .trip_after = overreacts ? 1 : (unsigned)setup->trip_after,
                                    .unsupervised = setup->fault_handling == FAULTS_IGNORE,
-                                   .ignores_wraparound = nervous,
-                                   .report = speak,
-                                   .input = judge_position,
+                                   .ignores_wraparound = overreacts,
+                                   .report = print_report,
+                                   .input = check_position,
                                    .context = builtin};
 }
 

@@ -4,7 +4,7 @@
 
 #include "protocols/ethercat/slave/state_machine.h"
 
-static const char *const plain_words[DIAGNOSTIC_NONE + 1] = {
+static const char *const fixed_texts[DIAGNOSTIC_NONE + 1] = {
     [DIAGNOSTIC_ABSENT] = "does not answer",
     [DIAGNOSTIC_RESTARTED] = "has restarted",
     [DIAGNOSTIC_HEARTBEAT_LOST] = "no sign of life",
@@ -19,8 +19,8 @@ static const char *const plain_words[DIAGNOSTIC_NONE + 1] = {
     [DIAGNOSTIC_NONE] = "running",
 };
 
-static void word(const struct builtin_master *builtin, const struct diagnostic_report *report,
-                 char *text, size_t size)
+static void describe(const struct builtin_master *builtin, const struct diagnostic_report *report,
+                     char *text, size_t size)
 {
     const uint32_t subject = report->subject;
     const uint32_t detail = report->detail;
@@ -74,7 +74,7 @@ static void word(const struct builtin_master *builtin, const struct diagnostic_r
     case DIAGNOSTIC_SRDO_ORDER:
     case DIAGNOSTIC_SRDO_REFRESH:
     case DIAGNOSTIC_SRDO_VALIDATION:
-        snprintf(text, size, "SRDO%u: %s", subject, plain_words[report->diagnostic]);
+        snprintf(text, size, "SRDO%u: %s", subject, fixed_texts[report->diagnostic]);
         break;
     case DIAGNOSTIC_JUMP:
         snprintf(text, size, "the position jumped by %u deg", subject);
@@ -88,7 +88,7 @@ static void word(const struct builtin_master *builtin, const struct diagnostic_r
         snprintf(text, size, "its link counters have risen to %u", subject);
         break;
     default:
-        snprintf(text, size, "%s", plain_words[report->diagnostic]);
+        snprintf(text, size, "%s", fixed_texts[report->diagnostic]);
     }
 }
 
@@ -100,7 +100,7 @@ void builtin_master_format_report(const struct builtin_master *builtin,
     const char *label = is_alarm ? "alarm" : "warning";
     char text[128];
 
-    word(builtin, report, text, sizeof text);
+    describe(builtin, report, text, sizeof text);
     snprintf(line, size, "%s: %s: %s", report->diagnostic == DIAGNOSTIC_NONE ? "ok" : label,
              builtin->axes[report->station->number].name, text);
 }

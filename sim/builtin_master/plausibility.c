@@ -5,9 +5,9 @@
 #define ANCHOR_SPACING_NS (10 * NS_PER_MS)
 
 /* With more doubt than this, a singleturn position could be anywhere. */
-#define MOST_DOUBT 0.25
+#define MAX_UNCERTAINTY 0.25
 
-static double shorter_way(const struct plausibility *track, double turns, double range)
+static double wrap_difference(const struct plausibility *track, double turns, double range)
 {
     return track->limits->ignores_wraparound ? turns : turns - range * rint(turns / range);
 }
@@ -18,7 +18,7 @@ static double expected_at(const struct plausibility *track, int64_t time_ns)
 }
 
 /* Of one sample. */
-static double own_doubt(const struct plausibility *track)
+static double sample_uncertainty(const struct plausibility *track)
 {
     return track->limits->tolerance + 2 * fabs(track->turns_per_unit) +
            fabs(track->speed_per_s) * ns_to_s(track->jitter_ns);
@@ -26,24 +26,24 @@ static double own_doubt(const struct plausibility *track)
 
 /* Of expected_at: the anchors' errors grow along the line through them, and the shaft may have
  * sped up or slowed down. */
-static double doubt_at(const struct plausibility *track, int64_t time_ns)
+static double uncertainty_at(const struct plausibility *track, int64_t time_ns)
 {
     const double ahead_s = fabs(ns_to_s(time_ns - track->anchor_ns));
     const double span_s = ns_to_s(track->anchor_ns - track->older_ns);
 
-    return own_doubt(track) * (1 + ahead_s / span_s) +
+    return sample_uncertainty(track) * (1 + ahead_s / span_s) +
            track->limits->acceleration_per_s2 / 2 * ahead_s * (ahead_s + span_s);
 }
 
-static bool foresees(const struct plausibility *track, int64_t time_ns)
+static bool can_predict(const struct plausibility *track, int64_t time_ns)
 {
-    return track->anchor_count == 2 && doubt_at(track, time_ns) < MOST_DOUBT;
+    return track->anchor_count == 2 && uncertainty_at(track, time_ns) < MAX_UNCERTAINTY;
 }
 
-static void move_anchor(struct plausibility *track, double position, double way, int64_t time_ns)
+static void move_anchor(struct plausibility *track, double position, double travel, int64_t time_ns)
 {
     if (track->anchor_count > 0) {
-        track->speed_per_s = way / ns_to_s(time_ns - track->anchor_ns);
+        track->speed_per_s = travel / ns_to_s(time_ns - track->anchor_ns);
     }
     track->anchor_count += track->anchor_count < 2;
     track->older_ns = track->anchor_ns;
@@ -52,34 +52,34 @@ static void move_anchor(struct plausibility *track, double position, double way,
 }
 
 enum plausibility_result plausibility_check(struct plausibility *track, uint32_t value,
-                                            int64_t sampled_ns, double *leap)
+                                            int64_t sampled_ns, double *jump)
 {
     const double position = value * track->turns_per_unit;
-    const bool stands = track->has_value && value == track->value;
-    bool leaps = false;
+    const bool is_unchanged = track->has_value && value == track->value;
+    bool jumps = false;
 
     track->has_value = true;
     track->value = value;
     track->value_ns = sampled_ns;
-    track->frozen &= stands;
+    track->frozen &= is_unchanged;
     if (track->frozen || track->turns_per_unit == 0) {
         return track->frozen ? POSITION_FROZEN : POSITION_PLAUSIBLE;
     }
-    *leap = shorter_way(track, position - expected_at(track, sampled_ns), track->range);
+    *jump = wrap_difference(track, position - expected_at(track, sampled_ns), track->range);
     if (track->anchor_count == 2) {
-        const double doubt = doubt_at(track, sampled_ns);
+        const double uncertainty = uncertainty_at(track, sampled_ns);
 
-        leaps = doubt < MOST_DOUBT && fabs(*leap) > doubt;
-        if (leaps || doubt >= MOST_DOUBT) {
+        jumps = uncertainty < MAX_UNCERTAINTY && fabs(*jump) > uncertainty;
+        if (jumps || uncertainty >= MAX_UNCERTAINTY) {
             track->anchor_count = 0; /* the speed stays, as the best guess at whole ranges */
         }
     }
-    if (leaps) {
-        track->frozen = stands;
-        return stands ? POSITION_FROZEN : POSITION_JUMPS;
+    if (jumps) {
+        track->frozen = is_unchanged;
+        return is_unchanged ? POSITION_FROZEN : POSITION_JUMPS;
     }
     if (track->anchor_count == 0 || sampled_ns - track->anchor_ns >= ANCHOR_SPACING_NS) {
-        move_anchor(track, position, expected_at(track, sampled_ns) + *leap - track->anchor,
+        move_anchor(track, position, expected_at(track, sampled_ns) + *jump - track->anchor,
                     sampled_ns);
     }
     return POSITION_PLAUSIBLE;
@@ -88,19 +88,19 @@ enum plausibility_result plausibility_check(struct plausibility *track, uint32_t
 bool plausibility_differs(struct plausibility *track, const struct plausibility *partner,
                           double *by)
 {
-    if (track->anchor_count < 2 || !foresees(partner, track->value_ns)) {
+    if (track->anchor_count < 2 || !can_predict(partner, track->value_ns)) {
         return false;
     }
 
     const double difference =
         track->value * track->turns_per_unit - expected_at(partner, track->value_ns);
-    const double doubt = own_doubt(track) + doubt_at(partner, track->value_ns);
+    const double uncertainty = sample_uncertainty(track) + uncertainty_at(partner, track->value_ns);
 
     if (!track->has_offset) {
         track->has_offset = true;
         track->offset = difference;
-        track->offset_doubt = doubt;
+        track->offset_uncertainty = uncertainty;
     }
-    *by = shorter_way(track, difference - track->offset, fmin(track->range, partner->range));
-    return fabs(*by) > doubt + track->offset_doubt;
+    *by = wrap_difference(track, difference - track->offset, fmin(track->range, partner->range));
+    return fabs(*by) > uncertainty + track->offset_uncertainty;
 }

@@ -22,7 +22,7 @@ struct plausibility {
     int64_t value_ns;
     bool has_value, frozen;
     bool has_offset; /* to a twin: it is learnt once, as at commissioning */
-    double offset, offset_doubt;
+    double offset, offset_uncertainty;
 };
 
 enum plausibility_result {
@@ -33,7 +33,7 @@ enum plausibility_result {
 
 /* *leap is how far the value lies from where the motion so far leads. */
 enum plausibility_result plausibility_check(struct plausibility *track, uint32_t value,
-                                            int64_t sampled_ns, double *leap);
+                                            int64_t sampled_ns, double *jump);
 
 /* Whether the latest value has moved away from a track of the same shaft, and by how much. */
 bool plausibility_differs(struct plausibility *track, const struct plausibility *partner,

@@ -26,36 +26,37 @@ static bool parse_either(const char *text, const char *first, const char *second
     return known;
 }
 
-static bool parse_cycle(const char *text, struct master_settings *setup, struct problem *problem)
+static bool parse_cycle(const char *text, struct master_settings *settings, struct problem *problem)
 {
-    return parse_time(text, LONGEST_TIME_NS, &setup->cycle_ns, problem) &&
-           ((setup->cycle_ns >= SHORTEST_CYCLE_NS && setup->cycle_ns <= LONGEST_CYCLE_NS) ||
+    return parse_time(text, LONGEST_TIME_NS, &settings->cycle_ns, problem) &&
+           ((settings->cycle_ns >= SHORTEST_CYCLE_NS && settings->cycle_ns <= LONGEST_CYCLE_NS) ||
             fail_usage(problem, "'%s' is not from 125 us to 10 ms", text));
 }
 
-static bool parse_sync(const char *text, struct master_settings *setup, struct problem *problem)
+static bool parse_sync(const char *text, struct master_settings *settings, struct problem *problem)
 {
-    return parse_either(text, "sm", "dc", &setup->uses_dc, problem);
+    return parse_either(text, "sm", "dc", &settings->uses_dc, problem);
 }
 
-static bool parse_watch(const char *text, struct master_settings *setup, struct problem *problem)
+static bool parse_watch(const char *text, struct master_settings *settings, struct problem *problem)
 {
-    return parse_either(text, "heartbeat", "guarding", &setup->guards, problem);
+    return parse_either(text, "heartbeat", "guarding", &settings->guards, problem);
 }
 
-static bool parse_start_up_list(const char *text, struct master_settings *setup,
+static bool parse_start_up_list(const char *text, struct master_settings *settings,
                                 struct problem *problem)
 {
-    return parse_either(text, "none", "scaling", &setup->scales, problem);
+    return parse_either(text, "none", "scaling", &settings->scales, problem);
 }
 
-static bool parse_faults(const char *text, struct master_settings *setup, struct problem *problem)
+static bool parse_faults(const char *text, struct master_settings *settings,
+                         struct problem *problem)
 {
     size_t choice = FAULTS_HANDLE;
     const bool known = parse_choice(text, (const char *[]){"handle", "ignore", "overreact", NULL},
                                     &choice, problem);
 
-    setup->fault_handling = (enum master_fault_handling)choice;
+    settings->fault_handling = (enum master_fault_handling)choice;
     return known;
 }
 
@@ -71,26 +72,27 @@ static bool parse_positive(const char *text, enum dimension dimension, double *v
     return quantity > 0 || fail_usage(problem, "'%s' is not above 0", text);
 }
 
-static bool parse_tolerance(const char *text, struct master_settings *setup,
+static bool parse_tolerance(const char *text, struct master_settings *settings,
                             struct problem *problem)
 {
-    return parse_positive(text, DIMENSION_ANGLE, &setup->tolerance_rev, problem);
+    return parse_positive(text, DIMENSION_ANGLE, &settings->tolerance_rev, problem);
 }
 
-static bool parse_acceleration(const char *text, struct master_settings *setup,
+static bool parse_acceleration(const char *text, struct master_settings *settings,
                                struct problem *problem)
 {
-    return parse_positive(text, DIMENSION_ACCELERATION, &setup->acceleration_rev_per_s2, problem);
+    return parse_positive(text, DIMENSION_ACCELERATION, &settings->acceleration_rev_per_s2,
+                          problem);
 }
 
-static bool parse_trip(const char *text, struct master_settings *setup, struct problem *problem)
+static bool parse_trip(const char *text, struct master_settings *settings, struct problem *problem)
 {
-    return parse_integer(text, 1, 1000, &setup->trip_after, problem);
+    return parse_integer(text, 1, 1000, &settings->trip_after, problem);
 }
 
 static const struct master_key {
     const char *name;
-    bool (*parse)(const char *text, struct master_settings *setup, struct problem *problem);
+    bool (*parse)(const char *text, struct master_settings *settings, struct problem *problem);
 } keys[] = {
     {"cycle", parse_cycle},         {"sync", parse_sync},
     {"watch", parse_watch},         {"trip-after", parse_trip},
@@ -98,14 +100,14 @@ static const struct master_key {
     {"faults", parse_faults},       {"start-up-list", parse_start_up_list},
 };
 
-bool master_settings_set(struct master_settings *setup, const char *key, const char *value,
+bool master_settings_set(struct master_settings *settings, const char *key, const char *value,
                          struct problem *problem)
 {
     struct suggestion suggestion = {.typed = key};
 
     for (const struct master_key *known = keys; known < keys + COUNT_OF(keys); known++) {
         if (strcasecmp(key, known->name) == 0) {
-            return known->parse(value, setup, problem) || fail_within(problem, "%s", key);
+            return known->parse(value, settings, problem) || fail_within(problem, "%s", key);
         }
         suggestion_offer(&suggestion, known->name);
     }

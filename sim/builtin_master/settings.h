@@ -24,5 +24,5 @@ struct master_settings {
 struct master_settings master_settings_default(void);
 
 /* A failure names the key, or the nearest one. */
-bool master_settings_set(struct master_settings *setup, const char *key, const char *value,
+bool master_settings_set(struct master_settings *settings, const char *key, const char *value,
                          struct problem *problem);

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 /* A look at the event loop is a system call, during which a frame or a timer must wait. */
-#define LOOK_TAKES_NS (2 * NS_PER_US)
+#define LOOP_RUN_TAKES_NS (2 * NS_PER_US)
 #define POLL_LOOP_EVERY_NS (25 * NS_PER_US)
 
 /* A frame that the kernel stamped longer ago than this has reached the port. */
@@ -14,16 +14,16 @@
 /* A bench that is late catches up in steps, between which it can be stopped. */
 #define SLICE_NS (10 * NS_PER_MS)
 
-/* The thread looks at the clock this often, so that a stall shows even on an idle bench. */
+/* The thread reads the clock this often, so that a stall shows even on an idle bench. */
 #define SLEEPING_PULSE_NS (25 * NS_PER_MS)
 #define POLLING_PULSE_NS (100 * NS_PER_US)
 
 /* So much processor time, spent on less of the bench's time, shows that it never will catch up. */
-#define HOPELESS_NS (2 * NS_PER_S)
+#define OVERLOAD_CPU_NS (2 * NS_PER_S)
 
 enum {
-    MOST_WATCHERS = 64,
-    MOST_DESCRIPTORS = 1024
+    MAX_WATCHERS = 64,
+    MAX_DESCRIPTORS = 1024
 };
 
 void bus_thread_work_until(struct engine *engine, int64_t now_ns)
@@ -48,7 +48,7 @@ void bus_thread_work_until(struct engine *engine, int64_t now_ns)
     engine->deadline_ns = max_i64(deadline_ns, now_ns);
 }
 
-static void keep_pulse(struct engine *engine, int64_t now_ns)
+static void measure_stall(struct engine *engine, int64_t now_ns)
 {
     if (now_ns >= engine->pulse_ns) {
         lateness_note(engine, LATE_STALL, engine->pulse_ns);
@@ -87,7 +87,7 @@ static void catch_up(struct engine *engine, int64_t now_ns)
             bus_thread_work_until(engine, engine->deadline_ns + SLICE_NS);
         }
         if (clock_ns(CLOCK_THREAD_CPUTIME_ID) - first_cpu_ns >
-            max_i64(engine->reached_ns - first_ns, HOPELESS_NS)) {
+            max_i64(engine->reached_ns - first_ns, OVERLOAD_CPU_NS)) {
             engine->overloaded = true;
             engine_stop(engine);
         }
@@ -97,7 +97,7 @@ static void catch_up(struct engine *engine, int64_t now_ns)
 /* Returns when to come again at the latest. */
 static int64_t work(struct engine *engine, int64_t now_ns)
 {
-    keep_pulse(engine, now_ns);
+    measure_stall(engine, now_ns);
     now_ns = min_i64(now_ns, engine->end_ns);
     if (is_far_behind(engine, now_ns)) {
         catch_up(engine, now_ns);
@@ -175,11 +175,11 @@ static bool bus_poll(struct engine *engine)
     return any;
 }
 
-static void poll_for_ever(struct engine *engine)
+static void busy_poll(struct engine *engine)
 {
     struct ec_chain *chain = &engine->bench->chain;
     int64_t due_ns = 0;
-    int64_t look_ns = 0;
+    int64_t loop_run_ns = 0;
 
     while (!atomic_load(&engine->stopping)) {
         const int64_t now_ns = engine_now(engine);
@@ -187,15 +187,15 @@ static void poll_for_ever(struct engine *engine)
         if (now_ns >= due_ns) {
             due_ns = work(engine, now_ns);
         }
-        if (now_ns >= look_ns && (due_ns <= now_ns || due_ns > now_ns + LOOK_TAKES_NS)) {
+        if (now_ns >= loop_run_ns && (due_ns <= now_ns || due_ns > now_ns + LOOP_RUN_TAKES_NS)) {
             ev_run(engine->bus_loop, EVRUN_NOWAIT);
             due_ns = work(engine, engine_now(engine));
-            look_ns = now_ns + POLL_LOOP_EVERY_NS;
+            loop_run_ns = now_ns + POLL_LOOP_EVERY_NS;
         }
 
         const uint64_t frames = chain->frames;
 
-        look_ns = bus_poll(engine) ? look_ns : 0;
+        loop_run_ns = bus_poll(engine) ? loop_run_ns : 0;
         if (chain->frames == frames) {
             ec_chain_latch_early(chain, now_ns - STAMP_TO_PORT_NS);
         } else {
@@ -214,28 +214,28 @@ static void *run(void *argument)
     sem_post(&engine->bus_runs);
     bus_thread_work_until(engine, 0);
     if (engine->realtime) {
-        poll_for_ever(engine);
+        busy_poll(engine);
     } else {
         ev_run(engine->bus_loop, 0);
     }
-    keep_pulse(engine, engine_now(engine));
+    measure_stall(engine, engine_now(engine));
     return NULL;
 }
 
 /* libev grows its arrays when it first needs them, which would be on the bus path. */
-static void reserve_room(struct ev_loop *loop)
+static void preallocate_loop(struct ev_loop *loop)
 {
     static const int priorities[] = {0, EV_MAXPRI};
-    ev_io watchers[MOST_WATCHERS];
+    ev_io watchers[MAX_WATCHERS];
 
     for (size_t p = 0; p < COUNT_OF(priorities); p++) {
-        for (int i = 0; i < MOST_WATCHERS; i++) {
-            ev_io_init(&watchers[i], on_timer, MOST_DESCRIPTORS - 1 - i, EV_READ);
+        for (int i = 0; i < MAX_WATCHERS; i++) {
+            ev_io_init(&watchers[i], on_timer, MAX_DESCRIPTORS - 1 - i, EV_READ);
             ev_set_priority(&watchers[i], priorities[p]);
             ev_io_start(loop, &watchers[i]);
             ev_feed_event(loop, &watchers[i], EV_READ);
         }
-        for (int i = 0; i < MOST_WATCHERS; i++) {
+        for (int i = 0; i < MAX_WATCHERS; i++) {
             ev_io_stop(loop, &watchers[i]);
         }
     }
@@ -244,7 +244,7 @@ static void reserve_room(struct ev_loop *loop)
 
 static void start_watchers(struct engine *engine)
 {
-    reserve_room(engine->bus_loop);
+    preallocate_loop(engine->bus_loop);
     ev_async_start(engine->bus_loop, &engine->bus_wake);
     if (!engine->realtime) {
         ev_prepare_start(engine->bus_loop, &engine->bus_prepare);

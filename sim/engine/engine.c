@@ -16,7 +16,7 @@ static void queue_event(void *context, const struct event *event)
     ring_push(&((struct engine *)context)->events, event);
 }
 
-static void pass_on(struct engine *engine, const struct event *event)
+static void dispatch_event(struct engine *engine, const struct event *event)
 {
     /* Requests would flood the log, and the audit has more to say of a finding. */
     if (!engine->quiet && !event_is_request(event) && event->kind != EVENT_FINDING) {
@@ -34,7 +34,7 @@ static void service_poll(struct engine *engine)
     struct event event;
 
     while (ring_pop(&engine->events, &event)) {
-        pass_on(engine, &event);
+        dispatch_event(engine, &event);
     }
     for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
         if (plugin->service_poll) {

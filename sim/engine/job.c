@@ -3,7 +3,7 @@
 #include "sim/engine/engine.h"
 
 /* Longer than a polling bus thread takes to find a job and do it. */
-#define LINGER_NS (60 * NS_PER_US)
+#define SPIN_NS (60 * NS_PER_US)
 
 void jobs_init(struct jobs *jobs)
 {
@@ -12,9 +12,9 @@ void jobs_init(struct jobs *jobs)
 }
 
 /* To wake a sleeping thread would cost the bus thread a system call, while a frame waits. */
-static void linger(struct jobs *jobs)
+static void spin_for_result(struct jobs *jobs)
 {
-    const int64_t end_ns = clock_ns(CLOCK_MONOTONIC) + LINGER_NS;
+    const int64_t end_ns = clock_ns(CLOCK_MONOTONIC) + SPIN_NS;
 
     while (ring_room(&jobs->to_service) == MAX_JOBS && clock_ns(CLOCK_MONOTONIC) < end_ns) {
     }
@@ -29,7 +29,7 @@ bool job_submit(struct engine *engine, struct job *job)
     ring_push(&engine->jobs.to_bus, &job);
     engine_wake_bus(engine);
     if (engine->resources.has_core) {
-        linger(&engine->jobs);
+        spin_for_result(&engine->jobs);
     }
     return true;
 }

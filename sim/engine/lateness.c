@@ -78,9 +78,9 @@ int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns)
 {
     const int64_t stall_ns = engine->lateness->histograms[LATE_STALL].worst_ns;
     const int64_t age_ns = clock_ns(CLOCK_REALTIME) - stamp_ns;
-    const bool believable = age_ns > 0 && age_ns < NS_PER_S + stall_ns;
+    const bool plausible = age_ns > 0 && age_ns < NS_PER_S + stall_ns;
 
-    return max_i64(engine_now(engine) - (believable ? age_ns : 0), 0);
+    return max_i64(engine_now(engine) - (plausible ? age_ns : 0), 0);
 }
 
 void lateness_count_dropped(struct engine *engine, enum bus_kind bus, uint64_t frames)

@@ -1,7 +1,7 @@
 #include "sim/engine/master_traffic.h"
 
 enum {
-    FEWEST_INTERVALS = 8,
+    MIN_INTERVALS = 8,
 
     /* The predefined identifiers of CiA 301 and EN 50325-5. */
     SYNC_ID = 0x080,
@@ -68,6 +68,5 @@ int64_t traffic_cycle_ns(const struct traffic *traffic, enum cycle_kind kind)
 {
     const struct histogram *intervals = &traffic->intervals[kind];
 
-    return histogram_count(intervals) < FEWEST_INTERVALS ? 0
-                                                         : histogram_quantile_ns(intervals, 0.5);
+    return histogram_count(intervals) < MIN_INTERVALS ? 0 : histogram_quantile_ns(intervals, 0.5);
 }

@@ -12,14 +12,14 @@
 #include "sim/util/cores.h"
 #include "sim/util/log.h"
 
-#define WATCH_NS (200 * NS_PER_MS)
+#define LOAD_CHECK_NS (200 * NS_PER_MS)
 
 enum {
     STACK_SIZE = 1 << 20,
     STACK_IN_USE = 128 << 10,
     LARGEST_MAPPING = 128 << 20, /* what is larger is mostly unused, like a sanitizer's shadow */
     BUSY_PERCENT = 90,
-    CALM_PERCENT = 25
+    IDLE_PERCENT = 25
 };
 
 enum warning {
@@ -31,13 +31,13 @@ enum warning {
 };
 
 /* A test run has an engine for each scenario, and one warning is enough. */
-static bool is_news(enum warning warning)
+static bool is_first(enum warning warning)
 {
     static bool given[WARNINGS];
-    const bool news = !given[warning];
+    const bool first = !given[warning];
 
     given[warning] = true;
-    return news;
+    return first;
 }
 
 int realtime_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated)
@@ -62,7 +62,7 @@ void realtime_reserve_core(struct realtime_resources *resources)
         CPU_CLR(resources->core, &rest);
         resources->has_core = sched_setaffinity(0, sizeof rest, &rest) == 0;
     }
-    if (!resources->has_core && is_news(NO_CORE)) {
+    if (!resources->has_core && is_first(NO_CORE)) {
         log_note("warning: --realtime has only one core to use, which both threads must share");
     }
 }
@@ -120,7 +120,7 @@ void realtime_lock_memory(struct realtime_resources *resources, const void *busy
         fclose(maps);
     }
     resources->has_memory = error == 0 && mlock2(busy, size, 0) == 0;
-    if (error != 0 && is_news(NO_MEMORY)) {
+    if (error != 0 && is_first(NO_MEMORY)) {
         log_note("warning: cannot lock memory (%s), so a page fault can delay a frame; that needs "
                  "CAP_IPC_LOCK, or a higher 'ulimit -l'",
                  strerror(error));
@@ -149,7 +149,7 @@ static void raise_priority(struct realtime_resources *resources)
 
     if (error == 0) {
         resources->priority = PRIORITY_FIFO;
-    } else if (resources->is_wired && is_news(NO_PRIORITY)) {
+    } else if (resources->is_wired && is_first(NO_PRIORITY)) {
         log_note("warning: cannot raise the bus thread's priority (%s), so other programs can "
                  "delay a frame; that needs CAP_SYS_NICE",
                  strerror(error));
@@ -200,23 +200,24 @@ void realtime_check_priority(struct realtime_resources *resources, int64_t now_n
 {
     clockid_t clock = 0;
 
-    if (resources->priority == PRIORITY_INHERITED || now_ns - resources->watched_ns < WATCH_NS ||
+    if (resources->priority == PRIORITY_INHERITED ||
+        now_ns - resources->checked_ns < LOAD_CHECK_NS ||
         pthread_getcpuclockid(resources->thread, &clock) != 0) {
         return;
     }
 
     const int64_t used_ns = clock_ns(clock);
-    const int64_t percent = 100 * (used_ns - resources->used_ns) / (now_ns - resources->watched_ns);
-    const bool deserves =
-        percent < (resources->priority == PRIORITY_FIFO ? BUSY_PERCENT : CALM_PERCENT);
+    const int64_t percent = 100 * (used_ns - resources->used_ns) / (now_ns - resources->checked_ns);
+    const bool keeps_fifo =
+        percent < (resources->priority == PRIORITY_FIFO ? BUSY_PERCENT : IDLE_PERCENT);
 
-    resources->watched_ns = now_ns;
+    resources->checked_ns = now_ns;
     resources->used_ns = used_ns;
-    if (deserves != (resources->priority == PRIORITY_FIFO) &&
-        set_fifo(resources->thread, deserves) == 0) {
-        resources->priority = deserves ? PRIORITY_FIFO : PRIORITY_SUSPENDED;
+    if (keeps_fifo != (resources->priority == PRIORITY_FIFO) &&
+        set_fifo(resources->thread, keeps_fifo) == 0) {
+        resources->priority = keeps_fifo ? PRIORITY_FIFO : PRIORITY_SUSPENDED;
     }
-    if (!deserves && is_news(TOO_BUSY)) {
+    if (!keeps_fifo && is_first(TOO_BUSY)) {
         log_note("warning: the bus thread finds no time to sleep, and loses its real-time priority "
                  "while that lasts; use --realtime");
     }

@@ -31,7 +31,7 @@ struct realtime_resources {
     cpu_set_t all_cores; /* before that one was set aside */
     enum priority priority;
     pthread_t thread;
-    int64_t watched_ns, used_ns; /* the start of the watch, and the thread's time until then */
+    int64_t checked_ns, used_ns; /* the start of the watch, and the thread's time until then */
 };
 
 /* The core for a thread that polls: the highest that is isolated, or else the highest. -1 if there

@@ -47,9 +47,9 @@ static inline struct episode trouble_at(int64_t now_ns, uint64_t count, int erro
     return (struct episode){now_ns, now_ns, now_ns, count, error, false};
 }
 
-static inline struct episode trouble_between(int64_t looked_ns, int64_t now_ns, bool lasts)
+static inline struct episode trouble_between(int64_t polled_ns, int64_t now_ns, bool lasts)
 {
-    return (struct episode){looked_ns, looked_ns, now_ns, 1, 0, lasts};
+    return (struct episode){polled_ns, polled_ns, now_ns, 1, 0, lasts};
 }
 
 /* It extends the latest episode if it follows that closely, or if there is no more room. */

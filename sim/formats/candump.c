@@ -185,14 +185,15 @@ static bool take_interface(struct candump *log, const char *name, struct recorde
 }
 
 /* Besides comments: what -e says of an error frame, the note of -d, and a terminal's Ctrl-C. */
-static bool is_remark(const char *line, const char *trimmed)
+static bool is_comment(const char *line, const char *trimmed)
 {
     return strchr("#;\x1A", *trimmed) || strncmp(trimmed, "//", 2) == 0 ||
            (*line == '\t' && strchr(trimmed, '-') && !strpbrk(trimmed, "#[")) ||
            strncmp(trimmed, "DROPCOUNT", strlen("DROPCOUNT")) == 0 || strcmp(trimmed, "^C") == 0;
 }
 
-static enum read_result refuse(const struct candump *log, const char *line, struct problem *problem)
+static enum read_result fail_line(const struct candump *log, const char *line,
+                                  struct problem *problem)
 {
     if (!*log->interface) {
         fail_usage(problem, "%s is neither a pcap or pcapng file nor a log of candump",
@@ -220,14 +221,14 @@ enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
 
         const char *line = text_trim(log->text.line);
 
-        if (is_remark(log->text.line, line)) {
+        if (is_comment(log->text.line, line)) {
             continue;
         }
         frame->number = log->text.line_number;
         memcpy(words, line, strlen(line) + 1);
         if (!read_line(words, frame, &interface)) {
             if (*log->interface || frame->number > MAX_TITLE_LINES) {
-                return refuse(log, line, problem);
+                return fail_line(log, line, problem);
             }
             frame->kind = RECORDED_OTHER; /* a title, or the shell's prompt */
             frame->has_stamp = false;
@@ -238,11 +239,11 @@ enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
             return READ_FAILED;
         }
         return frame->kind == RECORDED_CAN && is_cut_off(log, &frame->can)
-                   ? refuse(log, line, problem)
+                   ? fail_line(log, line, problem)
                    : READ_FRAME;
     }
     if (!*log->interface) {
-        return refuse(log, "", problem);
+        return fail_line(log, "", problem);
     }
     return result == TEXT_END ? READ_END : READ_FAILED;
 }

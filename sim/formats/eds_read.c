@@ -14,7 +14,7 @@ enum {
 /* The object's default counts before DeviceInfo, since it is what the device answers. */
 static const struct {
     const char *section, *key;
-} places[2][PART_COUNT] = {
+} sources[2][PART_COUNT] = {
     {{"[1018sub1]", "DefaultValue"},
      {"[1018sub2]", "DefaultValue"},
      {"[1018sub3]", "DefaultValue"}},
@@ -23,7 +23,7 @@ static const struct {
      {"[DeviceInfo]", "RevisionNumber"}},
 };
 
-struct findings {
+struct eds_values {
     char section[32];
     int64_t values[2][PART_COUNT]; /* 0 where the file says nothing */
 };
@@ -40,7 +40,7 @@ static bool parse_number(const char *text, int64_t *value, struct problem *probl
     return parse_integer(text, 0, UINT32_MAX, value, problem);
 }
 
-static bool take_line(struct findings *findings, char *line, struct problem *problem)
+static bool take_line(struct eds_values *eds_values, char *line, struct problem *problem)
 {
     line[strcspn(line, ";")] = '\0';
 
@@ -48,7 +48,7 @@ static bool take_line(struct findings *findings, char *line, struct problem *pro
 
     if (!value) {
         if (*text_trim(line) == '[') {
-            snprintf(findings->section, sizeof findings->section, "%s", text_trim(line));
+            snprintf(eds_values->section, sizeof eds_values->section, "%s", text_trim(line));
         }
         return true;
     }
@@ -56,24 +56,25 @@ static bool take_line(struct findings *findings, char *line, struct problem *pro
     value = text_trim(value + 1);
     for (size_t source = 0; source < 2; source++) {
         for (size_t part = 0; part < PART_COUNT; part++) {
-            if (*value && strcasecmp(findings->section, places[source][part].section) == 0 &&
-                strcasecmp(text_trim(line), places[source][part].key) == 0) {
-                return parse_number(value, &findings->values[source][part], problem) ||
-                       fail_within(problem, "%s", places[source][part].key);
+            if (*value && strcasecmp(eds_values->section, sources[source][part].section) == 0 &&
+                strcasecmp(text_trim(line), sources[source][part].key) == 0) {
+                return parse_number(value, &eds_values->values[source][part], problem) ||
+                       fail_within(problem, "%s", sources[source][part].key);
             }
         }
     }
     return true;
 }
 
-static bool scan(const char *path, struct findings *findings, struct problem *problem)
+static bool scan(const char *path, struct eds_values *eds_values, struct problem *problem)
 {
     char *text = text_file_read_whole(path, MAX_EDS_SIZE, problem);
     char *rest = text;
     bool ok = text != NULL;
 
     for (long line = 1; ok && rest; line++) {
-        ok = take_line(findings, strsep(&rest, "\n"), problem) || fail_at_line(problem, path, line);
+        ok = take_line(eds_values, strsep(&rest, "\n"), problem) ||
+             fail_at_line(problem, path, line);
     }
     free(text);
     return ok;
@@ -83,17 +84,17 @@ bool eds_read(const char *path, struct device_config *config, struct problem *pr
 {
     uint32_t *const parts[PART_COUNT] = {
         &config->identity.vendor_id, &config->identity.product_code, &config->identity.revision};
-    struct findings findings = {0};
+    struct eds_values eds_values = {0};
 
-    if (!scan(path, &findings, problem)) {
+    if (!scan(path, &eds_values, problem)) {
         return false;
     }
     for (size_t part = 0; part < PART_COUNT; part++) {
-        const int64_t value = findings.values[findings.values[0][part] == 0][part];
+        const int64_t value = eds_values.values[eds_values.values[0][part] == 0][part];
 
         if (value == 0 && parts[part] != &config->identity.revision) {
             fail_usage(problem, "there is no %s in [DeviceInfo]; is this an EDS file?",
-                       places[1][part].key);
+                       sources[1][part].key);
             return fail_at_line(problem, path, 1);
         }
         *parts[part] = value ? (uint32_t)value : *parts[part];

@@ -30,7 +30,8 @@ struct mnl_socket *link_open_socket(void)
 }
 
 /* Without a socket that is kept, it opens one for this question. */
-static int ask(struct mnl_socket *kept, union message *message, mnl_cb_t on_answer, void *context)
+static int transact(struct mnl_socket *kept, union message *message, mnl_cb_t on_answer,
+                    void *context)
 {
     struct mnl_socket *socket = kept ? kept : link_open_socket();
     ssize_t size = -1;
@@ -133,7 +134,7 @@ int link_query_through(struct mnl_socket *socket, const char *name, struct link 
     }
     begin(&message, RTM_GETLINK, name);
     mnl_attr_put_u32(&message.header, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-    return ask(socket, &message, take_link, link);
+    return transact(socket, &message, take_link, link);
 }
 
 int link_set_up(const char *name, bool up)
@@ -143,7 +144,7 @@ int link_set_up(const char *name, bool up)
 
     info->ifi_change = IFF_UP;
     info->ifi_flags = up ? IFF_UP : 0;
-    return ask(NULL, &message, NULL, NULL);
+    return transact(NULL, &message, NULL, NULL);
 }
 
 /* Sends one attribute that is specific to the kind of link. */
@@ -165,7 +166,7 @@ static int set_attribute(const char *name, uint16_t flags, const char *kind, uin
     mnl_attr_put(header, type, size, data);
     mnl_attr_nest_end(header, settings);
     mnl_attr_nest_end(header, info);
-    return ask(NULL, &message, NULL, NULL);
+    return transact(NULL, &message, NULL, NULL);
 }
 
 int link_add_veth(const char *name, const char *peer)

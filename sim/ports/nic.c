@@ -11,7 +11,7 @@
 
 /* The look at the links is a third of what an idle bench costs, so it slows down without frames. */
 #define IDLE_AFTER_NS NS_PER_S
-#define IDLE_WATCH_NS (5 * ENGINE_SERVICE_POLL_NS)
+#define IDLE_POLL_NS (5 * ENGINE_SERVICE_POLL_NS)
 
 enum {
     FRAMES_AT_ONCE = 16
@@ -34,16 +34,16 @@ struct nic {
     bool logged_link;
     bool needs_carrier; /* OUT may have nothing behind it */
     uint32_t carrier_losses;
-    const struct packet_socket *latest; /* the service thread's */
+    const struct packet_socket *newest_socket; /* the service thread's */
 };
 
 struct nic_port {
     struct plugin plugin;
     size_t count;
-    struct nic nics[2];           /* by enum ec_end */
-    struct mnl_socket *netlink;   /* or NULL */
-    atomic_bool heard;            /* a frame, since the service thread last asked */
-    int64_t heard_ns, watched_ns; /* the service thread's */
+    struct nic nics[2];            /* by enum ec_end */
+    struct mnl_socket *netlink;    /* or NULL */
+    atomic_bool has_traffic;       /* a frame, since the service thread last asked */
+    int64_t traffic_ns, polled_ns; /* the service thread's */
     int64_t arrival_ns; /* of the frame in hand; what is sent later was held back on purpose */
 };
 
@@ -64,7 +64,7 @@ static void take_frame(struct nic *nic, struct packet *packet)
     struct nic_port *port = nic->port;
     struct ec_chain *chain = &port->plugin.engine->bench->chain;
 
-    atomic_store_explicit(&port->heard, true, memory_order_relaxed);
+    atomic_store_explicit(&port->has_traffic, true, memory_order_relaxed);
     if (!chain->end_link[nic->end]) { /* the frame is ahead of the next look at the link */
         atomic_store(&nic->link, true);
         set_link(nic, true);
@@ -177,7 +177,7 @@ static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_
     const enum trouble_kind kind = nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND;
 
     if (nic->needs_carrier && (!up || losses != nic->carrier_losses)) {
-        trouble_note(log, BUS_ETHERCAT, kind, trouble_between(port->watched_ns, now_ns, !up));
+        trouble_note(log, BUS_ETHERCAT, kind, trouble_between(port->polled_ns, now_ns, !up));
     } else {
         trouble_end(log, BUS_ETHERCAT, kind);
     }
@@ -185,19 +185,19 @@ static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_
     nic->carrier_losses = losses;
 }
 
-static void watch_link(struct nic *nic, int64_t now_ns)
+static void poll_link(struct nic *nic, int64_t now_ns)
 {
-    const bool handing_over = atomic_load(&nic->replacement) != NULL;
+    const bool is_replacing = atomic_load(&nic->replacement) != NULL;
     struct problem ignored;
     struct link link;
     const bool usable = check_interface(nic->port, nic->name, &link, &ignored);
 
     packet_socket_close(atomic_exchange(&nic->retired, NULL));
-    if (usable && link.index != nic->index && !handing_over) {
+    if (usable && link.index != nic->index && !is_replacing) {
         struct packet_socket *socket = packet_socket_open(nic->name, link.index, &ignored);
 
         nic->index = socket ? link.index : nic->index;
-        nic->latest = socket ? socket : nic->latest;
+        nic->newest_socket = socket ? socket : nic->newest_socket;
         atomic_store(&nic->replacement, socket);
         engine_wake_bus(nic->port->plugin.engine);
     }
@@ -219,24 +219,24 @@ static void service_poll(struct plugin *plugin)
     struct nic_port *port = (struct nic_port *)plugin;
     const int64_t now_ns = engine_now(plugin->engine);
 
-    if (atomic_exchange_explicit(&port->heard, false, memory_order_relaxed)) {
-        port->heard_ns = now_ns;
+    if (atomic_exchange_explicit(&port->has_traffic, false, memory_order_relaxed)) {
+        port->traffic_ns = now_ns;
     }
 
     /* Each control step brings a call too, and asking the kernel takes a while. */
     const int64_t period_ns =
-        now_ns - port->heard_ns < IDLE_AFTER_NS ? ENGINE_SERVICE_POLL_NS : IDLE_WATCH_NS;
+        now_ns - port->traffic_ns < IDLE_AFTER_NS ? ENGINE_SERVICE_POLL_NS : IDLE_POLL_NS;
 
-    if (now_ns < port->watched_ns + period_ns - ENGINE_SERVICE_POLL_NS / 4 &&
+    if (now_ns < port->polled_ns + period_ns - ENGINE_SERVICE_POLL_NS / 4 &&
         !atomic_load(&plugin->engine->stopping)) {
         return;
     }
     for (size_t i = 0; i < port->count; i++) {
         lateness_count_dropped(plugin->engine, BUS_ETHERCAT,
-                               packet_socket_take_drops(port->nics[i].latest));
-        watch_link(&port->nics[i], now_ns);
+                               packet_socket_take_drops(port->nics[i].newest_socket));
+        poll_link(&port->nics[i], now_ns);
     }
-    port->watched_ns = now_ns;
+    port->polled_ns = now_ns;
 }
 
 static void close_port(struct plugin *plugin)
@@ -270,7 +270,7 @@ static bool add_nic(struct nic_port *port, const char *name, struct problem *pro
     }
     port->arrival_ns = TIME_NEVER;
     nic->port = port;
-    nic->latest = socket;
+    nic->newest_socket = socket;
     nic->end = (enum ec_end)port->count++;
     nic->index = link.index;
     nic->logged_link = true;

@@ -46,7 +46,7 @@ static uint8_t *map_ring(int fd)
 
 static bool attach(struct packet_socket *socket, const char *name, unsigned index)
 {
-    const struct packet_mreq everything = {.mr_ifindex = (int)index, .mr_type = PACKET_MR_PROMISC};
+    const struct packet_mreq promiscuous = {.mr_ifindex = (int)index, .mr_type = PACKET_MR_PROMISC};
     const struct sockaddr_ll address = {
         .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = (int)index};
     const int fd = socket->fd;
@@ -60,7 +60,8 @@ static bool attach(struct packet_socket *socket, const char *name, unsigned inde
         receive_ask_for_stamps(fd);
     }
     set_option(fd, PACKET_IGNORE_OUTGOING, 1); /* since Linux 4.20; without it, we skip them */
-    return setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &everything, sizeof everything) == 0 &&
+    return setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) ==
+               0 &&
            bind(fd, (const struct sockaddr *)&address, sizeof address) == 0;
 }
 
@@ -99,11 +100,11 @@ void packet_socket_close(struct packet_socket *socket)
 
 uint32_t packet_socket_take_drops(const struct packet_socket *socket)
 {
-    struct tpacket_stats figures = {0};
-    socklen_t size = sizeof figures;
+    struct tpacket_stats statistics = {0};
+    socklen_t size = sizeof statistics;
 
-    getsockopt(socket->fd, SOL_PACKET, PACKET_STATISTICS, &figures, &size);
-    return figures.tp_drops;
+    getsockopt(socket->fd, SOL_PACKET, PACKET_STATISTICS, &statistics, &size);
+    return statistics.tp_drops;
 }
 
 /* The kernel takes the tag out of a frame, and tells of it beside the bytes. */
@@ -145,13 +146,13 @@ static bool take_from_ring(struct packet_socket *socket, struct packet *packet)
 static bool take_from_queue(const struct packet_socket *socket, struct packet *packet)
 {
     struct sockaddr_ll source = {0};
-    struct tpacket_auxdata beside = {0};
+    struct tpacket_auxdata auxdata = {0};
     struct message_info info = {.sender = &source,
                                 .sender_size = sizeof source,
-                                .note_level = SOL_PACKET,
-                                .note_type = PACKET_AUXDATA,
-                                .note = &beside,
-                                .note_size = sizeof beside};
+                                .control_level = SOL_PACKET,
+                                .control_type = PACKET_AUXDATA,
+                                .control_data = &auxdata,
+                                .control_size = sizeof auxdata};
     const ssize_t size = receive_stamped(socket->fd, packet->bytes, PACKET_ROOM, &info);
 
     if (size < 0) {
@@ -159,7 +160,7 @@ static bool take_from_queue(const struct packet_socket *socket, struct packet *p
     }
     packet->stamp_ns = info.stamp_ns;
     packet->size = (size_t)size;
-    restore_tag(packet, beside.tp_status, beside.tp_vlan_tpid, beside.tp_vlan_tci);
+    restore_tag(packet, auxdata.tp_status, auxdata.tp_vlan_tpid, auxdata.tp_vlan_tci);
     return source.sll_pkttype != PACKET_OUTGOING;
 }
 

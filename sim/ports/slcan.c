@@ -82,7 +82,7 @@ static const char *set_channel(struct slcan_port *port, enum channel channel)
 }
 
 /* Returns the reply, or NULL for a line that makes no sense. */
-static const char *obey(struct slcan_port *port, const char *line)
+static const char *run_command(struct slcan_port *port, const char *line)
 {
     switch (line[0] != '\0' && line[1] == '\0' ? line[0] : 0) {
     case 'O':
@@ -110,7 +110,7 @@ static const char *obey(struct slcan_port *port, const char *line)
 static void on_line(struct text_stream *stream, const char *line)
 {
     struct slcan_port *port = stream->owner;
-    const char *reply = *line ? obey(port, line) : "";
+    const char *reply = *line ? run_command(port, line) : "";
 
     if (!reply) {
         stream->engine->bench->can.malformed++;
@@ -151,25 +151,25 @@ static void close_port(struct plugin *plugin)
 }
 
 /* A simulator marks its pty with a lock, whose place tells which link it has made. */
-static struct flock mark_for(const struct stat *link)
+static struct flock lock_for(const struct stat *link)
 {
     return (struct flock){
         .l_type = F_WRLCK, .l_start = (off_t)(link->st_ino % INT64_MAX), .l_len = 1};
 }
 
-static bool is_marked(const char *path, const struct stat *link)
+static bool is_locked(const char *path, const struct stat *link)
 {
     const int fd = open(path, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    struct flock mark = mark_for(link);
+    struct flock lock = lock_for(link);
 
     if (fd < 0) {
         return false;
     }
 
-    const bool marked = fcntl(fd, F_GETLK, &mark) == 0 && mark.l_type != F_UNLCK;
+    const bool locked = fcntl(fd, F_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 
     close(fd);
-    return marked;
+    return locked;
 }
 
 static int64_t changed_ns(const struct stat *file)
@@ -188,7 +188,7 @@ static bool is_stale_link(const struct slcan_port *port, const char *path)
         return false;
     }
     return is_own_link(port, path) || stat(path, &terminal) != 0 ||
-           (changed_ns(&terminal) > changed_ns(&link) && !is_marked(path, &link));
+           (changed_ns(&terminal) > changed_ns(&link) && !is_locked(path, &link));
 }
 
 static bool link_terminal(struct slcan_port *port, const char *path, struct problem *problem)
@@ -204,9 +204,9 @@ static bool link_terminal(struct slcan_port *port, const char *path, struct prob
                    : fail_bench(problem, "cannot make '%s': %s", path, strerror(errno));
     }
 
-    const struct flock mark = mark_for(&link);
+    const struct flock lock = lock_for(&link);
 
-    fcntl(port->terminal, F_SETLK, &mark);
+    fcntl(port->terminal, F_SETLK, &lock);
     snprintf(port->path, sizeof port->path, "%s", path);
     return true;
 }

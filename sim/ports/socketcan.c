@@ -19,7 +19,7 @@
 #define BLOCKED_VIRTUAL_NS (10 * NS_PER_MS)
 
 enum {
-    NO_NEWS = -1,
+    NO_UPDATE = -1,
     FRAMES_AT_ONCE = 32
 };
 
@@ -31,13 +31,13 @@ struct socketcan_port {
     int64_t blocked_after_ns;
 
     /* Between the threads. The bus thread sends nothing while it waits for a new rate. */
-    atomic_int health_news, shown_health;
-    atomic_uint bitrate_news, wanted_bitrate;
+    atomic_int new_error_state, bus_error_state;
+    atomic_uint new_bitrate, wanted_bitrate;
     _Atomic int64_t refused_since_ns; /* TIME_NEVER if the kernel took the last frame */
 
     struct link link; /* the service thread's */
     uint32_t counted_drops;
-    int64_t agreed_ns, restart_ns, watched_ns;
+    int64_t agreed_ns, restart_ns, polled_ns;
     bool restart_refused, stuck;
 };
 
@@ -121,10 +121,10 @@ static bool receive(struct socketcan_port *port)
 {
     struct engine *engine = port->plugin.engine;
     uint32_t drops = port->kernel_drops;
-    struct message_info info = {.note_level = SOL_SOCKET,
-                                .note_type = SO_RXQ_OVFL,
-                                .note = &drops,
-                                .note_size = sizeof drops};
+    struct message_info info = {.control_level = SOL_SOCKET,
+                                .control_type = SO_RXQ_OVFL,
+                                .control_data = &drops,
+                                .control_size = sizeof drops};
     struct can_frame raw;
 
     if (receive_stamped(port->watcher.fd, &raw, sizeof raw, &info) != sizeof raw) {
@@ -151,16 +151,16 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     }
 }
 
-static int64_t take_news(struct plugin *plugin, int64_t now_ns)
+static int64_t apply_updates(struct plugin *plugin, int64_t now_ns)
 {
     struct socketcan_port *port = (struct socketcan_port *)plugin;
-    const int error_state = atomic_exchange(&port->health_news, NO_NEWS);
-    const uint32_t bitrate = atomic_exchange(&port->bitrate_news, 0);
+    const int error_state = atomic_exchange(&port->new_error_state, NO_UPDATE);
+    const uint32_t bitrate = atomic_exchange(&port->new_bitrate, 0);
 
     if (error_state == CAN_BUS_OFF) {
         note_trouble(port, TROUBLE_BUS_OFF, now_ns);
     }
-    if (error_state != NO_NEWS) {
+    if (error_state != NO_UPDATE) {
         co_bus_set_error_state(bus_of(port), (enum can_error_state)error_state, now_ns);
     }
     if (bitrate != 0) {
@@ -171,12 +171,12 @@ static int64_t take_news(struct plugin *plugin, int64_t now_ns)
     return TIME_NEVER;
 }
 
-static void give_news(struct plugin *plugin)
+static void publish_state(struct plugin *plugin)
 {
     struct socketcan_port *port = (struct socketcan_port *)plugin;
     const uint32_t wanted = bus_of(port)->bitrate;
 
-    atomic_store(&port->shown_health, (int)bus_of(port)->error_state);
+    atomic_store(&port->bus_error_state, (int)bus_of(port)->error_state);
     if (wanted != port->known_bitrate && atomic_exchange(&port->wanted_bitrate, wanted) != wanted) {
         engine_wake_service(plugin->engine);
     }
@@ -208,7 +208,7 @@ static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
         log_note("%s: cannot change to %u kbit/s: %s%s", port->name, wanted / 1000, strerror(error),
                  error == EPERM ? "; that needs CAP_NET_ADMIN" : "");
     }
-    atomic_store(&port->bitrate_news, error ? present : wanted);
+    atomic_store(&port->new_bitrate, error ? present : wanted);
     atomic_store(&port->wanted_bitrate, 0);
     engine_wake_bus(port->plugin.engine);
 }
@@ -232,22 +232,23 @@ static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
 
 /* Error frames come first and in order. But some drivers leave out the good news, so the
  * interface's own state wins once the two have differed for a while. */
-static void correct_health(struct socketcan_port *port, const struct link *before, int64_t now_ns)
+static void correct_error_state(struct socketcan_port *port, const struct link *before,
+                                int64_t now_ns)
 {
     const struct link *link = &port->link;
-    const bool is_fresh = link->up && (!before->up || link->index != before->index);
+    const bool came_up = link->up && (!before->up || link->index != before->index);
 
     if (!link->has_health || link->error_state != before->error_state ||
-        (int)link->error_state == atomic_load(&port->shown_health)) {
+        (int)link->error_state == atomic_load(&port->bus_error_state)) {
         port->agreed_ns = now_ns;
     }
-    if (is_fresh || now_ns - port->agreed_ns > 2 * ENGINE_SERVICE_POLL_NS) {
-        atomic_store(&port->health_news, (int)link->error_state);
+    if (came_up || now_ns - port->agreed_ns > 2 * ENGINE_SERVICE_POLL_NS) {
+        atomic_store(&port->new_error_state, (int)link->error_state);
         engine_wake_bus(port->plugin.engine);
     }
 }
 
-static void tell_if_stuck(struct socketcan_port *port, int64_t now_ns)
+static void log_if_stuck(struct socketcan_port *port, int64_t now_ns)
 {
     const bool stuck = port->refused_since_ns < now_ns - STUCK_AFTER_NS;
 
@@ -260,7 +261,7 @@ static void tell_if_stuck(struct socketcan_port *port, int64_t now_ns)
     port->stuck = stuck;
 }
 
-static const char *presence_of(const struct link *link)
+static const char *link_state_name(const struct link *link)
 {
     if (link->index == 0) {
         return "gone";
@@ -278,27 +279,27 @@ static void service_poll(struct plugin *plugin)
     if (link_query(port->name, &port->link) == 0) {
         keep_bound(port);
     }
-    if (strcmp(presence_of(link), presence_of(&before)) != 0) {
-        log_note("%s: the interface is %s", port->name, presence_of(link));
+    if (strcmp(link_state_name(link), link_state_name(&before)) != 0) {
+        log_note("%s: the interface is %s", port->name, link_state_name(link));
     }
     if (!link->up || link->index != before.index) {
         trouble_note(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
-                     trouble_between(port->watched_ns, now_ns, !link->up));
+                     trouble_between(port->polled_ns, now_ns, !link->up));
     } else {
         trouble_end(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
     }
-    port->watched_ns = now_ns;
-    correct_health(port, &before, now_ns);
+    port->polled_ns = now_ns;
+    correct_error_state(port, &before, now_ns);
     if (link->bitrate != 0 && link->bitrate != before.bitrate) {
         log_note("%s: the bit rate is %u kbit/s", port->name, link->bitrate / 1000);
-        atomic_store(&port->bitrate_news, link->bitrate);
+        atomic_store(&port->new_bitrate, link->bitrate);
         engine_wake_bus(plugin->engine);
     }
     if (atomic_load(&port->wanted_bitrate) != 0) {
         change_bitrate(port, atomic_load(&port->wanted_bitrate));
     }
     restart_if_off(port, now_ns);
-    tell_if_stuck(port, now_ns);
+    log_if_stuck(port, now_ns);
     receive_count_drops(plugin->engine, BUS_CANOPEN, port->watcher.fd, &port->counted_drops);
 }
 
@@ -348,8 +349,10 @@ static bool attach(struct socketcan_port *port, const char *name, struct problem
 
 bool port_open_socketcan(struct engine *engine, const char *name, struct problem *problem)
 {
-    static const struct plugin hooks = {
-        .work = take_news, .flush = give_news, .service_poll = service_poll, .close = close_port};
+    static const struct plugin hooks = {.work = apply_updates,
+                                        .flush = publish_state,
+                                        .service_poll = service_poll,
+                                        .close = close_port};
     struct socketcan_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
     struct co_bus *bus = &engine->bench->can;
 
@@ -367,6 +370,6 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
     port->known_bitrate = bus->bitrate;
     port->blocked_after_ns = port->link.has_bit_timing ? BLOCKED_ADAPTER_NS : BLOCKED_VIRTUAL_NS;
     port->refused_since_ns = TIME_NEVER;
-    atomic_store(&port->health_news, (int)port->link.error_state);
+    atomic_store(&port->new_error_state, (int)port->link.error_state);
     return true;
 }

@@ -14,10 +14,10 @@
 enum {
     MAX_CLIENTS = 16,
     SEND_BUFFER = 65536, /* or the kernel would hoard megabytes of old frames */
-    MOST_FRAMES_IN_A_READ = STREAM_READ_SIZE / (sizeof "<send 0 0>" - 1) + 1
+    MAX_FRAMES_PER_READ = STREAM_READ_SIZE / (sizeof "<send 0 0>" - 1) + 1
 };
 
-_Static_assert(STREAM_BACKLOG + MAX_CLIENTS * MOST_FRAMES_IN_A_READ <= CO_INBOX_DEPTH,
+_Static_assert(STREAM_BACKLOG + MAX_CLIENTS * MAX_FRAMES_PER_READ <= CO_INBOX_DEPTH,
                "the inbox must hold one more read from every client");
 
 struct socketcand_client {
@@ -75,7 +75,7 @@ static const char *arguments_of(const char *message, const char *command)
 }
 
 /* Returns the reply, or NULL for a message that makes no sense. */
-static const char *obey(struct socketcand_client *client, const char *message)
+static const char *run_command(struct socketcand_client *client, const char *message)
 {
     struct socketcand_port *port = client->stream.owner;
     const int64_t now_ns = engine_now(port->plugin.engine);
@@ -114,9 +114,9 @@ static void on_message(struct text_stream *stream, const char *text)
 
     stream->held_until_ns = 0; /* a client that speaks has had its "ok" */
 
-    const char *reply =
-        *start == '<' ? obey((struct socketcand_client *)stream, start + 1 + strspn(start + 1, " "))
-                      : NULL;
+    const char *reply = *start == '<' ? run_command((struct socketcand_client *)stream,
+                                                    start + 1 + strspn(start + 1, " "))
+                                      : NULL;
 
     if (!reply) {
         stream->engine->bench->can.malformed++;

@@ -3,7 +3,7 @@
 #include <linux/sock_diag.h>
 
 enum {
-    LONGEST_NOTE = 32
+    MAX_CONTROL_SIZE = 32
 };
 
 void receive_ask_for_stamps(int fd)
@@ -15,7 +15,7 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *i
 {
     union {
         struct cmsghdr header;
-        char bytes[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(LONGEST_NOTE)];
+        char bytes[CMSG_SPACE(sizeof(struct timespec)) + CMSG_SPACE(MAX_CONTROL_SIZE)];
     } control;
     struct iovec part = {bytes, size};
     struct msghdr message = {.msg_name = info->sender,
@@ -30,11 +30,13 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *i
     if (received < 0) {
         return received;
     }
-    for (struct cmsghdr *note = CMSG_FIRSTHDR(&message); note; note = CMSG_NXTHDR(&message, note)) {
-        if (note->cmsg_level == SOL_SOCKET && note->cmsg_type == SCM_TIMESTAMPNS) {
-            memcpy(&stamp, CMSG_DATA(note), sizeof stamp);
-        } else if (note->cmsg_level == info->note_level && note->cmsg_type == info->note_type) {
-            memcpy(info->note, CMSG_DATA(note), info->note_size);
+    for (struct cmsghdr *header = CMSG_FIRSTHDR(&message); header;
+         header = CMSG_NXTHDR(&message, header)) {
+        if (header->cmsg_level == SOL_SOCKET && header->cmsg_type == SCM_TIMESTAMPNS) {
+            memcpy(&stamp, CMSG_DATA(header), sizeof stamp);
+        } else if (header->cmsg_level == info->control_level &&
+                   header->cmsg_type == info->control_type) {
+            memcpy(info->control_data, CMSG_DATA(header), info->control_size);
         }
     }
     info->sender_size = message.msg_namelen;
@@ -45,11 +47,11 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *i
 /* SO_RXQ_OVFL would tell of the last drops only with the next message, which may never come. */
 void receive_count_drops(struct engine *engine, enum bus_kind bus, int fd, uint32_t *counted)
 {
-    uint32_t figures[SK_MEMINFO_VARS] = {0};
-    socklen_t size = sizeof figures;
+    uint32_t statistics[SK_MEMINFO_VARS] = {0};
+    socklen_t size = sizeof statistics;
 
-    if (getsockopt(fd, SOL_SOCKET, SO_MEMINFO, figures, &size) == 0) {
-        lateness_count_dropped(engine, bus, figures[SK_MEMINFO_DROPS] - *counted);
-        *counted = figures[SK_MEMINFO_DROPS];
+    if (getsockopt(fd, SOL_SOCKET, SO_MEMINFO, statistics, &size) == 0) {
+        lateness_count_dropped(engine, bus, statistics[SK_MEMINFO_DROPS] - *counted);
+        *counted = statistics[SK_MEMINFO_DROPS];
     }
 }

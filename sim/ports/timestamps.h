@@ -8,10 +8,10 @@
 /* All that the caller sets is optional. */
 struct message_info {
     void *sender;
-    socklen_t sender_size;     /* the room, and afterwards what is used of it */
-    int note_level, note_type; /* a control message to copy to `note`, if it comes */
-    void *note;
-    size_t note_size;
+    socklen_t sender_size;           /* the room, and afterwards what is used of it */
+    int control_level, control_type; /* a control message to copy to `control_data`, if it comes */
+    void *control_data;
+    size_t control_size;
 
     int64_t stamp_ns; /* when the kernel got the message, by the wall clock; or 0 */
 };

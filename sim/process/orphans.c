@@ -12,7 +12,7 @@
 /* In rounds of a millisecond. */
 enum {
     GRACE_ROUNDS = 1000,
-    MOST_ROUNDS = 3000
+    MAX_ROUNDS = 3000
 };
 
 static size_t list_children(pid_t *children, size_t most)
@@ -54,7 +54,7 @@ void orphans_end(const struct orphans *orphans)
 {
     bool found = true;
 
-    for (int round = 0; found && round < MOST_ROUNDS; round++) {
+    for (int round = 0; found && round < MAX_ROUNDS; round++) {
         pid_t children[COUNT_OF(orphans->spared)];
         const size_t count = list_children(children, COUNT_OF(children));
 

@@ -11,11 +11,11 @@
 
 #include "sim/util/clock.h"
 
-#define READER_PATIENCE_NS NS_PER_S
+#define READER_TIMEOUT_NS NS_PER_S
 
 enum {
     BACKLOG = 1 << 20,
-    LOOK_FOR_READER_MS = 5
+    READER_POLL_MS = 5
 };
 
 int line_writer_open_fd(struct line_writer *writer, int fd)
@@ -61,10 +61,10 @@ bool line_writer_has_room(struct line_writer *writer)
 static bool write_piece(struct line_writer *writer)
 {
     const char *start = writer->bytes + writer->sent;
-    const size_t most = min_size(writer->size - writer->sent, PIPE_BUF);
-    const char *line_end = memrchr(start, '\n', most);
+    const size_t limit = min_size(writer->size - writer->sent, PIPE_BUF);
+    const char *line_end = memrchr(start, '\n', limit);
     const ssize_t written =
-        write(writer->fd, start, line_end ? (size_t)(line_end + 1 - start) : most);
+        write(writer->fd, start, line_end ? (size_t)(line_end + 1 - start) : limit);
 
     writer->error = written < 0 && errno != EAGAIN && errno != EINTR ? errno : 0;
     writer->sent += (size_t)max_i64(written, 0);
@@ -85,7 +85,7 @@ bool line_writer_send(struct line_writer *writer, int64_t timeout_ns)
         writer->error = writer->fd < 0 ? open_path(writer) : 0;
 
         struct pollfd room = {.fd = writer->fd, .events = POLLOUT};
-        const int64_t wait_ms = writer->fd < 0 ? min_i64(left_ms, LOOK_FOR_READER_MS) : left_ms;
+        const int64_t wait_ms = writer->fd < 0 ? min_i64(left_ms, READER_POLL_MS) : left_ms;
 
         if (!(poll(&room, 1, (int)wait_ms) > 0 && write_piece(writer)) && left_ms == 0) {
             break;
@@ -103,7 +103,7 @@ bool line_writer_drain(struct line_writer *writer)
 {
     for (size_t before = SIZE_MAX; writer->sent != before;) {
         before = writer->sent;
-        if (line_writer_send(writer, READER_PATIENCE_NS)) {
+        if (line_writer_send(writer, READER_TIMEOUT_NS)) {
             return true;
         }
     }

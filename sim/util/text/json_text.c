@@ -8,7 +8,7 @@ enum {
 };
 
 /* The size of the character that starts there, if both JSON and XML can carry it; or 0. */
-static size_t sound_size(const uint8_t *at)
+static size_t valid_size(const uint8_t *at)
 {
     static const uint32_t least[] = {0, 0, 0xA0, 0x800, 0x10000};
     const size_t size = *at >= 0xF0 ? 4 : *at >= 0xE0 ? 3 : 2;
@@ -38,7 +38,7 @@ json_t *json_printf(const char *format, ...)
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     for (char *at = text; *at;) {
-        const size_t size = sound_size((const uint8_t *)at);
+        const size_t size = valid_size((const uint8_t *)at);
 
         *at = size > 0 ? *at : '?';
         at += size > 0 ? size : 1;

@@ -16,7 +16,7 @@ enum {
 
 struct translation {
     const char *at;
-    const char *mistake;
+    const char *error;
     char doubtful_escape;
     char *text;
     size_t size;
@@ -30,7 +30,7 @@ static void insert(struct translation *out, size_t place, const char *text)
     const size_t size = strlen(text);
 
     if (out->size + size >= MAX_SIZE) {
-        out->mistake = "it is too long";
+        out->error = "it is too long";
         return;
     }
     memmove(out->text + place + size, out->text + place, out->size - place + 1);
@@ -94,9 +94,9 @@ static void take_list(struct translation *out)
     regex_t list;
 
     if (length == 0) {
-        out->mistake = "a [ is not closed";
+        out->error = "a [ is not closed";
     } else if (!text || regcomp(&list, text, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
-        out->mistake = "a [ ] has an invalid range, class or symbol";
+        out->error = "a [ ] has an invalid range, class or symbol";
     } else {
         append(out, "[\\x00"); /* no line holds this byte; PCRE2 refuses an empty list */
         for (int byte = 1; byte <= UCHAR_MAX; byte++) {
@@ -123,7 +123,7 @@ static void take_escape(struct translation *out)
     const char letter = *out->at;
 
     if (!letter || isdigit((unsigned char)letter)) {
-        out->mistake = letter ? "it can have no back-references" : "it ends with a backslash";
+        out->error = letter ? "it can have no back-references" : "it ends with a backslash";
         return;
     }
     out->at++;
@@ -145,7 +145,7 @@ static void take_counts(struct translation *out)
     const char *comma = memchr(out->at, ',', size);
 
     if (size == 0 || out->at[size] != '}' || comma != memrchr(out->at, ',', size)) {
-        out->mistake = "braces hold a count, as in {3} or {2,5}";
+        out->error = "braces hold a count, as in {3} or {2,5}";
         return;
     }
     append(out, "{0"); /* POSIX reads {,5} as {0,5} */
@@ -157,7 +157,7 @@ static void take_counts(struct translation *out)
 static void take_repeat(struct translation *out, char sign)
 {
     if (out->atom == NO_ATOM) {
-        out->mistake = "there is nothing to repeat";
+        out->error = "there is nothing to repeat";
         return;
     }
     if (out->is_repeated) {
@@ -177,7 +177,7 @@ static void take_atom(struct translation *out, char sign)
     out->atom = out->size;
     out->is_repeated = false;
     if (sign == '(' && out->depth == MAX_DEPTH) {
-        out->mistake = "parentheses are nested at most 64 deep";
+        out->error = "parentheses are nested at most 64 deep";
     } else if (sign == '(') {
         out->groups[out->depth++] = out->size;
         append_anchor(out, "(?:");
@@ -208,7 +208,7 @@ char *pattern_to_pcre(const char *text, char *doubtful_escape, struct problem *p
     /* With the leading .* one pass over the line tries every start. */
     *out.text = '\0';
     append_anchor(&out, ".*(?:");
-    while (*out.at && !out.mistake) {
+    while (*out.at && !out.error) {
         const char sign = *out.at++;
 
         if (strchr("*+?{", sign)) {
@@ -218,9 +218,9 @@ char *pattern_to_pcre(const char *text, char *doubtful_escape, struct problem *p
         }
     }
     append(&out, ")");
-    if (out.mistake || out.depth > 0) {
+    if (out.error || out.depth > 0) {
         fail_usage(problem, "this is no regular expression: %s; put \\ before ( [ * + ?",
-                   out.mistake ? out.mistake : "a ( is not closed");
+                   out.error ? out.error : "a ( is not closed");
         free(out.text);
         return NULL;
     }

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_STEPS = 256 /* through links and missing folders */
+    MAX_STEPS = 256 /* through links and missing folders */
 };
 
 /* A file that does not exist yet is the rest of its path, below the last folder that does. */
@@ -27,7 +27,7 @@ struct run_file {
 };
 
 static struct {
-    bool is_noting, is_incomplete;
+    bool is_tracking, is_incomplete;
     struct run_file *first;
 } files;
 
@@ -62,7 +62,7 @@ static bool identify(const char *path, struct identity *identity)
 
     snprintf(rest, sizeof rest, "%s", path);
     *identity->missing = '\0';
-    for (int i = 0; i < MOST_STEPS; i++) {
+    for (int i = 0; i < MAX_STEPS; i++) {
         if (stat(rest, &status) == 0) {
             identity->device = status.st_dev;
             identity->inode = status.st_ino;
@@ -94,7 +94,7 @@ static void add(const struct identity *identity, const char *option, const char 
 
 void run_files_begin(void)
 {
-    files.is_noting = true;
+    files.is_tracking = true;
 }
 
 void run_files_end(void)
@@ -105,14 +105,14 @@ void run_files_end(void)
         files.first = file->next;
         free(file);
     }
-    files.is_noting = false;
+    files.is_tracking = false;
 }
 
 void run_files_note_input(const char *path, enum file_use use)
 {
     struct identity identity;
 
-    if (!files.is_noting || !identify(path, &identity)) {
+    if (!files.is_tracking || !identify(path, &identity)) {
         return;
     }
     for (const struct run_file *file = files.first; file; file = file->next) {

@@ -20,7 +20,7 @@ bool is_utf8(const char *text)
 
 char *text_make_plain(char *text)
 {
-    static const char *const twins[][2] = {
+    static const char *const replacements[][2] = {
         {NO_BREAK_SPACE, " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u2212", "-"}};
     char *out = text;
 
@@ -28,10 +28,10 @@ char *text_make_plain(char *text)
         size_t size = 1;
         char plain = *in;
 
-        for (size_t i = 0; (unsigned char)*in >= 0x80 && i < COUNT_OF(twins); i++) {
-            if (strncmp(in, twins[i][0], strlen(twins[i][0])) == 0) {
-                size = strlen(twins[i][0]);
-                plain = *twins[i][1];
+        for (size_t i = 0; (unsigned char)*in >= 0x80 && i < COUNT_OF(replacements); i++) {
+            if (strncmp(in, replacements[i][0], strlen(replacements[i][0])) == 0) {
+                size = strlen(replacements[i][0]);
+                plain = *replacements[i][1];
             }
         }
         in += size;
