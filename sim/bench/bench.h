@@ -32,7 +32,7 @@ struct bench {
     struct injector injector;
     struct observer *observers;
     struct event_sink event_output; /* where all events go */
-    struct event_origin *origins;   /* of all that is no device, then of each device */
+    struct event_origin *origins;   /* of the shafts and buses, then of each device */
     struct bench_timer *timers;
     struct bench_timer physics, power;
 };
@@ -44,7 +44,7 @@ void bench_destroy(struct bench *bench);
 
 void bench_add_observer(struct bench *bench, struct observer *observer);
 
-/* Lets every shaft be driven, whatever the plan foresaw. False when out of memory. */
+/* Lets every shaft be driven, whatever the plan says. False when out of memory. */
 bool bench_integrate_all(struct bench *bench);
 
 /* Powers everything at time 0. A CAN port must be in place if there are nodes. */
@@ -59,13 +59,13 @@ void bench_note_fault(struct bench *bench, int64_t now_ns);
 /* Does what is due, and returns the next deadline. */
 int64_t bench_advance(struct bench *bench, int64_t now_ns);
 
-/* Call after a change from outside the buses, such as a settled store. */
+/* Call after a change from outside the buses, such as a completed store. */
 void bench_poll(struct bench *bench, int64_t now_ns);
 
-/* For the cable: passes a frame to the observers. */
+/* For the EtherCAT line: passes a frame to the observers. */
 void bench_show_frame(struct bench *bench, const struct passing_frame *frame);
 
-/* For the cable: call after ec_chain_pass, once the frame is on its way. */
+/* For the EtherCAT line: call after ec_chain_pass, once the frame is on its way. */
 void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t now_ns);
 
 /* Offers bytes to the shafts that follow a set-point. */

@@ -1,4 +1,4 @@
-/* The states of both buses, and what a master can ask for, in one set of words. */
+/* The states of both buses, and what a master can ask for, as one enum. */
 #pragma once
 
 #include "models/device/device.h"

@@ -4,7 +4,7 @@
 #include "protocols/ethercat/chain/chain.h"
 #include "sim/bench/timer.h"
 
-/* So many delayed and repeated frames can be on their way at once. */
+/* The limit for delayed and repeated frames that wait at one time. */
 #define MAX_HELD_FRAMES 1024
 
 struct ethercat_line_port {

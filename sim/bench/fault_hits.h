@@ -3,7 +3,7 @@
 
 #include "sim/bench/fault_injector.h"
 
-/* A new order replaces the device's earlier fault of that kind. */
+/* A new request replaces the device's earlier fault of that kind. */
 void fault_hits_reset(struct injector *injector, const struct fault_request *order);
 
 /* Call just before the fault is applied. */

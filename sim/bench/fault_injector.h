@@ -1,4 +1,4 @@
-/* Keeps the bench's faults: begins and ends each at its time, and repeats it if so ordered. */
+/* Schedules the bench's faults: it begins, ends and repeats each at its time. */
 #pragma once
 
 #include "models/faults/kind.h"
@@ -11,7 +11,7 @@ struct fault_request {
     size_t device;
     double values[FAULT_MAX_KEYS];
     int64_t after_ns;
-    int64_t for_ns;   /* TIME_NEVER: until it is cleared or spent */
+    int64_t for_ns;   /* TIME_NEVER: until it is cleared or its count is reached */
     int64_t every_ns; /* 0: it does not repeat */
 
     /* Of its hits for FAULT_PER_EVENT, otherwise of its repeats. */
@@ -23,7 +23,7 @@ struct fault_request {
 };
 
 struct injection {
-    struct fault_request order; /* without a kind, the place is free */
+    struct fault_request order; /* without a kind, the slot is free */
     bool in_force;
     int64_t begin_ns, end_ns, tick_ns;
     struct fault repeats, fault;
@@ -61,11 +61,11 @@ bool injector_schedule(struct injector *injector, const struct fault_request *or
 /* Does what is due, ahead of the injector's own timer. */
 void injector_advance(struct injector *injector, int64_t now_ns);
 
-/* A NULL stands for all. */
+/* NULL means all. */
 void injector_clear(struct injector *injector, const struct device *device,
                     const struct fault_kind *kind, int64_t now_ns);
 
-/* Whether it is in force or yet to come. */
+/* Whether it is active or scheduled. */
 bool injector_holds(const struct injector *injector, const struct device *device,
                     const struct fault_kind *kind);
 

@@ -1,4 +1,4 @@
-/* What became of the faults that one step has ordered. The bus thread writes it. */
+/* The outcome of the faults that one step requested. The bus thread writes it. */
 #pragma once
 
 #include "protocols/base/basics.h"
@@ -12,7 +12,7 @@ enum fault_progress {
     FAULT_HAS_BEGUN
 };
 
-/* It starts as all zeros, but for the line. */
+/* It starts as all zeros, except the line. */
 struct fault_record {
     long line;                    /* of its step */
     enum fault_progress progress; /* the furthest */
@@ -22,7 +22,7 @@ struct fault_record {
     bool had_power;
     bool lasted_no_time;
 
-    /* Set if a later step has ended it or taken it back. */
+    /* Set if a later step has ended or cancelled it. */
     bool cancelled;
     const struct fault_record *replacement; /* NULL for a `clear`, or a step from elsewhere */
 };

@@ -1,4 +1,4 @@
-/* Sees all that happens on a bench, on the bus path: it must not wait, allocate or change the
+/* Receives a bench's frames and events on the bus path: it must not wait, allocate or change the
  * bench. To act, it brings a timer forward. */
 #pragma once
 
@@ -22,7 +22,7 @@ struct observer {
     void (*event)(void *owner, const struct device *device, const struct event *event);
     /* Called once the answer is on its way, and before the firmware reacts to the frame. */
     void (*ethercat)(void *owner, const struct passing_frame *frame);
-    /* Called before the nodes react. `incoming` tells the outside's frames from the encoders'. */
+    /* Called before the nodes react. `incoming` is false for the devices' own frames. */
     void (*can)(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns);
     void *owner;
     struct observer *next;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* By enum demand_kind. A set-point beyond these is taken for garbage. */
+/* By enum demand_kind. A set-point beyond these is ignored as invalid. */
 static const long double largest[] = {1e9L, SHAFT_MAX_RPM / 60.0L, 0x1p36L};
 
 static struct demand after_timeout(const struct follow_setup *setup, const struct demand *last)
@@ -77,7 +77,7 @@ static long double read_binary(struct follower *follower, const uint8_t *data)
     int64_t count =
         setup->coding == CODING_SIGNED ? sign_extended(bits, setup->size) : (int64_t)bits;
 
-    /* A position that overflows its type goes on; it does not run all the way back. */
+    /* A position that overflows its type continues; it does not jump back. */
     if (setup->input == DEMAND_POSITION && follower->has_count && setup->size < sizeof count) {
         count = follower->count + sign_extended(bits - (uint64_t)follower->count, setup->size);
     }

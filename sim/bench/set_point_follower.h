@@ -1,5 +1,4 @@
-/* Makes a shaft follow a set-point that arrives in bytes: from a plant model, or from the master.
- */
+/* Makes a shaft follow a set-point from a plant model or from the master. */
 #pragma once
 
 #include "models/physics/shaft.h"

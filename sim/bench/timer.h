@@ -1,4 +1,4 @@
-/* Something that must happen at its own instant, in order with all else, however late the host. */
+/* An action at an exact bench time. Timers fire in order, even if the host is late. */
 #pragma once
 
 #include <stdint.h>

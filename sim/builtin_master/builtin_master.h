@@ -1,5 +1,5 @@
-/* The built-in masters, wired straight to a bench: a small PLC that judges the encoders by what it
- * sees on the wire. They too run in real and in virtual time. */
+/* The built-in masters, connected directly to a bench: a small PLC that judges the encoders by what
+ * it sees on the wire. They too run in real and in virtual time. */
 #pragma once
 
 #include "protocols/canopen/master/master.h"
@@ -8,7 +8,7 @@
 #include "sim/builtin_master/plausibility.h"
 #include "sim/builtin_master/settings.h"
 
-/* Takes what the masters say, a line at a time without its end. It runs on the bus path. */
+/* Receives each message of the masters, without a line end. It runs on the bus path. */
 struct master_output {
     void (*line)(void *context, const char *text, int64_t now_ns);
     void *context;
@@ -50,7 +50,7 @@ struct master_reading {
 bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *bench,
                                 const struct master_settings *setup);
 
-/* The same, with the default setup but for the cycle. */
+/* The same, with default settings except the cycle. */
 bool builtin_master_attach(struct builtin_master *builtin, struct bench *bench, int64_t cycle_ns);
 void builtin_master_detach(struct builtin_master *builtin);
 

@@ -1,4 +1,4 @@
-/* What the built-in masters say. */
+/* The messages of the built-in masters. */
 #pragma once
 
 #include "sim/builtin_master/builtin_master.h"

@@ -4,7 +4,7 @@
 
 #define ANCHOR_SPACING_NS (10 * NS_PER_MS)
 
-/* With more doubt than this, a singleturn position could be anywhere. */
+/* With more uncertainty than this, a singleturn position could be anywhere. */
 #define MAX_UNCERTAINTY 0.25
 
 static double wrap_difference(const struct plausibility *track, double turns, double range)

@@ -21,7 +21,7 @@ struct plausibility {
     uint32_t value;
     int64_t value_ns;
     bool has_value, frozen;
-    bool has_offset; /* to a twin: it is learnt once, as at commissioning */
+    bool has_offset; /* to the partner: it is measured once, as at commissioning */
     double offset, offset_uncertainty;
 };
 
@@ -31,7 +31,7 @@ enum plausibility_result {
     POSITION_FROZEN
 };
 
-/* *leap is how far the value lies from where the motion so far leads. */
+/* *jump is the distance from the predicted position. */
 enum plausibility_result plausibility_check(struct plausibility *track, uint32_t value,
                                             int64_t sampled_ns, double *jump);
 

@@ -1,5 +1,5 @@
-/* Configures the built-in masters as a PLC tool would from the devices' description files. This is
- * their only look at the devices, and it comes before those have power. */
+/* Configures the built-in masters as a PLC tool would from the devices' description files. Only
+ * here do they read the devices directly, before power-on. */
 #pragma once
 
 #include "sim/builtin_master/builtin_master.h"

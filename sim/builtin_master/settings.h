@@ -1,4 +1,4 @@
-/* What a user may choose of the built-in masters, as a PLC project would. */
+/* The user's settings for the built-in masters, as in a PLC project. */
 #pragma once
 
 #include "protocols/base/basics.h"
@@ -7,8 +7,8 @@
 /* The last two are there to show that a scenario can fail. */
 enum master_fault_handling {
     FAULTS_HANDLE,
-    FAULTS_IGNORE,   /* starts the encoders once, then checks and mends nothing */
-    FAULTS_OVERREACT /* has no patience, and takes warnings and wraps for failures */
+    FAULTS_IGNORE,   /* starts the encoders once, then checks and restarts nothing */
+    FAULTS_OVERREACT /* has short timeouts, and treats warnings and wraps as failures */
 };
 
 struct master_settings {
@@ -16,7 +16,7 @@ struct master_settings {
     bool uses_dc;                                  /* else the encoders latch at each read */
     bool guards;                                   /* node guarding in place of heartbeats */
     bool scales;                                   /* the start-up list has scaling and a preset */
-    int64_t trip_after;                            /* so many inputs in a row that did not come */
+    int64_t trip_after;                            /* missing inputs in a row */
     double tolerance_rev, acceleration_rev_per_s2; /* of a plausible position */
     enum master_fault_handling fault_handling;
 };

@@ -4,7 +4,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-/* A look at the event loop is a system call, during which a frame or a timer must wait. */
+/* A run of the event loop is a system call, during which a frame or a timer must wait. */
 #define LOOP_RUN_TAKES_NS (2 * NS_PER_US)
 #define POLL_LOOP_EVERY_NS (25 * NS_PER_US)
 
@@ -18,7 +18,7 @@
 #define SLEEPING_PULSE_NS (25 * NS_PER_MS)
 #define POLLING_PULSE_NS (100 * NS_PER_US)
 
-/* So much processor time, spent on less of the bench's time, shows that it never will catch up. */
+/* The host is overloaded if catching up takes this much CPU time, and more than it gains. */
 #define OVERLOAD_CPU_NS (2 * NS_PER_S)
 
 enum {
@@ -94,7 +94,7 @@ static void catch_up(struct engine *engine, int64_t now_ns)
     }
 }
 
-/* Returns when to come again at the latest. */
+/* Returns the next deadline. */
 static int64_t work(struct engine *engine, int64_t now_ns)
 {
     measure_stall(engine, now_ns);
@@ -114,7 +114,7 @@ static int64_t work(struct engine *engine, int64_t now_ns)
     return min_i64(engine->deadline_ns, engine->pulse_ns);
 }
 
-/* libev's own timers are good to a millisecond only. */
+/* libev's own timers have a resolution of only a millisecond. */
 static void arm_timer(struct engine *engine, int64_t deadline_ns)
 {
     const int64_t at_ns = engine->epoch_ns + deadline_ns;
@@ -149,7 +149,7 @@ static void after_sleep(struct ev_loop *loop, ev_check *watcher, int events)
     }
 }
 
-/* Waking is all that these two are for. Arming the timer again also clears it. */
+/* These two only wake the thread. Arming the timer again also clears it. */
 static void on_timer(struct ev_loop *loop, ev_io *watcher, int events)
 {
     (void)watcher, (void)events;
@@ -161,7 +161,7 @@ static void on_wake(struct ev_loop *loop, ev_async *watcher, int events)
     (void)loop, (void)watcher, (void)events;
 }
 
-/* Returns whether any plug looks for frames by itself. */
+/* Returns whether any plugin polls for frames. */
 static bool bus_poll(struct engine *engine)
 {
     bool any = false;
@@ -272,7 +272,7 @@ bool bus_thread_prepare(struct engine *engine, struct problem *problem)
         start_watchers(engine);
     }
     engine->resources.polls = engine->realtime;
-    realtime_reserve_core(&engine->resources); /* before a plug starts a thread or a process */
+    realtime_reserve_core(&engine->resources); /* before a plugin starts a thread or a process */
     return true;
 }
 

@@ -18,7 +18,7 @@ static void queue_event(void *context, const struct event *event)
 
 static void dispatch_event(struct engine *engine, const struct event *event)
 {
-    /* Requests would flood the log, and the audit has more to say of a finding. */
+    /* Requests would flood the log, and the audit logs findings itself. */
     if (!engine->quiet && !event_is_request(event) && event->kind != EVENT_FINDING) {
         log_event(event);
     }
@@ -179,7 +179,7 @@ static void log_totals(const struct engine *engine)
                  bench->can.received, bench->can.sent, bench->can.malformed, dropped);
     }
     if (atomic_load(&engine->events.dropped) > 0) {
-        log_note("the log left out %zu events", atomic_load(&engine->events.dropped));
+        log_note("the log omitted %zu events", atomic_load(&engine->events.dropped));
     }
     lateness_log(engine);
 }

@@ -18,20 +18,20 @@
 enum engine_mode {
     ENGINE_SLEEPING, /* the bus thread waits for a frame or a deadline */
     ENGINE_POLLING,  /* --realtime */
-    ENGINE_VIRTUAL   /* no bus thread and no clock: the caller's thread does both parts */
+    ENGINE_VIRTUAL   /* no bus thread and no clock: the caller's thread does the work of both */
 };
 
-/* A port, or anything else that is plugged into the engine. Its own state starts with this.
+/* A port or a service of the engine. Its own state starts with this.
  * Every hook is optional. */
 struct plugin {
     struct engine *engine;
     struct plugin *next;
 
-    /* Bus thread, with --realtime: looks for frames, as often as possible. */
+    /* Bus thread, with --realtime: polls for frames. */
     void (*bus_poll)(struct plugin *plugin);
-    /* Bus thread, after each round of events. Returns when it wants to run again at the latest. */
+    /* Bus thread, after each round of events. Returns its next deadline. */
     int64_t (*work)(struct plugin *plugin, int64_t now_ns);
-    /* Bus thread, after the bench has advanced: passes on what that brought. */
+    /* Bus thread, after the bench has advanced: sends the results. */
     void (*flush)(struct plugin *plugin);
     /* Service thread: every ENGINE_SERVICE_POLL_NS, and after engine_wake_service. */
     void (*service_poll)(struct plugin *plugin);
@@ -39,7 +39,7 @@ struct plugin {
     void (*on_event)(struct plugin *plugin, const struct event *event);
     /* Service thread: adds its own keys to a status, or to a scenario's result. */
     void (*describe)(struct plugin *plugin, json_t *object);
-    /* Service thread, once the bus thread has ended. Frees the plug. */
+    /* Service thread, once the bus thread has ended. Frees the plugin. */
     void (*close)(struct plugin *plugin);
 };
 
@@ -51,7 +51,7 @@ struct engine {
     bool quiet; /* events are not logged */
     int64_t epoch_ns, end_ns;
     struct plugin *plugins;
-    struct problem failure;    /* on the way; the service thread's */
+    struct problem failure;    /* during the run; service thread only */
     struct lateness *lateness; /* NULL in virtual time */
     struct trouble_log troubles;
 
@@ -79,11 +79,11 @@ struct engine {
     struct event event_slots[4096];
 };
 
-/* Makes the engine and its bench. Returns NULL on failure. */
+/* Creates the engine and its bench. Returns NULL on failure. */
 struct engine *engine_create(const struct plan *plan, enum engine_mode mode,
                              struct problem *problem);
 
-/* Makes a zeroed plug of `size` bytes with these hooks. Returns NULL when out of memory. */
+/* Creates a zeroed plugin of `size` bytes with these hooks. Returns NULL when out of memory. */
 void *engine_add_plugin(struct engine *engine, size_t size, const struct plugin *hooks,
                         struct problem *problem);
 
@@ -93,13 +93,14 @@ void *engine_find_plugin(const struct engine *engine, void (*close)(struct plugi
 /* Powers the bench and starts the bus thread. */
 bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *problem);
 
-/* Serves until a signal or the end of the duration, then takes the power away. */
+/* Serves until a signal or the end of the duration, then switches the devices off. */
 void engine_serve(struct engine *engine);
 
-/* Service thread: lets each plug add its keys to the object. */
+/* Service thread: lets each plugin add its keys to the object. */
 void engine_describe(struct engine *engine, json_t *object);
 
-/* Closes the plugs, and frees the engine. `failure` has the status EXIT_DONE if there was none. */
+/* Closes the plugins, and frees the engine. `failure` has the status EXIT_DONE if there was none.
+ */
 void engine_close(struct engine *engine, struct problem *failure);
 
 /* The same, but reports the failure and returns the exit status. */

@@ -22,7 +22,7 @@ struct jobs {
     struct job *to_bus_slots[MAX_JOBS], *to_service_slots[MAX_JOBS];
 };
 
-/* Service thread. False if too many are under way. */
+/* Service thread. False if too many are pending. */
 bool job_submit(struct engine *engine, struct job *job);
 
 /* Bus thread. */

@@ -17,7 +17,7 @@ struct lateness {
     struct plugin plugin;
     _Atomic uint64_t kernel_dropped;
     struct histogram histograms[LATENESS_KINDS];
-    size_t stall_count; /* so far; the oldest make room */
+    size_t stall_count; /* so far; the oldest are overwritten */
     struct stall stalls[STALLS_KEPT];
 };
 
@@ -30,7 +30,7 @@ static const struct {
     [LATE_STALL] = {"stall", "the bus thread", "pulses of the bus thread"},
 };
 
-/* All that waited in one stall is late, and what waited longest stands for it. */
+/* Everything that waited in one stall is late. Keep the longest wait. */
 static void note_stall(struct lateness *lateness, struct stall stall)
 {
     struct stall *latest = &lateness->stalls[(lateness->stall_count - 1) % STALLS_KEPT];
@@ -72,8 +72,7 @@ struct stall lateness_longest_stall(const struct engine *engine, int64_t from_ns
     return longest;
 }
 
-/* The stamp is by the wall clock, which can be set. A frame is not much older than our worst stall.
- */
+/* The stamp uses the wall clock, which can jump. No frame is much older than the worst stall. */
 int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns)
 {
     const int64_t stall_ns = engine->lateness->histograms[LATE_STALL].worst_ns;

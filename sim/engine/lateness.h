@@ -12,7 +12,7 @@ enum lateness_kind {
     LATE_ETHERCAT, /* from the kernel's receive time until the answer has been sent */
     LATE_CAN,      /* from the kernel's receive time until the nodes have had the frame */
     LATE_TIMER,    /* from a deadline until what was due has been done */
-    LATE_STALL,    /* of a pulse that the bus thread keeps, however idle the bench */
+    LATE_STALL,    /* of the bus thread's periodic pulse, which runs on an idle bench too */
     LATENESS_KINDS
 };
 
@@ -23,7 +23,7 @@ struct worst_lateness {
     const char *what; /* for a sentence: "an EtherCAT answer" ... was so late */
 };
 
-/* A time in which the bus thread had work and did not get to it. */
+/* A time in which the bus thread had work but did not run. */
 struct stall {
     int64_t at_ns, length_ns;
 };
@@ -41,7 +41,7 @@ const struct histogram *lateness_histogram(const struct engine *engine, enum lat
 /* Bus thread: what was due at due_ns, in the bench's time, has been done just now. */
 void lateness_note(struct engine *engine, enum lateness_kind kind, int64_t due_ns);
 
-/* Bus thread: the bench's time for a time stamp of the kernel's. Now, if that makes no sense. */
+/* Bus thread: the bench's time for a kernel time stamp. Now, if the stamp is implausible. */
 int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns);
 
 /* Service thread. */

@@ -1,4 +1,4 @@
-/* What the master does on the buses: when it was heard, and the cycles that it relies on. */
+/* What the master does on the buses: when it sent frames, and the cycles that it relies on. */
 #pragma once
 
 #include "sim/bench/observer.h"

@@ -67,9 +67,9 @@ void realtime_reserve_core(struct realtime_resources *resources)
     }
 }
 
-/* The program and the heap come in whole. Of the large reserves, such as the history of each
- * encoder's faults, and of the bus path's libraries, what is used stays. mlockall would also take
- * in tens of megabytes of the XML and TLS libraries. Returns -1 on failure. */
+/* Locks the program and the heap whole, but large reserves (such as fault histories) and the bus
+ * path's libraries only where they are used. mlockall would also lock tens of megabytes of the XML
+ * and TLS libraries. Returns -1 on failure. */
 static int lock_mapping(void *start, size_t size, const char *path, const char *program)
 {
     static const char *const libraries[] = {"/libc.", "/libm.", "/libev."};
@@ -134,7 +134,7 @@ static int set_fifo(pthread_t thread, bool on)
     return pthread_setschedparam(thread, on ? SCHED_FIFO : SCHED_OTHER, &parameters);
 }
 
-/* What the user has chosen with nice or chrt stands. On a single core, a raised thread would starve
+/* Keep what the user chose with nice or chrt. On a single core, a raised thread would starve
  * the service thread and the master. */
 static void raise_priority(struct realtime_resources *resources)
 {
@@ -218,7 +218,7 @@ void realtime_check_priority(struct realtime_resources *resources, int64_t now_n
         resources->priority = keeps_fifo ? PRIORITY_FIFO : PRIORITY_SUSPENDED;
     }
     if (!keeps_fifo && is_first(TOO_BUSY)) {
-        log_note("warning: the bus thread finds no time to sleep, and loses its real-time priority "
+        log_note("warning: the bus thread is too busy to sleep, and loses its real-time priority "
                  "while that lasts; use --realtime");
     }
 }

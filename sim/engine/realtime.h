@@ -1,6 +1,6 @@
-/* What the bus thread gets of the host: a core, a priority, and memory that stays. Where a
- * privilege is missing it goes on without, and warns once a process. All of this is for the service
- * thread, whose children inherit none of it. */
+/* The bus thread's share of the host: a core, a priority and locked memory. A missing privilege
+ * gives one warning per process. Only the service thread calls these functions, and its children
+ * inherit nothing. */
 #pragma once
 
 #include <pthread.h>
@@ -8,9 +8,8 @@
 
 #include "protocols/base/basics.h"
 
-#define REALTIME_FIFO_PRIORITY                                                                     \
-    10 /* below the kernel's interrupt threads, which bring the frames                             \
-        */
+/* Below the kernel's interrupt threads, which deliver the frames. */
+#define REALTIME_FIFO_PRIORITY 10
 
 /* Only a thread that sleeps is raised. The kernel would throttle one that polls under SCHED_FIFO,
  * and a lower nice value would take nearly all of its group's share from the service thread and the
@@ -18,7 +17,7 @@
 enum priority {
     PRIORITY_INHERITED,
     PRIORITY_FIFO,
-    PRIORITY_SUSPENDED /* while the thread finds no time to sleep */
+    PRIORITY_SUSPENDED /* while the thread is too busy to sleep */
 };
 
 /* Zero it first. */
@@ -31,18 +30,18 @@ struct realtime_resources {
     cpu_set_t all_cores; /* before that one was set aside */
     enum priority priority;
     pthread_t thread;
-    int64_t checked_ns, used_ns; /* the start of the watch, and the thread's time until then */
+    int64_t checked_ns, used_ns; /* the last load check, and the thread's CPU time then */
 };
 
 /* The core for a thread that polls: the highest that is isolated, or else the highest. -1 if there
  * is only one. */
 int realtime_choose_core(const cpu_set_t *allowed, const cpu_set_t *isolated);
 
-/* If the thread is to poll, takes a core away from the caller and all that it starts. */
+/* If the thread is to poll, removes a core from the affinity of the caller and its children. */
 void realtime_reserve_core(struct realtime_resources *resources);
 
-/* If the thread is to poll, locks the memory that it can touch. Large blocks stay only from their
- * first use on, but for `busy`, which comes in now. */
+/* If the thread is to poll, locks the memory that it can touch. Large blocks are locked at their
+ * first use, except `busy`, which is locked now. */
 void realtime_lock_memory(struct realtime_resources *resources, const void *busy, size_t size);
 
 /* As pthread_create. The thread takes no signals. */
@@ -52,5 +51,5 @@ int realtime_start_thread(struct realtime_resources *resources, void *(*run)(voi
 /* Call often while the thread runs, so that its priority cannot starve the machine. */
 void realtime_check_priority(struct realtime_resources *resources, int64_t now_ns);
 
-/* Gives back the core and the memory. */
+/* Releases the core and the memory. */
 void realtime_release(struct realtime_resources *resources);

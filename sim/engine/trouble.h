@@ -24,7 +24,7 @@ enum {
     TROUBLE_EPISODES = 16
 };
 
-/* Trouble that is found by polling lies between two looks, and has the earlier one's time. */
+/* Trouble that is found by polling lies between two polls, and has the earlier one's time. */
 struct episode {
     int64_t first_ns, latest_ns; /* when it was noted first and last */
     int64_t until_ns;

@@ -96,7 +96,7 @@ static bool read_packed_data(const char *at, struct recorded_frame *frame)
     return *at == '\0' || (*at == '_' && can->size == CO_MAX_DATA);
 }
 
-/* What follows the identifier on the screen: "[2]  01 05", and perhaps a remark. */
+/* What follows the identifier on the screen: "[2]  01 05", and perhaps a comment. */
 static bool read_spaced_data(char *rest, struct recorded_frame *frame)
 {
     struct co_frame *can = &frame->can;

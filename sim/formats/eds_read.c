@@ -11,7 +11,7 @@ enum {
     PART_COUNT = 3
 };
 
-/* The object's default counts before DeviceInfo, since it is what the device answers. */
+/* The object's default overrides DeviceInfo, because the device answers with it. */
 static const struct {
     const char *section, *key;
 } sources[2][PART_COUNT] = {

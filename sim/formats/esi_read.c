@@ -163,7 +163,7 @@ static bool read_device(const struct reader *reader, const xmlNode *root,
     return true;
 }
 
-/* libxml2 takes some 300 bytes for an element, quadratic time over its attributes, and writes out
+/* libxml2 takes some 300 bytes for an element, quadratic time over its attributes, and expands
  * entities. So the text is measured first. */
 static bool check_limits(const struct reader *reader, const char *text)
 {
@@ -208,7 +208,7 @@ bool esi_read(const char *path, struct device_config *config, struct problem *pr
     const bool done = document && read_device(&reader, xmlDocGetRootElement(document), config);
 
     if (!document) {
-        fail_usage(problem, "this is not sound XML: %s",
+        fail_usage(problem, "this is not valid XML: %s",
                    error && error->message ? text_trim(error->message) : "it is empty");
         fail_at_line(problem, path, error ? error->line : 1);
     }

@@ -43,7 +43,7 @@ void pcap_writer_add(struct pcap_writer *writer, int64_t stamp_ns, const uint8_t
     const struct pcap_pkthdr header = {
         {stamp_ns / NS_PER_S, stamp_ns % NS_PER_S}, (bpf_u_int32)size, (bpf_u_int32)size};
 
-    /* Left to itself, the stream would write a full buffer, and cut a frame in two. */
+    /* Otherwise the stream would write a full buffer, and cut a frame in two. */
     if (writer->buffered + RECORD_HEADER + size >= sizeof writer->buffer) {
         pcap_writer_flush(writer);
     }
@@ -69,7 +69,7 @@ void pcap_writer_flush(struct pcap_writer *writer)
     writer->error = errno;
     __fpurge(file);
     if (ftruncate(fileno(file), (off_t)writer->written) != 0) {
-        return; /* a pipe or a device, which has no half frame to take back */
+        return; /* a pipe or a device, which cannot be truncated */
     }
 }
 

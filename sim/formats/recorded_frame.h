@@ -17,7 +17,7 @@ struct recorded_frame {
     int64_t stamp_ns;
     struct co_frame can;
     size_t size;
-    uint8_t ethernet[EC_MAX_FRAME]; /* made plain: no VLAN tag and no UDP */
+    uint8_t ethernet[EC_MAX_FRAME]; /* without a VLAN tag or UDP */
 };
 
 enum read_result {

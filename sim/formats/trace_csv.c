@@ -27,7 +27,7 @@ static char *next_cell(char **rest, char delimiter, bool *left_open)
         return NULL;
     }
 
-    const bool has_quotes = cell[strspn(cell, " ")] == '"'; /* further on, one stands for inches */
+    const bool has_quotes = cell[strspn(cell, " ")] == '"'; /* elsewhere it means inches */
 
     for (*left_open = false; *in && (*left_open || *in != delimiter); in++) {
         if (*in == '"' && has_quotes) {
@@ -211,7 +211,7 @@ static bool find_cells(struct trace_csv *csv, char **time, char **value, struct 
         }
         if (column >= csv->column_count && *cell) {
             return fail_usage(problem, "the row has more cells than the header; with decimal "
-                                       "commas, part the cells with semicolons");
+                                       "commas, separate the cells with semicolons");
         }
         *time = column == csv->time_column ? cell : *time;
         *value = column == csv->value_column ? cell : *value;
@@ -240,7 +240,7 @@ static bool check_row(const struct trace_csv *csv, const struct trace_row *row,
            fail_usage(problem, "a time is at most 3e9 s, and a position at most 2^36 rev");
 }
 
-/* What starts with # is a remark, but for a spreadsheet's error such as #DIV/0! or #N/A. */
+/* What starts with # is a comment, except a spreadsheet's error such as #DIV/0! or #N/A. */
 static bool holds_no_row(const struct trace_csv *csv)
 {
     const char *start = csv->text.line + strspn(csv->text.line, " \t,;|\"\x1A");

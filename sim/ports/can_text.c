@@ -106,8 +106,8 @@ size_t socketcand_format(const struct co_frame *frame, int64_t time_ns, char tex
     char data[2 * CO_MAX_DATA + 1];
 
     put_data(frame, data);
-    /* python-can needs the data field even when it is empty. It swallows the character after ">",
-     * so a space parts the frames; at the end of one, that would draw a warning each time. */
+    /* python-can needs the data field even when it is empty. It skips the character after ">", so a
+     * space precedes each frame. A trailing space would cause a warning. */
     return (size_t)snprintf(text, CAN_TEXT_SIZE, " < frame %0*X %" PRId64 ".%06" PRId64 " %s >",
                             frame->extended ? 8 : 3, frame->id, time_ns / NS_PER_S,
                             time_ns % NS_PER_S / NS_PER_US, data);

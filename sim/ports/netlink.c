@@ -29,7 +29,7 @@ struct mnl_socket *link_open_socket(void)
     return mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 }
 
-/* Without a socket that is kept, it opens one for this question. */
+/* Opens a temporary socket if `kept` is NULL. */
 static int transact(struct mnl_socket *kept, union message *message, mnl_cb_t on_answer,
                     void *context)
 {

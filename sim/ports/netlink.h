@@ -1,4 +1,4 @@
-/* Network interfaces, asked and changed through netlink. All of this can block. */
+/* Queries and changes network interfaces through netlink. All of this can block. */
 #pragma once
 
 #include "protocols/canopen/bus/bus.h"
@@ -19,7 +19,7 @@ struct link {
     enum can_error_state error_state;
 };
 
-/* For a caller that asks often, as most of a question's cost is its socket. NULL on failure; close
+/* For a caller that asks often, as most of a query's cost is its socket. NULL on failure; close
  * it with mnl_socket_close. */
 struct mnl_socket *link_open_socket(void);
 

@@ -9,7 +9,7 @@
 #include "sim/ports/ports.h"
 #include "sim/util/log.h"
 
-/* The look at the links is a third of what an idle bench costs, so it slows down without frames. */
+/* Polling the links is a third of an idle bench's cost, so it slows down without frames. */
 #define IDLE_AFTER_NS NS_PER_S
 #define IDLE_POLL_NS (5 * ENGINE_SERVICE_POLL_NS)
 
@@ -28,7 +28,7 @@ struct nic {
     atomic_bool link;
 
     /* An interface that was unplugged comes back as a new one. The service thread opens it, and
-     * closes the old socket once the bus thread has let go of that. */
+     * closes the old socket once the bus thread has released it. */
     unsigned index;
     _Atomic(struct packet_socket *) replacement, retired;
     bool logged_link;
@@ -44,7 +44,7 @@ struct nic_port {
     struct mnl_socket *netlink;    /* or NULL */
     atomic_bool has_traffic;       /* a frame, since the service thread last asked */
     int64_t traffic_ns, polled_ns; /* the service thread's */
-    int64_t arrival_ns; /* of the frame in hand; what is sent later was held back on purpose */
+    int64_t arrival_ns;            /* of the current frame; a later send is a deliberate delay */
 };
 
 static void set_link(struct nic *nic, bool up)
@@ -57,15 +57,14 @@ static void set_link(struct nic *nic, bool up)
     }
 }
 
-/* The frame's time is when the kernel got it, so that our own lateness does not reach a position.
- */
+/* A frame has the kernel's receive time, so that our lateness does not affect a position. */
 static void take_frame(struct nic *nic, struct packet *packet)
 {
     struct nic_port *port = nic->port;
     struct ec_chain *chain = &port->plugin.engine->bench->chain;
 
     atomic_store_explicit(&port->has_traffic, true, memory_order_relaxed);
-    if (!chain->end_link[nic->end]) { /* the frame is ahead of the next look at the link */
+    if (!chain->end_link[nic->end]) { /* a frame proves the link before the next poll */
         atomic_store(&nic->link, true);
         set_link(nic, true);
     }
@@ -169,7 +168,7 @@ static bool check_interface(const struct nic_port *port, const char *name, struc
     return link->up || fail_bench(problem, "'%s' is down; run 'ip link set %s up'", name, name);
 }
 
-/* The kernel's count shows a loss that began and ended between two looks. */
+/* The kernel's count shows a loss that began and ended between two polls. */
 static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_ns)
 {
     struct nic_port *port = nic->port;
@@ -223,7 +222,7 @@ static void service_poll(struct plugin *plugin)
         port->traffic_ns = now_ns;
     }
 
-    /* Each control step brings a call too, and asking the kernel takes a while. */
+    /* Each control step calls this too, and a netlink query is slow. */
     const int64_t period_ns =
         now_ns - port->traffic_ns < IDLE_AFTER_NS ? ENGINE_SERVICE_POLL_NS : IDLE_POLL_NS;
 

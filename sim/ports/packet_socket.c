@@ -107,7 +107,7 @@ uint32_t packet_socket_take_drops(const struct packet_socket *socket)
     return statistics.tp_drops;
 }
 
-/* The kernel takes the tag out of a frame, and tells of it beside the bytes. */
+/* The kernel removes the VLAN tag from a frame, and reports it separately. */
 static void restore_tag(struct packet *packet, uint32_t status, uint16_t protocol, uint16_t control)
 {
     const uint16_t tag[] = {htons(status & TP_STATUS_VLAN_TPID_VALID ? protocol : ETH_P_8021Q),

@@ -1,7 +1,7 @@
 /* Every Ethernet frame that arrives at one interface. Nothing waits.
  *
- * The kernel puts the frames into a ring that we share, so a look for one is no system call. Where
- * it grants no ring, they are read from the socket. */
+ * The kernel puts the frames into a ring that we share, so polling needs no system call. Without a
+ * ring, they are read from the socket. */
 #pragma once
 
 #include "sim/engine/engine.h"

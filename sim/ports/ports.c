@@ -115,7 +115,8 @@ static struct addrinfo *resolve(const char *address, int type, struct problem *p
     const int error = getaddrinfo(host, service, &hints, &found);
 
     if (error != 0) {
-        fail_usage(problem, "'%s' is no address of this machine: %s", host, gai_strerror(error));
+        fail_usage(problem, "'%s' is not an address of this machine: %s", host,
+                   gai_strerror(error));
         return NULL;
     }
     return found;

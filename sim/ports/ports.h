@@ -1,4 +1,4 @@
-/* The ways out to a master. Each opener plugs its port into the engine, which closes it. */
+/* The ports to a master. Each is a plugin of the engine, which closes it. */
 #pragma once
 
 #include "sim/engine/engine.h"
@@ -16,7 +16,7 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
 bool port_open_slcan(struct engine *engine, const char *path, struct problem *problem);
 bool port_open_socketcand(struct engine *engine, const char *address, struct problem *problem);
 
-/* Has the bus thread read `fd`, with the plug as the watcher's data. False if fd is -1. */
+/* Has the bus thread read `fd`, with the plugin as the watcher's data. False if fd is -1. */
 bool port_watch(struct plugin *plugin, ev_io *watcher, int fd,
                 void (*on_readable)(struct ev_loop *loop, ev_io *watcher, int events));
 

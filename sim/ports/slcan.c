@@ -1,4 +1,4 @@
-/* Poses as a serial CAN adapter (the slcan protocol) on a pseudo-terminal. */
+/* Emulates a serial CAN adapter (the slcan protocol) on a pseudo-terminal. */
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -81,7 +81,7 @@ static const char *set_channel(struct slcan_port *port, enum channel channel)
     return OK;
 }
 
-/* Returns the reply, or NULL for a line that makes no sense. */
+/* Returns the reply, or NULL for an invalid line. */
 static const char *run_command(struct slcan_port *port, const char *line)
 {
     switch (line[0] != '\0' && line[1] == '\0' ? line[0] : 0) {
@@ -150,7 +150,7 @@ static void close_port(struct plugin *plugin)
     free(port);
 }
 
-/* A simulator marks its pty with a lock, whose place tells which link it has made. */
+/* A simulator locks one byte of its pty. The offset identifies the link that it made. */
 static struct flock lock_for(const struct stat *link)
 {
     return (struct flock){
@@ -177,8 +177,8 @@ static int64_t changed_ns(const struct stat *file)
     return file->st_ctim.tv_sec * NS_PER_S + file->st_ctim.tv_nsec;
 }
 
-/* A killed run leaves a link to a pty that is gone, or whose number a younger one has taken.
- * A chmod makes a pty look younger too; hence the mark. */
+/* A killed run leaves a link to a pty that is gone, or whose number a newer pty has taken. A chmod
+ * also makes a pty seem newer, so check the lock. */
 static bool is_stale_link(const struct slcan_port *port, const char *path)
 {
     struct stat link;

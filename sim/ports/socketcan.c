@@ -213,7 +213,7 @@ static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
     engine_wake_bus(port->plugin.engine);
 }
 
-/* An encoder's controller recovers by itself. An adapter without restart-ms has to be told. */
+/* An encoder's controller recovers by itself. An adapter without restart-ms needs a restart. */
 static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
 {
     if (!port->link.has_health || port->link.error_state != CAN_BUS_OFF ||
@@ -230,8 +230,8 @@ static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
     }
 }
 
-/* Error frames come first and in order. But some drivers leave out the good news, so the
- * interface's own state wins once the two have differed for a while. */
+/* Error frames come first and in order. But some drivers send none on recovery, so the interface's
+ * state is used once the two have differed for a while. */
 static void correct_error_state(struct socketcan_port *port, const struct link *before,
                                 int64_t now_ns)
 {

@@ -1,4 +1,4 @@
-/* Poses as a socketcand server in raw mode. Its clients share the bus, and hear each other. */
+/* Emulates a socketcand server in raw mode. Each client receives the others' frames too. */
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
@@ -13,7 +13,7 @@
 
 enum {
     MAX_CLIENTS = 16,
-    SEND_BUFFER = 65536, /* or the kernel would hoard megabytes of old frames */
+    SEND_BUFFER = 65536, /* or the kernel would buffer megabytes of old frames */
     MAX_FRAMES_PER_READ = STREAM_READ_SIZE / (sizeof "<send 0 0>" - 1) + 1
 };
 
@@ -74,7 +74,7 @@ static const char *arguments_of(const char *message, const char *command)
     return message + length;
 }
 
-/* Returns the reply, or NULL for a message that makes no sense. */
+/* Returns the reply, or NULL for an invalid message. */
 static const char *run_command(struct socketcand_client *client, const char *message)
 {
     struct socketcand_port *port = client->stream.owner;
@@ -112,7 +112,7 @@ static void on_message(struct text_stream *stream, const char *text)
 {
     const char *start = text + strspn(text, " \r\n");
 
-    stream->held_until_ns = 0; /* a client that speaks has had its "ok" */
+    stream->held_until_ns = 0; /* a client that sends has read its "ok" */
 
     const char *reply = *start == '<' ? run_command((struct socketcand_client *)stream,
                                                     start + 1 + strspn(start + 1, " "))

@@ -18,7 +18,8 @@ void stream_restart(struct text_stream *stream)
     stream->lost = 0;
 }
 
-/* Call when the client shows that it is there. One that has left or hangs misses nothing. */
+/* Call when the client shows that it is there. Losses do not count for one that has left or hangs.
+ */
 static void note_losses(struct text_stream *stream)
 {
     if (stream->lost > 0) {
@@ -56,8 +57,7 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     const int64_t arrival_ns = lateness_arrival_ns(stream->engine, info.stamp_ns);
 
     (void)events;
-    /* A client that empties its input, as most do on opening, wants no old frames of ours either.
-     */
+    /* A client that flushes its input, as most do on opening, also discards our queue. */
     if (size > 0 && stream->is_packet_pty && bytes[0] & TIOCPKT_FLUSHREAD) {
         stream->out_size = 0;
         stream_restart(stream);

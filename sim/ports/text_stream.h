@@ -34,7 +34,7 @@ struct text_stream {
 void text_stream_open(struct text_stream *stream, struct engine *engine, int fd);
 void text_stream_close(struct text_stream *stream);
 
-/* The client opens or closes its port, so it does not miss what was lost before. */
+/* The client opens or closes its port, so earlier losses do not count. */
 void stream_restart(struct text_stream *stream);
 
 /* Queues a whole message. Returns false if it is lost, because nobody reads. */

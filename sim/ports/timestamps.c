@@ -44,7 +44,7 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *i
     return received;
 }
 
-/* SO_RXQ_OVFL would tell of the last drops only with the next message, which may never come. */
+/* SO_RXQ_OVFL would report the last drops only with the next message, which may never come. */
 void receive_count_drops(struct engine *engine, enum bus_kind bus, int fd, uint32_t *counted)
 {
     uint32_t statistics[SK_MEMINFO_VARS] = {0};

@@ -1,4 +1,4 @@
-/* Reads from a socket, together with what the kernel knows of the arrival. */
+/* Reads from a socket, with the kernel's time stamp and control messages. */
 #pragma once
 
 #include <sys/socket.h>
@@ -8,7 +8,7 @@
 /* All that the caller sets is optional. */
 struct message_info {
     void *sender;
-    socklen_t sender_size;           /* the room, and afterwards what is used of it */
+    socklen_t sender_size;           /* the capacity, and afterwards the size */
     int control_level, control_type; /* a control message to copy to `control_data`, if it comes */
     void *control_data;
     size_t control_size;
@@ -18,7 +18,7 @@ struct message_info {
 
 void receive_ask_for_stamps(int fd);
 
-/* As recv. It fills in the receipt only if something came. */
+/* As recv. It fills in `info` only on success. */
 ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *info);
 
 /* Service thread: adds to the engine's count what the socket has dropped beyond *counted. */

@@ -15,10 +15,10 @@ struct udp_port {
     socklen_t sender_size;
     size_t size;
     int64_t arrival_ns;
-    bool awaits_answer; /* what is sent later was held back on purpose */
+    bool awaits_answer; /* a later send is a deliberate delay */
 };
 
-/* The answer to a short datagram leaves its padding behind. */
+/* The answer to a short datagram is sent without the Ethernet padding. */
 static void send_frame(void *context, enum ec_end end, const uint8_t *frame, size_t size)
 {
     struct udp_port *port = context;

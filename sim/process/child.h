@@ -1,5 +1,5 @@
-/* A program that the service thread starts, listens to and ends. It gets a terminal and a session
- * of its own: so it prints line by line, and is hung up on even if encsim is killed. */
+/* A program that the service thread starts, reads from and ends. It gets a terminal and a session
+ * of its own: so it prints line by line, and gets SIGHUP even if encsim is killed. */
 #pragma once
 
 #include <sys/types.h>
@@ -23,19 +23,18 @@ struct child {
     int64_t exit_ns;
 };
 
-/* Looks for argv[0] in PATH. */
+/* Searches PATH for argv[0]. */
 bool child_start(struct child *child, struct engine *engine, char *const *argv,
                  struct problem *problem);
 
-/* Takes in what it has printed so far. */
+/* Reads its output so far. */
 void child_read(struct child *child);
 
-/* Takes in its exit, if that has happened. It does not wait. */
+/* Records its exit, if it has exited. It does not wait. */
 void child_poll(struct child *child);
 
 /* Blocks until it has exited, a signal comes or the wall clock has moved that far. */
 void child_await(struct child *child, int64_t wall_ns);
 
-/* SIGTERM for its group, and SIGKILL after the grace. Keeps the transcript. Safe without a start.
- */
+/* SIGTERM for its group, and SIGKILL after the grace. Keeps its output. Safe without a start. */
 void child_end(struct child *child, int64_t grace_ns);

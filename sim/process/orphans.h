@@ -9,7 +9,7 @@ struct orphans {
     pid_t spared[256];
 };
 
-/* From now on, orphans become our children. Those that we have already are not ours to end. */
+/* From now on, orphans become our children. Our existing children are spared. */
 void orphans_adopt(struct orphans *orphans);
 
 void orphans_end(const struct orphans *orphans);

@@ -16,7 +16,7 @@ struct output_line {
 };
 
 struct output_lines {
-    /* Optional: hears each line. */
+    /* Optional: called for each line. */
     void (*on_event)(void *owner, const struct output_line *line);
     void *owner;
 

@@ -12,7 +12,7 @@
 struct queued_frame {
     int64_t time_ns;
     uint32_t size;          /* at most FRAME_QUEUE_LARGEST_FRAME */
-    uint32_t stream_number; /* the owner's own note */
+    uint32_t stream_number; /* for the owner's use */
 };
 
 /* Starts zeroed. */

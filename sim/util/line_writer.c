@@ -25,7 +25,7 @@ int line_writer_open_fd(struct line_writer *writer, int fd)
     return writer->text ? 0 : errno;
 }
 
-/* A named pipe without a reader is no failure: one may come. */
+/* A named pipe without a reader is not an error: one may open it later. */
 static int open_path(struct line_writer *writer)
 {
     struct stat status;

@@ -1,5 +1,4 @@
-/* Lines on their way to a file or a pipe. A reader that stops reading holds up nothing: the lines
- * wait here, and the writer learns when there is no room for more. */
+/* Buffers lines for a file or a pipe, so that a reader that stops reading blocks nothing. */
 #pragma once
 
 #include <stdio.h>
@@ -15,19 +14,18 @@ struct line_writer {
     size_t size, sent;
 };
 
-/* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the outlet. */
+/* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the writer. */
 int line_writer_open(struct line_writer *writer, const char *path);
 int line_writer_open_fd(struct line_writer *writer, int fd);
 int line_writer_open_stdout(struct line_writer *writer);
 
 bool line_writer_has_room(struct line_writer *writer);
 
-/* Writes what the reader takes, and waits no longer than that for it. Returns whether all is out.
- */
+/* Writes until the timeout at most. Returns whether everything is written. */
 bool line_writer_send(struct line_writer *writer, int64_t timeout_ns);
 
 /* The same for as long as the reader goes on reading. */
 bool line_writer_drain(struct line_writer *writer);
 
-/* Returns how many lines have not gone out. A zeroed outlet is safe here. */
+/* Returns how many lines have not gone out. A zeroed writer is safe here. */
 size_t line_writer_close(struct line_writer *writer);

@@ -1,5 +1,4 @@
-/* A bounded queue from one thread to one other. Neither ever waits; what does not fit is counted.
- */
+/* A bounded queue from one thread to one other. Neither waits; overflows are counted. */
 #pragma once
 
 #include <stdatomic.h>

@@ -50,7 +50,7 @@ def assert_one_line(result, status, *parts):
     (ON_CAN + "baumer-eb360-mt,name=../x", 2, "cannot be a name"),
     (ON_CAN + "baumer-eb360-mt,name=x --device baumer-eb360-st,name=x", 2, "two devices are named"),
     (ON_CAN + "baumer-eb360-mt,shaft=axis", 2, "there is no shaft 'axis'"),
-    (ON_CAN + "baumer-eb360-mt,bitrate=300k", 2, "no CANopen bit rate"),
+    (ON_CAN + "baumer-eb360-mt,bitrate=300k", 2, "not a CANopen bit rate"),
     (ON_CAN + "baumer-eb360-mt,6004h=1", 2, "no factory value"),
     (ON_CAN + "baumer-eb360-mt,1017h=70000", 2, "out of its range"),
     (ON_CAN + "baumer-eb360-mt,7777h=1", 2, "no such object"),

@@ -89,12 +89,12 @@ def test_a_leading_zero_in_an_eds_means_octal(tmp_path):
 
 
 @pytest.mark.parametrize("device, text, line, cause", [
-    ("hengstler-ac58,esi", ESI.replace("</Vendor>", "</Vndor>"), None, "not sound XML"),
+    ("hengstler-ac58,esi", ESI.replace("</Vendor>", "</Vndor>"), None, "not valid XML"),
     ("hengstler-ac58,esi", ESI.replace("#x1400", "#x14zz"), "#x14zz", "not a whole number"),
     ("hengstler-ac58,esi", ESI.replace('"256"', '"4096"', 1), '"4096"', "give 32 to 1024"),
     ("hengstler-ac58,esi", ESI.replace(">MBoxOut<", ">Inputs<"), "#x1400", "in that order"),
     ("hengstler-ac58,esi", "<a/>", "<a/>", "is this an ESI file"),
-    ("hengstler-ac58,esi", "", None, "not sound XML"),
+    ("hengstler-ac58,esi", "", None, "not valid XML"),
     ("kuebler-5868,esi", ESI, "<EtherCATInfo", "choose one with product-code="),
     ("baumer-eb360-mt,eds", EDS.replace("0x123", "12x3"), "12x3", "not a whole number"),
     ("baumer-eb360-mt,eds", "hello", "hello", "is this an EDS file"),

@@ -9,7 +9,7 @@
 
 #define JSON_AS_LINE (JSON_COMPACT | JSON_REAL_PRECISION(15))
 
-/* Any bytes will do: control characters, and all that is not UTF-8, become question marks. */
+/* Accepts any bytes: control characters, and all that is not UTF-8, become question marks. */
 json_t *json_text(const char *text);
 PRINTF_LIKE(1) json_t *json_printf(const char *format, ...);
 

@@ -219,7 +219,7 @@ char *pattern_to_pcre(const char *text, char *doubtful_escape, struct problem *p
     }
     append(&out, ")");
     if (out.error || out.depth > 0) {
-        fail_usage(problem, "this is no regular expression: %s; put \\ before ( [ * + ?",
+        fail_usage(problem, "this is not a regular expression: %s; put \\ before ( [ * + ?",
                    out.error ? out.error : "a ( is not closed");
         free(out.text);
         return NULL;

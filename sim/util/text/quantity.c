@@ -294,7 +294,7 @@ bool parse_bitrate(const char *text, int64_t *bitrate, struct problem *problem)
         }
     }
     return fail_usage(problem,
-                      "%s is no CANopen bit rate; give 10k, 20k, 50k, 100k, 125k, 250k, 500k, "
+                      "%s is not a CANopen bit rate; give 10k, 20k, 50k, 100k, 125k, 250k, 500k, "
                       "800k or 1000k",
                       text);
 }
@@ -305,7 +305,7 @@ bool parse_object_pattern(const char *text, uint32_t *pattern, struct problem *p
     uint8_t subindex = 0;
 
     if (!parse_object_address(text, &index, &subindex)) {
-        return fail_usage(problem, "'%s' is no object; write it as in 6004h or 1010h:01", text);
+        return fail_usage(problem, "'%s' is not an object; write it as in 6004h or 1010h:01", text);
     }
     *pattern = (uint32_t)index << 8 | (strchr(text, ':') ? subindex : FAULT_ANY_SUBINDEX);
     return true;

@@ -37,8 +37,7 @@ bool parse_code(const char *text, int64_t min, int64_t max, int64_t *value,
 /* 6004h, 0x6004 or 6004, then perhaps a colon and a sub-index; all of it hexadecimal. */
 bool parse_object_address(const char *text, uint16_t *index, uint8_t *subindex);
 
-/* The same as one number for fault_matches_object: without a sub-index, it stands for all of them.
- */
+/* The same as one number for fault_matches_object. No sub-index means all of them. */
 bool parse_object_pattern(const char *text, uint32_t *pattern, struct problem *problem);
 
 /* `words` ends with NULL. */

@@ -31,7 +31,7 @@ static struct {
     struct run_file *first;
 } files;
 
-/* Replaces a link to nowhere by its target, or else moves the last name over to `missing`. */
+/* Replaces a dangling link by its target, or else moves the last name over to `missing`. */
 static void step_back(char path[PATH_MAX], char missing[PATH_MAX])
 {
     char *slash = strrchr(path, '/');
@@ -54,7 +54,7 @@ static void step_back(char path[PATH_MAX], char missing[PATH_MAX])
     }
 }
 
-/* False for what no output can harm, such as /dev/null. */
+/* False for what an output cannot destroy, such as /dev/null. */
 static bool identify(const char *path, struct identity *identity)
 {
     char rest[PATH_MAX];

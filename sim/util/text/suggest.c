@@ -34,7 +34,7 @@ static size_t edit_distance(const char *from, const char *to)
 
 void suggestion_offer(struct suggestion *suggestion, const char *word)
 {
-    /* A part of a word, such as "ac58", is as good as a slip of one letter. */
+    /* A part of a word, such as "ac58", counts as one wrong letter. */
     const bool is_part = strlen(suggestion->typed) >= 3 && strcasestr(word, suggestion->typed);
     const size_t distance = is_part ? 1 : edit_distance(suggestion->typed, word);
 

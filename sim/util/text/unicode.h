@@ -7,5 +7,5 @@
 
 bool is_utf8(const char *text);
 
-/* Replaces, in place, the typesetter's spaces and minus sign that come with copied numbers. */
+/* Replaces, in place, the typographic spaces and minus sign of copied numbers. */
 char *text_make_plain(char *text);
