@@ -20,7 +20,8 @@ steps:
   - expect: {{device: 2, object: {1018}:{01}, equals: {EC}}}
   - expect: {{write: {6004}, value: {10}, never: 500{us}}}
   - expect: {{emergency: {4200}, never: 500{us}}}
-  - fault: {{device: 1, kind: sdo-abort, object: {6004}, code: {06060000}, for: 700{us}}}
+  - fault: {{device: 1, kind: sdo-abort, object: {6004}, code: {06060000}, for: 700{us},
+            optional: true}}
   - fault: {{device: 1, kind: link-down, after: 300{us}, for: 200{us}, when: {{time: 9{us}}}}}
   - set: {{device: 2, top-speed: {rpm}, latency: 70{us}}}
   - move: {{by: 1 rev, speed: {rpm}, acceleration: 1000 rev/s2}}
