@@ -156,11 +156,6 @@ void builtin_master_detach(struct builtin_master *builtin)
     free(builtin->canopen.members);
 }
 
-int64_t builtin_master_advance(struct builtin_master *builtin, int64_t now_ns)
-{
-    return bench_advance(builtin->bench, now_ns);
-}
-
 struct master_reading builtin_master_reading(const struct builtin_master *builtin,
                                              const struct device *device)
 {

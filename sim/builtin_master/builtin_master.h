@@ -54,8 +54,5 @@ bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *be
 bool builtin_master_attach(struct builtin_master *builtin, struct bench *bench, int64_t cycle_ns);
 void builtin_master_detach(struct builtin_master *builtin);
 
-/* Runs the masters and the bench, and returns the next deadline. */
-int64_t builtin_master_advance(struct builtin_master *builtin, int64_t now_ns);
-
 struct master_reading builtin_master_reading(const struct builtin_master *builtin,
                                              const struct device *device);

@@ -98,10 +98,10 @@ static int64_t work(struct plugin *plugin, int64_t now_ns)
     struct view *view = (struct view *)plugin;
 
     while (view->latest.time_ns + SAMPLE_PERIOD_NS <= now_ns) {
-        builtin_master_advance(&view->builtin, view->latest.time_ns + SAMPLE_PERIOD_NS);
+        bench_advance(plugin->engine->bench, view->latest.time_ns + SAMPLE_PERIOD_NS);
         take_sample(view, view->latest.time_ns + SAMPLE_PERIOD_NS);
     }
-    return min_i64(builtin_master_advance(&view->builtin, now_ns),
+    return min_i64(bench_advance(plugin->engine->bench, now_ns),
                    view->latest.time_ns + SAMPLE_PERIOD_NS);
 }
 
@@ -212,7 +212,7 @@ bool demo_view_attach(struct engine *engine, struct problem *problem)
     view->row_count = engine->bench->device_count;
     view->samples = RING_OVER(view->slots);
     view->on_terminal = isatty(STDOUT_FILENO);
-    if (line_writer_open_stdout(&view->output) != 0) {
+    if (line_writer_open_fd(&view->output, STDOUT_FILENO) != 0) {
         return fail_bench(problem, "cannot write to standard output");
     }
     return builtin_master_attach(&view->builtin, engine->bench, MASTER_CYCLE_NS) ||

@@ -5,6 +5,7 @@
 
 #include "sim/engine/engine.h"
 #include "sim/util/log.h"
+#include "sim/util/text/json_text.h"
 
 /* A shorter stall is less than three cycles of any master. */
 #define SHORTEST_STALL_NS (300 * NS_PER_US)
@@ -132,7 +133,7 @@ static void describe(struct plugin *plugin, json_t *object)
     const struct realtime_resources *resources = &plugin->engine->resources;
     json_t *timing =
         json_pack("{sb so ss sb sI}", "realtime", resources->polls, "core",
-                  resources->has_core ? json_integer(resources->core) : json_null(), "priority",
+                  json_integer_if(resources->has_core, resources->core), "priority",
                   resources->priority == PRIORITY_FIFO ? "fifo" : "normal", "memory_locked",
                   resources->has_memory, "kernel_dropped", (json_int_t)lateness->kernel_dropped);
 

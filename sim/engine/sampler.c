@@ -1,6 +1,7 @@
 #include "sim/engine/sampler.h"
 
 #include "sim/bench/device_state.h"
+#include "sim/util/text/json_text.h"
 
 /* After an event the interval starts here, and doubles until it is the period again. */
 #define DENSE_INTERVAL_NS (250 * NS_PER_US)
@@ -79,21 +80,16 @@ void sampler_add(struct sampler *sampler, struct device *device, int64_t now_ns)
     }
 }
 
-static json_t *real_if(bool known, double value)
-{
-    return known && isfinite(value) ? json_real(value) : json_null();
-}
-
 json_t *plot_sample_row(const struct plot_sample *sample)
 {
     const struct device_report *report = &sample->report;
 
     return json_pack(
         "[f o o o o o o o s]", ns_to_s(sample->time_ns),
-        real_if(true, angle_to_turns(sample->true_angle)),
-        real_if(report->powered, angle_to_turns(report->sensed)), real_if(true, sample->true_rpm),
-        real_if(report->powered, sample->sensed_rpm),
-        real_if(report->powered, 360 * angle_to_turns(report->sensed - sample->true_angle)),
-        report->powered ? json_integer(report->position) : json_null(),
-        report->has_speed ? json_integer(report->speed) : json_null(), sample->state);
+        json_real_if(true, angle_to_turns(sample->true_angle)),
+        json_real_if(report->powered, angle_to_turns(report->sensed)),
+        json_real_if(true, sample->true_rpm), json_real_if(report->powered, sample->sensed_rpm),
+        json_real_if(report->powered, 360 * angle_to_turns(report->sensed - sample->true_angle)),
+        json_integer_if(report->powered, report->position),
+        json_integer_if(report->has_speed, report->speed), sample->state);
 }

@@ -183,16 +183,6 @@ static json_t *faults_of(const struct status_request *request, size_t device, bo
     return faults;
 }
 
-static json_t *number_if(bool known, int64_t number)
-{
-    return known ? json_integer(number) : json_null();
-}
-
-static json_t *real_if(bool known, double number)
-{
-    return known ? json_real(number) : json_null();
-}
-
 static json_t *describe_device(const struct status_request *request, size_t place)
 {
     const size_t number = request->first_device + place;
@@ -202,24 +192,24 @@ static json_t *describe_device(const struct status_request *request, size_t plac
     const bool on = copy->report.powered;
     const bool encoder = is_encoder(config);
     const bool measures = on && encoder;
-    json_t *device =
-        json_pack("{ss ss ss ss? so sb ss sb so}", "name", config->name, "model",
-                  config->model->name, "bus", bus == BUS_ETHERCAT ? "ethercat" : "canopen", "shaft",
-                  encoder ? config->shaft : NULL, "node", number_if(bus == BUS_CANOPEN, copy->node),
-                  "powered", on, "state", state_word(copy->state, bus), "error", copy->error,
-                  "al_status_code", number_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
+    json_t *device = json_pack(
+        "{ss ss ss ss? so sb ss sb so}", "name", config->name, "model", config->model->name, "bus",
+        bus == BUS_ETHERCAT ? "ethercat" : "canopen", "shaft", encoder ? config->shaft : NULL,
+        "node", json_integer_if(bus == BUS_CANOPEN, copy->node), "powered", on, "state",
+        state_word(copy->state, bus), "error", copy->error, "al_status_code",
+        json_integer_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
 
     json_object_update_new(
-        device,
-        json_pack("{so so so so so so so so so}", "error_register",
-                  number_if(on, copy->error_register), "alarms", number_if(measures, copy->alarms),
-                  "warnings", number_if(measures, copy->warnings), "position",
-                  number_if(measures, copy->report.position), "speed",
-                  number_if(copy->report.has_speed, copy->report.speed), "true_rev",
-                  real_if(encoder, angle_to_turns(copy->true_angle)), "sensed_rev",
-                  real_if(measures, angle_to_turns(copy->report.sensed)), "temperature_c",
-                  real_if(encoder, copy->temperature_c), "supply_v",
-                  real_if(encoder, copy->supply_v)));
+        device, json_pack("{so so so so so so so so so}", "error_register",
+                          json_integer_if(on, copy->error_register), "alarms",
+                          json_integer_if(measures, copy->alarms), "warnings",
+                          json_integer_if(measures, copy->warnings), "position",
+                          json_integer_if(measures, copy->report.position), "speed",
+                          json_integer_if(copy->report.has_speed, copy->report.speed), "true_rev",
+                          json_real_if(encoder, angle_to_turns(copy->true_angle)), "sensed_rev",
+                          json_real_if(measures, angle_to_turns(copy->report.sensed)),
+                          "temperature_c", json_real_if(encoder, copy->temperature_c), "supply_v",
+                          json_real_if(encoder, copy->supply_v)));
     json_object_update_new(device, json_pack("{so so so so}", "leds", leds_of(copy), "faults",
                                              faults_of(request, number, true), "coming_faults",
                                              faults_of(request, number, false), "counters",

@@ -20,11 +20,6 @@ void status_printer_print(struct status_printer *printer, json_t *status)
     json_decref(status);
 }
 
-void status_printer_flush(struct status_printer *printer)
-{
-    line_writer_send(&printer->output, 0);
-}
-
 void status_printer_close(struct status_printer *printer, struct problem *failure)
 {
     line_writer_drain(&printer->output);

@@ -6,7 +6,7 @@
 #include "sim/util/line_writer.h"
 #include "sim/util/problem.h"
 
-/* Open `output` before printing. The other calls are safe without. */
+/* Open `output` before printing. Closing is safe without. */
 struct status_printer {
     struct line_writer output;
     size_t dropped;
@@ -14,9 +14,6 @@ struct status_printer {
 
 /* Takes over the reference to `status`. */
 void status_printer_print(struct status_printer *printer, json_t *status);
-
-/* Passes on what the reader has not yet taken. */
-void status_printer_flush(struct status_printer *printer);
 
 /* A write error goes into `failure`, unless that already holds one. */
 void status_printer_close(struct status_printer *printer, struct problem *failure);

@@ -46,11 +46,6 @@ int line_writer_open(struct line_writer *writer, const char *path)
     return error != 0 ? error : open_path(writer);
 }
 
-int line_writer_open_stdout(struct line_writer *writer)
-{
-    return line_writer_open_fd(writer, STDOUT_FILENO);
-}
-
 bool line_writer_has_room(struct line_writer *writer)
 {
     return ftell(writer->text) < BACKLOG;

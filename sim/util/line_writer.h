@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdio.h>
+#include <unistd.h>
 
 #include "protocols/base/basics.h"
 
@@ -17,7 +18,6 @@ struct line_writer {
 /* Each returns 0 or an errno value. A file is appended to, and `path` must outlive the writer. */
 int line_writer_open(struct line_writer *writer, const char *path);
 int line_writer_open_fd(struct line_writer *writer, int fd);
-int line_writer_open_stdout(struct line_writer *writer);
 
 bool line_writer_has_room(struct line_writer *writer);
 

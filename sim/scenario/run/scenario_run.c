@@ -301,7 +301,7 @@ static void service_poll(struct plugin *plugin)
         fail_bench(&plugin->engine->failure, "the trace was changed, or could not be read in time");
         fail_at_line(&plugin->engine->failure, stalled_trace->path, stalled_trace->line);
     }
-    status_printer_flush(&run->printer);
+    line_writer_send(&run->printer.output, 0);
     take_outcomes(run);
     if (has_failed && !run->failure) {
         note_failure(run);
@@ -483,7 +483,8 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
     struct step_sequence *sequence = &run->runners[MAIN_RUNNER].sequence;
 
     sequence->meanwhile = &run->runners[MEANWHILE_RUNNER].sequence;
-    if ((kind == SCENARIO_RUN_LIVE && line_writer_open_stdout(&run->printer.output) != 0) ||
+    if ((kind == SCENARIO_RUN_LIVE &&
+         line_writer_open_fd(&run->printer.output, STDOUT_FILENO) != 0) ||
         !fault_results_open(&run->faults, &scenario->steps)) {
         fail_bench(problem, "out of memory");
         return NULL;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <math.h>
 #include <string.h>
 
 #include "protocols/base/basics.h"
@@ -16,6 +17,16 @@ PRINTF_LIKE(1) json_t *json_printf(const char *format, ...);
 static inline json_t *json_seconds(int64_t time_ns)
 {
     return json_real(ns_to_s(time_ns));
+}
+
+static inline json_t *json_integer_if(bool known, int64_t number)
+{
+    return known ? json_integer(number) : json_null();
+}
+
+static inline json_t *json_real_if(bool known, double number)
+{
+    return known && isfinite(number) ? json_real(number) : json_null();
 }
 
 /* The object's text under that key, or "". */
