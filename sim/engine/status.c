@@ -9,7 +9,7 @@
 enum {
     DEVICES_AT_ONCE = 8,
     SHAFTS_AT_ONCE = 16,
-    FAULTS_SHOWN = 128
+    MAX_FAULTS = DEVICES_AT_ONCE * FAULT_MAX_KINDS /* a device has one fault of each kind at most */
 };
 
 struct device_copy {
@@ -50,7 +50,7 @@ struct status_request {
         angle position;
         double speed;
     } shafts[SHAFTS_AT_ONCE];
-    struct fault_copy faults[FAULTS_SHOWN];
+    struct fault_copy faults[MAX_FAULTS];
     json_int_t ethercat[2], can[4];
 };
 
@@ -86,7 +86,7 @@ static void copy_device(struct device_copy *copy, const struct bench *bench, str
 static void copy_faults(struct status_request *request, const struct injector *injector)
 {
     request->fault_count = 0;
-    for (size_t i = 0; i < injector->used && request->fault_count < FAULTS_SHOWN; i++) {
+    for (size_t i = 0; i < injector->used && request->fault_count < MAX_FAULTS; i++) {
         const struct injection *injection = &injector->injections[i];
         const struct fault_request *order = &injection->order;
 

@@ -62,6 +62,10 @@ static bool read_number(const struct reader *reader, const xmlNode *node, const 
     if (*text_of(node, attribute, text) == '#') {
         *text = '0';
     }
+    if (strlen(text) + 1 == sizeof text) {
+        fail_usage(reader->problem, "'%s...' is too long for a number", text);
+        return fail_at(reader, node);
+    }
     if (*text && !parse_integer(text, min, max, value, reader->problem)) {
         fail_within(reader->problem, "%s", attribute ? attribute : (const char *)node->name);
         return fail_at(reader, node);

@@ -95,6 +95,8 @@ def test_a_leading_zero_in_an_eds_means_octal(tmp_path):
     ("hengstler-ac58,esi", ESI.replace(">MBoxOut<", ">Inputs<"), "#x1400", "in that order"),
     ("hengstler-ac58,esi", "<a/>", "<a/>", "is this an ESI file"),
     ("hengstler-ac58,esi", "", None, "not valid XML"),
+    ("hengstler-ac58,esi", ESI.replace('ProductCode="#x', 'ProductCode="#x' + "0" * 70), None,
+     "too long for a number"),
     ("kuebler-5868,esi", ESI, "<EtherCATInfo", "choose one with product-code="),
     ("baumer-eb360-mt,eds", EDS.replace("0x123", "12x3"), "12x3", "not a whole number"),
     ("baumer-eb360-mt,eds", "hello", "hello", "is this an EDS file"),
