@@ -48,7 +48,7 @@ static int64_t update_power(void *owner, int64_t now_ns)
     return next_ns;
 }
 
-static void relay_event(void *context, const struct event *event)
+static void dispatch_event(void *context, const struct event *event)
 {
     struct event_origin *origin = context;
     const struct bench *bench = origin->bench;
@@ -67,7 +67,7 @@ static void relay_event(void *context, const struct event *event)
 /* For the events of a shaft or a bus. */
 static struct event_sink sink_for(struct bench *bench, const char *source)
 {
-    return (struct event_sink){relay_event, &bench->origins[0], source};
+    return (struct event_sink){dispatch_event, &bench->origins[0], source};
 }
 
 void bench_show_frame(struct bench *bench, const struct passing_frame *frame)
@@ -79,14 +79,13 @@ void bench_show_frame(struct bench *bench, const struct passing_frame *frame)
     }
 }
 
-static void overhear_can(void *context, const struct co_frame *frame, bool from_outside,
-                         int64_t now_ns)
+static void on_can_frame(void *context, const struct co_frame *frame, bool incoming, int64_t now_ns)
 {
     const struct bench *bench = context;
 
     for (const struct observer *observer = bench->observers; observer; observer = observer->next) {
         if (observer->can) {
-            observer->can(observer->owner, frame, from_outside, now_ns);
+            observer->can(observer->owner, frame, incoming, now_ns);
         }
     }
     if (!frame->remote) {
@@ -116,7 +115,7 @@ static bool add_device(struct bench *bench, const struct planned_device *planned
     struct event_origin *origin = &bench->origins[1 + bench->device_count];
     struct device *device =
         planned_device_create(planned, &bench->shafts[planned->shaft].shaft,
-                              &(struct event_sink){relay_event, origin, NULL}, problem);
+                              &(struct event_sink){dispatch_event, origin, NULL}, problem);
 
     if (!device) {
         return false;
@@ -132,7 +131,7 @@ static bool add_device(struct bench *bench, const struct planned_device *planned
     return true;
 }
 
-static bool fill(struct bench *bench, const struct plan *plan, struct problem *problem)
+static bool add_parts(struct bench *bench, const struct plan *plan, struct problem *problem)
 {
     bench->shafts = calloc(plan->shaft_count, sizeof *bench->shafts);
     bench->devices = calloc(plan->device_count + 1, sizeof(struct device *));
@@ -166,12 +165,12 @@ struct bench *bench_create(const struct plan *plan, const struct event_sink *eve
         return NULL;
     }
     bench->event_output = *events;
-    if (!fill(bench, plan, problem)) {
+    if (!add_parts(bench, plan, problem)) {
         bench_destroy(bench);
         return NULL;
     }
     bench->can.events = sink_for(bench, "CAN");
-    bench->can.listener = (struct co_listener){overhear_can, bench};
+    bench->can.listener = (struct co_listener){on_can_frame, bench};
     bench->physics = (struct bench_timer){.fire = integrate_ahead, .owner = bench};
     bench->power = (struct bench_timer){.fire = update_power, .owner = bench};
     bench_add_timer(bench, &bench->physics);
@@ -304,7 +303,7 @@ void bench_offer_set_point(struct bench *bench, const struct set_point_message *
     }
 }
 
-static void overhear_outputs(struct bench *bench, uint8_t *bytes, size_t size, int64_t now_ns)
+static void offer_outputs(struct bench *bench, uint8_t *bytes, size_t size, int64_t now_ns)
 {
     struct ec_frame frame;
 
@@ -326,7 +325,7 @@ void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t
     ec_chain_serve(&bench->chain, now_ns);
     for (size_t i = 0; i < bench->shaft_count; i++) {
         if (follower_listens_to(&bench->shafts[i].follower, SET_POINT_ETHERCAT)) {
-            overhear_outputs(bench, frame, size, now_ns);
+            offer_outputs(bench, frame, size, now_ns);
             return;
         }
     }

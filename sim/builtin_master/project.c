@@ -8,12 +8,12 @@
 #include "protocols/od/pdo_map.h"
 
 #define SHORTEST_TPDO_PERIOD_MS 10
-#define SHORTEST_LIFE_SIGN_MS 100
+#define SHORTEST_HEARTBEAT_MS 100
 #define SRDO_GRACE_NS (10 * NS_PER_MS)
 
 enum {
     LONGEST_CAN_FRAME_BITS = 135,
-    FRAMES_A_PERIOD = 4, /* the time that each node gets in a TPDO period */
+    FRAMES_PER_PERIOD = 4, /* the time that each node gets in a TPDO period */
     LIFE_TIME_FACTOR = 3,
     TRANSMIT_ON_TIMER = 0xFE,
     SAFE_UNITS = 1 << 14,
@@ -123,7 +123,7 @@ static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
 static void add_srdos(const struct builtin_master *builtin, struct co_master_node *member,
                       const struct od *od, int64_t jitter_ns)
 {
-    const bool nervous = builtin->setup.fault_handling == FAULTS_OVERREACT;
+    const bool overreacts = builtin->setup.fault_handling == FAULTS_OVERREACT;
 
     add_job(member->station, od, JOB_VERIFY, OD_ADDRESS(0x13FE, 0), CO_SAFETY_VALID);
     add_job(member->station, od, JOB_VERIFY, OD_ADDRESS(0x61FE, 0), CO_SAFETY_VALID);
@@ -135,7 +135,7 @@ static void add_srdos(const struct builtin_master *builtin, struct co_master_nod
                 .cycle_limit_ns =
                     od_number(od, 0x1301 + i, 2) * NS_PER_MS + max_i64(SRDO_GRACE_NS, jitter_ns),
                 .validation_limit_ns =
-                    nervous ? jitter_ns : od_number(od, 0x1301 + i, 3) * NS_PER_MS};
+                    overreacts ? jitter_ns : od_number(od, 0x1301 + i, 3) * NS_PER_MS};
         }
     }
 }
@@ -147,7 +147,7 @@ static void add_node(struct builtin_master *builtin, struct master_axis *axis,
     struct co_master *master = &builtin->canopen;
     struct station *station = &axis->station;
     struct co_master_node *member = &master->members[master->count++];
-    const int64_t life_sign_ms = master->error_control_period_ns / NS_PER_MS;
+    const int64_t heartbeat_ms = master->error_control_period_ns / NS_PER_MS;
     struct pdo_layout tpdo = {0};
 
     pdo_layout_read(&tpdo, od, 0x1A00);
@@ -158,9 +158,9 @@ static void add_node(struct builtin_master *builtin, struct master_axis *axis,
                                       .tpdo_size = tpdo.size,
                                       .state = CO_UNPOWERED};
     add_identity_check(station, od);
-    add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1017, 0), master->guards ? 0 : life_sign_ms);
+    add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1017, 0), master->guards ? 0 : heartbeat_ms);
     if (master->guards) {
-        add_job(station, od, JOB_WRITE, OD_ADDRESS(0x100C, 0), life_sign_ms);
+        add_job(station, od, JOB_WRITE, OD_ADDRESS(0x100C, 0), heartbeat_ms);
         add_job(station, od, JOB_WRITE, OD_ADDRESS(0x100D, 0), LIFE_TIME_FACTOR);
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1800, 2), TRANSMIT_ON_TIMER);
@@ -201,7 +201,7 @@ static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
 }
 
 /* The first encoder that turns with this one, and whose range ends where this one's does. */
-static const struct master_axis *find_twin(const struct builtin_master *builtin, size_t number)
+static const struct master_axis *find_partner(const struct builtin_master *builtin, size_t number)
 {
     const struct device_config *own = &builtin->bench->devices[number]->config;
     const double range = builtin->axes[number].tracks[CHANNEL_PLAIN].range;
@@ -237,11 +237,11 @@ void builtin_master_configure(struct builtin_master *builtin)
     const struct bench *bench = builtin->bench;
     const int64_t round_ns = can_round_ns(bench);
     const int64_t tpdo_ms =
-        max_i64(SHORTEST_TPDO_PERIOD_MS, FRAMES_A_PERIOD * round_ns / NS_PER_MS);
+        max_i64(SHORTEST_TPDO_PERIOD_MS, FRAMES_PER_PERIOD * round_ns / NS_PER_MS);
 
     builtin->canopen.tpdo_period_ns = tpdo_ms * NS_PER_MS;
     builtin->canopen.error_control_period_ns =
-        max_i64(SHORTEST_LIFE_SIGN_MS, 2 * tpdo_ms) * NS_PER_MS;
+        max_i64(SHORTEST_HEARTBEAT_MS, 2 * tpdo_ms) * NS_PER_MS;
     for (size_t i = 0; i < bench->device_count; i++) {
         const struct device *device = bench->devices[i];
         struct master_axis *axis = &builtin->axes[i];
@@ -254,6 +254,6 @@ void builtin_master_configure(struct builtin_master *builtin)
             add_node(builtin, axis, device, 2 * round_ns);
         }
         add_tracks(builtin, axis, device);
-        axis->partner = find_twin(builtin, i);
+        axis->partner = find_partner(builtin, i);
     }
 }

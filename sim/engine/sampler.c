@@ -53,7 +53,7 @@ static void sample_soon(struct sampler *sampler, int64_t now_ns)
         min_i64(sampler->timer.due_ns, max_i64(now_ns, sampler->latest_ns + DENSE_INTERVAL_NS));
 }
 
-static void see_event(void *owner, const struct device *device, const struct event *event)
+static void on_event(void *owner, const struct device *device, const struct event *event)
 {
     if (!event_is_request(event) && is_sampled(owner, device)) {
         sample_soon(owner, event->time_ns);
@@ -67,7 +67,7 @@ void sampler_attach(struct sampler *sampler, struct bench *bench, int64_t period
     sampler->samples = RING_OVER(sampler->slots);
     sampler->timer =
         (struct bench_timer){.due_ns = TIME_NEVER, .fire = take_samples, .owner = sampler};
-    sampler->observer = (struct observer){.event = see_event, .owner = sampler};
+    sampler->observer = (struct observer){.event = on_event, .owner = sampler};
     bench_add_timer(bench, &sampler->timer);
     bench_add_observer(bench, &sampler->observer);
 }

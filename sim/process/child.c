@@ -16,7 +16,7 @@ enum {
     SHELL_SIGNAL_BASE = 128
 };
 
-static void tell_owner(struct child *child)
+static void notify_owner(struct child *child)
 {
     if (child->changed) {
         child->changed(child->owner);
@@ -44,7 +44,7 @@ static void on_output(struct ev_loop *loop, ev_io *watcher, int events)
 {
     (void)loop, (void)events;
     child_read(watcher->data);
-    tell_owner(watcher->data);
+    notify_owner(watcher->data);
 }
 
 static void note_exit(struct child *child, int wait_status)
@@ -61,7 +61,7 @@ static void on_exit_of_child(struct ev_loop *loop, ev_child *watcher, int events
 {
     (void)loop, (void)events;
     note_exit(watcher->data, watcher->rstatus);
-    tell_owner(watcher->data);
+    notify_owner(watcher->data);
 }
 
 static int open_terminal(char *name, size_t size)
