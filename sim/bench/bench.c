@@ -271,7 +271,7 @@ static void advance_buses(struct bench *bench, int64_t now_ns)
 int64_t bench_advance(struct bench *bench, int64_t now_ns)
 {
     for (;;) {
-        /* A set-point on the CAN bus can bring a timer forward, so look again after the buses. */
+        /* A set-point on the CAN bus can bring a timer forward, so check again after the buses. */
         const int64_t until_ns = min_i64(first_timer(bench)->due_ns, now_ns);
 
         advance_buses(bench, until_ns);

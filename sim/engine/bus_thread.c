@@ -11,7 +11,7 @@
 /* A frame that the kernel stamped longer ago than this has reached the port. */
 #define STAMP_TO_PORT_NS (3 * NS_PER_US)
 
-/* A bench that is late catches up in steps, between which it can be stopped. */
+/* A late bench catches up in steps, between which it can be stopped. */
 #define SLICE_NS (10 * NS_PER_MS)
 
 /* The thread reads the clock this often, so that a stall shows even on an idle bench. */
@@ -56,7 +56,8 @@ static void measure_stall(struct engine *engine, int64_t now_ns)
     }
 }
 
-/* A deadline that is not after the latest round is no timer, but asks for another round at once. */
+/* A deadline that is not after the latest round is not a timer, but asks for another round at once.
+ */
 static bool timer_is_due(const struct engine *engine, int64_t now_ns)
 {
     return engine->deadline_ns > engine->reached_ns && engine->deadline_ns <= now_ns;

@@ -2,7 +2,7 @@
 
 #include "sim/engine/engine.h"
 
-/* Longer than a polling bus thread takes to find a job and do it. */
+/* Longer than a polling bus thread needs to find and run a job. */
 #define SPIN_NS (60 * NS_PER_US)
 
 void jobs_init(struct jobs *jobs)
@@ -11,7 +11,7 @@ void jobs_init(struct jobs *jobs)
     jobs->to_service = RING_OVER(jobs->to_service_slots);
 }
 
-/* To wake a sleeping thread would cost the bus thread a system call, while a frame waits. */
+/* Waking a sleeping thread would cost the bus thread a system call, while a frame waits. */
 static void spin_for_result(struct jobs *jobs)
 {
     const int64_t end_ns = clock_ns(CLOCK_MONOTONIC) + SPIN_NS;

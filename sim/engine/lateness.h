@@ -12,7 +12,7 @@ enum lateness_kind {
     LATE_ETHERCAT, /* from the kernel's receive time until the answer has been sent */
     LATE_CAN,      /* from the kernel's receive time until the nodes have had the frame */
     LATE_TIMER,    /* from a deadline until what was due has been done */
-    LATE_STALL,    /* of the bus thread's periodic pulse, which runs on an idle bench too */
+    LATE_STALL,    /* of the bus thread's periodic pulse, also on an idle bench */
     LATENESS_KINDS
 };
 

@@ -5,7 +5,7 @@
 #include "sim/bench/device_state.h"
 #include "sim/util/text/json_text.h"
 
-/* So that no frame waits long behind a status. */
+/* Small batches, so that a status does not delay a frame for long. */
 enum {
     DEVICES_AT_ONCE = 8,
     SHAFTS_AT_ONCE = 16,

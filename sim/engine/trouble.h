@@ -30,7 +30,7 @@ struct episode {
     int64_t until_ns;
     uint64_t count;
     int error;  /* an errno value, or 0 */
-    bool lasts; /* it is not over yet */
+    bool lasts; /* it has not ended */
 };
 
 struct episodes {

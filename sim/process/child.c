@@ -134,7 +134,7 @@ void child_poll(struct child *child)
     if (!child->engine || child->exited) {
         return;
     }
-    if (ev_is_pending(&child->exit)) { /* the loop has reaped it, and not yet said so */
+    if (ev_is_pending(&child->exit)) { /* the loop has reaped it, but not yet called back */
         note_exit(child, child->exit.rstatus);
     } else if (waitpid(child->pid, &status, WNOHANG) != 0) {
         note_exit(child, status);
