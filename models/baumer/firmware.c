@@ -24,7 +24,7 @@ void baumer_set_defaults(const struct model *model, struct device_config *config
     config->mt_bits = variant->multiturn ? BAUMER_TURN_BITS : 0;
     config->node = 1;
     config->bitrate = 250000;
-    config->boot_ns = 170 * NS_PER_MS;
+    config->response_ns[RESPONSE_BOOT] = 170 * NS_PER_MS;
     config->reset_ns = 5 * NS_PER_MS;
 }
 
@@ -41,7 +41,8 @@ void baumer_build(struct baumer *baumer, const struct baumer_family *family,
     node->od = &device->od;
     node->nvm = &device->nvm;
     node->factory_id = (uint8_t)device->config.node;
-    node->boot_time_ns = device->config.boot_ns;
+    node->boot_time_ns = device->config.response_ns[RESPONSE_BOOT];
+    node->sdo.response_ns = device->config.response_ns[RESPONSE_SDO];
     node->communication_reset_ns = device->config.reset_ns;
     co_node_setup(node);
     baumer_add_rows(baumer);

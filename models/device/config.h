@@ -2,6 +2,7 @@
 #pragma once
 
 #include "models/physics/parameters.h"
+#include "protocols/base/response_time.h"
 #include "protocols/ethercat/wire/layout.h"
 #include "protocols/od/identity.h"
 
@@ -27,12 +28,13 @@ struct device_config {
     int64_t gear[2]; /* turns of the encoder, turns of the shaft */
     struct parameters parameters;
     bool ideal_sensor;
+    int64_t response_ns[RESPONSE_TIME_COUNT];
 
     int64_t alias, clock_bits, cable_ns, flash_ns;
     int64_t clock_error_ppb;
     struct ec_sm_layout sms[EC_SM_COUNT];
 
-    int64_t node, bitrate, boot_ns, reset_ns;
+    int64_t node, bitrate, reset_ns;
     bool validated, skip_unconfirmed_signatures;
 
     size_t setting_count;

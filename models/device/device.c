@@ -86,6 +86,7 @@ struct device *device_create(const struct device_config *config, struct shaft *s
         return NULL;
     }
     device->config = *config;
+    device->nvm.store_ns = config->response_ns[RESPONSE_STORE];
 
     const bool built = build_firmware(device, error, error_size);
 
@@ -132,7 +133,9 @@ static void set_power(struct device *device, bool on, int64_t now_ns)
     }
     device->powered = on;
     device->watchdog_expired = false;
-    device->nvm.interrupted = false;
+    if (!on) {
+        nvm_cut_power(&device->nvm, now_ns);
+    }
     if (device->slave) {
         ec_slave_set_power(device->slave, on, now_ns);
     } else {

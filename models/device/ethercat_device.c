@@ -31,6 +31,7 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     slave->context.application = application;
     slave->context.owner = base;
     slave->context.od = &device->od;
+    memcpy(slave->context.response_ns, config->response_ns, sizeof config->response_ns);
     slave->cable_ns = config->cable_ns;
     slave->layout = (struct ec_layout){.vendor = config->model->vendor,
                                        .name = name,

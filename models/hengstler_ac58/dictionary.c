@@ -16,7 +16,8 @@ static enum od_abort restore_written(void *owner, const struct od_write *write)
         return OD_ABORT_CANNOT_STORE;
     }
     acuro->skip_stored = true;
-    acuro->base.slave.restart_ns = write->now_ns + REBOOT_DELAY_NS;
+    acuro->base.slave.restart_ns =
+        write->now_ns + acuro->base.slave.context.response_ns[RESPONSE_SDO] + REBOOT_DELAY_NS;
     return OD_OK;
 }
 

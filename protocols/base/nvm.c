@@ -141,6 +141,35 @@ void nvm_begin_store(struct nvm *nvm)
     nvm_erase(nvm, NVM_STORE_INTERRUPTED);
 }
 
+int64_t nvm_schedule_response(struct nvm *nvm, int64_t ready_ns)
+{
+    ready_ns = max_i64(ready_ns, nvm->busy_until_ns);
+    if (!nvm->is_store_request || nvm->store_ns == 0) {
+        return ready_ns;
+    }
+    nvm->busy_until_ns = ready_ns + nvm->store_ns;
+    nvm_delay_response(nvm, nvm->busy_until_ns);
+    return nvm->busy_until_ns;
+}
+
+void nvm_delay_response(struct nvm *nvm, int64_t until_ns)
+{
+    if (nvm->is_store_request && !nvm->interrupted) {
+        nvm->at_risk_until_ns = max_i64(nvm->at_risk_until_ns, until_ns);
+    }
+}
+
+void nvm_cut_power(struct nvm *nvm, int64_t now_ns)
+{
+    nvm->cut_short_ns = max_i64(nvm->at_risk_until_ns - now_ns, 0);
+    nvm->busy_until_ns = 0;
+    nvm->at_risk_until_ns = 0;
+    nvm->interrupted = false;
+    if (nvm->cut_short_ns > 0) {
+        corrupt_parameters(nvm);
+    }
+}
+
 bool nvm_is_corrupt(const struct nvm *nvm)
 {
     return nvm->hides_parameters || nvm_get_number(nvm, NVM_STORE_INTERRUPTED, 0) != 0;

@@ -1,7 +1,8 @@
 /* A device's non-volatile memory: records under 32-bit keys, packed in one image.
  *
  * The image changes at once. If a state writer copies it to disk, a change is durable only after
- * the writer has confirmed its revision, and the response to the master waits for that. */
+ * the writer has confirmed its revision, and the response to the master waits for that. It also
+ * waits for the time that the device needs to store parameters. */
 #pragma once
 
 #include "protocols/base/fault.h"
@@ -46,6 +47,12 @@ struct nvm {
     bool hides_parameters; /* they read as absent, but are kept */
     struct fault *power_loss;
     bool interrupted; /* the power is failing: nothing more is written or confirmed */
+
+    int64_t store_ns;         /* how long a store of parameters takes */
+    bool is_store_request;    /* the current request stores; cleared before each request */
+    int64_t busy_until_ns;    /* the end of the latest store */
+    int64_t at_risk_until_ns; /* the same, or later if a fault delays the store's response */
+    int64_t cut_short_ns;     /* what remained of a store at the latest power cut, or 0 */
 };
 
 enum nvm_outcome {
@@ -69,6 +76,16 @@ void nvm_erase(struct nvm *nvm, uint32_t key);
 /* Call at the start of a store of parameters. It clears the corruption, unless power fails again.
  */
 void nvm_begin_store(struct nvm *nvm);
+
+/* Call after a request was executed. Returns when its response may be sent: at `ready_ns`, or after
+ * the store that it began or had to wait for. */
+int64_t nvm_schedule_response(struct nvm *nvm, int64_t ready_ns);
+
+/* A fault delays the response to the current request. A store is not complete until then. */
+void nvm_delay_response(struct nvm *nvm, int64_t until_ns);
+
+/* The power fails. An incomplete store leaves the parameters corrupt. */
+void nvm_cut_power(struct nvm *nvm, int64_t now_ns);
 
 /* Whether the firmware's check of its stored parameters fails. */
 bool nvm_is_corrupt(const struct nvm *nvm);

@@ -25,6 +25,7 @@ enum od_abort od_save_row(const struct od *od, struct nvm *nvm, const struct od_
     const bool fits = od_is_number(row) ? nvm_put_number(nvm, key, od_get(od, row))
                                         : nvm_put(nvm, key, data, od_get_bytes(od, row, data));
 
+    nvm->is_store_request = true;
     return fits ? OD_OK : OD_ABORT_HARDWARE;
 }
 
@@ -43,6 +44,7 @@ enum od_abort od_save(const struct od *od, struct nvm *nvm, enum od_group group)
 
 void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group)
 {
+    nvm->is_store_request = true;
     nvm_erase(nvm, NVM_STORE_INTERRUPTED);
     for (size_t i = 0; i < od->count_with_hidden; i++) {
         if (is_stored_with(&od->rows[i], group)) {

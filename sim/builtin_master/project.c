@@ -100,9 +100,11 @@ static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
     struct station *station = &axis->station;
     struct ec_master_slave *member = &builtin->ethercat.members[builtin->ethercat.count++];
 
-    *member = (struct ec_master_slave){.station = station,
-                                       .vendor_id = identity_get(od, IDENTITY_VENDOR),
-                                       .product_code = identity_get(od, IDENTITY_PRODUCT)};
+    *member =
+        (struct ec_master_slave){.station = station,
+                                 .vendor_id = identity_get(od, IDENTITY_VENDOR),
+                                 .product_code = identity_get(od, IDENTITY_PRODUCT),
+                                 .boot_timeout_ns = device->config.response_ns[RESPONSE_BOOT]};
     for (unsigned i = 0; i < EC_SM_COUNT; i++) {
         member->sms[i] = device->slave->layout.sms[i];
         member->sms[i].length = (uint16_t)ec_sm_default_length(&device->slave->layout, od, i);

@@ -48,6 +48,18 @@ static bool set_time(const struct assignment *to)
     return parse_time(to->value, to->key->max, to->field, to->problem);
 }
 
+static bool set_timing(const struct assignment *to)
+{
+    return parse_timing_profile(to->value, to->field, to->problem);
+}
+
+/* The key's `min` is the enum response_time. */
+static bool set_response_time(const struct assignment *to)
+{
+    to->draft->device.timing.given |= 1U << to->key->min;
+    return set_time(to);
+}
+
 static bool set_name(const struct assignment *to)
 {
     to->draft->device.named |= to->field == to->draft->device.config.name;
@@ -140,6 +152,7 @@ static bool set_gear(const struct assignment *to)
 
 #define PLANNED(member) .offset = offsetof(struct planned_device, member)
 #define CONFIG(member) PLANNED(config.member)
+#define RESPONSE(which) set_response_time, CONFIG(response_ns[which]), which, 60 * NS_PER_S
 
 static const struct key keys[] = {
     {"name", "NAME", "Its name in logs and in `--state-dir`. Default: the model's.", ANY_BUS, 0,
@@ -164,6 +177,23 @@ static const struct key keys[] = {
      CONFIG(st_bits), 10, 22},
     {"mt-bits", "N", "Multiturn resolution, 0 to 12; at most 32 bits in all.", ANY_BUS,
      TRAIT_RESOLUTIONS, set_integer, CONFIG(mt_bits), 0, 12},
+    {"timing", "PROFILE", "`instant`, `typical` or `slow`. Default: the bench's `--timing`.",
+     ANY_BUS, 0, set_timing, PLANNED(timing.profile)},
+    {"sii-read-time", "TIME", "How long an SII command is busy. Default: by `timing`.", ETHERCAT, 0,
+     RESPONSE(RESPONSE_SII_READ)},
+    {"sii-write-time", "TIME",
+     "How long after an SII write the next one fails. Default: by `timing`.", ETHERCAT, 0,
+     RESPONSE(RESPONSE_SII_WRITE)},
+    {"state-time", "TIME", "From a request to the new AL state. Default: by `timing`.", ETHERCAT, 0,
+     RESPONSE(RESPONSE_STATE_CHANGE)},
+    {"sdo-time", "TIME", "From an SDO request to its answer. Default: by `timing`.", ANY_BUS, 0,
+     RESPONSE(RESPONSE_SDO)},
+    {"store-time", "TIME", "How long a store of parameters takes. Default: by `timing`.", ANY_BUS,
+     0, RESPONSE(RESPONSE_STORE)},
+    {"boot-time", "TIME",
+     "From power-on or reset until the firmware answers. Default: 170 ms on CANopen, else by "
+     "`timing`.",
+     ANY_BUS, 0, RESPONSE(RESPONSE_BOOT)},
     {"alias", "N", "Station alias in the SII. Default: 0.", ETHERCAT, 0, set_integer, CONFIG(alias),
      0, UINT16_MAX},
     {"esi", "FILE", "Identity and SyncManager layout from the vendor's ESI file.", ETHERCAT, 0,
@@ -181,8 +211,6 @@ static const struct key keys[] = {
     {"bitrate", "RATE", "Bit rate as delivered. Default: 250k.", CANOPEN, 0, set_bitrate,
      CONFIG(bitrate)},
     {"eds", "FILE", "Identity from the vendor's EDS file.", CANOPEN, 0, .set = set_file},
-    {"boot-time", "TIME", "From power-on or reset node to boot-up. Default: 170 ms.", CANOPEN, 0,
-     set_time, CONFIG(boot_ns), 0, 60 * NS_PER_S},
     {"reset-time", "TIME", "From reset communication to boot-up. Default: 5 ms.", CANOPEN, 0,
      set_time, CONFIG(reset_ns), 0, 60 * NS_PER_S},
     {"safety", "validated|factory",

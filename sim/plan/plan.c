@@ -216,6 +216,7 @@ bool plan_complete(struct plan *plan, struct problem *problem)
             return fail_at_device(device, problem);
         }
         config->seed = random_bits(plan->seed, i);
+        timing_profile_apply(&device->timing, plan->timing, config);
         config->identity.serial = device->serial == NOT_GIVEN
                                       ? config->identity.serial + (uint32_t)i
                                       : (uint32_t)device->serial;
@@ -225,6 +226,13 @@ bool plan_complete(struct plan *plan, struct problem *problem)
                 : device->clock_error_ppb;
     }
     return true;
+}
+
+void plan_remove_response_times(struct plan *plan)
+{
+    for (size_t i = 0; i < plan->device_count; i++) {
+        plan->devices[i].timing = (struct timing_request){.profile = TIMING_INSTANT};
+    }
 }
 
 size_t plan_count_on(const struct plan *plan, enum bus_kind bus)

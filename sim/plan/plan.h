@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "models/device/device.h"
+#include "sim/plan/timing_profile.h"
 #include "sim/util/problem.h"
 
 #define MAX_DEVICES 4096
@@ -17,6 +18,7 @@
 struct planned_device {
     struct device_config config;
     int64_t count, serial, node, clock_error_ppb;
+    struct timing_request timing;
     json_t *given; /* the user's keys and values, as text; shared like the config's settings */
     bool named;
     size_t shaft;     /* its place in the plan */
@@ -36,6 +38,7 @@ struct planned_shaft {
 /* The first shaft of a complete plan is DEFAULT_SHAFT. */
 struct plan {
     uint64_t seed;
+    enum timing_profile timing; /* for the devices that choose none */
     size_t shaft_count, device_count;
     struct planned_shaft *shafts;
     struct planned_device *devices;
@@ -62,8 +65,11 @@ void planned_device_release(const struct planned_device *device);
 bool plan_add_device(struct plan *plan, const struct planned_device *device,
                      struct problem *problem);
 
-/* Chooses names, serial numbers, node-IDs and crystals, and checks the whole. */
+/* Chooses names, serial numbers, node-IDs, crystals and response times, and checks the whole. */
 bool plan_complete(struct plan *plan, struct problem *problem);
+
+/* Before plan_complete: every device responds at once, whatever its keys say. */
+void plan_remove_response_times(struct plan *plan);
 
 size_t plan_count_on(const struct plan *plan, enum bus_kind bus);
 void plan_free(struct plan *plan);

@@ -16,6 +16,11 @@ static bool set_bitrate(const struct argument *argument)
     return parse_bitrate(argument->value, argument->field, argument->problem);
 }
 
+static bool set_timing(const struct argument *argument)
+{
+    return parse_timing_profile(argument->value, argument->field, argument->problem);
+}
+
 static bool set_speed(const struct argument *argument)
 {
     ((struct options *)argument->target)->has_speed = true;
@@ -146,6 +151,9 @@ const struct option bench_options[] = {
     {"--bench", "FILE", option_text, AT(overrides.bench), ALL,
      "take devices and parameters from this file"},
     {"--set", "NAME=VALUE", add_setting, AT(overrides), ALL, "set a parameter of the scenario"},
+    {"--timing", "instant|typical|slow", set_timing, AT(timing), ALL,
+     "how long the encoders take to respond (default: as the files say, else instant; in a demo "
+     "typical)"},
     {"--conditions", NULL, option_flag, AT(lists_conditions), FOR_CHECK,
      "list the conditions of 'expect' and 'wait'; needs no file"},
     {"--ethercat", "IN[,OUT]", option_text, AT(ethercat), WITH_PORTS,
@@ -189,6 +197,7 @@ bool options_parse(struct options *options, enum option_command command, int cou
     *options = (struct options){
         .duration_ns = TIME_NEVER,
         .record_period_ns = NS_PER_MS,
+        .default_timing = command == FOR_DEMO ? TIMING_TYPICAL : TIMING_NOT_GIVEN,
         .retries = command == FOR_SWEEP ? 3 : 0,
         .suite = {.shard = 1, .shard_count = 1},
         .sweep = {.points = 2, .repeats = 1, .max_faults = 5, .longest_ns = NS_PER_S}};

@@ -36,6 +36,7 @@ struct options {
     struct overrides overrides;
     const char *ethercat, *can, *state_dir, *record, *capture, *control, *web, *web_token;
     int64_t seed, can_bitrate, duration_ns, record_period_ns;
+    enum timing_profile timing, default_timing; /* the one overrides the files, the other not */
     bool can_follows, realtime;
 
     /* Of the shaft named "shaft". These override the file's values. */

@@ -43,6 +43,7 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     memset(setup, 0, sizeof *setup);
     setup->options = options;
     plan->seed = (uint64_t)options->seed;
+    plan->timing = options->default_timing;
     add_devices(setup, (struct spec_range){devices->list, 0, options->devices_before_file},
                 &scenario->errors);
     scenario_load(scenario, path, &options->overrides, plan);
@@ -52,6 +53,7 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     if (fallback && plan->device_count == 0) {
         add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX}, &scenario->errors);
     }
+    plan->timing = options->timing != TIMING_NOT_GIVEN ? options->timing : plan->timing;
     if (!scenario_complete(scenario, plan)) {
         return false;
     }

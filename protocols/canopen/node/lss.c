@@ -16,6 +16,8 @@ void co_lss_reset(struct co_lss *lss)
     *lss = (struct co_lss){.context = lss->context,
                            .pending_id = lss->pending_id,
                            .pending_bitrate = lss->pending_bitrate,
+                           .stored_ns = TIME_NEVER,
+                           .deadline_ns = TIME_NEVER,
                            .switch_ns = TIME_NEVER,
                            .silent_until_ns = TIME_NEVER};
 }
@@ -100,8 +102,31 @@ static bool configure_bitrate(struct co_lss *lss, uint8_t table, uint8_t index)
     return true;
 }
 
+static void update_deadline(struct co_lss *lss)
+{
+    lss->deadline_ns = min_i64(lss->stored_ns, min_i64(lss->switch_ns, lss->silent_until_ns));
+}
+
+static void poll_store(struct co_lss *lss, int64_t now_ns)
+{
+    const enum nvm_outcome outcome = nvm_outcome(lss->context->nvm, lss->store_revision);
+
+    if (now_ns >= lss->stored_ns) {
+        lss->stored_ns = TIME_NEVER;
+    }
+    if (lss->stored_ns == TIME_NEVER && outcome != NVM_PENDING) {
+        lss->is_storing = false;
+        respond(lss, LSS_STORE, outcome == NVM_LOST ? STORAGE_ERROR : 0, now_ns);
+    }
+    update_deadline(lss);
+}
+
 static void store_configuration(struct co_lss *lss, int64_t now_ns)
 {
+    /* A repeated request gets the response of the store in progress. */
+    if (lss->stored_ns != TIME_NEVER) {
+        return;
+    }
     if (!lss->context->profile->address_configured(lss->context->owner, true)) {
         respond(lss, LSS_STORE, STORAGE_ERROR, now_ns);
         return;
@@ -109,11 +134,9 @@ static void store_configuration(struct co_lss *lss, int64_t now_ns)
     lss->id_configured = false;
     lss->bitrate_activated = false;
     lss->store_revision = lss->context->nvm->revision;
-    if (lss->store_revision == 0) {
-        respond(lss, LSS_STORE, 0, now_ns);
-    } else {
-        co_lss_advance(lss, now_ns);
-    }
+    lss->stored_ns = nvm_schedule_response(lss->context->nvm, now_ns);
+    lss->is_storing = true;
+    poll_store(lss, now_ns);
 }
 
 static void configure(struct co_lss *lss, const uint8_t *data, int64_t now_ns)
@@ -127,6 +150,7 @@ static void configure(struct co_lss *lss, const uint8_t *data, int64_t now_ns)
     } else if (command == LSS_ACTIVATE_BITRATE) {
         lss->switch_ns = now_ns + get_le16(data + 1) * NS_PER_MS;
         lss->silent_until_ns = 2 * lss->switch_ns - now_ns;
+        update_deadline(lss);
     } else if (command == LSS_STORE) {
         store_configuration(lss, now_ns);
     } else if (command >= LSS_INQUIRE_VENDOR && command <= LSS_INQUIRE_SERIAL) {
@@ -170,18 +194,17 @@ bool co_lss_receive(struct co_lss *lss, const struct co_frame *frame, int64_t no
 
 void co_lss_advance(struct co_lss *lss, int64_t now_ns)
 {
-    const enum nvm_outcome outcome = nvm_outcome(lss->context->nvm, lss->store_revision);
-
-    if (lss->store_revision != 0 && outcome != NVM_PENDING) {
-        lss->store_revision = 0;
-        respond(lss, LSS_STORE, outcome == NVM_LOST ? STORAGE_ERROR : 0, now_ns);
+    if (lss->is_storing) {
+        poll_store(lss, now_ns);
     }
     if (now_ns >= lss->switch_ns) {
         lss->switch_ns = TIME_NEVER;
         lss->bitrate_activated = true;
         *lss->context->bitrate = lss->pending_bitrate;
+        update_deadline(lss);
     }
     if (now_ns >= lss->silent_until_ns) {
         lss->silent_until_ns = TIME_NEVER;
+        update_deadline(lss);
     }
 }

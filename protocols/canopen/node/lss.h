@@ -11,8 +11,11 @@ struct co_lss {
     bool id_configured, bitrate_activated; /* by LSS, and not stored */
     uint8_t selected, identified;          /* requests of a sequence that have matched so far */
     uint8_t scan_part;
-    uint64_t store_revision; /* the response to "store" waits for it, unless 0 */
+    bool is_storing;
+    uint64_t store_revision; /* the response to "store" waits for it */
+    int64_t stored_ns;       /* and for this time, unless TIME_NEVER */
     int64_t switch_ns, silent_until_ns;
+    int64_t deadline_ns; /* the earliest of these three */
 };
 
 void co_lss_reset(struct co_lss *lss);

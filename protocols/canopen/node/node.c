@@ -1,5 +1,8 @@
 #include "protocols/canopen/node/node.h"
 
+/* Time for the store's response to leave the transmit queue, which a reset clears. */
+#define RESET_AFTER_STORE_NS (2 * NS_PER_MS)
+
 /* Adapts the COB-IDs, which belong to `old_id`, to the active node-ID. */
 static void adapt_cob_ids(struct co_node *node, uint8_t old_id)
 {
@@ -132,12 +135,29 @@ static void boot_up(struct co_node *node, int64_t now_ns)
     }
 }
 
+static bool reset_is_pending(const struct co_node *node)
+{
+    return node->change_ns != TIME_NEVER && node->next_state == CO_BOOTING;
+}
+
+/* A reset waits for a store in progress. */
+static void request_reset(struct co_node *node, enum co_boot kind, int64_t now_ns)
+{
+    if (!reset_is_pending(node) && now_ns >= node->nvm->busy_until_ns) {
+        co_node_reset(node, kind, now_ns);
+    } else if (!reset_is_pending(node) || kind == CO_BOOT_NODE) {
+        node->next_state = CO_BOOTING;
+        node->next_reset = kind;
+        node->change_ns = max_i64(now_ns, node->nvm->busy_until_ns + RESET_AFTER_STORE_NS);
+    }
+}
+
 static void request_state(struct co_node *node, enum co_state state, int64_t now_ns)
 {
     struct fault *slow = node->faults[CO_FAULT_SLOW_STATE];
 
     /* A master that repeats its command must not restart the delay. */
-    if (node->change_ns != TIME_NEVER && state == node->next_state) {
+    if ((node->change_ns != TIME_NEVER && state == node->next_state) || reset_is_pending(node)) {
         return;
     }
     node->change_ns = TIME_NEVER;
@@ -166,10 +186,10 @@ static void execute_nmt_command(struct co_node *node, uint8_t command, int64_t n
         request_state(node, CO_PREOPERATIONAL, now_ns);
         break;
     case CO_NMT_RESET_NODE:
-        co_node_reset(node, CO_BOOT_NODE, now_ns);
+        request_reset(node, CO_BOOT_NODE, now_ns);
         break;
     case CO_NMT_RESET_COMMUNICATION:
-        co_node_reset(node, CO_BOOT_COMMUNICATION, now_ns);
+        request_reset(node, CO_BOOT_COMMUNICATION, now_ns);
         break;
     default:
         break;
@@ -210,7 +230,7 @@ void co_node_receive(struct co_node *node, const struct co_frame *frame, int64_t
     }
     if (receives && frame->id == CO_ID_LSS_REQUEST && !frame->remote) {
         if (co_lss_receive(&node->lss, frame, now_ns)) {
-            co_node_reset(node, CO_BOOT_COMMUNICATION, now_ns);
+            request_reset(node, CO_BOOT_COMMUNICATION, now_ns);
         }
     } else if (!frame->remote) {
         receive_data(node, frame, serves, now_ns);
@@ -232,7 +252,11 @@ void co_node_advance(struct co_node *node, int64_t now_ns)
     }
     if (now_ns >= node->change_ns) {
         node->change_ns = TIME_NEVER;
-        co_node_enter(node, node->next_state, now_ns);
+        if (node->next_state == CO_BOOTING) {
+            co_node_reset(node, node->next_reset, now_ns);
+        } else {
+            co_node_enter(node, node->next_state, now_ns);
+        }
     }
     if (now_ns >= node->supervision_ns) {
         node->supervision_ns += CO_SUPERVISION_NS;
@@ -262,7 +286,7 @@ int64_t co_node_deadline(const struct co_node *node)
     deadline_ns = min_i64(deadline_ns, min_i64(controller->attempt_end_ns, controller->babble_ns));
     deadline_ns =
         min_i64(deadline_ns, min_i64(node->change_ns, co_delay_deadline(&node->sdo.late)));
-    deadline_ns = min_i64(deadline_ns, min_i64(node->lss.switch_ns, node->lss.silent_until_ns));
+    deadline_ns = min_i64(deadline_ns, node->lss.deadline_ns);
     deadline_ns = min_i64(deadline_ns, min_i64(node->control.heartbeat_ns, node->control.life_ns));
     for (size_t i = 0; i < node->profile->tpdo_count; i++) {
         const struct co_tpdo *tpdo = &node->tpdos[i];

@@ -29,7 +29,8 @@ struct co_node {
     bool bitrate_mismatch; /* set by the bus */
     int64_t reset_ns, boot_up_ns, supervision_ns;
     bool boot_delayed;
-    enum co_state next_state; /* of a transition that a fault delays */
+    enum co_state next_state; /* of a transition that a fault delays; CO_BOOTING for a reset */
+    enum co_boot next_reset;  /* the reset that waits for a store */
     int64_t change_ns;
     struct co_tx_queue tx;
     struct fault *faults[CO_FAULT_COUNT]; /* after a change, poll the bus */

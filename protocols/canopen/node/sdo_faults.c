@@ -22,14 +22,17 @@ static void send_duplicate_response(const struct co_context *context, struct co_
 
 void co_sdo_send_with_faults(const struct co_context *context, struct co_delay_line *late,
                              const struct sdo_transfer *transfer, const struct co_frame *response,
-                             int64_t now_ns)
+                             int64_t ready_ns, int64_t now_ns)
 {
     struct co_frame altered = *response;
     const bool is_segment = (altered.data[0] & SDO_SPECIFIER) <= SDO_SEGMENT_RESPONSE;
     const int64_t delay_ns = sdo_faults_alter_answer(context->faults + CO_FAULT_SDO, transfer,
                                                      is_segment, altered.data, now_ns);
 
-    context->tx->dropped += !co_delay_put(late, &altered, now_ns + max_i64(delay_ns, 0));
+    context->tx->dropped += !co_delay_put(late, &altered, ready_ns + max_i64(delay_ns, 0));
+    if (delay_ns > 0) {
+        nvm_delay_response(context->nvm, ready_ns + delay_ns);
+    }
     co_sdo_send_delayed(context, late, now_ns);
     if (context->faults[CO_FAULT_DUPLICATE_NODE]) {
         send_duplicate_response(context, *response, transfer->address);

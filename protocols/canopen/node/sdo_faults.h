@@ -10,7 +10,7 @@ enum {
 
 void co_sdo_send_with_faults(const struct co_context *context, struct co_delay_line *late,
                              const struct sdo_transfer *transfer, const struct co_frame *response,
-                             int64_t now_ns);
+                             int64_t ready_ns, int64_t now_ns);
 
 /* Sends the delayed responses that are due. */
 void co_sdo_send_delayed(const struct co_context *context, struct co_delay_line *late,

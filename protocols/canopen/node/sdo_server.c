@@ -14,6 +14,7 @@ void co_sdo_reset(struct co_sdo_server *sdo)
 {
     sdo->transfer = CO_SDO_IDLE;
     sdo->store_revision = 0;
+    sdo->busy_until_ns = 0;
     sdo->late.count = 0;
 }
 
@@ -78,7 +79,13 @@ static void send_response(struct co_sdo_server *sdo, int64_t now_ns)
     const struct sdo_transfer transfer = {.address = OD_ADDRESS(sdo->index, sdo->subindex),
                                           .is_write = sdo->is_write};
 
-    co_sdo_send_with_faults(sdo->context, &sdo->late, &transfer, &sdo->response, now_ns);
+    co_sdo_send_with_faults(sdo->context, &sdo->late, &transfer, &sdo->response,
+                            max_i64(now_ns, sdo->busy_until_ns), now_ns);
+}
+
+static void schedule_response(struct co_sdo_server *sdo, int64_t now_ns)
+{
+    sdo->busy_until_ns = nvm_schedule_response(sdo->context->nvm, now_ns + sdo->response_ns);
 }
 
 /* Returns true if a fault has handled the request, which is then not executed. */
@@ -102,6 +109,7 @@ static bool intercept(struct co_sdo_server *sdo, const struct co_frame *request,
         sdo->index = get_le16(request->data + 1);
         sdo->subindex = request->data[3];
         make_abort(sdo, fault.code, now_ns);
+        schedule_response(sdo, now_ns);
         send_response(sdo, now_ns);
     } else if (fault.action == SDO_SEND_EMERGENCY) {
         co_emcy_transmit(sdo->emcy, (uint16_t)fault.code, fault.error_register, now_ns);
@@ -274,17 +282,28 @@ void co_sdo_receive(struct co_sdo_server *sdo, const struct co_frame *frame, int
     if (frame->size < (sdo->transfer == CO_SDO_IDLE ? CO_SDO_HEADER : 1)) {
         return;
     }
-    sdo->store_revision = 0;
     if ((frame->data[0] & SDO_SPECIFIER) == SDO_ABORT) {
+        sdo->store_revision = 0;
         sdo->transfer = CO_SDO_IDLE; /* a delayed response is still sent */
         return;
     }
+    /* The server has one receive buffer, which is free again when the response is sent. */
+    if (now_ns < sdo->busy_until_ns) {
+        sdo->lost_is_repeat = frame->size == sdo->request.size &&
+                              memcmp(frame->data, sdo->request.data, frame->size) == 0;
+        co_sdo_report_request(sdo, frame, OD_ABORT_TIMED_OUT, now_ns);
+        return;
+    }
+    sdo->request = *frame;
+    sdo->store_revision = 0;
+    sdo->context->nvm->is_store_request = false;
     sdo->response =
         (struct co_frame){.id = CO_ID_SDO_RESPONSE + *sdo->context->id, .size = SDO_SIZE};
     if (intercept(sdo, frame, now_ns)) {
         return;
     }
     serve(sdo, frame, now_ns);
+    schedule_response(sdo, now_ns);
     if (sdo->store_revision == 0) {
         send_response(sdo, now_ns);
     }

@@ -13,6 +13,10 @@ enum co_sdo_transfer {
 struct co_sdo_server {
     const struct co_context *context;
     struct co_emcy *emcy;
+    int64_t response_ns;     /* from a request to its response */
+    int64_t busy_until_ns;   /* a request that arrives earlier is lost */
+    struct co_frame request; /* the latest that was not lost */
+    bool lost_is_repeat;     /* the latest lost request was the same as `request` */
     enum co_sdo_transfer transfer;
     uint16_t index;
     uint8_t subindex;
@@ -37,5 +41,5 @@ void co_sdo_report_request(const struct co_sdo_server *sdo, const struct co_fram
  * waits too, because it may repeat one that is still in progress. */
 void co_sdo_await_store(struct co_sdo_server *sdo);
 
-/* Sends the responses that waited for a store or were delayed by a fault. */
+/* Sends the responses that are due. */
 void co_sdo_advance(struct co_sdo_server *sdo, int64_t now_ns);

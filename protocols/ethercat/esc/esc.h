@@ -49,6 +49,19 @@ struct esc_sync0 {
     int64_t first_local_ns, period_ns;
 };
 
+struct esc_sii {
+    int64_t read_ns, write_ns; /* how long a command takes, and the EEPROM's write cycle */
+    int64_t done_ns;           /* of the command in progress */
+    int64_t writable_ns;       /* the end of the write cycle */
+    uint64_t revision;         /* the NVM revision that a write waits for, or 0 */
+    bool fails;                /* the command in progress ends with the error bit */
+
+    /* For the audit. A stale read returned the previous data while the SII was busy. */
+    bool last_read_was_stale;
+    uint32_t stale_word, uncorrected_word;
+    unsigned uncorrected_reads; /* stale reads that the master followed with the next command */
+};
+
 struct esc {
     unsigned pdi_events; /* the firmware clears them */
     bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
@@ -62,9 +75,9 @@ struct esc {
     struct ec_clock clock;
     int64_t watchdog_expiry_ns;
     struct nvm *nvm;                    /* holds the SII once a master has written to it */
-    uint64_t sii_revision;              /* of the write that keeps the SII busy */
     const struct od *identity_override; /* if set, SII reads show the identity of this dictionary */
     uint8_t memory[EC_MEMORY_SIZE];
+    struct esc_sii sii;
     uint8_t factory_sii[EC_SII_SIZE];
     bool uses_blank_sii;
     uint8_t blank_sii[EC_SII_SIZE]; /* erased, plus the master's later writes */

@@ -137,7 +137,7 @@ static const struct register_block blocks[] = {
     BLOCK(EC_REG_WATCHDOG_STATUS, 2, NULL, .before_read = esc_watchdog_before_read),
     BLOCK(EC_REG_WATCHDOG_COUNT, 2, esc_watchdog_clear_counters,
           .before_read = esc_watchdog_before_read),
-    BLOCK(EC_REG_SII_OWNER, 16, esc_sii_write),
+    BLOCK(EC_REG_SII_OWNER, 16, esc_sii_write, .before_read = esc_sii_before_read),
     BLOCK(EC_REG_FMMU, FMMU_BYTES, write_fmmus),
     BLOCK(EC_REG_SM, SM_BYTES, esc_sm_write_setup),
     BLOCK(EC_REG_RECEIVE_TIME, 4, esc_dc_latch_receive_time),

@@ -7,6 +7,7 @@
 enum {
     READS_EIGHT_BYTES = 0x0040,
     CONFIGURATION_SIZE = 14,
+    READ_SIZE = 8,
     OWNER_BITS = 0x03
 };
 
@@ -49,6 +50,8 @@ static void load_configuration(struct esc *esc)
 
 void esc_sii_reset(struct esc *esc)
 {
+    esc->sii.writable_ns = 0;
+    esc->sii.last_read_was_stale = false;
     set_status(esc, READS_EIGHT_BYTES | EC_SII_NOT_LOADED, true);
     load_configuration(esc);
 }
@@ -60,33 +63,6 @@ void esc_sii_use_blank(struct esc *esc, bool blank)
     if (!esc_sii_is_loaded(esc)) {
         load_configuration(esc);
     }
-}
-
-void esc_sii_poll(struct esc *esc)
-{
-    if (status_of(esc) & EC_SII_BUSY && nvm_outcome(esc->nvm, esc->sii_revision) != NVM_PENDING) {
-        set_status(esc, EC_SII_BUSY | EC_SII_COMMAND | EC_SII_WRITE_ENABLE, false);
-        set_status(esc, EC_SII_COMMAND_ERROR, nvm_outcome(esc->nvm, esc->sii_revision) == NVM_LOST);
-    }
-}
-
-static void write_word(struct esc *esc, size_t offset)
-{
-    uint8_t image[EC_SII_SIZE];
-
-    if (esc->uses_blank_sii) {
-        memcpy(esc->blank_sii + offset, esc->memory + EC_REG_SII_DATA, 2);
-        return;
-    }
-    memcpy(image, contents(esc), sizeof image);
-    memcpy(image + offset, esc->memory + EC_REG_SII_DATA, 2);
-    if (!nvm_put(esc->nvm, NVM_SII, image, sizeof image)) {
-        set_status(esc, EC_SII_COMMAND_ERROR, true);
-        return;
-    }
-    esc->sii_revision = esc->nvm->revision;
-    set_status(esc, EC_SII_BUSY | EC_SII_WRITE | EC_SII_WRITE_ENABLE, true);
-    esc_sii_poll(esc);
 }
 
 static uint8_t read_byte(const struct esc *esc, size_t offset)
@@ -101,29 +77,109 @@ static uint8_t read_byte(const struct esc *esc, size_t offset)
     return contents(esc)[offset];
 }
 
-static void run_command(struct esc *esc, unsigned request)
+static uint64_t offset_of_command(const struct esc *esc)
 {
-    const unsigned command = request & EC_SII_COMMAND;
-    const uint64_t offset = 2 * (uint64_t)get_le32(esc->memory + EC_REG_SII_ADDRESS);
+    return 2 * (uint64_t)get_le32(esc->memory + EC_REG_SII_ADDRESS);
+}
 
-    set_status(esc, EC_SII_COMMAND_ERROR | EC_SII_ENABLE_ERROR, false);
-    if (command == EC_SII_READ && offset < EC_SII_SIZE) {
-        for (size_t i = 0; i < 8; i++) {
-            esc->memory[EC_REG_SII_DATA + i] = read_byte(esc, (offset + i) % EC_SII_SIZE);
-        }
-    } else if (command == EC_SII_WRITE && !(request & EC_SII_WRITE_ENABLE)) {
-        set_status(esc, EC_SII_ENABLE_ERROR, true);
-    } else if (command == EC_SII_WRITE && offset < EC_SII_SIZE) {
-        write_word(esc, offset);
+static void read_words(const struct esc *esc, uint8_t data[READ_SIZE])
+{
+    for (size_t i = 0; i < READ_SIZE; i++) {
+        data[i] = read_byte(esc, (offset_of_command(esc) + i) % EC_SII_SIZE);
+    }
+}
+
+/* Only the master can see that a command has ended, so this runs before each of its accesses. */
+static void finish_command(struct esc *esc, int64_t now_ns)
+{
+    const unsigned status = status_of(esc);
+    const enum nvm_outcome outcome = nvm_outcome(esc->nvm, esc->sii.revision);
+
+    if (!(status & EC_SII_BUSY) || now_ns < esc->sii.done_ns || outcome == NVM_PENDING) {
+        return;
+    }
+    if ((status & EC_SII_COMMAND) == EC_SII_READ) {
+        read_words(esc, esc->memory + EC_REG_SII_DATA);
+    }
+    set_status(esc, EC_SII_BUSY | EC_SII_COMMAND | EC_SII_WRITE_ENABLE, false);
+    set_status(esc, EC_SII_COMMAND_ERROR, esc->sii.fails || outcome == NVM_LOST);
+}
+
+/* Returns false if the memory is full. */
+static bool write_word(struct esc *esc, size_t offset)
+{
+    uint8_t image[EC_SII_SIZE];
+
+    if (esc->uses_blank_sii) {
+        memcpy(esc->blank_sii + offset, esc->memory + EC_REG_SII_DATA, 2);
+        return true;
+    }
+    memcpy(image, contents(esc), sizeof image);
+    memcpy(image + offset, esc->memory + EC_REG_SII_DATA, 2);
+    if (!nvm_put(esc->nvm, NVM_SII, image, sizeof image)) {
+        return false;
+    }
+    esc->sii.revision = esc->nvm->revision;
+    return true;
+}
+
+/* A write during the EEPROM's write cycle is not acknowledged. Other commands wait for its end. */
+static void begin_command(struct esc *esc, unsigned command, int64_t now_ns)
+{
+    struct esc_sii *sii = &esc->sii;
+    const bool writes = command == EC_SII_WRITE;
+    const int64_t start_ns = writes ? now_ns : max_i64(now_ns, sii->writable_ns);
+
+    sii->revision = 0;
+    sii->done_ns = start_ns > now_ns || sii->read_ns > 0 ? start_ns + sii->read_ns : 0;
+    sii->fails = writes && (now_ns < sii->writable_ns || !write_word(esc, offset_of_command(esc)));
+    if (writes && !sii->fails && sii->write_ns > 0) {
+        sii->writable_ns = now_ns + sii->write_ns;
     } else if (command == EC_SII_RELOAD) {
         load_configuration(esc);
+    }
+    set_status(esc, EC_SII_BUSY | command | (writes ? EC_SII_WRITE_ENABLE : 0), true);
+    finish_command(esc, now_ns);
+}
+
+static void run_command(struct esc *esc, unsigned request, int64_t now_ns)
+{
+    const unsigned command = request & EC_SII_COMMAND;
+    const bool is_access = command == EC_SII_READ || command == EC_SII_WRITE;
+
+    set_status(esc, EC_SII_COMMAND_ERROR | EC_SII_ENABLE_ERROR, false);
+    if (command == EC_SII_WRITE && !(request & EC_SII_WRITE_ENABLE)) {
+        set_status(esc, EC_SII_ENABLE_ERROR, true);
+    } else if (command == EC_SII_RELOAD || (is_access && offset_of_command(esc) < EC_SII_SIZE)) {
+        begin_command(esc, command, now_ns);
     } else if (command != 0) {
         set_status(esc, EC_SII_COMMAND_ERROR, true);
     }
 }
 
+void esc_sii_before_read(struct esc *esc, const struct esc_access *access)
+{
+    const size_t end = access->address + access->size;
+    const size_t first = access->address > EC_REG_SII_DATA ? access->address : EC_REG_SII_DATA;
+    uint8_t coming[READ_SIZE];
+
+    finish_command(esc, access->now_ns);
+    if (first >= end) {
+        return;
+    }
+    esc->sii.last_read_was_stale = false;
+    if ((status_of(esc) & (EC_SII_BUSY | EC_SII_COMMAND)) == (EC_SII_BUSY | EC_SII_READ)) {
+        read_words(esc, coming);
+        esc->sii.last_read_was_stale =
+            memcmp(esc->memory + first, coming + (first - EC_REG_SII_DATA), end - first) != 0;
+        esc->sii.stale_word = get_le32(esc->memory + EC_REG_SII_ADDRESS);
+    }
+}
+
 bool esc_sii_write(struct esc *esc, const struct esc_access *access)
 {
+    finish_command(esc, access->now_ns);
+
     const bool busy = status_of(esc) & EC_SII_BUSY;
     unsigned request = 0;
     bool accepted = false;
@@ -143,8 +199,15 @@ bool esc_sii_write(struct esc *esc, const struct esc_access *access)
         }
         accepted = true;
     }
-    if (!busy && esc_access_covers(access, EC_REG_SII_CONTROL + 1)) {
-        run_command(esc, request);
+    if (esc_access_covers(access, EC_REG_SII_CONTROL + 1)) {
+        if (esc->sii.last_read_was_stale) {
+            esc->sii.last_read_was_stale = false;
+            esc->sii.uncorrected_word = esc->sii.stale_word;
+            esc->sii.uncorrected_reads++;
+        }
+        if (!busy) {
+            run_command(esc, request, access->now_ns);
+        }
     }
     return accepted;
 }

@@ -7,9 +7,7 @@
 void esc_sii_reset(struct esc *esc);
 
 bool esc_sii_write(struct esc *esc, const struct esc_access *access);
+void esc_sii_before_read(struct esc *esc, const struct esc_access *access);
 
 /* Switches to an erased EEPROM, or back. The original keeps its contents. */
 void esc_sii_use_blank(struct esc *esc, bool blank);
-
-/* Clears the busy bit when the write to non-volatile memory has finished. */
-void esc_sii_poll(struct esc *esc);

@@ -56,6 +56,7 @@ struct ec_master_slave {
     struct station *station;
     uint32_t vendor_id, product_code;
     struct ec_sm_layout sms[EC_SM_COUNT];
+    int64_t boot_timeout_ns; /* how long it may refuse a state request after power-on */
 
     size_t position;
     struct ec_pending_datagram pending[EC_ROLE_COUNT];

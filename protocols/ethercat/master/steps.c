@@ -70,11 +70,11 @@ static enum ec_step_result check_sii(const struct ec_step_context *context, cons
     const struct ec_master_slave *slave = context->slave;
     const struct master_program *program = context->master->program;
 
-    if (program->unsupervised) {
-        return EC_STEP_DONE;
-    }
     if (status & EC_SII_BUSY && context->now_ns - slave->wanted_ns <= program->state_timeout_ns) {
         return EC_STEP_AGAIN;
+    }
+    if (program->unsupervised) {
+        return EC_STEP_DONE;
     }
     if (status & (EC_SII_BUSY | EC_SII_CHECKSUM_ERROR | EC_SII_NOT_LOADED | EC_SII_COMMAND_ERROR)) {
         return ec_step_fail(context, DIAGNOSTIC_SII, status, 0);
@@ -236,6 +236,11 @@ static void miss_step(struct ec_master *master, struct ec_master_slave *slave, i
 {
     const bool has_inputs = slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0;
 
+    /* Until its firmware has read the request for INIT, the ESC refuses the next request. */
+    if (steps[slave->step].address == EC_REG_AL_CONTROL && steps[slave->step].value == EC_PREOP &&
+        now_ns - slave->answered_ns < slave->boot_timeout_ns) {
+        return;
+    }
     slave->unanswered++;
     if (now_ns - slave->answered_ns > ABSENT_AFTER_NS) {
         station_raise(slave->station, DIAGNOSTIC_ABSENT, 0, 0, now_ns);

@@ -38,7 +38,7 @@ static struct sdo_interception fault_intercept(const struct ec_coe_sdo *sdo,
     return sdo_faults_intercept(sdo->context->faults + EC_FAULT_SDO, &transfer, request->now_ns);
 }
 
-static void fault_alter_answer(struct ec_coe_sdo *sdo, const struct ec_request *request)
+static void finish_answer(struct ec_coe_sdo *sdo, const struct ec_request *request)
 {
     const struct sdo_transfer transfer = transfer_of(sdo, request->data[0]);
     const unsigned asked = request->data[0] & SDO_SPECIFIER;
@@ -52,9 +52,7 @@ static void fault_alter_answer(struct ec_coe_sdo *sdo, const struct ec_request *
         asked == SDO_UPLOAD_SEGMENT || asked == SDO_DOWNLOAD_SEGMENT,
         sdo->mailbox->answer.bytes + EC_MAILBOX_HEADER + EC_COE_HEADER, request->now_ns);
 
-    if (delay_ns >= 0) {
-        sdo->mailbox->held_until_ns = request->now_ns + delay_ns;
-    }
+    ec_mailbox_hold_answer(sdo->mailbox, delay_ns, request->now_ns);
 }
 
 static size_t body_capacity(const struct ec_coe_sdo *sdo)
@@ -309,6 +307,6 @@ enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_r
     if (result != OD_OK) {
         ec_coe_sdo_abort(sdo, result, request->now_ns);
     }
-    fault_alter_answer(sdo, request);
+    finish_answer(sdo, request);
     return EC_MAILBOX_OK;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "protocols/base/event.h"
+#include "protocols/base/response_time.h"
 #include "protocols/ethercat/esc/esc.h"
 #include "protocols/ethercat/wire/faults.h"
 #include "protocols/ethercat/wire/layout.h"
@@ -71,6 +72,7 @@ struct ec_context {
     void *owner;
     struct od *od;
     struct event_sink events;
+    int64_t response_ns[RESPONSE_TIME_COUNT];
 
     /* These point into the slave. */
     struct esc *esc;

@@ -10,6 +10,7 @@ void ec_mailbox_reset(struct ec_mailbox *mailbox)
     mailbox->counter = 0;
     mailbox->repeating = false;
     mailbox->held_until_ns = TIME_NEVER;
+    mailbox->busy_until_ns = 0;
     mailbox->answer.size = 0;
     mailbox->posted.size = 0;
     mailbox->last_read.size = 0;
@@ -43,6 +44,22 @@ uint8_t *ec_mailbox_answer(struct ec_mailbox *mailbox, enum ec_mailbox_type type
 uint8_t *ec_mailbox_answer_coe(struct ec_mailbox *mailbox, enum ec_coe_service service, size_t size)
 {
     return start_coe(&mailbox->answer, service, size);
+}
+
+void ec_mailbox_hold_answer(struct ec_mailbox *mailbox, int64_t fault_ns, int64_t now_ns)
+{
+    struct nvm *nvm = mailbox->context->esc->nvm;
+    const int64_t ready_ns =
+        nvm_schedule_response(nvm, now_ns + mailbox->context->response_ns[RESPONSE_SDO]);
+
+    if (ready_ns > now_ns) {
+        mailbox->busy_until_ns = ready_ns;
+        mailbox->held_until_ns = ready_ns;
+    }
+    if (fault_ns >= 0) {
+        mailbox->held_until_ns = ready_ns + fault_ns;
+        nvm_delay_response(nvm, mailbox->held_until_ns);
+    }
 }
 
 static void publish(struct ec_mailbox *mailbox, const struct ec_message *message)
@@ -99,14 +116,14 @@ static void serve_repeat(struct ec_mailbox *mailbox)
     }
 }
 
-void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready)
+void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready, int64_t now_ns)
 {
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {
         keep_for_repeat(mailbox);
     }
     serve_repeat(mailbox);
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {
-        if (mailbox->posted.size == 0) {
+        if (mailbox->posted.size == 0 && now_ns >= mailbox->busy_until_ns) {
             choose_next(mailbox, answer_ready);
         }
         if (mailbox->posted.size > 0) {

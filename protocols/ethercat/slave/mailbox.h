@@ -59,6 +59,7 @@ struct ec_mailbox {
     bool repeating;       /* SM1 holds `last_read` again */
     uint64_t store_revision; /* the answer waits for this NVM revision; or 0 */
     int64_t held_until_ns;   /* the answer waits until this time; or TIME_NEVER */
+    int64_t busy_until_ns;   /* the firmware works on a request, and sends no emergency */
     size_t emergency_count;
     uint8_t emergencies[EC_EMERGENCY_DEPTH][EC_EMERGENCY_SIZE];
     struct ec_message answer, posted, last_read;
@@ -66,8 +67,12 @@ struct ec_mailbox {
 
 void ec_mailbox_reset(struct ec_mailbox *mailbox);
 
+/* Holds the answer to a CoE request for the device's SDO time, and for a store that the request
+ * began. `fault_ns` is added, unless it is negative. */
+void ec_mailbox_hold_answer(struct ec_mailbox *mailbox, int64_t fault_ns, int64_t now_ns);
+
 /* Serves a repeat request, and puts the next message into SM1 if that is empty. */
-void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready);
+void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready, int64_t now_ns);
 
 /* The maximum size of an answer without its header. */
 size_t ec_mailbox_capacity(const struct ec_mailbox *mailbox);

@@ -32,6 +32,7 @@ static enum ec_mailbox_error serve_coe(const struct ec_services *services,
     case EC_COE_SDO_REQUEST:
         return ec_coe_sdo_serve(services->sdo, &body);
     case EC_COE_SDO_INFO:
+        ec_mailbox_hold_answer(services->mailbox, -1, request->now_ns);
         return ec_coe_info_serve(services->info, &body);
     default:
         return EC_MAILBOX_UNSUPPORTED_SERVICE;
@@ -65,12 +66,13 @@ static void take_request(const struct ec_services *services, int64_t now_ns)
     struct ec_mailbox *mailbox = services->mailbox;
     const uint8_t *bytes = esc_sm_take(mailbox->context->esc, EC_SM_MAILBOX_OUT);
     const uint8_t counter = (bytes[EC_MAILBOX_TYPE] >> 4) & 7;
-    const struct nvm *nvm = mailbox->context->esc->nvm;
+    struct nvm *nvm = mailbox->context->esc->nvm;
     const uint64_t revision = nvm->revision;
 
     if (counter != 0 && counter == mailbox->last_request_counter) {
         return;
     }
+    nvm->is_store_request = false;
     mailbox->last_request_counter = counter;
     mailbox->client = get_le16(bytes + EC_MAILBOX_ADDRESS);
 
@@ -126,7 +128,7 @@ void ec_services_serve(const struct ec_services *services, int64_t now_ns)
     }
     take_request_if_free(services, now_ns);
     if (*mailbox->context->state != EC_INIT) {
-        ec_mailbox_refill(mailbox, answer_is_ready(services, now_ns));
+        ec_mailbox_refill(mailbox, answer_is_ready(services, now_ns), now_ns);
         if (mailbox->answer.size == 0) {
             ec_coe_info_continue(services->info);
         }

@@ -44,6 +44,7 @@ static void act_on_control(struct ec_slave *slave, int64_t now_ns)
 {
     const unsigned target = slave->request.control & EC_STATE_MASK;
 
+    slave->request.acted_ns = now_ns;
     /* Except for INIT, a request must acknowledge a pending error. */
     if (!slave->error || slave->request.control & EC_STATE_ERROR || target == EC_INIT) {
         const struct ec_transition next =
@@ -93,6 +94,8 @@ void ec_slave_finish_setup(struct ec_slave *slave)
     slave->context.state = &slave->state;
     slave->context.sms = slave->layout.sms;
     slave->context.faults = slave->faults;
+    slave->esc.sii.read_ns = slave->context.response_ns[RESPONSE_SII_READ];
+    slave->esc.sii.write_ns = slave->context.response_ns[RESPONSE_SII_WRITE];
     slave->mailbox.context = &slave->context;
     slave->services = (struct ec_services){&slave->mailbox, &slave->sdo, &slave->info, &slave->foe};
     od_reset(slave->context.od);
@@ -205,6 +208,10 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     }
     if (events & ESC_PDI_SM_SETUP) {
         slave->esc.pdi_events = 0;
+        /* A master may take the SyncManagers away right after its request for a lower state. */
+        if (ec_state_request_finish_step_down(&slave->request)) {
+            act_on_control(slave, now_ns);
+        }
 
         const struct ec_transition next =
             ec_state_check_setup(&slave->context, &slave->inputs, now_ns);
@@ -213,6 +220,5 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
             enter_state(slave, next.state, next.code, now_ns);
         }
     }
-    esc_sii_poll(&slave->esc);
     ec_services_serve(&slave->services, now_ns);
 }

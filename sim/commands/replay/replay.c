@@ -172,6 +172,7 @@ static bool prepare(struct replay *replay, struct problem *problem)
 
     replay->can.differences = &replay->differences;
     ethercat->differences = &replay->differences;
+    plan_remove_response_times(&replay->order->plan);
     if (!plan_complete(&replay->order->plan, problem)) {
         return false;
     }

@@ -184,6 +184,16 @@ void check_misspelt_shaft(struct scenario *scenario, const struct plan *plan)
     }
 }
 
+void read_timing(struct fields *top, struct plan *plan)
+{
+    const struct field *field = take_field(top, "timing");
+    const char *text = field_text(top, field);
+
+    if (text && !parse_timing_profile(text, &plan->timing, top->source->problem)) {
+        fields_error(top, field);
+    }
+}
+
 void read_devices(struct scenario *scenario, struct fields *top, struct plan *plan)
 {
     read_section(&(struct entry){.scenario = scenario, .plan = plan}, top, "devices", "a device",

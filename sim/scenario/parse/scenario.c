@@ -232,6 +232,7 @@ static void read_files(struct scenario *scenario, struct plan *plan)
         struct scenario_file *file = scenario->files[i - 1];
 
         read_heading(scenario, file);
+        read_timing(&file->top, plan);
         find_steps(scenario, file);
         if (file->overrides || !replaced) {
             read_devices(scenario, &file->top, plan);

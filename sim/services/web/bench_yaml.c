@@ -107,6 +107,9 @@ static void write_device(const struct planned_device *device, FILE *out)
 
 void bench_write_yaml(const struct plan *plan, FILE *out)
 {
+    if (plan->timing != TIMING_NOT_GIVEN) {
+        fprintf(out, "timing: %s\n", timing_profile_name(plan->timing));
+    }
     fputs("shafts:\n", out);
     for (size_t i = 0; i < plan->shaft_count; i++) {
         write_shaft(&plan->shafts[i], out);
