@@ -53,6 +53,11 @@ const struct audit_rules sendix_audit_rules = {
             [FINDING_SYNC0_START_PASSED] = {"11"},
             [FINDING_NO_DRIFT_COMPENSATION] = {"11"},
             [FINDING_EMERGENCY_UNREAD] = {"18"},
+            [FINDING_SII_READ_WHILE_BUSY] = {"3", NULL},
+            [FINDING_STATE_NOT_AWAITED] = {"4", NULL},
+            [FINDING_REQUEST_DURING_BOOT] = {"4", NULL},
+            [FINDING_RESET_DURING_STORE] = {"13", NULL},
+            [FINDING_POWER_CUT_DURING_STORE] = {"13", NULL},
         },
     .check_setup = check_setup,
     .speed_ranges = speed_ranges};

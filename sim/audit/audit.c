@@ -43,6 +43,12 @@ static int64_t next_poll_ns(int64_t now_ns)
     return (now_ns / AUDIT_POLL_NS + 1) * AUDIT_POLL_NS;
 }
 
+static void start_polling(struct audit *audit, int64_t now_ns)
+{
+    audit->poll_ns = min_i64(audit->poll_ns, next_poll_ns(now_ns));
+    audit->timer.due_ns = min_i64(audit->timer.due_ns, audit->poll_ns);
+}
+
 static void poll_devices(struct audit *audit)
 {
     enum reference reference = REFERENCE_UNSEEN;
@@ -51,7 +57,8 @@ static void poll_devices(struct audit *audit)
     for (size_t i = 0; i < audit->bench->device_count; i++) {
         struct device_audit *audited = &audit->devices[i];
 
-        in_use |= is_in_use(audited);
+        waiting_poll(audited);
+        in_use |= is_in_use(audited) || waiting_needs_polls(audited);
         speed_poll(audited);
         if (audited->device->slave) {
             slave_poll(audited, &reference);
@@ -101,8 +108,7 @@ static void note_state(struct device_audit *audited, const struct event *event)
         writes_reset(audited);
     }
     if (starts || is_slave) {
-        audit->poll_ns = min_i64(audit->poll_ns, next_poll_ns(event->time_ns));
-        audit->timer.due_ns = min_i64(audit->timer.due_ns, audit->poll_ns);
+        start_polling(audit, event->time_ns);
     }
 }
 
@@ -126,6 +132,10 @@ static void on_event(void *owner, const struct device *device, const struct even
         speed_note_read(audited, event->subject);
     } else if (event->kind == EVENT_POWER) {
         writes_reset(audited);
+    }
+    waiting_note_event(audited, event);
+    if (waiting_needs_polls(audited)) {
+        start_polling(audit, event->time_ns);
     }
     suppression_note_event(audited, event);
 }
@@ -161,6 +171,11 @@ struct audit *audit_create(struct bench *bench)
     audit->poll_ns = TIME_NEVER;
     audit->timer = (struct bench_timer){.due_ns = TIME_NEVER, .fire = fire, .owner = audit};
     audit->observer = (struct observer){.event = on_event, .can = on_can_frame, .owner = audit};
+    for (size_t i = 0; i < bench->device_count; i++) {
+        if (waiting_needs_polls(&audit->devices[i])) {
+            start_polling(audit, 0);
+        }
+    }
     bench_add_timer(bench, &audit->timer);
     bench_add_observer(bench, &audit->observer);
     return audit;

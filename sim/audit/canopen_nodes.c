@@ -53,7 +53,7 @@ static void note_command(struct device_audit *audited, unsigned command)
     if (starts || command == CO_NMT_RESET_NODE || (reloads && !lss->bitrate_activated)) {
         check_address_stored(audited, BITRATE);
     }
-    if (starts) {
+    if (starts && audited->device->node->state != CO_BOOTING) {
         writes_note_progress(audited);
     }
 }

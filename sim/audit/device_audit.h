@@ -18,6 +18,8 @@ enum {
 struct refused_write {
     uint32_t address, code; /* the code is 0 in a free slot */
     unsigned polls;         /* since the refusal, while the encoder ran */
+    enum finding_kind kind; /* tells an aborted write from a lost one */
+    bool precedes_boot_up;
 };
 
 struct write_audit {
@@ -30,8 +32,6 @@ struct write_audit {
 };
 
 struct slave_audit {
-    int64_t request_ns;
-    unsigned requested, requested_in;
     unsigned suppressed_sync0_series;
 
     /* At the latest poll. */
@@ -42,6 +42,12 @@ struct slave_audit {
 
 struct node_audit {
     bool changed_address[2]; /* the node-ID, the bit rate */
+};
+
+struct waiting_audit {
+    unsigned lost_request; /* the AL state or NMT command that was lost in the boot, or 0 */
+    unsigned uncorrected_sii_reads;
+    bool explains_refusal; /* the latest AL request came too early, and that was reported */
 };
 
 /* Of one device. */
@@ -56,6 +62,7 @@ struct device_audit {
     struct write_audit writes;
     struct slave_audit slave;
     struct node_audit node;
+    struct waiting_audit waiting;
 };
 
 struct can_audit {
@@ -105,6 +112,11 @@ void writes_note_progress(struct device_audit *audited);
 void writes_reset(struct device_audit *audited);
 void writes_check_setup(struct device_audit *audited);
 void writes_poll(struct device_audit *audited);
+
+/* waiting.c: a master that does not wait for the encoder */
+void waiting_note_event(struct device_audit *audited, const struct event *event);
+void waiting_poll(struct device_audit *audited);
+bool waiting_needs_polls(const struct device_audit *audited);
 
 /* speed.c */
 void speed_note_read(struct device_audit *audited, uint32_t address);

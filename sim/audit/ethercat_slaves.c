@@ -19,24 +19,24 @@ static bool is_request_error(unsigned code)
     return found;
 }
 
+/* The slave still has its old state when it sends EVENT_AL_STATE. */
 void slave_note_event(struct device_audit *audited, const struct event *event)
 {
-    struct slave_audit *seen = &audited->slave;
+    const struct ec_slave *slave = audited->device->slave;
+    const unsigned requested =
+        (event->kind == EVENT_AL_REQUEST ? event->subject : slave->request.control) & EC_STATE_MASK;
 
     if (event->kind == EVENT_AL_REQUEST) {
-        seen->request_ns = event->time_ns;
-        seen->requested = event->subject & EC_STATE_MASK;
-        seen->requested_in = audited->device->slave->state;
-        if ((seen->requested == EC_SAFEOP || seen->requested == EC_OP) &&
-            seen->requested > seen->requested_in) {
+        if ((requested == EC_SAFEOP || requested == EC_OP) && requested > slave->state) {
             writes_note_progress(audited);
         }
-    } else if (event->kind == EVENT_AL_STATE && event->time_ns == seen->request_ns &&
-               seen->requested != seen->requested_in && is_request_error(event->detail)) {
-        audit_report(audited, (struct finding_details){
-                                  FINDING_STATE_REFUSED,
-                                  {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
-                                  {seen->requested, seen->requested_in, event->detail}});
+    } else if (event->kind == EVENT_AL_STATE && event->time_ns == slave->request.acted_ns &&
+               requested != slave->state && is_request_error(event->detail) &&
+               !audited->waiting.explains_refusal) {
+        audit_report(audited,
+                     (struct finding_details){FINDING_STATE_REFUSED,
+                                              {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
+                                              {requested, slave->state, event->detail}});
     }
 }
 

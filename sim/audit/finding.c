@@ -7,8 +7,8 @@
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/util/text/time_format.h"
 
-/* In an action, %o is the next object. The next value is %d in decimal, %x in hex, %b as a byte, %t
- * as a time, and %s as a state. */
+/* In an action, %o is the next object, and %r a request for it. The next value is %d in decimal, %x
+ * in hex, %b as a byte, %t as a time, and %s as a state. */
 static const struct {
     const char *id, *action, *consequence;
 } texts[FINDING_KIND_COUNT] = {
@@ -96,6 +96,32 @@ static const struct {
                           "validation time of %t",
                           "Little room is left for urgent frames and for repeats. A pair that "
                           "comes late, or too far apart, sends its consumer to the safe state."},
+    [FINDING_SII_READ_WHILE_BUSY] =
+        {"sii-read-while-busy",
+         "read the SII word %x while the SII was busy, and did not read it again",
+         "The data register still held the previous data. Poll 0502h until bit 15 is clear, then "
+         "read 0508h."},
+    [FINDING_STATE_NOT_AWAITED] = {"state-not-awaited",
+                                   "asked for %s before the encoder had reached %s",
+                                   "The encoder is still in its old state, and can refuse the "
+                                   "step. Poll AL status until it shows the requested state."},
+    [FINDING_SDO_NOT_AWAITED] =
+        {"sdo-not-awaited",
+         "wrote %o before the previous SDO was answered, and did not repeat the write",
+         "The write is lost, and the encoder works without that setting. Wait for each SDO "
+         "response."},
+    [FINDING_REQUEST_DURING_BOOT] =
+        {"request-during-boot", "sent %r while the encoder was booting, and did not repeat it",
+         "The request is lost. On CANopen, wait for the boot-up message. On EtherCAT, repeat a "
+         "write to AL control until its working counter is 1."},
+    [FINDING_RESET_DURING_STORE] = {"reset-during-store",
+                                    "asked for a reset or for INIT %t before a store was done",
+                                    "The encoder finishes the store first, so it reacts late. Wait "
+                                    "for the response to the store."},
+    [FINDING_POWER_CUT_DURING_STORE] =
+        {"power-cut-during-store", "began a store, and the power was cut %t before it was done",
+         "The stored parameters are lost, and the encoder starts with its factory values. Keep the "
+         "power on until the store is answered."},
 };
 
 const char *finding_id(size_t number)
@@ -107,6 +133,15 @@ void finding_name_object(uint32_t address, char *text, size_t size)
 {
     snprintf(text, size, address < OBJECT(0x1000) ? "%04Xh" : "%04Xh:%02X", address >> 8,
              address & 0xFF);
+}
+
+/* The only request without an object that a finding names is NMT start. */
+static void name_request(uint32_t address, char *text, size_t size)
+{
+    char object[16];
+
+    finding_name_object(address, object, sizeof object);
+    snprintf(text, size, "%s%s", address ? "a write to " : "NMT start", address ? object : "");
 }
 
 static void format_value(const struct device *device, char style, int64_t value, char *text,
@@ -137,6 +172,9 @@ void finding_describe_action(const struct finding *finding, char *text, size_t s
 
         if (at[0] == '%' && at[1] == 'o') {
             finding_name_object(*object++, piece, sizeof piece);
+            at++;
+        } else if (at[0] == '%' && at[1] == 'r') {
+            name_request(*object++, piece, sizeof piece);
             at++;
         } else if (at[0] == '%' && at[1] != ' ') {
             format_value(finding->device, *++at, *value++, piece, sizeof piece);

@@ -17,6 +17,8 @@ static unsigned disturbances_for(enum finding_kind kind)
     case FINDING_WRITE_IN_WRONG_STATE:
     case FINDING_STATE_REFUSED:
     case FINDING_STORED_TOO_OFTEN:
+    case FINDING_STATE_NOT_AWAITED:
+    case FINDING_REQUEST_DURING_BOOT:
         return LOST_REQUESTS | 1 << DISTURBANCE_POWER;
     case FINDING_CYCLE_TOO_SHORT:
     case FINDING_CYCLE_TOO_LONG:
@@ -30,6 +32,10 @@ static unsigned disturbances_for(enum finding_kind kind)
     case FINDING_WRONG_SIGNATURE:
     case FINDING_START_NOT_VALIDATED:
         return LOST_REQUESTS | 1 << STAGE_SAFETY;
+    case FINDING_SII_READ_WHILE_BUSY:
+        return LOST_FRAMES | 1 << DISTURBANCE_STALL;
+    case FINDING_POWER_CUT_DURING_STORE:
+        return 0;
     default:
         return LOST_REQUESTS;
     }

@@ -38,20 +38,37 @@ static bool asks_for_no_change(const struct device *device, const struct event *
     return row && od_is_number(row) && !row->written && od_get(&device->od, row) == event->value;
 }
 
+/* A write that got no response is a finding only if the master could have avoided that. */
+static enum finding_kind kind_of_refusal(const struct device *device, const struct event *event)
+{
+    const struct co_node *node = device->node;
+
+    if (event->detail != OD_ABORT_TIMED_OUT) {
+        return FINDING_REFUSED_WRITE_IGNORED;
+    }
+    if (node && node->state == CO_BOOTING && node->boot_up_ns != TIME_NEVER) {
+        return FINDING_REQUEST_DURING_BOOT;
+    }
+    return node && event->time_ns < node->sdo.busy_until_ns ? FINDING_SDO_NOT_AWAITED
+                                                            : FINDING_KIND_COUNT;
+}
+
 static void note_refusal(struct device_audit *audited, const struct event *event)
 {
     const struct device *device = audited->device;
     const enum od_abort sent =
         od_abort_as_sent(device->node ? device->node->profile->aborts : NULL, event->detail);
+    const enum finding_kind kind = kind_of_refusal(device, event);
 
     /* A disk failure is not the master's mistake. */
     if (event->detail == OD_ABORT_HARDWARE || asks_for_no_change(device, event) ||
-        audit_is_suppressed(audited, FINDING_REFUSED_WRITE_IGNORED)) {
+        kind == FINDING_KIND_COUNT || audit_is_suppressed(audited, kind)) {
         return;
     }
     for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
         if (audited->writes.refusals[i].code == 0) {
-            audited->writes.refusals[i] = (struct refused_write){event->subject, sent, 0};
+            audited->writes.refusals[i] = (struct refused_write){
+                event->subject, sent, 0, kind, kind == FINDING_REQUEST_DURING_BOOT};
             return;
         }
     }
@@ -72,8 +89,8 @@ static void note_wrong_state(struct device_audit *audited, uint32_t address)
 
 static void report_refusal(struct device_audit *audited, struct refused_write *refusal)
 {
-    audit_report(audited, (struct finding_details){
-                              FINDING_REFUSED_WRITE_IGNORED, {refusal->address}, {refusal->code}});
+    audit_report(audited,
+                 (struct finding_details){refusal->kind, {refusal->address}, {refusal->code}});
     refusal->code = 0;
 }
 
@@ -184,6 +201,11 @@ void writes_note(struct device_audit *audited, const struct event *event)
     const struct od_row *row = row_at(audited->device, event->subject);
     const struct co_node *node = audited->device->node;
 
+    /* The response to the first request also answers its repetition. */
+    if (kind_of_refusal(audited->device, event) == FINDING_SDO_NOT_AWAITED &&
+        node->sdo.lost_is_repeat) {
+        return;
+    }
     clear_refusal(audited, event->subject);
     if (event->detail == OD_ABORT_STATE || (node && node->state == CO_STOPPED)) {
         note_wrong_state(audited, event->subject);
@@ -194,11 +216,14 @@ void writes_note(struct device_audit *audited, const struct event *event)
     }
 }
 
-/* The master begins a new start-up. */
+/* The master begins a new start-up. A write that was lost in a boot outlasts that boot's end. */
 void writes_reset(struct device_audit *audited)
 {
     audited->writes.has_preset = false;
     for (size_t i = 0; i < COUNT_OF(audited->writes.refusals); i++) {
-        audited->writes.refusals[i].code = 0;
+        struct refused_write *refusal = &audited->writes.refusals[i];
+
+        refusal->code = refusal->precedes_boot_up ? refusal->code : 0;
+        refusal->precedes_boot_up = false;
     }
 }
