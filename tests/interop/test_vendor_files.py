@@ -101,7 +101,7 @@ def test_a_leading_zero_in_an_eds_means_octal(tmp_path):
     ("baumer-eb360-mt,eds", EDS.replace("0x123", "12x3"), "12x3", "not a whole number"),
     ("baumer-eb360-mt,eds", "hello", "hello", "is this an EDS file"),
     ("baumer-eb360-mt,eds", "[a]\nb\0\0c", "\0", "not text"),
-], ids=range(10))
+], ids=range(11))
 def test_a_mistake_in_a_vendors_file_names_the_line(tmp_path, device, text, line, cause):
     (tmp_path / "file").write_text(text)
     result = encsim("devices", f"{device}=file", cwd=tmp_path)
