@@ -26,5 +26,5 @@ def test_ctl_takes_each_spelling(words, tmp_path):
 
 def test_check_lists_the_conditions_without_a_file():
     result = encsim("check", "--conditions")
-    assert result.returncode == 0 and "`sdo-read" in result.stdout
+    assert result.returncode == 0 and "| `alive` |" in result.stdout
     assert encsim("check").returncode == 2
