@@ -6,18 +6,13 @@
 
 #include "sim/commands/commands.h"
 #include "sim/services/control/control.h"
+#include "sim/services/scenario_writer.h"
 #include "sim/util/text/json_text.h"
-
-static int put_bytes(void *out, unsigned char *bytes, size_t size)
-{
-    return fwrite(bytes, 1, size, out) == size;
-}
 
 /* The socket takes a line, so YAML of several lines is written again in braces. */
 static bool put_as_line(FILE *out, const char *text, struct problem *problem)
 {
     struct source source = {.problem = problem};
-    yaml_emitter_t emitter;
 
     if (!source_parse(&source, text)) {
         source_release(&source);
@@ -34,12 +29,7 @@ static bool put_as_line(FILE *out, const char *text, struct problem *problem)
         }
     }
     source.document.start_implicit = source.document.end_implicit = 1;
-    yaml_emitter_initialize(&emitter);
-    yaml_emitter_set_output(&emitter, put_bytes, out);
-    yaml_emitter_set_width(&emitter, -1);
-    yaml_emitter_dump(&emitter, &source.document); /* which deletes the document */
-    yaml_emitter_flush(&emitter);
-    yaml_emitter_delete(&emitter);
+    scenario_write_document(&source.document, out);
     return true;
 }
 

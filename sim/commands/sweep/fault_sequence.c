@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/scenario/parse/fault_read.h"
+#include "sim/services/scenario_writer.h"
 
 enum {
     MOST_STRIKES = 50,
@@ -169,21 +170,25 @@ static void write_sleep(int64_t time_ms, FILE *out)
 /* With a count it needs no end of its own, because the sequence is cleared. */
 static void write_blow(const struct timed_fault *fault, FILE *out)
 {
-    fprintf(out, "- fault: {device: %s, kind: %s", fault->device->name, fault->kind->name);
+    struct scenario_line line;
+
+    scenario_line_begin(&line, "fault", false);
+    scenario_line_add(&line, "device", "%s", fault->device->name);
+    scenario_line_add(&line, "kind", "%s", fault->kind->name);
     for (size_t i = 0; i < FAULT_MAX_KEYS; i++) {
         if (*fault->keys[i]) {
-            fprintf(out, ", %s: %s", fault->kind->keys[i].name, fault->keys[i]);
+            scenario_line_add(&line, fault->kind->keys[i].name, "%s", fault->keys[i]);
         }
     }
     if (fault->percent > 0) {
-        fprintf(out, ", probability: %" PRId64 " %%", fault->percent);
+        scenario_line_add(&line, "probability", "%" PRId64 " %%", fault->percent);
     }
     if (fault->count > 0) {
-        fprintf(out, ", count: %" PRId64, fault->count);
+        scenario_line_add(&line, "count", "%" PRId64, fault->count);
     } else if (fault->length_ms > 0) {
-        fprintf(out, ", for: %" PRId64 " ms", fault->length_ms);
+        scenario_line_add(&line, "for", "%" PRId64 " ms", fault->length_ms);
     }
-    fputs("}\n", out);
+    scenario_line_write(&line, "- ", out);
 }
 
 int64_t fault_sequence_length_ms(const struct fault_sequence *sequence)

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "sim/commands/sweep/output_path.h"
+#include "sim/services/scenario_writer.h"
 #include "sim/util/text/text_file.h"
 
 #define GAP "the-gap-for-faults"
@@ -182,21 +183,13 @@ static bool emit(struct draft *draft, struct scenario_template *template, struct
     static const char gap_line[] = "\n- " GAP "\n";
     size_t size = 0;
     FILE *out = open_memstream(&template->opening, &size);
-    yaml_emitter_t emitter;
 
     if (!out) {
         return fail_bench(problem, "out of memory");
     }
-    yaml_emitter_initialize(&emitter);
-    yaml_emitter_set_output_file(&emitter, out);
-    yaml_emitter_set_width(&emitter, -1);
-    yaml_emitter_set_unicode(&emitter, true);
     draft->source.parsed = false;
 
-    const bool ok = yaml_emitter_dump(&emitter, &draft->source.document);
-
-    yaml_emitter_delete(&emitter);
-
+    const bool ok = scenario_write_document(&draft->source.document, out);
     char *gap = fclose(out) == 0 && ok ? strstr(template->opening, gap_line) : NULL;
 
     if (!gap) {

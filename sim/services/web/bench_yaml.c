@@ -6,9 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/services/scenario_writer.h"
+
 /* With the fewest digits that read back as the same number. */
-static void write_quantity(const char *key, long double value, bool is_double, const char *unit,
-                           FILE *out)
+static void add_quantity(struct scenario_line *line, const char *key, long double value,
+                         bool is_double, const char *unit)
 {
     char text[64];
 
@@ -18,11 +20,12 @@ static void write_quantity(const char *key, long double value, bool is_double, c
             break;
         }
     }
-    fprintf(out, "%s: %s %s", key, text, unit);
+    scenario_line_add(line, key, "%s %s", text, unit);
 }
 
-static void write_rotor(const struct rotor *rotor, FILE *out)
+static bool write_shaft(const struct planned_shaft *shaft, FILE *out)
 {
+    const struct rotor *rotor = &shaft->rotor;
     const struct rotor usual = rotor_default();
     const struct {
         const char *key, *unit;
@@ -36,45 +39,25 @@ static void write_rotor(const struct rotor *rotor, FILE *out)
         {"max-torque", "Nm", rotor->max_torque, usual.max_torque},
         {"response", "s", rotor->response_s, usual.response_s},
     };
+    struct scenario_line line;
 
+    scenario_line_begin(&line, shaft->name, true);
+    add_quantity(&line, "start", (long double)shaft->start * 0x1p-64L, false, "rev");
+    add_quantity(&line, "speed", (double)shaft->speed_urpm / MICRO_RPM, true, "rpm");
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         if (keys[i].value != keys[i].usual) {
-            fputs(", ", out);
-            write_quantity(keys[i].key, keys[i].value, true, keys[i].unit, out);
+            add_quantity(&line, keys[i].key, keys[i].value, true, keys[i].unit);
         }
     }
+    return scenario_line_write(&line, "  ", out);
 }
 
-static void write_shaft(const struct planned_shaft *shaft, FILE *out)
-{
-    fprintf(out, "  \"%s\": {", shaft->name);
-    write_quantity("start", (long double)shaft->start * 0x1p-64L, false, "rev", out);
-    fputs(", ", out);
-    write_quantity("speed", (double)shaft->speed_urpm / MICRO_RPM, true, "rpm", out);
-    write_rotor(&shaft->rotor, out);
-    fputs("}\n", out);
-}
-
-/* A string of JSON is one of YAML too. A single dollar sign would name a parameter. */
-static void write_text(const char *text, FILE *out)
-{
-    json_t *string = json_string(text);
-    char *quoted = json_dumps(string, JSON_ENCODE_ANY);
-
-    for (const char *at = quoted; at && *at; at++) {
-        fprintf(out, *at == '$' ? "$%c" : "%c", *at);
-    }
-    free(quoted);
-    json_decref(string);
-}
-
-static void write_key(const char *key, const char *value, FILE *out)
+static void add_key(struct scenario_line *line, const char *key, const char *value)
 {
     const bool is_file = strcmp(key, "esi") == 0 || strcmp(key, "eds") == 0;
     char *path = is_file ? realpath(value, NULL) : NULL;
 
-    fprintf(out, strchr(key, ':') ? ", \"%s\": " : ", %s: ", key);
-    write_text(path ? path : value, out);
+    scenario_line_add_text(line, key, path ? path : value);
     free(path);
 }
 
@@ -85,37 +68,42 @@ static bool is_chosen_key(const char *key)
            strcmp(key, "node") == 0;
 }
 
-static void write_device(const struct planned_device *device, FILE *out)
+static bool write_device(const struct planned_device *device, FILE *out)
 {
     const struct device_config *config = &device->config;
     const char *key = NULL;
     json_t *value = NULL;
+    struct scenario_line line;
 
-    fprintf(out, "  \"%s\": {model: %s, serial: %" PRIu32, config->name, config->model->name,
-            config->identity.serial);
+    scenario_line_begin(&line, config->name, true);
+    scenario_line_add(&line, "model", "%s", config->model->name);
+    scenario_line_add(&line, "serial", "%" PRIu32, config->identity.serial);
     if (config->model->bus == BUS_CANOPEN) {
-        fprintf(out, ", node: %" PRId64, config->node);
+        scenario_line_add(&line, "node", "%" PRId64, config->node);
     }
     json_object_foreach(device->given, key, value)
     {
         if (!is_chosen_key(key)) {
-            write_key(key, json_string_value(value), out);
+            add_key(&line, key, json_string_value(value));
         }
     }
-    fputs("}\n", out);
+    return scenario_line_write(&line, "  ", out);
 }
 
-void bench_write_yaml(const struct plan *plan, FILE *out)
+bool bench_write_yaml(const struct plan *plan, FILE *out)
 {
+    bool ok = true;
+
     if (plan->timing != TIMING_NOT_GIVEN) {
         fprintf(out, "timing: %s\n", timing_profile_name(plan->timing));
     }
     fputs("shafts:\n", out);
     for (size_t i = 0; i < plan->shaft_count; i++) {
-        write_shaft(&plan->shafts[i], out);
+        ok &= write_shaft(&plan->shafts[i], out);
     }
     fputs("devices:\n", out);
     for (size_t i = 0; i < plan->device_count; i++) {
-        write_device(&plan->devices[i], out);
+        ok &= write_device(&plan->devices[i], out);
     }
+    return ok;
 }

@@ -6,4 +6,4 @@
 #include "sim/plan/plan.h"
 
 /* The plan must be complete. */
-void bench_write_yaml(const struct plan *plan, FILE *out);
+bool bench_write_yaml(const struct plan *plan, FILE *out);
