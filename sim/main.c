@@ -57,7 +57,9 @@ static int run_command(const struct command *command, int count, char **words)
     }
     run_files_begin();
 
-    const int status = command->run(count, words);
+    const int status = command->run
+                           ? command->run(count, words)
+                           : options_run(command->syntax.command, count, words, command->run_bench);
 
     run_files_end();
     return status;

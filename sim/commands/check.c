@@ -3,8 +3,15 @@
 #include "sim/commands/test/suite.h"
 #include "sim/scenario/condition/condition_table.h"
 
-static int check_files(const struct options *options)
+static int check(struct options *options)
 {
+    if (options->lists_conditions) {
+        condition_table_print(stdout);
+    }
+    if (options->lists_conditions && options->files.count == 0) {
+        return EXIT_DONE;
+    }
+
     struct suite suite = {0};
     struct problem problem;
     const int status = suite_find(&suite, &options->files, &problem)
@@ -18,28 +25,10 @@ static int check_files(const struct options *options)
     return status;
 }
 
-static int run(int count, char **words)
-{
-    struct options options;
-    struct problem problem;
-    int status = options_parse(&options, FOR_CHECK, count, words, &problem)
-                     ? EXIT_DONE
-                     : problem_report(&problem);
-
-    if (status == EXIT_DONE && options.lists_conditions) {
-        condition_table_print(stdout);
-    }
-    if (status == EXIT_DONE && (options.files.count > 0 || !options.lists_conditions)) {
-        status = check_files(&options);
-    }
-    options_release(&options);
-    return status;
-}
-
 const struct command command_check = {
     "check",
     "FILE|DIR... [OPTIONS]",
     "Find the mistakes in scenarios, without running them",
     "Prints each mistake with its file and line, and then exits with 2.\n",
-    run,
+    .run_bench = check,
     .syntax = {bench_options, .command = FOR_CHECK}};

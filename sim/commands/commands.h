@@ -2,12 +2,13 @@
 #pragma once
 
 #include "sim/bench/bench.h"
-#include "sim/setup/option_parser.h"
+#include "sim/setup/options.h"
 
 struct command {
     const char *name, *arguments, *summary;
     const char *help; /* what --help prints before the options */
     int (*run)(int count, char **words);
+    int (*run_bench)(struct options *options); /* instead, if the syntax has bench_options */
     struct syntax syntax;
     const char *epilogue; /* what --help prints after the options, or NULL */
 };

@@ -22,28 +22,18 @@ static int show(struct setup *setup)
     return engine_destroy(engine);
 }
 
-static int run(int count, char **words)
+static int run(struct options *options)
 {
     static const char *const usual_bench[] = {"hengstler-ac58", "kuebler-5868",
                                               "baumer-eam580rs-mt,safety=validated",
                                               "baumer-eb360-mt", NULL};
-    struct options options;
-    struct setup setup = {0};
-    struct problem problem;
-    const bool ok = options_parse(&options, FOR_DEMO, count, words, &problem);
 
-    if (options.files.count == 0 && !options.has_speed) {
-        options.has_speed = true;
-        options.speed_urpm = 600 * MICRO_RPM;
+    if (options->files.count == 0 && !options->has_speed) {
+        options->has_speed = true;
+        options->speed_urpm = 600 * MICRO_RPM;
     }
-    options.web = options.web ? options.web : "0";
-
-    int status = ok ? setup_load_live(&setup, &options, usual_bench) : problem_report(&problem);
-
-    status = ok && status == EXIT_DONE ? show(&setup) : status;
-    setup_release(&setup);
-    options_release(&options);
-    return status;
+    options->web = options->web ? options->web : "0";
+    return setup_run_live(options, usual_bench, show);
 }
 
 const struct command command_demo = {
@@ -54,5 +44,5 @@ const struct command command_demo = {
     "FILE is a scenario: shafts, devices and steps.\n"
     "Without FILE, the shaft turns at 600 rpm. Without devices, there is one of each family.\n"
     "Without --web, the page is on a free port on loopback.\n",
-    run,
+    .run_bench = run,
     .syntax = {bench_options, .command = FOR_DEMO}};

@@ -66,18 +66,9 @@ static int serve(struct setup *setup)
     return engine_destroy(engine);
 }
 
-static int run(int count, char **words)
+static int run(struct options *options)
 {
-    struct options options;
-    struct setup setup = {0};
-    struct problem problem;
-    const bool ok = options_parse(&options, FOR_RUN, count, words, &problem);
-    int status = ok ? setup_load_live(&setup, &options, NULL) : problem_report(&problem);
-
-    status = ok && status == EXIT_DONE ? serve(&setup) : status;
-    setup_release(&setup);
-    options_release(&options);
-    return status;
+    return setup_run_live(options, NULL, serve);
 }
 
 const struct command command_run = {
@@ -86,7 +77,7 @@ const struct command command_run = {
     "Be the encoders, until stopped",
     "Prints a line that starts with 'ready' once the ports are open. The log goes to standard\n"
     "error. SIGINT and SIGTERM stop it cleanly. FILE is a scenario: shafts, devices and steps.\n",
-    run,
+    .run_bench = run,
     .syntax = {bench_options, .command = FOR_RUN},
     "Example:\n"
     "  encsim run --ethercat eth1 --device hengstler-ac58 \\\n"

@@ -1,19 +1,16 @@
 /* encsim sweep */
-#include <stdlib.h>
 #include <sys/stat.h>
 
 #include "sim/commands/commands.h"
 #include "sim/commands/report/report.h"
 #include "sim/commands/sweep/random.h"
-#include "sim/commands/sweep/rerun_command.h"
 #include "sim/commands/sweep/vary.h"
 #include "sim/commands/test/suite.h"
 #include "sim/setup/output_files.h"
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/run_files.h"
 
 struct sweep {
-    struct options options;
+    struct options *options;
     struct test_environment environment;
     struct sweep_run sweep_run;
     struct variation variation;
@@ -41,7 +38,7 @@ static bool check_mode(const struct sweep_options *options, struct problem *prob
 /* Reports what is wrong, and returns the exit status. */
 static int check_scenario(struct sweep *sweep)
 {
-    struct options *options = &sweep->options;
+    struct options *options = sweep->options;
     struct suite suite = {0};
     struct problem problem;
     int status = options->sweep.vary ? vary_prepare(&sweep->variation, options) : EXIT_DONE;
@@ -72,7 +69,7 @@ static bool check_outputs(const struct options *options, struct problem *problem
 static int carry_out(struct sweep *sweep)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
-    struct options *options = &sweep->options;
+    struct options *options = sweep->options;
     struct sweep_run *sweep_run = &sweep->sweep_run;
     struct problem problem;
 
@@ -93,39 +90,31 @@ static int carry_out(struct sweep *sweep)
                sweep_run->runs);
     }
     fflush(stdout);
-    if (options->json && !report_write_json(sweep_run->report, options->json, &problem)) {
+    if (!report_write(sweep_run->report, options->json, report_json, &problem)) {
         status = problem_report(&problem);
     }
     json_decref(sweep_run->report);
     return status;
 }
 
-static int run(int count, char **words)
+static int run(struct options *options)
 {
-    struct sweep sweep = {0};
-    struct options *options = &sweep.options;
+    struct sweep sweep = {.options = options};
     struct problem problem;
-    char *test_options = NULL;
-    int status = options_parse(options, FOR_SWEEP, count, words, &problem) &&
-                         check_file(&options->files, &problem) &&
-                         check_mode(&options->sweep, &problem)
+    int status = check_file(&options->files, &problem) && check_mode(&options->sweep, &problem)
                      ? check_scenario(&sweep)
                      : problem_report(&problem);
 
     if (status == EXIT_DONE) {
-        test_options = rerun_options(count, words, options->files.list[0]);
-        sweep.search.test_options = test_options;
         status = (options->sweep.vary || random_sweep_prepare(&sweep.search, options, &problem)) &&
                          check_outputs(options, &problem) &&
                          test_environment_open(&sweep.environment, options, &problem) &&
-                         (!options->json || report_prepare(options->json, &problem))
+                         report_prepare(options->json, &problem)
                      ? carry_out(&sweep)
                      : problem_report(&problem);
     }
-    free(test_options);
     random_sweep_release(&sweep.search);
     test_environment_close(&sweep.environment);
-    options_release(options);
     return status;
 }
 
@@ -134,7 +123,7 @@ const struct command command_sweep = {
     "FILE --vary NAME=FROM..TO|--random N [OPTIONS] [-- MASTER COMMAND]",
     "Find a master's limits, or faults that break it",
     "It connects to the master as 'encsim test' does.\n",
-    run,
+    .run_bench = run,
     .syntax = {bench_options, .command = FOR_SWEEP},
     "Exit status: 0 an edge was found or all passed, 1 no value passed or a sequence failed, 2 a\n"
     "wrong command line or file, 3 the bench failed, or the host was too slow to judge.\n"

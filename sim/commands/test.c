@@ -3,13 +3,12 @@
 #include <string.h>
 
 #include "sim/commands/commands.h"
-#include "sim/commands/report/html.h"
+#include "sim/commands/report/report.h"
 #include "sim/commands/test/suite.h"
 #include "sim/commands/test/test_runner.h"
 #include "sim/engine/engine.h"
 #include "sim/scenario/run/terminal.h"
 #include "sim/setup/output_files.h"
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/path.h"
 #include "sim/util/text/run_files.h"
 
@@ -88,15 +87,14 @@ static void run_shard(struct differences *differences, const struct suite *suite
 
 static bool write_reports(json_t *run, const struct options *options, struct problem *problem)
 {
-    const bool junit =
-        !options->suite.junit || report_write_junit(run, options->suite.junit, problem);
-    const bool html = !options->suite.html || report_write_html(run, options->suite.html, problem);
+    const bool junit = report_write(run, options->suite.junit, report_junit, problem);
+    const bool html = report_write(run, options->suite.html, report_html, problem);
     const json_t *results = json_object_get(run, "scenarios");
 
     for (size_t i = 0; i < json_array_size(results); i++) { /* only the page has a use for it */
         json_object_del(json_array_get(results, i), "trail");
     }
-    return (!options->json || report_write_json(run, options->json, problem)) && junit && html;
+    return (report_write(run, options->json, report_json, problem)) && junit && html;
 }
 
 /* A failure is a verdict even where other scenarios could not be judged. */
@@ -163,8 +161,6 @@ static bool check_outputs(const struct suite *suite, const struct options *optio
 static bool prepare(const struct suite *suite, const struct options *options,
                     struct problem *problem)
 {
-    const char *const reports[] = {options->suite.junit, options->json, options->suite.html};
-
     if (suite->count == 0) {
         return fail_usage(problem, "%s",
                           options->suite.filter ||
@@ -175,34 +171,27 @@ static bool prepare(const struct suite *suite, const struct options *options,
     if (options->record && suite->count > 1) {
         return fail_usage(problem, "--record takes one scenario, or each would overwrite the last");
     }
-    for (size_t i = 0; i < COUNT_OF(reports); i++) {
-        if (reports[i] && !report_prepare(reports[i], problem)) {
-            return false;
-        }
-    }
-    return true;
+    return report_prepare(options->suite.junit, problem) &&
+           report_prepare(options->json, problem) && report_prepare(options->suite.html, problem);
 }
 
-static int run(int count, char **words)
+static int run(struct options *options)
 {
-    struct options options;
     struct suite suite = {0};
     struct test_environment environment = {0};
     struct problem problem;
-    const bool found = options_parse(&options, FOR_TEST, count, words, &problem) &&
-                       suite_find(&suite, &options.files, &problem);
-    int status = found ? suite_check(&suite, &options, false) : problem_report(&problem);
+    const bool found = suite_find(&suite, &options->files, &problem);
+    int status = found ? suite_check(&suite, options, false) : problem_report(&problem);
 
     if (found && status == EXIT_DONE) {
-        status = check_outputs(&suite, &options, &problem) &&
-                         test_environment_open(&environment, &options, &problem) &&
-                         prepare(&suite, &options, &problem)
-                     ? run_suite(&suite, &options, &environment)
+        status = check_outputs(&suite, options, &problem) &&
+                         test_environment_open(&environment, options, &problem) &&
+                         prepare(&suite, options, &problem)
+                     ? run_suite(&suite, options, &environment)
                      : problem_report(&problem);
     }
     test_environment_close(&environment);
     suite_release(&suite);
-    options_release(&options);
     return status;
 }
 
@@ -212,7 +201,7 @@ const struct command command_test = {
     "Run scenarios to a verdict on a master",
     "The master's command is started afresh for each scenario, and always ended. Without one, the\n"
     "master is a PLC that is already on the cable. {can} in the command is the port of --can.\n",
-    run,
+    .run_bench = run,
     .syntax = {bench_options, .command = FOR_TEST},
     "Exit status: 0 passed, 1 an expectation failed, 2 a wrong command line or file, 3 the bench\n"
     "had trouble, the host was too slow to judge, or a fault never acted.\n"

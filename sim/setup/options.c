@@ -191,24 +191,26 @@ const struct option bench_options[] = {
      "required beyond loopback; or set ENCSIM_WEB_TOKEN"},
     {0}};
 
-bool options_parse(struct options *options, enum option_command command, int count, char **words,
-                   struct problem *problem)
+int options_run(enum option_command command, int count, char **words,
+                int (*run)(struct options *options))
 {
-    *options = (struct options){
+    struct problem problem;
+    struct options options = {
+        .words = words,
         .duration_ns = TIME_NEVER,
         .record_period_ns = NS_PER_MS,
         .default_timing = command == FOR_DEMO ? TIMING_TYPICAL : TIMING_NOT_GIVEN,
         .retries = command == FOR_SWEEP ? 3 : 0,
         .suite = {.shard = 1, .shard_count = 1},
         .sweep = {.points = 2, .repeats = 1, .max_faults = 5, .longest_ns = NS_PER_S}};
-    return syntax_parse(&(struct syntax){bench_options, .command = command}, options, count, words,
-                        problem);
-}
+    const struct syntax syntax = {bench_options, .command = command};
+    const int status = syntax_parse(&syntax, &options, count, words, &problem)
+                           ? run(&options)
+                           : problem_report(&problem);
 
-void options_release(struct options *options)
-{
-    free(options->files.list);
-    free(options->devices.list);
-    free(options->suite.tags.list);
-    free(options->suite.skipped_tags.list);
+    free(options.files.list);
+    free(options.devices.list);
+    free(options.suite.tags.list);
+    free(options.suite.skipped_tags.list);
+    return status;
 }

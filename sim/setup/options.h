@@ -31,6 +31,7 @@ struct sweep_options {
 
 /* The texts point into the command line. */
 struct options {
+    char *const *words; /* the whole command line, up to a NULL */
     struct word_list files, devices;
     size_t devices_before_file;
     struct overrides overrides;
@@ -57,7 +58,6 @@ struct options {
 
 extern const struct option bench_options[];
 
-/* Release the options whatever the result. */
-bool options_parse(struct options *options, enum option_command command, int count, char **words,
-                   struct problem *problem);
-void options_release(struct options *options);
+/* Parses the command line, and calls `run` unless it is wrong. Returns the exit status. */
+int options_run(enum option_command command, int count, char **words,
+                int (*run)(struct options *options));

@@ -89,7 +89,8 @@ static bool needs_a_master(const struct condition *condition)
     return condition->type == &output_condition || condition_needs_process(condition);
 }
 
-int setup_load_live(struct setup *setup, const struct options *options, const char *const *fallback)
+static int load_live(struct setup *setup, const struct options *options,
+                     const char *const *fallback)
 {
     const struct scenario *scenario = &setup->scenario;
     bool known[MAX_SETTINGS] = {false};
@@ -116,6 +117,17 @@ int setup_load_live(struct setup *setup, const struct options *options, const ch
 
     run_files_end();
     return ok ? EXIT_DONE : problem_report(&problem);
+}
+
+int setup_run_live(const struct options *options, const char *const *fallback,
+                   int (*serve)(struct setup *setup))
+{
+    struct setup setup;
+    int status = load_live(&setup, options, fallback);
+
+    status = status == EXIT_DONE ? serve(&setup) : status;
+    setup_release(&setup);
+    return status;
 }
 
 bool setup_check_ports(const struct setup *setup, struct problem *problem)

@@ -19,9 +19,10 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
                 const char *const *fallback);
 void setup_release(struct setup *setup);
 
-/* For run and demo: loads their one file, and reports what is wrong. Returns the exit status. */
-int setup_load_live(struct setup *setup, const struct options *options,
-                    const char *const *fallback);
+/* For run and demo: loads their one file and calls `serve`, or reports the errors. Returns the exit
+ * status. */
+int setup_run_live(const struct options *options, const char *const *fallback,
+                   int (*serve)(struct setup *setup));
 
 /* Fails for the first --set that is not `known`, a flag for each. */
 bool setup_check_settings(const struct overrides *overrides, const bool *known,

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <stdarg.h>
-#include <string.h>
 
 enum {
     SHOWN_BYTES = 32,
@@ -53,12 +52,8 @@ void compared_device_differs_at(struct compared_device *subject,
                                 const struct capture_position *place, struct phrase topic,
                                 struct phrase recorded, struct phrase modelled)
 {
-    struct difference difference = {.device = subject->device->config.name, .place = *place};
-
-    memcpy(difference.topic, topic.text, VALUE_TEXT);
-    memcpy(difference.recorded, recorded.text, VALUE_TEXT);
-    memcpy(difference.modelled, modelled.text, VALUE_TEXT);
-    differences_add(subject->differences, &difference);
+    differences_add(subject->differences, &(struct difference){subject->device->config.name, topic,
+                                                               recorded, modelled, *place});
 }
 
 void compared_device_differs(struct compared_device *subject, struct phrase topic,

@@ -24,12 +24,8 @@ struct compared_device {
     struct differences *differences;
     struct motion_trace *motion; /* NULL unless its positions are wanted */
     bool mid_run;                /* a master may have set it up before the capture began */
-    bool written[OD_MAX_ROWS];
+    bool *written;               /* for each row of the dictionary */
     uint64_t compared[COMPARISON_COUNT];
-};
-
-struct phrase {
-    char text[VALUE_TEXT];
 };
 
 /* These return values, so that a call can be an argument. */

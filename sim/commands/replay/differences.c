@@ -10,7 +10,7 @@ void differences_add(struct differences *differences, const struct difference *d
 
     while (group < differences->groups + differences->group_count &&
            (group->first.device != difference->device ||
-            strcmp(group->first.topic, difference->topic) != 0)) {
+            strcmp(group->first.topic.text, difference->topic.text) != 0)) {
         group++;
     }
     if (group == differences->groups + MAX_GROUPS) {
@@ -32,7 +32,8 @@ static int by_place(const void *left, const void *right)
     if (a->place.number != b->place.number) {
         return a->place.number < b->place.number ? -1 : 1;
     }
-    return a->device != b->device ? strcmp(a->device, b->device) : strcmp(a->topic, b->topic);
+    return a->device != b->device ? strcmp(a->device, b->device)
+                                  : strcmp(a->topic.text, b->topic.text);
 }
 
 void differences_print(struct differences *differences, const char *unit, bool timed, FILE *out)
@@ -43,7 +44,8 @@ void differences_print(struct differences *differences, const char *unit, bool t
         const struct difference *first = &group->first;
 
         fprintf(out, "\n%s: %s\n  recorded  %s\n  model     %s\n  in %s %ld", first->device,
-                first->topic, first->recorded, first->modelled, unit, first->place.number);
+                first->topic.text, first->recorded.text, first->modelled.text, unit,
+                first->place.number);
         if (timed) {
             fprintf(out, " at %.6f s", ns_to_s(first->place.shown_ns));
         }

@@ -7,7 +7,6 @@
 #include "sim/util/problem.h"
 
 #define MAX_GROUPS 1000
-#define VALUE_TEXT 120
 
 enum omission {
     OMIT_MEASURED,
@@ -36,10 +35,14 @@ struct capture_position {
     int64_t time_ns;  /* by the models' clock, which neither jumps nor runs backwards */
 };
 
+struct phrase {
+    char text[120];
+};
+
 struct difference {
     const char *device;
-    char topic[VALUE_TEXT]; /* the object or register */
-    char recorded[VALUE_TEXT], modelled[VALUE_TEXT];
+    struct phrase topic; /* the object or register */
+    struct phrase recorded, modelled;
     struct capture_position place;
 };
 

@@ -29,24 +29,21 @@ static bool is_reached(const struct ec_replay *side, const struct ec_compared_de
 static void compare_shared_counter(struct ec_replay *side, const struct ec_datagram *datagram,
                                    unsigned modelled)
 {
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         ec->subject->compared[COMPARED_COUNTERS]++;
     }
     if (datagram->counter == modelled) {
         return;
     }
 
-    struct difference difference = {
-        .device = side->count > 1 ? "all slaves" : side->slaves->subject->device->config.name,
-        .place = side->differences->now};
+    const struct difference difference = {
+        side->count > 1 ? "all slaves" : side->slaves->subject->device->config.name,
+        datagram->addressing == EC_TO_ALL
+            ? phrase_of("working counter of a broadcast to %s",
+                        ec_register_name(datagram->address).text)
+            : phrase_of("working counter of the process data at %08Xh", datagram->target),
+        phrase_of("%u", datagram->counter), phrase_of("%u", modelled), side->differences->now};
 
-    snprintf(difference.topic, VALUE_TEXT, "working counter of %s",
-             datagram->addressing == EC_TO_ALL
-                 ? phrase_of("a broadcast to %s", ec_register_name(datagram->address).text).text
-                 : phrase_of("the process data at %08Xh", datagram->target).text);
-    snprintf(difference.recorded, VALUE_TEXT, "%u", datagram->counter);
-    snprintf(difference.modelled, VALUE_TEXT, "%u", modelled);
     differences_add(side->differences, &difference);
 }
 
@@ -58,8 +55,7 @@ static void take_broadcast(struct ec_replay *side, const struct ec_datagram *dat
                            datagram->counter == side->returns.slave_count;
     unsigned counter = 0;
 
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         if (is_reached(side, ec)) {
             counter += ec_compared_run(ec, datagram, false);
         }
@@ -82,8 +78,7 @@ static void take_addressed(struct ec_replay *side, const struct ec_datagram *dat
 {
     bool taken = false;
 
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         if (!is_reached(side, ec)) {
             ec->absent = true;
             ec->state.known = false;
@@ -103,8 +98,7 @@ static void guess_inputs(struct ec_replay *side, const struct ec_datagram *datag
 {
     size_t size = 0;
 
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         if (ec->where.inputs != NOT_GIVEN || ec->written[EC_REG_FMMU] ||
             ec->where.position != ec - side->slaves) {
             return;
@@ -115,8 +109,7 @@ static void guess_inputs(struct ec_replay *side, const struct ec_datagram *datag
         return;
     }
     size = 0;
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         ec->where.inputs = (int64_t)(datagram->target + size);
         size += ec_sm_default_length(&ec->slave->layout, ec->slave->context.od, EC_SM_INPUTS);
     }
@@ -130,16 +123,14 @@ static void take_logical(struct ec_replay *side, const struct ec_datagram *datag
     if (is_complete && datagram->reads) {
         guess_inputs(side, datagram);
     }
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         ec_inputs_infer(ec, datagram);
         counter += is_reached(side, ec) ? ec_compared_run(ec, datagram, false) : 0;
         is_mapped &= ec->written[EC_REG_FMMU] || ec->where.inputs != NOT_GIVEN;
         is_complete &= ec->written[EC_REG_FMMU];
         is_settled &= ec_compared_state_is_settled(ec) && ec->state.known;
     }
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         taken |= is_reached(side, ec) && datagram->reads &&
                  ec_inputs_compare(ec, datagram, is_complete && counter == datagram->counter);
     }
@@ -161,8 +152,7 @@ void ec_replay_take(struct ec_replay *side, struct recorded_frame *frame)
         return;
     }
     side->differences->now.time_ns = returns->time_ns;
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         ec_compared_advance(ec);
     }
     for (size_t i = 0; i < returns->count; i++) {
@@ -182,8 +172,7 @@ void ec_replay_take(struct ec_replay *side, struct recorded_frame *frame)
 
 void ec_replay_finish(struct ec_replay *side)
 {
-    EACH_SLAVE(ec, side)
-    {
+    EACH_SLAVE (ec, side) {
         ec_compared_finish(ec);
     }
     side->differences->omitted[OMIT_LOST] += ec_returned_frames_lost(&side->returns);

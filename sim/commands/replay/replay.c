@@ -125,6 +125,10 @@ static bool build(struct replay *replay, struct problem *problem)
             continue;
         }
         *subject = (struct compared_device){.device = device, .differences = &replay->differences};
+        subject->written = calloc(device->od.count, sizeof *subject->written);
+        if (!subject->written) {
+            return fail_bench(problem, "out of memory");
+        }
         if (device->slave) {
             ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], subject,
                               &replay->order->where[i]);
@@ -277,6 +281,9 @@ enum exit_status replay_run(struct replay_options *order, FILE *out, struct prob
     const enum exit_status status =
         prepare(replay, problem) ? play(replay, out, problem) : problem->status;
 
+    for (size_t i = 0; replay->subjects && i < order->plan.device_count; i++) {
+        free(replay->subjects[i].written);
+    }
     free(replay->can.nodes);
     free(replay->ethercat.slaves);
     free(replay->subjects);

@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-#include "sim/commands/report/html_plot.h"
-#include "sim/commands/report/html_text.h"
-#include "sim/commands/report/html_timeline.h"
 #include "sim/util/assets.h"
 
 enum {
@@ -63,12 +60,9 @@ static void write_head(FILE *out, const json_t *run)
 /* Negative if there is none. */
 static double longest_reaction_s(const json_t *result)
 {
-    const json_t *expectations = json_object_get(result, "expectations");
     double longest = -1;
 
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const json_t *expectation = json_array_get(expectations, i);
-
+    FOR_EACH_AT (expectation, result, "expectations") {
         if (expectation_has_reaction(expectation)) {
             longest = fmax(longest, json_number_at(expectation, "reaction_s"));
         }
@@ -96,8 +90,8 @@ static void write_overview_row(FILE *out, const json_t *result, size_t number)
 
 static void write_each_text(FILE *out, const json_t *texts, const char *markup)
 {
-    for (size_t i = 0; i < json_array_size(texts); i++) {
-        html_write(out, markup, json_string_value(json_array_get(texts, i)));
+    FOR_EACH_ITEM (text, texts) {
+        html_write(out, markup, json_string_value(text));
     }
 }
 
@@ -163,20 +157,6 @@ static void write_fault(FILE *out, const json_t *fault)
     fputc('\n', out);
 }
 
-static void write_faults(FILE *out, const json_t *faults)
-{
-    if (json_array_size(faults) == 0) {
-        return;
-    }
-    fputs("<h3>Faults</h3><table><tr><th>Kind<th>Device<th class=\"number extra\">Line"
-          "<th class=\"number\">Start<th class=\"number\">Hits<th>Note\n",
-          out);
-    for (size_t i = 0; i < json_array_size(faults); i++) {
-        write_fault(out, json_array_get(faults, i));
-    }
-    fputs("</table>\n", out);
-}
-
 static void write_finding(FILE *out, const json_t *finding)
 {
     html_write(out, "<div class=\"finding-card\"><p><b>{}</b> <span class=\"quiet\">{}",
@@ -193,14 +173,6 @@ static void write_finding(FILE *out, const json_t *finding)
                json_text_at(finding, "master_did"), json_text_at(finding, "consequence"));
 }
 
-static void write_findings(FILE *out, const json_t *findings)
-{
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        fputs(i == 0 ? "<h3>Findings of the audit</h3>" : "", out);
-        write_finding(out, json_array_get(findings, i));
-    }
-}
-
 /* The end of a long run is of interest only if it has gone wrong. */
 static void write_trail(FILE *out, const json_t *result)
 {
@@ -210,8 +182,21 @@ static void write_trail(FILE *out, const json_t *result)
     for (size_t i = 0; i < json_array_size(windows) && (i == 0 || !passed); i++) {
         const json_t *window = json_array_get(windows, i);
 
-        write_plots(out, window, result);
-        write_timeline(out, window, result, !passed && i + 1 == json_array_size(windows));
+        html_write_plots(out, window, result);
+        html_write_timeline(out, window, result, !passed && i + 1 == json_array_size(windows));
+    }
+}
+
+/* Writes nothing for an empty list. */
+static void write_list(FILE *out, const json_t *list, const char *start,
+                       void (*write)(FILE *out, const json_t *item), const char *end)
+{
+    if (json_array_size(list) > 0) {
+        fputs(start, out);
+        FOR_EACH_ITEM (item, list) {
+            write(out, item);
+        }
+        fputs(end, out);
     }
 }
 
@@ -234,8 +219,12 @@ static void write_scenario(FILE *out, const json_t *result, size_t number)
     write_each_text(out, json_object_get(result, "retried_after"),
                     "<p class=\"reason\"><b>Retried after an error:</b> {}</p>\n");
     write_expectations(out, json_object_get(result, "expectations"));
-    write_faults(out, json_object_get(result, "faults"));
-    write_findings(out, json_object_get(result, "findings"));
+    write_list(out, json_object_get(result, "faults"),
+               "<h3>Faults</h3><table><tr><th>Kind<th>Device<th class=\"number extra\">Line"
+               "<th class=\"number\">Start<th class=\"number\">Hits<th>Note\n",
+               write_fault, "</table>\n");
+    write_list(out, json_object_get(result, "findings"), "<h3>Findings of the audit</h3>",
+               write_finding, "");
     write_trail(out, result);
     if (json_array_size(output) > 0) {
         fputs("<details><summary>The master's last lines</summary><pre>", out);
@@ -259,7 +248,7 @@ static void write_worst_first(FILE *out, const json_t *results,
     }
 }
 
-static void write_page(FILE *out, json_t *run)
+void report_html(FILE *out, json_t *run)
 {
     const json_t *results = json_object_get(run, "scenarios");
 
@@ -272,9 +261,4 @@ static void write_page(FILE *out, json_t *run)
     fputs("</table></nav>\n", out);
     write_worst_first(out, results, write_scenario);
     fputs("</main>\n</html>\n", out);
-}
-
-bool report_write_html(json_t *run, const char *path, struct problem *problem)
-{
-    return report_write(run, path, write_page, problem);
 }

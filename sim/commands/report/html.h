@@ -1,7 +1,15 @@
-/* A run of tests as one page, which needs no other file and no script. */
+/* The parts of the HTML report. */
 #pragma once
 
 #include "sim/commands/report/report.h"
 
-/* A result with a trail (see trail.h) gets plots and a timeline. */
-bool report_write_html(json_t *run, const char *path, struct problem *problem);
+/* Replaces each {} in the markup with the next string, escaped for an element or a quoted
+ * attribute. All text that is not a constant must go through here. */
+void html_write(FILE *out, const char *markup, ...);
+void html_write_duration(FILE *out, double seconds);
+
+/* A window of the plot data as lanes over one time axis: faults, state, position, speed, error. */
+void html_write_plots(FILE *out, const json_t *window, const json_t *result);
+
+/* The same window as a table: the bench's events, the master's lines, and the verdicts. */
+void html_write_timeline(FILE *out, const json_t *window, const json_t *result, bool unfolded);

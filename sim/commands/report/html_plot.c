@@ -1,9 +1,8 @@
-#include "sim/commands/report/html_plot.h"
+#include "sim/commands/report/html.h"
 
 #include <math.h>
 
 #include "sim/commands/report/html_curve.h"
-#include "sim/commands/report/html_text.h"
 
 struct plot {
     FILE *out;
@@ -109,9 +108,7 @@ static void write_bands(const struct plot *plot)
 static void write_marks(const struct plot *plot)
 {
     write_bands(plot);
-    for (size_t i = 0; i < json_array_size(plot->events); i++) {
-        const json_t *event = json_array_get(plot->events, i);
-
+    FOR_EACH_ITEM (event, plot->events) {
         if (json_text_is(event, "kind", "emergency") &&
             json_text_is(event, "source", plot->device)) {
             write_rule(plot, json_number_at(event, "time_s"), "emergency");
@@ -242,7 +239,7 @@ static void write_time_axis(const struct plot *plot)
     fputs("</svg>", plot->out);
 }
 
-void write_plots(FILE *out, const json_t *window, const json_t *result)
+void html_write_plots(FILE *out, const json_t *window, const json_t *result)
 {
     const json_t *devices = json_object_get(window, "devices");
     struct plot plot = {.out = out,

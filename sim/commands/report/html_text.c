@@ -1,4 +1,4 @@
-#include "sim/commands/report/html_text.h"
+#include "sim/commands/report/html.h"
 
 #include <stdarg.h>
 

@@ -1,9 +1,7 @@
-#include "sim/commands/report/html_timeline.h"
+#include "sim/commands/report/html.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-#include "sim/commands/report/html_text.h"
 
 struct entry {
     double time_s;
@@ -34,23 +32,17 @@ static void add(struct timeline *timeline, double time_s, const char *kind, cons
 
 static void gather(struct timeline *timeline, const json_t *events, const json_t *result)
 {
-    const json_t *lines = json_object_get(result, "output");
-    const json_t *expectations = json_object_get(result, "expectations");
-
-    for (size_t i = 0; i < json_array_size(events); i++) {
-        const json_t *event = json_array_get(events, i);
-
+    FOR_EACH_ITEM (event, events) {
         add(timeline, json_number_at(event, "time_s"), json_text_at(event, "kind"),
             json_text_at(event, "source"), json_text_at(event, "text"));
     }
-    for (size_t i = 0; i < json_array_size(lines); i++) {
+    FOR_EACH_AT (line, result, "output") {
         char *text = NULL;
-        const double time_s = strtod(json_string_value(json_array_get(lines, i)), &text);
+        const double time_s = strtod(json_string_value(line), &text);
 
         add(timeline, time_s, "line", "master", text);
     }
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const json_t *expectation = json_array_get(expectations, i);
+    FOR_EACH_AT (expectation, result, "expectations") {
         const char *verdict =
             json_is_true(json_object_get(expectation, "passed")) ? "met" : "missed";
 
@@ -88,7 +80,7 @@ static void write_rows(FILE *out, const struct timeline *timeline)
     }
 }
 
-void write_timeline(FILE *out, const json_t *window, const json_t *result, bool unfolded)
+void html_write_timeline(FILE *out, const json_t *window, const json_t *result, bool unfolded)
 {
     struct timeline timeline = {.from_s = json_number_at(window, "from_s"),
                                 .to_s = json_number_at(window, "to_s") + 1e-6,

@@ -5,7 +5,6 @@
 
 #include "sim/commands/report/report.h"
 #include "sim/scenario/run/terminal.h"
-#include "sim/util/text/json_text.h"
 
 static void set_text(xmlNode *node, const char *name, const char *text)
 {
@@ -105,9 +104,8 @@ static void add_case(xmlNode *suite, const json_t *result)
     add_printed(node, "system-out", result, print_details);
 }
 
-static void write_junit(FILE *out, json_t *run)
+void report_junit(FILE *out, json_t *run)
 {
-    const json_t *results = json_object_get(run, "scenarios");
     xmlDoc *document = xmlNewDoc(BAD_CAST "1.0");
     xmlNode *root = xmlNewDocNode(document, NULL, BAD_CAST "testsuites", NULL);
     xmlNode *suite = xmlNewChild(root, NULL, BAD_CAST "testsuite", NULL);
@@ -118,16 +116,11 @@ static void write_junit(FILE *out, json_t *run)
     set_totals(root, run);
     set_totals(suite, run);
     set_number(suite, "skipped", 0, json_number_at(run, "skipped"));
-    for (size_t i = 0; i < json_array_size(results); i++) {
-        add_case(suite, json_array_get(results, i));
+    FOR_EACH_AT (result, run, "scenarios") {
+        add_case(suite, result);
     }
     xmlDocDumpFormatMemoryEnc(document, &text, &size, "UTF-8", 1);
     fwrite(text, 1, (size_t)size, out);
     xmlFree(text);
     xmlFreeDoc(document);
-}
-
-bool report_write_junit(json_t *run, const char *path, struct problem *problem)
-{
-    return report_write(run, path, write_junit, problem);
 }

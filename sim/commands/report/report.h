@@ -5,13 +5,26 @@
 #include <stdio.h>
 
 #include "sim/scenario/run/outcome_json.h"
+#include "sim/util/text/json_text.h"
 
-/* Before the run: makes sure that the file can be written. */
-bool report_prepare(const char *path, struct problem *problem);
+/* Loops over a JSON array, which may be NULL. The body may return, but not break. */
+#define FOR_EACH_ITEM(item, array)                                                                 \
+    for (size_t item##_index = 0; item##_index < json_array_size(array); item##_index++)           \
+        for (const json_t *(item) = json_array_get(array, item##_index); (item); (item) = NULL)
 
-bool report_write_json(json_t *run, const char *path, struct problem *problem);
-bool report_write_junit(json_t *run, const char *path, struct problem *problem);
+/* The same for the array under a key of an object. */
+#define FOR_EACH_AT(item, object, key) FOR_EACH_ITEM (item, json_object_get(object, key))
 
-/* Replaces the file with what `write` puts out. */
-bool report_write(json_t *run, const char *path, void (*write)(FILE *out, json_t *run),
-                  struct problem *problem);
+/* The HTML page needs no other file and no script. A result with plot data gets plots in it. */
+typedef void report_format(FILE *out, json_t *run);
+report_format report_json, report_junit, report_html;
+
+/* Replaces the file, unless `path` is NULL. */
+bool report_write(json_t *run, const char *path, report_format *format, struct problem *problem);
+
+/* Before the run: checks that the file can be written. It empties an old report, which must not be
+ * taken for this run's. */
+static inline bool report_prepare(const char *path, struct problem *problem)
+{
+    return report_write(NULL, path, NULL, problem);
+}

@@ -11,7 +11,6 @@
 #include "sim/commands/sweep/rerun_command.h"
 #include "sim/commands/sweep/shrink.h"
 #include "sim/scenario/run/terminal.h"
-#include "sim/util/text/json_text.h"
 
 /* Where a run has failed, in terms that do not depend on its faults. A closing expectation has its
  * line within the closing, from 0 on. */
@@ -61,11 +60,7 @@ void random_sweep_release(struct random_sweep *search)
 
 static bool has_reached_faults(const json_t *result, const struct generated_scenario *generated)
 {
-    const json_t *faults = json_object_get(result, "faults");
-
-    for (size_t i = 0; i < json_array_size(faults); i++) {
-        const json_t *fault = json_array_get(faults, i);
-
+    FOR_EACH_AT (fault, result, "faults") {
         if (json_text_is(fault, "file", json_text_at(result, "file")) &&
             (long)json_number_at(fault, "line") >= generated->faults_line) {
             return true;
@@ -290,7 +285,7 @@ static struct generated_scenario save(struct chase *chase, const struct fault_se
     const char *path = search->destination.path;
     struct problem problem;
     FILE *out = output_path_open(&search->destination, chase->sweep_run->path, &problem);
-    json_t *command = rerun_command(path, search->test_options);
+    json_t *command = rerun_command(path, chase->sweep_run->options);
     char *heading = write_heading(chase, command);
     struct generated_scenario generated =
         scenario_template_fill(&search->for_file, heading ? heading : "", sequence);

@@ -8,9 +8,6 @@
 
 /* It must stay in place. A zeroed one can be released. */
 struct random_sweep {
-    /* The caller sets this. */
-    const char *test_options; /* what `encsim test` needs after the file, for a shell */
-
     struct fault_pool pool;
     struct setup setup;
     struct output_path destination;

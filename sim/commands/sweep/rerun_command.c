@@ -29,29 +29,22 @@ static int count_left_out(const char *word)
     return strcmp(word, "--force") == 0;
 }
 
-char *rerun_options(int count, char **words, const char *file)
+static void write_options(const struct options *options, FILE *out)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&text, &size);
-    bool is_masters = false;
+    for (char *const *word = options->words + 1; *word;) {
+        const bool is_masters = options->master && word >= options->master;
+        const int left_out = *word == options->files.list[0] ? 1
+                             : is_masters                    ? 0
+                                                             : count_left_out(*word);
 
-    for (int i = 1; out && i < count;) {
-        const int left_out = words[i] == file ? 1 : is_masters ? 0 : count_left_out(words[i]);
-
-        is_masters |= strcmp(words[i], "--") == 0;
         if (left_out == 0) {
-            write_word(words[i++], out);
+            write_word(*word++, out);
         }
-        i += left_out;
+        word += left_out;
     }
-    if (out) {
-        fclose(out);
-    }
-    return text;
 }
 
-json_t *rerun_command(const char *path, const char *test_options)
+json_t *rerun_command(const char *path, const struct options *options)
 {
     char *text = NULL;
     size_t size = 0;
@@ -60,7 +53,7 @@ json_t *rerun_command(const char *path, const char *test_options)
     if (out) {
         fputs("encsim test", out);
         write_word(path, out);
-        fputs(test_options ? test_options : "", out);
+        write_options(options, out);
         fclose(out);
     }
 

@@ -3,8 +3,7 @@
 
 #include <jansson.h>
 
-/* Of the sweep's command line, all but the file and the options that do not bear on a verdict. For
- * the caller to free; NULL when out of memory. */
-char *rerun_options(int count, char **words, const char *file);
+#include "sim/setup/options.h"
 
-json_t *rerun_command(const char *path, const char *test_options);
+/* It tests `path`, with those of the sweep's options that affect a verdict. */
+json_t *rerun_command(const char *path, const struct options *options);

@@ -2,8 +2,6 @@
 
 #include <signal.h>
 
-#include "sim/util/text/json_text.h"
-
 static volatile sig_atomic_t signalled;
 
 static void note_signal(int number)
@@ -51,8 +49,8 @@ static void show_progress(const struct sweep_run *sweep_run, const char *label,
 }
 
 /* After a run without a verdict. */
-static bool may_try_again(struct sweep_run *sweep_run, const struct test_case *test,
-                          const char *label, int64_t retries)
+static void retry_or_abort(struct sweep_run *sweep_run, const struct test_case *test,
+                           const char *label, int64_t retries)
 {
     const char *reason = json_text_at(test->result, "reason");
     struct problem problem;
@@ -67,7 +65,7 @@ static bool may_try_again(struct sweep_run *sweep_run, const struct test_case *t
         json_array_append_new(json_object_get(sweep_run->report, "spoilt_by"), json_text(reason));
         show_progress(sweep_run, label, test);
         if (retries < sweep_run->options->retries) {
-            return true;
+            return;
         }
         fail_bench(
             &problem,
@@ -75,7 +73,7 @@ static bool may_try_again(struct sweep_run *sweep_run, const struct test_case *t
             "--retries",
             label, reason);
     }
-    return sweep_run_abort(sweep_run, &problem);
+    sweep_run_abort(sweep_run, &problem);
 }
 
 json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
@@ -104,7 +102,7 @@ json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const 
             show_progress(sweep_run, label, &test);
             return test.result;
         }
-        may_try_again(sweep_run, &test, label, retries);
+        retry_or_abort(sweep_run, &test, label, retries);
         json_decref(test.result);
     }
     return NULL;

@@ -1,8 +1,8 @@
 /* What both kinds of sweep share: many runs against one master, and the record of them. */
 #pragma once
 
+#include "sim/commands/report/report.h"
 #include "sim/commands/test/test_runner.h"
-#include "sim/util/text/json_text.h"
 
 struct sweep_run {
     struct options *options;

@@ -3,10 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/commands/report/report.h"
 #include "sim/commands/sweep/sweep_run.h"
 #include "sim/scenario/run/terminal.h"
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/time_format.h"
 
 enum {
@@ -57,15 +55,12 @@ static bool is_in_column(const json_t *expectations, const json_t *item, struct 
 /* The steps of a `do` before the first fault only start the master, and would fill the table. */
 static bool is_preparation(const json_t *result, const json_t *item)
 {
-    const json_t *expectations = json_object_get(result, "expectations");
     const json_t *fault = json_array_get(json_object_get(result, "faults"), 0);
 
     if (!fault || line_number(item) >= line_number(fault)) {
         return false;
     }
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const json_t *other = json_array_get(expectations, i);
-
+    FOR_EACH_AT (other, result, "expectations") {
         if (line_number(other) == line_number(item) && !are_alike(other, item)) {
             return true;
         }
@@ -77,8 +72,7 @@ static void add_columns(struct layout *layout, const json_t *result)
 {
     const json_t *expectations = json_object_get(result, "expectations");
 
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const json_t *item = json_array_get(expectations, i);
+    FOR_EACH_ITEM (item, expectations) {
         size_t place = 0;
 
         while (place < layout->column_count &&
@@ -110,15 +104,12 @@ static struct layout lay_out(const json_t *rows, const char *name)
     struct layout layout = {.value_width = widen(0, name), .verdict_width = widen(0, "verdict")};
     char verdict[64];
 
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        const json_t *row = json_array_get(rows, i);
-        const json_t *results = json_object_get(row, "results");
-
+    FOR_EACH_ITEM (row, rows) {
         word_verdict(row, verdict, sizeof verdict);
         layout.value_width = widen(layout.value_width, json_text_at(row, "value"));
         layout.verdict_width = widen(layout.verdict_width, verdict);
-        for (size_t k = 0; k < json_array_size(results); k++) {
-            add_columns(&layout, json_array_get(results, k));
+        FOR_EACH_AT (result, row, "results") {
+            add_columns(&layout, result);
         }
     }
     return layout;
@@ -130,12 +121,10 @@ static const char *longest_reaction(const json_t *results, struct column column,
 {
     double longest_s = -1;
 
-    for (size_t i = 0; i < json_array_size(results); i++) {
-        const json_t *expectations = json_object_get(json_array_get(results, i), "expectations");
+    FOR_EACH_ITEM (result, results) {
+        const json_t *expectations = json_object_get(result, "expectations");
 
-        for (size_t k = 0; k < json_array_size(expectations); k++) {
-            const json_t *item = json_array_get(expectations, k);
-
+        FOR_EACH_ITEM (item, expectations) {
             if (expectation_has_reaction(item) && is_in_column(expectations, item, column)) {
                 longest_s = fmax(longest_s, json_number_at(item, "reaction_s"));
             }
@@ -201,8 +190,8 @@ static void print_rows(const json_t *rows, const char *name)
         printf("%*s", COLUMN_WIDTH, heading);
     }
     putchar('\n');
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        print_row(&layout, json_array_get(rows, i));
+    FOR_EACH_ITEM (row, rows) {
+        print_row(&layout, row);
     }
     putchar('\n');
     for (size_t i = 0; i < layout.column_count; i++) {
@@ -216,8 +205,8 @@ static size_t count_verdicts(const json_t *rows, const char *verdict)
 {
     size_t count = 0;
 
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        count += json_text_is(json_array_get(rows, i), "verdict", verdict);
+    FOR_EACH_ITEM (row, rows) {
+        count += json_text_is(row, "verdict", verdict);
     }
     return count;
 }
@@ -250,9 +239,7 @@ void vary_table_print(const json_t *report)
         return;
     }
     print_rows(rows, name);
-    for (size_t i = 0; i < json_array_size(edges); i++) {
-        const json_t *edge = json_array_get(edges, i);
-
+    FOR_EACH_ITEM (edge, edges) {
         printf("%s: %s passes at %s and fails at %s.\n", ended_early ? "So far" : "Edge", name,
                json_text_at(edge, "passes"), json_text_at(edge, "fails"));
     }

@@ -4,7 +4,6 @@
 
 #include "sim/commands/report/report.h"
 #include "sim/scenario/condition/condition_table.h"
-#include "sim/util/text/json_text.h"
 
 /* An EtherCAT master that sends nothing for so long has stopped. */
 #define SILENCE_IN_CYCLES 10
@@ -128,11 +127,9 @@ json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
 
 void idle_faults_add_notes(const json_t *result, json_t *notes)
 {
-    const json_t *faults = json_object_get(result, "faults");
-
-    for (size_t i = 0; i < json_array_size(faults); i++) {
-        if (is_missed(json_array_get(faults, i))) {
-            json_array_append_new(notes, word_fault(json_array_get(faults, i)));
+    FOR_EACH_AT (fault, result, "faults") {
+        if (is_missed(fault)) {
+            json_array_append_new(notes, word_fault(fault));
         }
     }
 }

@@ -7,7 +7,6 @@
 #include "sim/commands/report/plot_data.h"
 #include "sim/commands/test/verdict.h"
 #include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/run/scenario_run.h"
 #include "sim/services/capture/capture.h"
 #include "sim/setup/setup.h"
 #include "sim/util/log.h"
@@ -101,11 +100,6 @@ static bool plug_in(struct test_context *test_context, struct problem *problem)
     scenario_run_master(test_context->run)->printed.owner = test_context;
     test_context->monitor = monitor_attach(engine, scenario_run_master(test_context->run), problem);
     return test_context->monitor && open_master_log(test_context, problem);
-}
-
-static bool is_about_exit(const struct condition *condition)
-{
-    return condition->type == &exit_condition;
 }
 
 static void perform(struct test_context *test_context)

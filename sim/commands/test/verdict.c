@@ -3,10 +3,10 @@
 #include <math.h>
 #include <signal.h>
 
+#include "sim/commands/report/report.h"
 #include "sim/commands/test/bench_trouble.h"
 #include "sim/commands/test/idle_faults.h"
 #include "sim/scenario/condition/condition_table.h"
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/time_format.h"
 
 struct finding_details {
@@ -109,9 +109,7 @@ static json_t *find_unexpected_finding(const struct finding_details *details)
     const json_t *findings = json_object_get(details->test->result, "findings");
     char text[1024];
 
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
-
+    FOR_EACH_ITEM (finding, findings) {
         if (!expects_finding(&details->scenario->steps, json_text_at(finding, "id"))) {
             snprintf(text, sizeof text, "finding %s, %s: the master %s",
                      json_text_at(finding, "id"), json_text_at(finding, "device"),
@@ -123,7 +121,7 @@ static json_t *find_unexpected_finding(const struct finding_details *details)
     return NULL;
 }
 
-static bool is_about_exit(const struct condition *condition)
+bool is_about_exit(const struct condition *condition)
 {
     return condition->type == &exit_condition;
 }

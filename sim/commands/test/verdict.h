@@ -5,6 +5,8 @@
 #include "sim/commands/test/test_case.h"
 #include "sim/scenario/run/scenario_run.h"
 
+bool is_about_exit(const struct condition *condition);
+
 /* `reason` is taken over, and may be NULL. */
 void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason);
 

@@ -39,14 +39,13 @@ static void write_url(const struct access_control *access, const struct sockaddr
              port);
 }
 
-int listener_open(struct access_control *access, const struct web_setup *setup, char *url,
+int listener_open(struct access_control *access, const char *given, const char *token, char *url,
                   struct problem *problem)
 {
     struct sockaddr_storage bound = {0};
     char address[HOST_SIZE + 16];
 
-    snprintf(address, sizeof address, "%s%s",
-             strpbrk(setup->address, ":.") ? "" : "127.0.0.1:", setup->address);
+    snprintf(address, sizeof address, "%s%s", strpbrk(given, ":.") ? "" : "127.0.0.1:", given);
 
     const int fd = strcmp(address, "127.0.0.1:0") == 0 ? listen_on_free_port(problem)
                                                        : port_bind(address, SOCK_STREAM, problem);
@@ -55,7 +54,7 @@ int listener_open(struct access_control *access, const struct web_setup *setup, 
         return -1;
     }
     getsockname(fd, (struct sockaddr *)&bound, &(socklen_t){sizeof bound});
-    if (!access_control_init(access, address, &bound, setup->token, problem)) {
+    if (!access_control_init(access, address, &bound, token, problem)) {
         close(fd);
         return -1;
     }

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "sim/services/web/access_control.h"
-#include "sim/services/web/web.h"
+
+#define WEB_URL_SIZE 320
 
 /* Sets the guard up for that address, and fills in the page's. Returns -1 on failure. */
-int listener_open(struct access_control *access, const struct web_setup *setup, char *url,
+int listener_open(struct access_control *access, const char *given, const char *token, char *url,
                   struct problem *problem);

@@ -1,11 +1,11 @@
 /* What the parts of the web server share. */
 #pragma once
 
+#include "sim/services/control/dispatcher.h"
 #include "sim/services/web/access_control.h"
 #include "sim/services/web/event_stream.h"
 #include "sim/services/web/http_client.h"
 #include "sim/services/web/step_history.h"
-#include "sim/services/web/web.h"
 
 struct web {
     struct plugin plugin;

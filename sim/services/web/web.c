@@ -1,7 +1,8 @@
 /* libmicrohttpd on the service loop: connections, their limits, and the way of a request. */
+#include "sim/services/web/web.h"
+
 #include <stdlib.h>
 
-#include "sim/services/web/listener.h"
 #include "sim/services/web/server.h"
 
 enum {
@@ -268,7 +269,7 @@ bool web_attach(struct engine *engine, struct dispatcher *dispatcher, const stru
     web->started_ns = clock_ns(CLOCK_REALTIME);
     event_streams_init(&web->streams, engine);
 
-    const int fd = listener_open(&web->access, setup, url, problem);
+    const int fd = listener_open(&web->access, setup->address, setup->token, url, problem);
 
     return (fd >= 0 && start_daemon(web, fd, problem)) ||
            fail_within(problem, "--web %s", setup->address);

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "sim/services/control/dispatcher.h"
-
-#define WEB_URL_SIZE 320
+#include "sim/services/web/listener.h"
 
 /* All of it outlives the engine. */
 struct web_setup {
