@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "sim/commands/commands.h"
-#include "sim/commands/report/old_reports.h"
+#include "sim/commands/report/report.h"
 #include "sim/plc/password.h"
 #include "sim/util/text/run_files.h"
 #include "sim/util/text/suggest.h"

@@ -1,6 +1,5 @@
 /* encsim ctl */
 #include <errno.h>
-#include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
 

@@ -1,12 +1,10 @@
 /* encsim test */
-#include <signal.h>
 #include <string.h>
 
 #include "sim/commands/commands.h"
 #include "sim/commands/report/report.h"
 #include "sim/commands/test/suite.h"
 #include "sim/commands/test/test_runner.h"
-#include "sim/engine/engine.h"
 #include "sim/scenario/run/terminal.h"
 #include "sim/setup/output_files.h"
 #include "sim/util/text/path.h"

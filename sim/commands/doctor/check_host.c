@@ -8,7 +8,7 @@ static bool lacks(struct doctor_report *report, bool has, enum grade grade, cons
                   const char *capability)
 {
     if (has) {
-        doctor_report_add(report, GRADE_OK, "encsim may %s", action);
+        doctor_ok(report, "encsim may %s", action);
     } else {
         doctor_report_add(report, grade, "encsim may not %s; that needs %s", action, capability);
     }
@@ -36,9 +36,9 @@ void check_privileges(struct doctor_report *report, const struct host_info *host
 
     /* setcap replaces the whole set, so it names what is there already too. */
     if (missing) {
-        doctor_report_add_fix(report, "sudo setcap cap_net_raw,%scap_sys_nice,cap_ipc_lock+ep %s",
-                              has_adapter || host->may_set_up_can ? "cap_net_admin," : "",
-                              shell_word(host->program).text);
+        doctor_fix(report, "sudo setcap cap_net_raw,%scap_sys_nice,cap_ipc_lock+ep %s",
+                   has_adapter || host->may_set_up_can ? "cap_net_admin," : "",
+                   shell_word(host->program).text);
     }
 }
 
@@ -47,16 +47,14 @@ static void judge_governor(struct doctor_report *report, const struct host_info 
     const int core = host->bus_core >= 0 ? host->bus_core : cores_highest(&host->allowed);
 
     if (!*host->governor) {
-        doctor_report_add(report, GRADE_OK,
-                          "core %d has no governor: this kernel does not scale its clock", core);
+        doctor_ok(report, "core %d has no governor: this kernel does not scale its clock", core);
     } else if (strcmp(host->governor, "performance") == 0) {
-        doctor_report_add(report, GRADE_OK, "core %d has the governor 'performance'", core);
+        doctor_ok(report, "core %d has the governor 'performance'", core);
     } else {
-        doctor_report_add(report, GRADE_WARNING,
-                          "core %d has the governor '%s', which slows it down", core,
-                          host->governor);
-        doctor_report_add_fix(report, "echo performance | sudo tee " CORES_FOLDER
-                                      "/cpu*/cpufreq/scaling_governor");
+        doctor_warn(report, "core %d has the governor '%s', which slows it down", core,
+                    host->governor);
+        doctor_fix(report,
+                   "echo performance | sudo tee " CORES_FOLDER "/cpu*/cpufreq/scaling_governor");
     }
 }
 
@@ -67,28 +65,26 @@ static void judge_isolation(struct doctor_report *report, const struct host_info
     const int lowest = cores_lowest(&host->allowed);
 
     if (core >= 0 && CPU_ISSET(core, &host->isolated)) {
-        doctor_report_add(report, GRADE_OK, "core %d, which --realtime takes, is isolated", core);
+        doctor_ok(report, "core %d, which --realtime takes, is isolated", core);
     } else if (isolated >= 0) {
-        doctor_report_add(
-            report, GRADE_WARNING,
-            "core %d is isolated, but --realtime takes it only if given it and one more", isolated);
-        doctor_report_add_fix(report, "taskset -c %d,%d %s doctor  # and so for run and test",
-                              lowest == isolated ? isolated == 0 : lowest, isolated,
-                              shell_word(host->program).text);
+        doctor_warn(report,
+                    "core %d is isolated, but --realtime takes it only if given it and one more",
+                    isolated);
+        doctor_fix(report, "taskset -c %d,%d %s doctor  # and so for run and test",
+                   lowest == isolated ? isolated == 0 : lowest, isolated,
+                   shell_word(host->program).text);
     } else if (core >= 0) {
-        doctor_report_add(
-            report, GRADE_WARNING,
-            "core %d, which --realtime takes, is not isolated, so other programs share it", core);
-        doctor_report_add_fix(
-            report,
-            "echo 'GRUB_CMDLINE_LINUX=\"$GRUB_CMDLINE_LINUX isolcpus=%d nohz_full=%d\"' | "
-            "sudo tee /etc/default/grub.d/encsim.cfg && sudo update-grub  # then reboot",
-            core, core);
+        doctor_warn(report,
+                    "core %d, which --realtime takes, is not isolated, so other programs share it",
+                    core);
+        doctor_fix(report,
+                   "echo 'GRUB_CMDLINE_LINUX=\"$GRUB_CMDLINE_LINUX isolcpus=%d nohz_full=%d\"' | "
+                   "sudo tee /etc/default/grub.d/encsim.cfg && sudo update-grub  # then reboot",
+                   core, core);
     } else {
-        doctor_report_add(report, GRADE_WARNING,
-                          "encsim may use only core %d, and --realtime needs two", lowest);
-        doctor_report_add_fix(report, "taskset -c %d,%d %s doctor  # if the machine has two",
-                              lowest == 0, lowest, shell_word(host->program).text);
+        doctor_warn(report, "encsim may use only core %d, and --realtime needs two", lowest);
+        doctor_fix(report, "taskset -c %d,%d %s doctor  # if the machine has two", lowest == 0,
+                   lowest, shell_word(host->program).text);
     }
 }
 

@@ -14,13 +14,11 @@ static bool judge_kind(struct doctor_report *report, const struct interface_info
         return true;
     }
     if (interface->exists) {
-        doctor_report_add(report, GRADE_FAILURE, "%s is not %s; choose another", interface->name,
-                          kind);
+        doctor_fail(report, "%s is not %s; choose another", interface->name, kind);
     } else {
-        doctor_report_add(report, GRADE_FAILURE, "there is no interface '%s'; choose another",
-                          interface->name);
+        doctor_fail(report, "there is no interface '%s'; choose another", interface->name);
     }
-    doctor_report_add_fix(report, "ip -brief link");
+    doctor_fix(report, "ip -brief link");
     return false;
 }
 
@@ -28,29 +26,26 @@ static void judge_link(struct doctor_report *report, const struct interface_info
                        const char *word)
 {
     if (!nic->link.up) {
-        doctor_report_add(report, GRADE_FAILURE, "%s is down", nic->name);
-        doctor_report_add_fix(report, "sudo ip link set dev %s up", word);
+        doctor_fail(report, "%s is down", nic->name);
+        doctor_fix(report, "sudo ip link set dev %s up", word);
     } else if (!nic->link.carrier) {
-        doctor_report_add(report, GRADE_WARNING,
-                          "%s has no link; connect the master and switch it on", nic->name);
-        doctor_report_add_fix(report, "sudo ethtool -s %s autoneg on  # if that does not bring it",
-                              word);
+        doctor_warn(report, "%s has no link; connect the master and switch it on", nic->name);
+        doctor_fix(report, "sudo ethtool -s %s autoneg on  # if that does not bring it", word);
     } else if (nic->half_duplex || (nic->speed_mbit > 0 && nic->speed_mbit < ETHERCAT_MBIT)) {
-        doctor_report_add(report, GRADE_FAILURE,
-                          "%s runs at %u Mbit/s, %s duplex; EtherCAT needs 100 Mbit/s, full duplex",
-                          nic->name, nic->speed_mbit, nic->half_duplex ? "half" : "full");
-        doctor_report_add_fix(report, "sudo ethtool -s %s autoneg on speed 100 duplex full", word);
+        doctor_fail(report,
+                    "%s runs at %u Mbit/s, %s duplex; EtherCAT needs 100 Mbit/s, full duplex",
+                    nic->name, nic->speed_mbit, nic->half_duplex ? "half" : "full");
+        doctor_fix(report, "sudo ethtool -s %s autoneg on speed 100 duplex full", word);
     } else if (nic->speed_mbit > 0) {
-        doctor_report_add(report, GRADE_OK, "%s has a link at %u Mbit/s", nic->name,
-                          nic->speed_mbit);
+        doctor_ok(report, "%s has a link at %u Mbit/s", nic->name, nic->speed_mbit);
     } else {
-        doctor_report_add(report, GRADE_OK, "%s has a link", nic->name);
+        doctor_ok(report, "%s has a link", nic->name);
     }
     if (nic->saves_energy) {
-        doctor_report_add(
-            report, GRADE_WARNING,
-            "%s has Energy-Efficient Ethernet on, so its link must wake up for a frame", nic->name);
-        doctor_report_add_fix(report, "sudo ethtool --set-eee %s eee off", word);
+        doctor_warn(report,
+                    "%s has Energy-Efficient Ethernet on, so its link must wake up for a frame",
+                    nic->name);
+        doctor_fix(report, "sudo ethtool --set-eee %s eee off", word);
     }
 }
 
@@ -66,15 +61,14 @@ static void judge_coalescing(struct doctor_report *report, const struct interfac
              now->rx_coalesce_usecs > 0 ? " rx-usecs 0" : "",
              now->rx_max_coalesced_frames > 1 ? " rx-frames 1" : "");
     if (!nic->has_coalescing) {
-        doctor_report_add(report, GRADE_OK, "%s has no interrupt coalescing to set", nic->name);
+        doctor_ok(report, "%s has no interrupt coalescing to set", nic->name);
     } else if (!*settings) {
-        doctor_report_add(report, GRADE_OK, "%s interrupts for each frame", nic->name);
+        doctor_ok(report, "%s interrupts for each frame", nic->name);
     } else {
-        doctor_report_add(
-            report, GRADE_WARNING,
-            "%s coalesces interrupts, which holds frames back where encsim cannot see it",
-            nic->name);
-        doctor_report_add_fix(report, "sudo ethtool -C %s%s", word, settings);
+        doctor_warn(report,
+                    "%s coalesces interrupts, which holds frames back where encsim cannot see it",
+                    nic->name);
+        doctor_fix(report, "sudo ethtool -C %s%s", word, settings);
     }
 }
 
@@ -82,21 +76,18 @@ static void judge_other_uses(struct doctor_report *report, const struct interfac
                              const char *word)
 {
     if (*nic->address) {
-        doctor_report_add(
-            report, GRADE_WARNING,
-            "%s has the address %s, so this host talks on the cable; unless you are logged "
-            "in through it:",
-            nic->name, nic->address);
-        doctor_report_add_fix(
-            report, "sudo ip link set dev %s addrgenmode none; sudo ip address flush dev %s", word,
-            word);
+        doctor_warn(report,
+                    "%s has the address %s, so this host talks on the cable; unless you are logged "
+                    "in through it:",
+                    nic->name, nic->address);
+        doctor_fix(report, "sudo ip link set dev %s addrgenmode none; sudo ip address flush dev %s",
+                   word, word);
     } else {
-        doctor_report_add(report, GRADE_OK, "%s has no IP address", nic->name);
+        doctor_ok(report, "%s has no IP address", nic->name);
     }
     if (nic->link.has_master) {
-        doctor_report_add(report, GRADE_WARNING,
-                          "%s is part of a bridge or bond, which passes frames on", nic->name);
-        doctor_report_add_fix(report, "sudo ip link set dev %s nomaster", word);
+        doctor_warn(report, "%s is part of a bridge or bond, which passes frames on", nic->name);
+        doctor_fix(report, "sudo ip link set dev %s nomaster", word);
     }
 }
 
@@ -124,9 +115,8 @@ static bool is_standard(uint32_t bitrate)
 static void mend_adapter(struct doctor_report *report, const char *word, const char *setting,
                          unsigned value)
 {
-    doctor_report_add_fix(
-        report, "sudo ip link set dev %s down && sudo ip link set dev %s up type can %s %u", word,
-        word, setting, value);
+    doctor_fix(report, "sudo ip link set dev %s down && sudo ip link set dev %s up type can %s %u",
+               word, word, setting, value);
 }
 
 static void judge_bitrate(struct doctor_report *report, const struct interface_info *can,
@@ -135,20 +125,18 @@ static void judge_bitrate(struct doctor_report *report, const struct interface_i
     const unsigned bitrate = can->link.bitrate;
 
     if (bitrate == FACTORY_BITRATE) {
-        doctor_report_add(report, GRADE_OK, "%s runs at %u kbit/s, as a new encoder does",
-                          can->name, bitrate / 1000);
+        doctor_ok(report, "%s runs at %u kbit/s, as a new encoder does", can->name, bitrate / 1000);
         return;
     }
     if (bitrate == 0) {
-        doctor_report_add(report, GRADE_FAILURE, "%s has no bit rate", can->name);
+        doctor_fail(report, "%s has no bit rate", can->name);
     } else if (is_standard(bitrate)) {
-        doctor_report_add(
-            report, GRADE_WARNING,
+        doctor_warn(
+            report,
             "%s runs at %u kbit/s, and a new encoder at %u; give each device bitrate=%uk, or:",
             can->name, bitrate / 1000, FACTORY_BITRATE / 1000, bitrate / 1000);
     } else {
-        doctor_report_add(report, GRADE_FAILURE, "%s runs at %u bit/s, which no encoder can",
-                          can->name, bitrate);
+        doctor_fail(report, "%s runs at %u bit/s, which no encoder can", can->name, bitrate);
     }
     mend_adapter(report, word, "bitrate", FACTORY_BITRATE);
 }
@@ -157,7 +145,7 @@ static void judge_health(struct doctor_report *report, const struct interface_in
                          const char *word)
 {
     if (can->link.error_state == CAN_ERROR_ACTIVE) {
-        doctor_report_add(report, GRADE_OK, "%s is up", can->name);
+        doctor_ok(report, "%s is up", can->name);
     } else {
         doctor_report_add(
             report, can->link.error_state == CAN_BUS_OFF ? GRADE_FAILURE : GRADE_WARNING,
@@ -177,13 +165,12 @@ void check_can(struct doctor_report *report, const struct interface_info *can)
     if (can->link.has_bit_timing) {
         judge_bitrate(report, can, word.text);
     } else {
-        doctor_report_add(report, GRADE_OK, "%s has no bit rate to set; --can-bitrate gives it one",
-                          can->name);
+        doctor_ok(report, "%s has no bit rate to set; --can-bitrate gives it one", can->name);
     }
     if (can->link.up) {
         judge_health(report, can, word.text);
     } else if (!can->link.has_bit_timing || can->link.bitrate != 0) {
-        doctor_report_add(report, GRADE_FAILURE, "%s is down", can->name);
-        doctor_report_add_fix(report, "sudo ip link set dev %s up", word.text);
+        doctor_fail(report, "%s is down", can->name);
+        doctor_fix(report, "sudo ip link set dev %s up", word.text);
     }
 }

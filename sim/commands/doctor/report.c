@@ -23,7 +23,7 @@ void doctor_report_add(struct doctor_report *report, enum grade grade, const cha
     va_end(arguments);
 }
 
-void doctor_report_add_fix(struct doctor_report *report, const char *format, ...)
+void doctor_fix(struct doctor_report *report, const char *format, ...)
 {
     va_list arguments;
 

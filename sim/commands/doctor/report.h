@@ -19,7 +19,11 @@ struct doctor_report {
 
 PRINTF_LIKE(3)
 void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...);
-PRINTF_LIKE(2) void doctor_report_add_fix(struct doctor_report *report, const char *format, ...);
+PRINTF_LIKE(2) void doctor_fix(struct doctor_report *report, const char *format, ...);
+
+#define doctor_ok(report, ...) doctor_report_add(report, GRADE_OK, __VA_ARGS__)
+#define doctor_warn(report, ...) doctor_report_add(report, GRADE_WARNING, __VA_ARGS__)
+#define doctor_fail(report, ...) doctor_report_add(report, GRADE_FAILURE, __VA_ARGS__)
 
 /* A text as one word for the shell. */
 struct shell_word {

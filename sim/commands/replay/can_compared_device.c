@@ -1,7 +1,5 @@
 #include "sim/commands/replay/can_compared_device.h"
 
-#include <string.h>
-
 #include "protocols/od/sdo_command.h"
 #include "sim/commands/replay/motion_trace.h"
 

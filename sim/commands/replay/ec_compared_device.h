@@ -119,3 +119,14 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
 
 /* The same for a physical read. */
 bool ec_inputs_compare_physical(struct ec_compared_device *ec, const struct ec_datagram *datagram);
+
+/* ec_sdo_info.c */
+
+enum {
+    INFO_HEADER = 4,
+    INFO_SHORTEST = INFO_HEADER + 2
+};
+
+/* Each starts after the CoE header, and has at least INFO_SHORTEST bytes. */
+void ec_info_compare(struct ec_compared_device *ec, struct value request, struct value recorded,
+                     struct value modelled);

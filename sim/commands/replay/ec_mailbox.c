@@ -4,7 +4,7 @@
 #include "protocols/ethercat/esc/memory_access.h"
 #include "protocols/ethercat/esc/sync_manager.h"
 #include "protocols/od/sdo_command.h"
-#include "sim/commands/replay/ec_sdo_info.h"
+#include "sim/commands/replay/ec_compared_device.h"
 
 enum {
     COE_BODY_AT = EC_MAILBOX_HEADER + EC_COE_HEADER,

@@ -1,5 +1,4 @@
 /* The controller's registers by name, and which of them can be compared. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "sim/commands/replay/ec_compared_device.h"

@@ -1,4 +1,5 @@
-#include "sim/commands/replay/ec_sdo_info.h"
+/* Compares SDO Information responses, except for the names in them. */
+#include "sim/commands/replay/ec_compared_device.h"
 
 #include <string.h>
 

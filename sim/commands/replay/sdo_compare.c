@@ -1,6 +1,5 @@
-#include "sim/commands/replay/sdo_compare.h"
-
-#include <string.h>
+/* Judges one SDO transfer that has ended. */
+#include "sim/commands/replay/sdo_transfers.h"
 
 #include "protocols/od/sdo_command.h"
 

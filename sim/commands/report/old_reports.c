@@ -1,4 +1,5 @@
-#include "sim/commands/report/old_reports.h"
+/* The report of an earlier run must not pass for that of a run which fails to start. */
+#include "sim/commands/report/report.h"
 
 #include <errno.h>
 #include <fnmatch.h>

@@ -28,3 +28,9 @@ static inline bool report_prepare(const char *path, struct problem *problem)
 {
     return report_write(NULL, path, NULL, problem);
 }
+
+/* old_reports.c */
+
+/* Empties each file that the command line names as a report, if it holds a report of encsim and is
+ * named for nothing else. The command line may be wrong in any way. */
+void stale_reports_empty(int count, char *const *words);

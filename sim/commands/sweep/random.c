@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "sim/commands/report/report.h"
-#include "sim/commands/sweep/rerun_command.h"
 #include "sim/commands/sweep/shrink.h"
 #include "sim/scenario/run/terminal.h"
 

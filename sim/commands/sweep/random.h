@@ -21,3 +21,8 @@ bool random_sweep_prepare(struct random_sweep *search, const struct options *opt
 /* Prints what it has found, and returns the exit status. */
 int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run);
 void random_sweep_release(struct random_sweep *search);
+
+/* rerun_command.c */
+
+/* It tests `path`, with those of the sweep's options that affect a verdict. */
+json_t *rerun_command(const char *path, const struct options *options);

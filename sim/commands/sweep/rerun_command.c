@@ -1,9 +1,9 @@
-#include "sim/commands/sweep/rerun_command.h"
+/* The command that repeats one run of a sweep, as a user would type it. */
+#include "sim/commands/sweep/random.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/shell_quote.h"
 
 static void write_word(const char *word, FILE *out)

@@ -1,8 +1,5 @@
 #include "sim/commands/sweep/scenario_template.h"
 
-#include <errno.h>
-#include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "sim/commands/sweep/output_path.h"

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/commands/sweep/vary_table.h"
 #include "sim/setup/setup.h"
 #include "sim/util/text/json_text.h"
 #include "sim/util/text/suggest.h"

@@ -16,3 +16,7 @@ int vary_prepare(struct variation *variation, struct options *options);
 
 /* Prints the table, and returns the exit status. */
 int vary_run(struct variation *variation, struct sweep_run *sweep_run);
+
+/* vary_table.c */
+
+void vary_table_print(const json_t *report);

@@ -1,9 +1,9 @@
-#include "sim/commands/sweep/vary_table.h"
+/* The report of --vary in plain lines: the table, and what follows from it. */
+#include "sim/commands/sweep/vary.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "sim/commands/sweep/sweep_run.h"
 #include "sim/scenario/run/terminal.h"
 #include "sim/util/text/time_format.h"
 

@@ -1,6 +1,5 @@
 #include "sim/commands/test/suite.h"
 
-#include <errno.h>
 #include <fts.h>
 #include <limits.h>
 #include <stdlib.h>

@@ -1,7 +1,6 @@
 #include "sim/commands/test/test_runner.h"
 
 #include <errno.h>
-#include <stdlib.h>
 
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/commands/report/plot_data.h"

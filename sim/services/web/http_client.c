@@ -3,7 +3,6 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "sim/services/web/server.h"
 #include "sim/util/text/json_text.h"
 
 void client_enter(struct http_client *client, enum client_phase phase)
@@ -23,7 +22,7 @@ void client_resume(struct http_client *client)
     if (client->suspended) {
         client->suspended = false;
         MHD_resume_connection(client->connection);
-        web_run_soon(client->web);
+        client_wake_daemon(client);
     }
 }
 

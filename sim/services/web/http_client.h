@@ -16,6 +16,8 @@ enum client_phase {
 
 struct http_client {
     struct web *web;
+    struct ev_loop *loop;
+    ev_timer *daemon_timer;
     struct http_client *next;
     struct MHD_Connection *connection;
     int fd;
@@ -30,6 +32,12 @@ struct http_client {
     size_t body_size; /* above the limit if it was too long */
     char body[MAX_BODY_SIZE + 1];
 };
+
+/* The daemon's descriptor signals neither a resumed connection nor room for a new one. */
+static inline void client_wake_daemon(const struct http_client *client)
+{
+    ev_feed_event(client->loop, client->daemon_timer, EV_TIMER);
+}
 
 void client_enter(struct http_client *client, enum client_phase phase);
 void client_suspend(struct http_client *client);

@@ -21,13 +21,6 @@ struct web {
     struct event_streams streams;
 };
 
-/* The daemon's descriptor tells neither of a connection that is taken up again, nor of room for a
- * new one. */
-static inline void web_run_soon(struct web *web)
-{
-    ev_feed_event(web->plugin.engine->service_loop, &web->again, EV_TIMER);
-}
-
 /* Each answers the client's complete request, now or later. */
 void serve_request(struct http_client *client, const char *method, const char *path);
 void serve_bench(struct http_client *client);

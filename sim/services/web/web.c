@@ -20,6 +20,8 @@ static void open_client(struct web *web, struct MHD_Connection *connection, void
 
     if (client) {
         client->web = web;
+        client->loop = web->plugin.engine->service_loop;
+        client->daemon_timer = &web->again;
         client->next = web->clients;
         client->connection = connection;
         client->fd =
@@ -38,7 +40,7 @@ static void close_client(struct http_client *client)
         link = &(*link)->next;
     }
     *link = client->next;
-    web_run_soon(client->web);
+    client_wake_daemon(client);
     if (client->response) {
         MHD_destroy_response(client->response);
     }
