@@ -53,7 +53,7 @@ static int run_command(const struct command *command, int count, char **words)
         }
     }
     if (command == &command_test || command == &command_sweep) {
-        stale_reports_empty(count, words);
+        old_reports_empty(count, words);
     }
     run_files_begin();
 
@@ -84,7 +84,7 @@ static int dispatch(int count, char **words)
         }
         suggestion_offer(&suggestion, commands[i]->name);
     }
-    stale_reports_empty(count, words);
+    old_reports_empty(count, words);
     fail_usage(&problem, "unknown command '%s'; did you mean '%s'? 'encsim --help' lists them",
                words[0], suggestion.nearest);
     return problem_report(&problem);

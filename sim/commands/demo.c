@@ -14,7 +14,7 @@ static int show(struct setup *setup)
     }
     engine->quiet = true;
     if (demo_view_attach(engine, &engine->failure) &&
-        setup_plug_in_live(setup, engine, &engine->failure) &&
+        setup_attach_live(setup, engine, &engine->failure) &&
         engine_start(engine, setup->options->duration_ns, &engine->failure)) {
         log_note("the page is at %s", setup->web_url);
         engine_serve(engine);

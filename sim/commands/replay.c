@@ -25,33 +25,34 @@ static const struct option replay_options[] = {
      .help = "the device to trace (default: the first)", .needs = "--trace"},
     {0}};
 
-static bool read_order(struct replay_options *order, int count, char **words,
-                       struct problem *problem)
+static bool parse_request(struct replay_options *options, int count, char **words,
+                          struct problem *problem)
 {
-    if (!syntax_parse(&command_replay.syntax, order, count, words, problem)) {
+    if (!syntax_parse(&command_replay.syntax, options, count, words, problem)) {
         return false;
     }
-    return (order->path && order->plan.device_count > 0) ||
+    return (options->path && options->plan.device_count > 0) ||
            fail_usage(problem, "name a capture and its encoders, as in 'encsim replay start.pcapng "
                                "--device hengstler-ac58'");
 }
 
 /* The replay itself refuses a trace in the place of the capture. */
-static bool check_trace(const struct replay_options *order, struct problem *problem)
+static bool check_trace(const struct replay_options *options, struct problem *problem)
 {
-    return !order->trace || run_files_add_output("--trace", order->trace, FILE_WRITTEN, problem);
+    return !options->trace ||
+           run_files_add_output("--trace", options->trace, FILE_WRITTEN, problem);
 }
 
 static int run(int count, char **words)
 {
-    struct replay_options order = {0};
+    struct replay_options options = {0};
     struct problem problem = {0};
     const enum exit_status status =
-        read_order(&order, count, words, &problem) && check_trace(&order, &problem)
-            ? replay_run(&order, stdout, &problem)
+        parse_request(&options, count, words, &problem) && check_trace(&options, &problem)
+            ? replay_run(&options, stdout, &problem)
             : problem.status;
 
-    replay_options_release(&order);
+    replay_options_release(&options);
     if (status > EXIT_EXPECTATION) {
         fflush(stdout);
         problem_report(&problem);

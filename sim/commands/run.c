@@ -58,7 +58,7 @@ static int serve(struct setup *setup)
         return problem_report(&problem);
     }
     if (setup_open_ports(setup, engine, &engine->failure) &&
-        setup_plug_in_live(setup, engine, &engine->failure) &&
+        setup_attach_live(setup, engine, &engine->failure) &&
         engine_start(engine, options->duration_ns, &engine->failure)) {
         say_ready(setup);
         engine_serve(engine);

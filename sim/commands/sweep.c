@@ -66,7 +66,7 @@ static bool check_outputs(const struct options *options, struct problem *problem
     return ok;
 }
 
-static int carry_out(struct sweep *sweep)
+static int run_sweep(struct sweep *sweep)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
     struct options *options = sweep->options;
@@ -83,10 +83,10 @@ static int carry_out(struct sweep *sweep)
 
     json_object_update_new(sweep_run->report,
                            json_pack("{sI sI so}", "runs", (json_int_t)sweep_run->runs,
-                                     "spoilt_runs", (json_int_t)sweep_run->spoilt_runs, "wall_s",
+                                     "spoilt_runs", (json_int_t)sweep_run->discarded_runs, "wall_s",
                                      json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns)));
-    if (sweep_run->spoilt_runs > 0) {
-        printf("The host spoilt %zu of %zu runs, which do not count.\n", sweep_run->spoilt_runs,
+    if (sweep_run->discarded_runs > 0) {
+        printf("The host spoilt %zu of %zu runs, which do not count.\n", sweep_run->discarded_runs,
                sweep_run->runs);
     }
     fflush(stdout);
@@ -110,7 +110,7 @@ static int run(struct options *options)
                          check_outputs(options, &problem) &&
                          test_environment_open(&sweep.environment, options, &problem) &&
                          report_prepare(options->json, &problem)
-                     ? carry_out(&sweep)
+                     ? run_sweep(&sweep)
                      : problem_report(&problem);
     }
     random_sweep_release(&sweep.search);

@@ -10,7 +10,7 @@
 #include "sim/util/text/path.h"
 #include "sim/util/text/run_files.h"
 
-struct differences {
+struct totals {
     json_t *results;
     json_int_t counts[VERDICT_ERROR + 1], retries;
     enum exit_status error_status;
@@ -18,7 +18,7 @@ struct differences {
 };
 
 /* A path's last folder and its name, without the ending. */
-static void make_label(const char *path, char *label, size_t size)
+static void label_of(const char *path, char *label, size_t size)
 {
     const char *name = strrchr(path, '/');
     const char *folder = name ? memrchr(path, '/', (size_t)(name - path)) : NULL;
@@ -36,21 +36,21 @@ static void name_capture(const char *root, const struct suite *suite, size_t num
 {
     char label[512];
     char other[sizeof label];
-    size_t alike = 1;
+    size_t same_labels = 1;
 
-    make_label(suite->paths[number], label, sizeof label);
+    label_of(suite->paths[number], label, sizeof label);
     for (size_t i = 0; i < number; i++) {
-        make_label(suite->paths[i], other, sizeof other);
-        alike += strcmp(label, other) == 0;
+        label_of(suite->paths[i], other, sizeof other);
+        same_labels += strcmp(label, other) == 0;
     }
     snprintf(folder, size,
-             suite->count == 1 ? "%s"
-             : alike == 1      ? "%s/%s"
-                               : "%s/%s.%zu",
-             root, label, alike);
+             suite->count == 1  ? "%s"
+             : same_labels == 1 ? "%s/%s"
+                                : "%s/%s.%zu",
+             root, label, same_labels);
 }
 
-static void run_shard(struct differences *differences, const struct suite *suite,
+static void run_shard(struct totals *totals, const struct suite *suite,
                       const struct options *options, const struct test_environment *environment)
 {
     const size_t step = (size_t)options->suite.shard_count;
@@ -66,20 +66,19 @@ static void run_shard(struct differences *differences, const struct suite *suite
             name_capture(options->capture, suite, number, capture, sizeof capture);
             test.capture = capture;
         }
-        if (differences->ended) {
+        if (totals->ended) {
             test_case_skip(&test, "the run ended before it");
         } else {
             terminal_print_progress(i + 1, count, test.path);
             test_case_run_with_retries(&test, options->retries);
             terminal_print_result(i + 1, count, test.result);
         }
-        differences->ended |= test.ends_run;
-        differences->counts[test.verdict]++;
-        differences->retries +=
+        totals->ended |= test.ends_run;
+        totals->counts[test.verdict]++;
+        totals->retries +=
             (json_int_t)json_array_size(json_object_get(test.result, "retried_after"));
-        differences->error_status =
-            test.verdict == VERDICT_ERROR ? test.status : differences->error_status;
-        json_array_append_new(differences->results, test.result);
+        totals->error_status = test.verdict == VERDICT_ERROR ? test.status : totals->error_status;
+        json_array_append_new(totals->results, test.result);
     }
 }
 
@@ -96,20 +95,20 @@ static bool write_reports(json_t *run, const struct options *options, struct pro
 }
 
 /* A failure is a verdict even where other scenarios could not be judged. */
-static int exit_status_of(const struct differences *differences, const struct options *options)
+static int exit_status_of(const struct totals *totals, const struct options *options)
 {
-    const json_int_t *counts = differences->counts;
+    const json_int_t *counts = totals->counts;
     struct problem problem;
 
     if (counts[VERDICT_FAILED] > 0) {
         return EXIT_EXPECTATION;
     }
-    if (counts[VERDICT_ERROR] > 0 || differences->ended) {
-        return counts[VERDICT_ERROR] > 0 ? (int)differences->error_status : EXIT_BENCH;
+    if (counts[VERDICT_ERROR] > 0 || totals->ended) {
+        return counts[VERDICT_ERROR] > 0 ? (int)totals->error_status : EXIT_BENCH;
     }
     if (counts[VERDICT_PASSED] == 0 && options->suite.shard_count == 1) {
         fail_usage(&problem, "no scenario could run: %s",
-                   json_text_at(json_array_get(differences->results, 0), "reason"));
+                   json_text_at(json_array_get(totals->results, 0), "reason"));
         return problem_report(&problem);
     }
     return EXIT_DONE;
@@ -119,23 +118,22 @@ static int run_suite(const struct suite *suite, const struct options *options,
                      const struct test_environment *environment)
 {
     const int64_t began_ns = clock_ns(CLOCK_MONOTONIC);
-    struct differences differences = {.results = json_array()};
+    struct totals totals = {.results = json_array()};
     struct problem problem;
 
-    run_shard(&differences, suite, options, environment);
+    run_shard(&totals, suite, options, environment);
 
-    const json_int_t *counts = differences.counts;
-    json_t *run = json_pack("{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual",
-                            options->virtual_time, "passed", counts[VERDICT_PASSED], "failed",
-                            counts[VERDICT_FAILED], "skipped", counts[VERDICT_SKIPPED], "errors",
-                            counts[VERDICT_ERROR], "retries", differences.retries, "wall_s",
-                            json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios",
-                            differences.results);
+    const json_int_t *counts = totals.counts;
+    json_t *run = json_pack(
+        "{ss sb sI sI sI sI sI so so}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
+        "passed", counts[VERDICT_PASSED], "failed", counts[VERDICT_FAILED], "skipped",
+        counts[VERDICT_SKIPPED], "errors", counts[VERDICT_ERROR], "retries", totals.retries,
+        "wall_s", json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns), "scenarios", totals.results);
 
     terminal_print_summary(run);
     fflush(stdout);
 
-    const int status = write_reports(run, options, &problem) ? exit_status_of(&differences, options)
+    const int status = write_reports(run, options, &problem) ? exit_status_of(&totals, options)
                                                              : problem_report(&problem);
 
     json_decref(run);

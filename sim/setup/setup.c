@@ -160,7 +160,8 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
            (bench->can.count == 0 || port_open_can(engine, options->can, problem));
 }
 
-static bool open_doors(struct setup *setup, struct engine *engine, struct problem *problem)
+static bool attach_control_and_web(struct setup *setup, struct engine *engine,
+                                   struct problem *problem)
 {
     const struct options *options = setup->options;
     const struct web_setup web = {
@@ -181,8 +182,8 @@ static bool open_doors(struct setup *setup, struct engine *engine, struct proble
            (!options->web || web_attach(engine, dispatcher, &web, setup->web_url, problem));
 }
 
-bool setup_plug_in(struct setup *setup, struct engine *engine, const char *capture,
-                   struct problem *problem)
+bool setup_attach(struct setup *setup, struct engine *engine, const char *capture,
+                  struct problem *problem)
 {
     const struct options *options = setup->options;
 
@@ -190,13 +191,13 @@ bool setup_plug_in(struct setup *setup, struct engine *engine, const char *captu
     return (!options->state_dir || state_writer_attach(engine, options->state_dir, problem)) &&
            (!options->record ||
             recorder_attach(engine, options->record, options->record_period_ns, problem)) &&
-           audit_attach(engine, problem) && open_doors(setup, engine, problem) &&
+           audit_attach(engine, problem) && attach_control_and_web(setup, engine, problem) &&
            (!capture || capture_attach(engine, capture, problem));
 }
 
-bool setup_plug_in_live(struct setup *setup, struct engine *engine, struct problem *problem)
+bool setup_attach_live(struct setup *setup, struct engine *engine, struct problem *problem)
 {
-    return setup_plug_in(setup, engine, setup->options->capture, problem) &&
+    return setup_attach(setup, engine, setup->options->capture, problem) &&
            (setup->scenario.steps.count == 0 ||
             scenario_run_attach(engine, &setup->scenario, &setup->plan, SCENARIO_RUN_LIVE,
                                 problem));

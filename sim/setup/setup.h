@@ -35,8 +35,8 @@ bool setup_check_ports(const struct setup *setup, struct problem *problem);
 bool setup_open_ports(const struct setup *setup, struct engine *engine, struct problem *problem);
 
 /* All else but the steps and a master. `capture` is the folder, or NULL. */
-bool setup_plug_in(struct setup *setup, struct engine *engine, const char *capture,
-                   struct problem *problem);
+bool setup_attach(struct setup *setup, struct engine *engine, const char *capture,
+                  struct problem *problem);
 
 /* Both, for run and demo: all else, and the steps. */
-bool setup_plug_in_live(struct setup *setup, struct engine *engine, struct problem *problem);
+bool setup_attach_live(struct setup *setup, struct engine *engine, struct problem *problem);

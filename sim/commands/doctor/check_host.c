@@ -42,7 +42,7 @@ void check_privileges(struct doctor_report *report, const struct host_info *host
     }
 }
 
-static void judge_governor(struct doctor_report *report, const struct host_info *host)
+static void check_governor(struct doctor_report *report, const struct host_info *host)
 {
     const int core = host->bus_core >= 0 ? host->bus_core : cores_highest(&host->allowed);
 
@@ -58,7 +58,7 @@ static void judge_governor(struct doctor_report *report, const struct host_info 
     }
 }
 
-static void judge_isolation(struct doctor_report *report, const struct host_info *host)
+static void check_isolation(struct doctor_report *report, const struct host_info *host)
 {
     const int core = host->bus_core;
     const int isolated = cores_highest(&host->isolated);
@@ -90,6 +90,6 @@ static void judge_isolation(struct doctor_report *report, const struct host_info
 
 void check_cores(struct doctor_report *report, const struct host_info *host)
 {
-    judge_governor(report, host);
-    judge_isolation(report, host);
+    check_governor(report, host);
+    check_isolation(report, host);
 }

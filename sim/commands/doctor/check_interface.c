@@ -7,7 +7,7 @@ enum {
 };
 
 /* Returns whether there is more to check. */
-static bool judge_kind(struct doctor_report *report, const struct interface_info *interface,
+static bool check_type(struct doctor_report *report, const struct interface_info *interface,
                        unsigned type, const char *kind)
 {
     if (interface->exists && interface->link.type == type) {
@@ -22,7 +22,7 @@ static bool judge_kind(struct doctor_report *report, const struct interface_info
     return false;
 }
 
-static void judge_link(struct doctor_report *report, const struct interface_info *nic,
+static void check_link(struct doctor_report *report, const struct interface_info *nic,
                        const char *word)
 {
     if (!nic->link.up) {
@@ -50,7 +50,7 @@ static void judge_link(struct doctor_report *report, const struct interface_info
 }
 
 /* A driver refuses the settings that it does not know, so only the wrong ones are named. */
-static void judge_coalescing(struct doctor_report *report, const struct interface_info *nic,
+static void check_coalescing(struct doctor_report *report, const struct interface_info *nic,
                              const char *word)
 {
     const struct ethtool_coalesce *now = &nic->coalescing;
@@ -72,7 +72,7 @@ static void judge_coalescing(struct doctor_report *report, const struct interfac
     }
 }
 
-static void judge_other_uses(struct doctor_report *report, const struct interface_info *nic,
+static void check_other_uses(struct doctor_report *report, const struct interface_info *nic,
                              const char *word)
 {
     if (*nic->address) {
@@ -95,10 +95,10 @@ void check_nic(struct doctor_report *report, const struct interface_info *nic)
 {
     const struct shell_word word = shell_word(nic->name);
 
-    if (judge_kind(report, nic, LINK_TYPE_ETHERNET, "Ethernet")) {
-        judge_link(report, nic, word.text);
-        judge_coalescing(report, nic, word.text);
-        judge_other_uses(report, nic, word.text);
+    if (check_type(report, nic, LINK_TYPE_ETHERNET, "Ethernet")) {
+        check_link(report, nic, word.text);
+        check_coalescing(report, nic, word.text);
+        check_other_uses(report, nic, word.text);
     }
 }
 
@@ -112,14 +112,14 @@ static bool is_standard(uint32_t bitrate)
     return co_standard_bitrate(code) != 0;
 }
 
-static void mend_adapter(struct doctor_report *report, const char *word, const char *setting,
-                         unsigned value)
+static void add_adapter_fix(struct doctor_report *report, const char *word, const char *setting,
+                            unsigned value)
 {
     doctor_fix(report, "sudo ip link set dev %s down && sudo ip link set dev %s up type can %s %u",
                word, word, setting, value);
 }
 
-static void judge_bitrate(struct doctor_report *report, const struct interface_info *can,
+static void check_bitrate(struct doctor_report *report, const struct interface_info *can,
                           const char *word)
 {
     const unsigned bitrate = can->link.bitrate;
@@ -138,10 +138,10 @@ static void judge_bitrate(struct doctor_report *report, const struct interface_i
     } else {
         doctor_fail(report, "%s runs at %u bit/s, which no encoder can", can->name, bitrate);
     }
-    mend_adapter(report, word, "bitrate", FACTORY_BITRATE);
+    add_adapter_fix(report, word, "bitrate", FACTORY_BITRATE);
 }
 
-static void judge_health(struct doctor_report *report, const struct interface_info *can,
+static void check_health(struct doctor_report *report, const struct interface_info *can,
                          const char *word)
 {
     if (can->link.error_state == CAN_ERROR_ACTIVE) {
@@ -151,7 +151,7 @@ static void judge_health(struct doctor_report *report, const struct interface_in
             report, can->link.error_state == CAN_BUS_OFF ? GRADE_FAILURE : GRADE_WARNING,
             "%s %s; check the wiring, both terminators and the master's bit rate", can->name,
             can->link.error_state == CAN_BUS_OFF ? "is bus-off" : "has counted many errors");
-        mend_adapter(report, word, "restart-ms", RESTART_MS);
+        add_adapter_fix(report, word, "restart-ms", RESTART_MS);
     }
 }
 
@@ -159,16 +159,16 @@ void check_can(struct doctor_report *report, const struct interface_info *can)
 {
     const struct shell_word word = shell_word(can->name);
 
-    if (!judge_kind(report, can, LINK_TYPE_CAN, "a CAN interface")) {
+    if (!check_type(report, can, LINK_TYPE_CAN, "a CAN interface")) {
         return;
     }
     if (can->link.has_bit_timing) {
-        judge_bitrate(report, can, word.text);
+        check_bitrate(report, can, word.text);
     } else {
         doctor_ok(report, "%s has no bit rate to set; --can-bitrate gives it one", can->name);
     }
     if (can->link.up) {
-        judge_health(report, can, word.text);
+        check_health(report, can, word.text);
     } else if (!can->link.has_bit_timing || can->link.bitrate != 0) {
         doctor_fail(report, "%s is down", can->name);
         doctor_fix(report, "sudo ip link set dev %s up", word.text);

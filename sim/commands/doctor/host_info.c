@@ -90,9 +90,9 @@ void host_info_read(struct host_info *host)
     host_info_read_cores(host, CORES_FOLDER);
 }
 
-static bool ask_driver(const char *name, void *question)
+static bool query_driver(const char *name, void *query)
 {
-    struct ifreq request = {.ifr_data = question};
+    struct ifreq request = {.ifr_data = query};
     const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
     if (fd < 0) {
@@ -106,19 +106,19 @@ static bool ask_driver(const char *name, void *question)
     return answered;
 }
 
-static void survey_driver(struct interface_info *nic)
+static void read_driver(struct interface_info *nic)
 {
     struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
     struct ethtool_eee energy = {.cmd = ETHTOOL_GEEE};
 
-    if (ask_driver(nic->name, &settings) &&
+    if (query_driver(nic->name, &settings) &&
         ethtool_cmd_speed(&settings) != (uint32_t)SPEED_UNKNOWN) {
         nic->speed_mbit = ethtool_cmd_speed(&settings);
         nic->half_duplex = settings.duplex == DUPLEX_HALF;
     }
-    nic->saves_energy = ask_driver(nic->name, &energy) && energy.eee_enabled;
+    nic->saves_energy = query_driver(nic->name, &energy) && energy.eee_enabled;
     nic->coalescing.cmd = ETHTOOL_GCOALESCE;
-    nic->has_coalescing = ask_driver(nic->name, &nic->coalescing);
+    nic->has_coalescing = query_driver(nic->name, &nic->coalescing);
 }
 
 /* An address can have a label, as in eth1:0. */
@@ -129,7 +129,7 @@ static bool belongs_to(const struct ifaddrs *entry, const char *name)
     return entry->ifa_addr && length == strlen(name) && memcmp(entry->ifa_name, name, length) == 0;
 }
 
-static void survey_address(struct interface_info *nic)
+static void read_address(struct interface_info *nic)
 {
     struct ifaddrs *all = NULL;
 
@@ -155,7 +155,7 @@ void interface_info_read(struct interface_info *interface, const char *name)
     *interface = (struct interface_info){.name = name};
     interface->exists = link_query(name, &interface->link) == 0;
     if (interface->exists && interface->link.type == LINK_TYPE_ETHERNET) {
-        survey_driver(interface);
-        survey_address(interface);
+        read_driver(interface);
+        read_address(interface);
     }
 }

@@ -6,13 +6,13 @@
 #define SHORTEST_CYCLE_NS 62500
 
 /* Long enough for a thread to fall asleep in, and short enough for many samples. */
-#define TRIAL_CYCLE_NS (250 * NS_PER_US)
+#define TEST_CYCLE_NS (250 * NS_PER_US)
 
 static bool run_engine(struct latency_test *test, struct engine *engine, int64_t duration_ns,
                        struct problem *problem)
 {
     struct builtin_master builtin;
-    bool done = (builtin_master_attach(&builtin, engine->bench, TRIAL_CYCLE_NS) ||
+    bool done = (builtin_master_attach(&builtin, engine->bench, TEST_CYCLE_NS) ||
                  fail_bench(problem, "out of memory")) &&
                 engine_start(engine, duration_ns, problem);
 

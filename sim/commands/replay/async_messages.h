@@ -18,7 +18,7 @@ struct async_message {
 };
 
 struct async_messages {
-    struct compared_device *subject;
+    struct compared_device *dut;
     size_t count;
     struct async_message waiting[32]; /* for the other side's, oldest first */
 };

@@ -61,13 +61,13 @@ static void drain_tx_queue(struct can_compared_device *can)
         node->boot_up_ns = SUSPENDED_NS;
         node->supervision_ns = SUSPENDED_NS;
         can->awaits_boot_up = true;
-        can->reset = can->subject->differences->now;
+        can->reset = can->dut->differences->now;
     }
 }
 
 static void finish_boot(struct can_compared_device *can)
 {
-    const int64_t now_ns = compared_device_now(can->subject);
+    const int64_t now_ns = replay_now(can->dut);
 
     can->awaits_boot_up = false;
     can->node->boot_up_ns = now_ns;
@@ -76,14 +76,12 @@ static void finish_boot(struct can_compared_device *can)
     drain_tx_queue(can);
 }
 
-void can_compared_start(struct can_compared_device *can, struct compared_device *subject,
-                        bool timed)
+void can_compared_start(struct can_compared_device *can, struct compared_device *dut, bool timed)
 {
-    *can = (struct can_compared_device){
-        .subject = subject, .node = subject->device->node, .timed = timed};
-    can->sdo.subject = subject;
-    can->messages.subject = subject;
-    subject->mid_run = true;
+    *can = (struct can_compared_device){.dut = dut, .node = dut->device->node, .timed = timed};
+    can->sdo.dut = dut;
+    can->messages.dut = dut;
+    dut->mid_run = true;
     finish_boot(can);
     can->messages.count = 0;
 }
@@ -91,10 +89,9 @@ void can_compared_start(struct can_compared_device *can, struct compared_device 
 static void report_missing_boot_up(struct can_compared_device *can)
 {
     if (can->seen) {
-        can->subject->compared[COMPARED_MESSAGES]++;
-        compared_device_differs_at(can->subject, &can->reset,
-                                   phrase_of("boot-up message after a reset"), phrase_of("none"),
-                                   phrase_of_bytes(&(uint8_t){CO_BOOTING}, 1));
+        can->dut->compared[COMPARED_MESSAGES]++;
+        note_difference_at(can->dut, &can->reset, phrase_of("boot-up message after a reset"),
+                           phrase_of("none"), phrase_of_bytes(&(uint8_t){CO_BOOTING}, 1));
     }
     finish_boot(can);
 }
@@ -114,7 +111,7 @@ static void skip_timers_to(struct co_node *node, int64_t now_ns)
 void can_compared_advance(struct can_compared_device *can)
 {
     struct co_node *node = can->node;
-    const int64_t now_ns = compared_device_now(can->subject);
+    const int64_t now_ns = replay_now(can->dut);
 
     for (size_t timers = 1; co_node_deadline(node) <= now_ns; timers++) {
         co_node_advance(node, co_node_deadline(node));
@@ -137,21 +134,21 @@ bool can_compared_is_sender(const struct can_compared_device *can, const struct 
 
 static void take_boot_up(struct can_compared_device *can)
 {
-    struct compared_device *subject = can->subject;
+    struct compared_device *dut = can->dut;
 
     can_streams_close(can, !can->awaits_boot_up);
     if (can->awaits_boot_up) {
-        subject->compared[COMPARED_MESSAGES]++;
+        dut->compared[COMPARED_MESSAGES]++;
     } else {
-        subject->differences->omitted[OMIT_RESTARTS] += can->seen;
+        dut->differences->omitted[OMIT_RESTARTS] += can->seen;
         async_messages_close(&can->messages, 0);
-        co_node_set_power(can->node, true, compared_device_now(subject));
+        co_node_set_power(can->node, true, replay_now(dut));
     }
     sdo_transfers_close(&can->sdo, 0);
-    if (subject->motion) {
-        motion_expect_leap(subject->motion, 0, compared_device_now(subject));
+    if (dut->motion) {
+        motion_expect_jump(dut->motion, 0, replay_now(dut));
     }
-    subject->mid_run = false;
+    dut->mid_run = false;
     can->knows_state = true;
     can->knows_toggle = true;
     can->in_flight_until_ns = 0;
@@ -161,9 +158,8 @@ static void take_boot_up(struct can_compared_device *can)
 static void take_sdo_response(struct can_compared_device *can, const struct co_frame *frame)
 {
     if (frame->size != SDO_SIZE) {
-        compared_device_differs(can->subject, phrase_of("length of an SDO answer"),
-                                phrase_of_bytes(frame->data, frame->size),
-                                phrase_of("%d bytes", SDO_SIZE));
+        note_difference(can->dut, phrase_of("length of an SDO answer"),
+                        phrase_of_bytes(frame->data, frame->size), phrase_of("%d bytes", SDO_SIZE));
     }
     /* The model may have more segments than the master will ask for. */
     if (sdo_transfers_recorded(&can->sdo, (struct value){frame->data, SDO_SIZE})) {
@@ -171,7 +167,7 @@ static void take_sdo_response(struct can_compared_device *can, const struct co_f
     }
 }
 
-void can_compared_take_own(struct can_compared_device *can, const struct co_frame *frame)
+void can_compared_take_recorded(struct can_compared_device *can, const struct co_frame *frame)
 {
     const struct co_node *node = can->node;
 
@@ -181,9 +177,8 @@ void can_compared_take_own(struct can_compared_device *can, const struct co_fram
         return;
     }
     can->seen = true;
-    if (can->awaits_boot_up &&
-        compared_device_now(can->subject) < can->reset.time_ns + in_flight_ns(can)) {
-        compared_device_omits(can->subject, OMIT_TIMING);
+    if (can->awaits_boot_up && replay_now(can->dut) < can->reset.time_ns + in_flight_ns(can)) {
+        note_omission(can->dut, OMIT_TIMING);
         return;
     }
     if (can->awaits_boot_up) {
@@ -202,13 +197,13 @@ void can_compared_take_own(struct can_compared_device *can, const struct co_fram
 /* No response is expected from a node that has not sent a frame yet. */
 static int64_t silent_until(const struct can_compared_device *can)
 {
-    return can->seen && can->timed ? compared_device_now(can->subject) : 0;
+    return can->seen && can->timed ? replay_now(can->dut) : 0;
 }
 
 bool can_compared_receive(struct can_compared_device *can, const struct co_frame *frame)
 {
     struct co_node *node = can->node;
-    const int64_t now_ns = compared_device_now(can->subject);
+    const int64_t now_ns = replay_now(can->dut);
     const bool plain = !frame->extended && !frame->remote;
     const bool is_sdo = plain && frame->id == CO_ID_SDO_REQUEST + (uint32_t)node->id;
     const bool is_nmt = plain && frame->id == CO_ID_NMT && frame->size == 2 &&

@@ -22,7 +22,7 @@ struct can_stream {
 };
 
 struct can_compared_device {
-    struct compared_device *subject;
+    struct compared_device *dut;
     struct co_node *node;
     bool timed; /* the capture has time stamps */
     bool seen;  /* the capture has had a frame of this node */
@@ -49,13 +49,12 @@ void can_streams_close(struct can_compared_device *can, bool skip);
 /* can_subject.c */
 
 /* Call once the node has power. */
-void can_compared_start(struct can_compared_device *can, struct compared_device *subject,
-                        bool timed);
+void can_compared_start(struct can_compared_device *can, struct compared_device *dut, bool timed);
 void can_compared_advance(struct can_compared_device *can);
 
 /* Whether the recorded frame has one of this node's identifiers. */
 bool can_compared_is_sender(const struct can_compared_device *can, const struct co_frame *frame);
-void can_compared_take_own(struct can_compared_device *can, const struct co_frame *frame);
+void can_compared_take_recorded(struct can_compared_device *can, const struct co_frame *frame);
 
 /* A frame of the master or of another node. Returns whether it was meant for this node. */
 bool can_compared_receive(struct can_compared_device *can, const struct co_frame *frame);

@@ -48,23 +48,22 @@ static struct phrase name_of(size_t stream)
 
 static void compare_rate(struct can_compared_device *can, size_t stream, bool skip)
 {
-    struct compared_device *subject = can->subject;
+    struct compared_device *dut = can->dut;
     struct can_stream *counts = &can->streams[stream];
     const int64_t most = max_i64(counts->recorded, counts->modelled);
     const int64_t difference = llabs((int64_t)counts->recorded - counts->modelled);
-    const double span_s = (double)(compared_device_now(subject) - counts->since.time_ns) / NS_PER_S;
+    const double span_s = (double)(replay_now(dut) - counts->since.time_ns) / NS_PER_S;
 
-    if (most > 0 && subject->mid_run) {
-        compared_device_omits(subject, OMIT_EARLIER);
+    if (most > 0 && dut->mid_run) {
+        note_omission(dut, OMIT_EARLIER);
     } else if (most > 0 && (skip || !can->timed || most <= TOLERANCE_FRAMES)) {
-        compared_device_omits(subject, OMIT_TIMING);
+        note_omission(dut, OMIT_TIMING);
     } else if (most > 0) {
-        subject->compared[COMPARED_RATES]++;
+        dut->compared[COMPARED_RATES]++;
         if (difference > TOLERANCE_FRAMES + most / 10) {
-            compared_device_differs_at(subject, &counts->since,
-                                       phrase_of("rate of %s", name_of(stream).text),
-                                       phrase_of("%u frames in %.3f s", counts->recorded, span_s),
-                                       phrase_of("%u frames", counts->modelled));
+            note_difference_at(dut, &counts->since, phrase_of("rate of %s", name_of(stream).text),
+                               phrase_of("%u frames in %.3f s", counts->recorded, span_s),
+                               phrase_of("%u frames", counts->modelled));
         }
     }
     counts->recorded = 0;
@@ -83,7 +82,7 @@ static struct can_stream *counts_of(struct can_compared_device *can, size_t stre
     struct can_stream *counts = &can->streams[stream];
 
     if (counts->recorded + counts->modelled == 0) {
-        counts->since = can->subject->differences->now;
+        counts->since = can->dut->differences->now;
     }
     return counts;
 }
@@ -96,9 +95,9 @@ void can_stream_take_modelled(struct can_compared_device *can, size_t stream)
 /* Omits a mismatch if the frame may have been in transmission during a change. */
 static bool omit_if_in_flight(struct can_compared_device *can)
 {
-    const bool skip = compared_device_now(can->subject) < can->in_flight_until_ns;
+    const bool skip = replay_now(can->dut) < can->in_flight_until_ns;
 
-    can->subject->differences->omitted[OMIT_TIMING] += skip;
+    can->dut->differences->omitted[OMIT_TIMING] += skip;
     return skip;
 }
 
@@ -115,19 +114,19 @@ static struct phrase state_phrase(unsigned state)
 /* The model adopts the recorded state, so that one difference does not cause many more. */
 static void compare_state(struct can_compared_device *can, unsigned state)
 {
-    struct compared_device *subject = can->subject;
+    struct compared_device *dut = can->dut;
 
     if (!can->knows_state) {
-        compared_device_omits(subject, OMIT_EARLIER);
+        note_omission(dut, OMIT_EARLIER);
     } else if (state != can->node->state && omit_if_in_flight(can)) {
         return;
     } else if (state != can->node->state) {
-        compared_device_differs(subject, phrase_of("NMT state"), state_phrase(state),
-                                state_phrase(can->node->state));
+        note_difference(dut, phrase_of("NMT state"), state_phrase(state),
+                        state_phrase(can->node->state));
     }
     can->knows_state = true;
     if (is_state(state)) {
-        co_node_enter(can->node, state, compared_device_now(subject));
+        co_node_enter(can->node, state, replay_now(dut));
     }
 }
 
@@ -137,17 +136,17 @@ static void compare_heartbeat(struct can_compared_device *can, const struct co_f
     const bool toggle = frame->data[0] & TOGGLE;
 
     if (frame->size != 1) {
-        compared_device_differs(can->subject, name_of(STREAM_HEARTBEAT),
-                                phrase_of_bytes(frame->data, frame->size), phrase_of("1 byte"));
+        note_difference(can->dut, name_of(STREAM_HEARTBEAT),
+                        phrase_of_bytes(frame->data, frame->size), phrase_of("1 byte"));
         return;
     }
-    can->subject->compared[COMPARED_STATES] += can->knows_state;
+    can->dut->compared[COMPARED_STATES] += can->knows_state;
     compare_state(can, frame->data[0] & ~(unsigned)TOGGLE);
     if (can->is_guarded && control->heartbeat_ms == 0) {
         /* The model has answered already, and holds its next toggle. */
         if (toggle == control->toggle && can->knows_toggle) {
-            compared_device_differs(can->subject, phrase_of("toggle bit of node guarding"),
-                                    phrase_of("%d", toggle), phrase_of("%d", !toggle));
+            note_difference(can->dut, phrase_of("toggle bit of node guarding"),
+                            phrase_of("%d", toggle), phrase_of("%d", !toggle));
         }
         control->toggle = !toggle;
         can->knows_toggle = true;
@@ -167,15 +166,15 @@ static void compare_tpdo(struct can_compared_device *can, size_t stream,
         pdo_layout_read(&layout, node->od, 0x1A00 + number);
     }
     if (layout.size == frame->size) {
-        node->profile->refresh(node->owner, compared_device_now(can->subject));
+        node->profile->refresh(node->owner, replay_now(can->dut));
         pdo_layout_pack(&layout, node->od, modelled);
-        objects_compare_pdo(can->subject, &layout, frame->data, modelled);
+        objects_compare_pdo(can->dut, &layout, frame->data, modelled);
     } else if (!omit_if_in_flight(can)) {
-        can->subject->compared[COMPARED_PROCESS_DATA]++;
-        compared_device_differs(can->subject, phrase_of("length of %s", name_of(stream).text),
-                                phrase_of_bytes(frame->data, frame->size),
-                                layout.size ? phrase_of("%zu bytes", layout.size)
-                                            : phrase_of("none is sent"));
+        can->dut->compared[COMPARED_PROCESS_DATA]++;
+        note_difference(can->dut, phrase_of("length of %s", name_of(stream).text),
+                        phrase_of_bytes(frame->data, frame->size),
+                        layout.size ? phrase_of("%zu bytes", layout.size)
+                                    : phrase_of("none is sent"));
     }
 }
 
@@ -185,43 +184,39 @@ static void compare_pair(struct can_compared_device *can, size_t stream,
     const struct can_stream *plain = &can->streams[stream - 1];
     const unsigned number = (unsigned)(stream - STREAM_SRDO1) / 2;
     const int64_t validation_ms = od_number(can->node->od, SRDO_COMMUNICATION + number, 3);
-    const int64_t gap_ns = compared_device_now(can->subject) - plain->latest_ns;
+    const int64_t gap_ns = replay_now(can->dut) - plain->latest_ns;
     uint8_t inverted[CO_MAX_DATA];
 
     put_le(inverted, ~get_le(plain->latest.data, frame->size), frame->size);
     if (get_le(frame->data, frame->size) != get_le(inverted, frame->size)) {
-        compared_device_differs(can->subject, name_of(stream),
-                                phrase_of_bytes(frame->data, frame->size),
-                                phrase_of_bytes(inverted, frame->size));
+        note_difference(can->dut, name_of(stream), phrase_of_bytes(frame->data, frame->size),
+                        phrase_of_bytes(inverted, frame->size));
     } else if (can->timed && gap_ns > validation_ms * NS_PER_MS) {
-        compared_device_differs(
-            can->subject, phrase_of("delay of %s", name_of(stream).text),
-            phrase_of("%.3f ms", (double)gap_ns / NS_PER_MS),
-            phrase_of("within the validation time of %d ms", (int)validation_ms));
+        note_difference(can->dut, phrase_of("delay of %s", name_of(stream).text),
+                        phrase_of("%.3f ms", (double)gap_ns / NS_PER_MS),
+                        phrase_of("within the validation time of %d ms", (int)validation_ms));
     }
 }
 
 static void compare_srdo(struct can_compared_device *can, size_t stream,
                          const struct co_frame *frame)
 {
-    struct compared_device *subject = can->subject;
+    struct compared_device *dut = can->dut;
     const unsigned number = (unsigned)(stream - STREAM_SRDO1) / 2;
     const size_t size = (size_t)od_number(can->node->od, CO_SRDO_MAPPING + number, 0) / 2;
     struct can_stream *plain = &can->streams[STREAM_SRDO1 + 2 * number];
 
-    subject->compared[COMPARED_PROCESS_DATA]++;
+    dut->compared[COMPARED_PROCESS_DATA]++;
     if (frame->size != size) {
-        compared_device_differs(subject, phrase_of("length of %s", name_of(stream).text),
-                                phrase_of_bytes(frame->data, frame->size),
-                                phrase_of("%zu bytes", size));
+        note_difference(dut, phrase_of("length of %s", name_of(stream).text),
+                        phrase_of_bytes(frame->data, frame->size), phrase_of("%zu bytes", size));
     } else if (plain == &can->streams[stream]) {
-        compared_device_omits(subject, OMIT_MEASURED);
+        note_omission(dut, OMIT_MEASURED);
         plain->latest = *frame;
-        plain->latest_ns = compared_device_now(subject);
+        plain->latest_ns = replay_now(dut);
         plain->has_latest = true;
-        if (subject->motion && number == 0) {
-            motion_take(subject->motion, MOTION_SAFE, get_le32(frame->data),
-                        compared_device_now(subject));
+        if (dut->motion && number == 0) {
+            motion_take(dut->motion, MOTION_SAFE, get_le32(frame->data), replay_now(dut));
         }
         return;
     } else if (plain->has_latest) {

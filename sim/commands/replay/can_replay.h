@@ -11,10 +11,10 @@ struct can_replay {
 };
 
 /* The first pass over the capture. */
-void can_replay_scan(struct can_replay *side, const struct co_frame *frame);
+void can_replay_scan(struct can_replay *bus, const struct co_frame *frame);
 
 /* The node-IDs in the capture, as in "1, 5, 32". */
-struct phrase can_replay_seen_nodes(const struct can_replay *side);
+struct phrase can_replay_seen_nodes(const struct can_replay *bus);
 
-void can_replay_take(struct can_replay *side, const struct co_frame *frame);
-void can_replay_finish(struct can_replay *side);
+void can_replay_take(struct can_replay *bus, const struct co_frame *frame);
+void can_replay_finish(struct can_replay *bus);

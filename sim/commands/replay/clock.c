@@ -8,7 +8,7 @@
 /* The encoders are taken to have had power for so long when a capture begins. */
 #define FIRST_TIME_NS (200 * NS_PER_MS)
 
-void replay_clock_survey(struct replay_clock *clock, const struct recorded_frame *frame)
+void replay_clock_scan(struct replay_clock *clock, const struct recorded_frame *frame)
 {
     if (frame->has_stamp) {
         clock->backwards += clock->stamped++ > 0 && frame->stamp_ns < clock->stamp_ns;

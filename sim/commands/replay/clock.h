@@ -17,7 +17,7 @@ struct replay_clock {
     uint64_t jumps;
 };
 
-void replay_clock_survey(struct replay_clock *clock, const struct recorded_frame *frame);
+void replay_clock_scan(struct replay_clock *clock, const struct recorded_frame *frame);
 
 /* For each frame of the second pass. */
 struct capture_position replay_clock_take(struct replay_clock *clock,

@@ -48,21 +48,20 @@ struct phrase phrase_of_number(const uint8_t *bytes, size_t size)
     return phrase_of("%0*" PRIX64 "h", 2 * (int)size, get_le(bytes, size));
 }
 
-void compared_device_differs_at(struct compared_device *subject,
-                                const struct capture_position *place, struct phrase topic,
-                                struct phrase recorded, struct phrase modelled)
+void note_difference_at(struct compared_device *dut, const struct capture_position *place,
+                        struct phrase topic, struct phrase recorded, struct phrase modelled)
 {
-    differences_add(subject->differences, &(struct difference){subject->device->config.name, topic,
-                                                               recorded, modelled, *place});
+    differences_add(dut->differences, &(struct difference){dut->device->config.name, topic,
+                                                           recorded, modelled, *place});
 }
 
-void compared_device_differs(struct compared_device *subject, struct phrase topic,
-                             struct phrase recorded, struct phrase modelled)
+void note_difference(struct compared_device *dut, struct phrase topic, struct phrase recorded,
+                     struct phrase modelled)
 {
-    compared_device_differs_at(subject, &subject->differences->now, topic, recorded, modelled);
+    note_difference_at(dut, &dut->differences->now, topic, recorded, modelled);
 }
 
-bool compared_device_print_compared(const struct compared_device *subject, FILE *out)
+bool compared_device_print_counts(const struct compared_device *dut, FILE *out)
 {
     static const char *const kinds[COMPARISON_COUNT] = {
         [COMPARED_REGISTERS] = "register readings",
@@ -76,15 +75,15 @@ bool compared_device_print_compared(const struct compared_device *subject, FILE 
     };
     uint64_t sum = 0;
 
-    fprintf(out, "Compared for %s:\n", subject->device->config.name);
+    fprintf(out, "Compared for %s:\n", dut->device->config.name);
     for (enum comparison i = 0; i < COMPARISON_COUNT; i++) {
-        if (subject->compared[i] > 0) {
-            fprintf(out, "%10" PRIu64 " %s\n", subject->compared[i], kinds[i]);
+        if (dut->compared[i] > 0) {
+            fprintf(out, "%10" PRIu64 " %s\n", dut->compared[i], kinds[i]);
         }
-        sum += subject->compared[i];
+        sum += dut->compared[i];
     }
     if (sum == 0) {
         fprintf(out, "   nothing\n");
     }
-    return sum > subject->compared[COMPARED_COUNTERS];
+    return sum > dut->compared[COMPARED_COUNTERS];
 }

@@ -36,23 +36,22 @@ struct phrase phrase_of_text(const uint8_t *bytes, size_t size);
 /* Up to eight bytes as one hexadecimal number, and more as bytes. */
 struct phrase phrase_of_number(const uint8_t *bytes, size_t size);
 
-void compared_device_differs_at(struct compared_device *subject,
-                                const struct capture_position *place, struct phrase topic,
-                                struct phrase recorded, struct phrase modelled);
+void note_difference_at(struct compared_device *dut, const struct capture_position *place,
+                        struct phrase topic, struct phrase recorded, struct phrase modelled);
 
 /* The same, in the present frame. */
-void compared_device_differs(struct compared_device *subject, struct phrase topic,
-                             struct phrase recorded, struct phrase modelled);
+void note_difference(struct compared_device *dut, struct phrase topic, struct phrase recorded,
+                     struct phrase modelled);
 
-static inline void compared_device_omits(struct compared_device *subject, enum omission reason)
+static inline void note_omission(struct compared_device *dut, enum omission reason)
 {
-    subject->differences->omitted[reason]++;
+    dut->differences->omitted[reason]++;
 }
 
-static inline int64_t compared_device_now(const struct compared_device *subject)
+static inline int64_t replay_now(const struct compared_device *dut)
 {
-    return subject->differences->now.time_ns;
+    return dut->differences->now.time_ns;
 }
 
 /* Lists the counts. Returns false if there are only working counters, which any slave would fit. */
-bool compared_device_print_compared(const struct compared_device *subject, FILE *out);
+bool compared_device_print_counts(const struct compared_device *dut, FILE *out);

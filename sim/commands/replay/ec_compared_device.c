@@ -10,26 +10,26 @@ void ec_compared_write(struct ec_compared_device *ec, unsigned address, uint64_t
     uint8_t bytes[sizeof value];
 
     put_le(bytes, value, size);
-    esc_write(&ec->slave->esc, address, bytes, size, compared_device_now(ec->subject));
-    ec_slave_serve(ec->slave, compared_device_now(ec->subject));
+    esc_write(&ec->slave->esc, address, bytes, size, replay_now(ec->dut));
+    ec_slave_serve(ec->slave, replay_now(ec->dut));
 }
 
-void ec_compared_start(struct ec_compared_device *ec, struct compared_device *subject,
-                       const struct whereabouts *where)
+void ec_compared_start(struct ec_compared_device *ec, struct compared_device *dut,
+                       const struct slave_location *location)
 {
-    ec->subject = subject;
-    ec->slave = subject->device->slave;
-    ec->where = *where;
-    ec->mailbox.sdo.subject = subject;
-    ec->mailbox.messages.subject = subject;
-    if (where->station != NOT_GIVEN) {
-        ec_compared_write(ec, EC_REG_STATION, (uint64_t)where->station, 2);
+    ec->dut = dut;
+    ec->slave = dut->device->slave;
+    ec->location = *location;
+    ec->mailbox.sdo.dut = dut;
+    ec->mailbox.messages.dut = dut;
+    if (location->station != NOT_GIVEN) {
+        ec_compared_write(ec, EC_REG_STATION, (uint64_t)location->station, 2);
     }
 }
 
 void ec_compared_advance(struct ec_compared_device *ec)
 {
-    ec_slave_advance(ec->slave, compared_device_now(ec->subject));
+    ec_slave_advance(ec->slave, replay_now(ec->dut));
     ec_compared_mailbox_collect(ec);
     async_messages_expire(&ec->mailbox.messages, ec->mailbox.empty_ns);
 }
@@ -38,7 +38,7 @@ bool ec_compared_is_addressed(const struct ec_compared_device *ec,
                               const struct ec_datagram *datagram)
 {
     if (datagram->addressing == EC_BY_POSITION) {
-        return datagram->target == ec->where.position;
+        return datagram->target == ec->location.position;
     }
     /* Any slave that has no station address yet may answer to 0. */
     return datagram->addressing == EC_BY_STATION && datagram->target != 0 &&
@@ -48,7 +48,7 @@ bool ec_compared_is_addressed(const struct ec_compared_device *ec,
 unsigned ec_compared_run(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                          bool as_write)
 {
-    const int64_t now_ns = compared_device_now(ec->subject);
+    const int64_t now_ns = replay_now(ec->dut);
     const bool is_logical = datagram->addressing == EC_BY_LOGICAL_ADDRESS;
     const bool writes = as_write || datagram->writes;
     const bool reads = !as_write && datagram->reads;
@@ -96,16 +96,16 @@ static void compare_counter(struct ec_compared_device *ec, const struct ec_datag
                             unsigned modelled)
 {
     if (datagram->address >= EC_RAM_START && !ec_compared_state_is_settled(ec)) {
-        compared_device_omits(ec->subject, OMIT_TIMING);
+        note_omission(ec->dut, OMIT_TIMING);
         return;
     }
-    ec->subject->compared[COMPARED_COUNTERS]++;
+    ec->dut->compared[COMPARED_COUNTERS]++;
     if (datagram->counter != modelled) {
-        compared_device_differs(ec->subject,
-                                phrase_of("working counter of a %s %s",
-                                          datagram->writes ? "write to" : "read of",
-                                          ec_register_name(datagram->address).text),
-                                phrase_of("%u", datagram->counter), phrase_of("%u", modelled));
+        note_difference(ec->dut,
+                        phrase_of("working counter of a %s %s",
+                                  datagram->writes ? "write to" : "read of",
+                                  ec_register_name(datagram->address).text),
+                        phrase_of("%u", datagram->counter), phrase_of("%u", modelled));
     }
 }
 
@@ -115,7 +115,7 @@ void ec_compared_take(struct ec_compared_device *ec, const struct ec_datagram *d
         datagram->counter == 0 ? reason_for_no_answer(ec, datagram) : OMIT_COUNT;
 
     if (reason != OMIT_COUNT) {
-        compared_device_omits(ec->subject, reason);
+        note_omission(ec->dut, reason);
         return;
     }
     ec->absent = false;

@@ -38,9 +38,9 @@ struct ec_mailbox_comparison {
 };
 
 struct ec_compared_device {
-    struct compared_device *subject;
+    struct compared_device *dut;
     struct ec_slave *slave;
-    struct whereabouts where;
+    struct slave_location location;
     bool absent;
     unsigned max_working_counter;  /* of the datagrams that hold its inputs */
     uint64_t clock_skew_ns;        /* the recorded slave's local time minus the model's */
@@ -54,8 +54,8 @@ struct ec_compared_device {
 
 /* ec_subject.c */
 
-void ec_compared_start(struct ec_compared_device *ec, struct compared_device *subject,
-                       const struct whereabouts *where);
+void ec_compared_start(struct ec_compared_device *ec, struct compared_device *dut,
+                       const struct slave_location *location);
 void ec_compared_advance(struct ec_compared_device *ec);
 bool ec_compared_is_addressed(const struct ec_compared_device *ec,
                               const struct ec_datagram *datagram);

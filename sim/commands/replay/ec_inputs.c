@@ -9,9 +9,9 @@ enum {
 
 void ec_inputs_infer(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    const uint64_t address = (uint64_t)ec->where.inputs;
+    const uint64_t address = (uint64_t)ec->location.inputs;
 
-    if (ec->where.inputs == NOT_GIVEN || ec->written[EC_REG_FMMU] || datagram->counter == 0 ||
+    if (ec->location.inputs == NOT_GIVEN || ec->written[EC_REG_FMMU] || datagram->counter == 0 ||
         address - datagram->target >= datagram->size) {
         return;
     }
@@ -62,7 +62,7 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
                                  8 * layout->size);
 
     if (flag != SIZE_MAX && datagram->counter > 0 && !(datagram->data[flag / 8] >> flag % 8 & 1)) {
-        ec->mailbox.empty_ns = compared_device_now(ec->subject);
+        ec->mailbox.empty_ns = replay_now(ec->dut);
     }
     if (bit % 8 != 0 || layout->size == 0 || !ec_slave_inputs_are_active(ec->slave)) {
         return false;
@@ -74,9 +74,9 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
 
     if (datagram->counter == 0 ||
         (!trusted && is_doubtful && is_all_zero(datagram->data + bit / 8, layout->size))) {
-        compared_device_omits(ec->subject, OMIT_TIMING);
+        note_omission(ec->dut, OMIT_TIMING);
     } else {
-        objects_compare_pdo(ec->subject, layout, datagram->data + bit / 8, ec->answer + bit / 8);
+        objects_compare_pdo(ec->dut, layout, datagram->data + bit / 8, ec->answer + bit / 8);
     }
     ec->max_working_counter = (unsigned)max_i64(ec->max_working_counter, datagram->counter);
     return true;
@@ -91,7 +91,7 @@ bool ec_inputs_compare_physical(struct ec_compared_device *ec, const struct ec_d
         datagram->size >= layout->size;
 
     if (holds_inputs) {
-        objects_compare_pdo(ec->subject, layout, datagram->data, ec->answer);
+        objects_compare_pdo(ec->dut, layout, datagram->data, ec->answer);
     }
     return holds_inputs;
 }

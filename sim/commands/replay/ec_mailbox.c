@@ -56,22 +56,22 @@ static struct value body_of(const struct ec_message *message)
 
 static void take_modelled(struct ec_compared_device *ec, const struct ec_message *message)
 {
-    struct ec_mailbox_comparison *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *mailbox = &ec->mailbox;
 
     if (service_of(message) == EC_COE_EMERGENCY) {
-        async_messages_take(&watch->messages, ASYNC_EMERGENCY, false, body_of(message));
+        async_messages_take(&mailbox->messages, ASYNC_EMERGENCY, false, body_of(message));
     } else if (is_sdo(message)) {
-        sdo_transfers_modelled(&watch->sdo, body_of(message),
+        sdo_transfers_modelled(&mailbox->sdo, body_of(message),
                                (struct value){ec->slave->sdo.data, ec->slave->sdo.size});
-    } else if (watch->modelled.size == 0) { /* keep only the first fragment */
-        watch->modelled = *message;
+    } else if (mailbox->modelled.size == 0) { /* keep only the first fragment */
+        mailbox->modelled = *message;
     }
 }
 
 void ec_compared_mailbox_collect(struct ec_compared_device *ec)
 {
     struct esc *esc = &ec->slave->esc;
-    const int64_t now_ns = compared_device_now(ec->subject);
+    const int64_t now_ns = replay_now(ec->dut);
 
     for (size_t i = 0; i < MAX_MESSAGES_PER_CALL && esc_sm_is_full(esc, EC_SM_MAILBOX_IN); i++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, EC_SM_MAILBOX_IN);
@@ -105,63 +105,63 @@ static struct phrase message_phrase(const struct ec_message *message)
 static void compare_message(struct ec_compared_device *ec)
 {
     static const char *const protocols[16] = {"error", "AoE", "EoE", "CoE", "FoE", "SoE"};
-    const struct ec_mailbox_comparison *watch = &ec->mailbox;
-    const char *protocol = protocols[type_of(&watch->request)];
+    const struct ec_mailbox_comparison *mailbox = &ec->mailbox;
+    const char *protocol = protocols[type_of(&mailbox->request)];
 
-    if (watch->request.size == 0) {
-        compared_device_omits(ec->subject, OMIT_EARLIER);
-    } else if (service_of(&watch->recorded) == EC_COE_SDO_INFO &&
-               service_of(&watch->modelled) == EC_COE_SDO_INFO) {
-        ec_info_compare(ec, body_of(&watch->request), body_of(&watch->recorded),
-                        body_of(&watch->modelled));
+    if (mailbox->request.size == 0) {
+        note_omission(ec->dut, OMIT_EARLIER);
+    } else if (service_of(&mailbox->recorded) == EC_COE_SDO_INFO &&
+               service_of(&mailbox->modelled) == EC_COE_SDO_INFO) {
+        ec_info_compare(ec, body_of(&mailbox->request), body_of(&mailbox->recorded),
+                        body_of(&mailbox->modelled));
     } else {
-        ec->subject->compared[COMPARED_MESSAGES]++;
-        if (type_of(&watch->recorded) != type_of(&watch->modelled) ||
-            !are_equal(&watch->recorded, &watch->modelled, EC_MAILBOX_HEADER)) {
-            compared_device_differs(
-                ec->subject,
+        ec->dut->compared[COMPARED_MESSAGES]++;
+        if (type_of(&mailbox->recorded) != type_of(&mailbox->modelled) ||
+            !are_equal(&mailbox->recorded, &mailbox->modelled, EC_MAILBOX_HEADER)) {
+            note_difference(
+                ec->dut,
                 phrase_of("answer to a mailbox request (%s)", protocol ? protocol : "other"),
-                message_phrase(&watch->recorded), message_phrase(&watch->modelled));
+                message_phrase(&mailbox->recorded), message_phrase(&mailbox->modelled));
         }
     }
 }
 
 static void take_read(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    struct ec_mailbox_comparison *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *mailbox = &ec->mailbox;
     struct ec_message message;
 
     copy_message(&message, datagram->data, datagram->size);
-    if (message.size == 0 || (!watch->asked && are_equal(&message, &watch->recorded, 0))) {
-        compared_device_omits(ec->subject, OMIT_TIMING); /* the master has asked for a repeat */
+    if (message.size == 0 || (!mailbox->asked && are_equal(&message, &mailbox->recorded, 0))) {
+        note_omission(ec->dut, OMIT_TIMING); /* the master has asked for a repeat */
         return;
     }
-    watch->recorded = message;
+    mailbox->recorded = message;
     if (service_of(&message) == EC_COE_EMERGENCY) {
-        async_messages_take(&watch->messages, ASYNC_EMERGENCY, true, body_of(&message));
-    } else if (is_sdo(&message) && (watch->sdo.count > 0 || watch->modelled.size == 0)) {
-        sdo_transfers_recorded(&watch->sdo, body_of(&message));
+        async_messages_take(&mailbox->messages, ASYNC_EMERGENCY, true, body_of(&message));
+    } else if (is_sdo(&message) && (mailbox->sdo.count > 0 || mailbox->modelled.size == 0)) {
+        sdo_transfers_recorded(&mailbox->sdo, body_of(&message));
     } else {
         compare_message(ec);
     }
-    watch->asked = false;
+    mailbox->asked = false;
 }
 
 /* A request may be written in parts. The write to the mailbox's last byte completes it. */
 static void take_write(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                        const struct esc_sm_setup *setup)
 {
-    struct ec_mailbox_comparison *watch = &ec->mailbox;
+    struct ec_mailbox_comparison *mailbox = &ec->mailbox;
 
     if (datagram->address == setup->start) {
-        copy_message(&watch->request, datagram->data, datagram->size);
+        copy_message(&mailbox->request, datagram->data, datagram->size);
     }
     if (datagram->address + datagram->size >= setup->start + setup->length) {
-        watch->asked = true;
-        watch->modelled.size = 0;
-        watch->listed_index = 0;
-        if (service_of(&watch->request) == EC_COE_SDO_REQUEST) {
-            sdo_transfers_request(&watch->sdo, body_of(&watch->request), watch->empty_ns);
+        mailbox->asked = true;
+        mailbox->modelled.size = 0;
+        mailbox->listed_index = 0;
+        if (service_of(&mailbox->request) == EC_COE_SDO_REQUEST) {
+            sdo_transfers_request(&mailbox->sdo, body_of(&mailbox->request), mailbox->empty_ns);
         }
     }
     ec_compared_run(ec, datagram, false);
@@ -182,9 +182,8 @@ bool ec_compared_mailbox_take(struct ec_compared_device *ec, const struct ec_dat
         return false;
     }
     if (datagram->counter == 0) {
-        ec->mailbox.empty_ns =
-            datagram->reads ? compared_device_now(ec->subject) : ec->mailbox.empty_ns;
-        compared_device_omits(ec->subject, OMIT_TIMING);
+        ec->mailbox.empty_ns = datagram->reads ? replay_now(ec->dut) : ec->mailbox.empty_ns;
+        note_omission(ec->dut, OMIT_TIMING);
     } else if (!datagram->reads) {
         take_write(ec, datagram, &setup);
     } else if (datagram->address == setup.start) {

@@ -145,15 +145,14 @@ static void compare_register(struct ec_compared_device *ec, const struct ec_data
     const uint8_t *modelled = ec->answer + (first - datagram->address);
 
     if (named->policy < OMIT_COUNT) {
-        compared_device_omits(ec->subject, named->policy);
+        note_omission(ec->dut, named->policy);
     } else if (named->policy == SETTING && memchr(ec->written + first, false, size)) {
-        compared_device_omits(ec->subject, OMIT_EARLIER);
+        note_omission(ec->dut, OMIT_EARLIER);
     } else if (named->policy != COMPARED_ELSEWHERE) {
-        ec->subject->compared[COMPARED_REGISTERS]++;
+        ec->dut->compared[COMPARED_REGISTERS]++;
         if (memcmp(recorded, modelled, size) != 0) {
-            compared_device_differs(ec->subject, ec_register_name(first),
-                                    phrase_of_number(recorded, size),
-                                    phrase_of_number(modelled, size));
+            note_difference(ec->dut, ec_register_name(first), phrase_of_number(recorded, size),
+                            phrase_of_number(modelled, size));
         }
     }
 }
@@ -174,12 +173,12 @@ void ec_registers_compare(struct ec_compared_device *ec, const struct ec_datagra
             is_named = true;
         }
     }
-    ec->subject->differences->omitted[OMIT_UNKNOWN_MEMORY] += !is_named;
+    ec->dut->differences->omitted[OMIT_UNKNOWN_MEMORY] += !is_named;
     if (alias) {
         memcpy(ec->slave->esc.memory + EC_REG_ALIAS, alias, 2);
     }
     if (mailbox && !(*mailbox & EC_SM_FULL)) {
-        ec->mailbox.empty_ns = compared_device_now(ec->subject);
+        ec->mailbox.empty_ns = replay_now(ec->dut);
     }
     follow_clock(ec, datagram);
     ec_compared_state_check(ec, ec_bytes_at(datagram, EC_REG_AL_STATUS, 1),

@@ -12,6 +12,6 @@ struct ec_replay {
 };
 
 /* The first pass, then the second. */
-void ec_replay_scan(struct ec_replay *side, struct recorded_frame *frame);
-void ec_replay_take(struct ec_replay *side, struct recorded_frame *frame);
-void ec_replay_finish(struct ec_replay *side);
+void ec_replay_scan(struct ec_replay *bus, struct recorded_frame *frame);
+void ec_replay_take(struct ec_replay *bus, struct recorded_frame *frame);
+void ec_replay_finish(struct ec_replay *bus);

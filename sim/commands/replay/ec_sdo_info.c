@@ -23,8 +23,8 @@ static unsigned opcode_of(struct value message)
 
 static void report_listing(struct ec_compared_device *ec, unsigned index, bool is_recorded)
 {
-    compared_device_differs(
-        ec->subject,
+    note_difference(
+        ec->dut,
         phrase_of("%s in the object list", object_name(ec->slave->context.od, index, 0).text),
         phrase_of(is_recorded ? "listed" : "not listed"),
         phrase_of(is_recorded ? "not listed" : "listed"));
@@ -92,12 +92,12 @@ static void compare_description(struct ec_compared_device *ec, struct value requ
         if (part->opcode == opcode_of(recorded) &&
             at + part->size <= min_size(recorded.size, modelled.size) &&
             memcmp(recorded.bytes + at, modelled.bytes + at, part->size) != 0) {
-            compared_device_differs(ec->subject, topic_of(ec, request, part->name),
-                                    phrase_of_number(recorded.bytes + at, part->size),
-                                    phrase_of_number(modelled.bytes + at, part->size));
+            note_difference(ec->dut, topic_of(ec, request, part->name),
+                            phrase_of_number(recorded.bytes + at, part->size),
+                            phrase_of_number(modelled.bytes + at, part->size));
         }
     }
-    compared_device_omits(ec->subject, OMIT_WORDING);
+    note_omission(ec->dut, OMIT_WORDING);
 }
 
 void ec_info_compare(struct ec_compared_device *ec, struct value request, struct value recorded,
@@ -107,15 +107,15 @@ void ec_info_compare(struct ec_compared_device *ec, struct value request, struct
     const struct phrase ours = answer_phrase(modelled);
 
     if (strcmp(theirs.text, ours.text) != 0) {
-        compared_device_differs(ec->subject, topic_of(ec, request, "description"), theirs, ours);
+        note_difference(ec->dut, topic_of(ec, request, "description"), theirs, ours);
     } else if (opcode_of(recorded) == EC_INFO_LIST &&
                get_le16(request.bytes + INFO_HEADER) == EC_LIST_ALL) {
         compare_list(ec, recorded);
     } else if (opcode_of(recorded) == EC_INFO_LIST || !ec->mailbox.asked) {
-        compared_device_omits(ec->subject, OMIT_WORDING);
+        note_omission(ec->dut, OMIT_WORDING);
         return;
     } else if (opcode_of(recorded) != EC_INFO_ERROR) {
         compare_description(ec, request, recorded, modelled);
     }
-    ec->subject->compared[COMPARED_MESSAGES]++;
+    ec->dut->compared[COMPARED_MESSAGES]++;
 }

@@ -92,18 +92,18 @@ static void compare_field(struct ec_compared_device *ec, const struct field *fie
         return;
     }
     if (field->varies_per_unit) {
-        compared_device_omits(ec->subject, OMIT_UNIT);
+        note_omission(ec->dut, OMIT_UNIT);
         return;
     }
 
     const uint8_t *recorded = piece->bytes + (first - piece->offset);
     const uint8_t *modelled = ec->slave->esc.factory_sii + first;
 
-    ec->subject->compared[COMPARED_SII]++;
+    ec->dut->compared[COMPARED_SII]++;
     if (memcmp(recorded, modelled, end - first) != 0) {
-        compared_device_differs(
-            ec->subject, phrase_of("%s (SII word %04zXh)", field->name, first / 2),
-            phrase_of_number(recorded, end - first), phrase_of_number(modelled, end - first));
+        note_difference(ec->dut, phrase_of("%s (SII word %04zXh)", field->name, first / 2),
+                        phrase_of_number(recorded, end - first),
+                        phrase_of_number(modelled, end - first));
     }
 }
 
@@ -113,7 +113,7 @@ void ec_compared_sii_take(struct ec_compared_device *ec, const struct ec_datagra
     const struct sii_piece piece = sii_reader_take(&sii->reader, datagram);
 
     if (piece.size > 0 && sii->reader.rewritten) { /* the master has overwritten the factory data */
-        compared_device_omits(ec->subject, OMIT_UNIT);
+        note_omission(ec->dut, OMIT_UNIT);
         return;
     }
     for (size_t i = 0; i < COUNT_OF(fields) && piece.size > 0; i++) {
@@ -121,7 +121,7 @@ void ec_compared_sii_take(struct ec_compared_device *ec, const struct ec_datagra
     }
     for (size_t i = 0; i + 2 <= piece.size && piece.offset + i + 2 <= RECORDED_SII_SIZE; i += 2) {
         memcpy(sii->bytes + piece.offset + i, piece.bytes + i, 2);
-        sii->places[(piece.offset + i) / 2] = ec->subject->differences->now;
+        sii->places[(piece.offset + i) / 2] = ec->dut->differences->now;
     }
 }
 
@@ -173,11 +173,11 @@ static void compare_records(struct ec_compared_device *ec, const struct kind *ki
 
             if (is_captured(recorded, first, part->size) &&
                 memcmp(recorded->bytes + first, modelled + at + part->at, part->size) != 0) {
-                compared_device_differs_at(ec->subject, &recorded->places[first / 2],
-                                           phrase_of("SII category %s, record %zu: %s", kind->name,
-                                                     at / kind->record_size, part->name),
-                                           phrase_of_number(recorded->bytes + first, part->size),
-                                           phrase_of_number(modelled + at + part->at, part->size));
+                note_difference_at(ec->dut, &recorded->places[first / 2],
+                                   phrase_of("SII category %s, record %zu: %s", kind->name,
+                                             at / kind->record_size, part->name),
+                                   phrase_of_number(recorded->bytes + first, part->size),
+                                   phrase_of_number(modelled + at + part->at, part->size));
             }
         }
         if (kind->parts == pdo_parts) {
@@ -195,10 +195,10 @@ static void compare_category(struct ec_compared_device *ec, const struct kind *k
     if (!theirs.is_known || (!theirs.at && !ours.at)) {
         return;
     }
-    ec->subject->compared[COMPARED_SII]++;
+    ec->dut->compared[COMPARED_SII]++;
     if (!theirs.at || !ours.at || theirs.size != ours.size) {
-        compared_device_differs_at(
-            ec->subject, &recorded->places[(theirs.at ? theirs.at - 2 : theirs.size) / 2],
+        note_difference_at(
+            ec->dut, &recorded->places[(theirs.at ? theirs.at - 2 : theirs.size) / 2],
             phrase_of("SII category %s", kind->name), size_phrase(&theirs), size_phrase(&ours));
         return;
     }
@@ -234,13 +234,13 @@ void ec_compared_sii_close(struct ec_compared_device *ec)
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         compare_category(ec, &kinds[i], &recorded, &modelled);
     }
-    ec->subject->compared[COMPARED_SII] += theirs.is_known;
+    ec->dut->compared[COMPARED_SII] += theirs.is_known;
     if (theirs.is_known &&
         (theirs.size != ours.size ||
          memcmp(recorded.bytes + theirs.at, modelled.bytes + ours.at, ours.size) != 0)) {
-        compared_device_differs_at(ec->subject, &recorded.places[(theirs.at - 1) / 2],
-                                   phrase_of("device name in the SII"),
-                                   phrase_of_text(recorded.bytes + theirs.at, theirs.size),
-                                   phrase_of_text(modelled.bytes + ours.at, ours.size));
+        note_difference_at(ec->dut, &recorded.places[(theirs.at - 1) / 2],
+                           phrase_of("device name in the SII"),
+                           phrase_of_text(recorded.bytes + theirs.at, theirs.size),
+                           phrase_of_text(modelled.bytes + ours.at, ours.size));
     }
 }

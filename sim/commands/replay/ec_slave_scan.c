@@ -108,52 +108,53 @@ static bool is_candidate(const struct scanned_slave *slave, const struct device_
 }
 
 static bool claim_given_position(struct ec_slave_scan *scan, const struct device_config *config,
-                                 struct whereabouts *where, struct problem *problem)
+                                 struct slave_location *location, struct problem *problem)
 {
-    if (where->position == NOT_GIVEN && where->station != NOT_GIVEN &&
-        scan->place_of[where->station] != 0) {
-        where->position = scan->place_of[where->station] - 1;
+    if (location->position == NOT_GIVEN && location->station != NOT_GIVEN &&
+        scan->place_of[location->station] != 0) {
+        location->position = scan->place_of[location->station] - 1;
     }
-    if (where->position == NOT_GIVEN) {
+    if (location->position == NOT_GIVEN) {
         return true;
     }
-    if (scan->slave_count > 0 && (size_t)where->position >= scan->slave_count) {
+    if (scan->slave_count > 0 && (size_t)location->position >= scan->slave_count) {
         return fail_usage(problem, "%s cannot be slave %ld: the capture has %zu", config->name,
-                          where->position + 1, scan->slave_count);
+                          location->position + 1, scan->slave_count);
     }
-    if (scan->slaves[where->position].is_taken) {
+    if (scan->slaves[location->position].is_taken) {
         return fail_usage(problem, "%s cannot be slave %ld: another device is", config->name,
-                          where->position + 1);
+                          location->position + 1);
     }
-    scan->slaves[where->position].is_taken = true;
+    scan->slaves[location->position].is_taken = true;
     return true;
 }
 
 static bool find_position(struct ec_slave_scan *scan, const struct device_config *config,
-                          bool all_modelled, struct whereabouts *where, struct problem *problem)
+                          bool all_modelled, struct slave_location *location,
+                          struct problem *problem)
 {
-    const bool has_address = where->station != NOT_GIVEN || where->inputs != NOT_GIVEN;
+    const bool has_address = location->station != NOT_GIVEN || location->inputs != NOT_GIVEN;
 
-    for (size_t i = 0; i < scan->slave_count && where->position == NOT_GIVEN; i++) {
+    for (size_t i = 0; i < scan->slave_count && location->position == NOT_GIVEN; i++) {
         if (is_candidate(&scan->slaves[i], config, all_modelled)) {
             scan->slaves[i].is_taken = true;
-            where->position = (int64_t)i;
+            location->position = (int64_t)i;
         }
     }
-    if (where->position == NOT_GIVEN) {
+    if (location->position == NOT_GIVEN) {
         return has_address || fail_to_find(scan, config, problem);
     }
     for (size_t station = 0; station < COUNT_OF(scan->place_of); station++) {
-        if (where->station == NOT_GIVEN && scan->answers_unplaced[station] &&
-            scan->place_of[station] == where->position + 1) {
-            where->station = (int64_t)station;
+        if (location->station == NOT_GIVEN && scan->answers_unplaced[station] &&
+            scan->place_of[station] == location->position + 1) {
+            location->station = (int64_t)station;
         }
     }
     return true;
 }
 
 bool ec_slave_scan_locate(struct ec_slave_scan *scan, const struct plan *plan,
-                          struct whereabouts *where, struct problem *problem)
+                          struct slave_location *location, struct problem *problem)
 {
     const size_t count = plan_count_on(plan, BUS_ETHERCAT);
     bool done = true;
@@ -164,13 +165,13 @@ bool ec_slave_scan_locate(struct ec_slave_scan *scan, const struct plan *plan,
                           count, scan->slave_count);
     }
     for (size_t i = 0; i < plan->device_count && done; i++) {
-        done = claim_given_position(scan, &plan->devices[i].config, &where[i], problem);
+        done = claim_given_position(scan, &plan->devices[i].config, &location[i], problem);
     }
     for (size_t i = 0; i < plan->device_count && done; i++) {
         const struct device_config *config = &plan->devices[i].config;
 
         done = config->model->bus != BUS_ETHERCAT ||
-               find_position(scan, config, count == scan->slave_count, &where[i], problem);
+               find_position(scan, config, count == scan->slave_count, &location[i], problem);
     }
     return done;
 }

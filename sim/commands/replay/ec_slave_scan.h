@@ -5,7 +5,7 @@
 #include "sim/plan/plan.h"
 
 /* Where a device is in a capture. Each may be UNCHOSEN. */
-struct whereabouts {
+struct slave_location {
     int64_t position; /* from 0 */
     int64_t station;
     int64_t inputs; /* their logical address */
@@ -26,4 +26,4 @@ void ec_slave_scan_take(struct ec_slave_scan *scan, const struct ec_returned_fra
 
 /* Completes the locations of the EtherCAT devices. `where` has an entry for every device. */
 bool ec_slave_scan_locate(struct ec_slave_scan *scan, const struct plan *plan,
-                          struct whereabouts *where, struct problem *problem);
+                          struct slave_location *location, struct problem *problem);

@@ -39,10 +39,10 @@ static void report(struct ec_compared_device *ec, const struct capture_position 
     const struct phrase modelled =
         status_phrase(model_status(ec), ec->slave->esc.memory + EC_REG_AL_CODE);
 
-    compared_device_differs_at(ec->subject, place,
-                               phrase_of("%s, found as %s", ec_register_name(EC_REG_AL_STATUS).text,
-                                         status_phrase(status, NULL).text),
-                               status_phrase(status, code), modelled);
+    note_difference_at(ec->dut, place,
+                       phrase_of("%s, found as %s", ec_register_name(EC_REG_AL_STATUS).text,
+                                 status_phrase(status, NULL).text),
+                       status_phrase(status, code), modelled);
 }
 
 static void set_up_sm(struct ec_compared_device *ec, unsigned number, unsigned start,
@@ -107,7 +107,7 @@ static void force_model_state(struct ec_compared_device *ec, unsigned status, co
     if (status & EC_STATE_ERROR) {
         ec_slave_local_error(slave, slave->state,
                              code && get_le16(code) ? get_le16(code) : EC_AL_UNSPECIFIED,
-                             compared_device_now(ec->subject));
+                             replay_now(ec->dut));
     }
     ec->state.knows_code = false;
 
@@ -124,7 +124,7 @@ void ec_compared_state_close(struct ec_compared_device *ec)
 
     if (watch->lagging != 0 && watch->known &&
         watch->lagging_place.time_ns - watch->requested_ns >= TRANSITION_TIMEOUT_NS) {
-        ec->subject->compared[COMPARED_STATES]++;
+        ec->dut->compared[COMPARED_STATES]++;
         report(ec, &watch->lagging_place, watch->lagging, NULL);
     }
     watch->lagging = 0;
@@ -138,7 +138,7 @@ void ec_compared_state_note_request(struct ec_compared_device *ec, unsigned cont
     if ((control & EC_STATE_MASK) != watch->requested || watch->earlier == 0) {
         ec_compared_state_close(ec);
         watch->requested = control & EC_STATE_MASK;
-        watch->requested_ns = compared_device_now(ec->subject);
+        watch->requested_ns = replay_now(ec->dut);
     }
     watch->earlier |= 1U << status | 1U << (status & EC_STATE_MASK);
     watch->knows_code = true;
@@ -146,21 +146,21 @@ void ec_compared_state_note_request(struct ec_compared_device *ec, unsigned cont
         watch->known = true;
         watch->earlier = UINT32_MAX;
     }
-    if (ec->subject->motion) {
-        motion_expect_leap(ec->subject->motion, 0, compared_device_now(ec->subject));
+    if (ec->dut->motion) {
+        motion_expect_jump(ec->dut->motion, 0, replay_now(ec->dut));
     }
 }
 
 bool ec_compared_state_is_settled(const struct ec_compared_device *ec)
 {
     return ec->state.earlier == 0 ||
-           compared_device_now(ec->subject) - ec->state.requested_ns > MAX_TRANSITION_NS;
+           replay_now(ec->dut) - ec->state.requested_ns > MAX_TRANSITION_NS;
 }
 
 void ec_compared_state_infer(struct ec_compared_device *ec, enum ec_state state)
 {
     if (!ec->state.known && ec->slave->state < state && ec->state.earlier == 0) {
-        ec->subject->mid_run = true;
+        ec->dut->mid_run = true;
         force_model_state(ec, state, NULL);
     }
 }
@@ -169,13 +169,13 @@ static void adopt_status(struct ec_compared_device *ec, unsigned status, const u
 {
     struct ec_state_comparison *watch = &ec->state;
 
-    compared_device_omits(ec->subject, OMIT_EARLIER);
+    note_omission(ec->dut, OMIT_EARLIER);
     if (status != model_status(ec) && !ec_compared_state_is_settled(ec) &&
         (status & EC_STATE_MASK) != watch->requested && !(status & EC_STATE_ERROR)) {
         return; /* the transition is still in progress */
     }
     if (status != model_status(ec)) {
-        ec->subject->mid_run = true;
+        ec->dut->mid_run = true;
         force_model_state(ec, status, code);
     }
     *watch = (struct ec_state_comparison){.known = true};
@@ -192,16 +192,16 @@ static bool compare_status(struct ec_compared_device *ec, unsigned status, const
         return false;
     }
     if (!same && watch->earlier >> status & 1 && !ec_compared_state_is_settled(ec)) {
-        compared_device_omits(ec->subject, OMIT_TIMING);
+        note_omission(ec->dut, OMIT_TIMING);
         watch->lagging = status;
-        watch->lagging_place = ec->subject->differences->now;
+        watch->lagging_place = ec->dut->differences->now;
         return false;
     }
-    ec->subject->compared[COMPARED_STATES]++;
+    ec->dut->compared[COMPARED_STATES]++;
     watch->earlier = 0;
     watch->lagging = 0;
     if (!same) {
-        report(ec, &ec->subject->differences->now, status, code);
+        report(ec, &ec->dut->differences->now, status, code);
         force_model_state(ec, status, code);
     }
     return same;
@@ -218,9 +218,9 @@ void ec_compared_state_check(struct ec_compared_device *ec, const uint8_t *statu
     if (!code || !agreed || !ec->slave->error || !ec->state.knows_code) {
         return;
     }
-    ec->subject->compared[COMPARED_REGISTERS]++;
+    ec->dut->compared[COMPARED_REGISTERS]++;
     if (get_le16(code) != get_le16(modelled)) {
-        compared_device_differs(ec->subject, ec_register_name(EC_REG_AL_CODE),
-                                phrase_of_number(code, 2), phrase_of_number(modelled, 2));
+        note_difference(ec->dut, ec_register_name(EC_REG_AL_CODE), phrase_of_number(code, 2),
+                        phrase_of_number(modelled, 2));
     }
 }

@@ -8,8 +8,8 @@
 #include "models/device/position.h"
 #include "models/physics/shaft.h"
 
-#define LEAP_WINDOW_NS (100 * NS_PER_MS)
-#define SMALLEST_LEAP_TURNS 0.01L
+#define JUMP_WINDOW_NS (100 * NS_PER_MS)
+#define SMALLEST_JUMP_TURNS 0.01L
 #define SHORTEST_STEP_NS (10 * NS_PER_US)
 
 /* A trace is refused beyond the shaft's top speed, so a faster jump takes several rows. */
@@ -64,14 +64,14 @@ static void begin(struct motion_trace *motion, const struct units *units, uint32
     motion->written_turns = motion->turns;
 }
 
-static void go_on(struct motion_trace *motion, long double step, int64_t now_ns)
+static void advance(struct motion_trace *motion, long double step, int64_t now_ns)
 {
     const long double span_ns = (long double)(now_ns - motion->last_ns);
     const long double expected = motion->turns_per_ns * span_ns;
     const long double most = TOP_TURNS_PER_NS * span_ns;
 
-    if (motion->rows > 1 && motion->last_ns < motion->leap_until_ns &&
-        fabsl(step - expected) > SMALLEST_LEAP_TURNS + fabsl(expected) / 2) {
+    if (motion->rows > 1 && motion->last_ns < motion->jump_until_ns &&
+        fabsl(step - expected) > SMALLEST_JUMP_TURNS + fabsl(expected) / 2) {
         step = expected;
     }
     motion->turns_per_ns = step / span_ns;
@@ -88,7 +88,7 @@ void motion_take(struct motion_trace *motion, enum motion_source source, uint32_
         begin(motion, &units, counts, now_ns);
         motion->source = source;
     } else if (source == motion->source && now_ns - motion->last_ns >= SHORTEST_STEP_NS) {
-        go_on(motion, turns_between(&units, motion->counts, counts), now_ns);
+        advance(motion, turns_between(&units, motion->counts, counts), now_ns);
     } else {
         return;
     }
@@ -101,10 +101,10 @@ void motion_take(struct motion_trace *motion, enum motion_source source, uint32_
     motion->last_ns = now_ns;
 }
 
-void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns)
+void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now_ns)
 {
     if (index == 0 || index == 0x1011 || index == 0x2001 || (index >= 0x6000 && index <= 0x6100)) {
-        motion->leap_until_ns = now_ns + LEAP_WINDOW_NS;
+        motion->jump_until_ns = now_ns + JUMP_WINDOW_NS;
     }
 }
 

@@ -20,7 +20,7 @@ struct motion_trace {
     uint64_t rows;
     uint32_t counts;
     int64_t first_ns, last_ns;
-    int64_t leap_until_ns;
+    int64_t jump_until_ns;
     long double turns, written_turns, turns_per_ns;
 };
 
@@ -29,7 +29,7 @@ void motion_take(struct motion_trace *motion, enum motion_source source, uint32_
 
 /* The master has written that object, or with 0 changed the state. If the position leaps now, that
  * is a preset or a new scaling, and no motion. */
-void motion_expect_leap(struct motion_trace *motion, unsigned index, int64_t now_ns);
+void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now_ns);
 
 /* Fails unless a trace that can be played has been written. */
 bool motion_finish(struct motion_trace *motion, struct problem *problem);

@@ -83,42 +83,39 @@ static bool set_mapping(const struct od *od, const struct od_row *row, struct va
 }
 
 /* Takes over a parameter that a master may have set before the capture, if the model accepts it. */
-static bool adopt(struct compared_device *subject, const struct od_row *holder,
-                  struct value recorded)
+static bool adopt(struct compared_device *dut, const struct od_row *holder, struct value recorded)
 {
-    const struct od *od = &subject->device->od;
+    const struct od *od = &dut->device->od;
 
-    if (!subject->mid_run || subject->written[holder - od->rows] || !od_is_writable(holder) ||
+    if (!dut->mid_run || dut->written[holder - od->rows] || !od_is_writable(holder) ||
         holder->field_size == 0 || recorded.size != od_size(od, holder)) {
         return false;
     }
     if (holder->index >= 0x1A00 && holder->index <= 0x1C13) {
         return set_mapping(od, holder, recorded);
     }
-    return od_write(od, holder, OD_PREOP, recorded.bytes, recorded.size,
-                    compared_device_now(subject)) == OD_OK;
+    return od_write(od, holder, OD_PREOP, recorded.bytes, recorded.size, replay_now(dut)) == OD_OK;
 }
 
-void object_compare(struct compared_device *subject, const struct od_row *row,
-                    struct value recorded, const uint8_t *modelled, const char *way)
+void object_compare(struct compared_device *dut, const struct od_row *row, struct value recorded,
+                    const uint8_t *modelled, const char *suffix)
 {
-    const struct od *od = &subject->device->od;
+    const struct od *od = &dut->device->od;
     const struct od_row *holder = od_resolve_link(od, row);
     const enum omission reason = reason_to_omit(holder);
 
-    if (subject->motion && holder->index == 0x6004 && recorded.size == sizeof(uint32_t)) {
-        motion_take(subject->motion, MOTION_PLAIN, get_le32(recorded.bytes),
-                    compared_device_now(subject));
+    if (dut->motion && holder->index == 0x6004 && recorded.size == sizeof(uint32_t)) {
+        motion_take(dut->motion, MOTION_PLAIN, get_le32(recorded.bytes), replay_now(dut));
     }
     if (reason != COMPARE) {
-        compared_device_omits(subject, reason);
+        note_omission(dut, reason);
     } else if (memcmp(recorded.bytes, modelled, recorded.size) == 0) {
         return;
-    } else if (adopt(subject, holder, recorded)) {
-        compared_device_omits(subject, OMIT_EARLIER);
+    } else if (adopt(dut, holder, recorded)) {
+        note_omission(dut, OMIT_EARLIER);
     } else {
-        compared_device_differs(
-            subject, phrase_of("%s%s", object_name(od, row->index, row->subindex).text, way),
+        note_difference(
+            dut, phrase_of("%s%s", object_name(od, row->index, row->subindex).text, suffix),
             object_value_phrase(row, recorded),
             phrase_of("%s%s",
                       object_value_phrase(row, (struct value){modelled, recorded.size}).text,
@@ -131,32 +128,31 @@ bool object_has_own_length(const struct od *od, const struct od_row *row)
     return row->type == OD_TEXT && reason_to_omit(od_resolve_link(od, row)) != COMPARE;
 }
 
-void object_note_write(struct compared_device *subject, unsigned index, unsigned subindex,
+void object_note_write(struct compared_device *dut, unsigned index, unsigned subindex,
                        bool complete)
 {
-    const struct od *od = &subject->device->od;
+    const struct od *od = &dut->device->od;
     const struct od_row *row = od_find(od, index, complete ? 0 : subindex);
 
     for (size_t i = 0; row && i < (complete ? od_object_rows(od, row) : 1); i++) {
-        subject->written[od_resolve_link(od, row + i) - od->rows] = true;
+        dut->written[od_resolve_link(od, row + i) - od->rows] = true;
     }
-    if (subject->motion) {
-        motion_expect_leap(subject->motion, index, compared_device_now(subject));
+    if (dut->motion) {
+        motion_expect_jump(dut->motion, index, replay_now(dut));
     }
 }
 
-void objects_compare_pdo(struct compared_device *subject, const struct pdo_layout *layout,
+void objects_compare_pdo(struct compared_device *dut, const struct pdo_layout *layout,
                          const uint8_t *recorded, const uint8_t *modelled)
 {
-    bool any = subject->device->node; /* on CAN, the frame's length has been compared */
+    bool any = dut->device->node; /* on CAN, the frame's length has been compared */
     size_t at = 0;
 
     for (size_t i = 0; i < layout->count; at += layout->fields[i++].size) {
-        object_compare(subject, layout->fields[i].row,
+        object_compare(dut, layout->fields[i].row,
                        (struct value){recorded + at, layout->fields[i].size}, modelled + at,
                        " in the process data");
-        any |=
-            reason_to_omit(od_resolve_link(&subject->device->od, layout->fields[i].row)) == COMPARE;
+        any |= reason_to_omit(od_resolve_link(&dut->device->od, layout->fields[i].row)) == COMPARE;
     }
-    subject->compared[COMPARED_PROCESS_DATA] += any;
+    dut->compared[COMPARED_PROCESS_DATA] += any;
 }

@@ -12,9 +12,9 @@
 #include "sim/util/text/path.h"
 
 struct replay {
-    struct replay_options *order;
+    struct replay_options *options;
     struct bench *bench;
-    struct compared_device *subjects; /* those of a bus that the capture lacks have no device */
+    struct compared_device *duts; /* those of a bus that the capture lacks have no device */
     uint64_t frames[BUS_CANOPEN + 1];
     const char *unit; /* what the capture's places are */
     struct replay_clock clock;
@@ -26,7 +26,7 @@ struct replay {
 
 static void scan(struct replay *replay, struct recorded_frame *frame)
 {
-    replay_clock_survey(&replay->clock, frame);
+    replay_clock_scan(&replay->clock, frame);
     if (frame->kind == RECORDED_ETHERCAT) {
         replay->frames[BUS_ETHERCAT]++;
         ec_replay_scan(&replay->ethercat, frame);
@@ -48,14 +48,14 @@ static void compare(struct replay *replay, struct recorded_frame *frame)
     }
 }
 
-static bool read_through(struct replay *replay,
+static bool read_capture(struct replay *replay,
                          void (*take)(struct replay *, struct recorded_frame *),
                          struct problem *problem)
 {
     struct capture_file file;
     struct recorded_frame frame;
     enum read_result result =
-        capture_file_open(&file, replay->order->path, replay->order->interface, problem)
+        capture_file_open(&file, replay->options->path, replay->options->interface, problem)
             ? READ_FRAME
             : READ_FAILED;
 
@@ -70,16 +70,17 @@ static bool read_through(struct replay *replay,
 
 static size_t count_on(const struct replay *replay, enum bus_kind bus)
 {
-    return replay->frames[bus] > 0 ? plan_count_on(&replay->order->plan, bus) : 0;
+    return replay->frames[bus] > 0 ? plan_count_on(&replay->options->plan, bus) : 0;
 }
 
 static bool check_buses(const struct replay *replay, struct problem *problem)
 {
-    const char *path = replay->order->path;
+    const char *path = replay->options->path;
 
     if (replay->frames[BUS_ETHERCAT] + replay->frames[BUS_CANOPEN] == 0) {
-        return fail_usage(problem, "%s holds no frame of %s", path,
-                          replay->order->interface ? replay->order->interface : "EtherCAT or CAN");
+        return fail_usage(
+            problem, "%s holds no frame of %s", path,
+            replay->options->interface ? replay->options->interface : "EtherCAT or CAN");
     }
     if (count_on(replay, BUS_ETHERCAT) + count_on(replay, BUS_CANOPEN) == 0) {
         return fail_usage(problem, "%s is a capture of %s, but no --device is for that bus", path,
@@ -92,7 +93,7 @@ static bool check_buses(const struct replay *replay, struct problem *problem)
                       path);
 }
 
-static bool refuse_frame(void *context, const struct co_frame *frame, int64_t now_ns)
+static bool discard_frame(void *context, const struct co_frame *frame, int64_t now_ns)
 {
     (void)context, (void)frame, (void)now_ns;
     return false;
@@ -101,39 +102,39 @@ static bool refuse_frame(void *context, const struct co_frame *frame, int64_t no
 /* The bench only makes and powers the devices; each is then driven on its own. */
 static bool build(struct replay *replay, struct problem *problem)
 {
-    const struct plan *plan = &replay->order->plan;
+    const struct plan *plan = &replay->options->plan;
 
     replay->bench = bench_create(plan, &(struct event_sink){0}, problem);
     if (!replay->bench) {
         return false;
     }
-    replay->subjects = calloc(plan->device_count, sizeof *replay->subjects);
+    replay->duts = calloc(plan->device_count, sizeof *replay->duts);
     replay->ethercat.slaves =
         calloc(count_on(replay, BUS_ETHERCAT) + 1, sizeof(struct ec_compared_device));
     replay->can.nodes =
         calloc(count_on(replay, BUS_CANOPEN) + 1, sizeof(struct can_compared_device));
-    if (!replay->subjects || !replay->ethercat.slaves || !replay->can.nodes) {
+    if (!replay->duts || !replay->ethercat.slaves || !replay->can.nodes) {
         return fail_bench(problem, "out of memory");
     }
-    replay->bench->can.port.send = refuse_frame;
+    replay->bench->can.port.send = discard_frame;
     bench_start(replay->bench);
     for (size_t i = 0; i < plan->device_count; i++) {
         struct device *device = replay->bench->devices[i];
-        struct compared_device *subject = &replay->subjects[i];
+        struct compared_device *dut = &replay->duts[i];
 
         if (replay->frames[device->config.model->bus] == 0) {
             continue;
         }
-        *subject = (struct compared_device){.device = device, .differences = &replay->differences};
-        subject->written = calloc(device->od.count, sizeof *subject->written);
-        if (!subject->written) {
+        *dut = (struct compared_device){.device = device, .differences = &replay->differences};
+        dut->written = calloc(device->od.count, sizeof *dut->written);
+        if (!dut->written) {
             return fail_bench(problem, "out of memory");
         }
         if (device->slave) {
-            ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], subject,
-                              &replay->order->where[i]);
+            ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], dut,
+                              &replay->options->location[i]);
         } else {
-            can_compared_start(&replay->can.nodes[replay->can.count++], subject,
+            can_compared_start(&replay->can.nodes[replay->can.count++], dut,
                                replay->clock.stamped > 0);
         }
     }
@@ -142,30 +143,31 @@ static bool build(struct replay *replay, struct problem *problem)
 
 static bool prepare_trace(struct replay *replay, struct problem *problem)
 {
-    const struct replay_options *order = replay->order;
+    const struct replay_options *options = replay->options;
     size_t number = 0;
 
-    while (!replay->subjects[number].device) {
+    while (!replay->duts[number].device) {
         number++;
     }
-    if (order->trace_of && !plan_find_device(&order->plan, order->trace_of, &number, problem)) {
+    if (options->trace_of &&
+        !plan_find_device(&options->plan, options->trace_of, &number, problem)) {
         return fail_within(problem, "--trace-of");
     }
     if (replay->clock.stamped == 0) {
         return fail_usage(problem,
                           "--trace: the log has no time stamps; record it with candump -l");
     }
-    if (is_same_file(order->trace, order->path)) {
+    if (is_same_file(options->trace, options->path)) {
         return fail_usage(problem, "--trace %s: that is the capture; give another file",
-                          order->trace);
+                          options->trace);
     }
     if (!replay->bench->devices[number]->encoder) {
         return fail_usage(problem, "--trace: %s is not an encoder",
                           replay->bench->devices[number]->config.name);
     }
     replay->motion =
-        (struct motion_trace){.path = order->trace, .device = replay->bench->devices[number]};
-    replay->subjects[number].motion = &replay->motion;
+        (struct motion_trace){.path = options->trace, .device = replay->bench->devices[number]};
+    replay->duts[number].motion = &replay->motion;
     return true;
 }
 
@@ -176,27 +178,29 @@ static bool prepare(struct replay *replay, struct problem *problem)
 
     replay->can.differences = &replay->differences;
     ethercat->differences = &replay->differences;
-    plan_remove_response_times(&replay->order->plan);
-    if (!plan_complete(&replay->order->plan, problem)) {
+    plan_remove_response_times(&replay->options->plan);
+    if (!plan_complete(&replay->options->plan, problem)) {
         return false;
     }
 
     /* The second pass meets the same failure, once it has compared what comes before. */
-    const bool is_whole = read_through(replay, scan, problem);
-    struct problem *first = is_whole ? problem : &later;
+    const bool is_intact = read_capture(replay, scan, problem);
+    struct problem *first = is_intact ? problem : &later;
 
-    if (!check_buses(replay, first) || (count_on(replay, BUS_ETHERCAT) > 0 &&
-                                        !ec_slave_scan_locate(&ethercat->scan, &replay->order->plan,
-                                                              replay->order->where, first))) {
+    if (!check_buses(replay, first) ||
+        (count_on(replay, BUS_ETHERCAT) > 0 &&
+         !ec_slave_scan_locate(&ethercat->scan, &replay->options->plan, replay->options->location,
+                               first))) {
         return false;
     }
     ec_returned_frames_rewind(&ethercat->returns, ethercat->scan.slave_count);
-    return build(replay, problem) && (!replay->order->trace || prepare_trace(replay, problem));
+    return build(replay, problem) && (!replay->options->trace || prepare_trace(replay, problem));
 }
 
 static void print_heading(const struct replay *replay, FILE *out)
 {
-    fprintf(out, "%s: %ld %ss", replay->order->path, replay->differences.now.number, replay->unit);
+    fprintf(out, "%s: %ld %ss", replay->options->path, replay->differences.now.number,
+            replay->unit);
     if (replay->clock.stamped > 0) {
         fprintf(out, " in %.3f s", ns_to_s(replay->differences.now.shown_ns));
     }
@@ -207,12 +211,12 @@ static void print_heading(const struct replay *replay, FILE *out)
         fprintf(out, "; CANopen node-IDs: %s", can_replay_seen_nodes(&replay->can).text);
     }
     fputc('\n', out);
-    for (size_t i = 0; i < replay->order->plan.device_count; i++) {
-        const struct device_config *config = &replay->order->plan.devices[i].config;
-        const int64_t position = replay->order->where[i].position;
+    for (size_t i = 0; i < replay->options->plan.device_count; i++) {
+        const struct device_config *config = &replay->options->plan.devices[i].config;
+        const int64_t position = replay->options->location[i].position;
 
         fprintf(out, "%s is %s.\n", config->name,
-                !replay->subjects[i].device         ? "on a bus that the capture lacks"
+                !replay->duts[i].device             ? "on a bus that the capture lacks"
                 : config->model->bus == BUS_CANOPEN ? phrase_of("node %" PRId64, config->node).text
                 : position == NOT_GIVEN             ? "at an unknown place on the cable"
                                         : phrase_of("slave %" PRId64, position + 1).text);
@@ -227,10 +231,10 @@ static bool print_report(struct replay *replay, FILE *out, struct problem *probl
     print_heading(replay, out);
     differences_print(&replay->differences, replay->unit, replay->clock.stamped > 0, out);
     fputc('\n', out);
-    for (size_t i = 0; i < replay->order->plan.device_count; i++) {
-        const struct device *device = replay->subjects[i].device;
+    for (size_t i = 0; i < replay->options->plan.device_count; i++) {
+        const struct device *device = replay->duts[i].device;
 
-        if (device && !compared_device_print_compared(&replay->subjects[i], out)) {
+        if (device && !compared_device_print_counts(&replay->duts[i], out)) {
             all_compared = fail_usage(
                 problem, "no answer of %s could be compared; %s", device->config.name,
                 device->node ? "check its node=N, and capture a start-up"
@@ -241,20 +245,20 @@ static bool print_report(struct replay *replay, FILE *out, struct problem *probl
     return all_compared;
 }
 
-static enum exit_status play(struct replay *replay, FILE *out, struct problem *problem)
+static enum exit_status compare_capture(struct replay *replay, FILE *out, struct problem *problem)
 {
     struct problem later;
-    bool ok = read_through(replay, compare, problem);
+    bool ok = read_capture(replay, compare, problem);
 
     can_replay_finish(&replay->can);
     ec_replay_finish(&replay->ethercat);
     replay->differences.omitted[OMIT_JUMPS] = replay->clock.jumps;
     ok &= print_report(replay, out, ok ? problem : &later);
-    if (replay->order->trace && motion_finish(&replay->motion, ok ? problem : &later)) {
-        fprintf(out, "%s holds %" PRIu64 " positions of %s.\n", replay->order->trace,
+    if (replay->options->trace && motion_finish(&replay->motion, ok ? problem : &later)) {
+        fprintf(out, "%s holds %" PRIu64 " positions of %s.\n", replay->options->trace,
                 replay->motion.rows, replay->motion.device->config.name);
     } else {
-        ok &= !replay->order->trace;
+        ok &= !replay->options->trace;
     }
 
     const size_t count = replay->differences.group_count;
@@ -268,7 +272,7 @@ static enum exit_status play(struct replay *replay, FILE *out, struct problem *p
     return !ok ? problem->status : count > 0 ? EXIT_EXPECTATION : EXIT_DONE;
 }
 
-enum exit_status replay_run(struct replay_options *order, FILE *out, struct problem *problem)
+enum exit_status replay_run(struct replay_options *options, FILE *out, struct problem *problem)
 {
     struct replay *replay = calloc(1, sizeof *replay);
 
@@ -276,17 +280,17 @@ enum exit_status replay_run(struct replay_options *order, FILE *out, struct prob
         fail_bench(problem, "out of memory");
         return problem->status;
     }
-    replay->order = order;
+    replay->options = options;
 
     const enum exit_status status =
-        prepare(replay, problem) ? play(replay, out, problem) : problem->status;
+        prepare(replay, problem) ? compare_capture(replay, out, problem) : problem->status;
 
-    for (size_t i = 0; replay->subjects && i < order->plan.device_count; i++) {
-        free(replay->subjects[i].written);
+    for (size_t i = 0; replay->duts && i < options->plan.device_count; i++) {
+        free(replay->duts[i].written);
     }
     free(replay->can.nodes);
     free(replay->ethercat.slaves);
-    free(replay->subjects);
+    free(replay->duts);
     bench_destroy(replay->bench);
     free(replay);
     return status;

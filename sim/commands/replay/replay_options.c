@@ -8,14 +8,15 @@
 #include "sim/util/text/text_file.h"
 
 /* Moves the other words to `others`. */
-static bool take_keys(char *rest, struct whereabouts *where, char *others, struct problem *problem)
+static bool take_keys(char *rest, struct slave_location *location, char *others,
+                      struct problem *problem)
 {
     const struct {
         const char *start;
         int64_t *value, min, max;
-    } keys[] = {{"slave=", &where->position, 1, MAX_DEVICES},
-                {"station=", &where->station, 1, UINT16_MAX},
-                {"inputs=", &where->inputs, 0, UINT32_MAX}};
+    } keys[] = {{"slave=", &location->position, 1, MAX_DEVICES},
+                {"station=", &location->station, 1, UINT16_MAX},
+                {"inputs=", &location->inputs, 0, UINT32_MAX}};
 
     for (char *end = others; rest;) {
         const char *word = text_trim(strsep(&rest, ","));
@@ -31,49 +32,50 @@ static bool take_keys(char *rest, struct whereabouts *where, char *others, struc
             return fail_within(problem, "%s", word);
         }
     }
-    where->position -= where->position != NOT_GIVEN;
+    location->position -= location->position != NOT_GIVEN;
     return true;
 }
 
-static bool note_whereabouts(struct replay_options *order, size_t first, struct whereabouts where,
-                             struct problem *problem)
+static bool set_locations(struct replay_options *options, size_t first,
+                          struct slave_location location, struct problem *problem)
 {
-    const size_t count = order->plan.device_count;
-    const bool is_told =
-        where.position != NOT_GIVEN || where.station != NOT_GIVEN || where.inputs != NOT_GIVEN;
-    struct whereabouts *all = realloc(order->where, count * sizeof *all);
+    const size_t count = options->plan.device_count;
+    const bool is_given = location.position != NOT_GIVEN || location.station != NOT_GIVEN ||
+                          location.inputs != NOT_GIVEN;
+    struct slave_location *all = realloc(options->location, count * sizeof *all);
 
     if (!all) {
         return fail_bench(problem, "out of memory");
     }
-    order->where = all;
+    options->location = all;
     for (size_t i = first; i < count; i++) {
-        all[i] = where;
+        all[i] = location;
     }
-    return !is_told ||
-           (count == first + 1 && order->plan.devices[first].config.model->bus == BUS_ETHERCAT) ||
+    return !is_given ||
+           (count == first + 1 && options->plan.devices[first].config.model->bus == BUS_ETHERCAT) ||
            fail_usage(problem, "slave, station and inputs are for a single EtherCAT device");
 }
 
-bool replay_options_add_device(struct replay_options *order, const char *spec,
+bool replay_options_add_device(struct replay_options *options, const char *spec,
                                struct problem *problem)
 {
-    const size_t first = order->plan.device_count;
-    struct whereabouts where = {NOT_GIVEN, NOT_GIVEN, NOT_GIVEN};
+    const size_t first = options->plan.device_count;
+    struct slave_location location = {NOT_GIVEN, NOT_GIVEN, NOT_GIVEN};
     char *copy = strdup(spec);
     char *others = calloc(1, strlen(spec) + 1);
-    const bool done = copy && others ? take_keys(copy, &where, others, problem) &&
-                                           plan_add_spec(&order->plan, others, NULL, 0, problem) &&
-                                           note_whereabouts(order, first, where, problem)
-                                     : fail_bench(problem, "out of memory");
+    const bool done = copy && others
+                          ? take_keys(copy, &location, others, problem) &&
+                                plan_add_spec(&options->plan, others, NULL, 0, problem) &&
+                                set_locations(options, first, location, problem)
+                          : fail_bench(problem, "out of memory");
 
     free(copy);
     free(others);
     return done;
 }
 
-void replay_options_release(struct replay_options *order)
+void replay_options_release(struct replay_options *options)
 {
-    plan_free(&order->plan);
-    free(order->where);
+    plan_free(&options->plan);
+    free(options->location);
 }

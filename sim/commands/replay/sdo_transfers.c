@@ -33,7 +33,7 @@ static void take_first_data(struct sdo_outcome *outcome, struct value sdo)
     outcome->announced =
         sdo.bytes[0] & SDO_SIZE_INDICATED ? get_le32(sdo.bytes + DATA_AT) : SIZE_MAX;
     append(outcome, sdo.bytes + SDO_SIZE, min_size(sdo.size - SDO_SIZE, outcome->announced));
-    outcome->stage = outcome->size == outcome->announced ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+    outcome->stage = outcome->size == outcome->announced ? OUTCOME_DONE : OUTCOME_RUNNING;
 }
 
 static void take_answer(const struct transfer *transfer, struct sdo_outcome *outcome,
@@ -50,7 +50,7 @@ static void take_answer(const struct transfer *transfer, struct sdo_outcome *out
         outcome->stage = OUTCOME_ABORTED;
         outcome->abort_code = get_le32(sdo.bytes + DATA_AT);
     } else if (specifier_of(transfer->command) == SDO_DOWNLOAD) {
-        outcome->stage = transfer->all_sent ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+        outcome->stage = transfer->all_sent ? OUTCOME_DONE : OUTCOME_RUNNING;
     } else if (specifier_of(outcome->command) != SDO_UPLOAD) {
         outcome->stage = OUTCOME_DONE;
     } else if (first) {
@@ -58,47 +58,47 @@ static void take_answer(const struct transfer *transfer, struct sdo_outcome *out
     } else {
         append(outcome, sdo.bytes + 1,
                sdo.size > SDO_SIZE ? sdo.size - 1 : sdo_segment_size(command));
-        outcome->stage = command & SDO_LAST_SEGMENT ? OUTCOME_DONE : OUTCOME_UNDER_WAY;
+        outcome->stage = command & SDO_LAST_SEGMENT ? OUTCOME_DONE : OUTCOME_RUNNING;
     }
 }
 
-static void end_oldest(struct sdo_transfers *watch, int64_t silent_until_ns)
+static void end_oldest(struct sdo_transfers *transfers, int64_t silent_until_ns)
 {
-    sdo_compare(watch->subject, &watch->open[0], silent_until_ns);
-    watch->count--;
-    memmove(watch->open, watch->open + 1, watch->count * sizeof watch->open[0]);
+    sdo_compare(transfers->dut, &transfers->open[0], silent_until_ns);
+    transfers->count--;
+    memmove(transfers->open, transfers->open + 1, transfers->count * sizeof transfers->open[0]);
 }
 
-void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns)
+void sdo_transfers_close(struct sdo_transfers *transfers, int64_t silent_until_ns)
 {
-    while (watch->count > 0) {
-        end_oldest(watch, silent_until_ns);
+    while (transfers->count > 0) {
+        end_oldest(transfers, silent_until_ns);
     }
-    watch->in_block = false;
+    transfers->in_block = false;
 }
 
-static bool names(const struct transfer *transfer, const uint8_t *sdo)
+static bool has_address(const struct transfer *transfer, const uint8_t *sdo)
 {
     return transfer->index == get_le16(sdo + 1) && transfer->subindex == sdo[3];
 }
 
-static void begin(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
+static void begin(struct sdo_transfers *transfers, struct value sdo, int64_t silent_until_ns)
 {
     const uint8_t *bytes = sdo.bytes;
 
     /* A master that asks again has given the first request up. */
-    for (size_t i = 0; i < watch->count; i++) {
-        if (names(&watch->open[i], bytes) &&
-            silent_until_ns - watch->open[i].asked.time_ns >= ANSWER_TIMEOUT_NS) {
-            sdo_transfers_close(watch, silent_until_ns);
+    for (size_t i = 0; i < transfers->count; i++) {
+        if (has_address(&transfers->open[i], bytes) &&
+            silent_until_ns - transfers->open[i].asked.time_ns >= ANSWER_TIMEOUT_NS) {
+            sdo_transfers_close(transfers, silent_until_ns);
         }
     }
-    if (watch->count == OPEN_TRANSFERS) {
-        end_oldest(watch, silent_until_ns);
+    if (transfers->count == OPEN_TRANSFERS) {
+        end_oldest(transfers, silent_until_ns);
     }
-    watch->had_request = true;
-    watch->open[watch->count++] = (struct transfer){
-        .asked = watch->subject->differences->now,
+    transfers->had_request = true;
+    transfers->open[transfers->count++] = (struct transfer){
+        .asked = transfers->dut->differences->now,
         .command = bytes[0],
         .index = get_le16(bytes + 1),
         .subindex = bytes[3],
@@ -106,50 +106,51 @@ static void begin(struct sdo_transfers *watch, struct value sdo, int64_t silent_
                     (sdo.size > SDO_SIZE && sdo.size - SDO_SIZE >= get_le32(bytes + DATA_AT))};
 }
 
-static bool block_goes_on(struct sdo_transfers *watch, uint8_t command)
+static bool continues_block(struct sdo_transfers *transfers, uint8_t command)
 {
-    const bool was_in_block = watch->in_block;
+    const bool was_in_block = transfers->in_block;
 
-    watch->in_block &= command != BLOCK_END && command != SDO_ABORT;
+    transfers->in_block &= command != BLOCK_END && command != SDO_ABORT;
     return was_in_block;
 }
 
-bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns)
+bool sdo_transfers_request(struct sdo_transfers *transfers, struct value sdo,
+                           int64_t silent_until_ns)
 {
     const uint8_t command = sdo.bytes[0];
 
-    if (block_goes_on(watch, command)) {
+    if (continues_block(transfers, command)) {
         return false;
     }
     switch (specifier_of(command)) {
     case SDO_ABORT:
-        sdo_transfers_close(watch, silent_until_ns);
+        sdo_transfers_close(transfers, silent_until_ns);
         break;
     case SDO_DOWNLOAD_SEGMENT:
     case SDO_UPLOAD_SEGMENT:
-        if (watch->count > 0) {
-            watch->open[watch->count - 1].all_sent |= command & SDO_LAST_SEGMENT;
+        if (transfers->count > 0) {
+            transfers->open[transfers->count - 1].all_sent |= command & SDO_LAST_SEGMENT;
         }
-        watch->had_request = watch->count > 0; /* else the capture lacks its beginning */
+        transfers->had_request = transfers->count > 0; /* else the capture lacks its beginning */
         break;
     default:
-        begin(watch, sdo, silent_until_ns);
+        begin(transfers, sdo, silent_until_ns);
     }
     return true;
 }
 
-void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole)
+void sdo_transfers_modelled(struct sdo_transfers *transfers, struct value sdo, struct value whole)
 {
-    if (watch->count == 0) {
+    if (transfers->count == 0) {
         return;
     }
 
-    struct transfer *transfer = &watch->open[watch->count - 1];
+    struct transfer *transfer = &transfers->open[transfers->count - 1];
     struct sdo_outcome *outcome = &transfer->modelled;
 
     take_answer(transfer, outcome, sdo);
     /* The master asks for as many segments as the recorded device needed, which may be too few. */
-    if (outcome->stage == OUTCOME_UNDER_WAY && specifier_of(transfer->command) == SDO_UPLOAD) {
+    if (outcome->stage == OUTCOME_RUNNING && specifier_of(transfer->command) == SDO_UPLOAD) {
         outcome->size = 0;
         append(outcome, whole.bytes, whole.size);
         outcome->stage = OUTCOME_DONE;
@@ -157,47 +158,47 @@ void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struc
 }
 
 /* The oldest transfer that the answer names, or else the latest. */
-static size_t find_transfer(const struct sdo_transfers *watch, const uint8_t *answer)
+static size_t find_transfer(const struct sdo_transfers *transfers, const uint8_t *answer)
 {
     const bool is_segment = specifier_of(answer[0]) <= SDO_SEGMENT_RESPONSE;
     size_t i = 0;
 
-    while (i < watch->count - 1 && (is_segment || !names(&watch->open[i], answer))) {
+    while (i < transfers->count - 1 && (is_segment || !has_address(&transfers->open[i], answer))) {
         i++;
     }
     return i;
 }
 
-bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo)
+bool sdo_transfers_recorded(struct sdo_transfers *transfers, struct value sdo)
 {
-    struct compared_device *subject = watch->subject;
+    struct compared_device *dut = transfers->dut;
     const unsigned specifier = specifier_of(sdo.bytes[0]);
 
-    if (block_goes_on(watch, sdo.bytes[0])) {
+    if (continues_block(transfers, sdo.bytes[0])) {
         return false;
     }
-    if (watch->count == 0) {
-        compared_device_omits(subject, watch->had_request ? OMIT_TIMING : OMIT_EARLIER);
+    if (transfers->count == 0) {
+        note_omission(dut, transfers->had_request ? OMIT_TIMING : OMIT_EARLIER);
         return false;
     }
-    for (size_t passed = find_transfer(watch, sdo.bytes); passed > 0; passed--) {
-        end_oldest(watch, watch->open[1].asked.time_ns);
+    for (size_t passed = find_transfer(transfers, sdo.bytes); passed > 0; passed--) {
+        end_oldest(transfers, transfers->open[1].asked.time_ns);
     }
 
-    struct transfer *transfer = &watch->open[0];
+    struct transfer *transfer = &transfers->open[0];
 
     if ((specifier == SDO_UPLOAD || specifier == SDO_DOWNLOAD_RESPONSE) &&
-        !names(transfer, sdo.bytes)) {
-        compared_device_differs(subject, phrase_of("object in an SDO answer"),
-                                phrase_of("%04Xh:%02X", get_le16(sdo.bytes + 1), sdo.bytes[3]),
-                                phrase_of("%04Xh:%02X", transfer->index, transfer->subindex));
+        !has_address(transfer, sdo.bytes)) {
+        note_difference(dut, phrase_of("object in an SDO answer"),
+                        phrase_of("%04Xh:%02X", get_le16(sdo.bytes + 1), sdo.bytes[3]),
+                        phrase_of("%04Xh:%02X", transfer->index, transfer->subindex));
         return false;
     }
     take_answer(transfer, &transfer->recorded, sdo);
     if (transfer->recorded.stage < OUTCOME_DONE) {
         return false;
     }
-    watch->in_block = specifier > SDO_ABORT && subject->device->node;
-    end_oldest(watch, 0);
-    return watch->count == 0;
+    transfers->in_block = specifier > SDO_ABORT && dut->device->node;
+    end_oldest(transfers, 0);
+    return transfers->count == 0;
 }

@@ -7,7 +7,7 @@
 
 enum outcome_stage {
     OUTCOME_SILENT,
-    OUTCOME_UNDER_WAY,
+    OUTCOME_RUNNING,
     OUTCOME_DONE,
     OUTCOME_ABORTED
 };
@@ -28,13 +28,13 @@ struct transfer {
     struct sdo_outcome recorded, modelled;
 };
 
-void sdo_compare(struct compared_device *subject, const struct transfer *transfer,
+void sdo_compare(struct compared_device *dut, const struct transfer *transfer,
                  int64_t silent_until_ns);
 
 #define OPEN_TRANSFERS 8
 
 struct sdo_transfers {
-    struct compared_device *subject;
+    struct compared_device *dut;
     bool in_block;    /* a block transfer is running, whose frames are no commands */
     bool had_request; /* before one, an answer may belong to what the capture missed */
     size_t count;
@@ -43,13 +43,14 @@ struct sdo_transfers {
 
 /* Returns whether the model should get the request. `silent_until_ns` is how long the device is
  * known to have had nothing to say. */
-bool sdo_transfers_request(struct sdo_transfers *watch, struct value sdo, int64_t silent_until_ns);
+bool sdo_transfers_request(struct sdo_transfers *transfers, struct value sdo,
+                           int64_t silent_until_ns);
 
 /* The model's answer to the latest request; `whole` is what its server holds for a read. */
-void sdo_transfers_modelled(struct sdo_transfers *watch, struct value sdo, struct value whole);
+void sdo_transfers_modelled(struct sdo_transfers *transfers, struct value sdo, struct value whole);
 
 /* Returns whether that ends the last open transfer. */
-bool sdo_transfers_recorded(struct sdo_transfers *watch, struct value sdo);
+bool sdo_transfers_recorded(struct sdo_transfers *transfers, struct value sdo);
 
 /* Ends the open transfers. */
-void sdo_transfers_close(struct sdo_transfers *watch, int64_t silent_until_ns);
+void sdo_transfers_close(struct sdo_transfers *transfers, int64_t silent_until_ns);

@@ -5,10 +5,10 @@
 #include "sim/util/assets.h"
 
 enum {
-    MOST_EXPECTATIONS = 200 /* of a scenario; a long repeat has thousands */
+    MAX_EXPECTATIONS = 200 /* of a scenario; a long repeat has thousands */
 };
 
-static const char *tone_of(const char *verdict)
+static const char *class_of(const char *verdict)
 {
     return strcmp(verdict, "passed") == 0    ? "good"
            : strcmp(verdict, "failed") == 0  ? "bad"
@@ -18,7 +18,7 @@ static const char *tone_of(const char *verdict)
 
 static void write_badge(FILE *out, const char *verdict)
 {
-    html_write(out, "<span class=\"badge {}\">{}</span>", tone_of(verdict), verdict);
+    html_write(out, "<span class=\"badge {}\">{}</span>", class_of(verdict), verdict);
 }
 
 static void write_head(FILE *out, const json_t *run)
@@ -42,7 +42,7 @@ static void write_head(FILE *out, const json_t *run)
     fprintf(out, "<style>\n%s%s</style>\n<main>\n", asset_find("theme.css")->text,
             asset_find("html.css")->text);
     html_write(out, "<header class=\"panel {}\"><div><h1>Test run: {}</h1><p class=\"quiet\">",
-               tone_of(outcome), outcome);
+               class_of(outcome), outcome);
     html_write(out, "encsim {} · {} · took ", json_text_at(run, "encsim"),
                json_is_true(json_object_get(run, "virtual")) ? "the built-in master in virtual time"
                                                              : "real time");
@@ -52,7 +52,7 @@ static void write_head(FILE *out, const json_t *run)
         const double count = json_number_at(run, counts[i][0]);
 
         fprintf(out, "<p class=\"count %s\"><b>%.0f</b> %s</p>",
-                count > 0 ? tone_of(counts[i][0]) : "", count, counts[i][1]);
+                count > 0 ? class_of(counts[i][0]) : "", count, counts[i][1]);
     }
     fputs("</header>\n", out);
 }
@@ -122,7 +122,7 @@ static void write_expectation(FILE *out, const json_t *expectation)
 static void write_expectations(FILE *out, const json_t *expectations)
 {
     const size_t count = json_array_size(expectations);
-    const size_t first = count - min_size(count, MOST_EXPECTATIONS);
+    const size_t first = count - min_size(count, MAX_EXPECTATIONS);
 
     if (count == 0) {
         return;
@@ -174,7 +174,7 @@ static void write_finding(FILE *out, const json_t *finding)
 }
 
 /* The end of a long run is of interest only if it has gone wrong. */
-static void write_trail(FILE *out, const json_t *result)
+static void write_plot_data(FILE *out, const json_t *result)
 {
     const json_t *windows = json_object_get(result, "trail");
     const bool passed = json_text_is(result, "verdict", "passed");
@@ -225,7 +225,7 @@ static void write_scenario(FILE *out, const json_t *result, size_t number)
                write_fault, "</table>\n");
     write_list(out, json_object_get(result, "findings"), "<h3>Findings of the audit</h3>",
                write_finding, "");
-    write_trail(out, result);
+    write_plot_data(out, result);
     if (json_array_size(output) > 0) {
         fputs("<details><summary>The master's last lines</summary><pre>", out);
         write_each_text(out, output, "{}\n");

@@ -12,7 +12,7 @@
 #include "sim/util/problem.h"
 #include "sim/util/text/path.h"
 
-static bool holds_report(const char *path)
+static bool is_encsim_report(const char *path)
 {
     static const char *const beginnings[] = {"{\n  \"encsim\": \"*",
                                              "<?xml *>\n<testsuites name=\"encsim\" *",
@@ -68,14 +68,14 @@ static bool is_named_otherwise(int count, char *const *words, const char *path)
     return false;
 }
 
-void stale_reports_empty(int count, char *const *words)
+void old_reports_empty(int count, char *const *words)
 {
     struct problem problem;
 
     for (int i = 1; i < count; i++) {
         const char *path = report_at(words, i);
 
-        if (path && holds_report(path) && !is_named_otherwise(count, words, path) &&
+        if (path && is_encsim_report(path) && !is_named_otherwise(count, words, path) &&
             truncate(path, 0) != 0) {
             fail_bench(&problem, "warning: %s is the report of an earlier run, and stays: %s", path,
                        strerror(errno));

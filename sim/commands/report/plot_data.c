@@ -15,7 +15,7 @@ enum {
     SAMPLED_FROM_START = 8, /* a further device is sampled from its first fault on */
     MOST_SAMPLED = 16,
     MOST_SHOWN = 3,
-    MOST_EVENTS = 400 /* in a window */
+    MAX_EVENTS = 400 /* in a window */
 };
 
 struct plot_data {
@@ -135,13 +135,13 @@ static json_t *describe_window(const struct window *window)
         count++;
     }
     for (size_t number = 0, place = 0; (event = next_event(window, &number)); place++) {
-        if (place < MOST_EVENTS / 2 || place + MOST_EVENTS / 2 >= count) {
+        if (place < MAX_EVENTS / 2 || place + MAX_EVENTS / 2 >= count) {
             json_array_append_new(events, event_to_json(event));
         }
     }
     return json_pack("{sf sf so sI so}", "from_s", ns_to_s(window->from_ns), "to_s",
                      ns_to_s(window->to_ns), "events", events, "events_left_out",
-                     (json_int_t)(count - min_size(count, MOST_EVENTS)), "devices",
+                     (json_int_t)(count - min_size(count, MAX_EVENTS)), "devices",
                      describe_devices(window));
 }
 

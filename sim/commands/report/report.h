@@ -33,4 +33,4 @@ static inline bool report_prepare(const char *path, struct problem *problem)
 
 /* Empties each file that the command line names as a report, if it holds a report of encsim and is
  * named for nothing else. The command line may be wrong in any way. */
-void stale_reports_empty(int count, char *const *words);
+void old_reports_empty(int count, char *const *words);

@@ -20,7 +20,7 @@ static bool take_word(const char **list, char word[NAME_SIZE])
     return length > 0;
 }
 
-static bool stands_for(const char *word, const struct fault_kind *kind)
+static bool matches(const char *word, const struct fault_kind *kind)
 {
     return strcasecmp(word, kind->name) == 0 || strcasecmp(word, groups[kind->stage]) == 0;
 }
@@ -31,7 +31,7 @@ static bool is_listed(const char *list, const struct fault_kind *kind)
     bool listed = false;
 
     while (!listed && take_word(&list, word)) {
-        listed = stands_for(word, kind);
+        listed = matches(word, kind);
     }
     return listed;
 }
@@ -45,7 +45,7 @@ static bool check_list(const struct fault_pool *all, const char *option, const c
         struct suggestion suggestion = {.typed = word};
         size_t place = 0;
 
-        for (; place < all->count && !stands_for(word, all->targets[place].kind); place++) {
+        for (; place < all->count && !matches(word, all->targets[place].kind); place++) {
             suggestion_offer(&suggestion, all->targets[place].kind->name);
             suggestion_offer(&suggestion, groups[all->targets[place].kind->stage]);
         }
@@ -59,8 +59,8 @@ static bool check_list(const struct fault_pool *all, const char *option, const c
     return true;
 }
 
-static bool gather(struct fault_pool *pool, const struct device_config *device,
-                   struct problem *problem)
+static bool add_targets(struct fault_pool *pool, const struct device_config *device,
+                        struct problem *problem)
 {
     const struct fault_kind *kind = NULL;
 
@@ -85,7 +85,7 @@ bool fault_pool_fill(struct fault_pool *pool, const struct plan *plan, const cha
         return fail_usage(problem, "the scenario has no device that a fault could strike");
     }
     for (size_t i = 0; i < plan->device_count; i++) {
-        if (!gather(pool, &plan->devices[i].config, problem)) {
+        if (!add_targets(pool, &plan->devices[i].config, problem)) {
             return false;
         }
     }

@@ -8,25 +8,25 @@
 #include "sim/services/scenario_writer.h"
 
 enum {
-    MOST_STRIKES = 50,
+    MAX_HITS = 50,
     TRIES_FOR_KEYS = 16,
     FEW_NUMBERS = 64
 };
 
-struct dice {
-    uint64_t seed, throws;
+struct generator {
+    uint64_t seed, draws;
 };
 
 /* From 0 to one less than `count`. */
-static uint64_t roll(struct dice *dice, uint64_t count)
+static uint64_t draw_below(struct generator *rng, uint64_t count)
 {
-    return random_bits(dice->seed, dice->throws++) % count;
+    return random_bits(rng->seed, rng->draws++) % count;
 }
 
 /* Each decade is as likely as another. */
-static double roll_size(struct dice *dice, double least, double most)
+static double draw_logarithmic(struct generator *rng, double low, double high)
 {
-    return least * pow(most / least, (random_uniform(dice->seed, dice->throws++) + 1) / 2);
+    return low * pow(high / low, (random_uniform(rng->seed, rng->draws++) + 1) / 2);
 }
 
 static double keep_digits(double value, int digits)
@@ -37,62 +37,63 @@ static double keep_digits(double value, int digits)
 }
 
 /* The longer of two, because most masters shrug off a few milliseconds. */
-static int64_t roll_time_ms(struct dice *dice, int64_t longest_ms)
+static int64_t draw_time_ms(struct generator *rng, int64_t longest_ms)
 {
-    const double one = roll_size(dice, 1, (double)longest_ms);
-    const double other = roll_size(dice, 1, (double)longest_ms);
+    const double one = draw_logarithmic(rng, 1, (double)longest_ms);
+    const double other = draw_logarithmic(rng, 1, (double)longest_ms);
 
     return min_i64(llround(keep_digits(fmax(one, other), 2)), longest_ms);
 }
 
-static void draw_number(struct dice *dice, const struct fault_key *key, char *text)
+static void draw_number(struct generator *rng, const struct fault_key *key, char *text)
 {
     const double span = key->max - key->min;
 
     if (span < FEW_NUMBERS) {
-        snprintf(text, KEY_TEXT_SIZE, "%.0f", key->min + (double)roll(dice, (uint64_t)span + 1));
+        snprintf(text, KEY_TEXT_SIZE, "%.0f",
+                 key->min + (double)draw_below(rng, (uint64_t)span + 1));
     } else if (key->min < 0) {
-        const double sign = roll(dice, 2) ? 1 : -1;
+        const double sign = draw_below(rng, 2) ? 1 : -1;
 
-        snprintf(text, KEY_TEXT_SIZE, "%.0f", sign * roll_size(dice, 1, key->max));
+        snprintf(text, KEY_TEXT_SIZE, "%.0f", sign * draw_logarithmic(rng, 1, key->max));
     } else {
         snprintf(text, KEY_TEXT_SIZE, "0x%" PRIX64,
-                 (uint64_t)(key->min + roll_size(dice, 1, span)));
+                 (uint64_t)(key->min + draw_logarithmic(rng, 1, span)));
     }
 }
 
 /* Around the default, and in its unit: a key's limits are far wider than what happens. */
-static void draw_measure(struct dice *dice, const struct fault_key *key, char *text)
+static void draw_quantity(struct generator *rng, const struct fault_key *key, char *text)
 {
     const char *model = key->default_text && *key->default_text ? key->default_text : "10 ms";
     char *unit = NULL;
     const double usual = fabs(strtod(model, &unit));
-    const double sign = key->min < 0 && roll(dice, 3) == 0 ? -1 : 1;
-    const double size = (usual > 0 ? usual : 1) * roll_size(dice, 0.1, 4);
+    const double sign = key->min < 0 && draw_below(rng, 3) == 0 ? -1 : 1;
+    const double size = (usual > 0 ? usual : 1) * draw_logarithmic(rng, 0.1, 4);
 
     snprintf(text, KEY_TEXT_SIZE, "%g%s", sign * keep_digits(size, 1), unit);
 }
 
-static void draw_key(struct dice *dice, const struct fault_key *key, char *text)
+static void draw_key(struct generator *rng, const struct fault_key *key, char *text)
 {
     /* Those of CiA 301 and CiA 406 that a master is likely to ask for. */
     static const char *const objects[] = {"1000h", "1008h", "1018h", "6000h", "6001h",
                                           "6002h", "6003h", "6004h", "6503h", "6505h"};
     size_t choices = 1;
 
-    if (key->not_random || (key->default_text && roll(dice, 2) == 0)) {
+    if (key->not_random || (key->default_text && draw_below(rng, 2) == 0)) {
         *text = '\0';
     } else if (key->type == KEY_CHOICE) {
         while (key->choices[choices]) {
             choices++;
         }
-        snprintf(text, KEY_TEXT_SIZE, "%s", key->choices[roll(dice, choices)]);
+        snprintf(text, KEY_TEXT_SIZE, "%s", key->choices[draw_below(rng, choices)]);
     } else if (key->type == KEY_OBJECT) {
-        snprintf(text, KEY_TEXT_SIZE, "%s", objects[roll(dice, COUNT_OF(objects))]);
+        snprintf(text, KEY_TEXT_SIZE, "%s", objects[draw_below(rng, COUNT_OF(objects))]);
     } else if (key->type == KEY_NUMBER) {
-        draw_number(dice, key, text);
+        draw_number(rng, key, text);
     } else {
-        draw_measure(dice, key, text);
+        draw_quantity(rng, key, text);
     }
 }
 
@@ -113,11 +114,11 @@ bool timed_fault_is_valid(const struct timed_fault *fault)
     return !kind->refusal || !kind->refusal(fault->device, values);
 }
 
-static void draw_keys(struct dice *dice, struct timed_fault *fault)
+static void draw_keys(struct generator *rng, struct timed_fault *fault)
 {
     for (int tries = 0; tries < TRIES_FOR_KEYS; tries++) {
         for (size_t i = 0; i < fault_key_count(fault->kind); i++) {
-            draw_key(dice, &fault->kind->keys[i], fault->keys[i]);
+            draw_key(rng, &fault->kind->keys[i], fault->keys[i]);
         }
         if (timed_fault_is_valid(fault)) {
             return;
@@ -126,36 +127,36 @@ static void draw_keys(struct dice *dice, struct timed_fault *fault)
     memset(fault->keys, 0, sizeof fault->keys);
 }
 
-static struct timed_fault draw_blow(struct dice *dice, const struct fault_pool *pool)
+static struct timed_fault draw_fault(struct generator *rng, const struct fault_pool *pool)
 {
-    const struct target *target = &pool->targets[roll(dice, pool->count)];
+    const struct target *target = &pool->targets[draw_below(rng, pool->count)];
     const enum fault_mode mode = target->kind->mode;
     struct timed_fault fault = {.device = target->device, .kind = target->kind};
 
-    if (roll(dice, 4) > 0) {
-        fault.pause_ms = roll_time_ms(dice, pool->longest_ms);
+    if (draw_below(rng, 4) > 0) {
+        fault.pause_ms = draw_time_ms(rng, pool->longest_ms);
     }
     if (mode != FAULT_ONE_SHOT) {
-        fault.length_ms = roll_time_ms(dice, pool->longest_ms);
+        fault.length_ms = draw_time_ms(rng, pool->longest_ms);
     }
-    if (mode == FAULT_PER_EVENT && roll(dice, 3) == 0) {
-        fault.count = llround(roll_size(dice, 1, MOST_STRIKES));
+    if (mode == FAULT_PER_EVENT && draw_below(rng, 3) == 0) {
+        fault.count = llround(draw_logarithmic(rng, 1, MAX_HITS));
     }
-    if (mode == FAULT_PER_EVENT && roll(dice, 4) == 0) {
-        fault.percent = 10 * (1 + (int64_t)roll(dice, 9));
+    if (mode == FAULT_PER_EVENT && draw_below(rng, 4) == 0) {
+        fault.percent = 10 * (1 + (int64_t)draw_below(rng, 9));
     }
-    draw_keys(dice, &fault);
+    draw_keys(rng, &fault);
     return fault;
 }
 
 struct fault_sequence fault_sequence_draw(const struct fault_pool *pool, uint64_t seed,
                                           uint64_t number)
 {
-    struct dice dice = {random_bits(seed, number), 0};
-    struct fault_sequence sequence = {.count = 1 + roll(&dice, (uint64_t)pool->most_faults)};
+    struct generator rng = {random_bits(seed, number), 0};
+    struct fault_sequence sequence = {.count = 1 + draw_below(&rng, (uint64_t)pool->max_faults)};
 
     for (size_t i = 0; i < sequence.count; i++) {
-        sequence.faults[i] = draw_blow(&dice, pool);
+        sequence.faults[i] = draw_fault(&rng, pool);
     }
     return sequence;
 }
@@ -168,7 +169,7 @@ static void write_sleep(int64_t time_ms, FILE *out)
 }
 
 /* With a count it needs no end of its own, because the sequence is cleared. */
-static void write_blow(const struct timed_fault *fault, FILE *out)
+static void write_fault(const struct timed_fault *fault, FILE *out)
 {
     struct scenario_line line;
 
@@ -210,7 +211,7 @@ void fault_sequence_write(const struct fault_sequence *sequence, FILE *out)
     for (const struct timed_fault *fault = sequence->faults;
          fault < sequence->faults + sequence->count; fault++) {
         write_sleep(fault->pause_ms, out);
-        write_blow(fault, out);
+        write_fault(fault, out);
         left_ms -= fault->pause_ms;
     }
     write_sleep(left_ms, out);

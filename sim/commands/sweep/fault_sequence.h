@@ -34,7 +34,7 @@ struct target {
 
 /* What sequences are made of. */
 struct fault_pool {
-    int64_t most_faults, longest_ms;
+    int64_t max_faults, longest_ms;
     size_t count;
     struct target *targets; /* the caller's to free */
 };

@@ -19,42 +19,41 @@ enum {
     AT_NO_EXPECTATION = -1 /* an exit, a finding, the time limit, or a step of `after` */
 };
 
-struct chase {
-    struct random_sweep *search;
-    struct sweep_run *sweep_run;
+struct search {
+    struct random_sweep *sweep;
+    struct sweep_run *batch;
     int64_t number;             /* of the sequence, from 1 on */
     long place;                 /* of its failure */
     json_t *result;             /* of the latest run */
-    json_t *spared;             /* as keys, the smaller sequences that did not fail there */
+    json_t *passed_candidates;  /* as keys, the smaller sequences that did not fail there */
     size_t faults, idle_faults; /* that were drawn, and of them those that never acted */
 };
 
-bool random_sweep_prepare(struct random_sweep *search, const struct options *options,
+bool random_sweep_prepare(struct random_sweep *sweep, const struct options *options,
                           struct problem *problem)
 {
-    struct scenario *scenario = &search->setup.scenario;
+    struct scenario *scenario = &sweep->setup.scenario;
     const struct sweep_options *given = &options->sweep;
 
-    search->pool.most_faults = given->max_faults;
-    search->pool.longest_ms = given->longest_ns / NS_PER_MS;
-    search->destination = (struct output_path){.given = given->output, .may_replace = given->force};
-    search->for_runs.settle_ns = search->for_file.settle_ns = given->settle_ns;
-    return (setup_load(&search->setup, options, options->files.list[0], NULL) ||
+    sweep->pool.max_faults = given->max_faults;
+    sweep->pool.longest_ms = given->longest_ns / NS_PER_MS;
+    sweep->destination = (struct output_path){.given = given->output, .may_replace = given->force};
+    sweep->for_runs.settle_ns = sweep->for_file.settle_ns = given->settle_ns;
+    return (setup_load(&sweep->setup, options, options->files.list[0], NULL) ||
             fail_usage(problem, "the scenario can no longer be read")) &&
-           fault_pool_fill(&search->pool, &search->setup.plan, given->kinds, given->skip_kinds,
+           fault_pool_fill(&sweep->pool, &sweep->setup.plan, given->kinds, given->skip_kinds,
                            problem) &&
-           output_path_check(&search->destination, scenario, problem) &&
-           scenario_template_create(&search->for_runs, scenario, NULL, problem) &&
-           scenario_template_create(&search->for_file, scenario, search->destination.folder,
-                                    problem);
+           output_path_check(&sweep->destination, scenario, problem) &&
+           scenario_template_create(&sweep->for_runs, scenario, NULL, problem) &&
+           scenario_template_create(&sweep->for_file, scenario, sweep->destination.folder, problem);
 }
 
-void random_sweep_release(struct random_sweep *search)
+void random_sweep_release(struct random_sweep *sweep)
 {
-    free(search->for_runs.opening);
-    free(search->for_file.opening);
-    free(search->pool.targets);
-    setup_release(&search->setup);
+    free(sweep->for_runs.opening);
+    free(sweep->for_file.opening);
+    free(sweep->pool.targets);
+    setup_release(&sweep->setup);
 }
 
 static bool has_reached_faults(const json_t *result, const struct generated_scenario *generated)
@@ -73,18 +72,18 @@ static bool has_reached_faults(const json_t *result, const struct generated_scen
 static long place_of_failure(const json_t *result, const struct generated_scenario *generated)
 {
     const json_t *expectations = json_object_get(result, "expectations");
-    const json_t *missed = NULL;
+    const json_t *failed_item = NULL;
 
-    for (size_t i = 0; i < json_array_size(expectations) && !missed; i++) {
+    for (size_t i = 0; i < json_array_size(expectations) && !failed_item; i++) {
         const json_t *item = json_array_get(expectations, i);
 
-        missed = json_is_false(json_object_get(item, "passed")) ? item : NULL;
+        failed_item = json_is_false(json_object_get(item, "passed")) ? item : NULL;
     }
-    if (!failure_of(result) || !missed) {
+    if (!failure_of(result) || !failed_item) {
         return failure_of(result) ? AT_NO_EXPECTATION : NOWHERE;
     }
 
-    const long line = (long)json_number_at(missed, "line");
+    const long line = (long)json_number_at(failed_item, "line");
 
     if (!json_text_is(failure_of(result), "file", json_text_at(result, "file"))) {
         return has_reached_faults(result, generated) ? AT_NO_EXPECTATION : BEFORE_THE_FAULTS;
@@ -93,26 +92,26 @@ static long place_of_failure(const json_t *result, const struct generated_scenar
 }
 
 /* Repeats it until it fails. The place is NOWHERE too if the campaign has ended. */
-static long run_file(struct chase *chase, const char *path,
+static long run_file(struct search *search, const char *path,
                      const struct generated_scenario *generated, const char *label,
                      const char *capture)
 {
     long place = NOWHERE;
 
-    for (int64_t i = 0; i < chase->sweep_run->options->sweep.repeats && place == NOWHERE; i++) {
-        json_decref(chase->result);
-        chase->result = sweep_run_scenario(chase->sweep_run, path, label, capture);
-        place = place_of_failure(chase->result, generated);
+    for (int64_t i = 0; i < search->batch->options->sweep.repeats && place == NOWHERE; i++) {
+        json_decref(search->result);
+        search->result = sweep_run_scenario(search->batch, path, label, capture);
+        place = place_of_failure(search->result, generated);
     }
     return place;
 }
 
 /* From a file in memory, which no signal can leave behind. */
-static long run_barrage(struct chase *chase, const struct fault_sequence *sequence,
-                        const char *title)
+static long run_sequence(struct search *search, const struct fault_sequence *sequence,
+                         const char *title)
 {
     const struct generated_scenario generated =
-        scenario_template_fill(&chase->search->for_runs, "", sequence);
+        scenario_template_fill(&search->sweep->for_runs, "", sequence);
     const int file = memfd_create("scenario", MFD_CLOEXEC);
     struct problem problem;
     long place = NOWHERE;
@@ -126,10 +125,10 @@ static long run_barrage(struct chase *chase, const struct fault_sequence *sequen
                  sequence->faults[i].kind->name, i + 1 == sequence->count ? ")" : "");
     }
     if (generated.text && file >= 0 && dprintf(file, "%s", generated.text) >= 0) {
-        place = run_file(chase, path, &generated, label, NULL);
+        place = run_file(search, path, &generated, label, NULL);
     } else {
         fail_bench(&problem, "cannot keep a scenario in memory: %s", strerror(errno));
-        sweep_run_abort(chase->sweep_run, &problem);
+        sweep_run_abort(search->batch, &problem);
     }
     if (file >= 0) {
         close(file);
@@ -156,17 +155,17 @@ static json_t *list_steps(const struct fault_sequence *sequence)
     return steps;
 }
 
-static bool fails_alike(void *context, const struct fault_sequence *candidate)
+static bool fails_at_same_place(void *context, const struct fault_sequence *candidate)
 {
-    struct chase *chase = context;
+    struct search *search = context;
     json_t *steps = list_steps(candidate);
     char *key = json_dumps(steps, JSON_COMPACT);
-    const bool fails = chase->sweep_run->status == EXIT_DONE &&
-                       !json_object_get(chase->spared, key) &&
-                       run_barrage(chase, candidate, "shrinking") == chase->place;
+    const bool fails = search->batch->status == EXIT_DONE &&
+                       !json_object_get(search->passed_candidates, key) &&
+                       run_sequence(search, candidate, "shrinking") == search->place;
 
     if (!fails) {
-        json_object_set_new(chase->spared, key, json_true());
+        json_object_set_new(search->passed_candidates, key, json_true());
     }
     free(key);
     json_decref(steps);
@@ -174,43 +173,44 @@ static bool fails_alike(void *context, const struct fault_sequence *candidate)
 }
 
 /* For a text that is in no file, so its lines would tell the user nothing. */
-static void print_miss(const struct chase *chase, const char *title)
+static void print_failure(const struct search *search, const char *title)
 {
-    const json_t *failure = failure_of(chase->result);
+    const json_t *failure = failure_of(search->result);
 
     printf("%s\n  expected: %s\n  happened: %s\n", title, json_text_at(failure, "expected"),
            json_text_at(failure, "happened"));
 }
 
-static bool passes_without_faults(struct chase *chase)
+static bool passes_without_faults(struct search *search)
 {
-    struct sweep_run *sweep_run = chase->sweep_run;
+    struct sweep_run *batch = search->batch;
     const struct generated_scenario whole = {NULL, LONG_MAX, LONG_MAX};
-    const long place = run_file(chase, sweep_run->path, &whole, "as it stands", NULL);
+    const long place = run_file(search, batch->path, &whole, "as it stands", NULL);
     struct problem problem;
 
-    sweep_run->faults_are_optional = true;
-    if (chase->result && !is_judged(chase->result)) {
+    batch->faults_are_optional = true;
+    if (search->result && !is_judged(search->result)) {
         fail_bench(&problem, "the scenario has no verdict as it stands, so no fault was tried: %s",
-                   json_text_at(chase->result, "reason"));
-        sweep_run_abort(sweep_run, &problem);
+                   json_text_at(search->result, "reason"));
+        sweep_run_abort(batch, &problem);
     } else if (place != NOWHERE) {
         puts("The scenario fails without any random fault, so none was tried.");
-        terminal_print_failure(stdout, failure_of(chase->result), "");
-    } else if (run_barrage(chase, &(struct fault_sequence){0}, "with no fault") != NOWHERE) {
-        print_miss(chase, "The scenario fails once 'clear: {}' stands before its closing "
-                          "expectations, so no fault was tried.\nThey must hold whether a fault "
-                          "has come or not.");
+        terminal_print_failure(stdout, failure_of(search->result), "");
+    } else if (run_sequence(search, &(struct fault_sequence){0}, "with no fault") != NOWHERE) {
+        print_failure(search,
+                      "The scenario fails once 'clear: {}' stands before its closing "
+                      "expectations, so no fault was tried.\nThey must hold whether a fault "
+                      "has come or not.");
     }
-    json_object_set(sweep_run->report, "baseline", chase->result);
-    return json_text_is(chase->result, "verdict", "passed");
+    json_object_set(batch->report, "baseline", search->result);
+    return json_text_is(search->result, "verdict", "passed");
 }
 
 /* Of the latest run. Those of the scenario itself come first, and are left out. */
-static size_t count_idle_faults(const struct chase *chase)
+static size_t count_idle_faults(const struct search *search)
 {
-    const json_t *baseline = json_object_get(chase->sweep_run->report, "baseline");
-    const json_t *faults = json_object_get(chase->result, "faults");
+    const json_t *baseline = json_object_get(search->batch->report, "baseline");
+    const json_t *faults = json_object_get(search->result, "faults");
     size_t count = 0;
 
     for (size_t i = json_array_size(json_object_get(baseline, "faults"));
@@ -220,55 +220,55 @@ static size_t count_idle_faults(const struct chase *chase)
     return count;
 }
 
-static bool find_failing(struct chase *chase, struct fault_sequence *sequence)
+static bool find_failing(struct search *search, struct fault_sequence *sequence)
 {
-    const struct random_sweep *search = chase->search;
-    struct sweep_run *sweep_run = chase->sweep_run;
-    json_t *list = json_object_get(sweep_run->report, "sequences");
-    const int64_t total = sweep_run->options->sweep.sequences;
+    const struct random_sweep *sweep = search->sweep;
+    struct sweep_run *batch = search->batch;
+    json_t *list = json_object_get(batch->report, "sequences");
+    const int64_t total = batch->options->sweep.sequences;
     char title[64];
 
-    while (chase->number < total && chase->place == NOWHERE) {
-        *sequence = fault_sequence_draw(&search->pool, (uint64_t)sweep_run->options->seed,
-                                        (uint64_t)++chase->number);
-        snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, chase->number, total);
-        chase->place = run_barrage(chase, sequence, title);
-        if (sweep_run->status != EXIT_DONE) {
+    while (search->number < total && search->place == NOWHERE) {
+        *sequence = fault_sequence_draw(&sweep->pool, (uint64_t)batch->options->seed,
+                                        (uint64_t)++search->number);
+        snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, search->number, total);
+        search->place = run_sequence(search, sequence, title);
+        if (batch->status != EXIT_DONE) {
             printf("%" PRId64 " of %" PRId64 " sequences passed. The sweep is not complete.\n",
-                   chase->number - 1, total);
+                   search->number - 1, total);
             return false;
         }
-        chase->faults += sequence->count;
-        chase->idle_faults += count_idle_faults(chase);
-        if (sweep_run->options->json) {
+        search->faults += sequence->count;
+        search->idle_faults += count_idle_faults(search);
+        if (batch->options->json) {
             json_array_append_new(list,
                                   json_pack("{so sO sI}", "steps", list_steps(sequence), "verdict",
-                                            json_object_get(chase->result, "verdict"),
-                                            "never_acted", (json_int_t)count_idle_faults(chase)));
+                                            json_object_get(search->result, "verdict"),
+                                            "never_acted", (json_int_t)count_idle_faults(search)));
         }
     }
-    if (chase->idle_faults > 0) {
-        fprintf(stderr, "%zu of %zu faults never acted.\n", chase->idle_faults, chase->faults);
+    if (search->idle_faults > 0) {
+        fprintf(stderr, "%zu of %zu faults never acted.\n", search->idle_faults, search->faults);
     }
-    if (chase->place == NOWHERE) {
+    if (search->place == NOWHERE) {
         printf("All %" PRId64 " sequences passed.\n", total);
-    } else if (chase->place == BEFORE_THE_FAULTS) {
-        print_miss(chase, "A run failed before its first fault, so the master does not always "
-                          "pass the scenario itself.");
+    } else if (search->place == BEFORE_THE_FAULTS) {
+        print_failure(search, "A run failed before its first fault, so the master does not always "
+                              "pass the scenario itself.");
     }
-    return chase->place > BEFORE_THE_FAULTS;
+    return search->place > BEFORE_THE_FAULTS;
 }
 
 /* The texts of the user's have no control characters once they are JSON. */
-static char *write_heading(const struct chase *chase, const json_t *command)
+static char *write_heading(const struct search *search, const json_t *command)
 {
-    json_t *origin = json_text(chase->sweep_run->path);
+    json_t *origin = json_text(search->batch->path);
     char *heading = NULL;
 
     if (asprintf(&heading,
                  "# %s with faults that 'encsim sweep --random' has found and shrunk:\n"
                  "# sequence %" PRId64 " of seed %" PRId64 ". To see it fail:\n#\n#   %s\n\n",
-                 json_string_value(origin), chase->number, chase->sweep_run->options->seed,
+                 json_string_value(origin), search->number, search->batch->options->seed,
                  json_string_value(command)) < 0) {
         heading = NULL;
     }
@@ -277,17 +277,17 @@ static char *write_heading(const struct chase *chase, const json_t *command)
 }
 
 /* If the file cannot be written, its text goes to standard output, and `text` is NULL. */
-static struct generated_scenario save(struct chase *chase, const struct fault_sequence *sequence,
+static struct generated_scenario save(struct search *search, const struct fault_sequence *sequence,
                                       json_t *shrunk)
 {
-    struct random_sweep *search = chase->search;
-    const char *path = search->destination.path;
+    struct random_sweep *sweep = search->sweep;
+    const char *path = sweep->destination.path;
     struct problem problem;
-    FILE *out = output_path_open(&search->destination, chase->sweep_run->path, &problem);
-    json_t *command = rerun_command(path, chase->sweep_run->options);
-    char *heading = write_heading(chase, command);
+    FILE *out = output_path_open(&sweep->destination, search->batch->path, &problem);
+    json_t *command = rerun_command(path, search->batch->options);
+    char *heading = write_heading(search, command);
     struct generated_scenario generated =
-        scenario_template_fill(&search->for_file, heading ? heading : "", sequence);
+        scenario_template_fill(&sweep->for_file, heading ? heading : "", sequence);
     bool ok = out && generated.text && fputs(generated.text, out) >= 0;
 
     if (out && (fclose(out) != 0 || !ok)) {
@@ -297,7 +297,7 @@ static struct generated_scenario save(struct chase *chase, const struct fault_se
         json_object_set_new(shrunk, "file", json_text(path));
         json_object_set(shrunk, "command", command);
     } else {
-        sweep_run_abort(chase->sweep_run, &problem);
+        sweep_run_abort(search->batch, &problem);
         printf("\n%s", generated.text ? generated.text : "");
         free(generated.text);
         generated.text = NULL;
@@ -307,61 +307,61 @@ static struct generated_scenario save(struct chase *chase, const struct fault_se
     return generated;
 }
 
-static void confirm(struct chase *chase, const struct generated_scenario *generated, json_t *shrunk)
+static void confirm(struct search *search, const struct generated_scenario *generated,
+                    json_t *shrunk)
 {
-    const char *path = chase->search->destination.path;
+    const char *path = search->sweep->destination.path;
 
-    if (run_file(chase, path, generated, path, chase->sweep_run->options->capture) != NOWHERE) {
-        terminal_print_failure(stdout, failure_of(chase->result), "");
-    } else if (chase->result) {
+    if (run_file(search, path, generated, path, search->batch->options->capture) != NOWHERE) {
+        terminal_print_failure(stdout, failure_of(search->result), "");
+    } else if (search->result) {
         puts("Run once more, it passed: it fails only now and then. Try --repeat.");
     }
-    json_object_set(shrunk, "result", chase->result);
+    json_object_set(shrunk, "result", search->result);
     printf("\nIt is written to %s. To run it:\n  %s\n", path, json_text_at(shrunk, "command"));
 }
 
-static void shrink_and_save(struct chase *chase, struct fault_sequence *sequence)
+static void shrink_and_save(struct search *search, struct fault_sequence *sequence)
 {
     const size_t count = sequence->count;
 
-    fault_sequence_shrink(sequence, fails_alike, chase);
+    fault_sequence_shrink(sequence, fails_at_same_place, search);
 
-    const bool is_complete = chase->sweep_run->status == EXIT_DONE;
+    const bool is_complete = search->batch->status == EXIT_DONE;
     json_t *shrunk =
-        json_pack("{sI so}", "sequence", (json_int_t)chase->number, "steps", list_steps(sequence));
+        json_pack("{sI so}", "sequence", (json_int_t)search->number, "steps", list_steps(sequence));
 
-    printf("Sequence %" PRId64 " failed with %zu %s. %s:\n", chase->number, count,
+    printf("Sequence %" PRId64 " failed with %zu %s. %s:\n", search->number, count,
            count == 1 ? "fault" : "faults",
            is_complete ? "The smallest that still fails" : "As far as it has been shrunk");
     fault_sequence_write(sequence, stdout);
     putchar('\n');
 
-    const struct generated_scenario generated = save(chase, sequence, shrunk);
+    const struct generated_scenario generated = save(search, sequence, shrunk);
 
     if (generated.text) {
-        confirm(chase, &generated, shrunk);
+        confirm(search, &generated, shrunk);
     }
     free(generated.text);
-    json_object_set_new(chase->sweep_run->report, "shrunk", shrunk);
+    json_object_set_new(search->batch->report, "shrunk", shrunk);
 }
 
-int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run)
+int random_sweep_run(struct random_sweep *sweep, struct sweep_run *batch)
 {
-    struct chase chase = {
-        .search = search, .sweep_run = sweep_run, .place = NOWHERE, .spared = json_object()};
+    struct search search = {
+        .sweep = sweep, .batch = batch, .place = NOWHERE, .passed_candidates = json_object()};
     struct fault_sequence sequence = {0};
 
-    json_object_set_new(sweep_run->report, "sequences", json_array());
-    if (passes_without_faults(&chase) && find_failing(&chase, &sequence)) {
-        shrink_and_save(&chase, &sequence);
+    json_object_set_new(batch->report, "sequences", json_array());
+    if (passes_without_faults(&search) && find_failing(&search, &sequence)) {
+        shrink_and_save(&search, &sequence);
     }
 
-    const bool failed = chase.place != NOWHERE || failure_of(chase.result);
+    const bool failed = search.place != NOWHERE || failure_of(search.result);
 
-    json_object_update_new(sweep_run->report,
-                           json_pack("{sI sI}", "faults", (json_int_t)chase.faults, "never_acted",
-                                     (json_int_t)chase.idle_faults));
-    json_decref(chase.result);
-    json_decref(chase.spared);
-    return failed ? EXIT_EXPECTATION : (int)sweep_run->status;
+    json_object_update_new(batch->report, json_pack("{sI sI}", "faults", (json_int_t)search.faults,
+                                                    "never_acted", (json_int_t)search.idle_faults));
+    json_decref(search.result);
+    json_decref(search.passed_candidates);
+    return failed ? EXIT_EXPECTATION : (int)batch->status;
 }

@@ -15,12 +15,12 @@ struct random_sweep {
 };
 
 /* The scenario has been checked. */
-bool random_sweep_prepare(struct random_sweep *search, const struct options *options,
+bool random_sweep_prepare(struct random_sweep *sweep, const struct options *options,
                           struct problem *problem);
 
 /* Prints what it has found, and returns the exit status. */
-int random_sweep_run(struct random_sweep *search, struct sweep_run *sweep_run);
-void random_sweep_release(struct random_sweep *search);
+int random_sweep_run(struct random_sweep *sweep, struct sweep_run *batch);
+void random_sweep_release(struct random_sweep *sweep);
 
 /* rerun_command.c */
 

@@ -55,7 +55,7 @@ static int add_text(struct draft *draft, const char *first, const char *second)
 }
 
 /* An alias can lead to one place twice, so new nodes are left alone. */
-static void move_path(struct draft *draft, int *place, bool has_parameters)
+static void rebase_path(struct draft *draft, int *place, bool has_parameters)
 {
     const char *path =
         place && *place <= draft->original_count ? scalar_text(node_at(draft, *place)) : NULL;
@@ -82,21 +82,21 @@ static void move_path(struct draft *draft, int *place, bool has_parameters)
     *place = number ? number : *place;
 }
 
-static void move_benches(struct draft *draft, int *bench)
+static void rebase_benches(struct draft *draft, int *bench)
 {
     const yaml_node_t *node = bench ? node_at(draft, *bench) : NULL;
 
     if (!node || node->type != YAML_SEQUENCE_NODE) {
-        move_path(draft, bench, false);
+        rebase_path(draft, bench, false);
         return;
     }
     for (int *item = node->data.sequence.items.start, *end = node->data.sequence.items.top;
          item < end; item++) {
-        move_path(draft, item, false);
+        rebase_path(draft, item, false);
     }
 }
 
-static void move_vendor_files(struct draft *draft, const int *devices)
+static void rebase_vendor_files(struct draft *draft, const int *devices)
 {
     const yaml_node_t *node = devices ? node_at(draft, *devices) : NULL;
 
@@ -106,16 +106,16 @@ static void move_vendor_files(struct draft *draft, const int *devices)
     for (yaml_node_pair_t *pair = node->data.mapping.pairs.start,
                           *end = node->data.mapping.pairs.top;
          pair < end; pair++) {
-        move_path(draft, value_of(draft, &pair->value, "esi"), true);
-        move_path(draft, value_of(draft, &pair->value, "eds"), true);
+        rebase_path(draft, value_of(draft, &pair->value, "esi"), true);
+        rebase_path(draft, value_of(draft, &pair->value, "eds"), true);
     }
 }
 
 /* A step may stand anywhere: in a repeat, in `do` or `meanwhile`, or in a parameter. */
-static void move_traces(struct draft *draft)
+static void rebase_traces(struct draft *draft)
 {
     for (int number = 1; number <= draft->original_count; number++) {
-        move_path(draft, value_of(draft, value_of(draft, &number, "play"), "file"), true);
+        rebase_path(draft, value_of(draft, value_of(draft, &number, "play"), "file"), true);
     }
 }
 
@@ -159,9 +159,9 @@ static bool edit(struct draft *draft, struct problem *problem)
     if (name && scalar_text(node_at(draft, *name))) {
         *name = add_text(draft, scalar_text(node_at(draft, *name)), ", after faults");
     }
-    move_benches(draft, value_of(draft, &root, "bench"));
-    move_vendor_files(draft, value_of(draft, &root, "devices"));
-    move_traces(draft);
+    rebase_benches(draft, value_of(draft, &root, "bench"));
+    rebase_vendor_files(draft, value_of(draft, &root, "devices"));
+    rebase_traces(draft);
     if (!open_gap(draft, value_of(draft, &root, "steps"))) {
         return fail_usage(problem,
                           "%s: --random judges by the 'expect' steps that end a scenario, and this "

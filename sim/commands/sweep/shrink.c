@@ -9,7 +9,7 @@ struct shrinking {
     bool progressed;
 };
 
-static bool try_barrage(struct shrinking *shrinking, const struct fault_sequence *candidate)
+static bool try_sequence(struct shrinking *shrinking, const struct fault_sequence *candidate)
 {
     if (!shrinking->still_fails(shrinking->context, candidate)) {
         return false;
@@ -19,12 +19,12 @@ static bool try_barrage(struct shrinking *shrinking, const struct fault_sequence
     return true;
 }
 
-static bool try_blow(struct shrinking *shrinking, size_t place, const struct timed_fault *fault)
+static bool try_fault(struct shrinking *shrinking, size_t place, const struct timed_fault *fault)
 {
     struct fault_sequence candidate = *shrinking->best;
 
     candidate.faults[place] = *fault;
-    return timed_fault_is_valid(fault) && try_barrage(shrinking, &candidate);
+    return timed_fault_is_valid(fault) && try_sequence(shrinking, &candidate);
 }
 
 /* Keeps the faults whose bit is set. They begin and are cleared when they were before, or a
@@ -45,7 +45,7 @@ static bool try_subset(struct shrinking *shrinking, uint64_t kept)
     }
     candidate.rest_ms = fault_sequence_length_ms(best) - fault_sequence_length_ms(&candidate);
     return candidate.count > 0 && candidate.count < best->count &&
-           try_barrage(shrinking, &candidate);
+           try_sequence(shrinking, &candidate);
 }
 
 /* Most failures need one fault only. Otherwise halves are left out, then quarters, and so on. */
@@ -70,51 +70,51 @@ static void drop_keys(struct shrinking *shrinking, size_t place)
 
     if (fault.percent > 0) {
         fault.percent = 0;
-        try_blow(shrinking, place, &fault);
+        try_fault(shrinking, place, &fault);
     }
     for (size_t i = 0; i < FAULT_MAX_KEYS; i++) {
         fault = *best;
         if (*fault.keys[i]) {
             memset(fault.keys[i], 0, KEY_TEXT_SIZE);
-            try_blow(shrinking, place, &fault);
+            try_fault(shrinking, place, &fault);
         }
     }
 }
 
-static int64_t any_number(int64_t rung)
+static int64_t any_number(int64_t index)
 {
-    return rung;
+    return index;
 }
 
 /* 0, 1, 2, 5, 10, 20... A time cut to the very edge would fail a real master only now and then. */
-static int64_t round_number(int64_t rung)
+static int64_t round_number(int64_t index)
 {
     static const int64_t digits[] = {5, 1, 2};
-    int64_t value = rung > 0 ? digits[rung % 3] : 0;
+    int64_t value = index > 0 ? digits[index % 3] : 0;
 
-    for (; rung > 3; rung -= 3) {
+    for (; index > 3; index -= 3) {
         value *= 10;
     }
     return value;
 }
 
 /* Bisects for the lowest rung, from `low` on, that this number of the best sequence can take. */
-static void lower(struct shrinking *shrinking, const int64_t *number,
-                  int64_t (*ladder)(int64_t rung), int64_t low)
+static void minimize(struct shrinking *shrinking, const int64_t *number,
+                     int64_t (*value_at)(int64_t index), int64_t low)
 {
     struct fault_sequence candidate = *shrinking->best;
     const ptrdiff_t offset = (const char *)number - (const char *)shrinking->best;
     int64_t high = low;
 
-    while (ladder(high) < *number) {
+    while (value_at(high) < *number) {
         high++;
     }
-    for (int64_t rung = low; low < high; rung = (low + high) / 2) {
-        *(int64_t *)((char *)&candidate + offset) = ladder(rung);
-        if (try_barrage(shrinking, &candidate)) {
-            high = rung;
+    for (int64_t index = low; low < high; index = (low + high) / 2) {
+        *(int64_t *)((char *)&candidate + offset) = value_at(index);
+        if (try_sequence(shrinking, &candidate)) {
+            high = index;
         } else {
-            low = rung + 1;
+            low = index + 1;
         }
     }
 }
@@ -129,12 +129,12 @@ void fault_sequence_shrink(struct fault_sequence *sequence,
     while (shrinking.progressed) {
         shrinking.progressed = false;
         drop_faults(&shrinking);
-        lower(&shrinking, &sequence->rest_ms, round_number, 0);
+        minimize(&shrinking, &sequence->rest_ms, round_number, 0);
         for (size_t i = 0; i < sequence->count; i++) {
             drop_keys(&shrinking, i);
-            lower(&shrinking, &sequence->faults[i].pause_ms, round_number, 0);
-            lower(&shrinking, &sequence->faults[i].count, any_number, 1);
-            lower(&shrinking, &sequence->faults[i].length_ms, round_number, 1);
+            minimize(&shrinking, &sequence->faults[i].pause_ms, round_number, 0);
+            minimize(&shrinking, &sequence->faults[i].count, any_number, 1);
+            minimize(&shrinking, &sequence->faults[i].length_ms, round_number, 1);
         }
     }
 }

@@ -24,33 +24,33 @@ static void catch_signals(void)
     }
 }
 
-void sweep_run_begin(struct sweep_run *sweep_run)
+void sweep_run_begin(struct sweep_run *batch)
 {
-    const struct options *options = sweep_run->options;
+    const struct options *options = batch->options;
 
-    sweep_run->report = json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual",
-                                  options->virtual_time, "file", json_text(sweep_run->path), "seed",
-                                  (json_int_t)options->seed, "spoilt_by");
+    batch->report =
+        json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
+                  "file", json_text(batch->path), "seed", (json_int_t)options->seed, "spoilt_by");
     catch_signals();
 }
 
-bool sweep_run_abort(struct sweep_run *sweep_run, const struct problem *problem)
+bool sweep_run_abort(struct sweep_run *batch, const struct problem *problem)
 {
-    sweep_run->status = problem_report(problem);
-    json_object_set_new(sweep_run->report, "reason", json_text(problem->text));
+    batch->status = problem_report(problem);
+    json_object_set_new(batch->report, "reason", json_text(problem->text));
     return false;
 }
 
-static void show_progress(const struct sweep_run *sweep_run, const char *label,
+static void show_progress(const struct sweep_run *batch, const char *label,
                           const struct test_case *test)
 {
-    fprintf(stderr, "[%zu] %s: %s\n", sweep_run->runs, label,
+    fprintf(stderr, "[%zu] %s: %s\n", batch->runs, label,
             json_text_at(test->result, test->verdict == VERDICT_ERROR ? "reason" : "verdict"));
 }
 
 /* After a run without a verdict. */
-static void retry_or_abort(struct sweep_run *sweep_run, const struct test_case *test,
-                           const char *label, int64_t retries)
+static void retry_or_abort(struct sweep_run *batch, const struct test_case *test, const char *label,
+                           int64_t retries)
 {
     const char *reason = json_text_at(test->result, "reason");
     struct problem problem;
@@ -61,10 +61,10 @@ static void retry_or_abort(struct sweep_run *sweep_run, const struct test_case *
         fail_bench(&problem, "the sweep ends at %s: %s", label, reason);
         problem.status = test->status;
     } else {
-        sweep_run->spoilt_runs++;
-        json_array_append_new(json_object_get(sweep_run->report, "spoilt_by"), json_text(reason));
-        show_progress(sweep_run, label, test);
-        if (retries < sweep_run->options->retries) {
+        batch->discarded_runs++;
+        json_array_append_new(json_object_get(batch->report, "spoilt_by"), json_text(reason));
+        show_progress(batch, label, test);
+        if (retries < batch->options->retries) {
             return;
         }
         fail_bench(
@@ -73,36 +73,36 @@ static void retry_or_abort(struct sweep_run *sweep_run, const struct test_case *
             "--retries",
             label, reason);
     }
-    sweep_run_abort(sweep_run, &problem);
+    sweep_run_abort(batch, &problem);
 }
 
-json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
+json_t *sweep_run_scenario(struct sweep_run *batch, const char *path, const char *label,
                            const char *capture)
 {
     struct problem problem;
 
-    for (int64_t retries = 0; sweep_run->status == EXIT_DONE; retries++) {
-        struct test_case test = {.options = sweep_run->options,
-                                 .environment = sweep_run->environment,
+    for (int64_t retries = 0; batch->status == EXIT_DONE; retries++) {
+        struct test_case test = {.options = batch->options,
+                                 .environment = batch->environment,
                                  .path = path,
                                  .capture = capture,
-                                 .faults_are_optional = sweep_run->faults_are_optional};
+                                 .faults_are_optional = batch->faults_are_optional};
 
         if (signalled) {
             fail_bench(&problem, "the sweep ends at %s: it was stopped by a signal", label);
-            sweep_run_abort(sweep_run, &problem);
+            sweep_run_abort(batch, &problem);
             break;
         }
         test_case_run(&test);
         catch_signals();
         signalled |= test.ends_run && test.verdict != VERDICT_ERROR;
-        sweep_run->runs++;
+        batch->runs++;
         if (test.verdict == VERDICT_PASSED || test.verdict == VERDICT_FAILED ||
-            (test.verdict == VERDICT_ERROR && !test.is_spoilt && !test.ends_run)) {
-            show_progress(sweep_run, label, &test);
+            (test.verdict == VERDICT_ERROR && !test.can_retry && !test.ends_run)) {
+            show_progress(batch, label, &test);
             return test.result;
         }
-        retry_or_abort(sweep_run, &test, label, retries);
+        retry_or_abort(batch, &test, label, retries);
         json_decref(test.result);
     }
     return NULL;

@@ -11,20 +11,20 @@ struct sweep_run {
     bool faults_are_optional; /* in the runs from now on */
 
     json_t *report; /* what --json writes; docs/guides/sweep.md describes it */
-    size_t runs, spoilt_runs;
+    size_t runs, discarded_runs;
     enum exit_status status; /* EXIT_DONE until it cannot go on */
 };
 
-void sweep_run_begin(struct sweep_run *sweep_run);
+void sweep_run_begin(struct sweep_run *batch);
 
 /* Runs the file to a verdict, again if the host spoils it. Returns the result for the caller to
  * release, which is an error only if a fault never acted; or NULL when the campaign has to end,
  * which has then been reported. `label` is for the progress, `capture` a folder or NULL. */
-json_t *sweep_run_scenario(struct sweep_run *sweep_run, const char *path, const char *label,
+json_t *sweep_run_scenario(struct sweep_run *batch, const char *path, const char *label,
                            const char *capture);
 
 /* Reports the problem, and ends the campaign with its status. Returns false. */
-bool sweep_run_abort(struct sweep_run *sweep_run, const struct problem *problem);
+bool sweep_run_abort(struct sweep_run *batch, const struct problem *problem);
 
 static inline bool is_judged(const json_t *result)
 {

@@ -14,9 +14,9 @@ struct point {
 };
 
 /* The points stand in the order of their values. */
-struct survey {
+struct bisection {
     struct variation *variation;
-    struct sweep_run *sweep_run;
+    struct sweep_run *batch;
     size_t count;
     struct point *points;
 };
@@ -103,17 +103,17 @@ int vary_prepare(struct variation *variation, struct options *options)
 }
 
 /* NULL unless each repeat has come to a verdict. */
-static json_t *run_repeats(const struct survey *survey)
+static json_t *run_repeats(const struct bisection *bisection)
 {
-    struct sweep_run *sweep_run = survey->sweep_run;
-    const char *root = sweep_run->options->capture;
+    struct sweep_run *batch = bisection->batch;
+    const char *root = batch->options->capture;
     json_t *results = json_array();
     char capture[4096];
 
-    for (int64_t i = 0; i < sweep_run->options->sweep.repeats; i++) {
-        snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", sweep_run->runs + 1);
+    for (int64_t i = 0; i < batch->options->sweep.repeats; i++) {
+        snprintf(capture, sizeof capture, "%s/%zu", root ? root : "", batch->runs + 1);
 
-        json_t *result = sweep_run_scenario(sweep_run, sweep_run->path, survey->variation->setting,
+        json_t *result = sweep_run_scenario(batch, batch->path, bisection->variation->setting,
                                             root ? capture : NULL);
 
         if (!result) {
@@ -154,51 +154,51 @@ static struct point make_point(const struct range *range, long double value, jso
 }
 
 /* Returns whether the sweep can go on. */
-static bool look_at(struct survey *survey, long double value)
+static bool test_value(struct bisection *bisection, long double value)
 {
-    struct point *points = realloc(survey->points, (survey->count + 1) * sizeof *points);
+    struct point *points = realloc(bisection->points, (bisection->count + 1) * sizeof *points);
     struct problem problem;
     size_t place = 0;
 
     if (!points) {
         fail_bench(&problem, "out of memory");
-        return sweep_run_abort(survey->sweep_run, &problem);
+        return sweep_run_abort(bisection->batch, &problem);
     }
-    survey->points = points;
-    while (place < survey->count && points[place].value < value) {
+    bisection->points = points;
+    while (place < bisection->count && points[place].value < value) {
         place++;
     }
-    if (place < survey->count && points[place].value == value) {
+    if (place < bisection->count && points[place].value == value) {
         return true;
     }
-    set_value(survey->variation, value);
+    set_value(bisection->variation, value);
 
-    json_t *results = run_repeats(survey);
+    json_t *results = run_repeats(bisection);
 
     if (results) {
-        memmove(&points[place + 1], &points[place], (survey->count++ - place) * sizeof *points);
-        points[place] = make_point(&survey->variation->range, value, results);
+        memmove(&points[place + 1], &points[place], (bisection->count++ - place) * sizeof *points);
+        points[place] = make_point(&bisection->variation->range, value, results);
     }
     return results != NULL;
 }
 
-static void search(struct survey *survey)
+static void bisect(struct bisection *bisection)
 {
-    const struct range *range = &survey->variation->range;
-    const int64_t count = survey->sweep_run->options->sweep.points;
-    bool goes_on = true;
+    const struct range *range = &bisection->variation->range;
+    const int64_t count = bisection->batch->options->sweep.points;
+    bool ok = true;
 
-    for (int64_t i = 0; i < count && goes_on; i++) {
-        goes_on = look_at(survey, range_point(range, i, count));
+    for (int64_t i = 0; i < count && ok; i++) {
+        ok = test_value(bisection, range_point(range, i, count));
     }
-    for (size_t i = 1; i < survey->count && goes_on;) {
-        const struct point *low = &survey->points[i - 1];
-        const struct point *high = &survey->points[i];
+    for (size_t i = 1; i < bisection->count && ok;) {
+        const struct point *low = &bisection->points[i - 1];
+        const struct point *high = &bisection->points[i];
         long double middle = 0;
 
         if (low->verdict != high->verdict &&
             range_middle(range, low->value, high->value, &middle)) {
-            goes_on = look_at(survey, middle);
+            ok = test_value(bisection, middle);
         } else {
             i++;
         }
@@ -206,13 +206,13 @@ static void search(struct survey *survey)
 }
 
 /* A value without a verdict is on neither side. */
-static json_t *list_edges(const struct survey *survey)
+static json_t *list_edges(const struct bisection *bisection)
 {
     json_t *edges = json_array();
     const struct point *low = NULL;
 
-    for (size_t i = 0; i < survey->count; i++) {
-        const struct point *high = &survey->points[i];
+    for (size_t i = 0; i < bisection->count; i++) {
+        const struct point *high = &bisection->points[i];
         const bool high_passes = high->verdict == VERDICT_PASSED;
 
         if (high->verdict == VERDICT_ERROR) {
@@ -229,28 +229,28 @@ static json_t *list_edges(const struct survey *survey)
     return edges;
 }
 
-int vary_run(struct variation *variation, struct sweep_run *sweep_run)
+int vary_run(struct variation *variation, struct sweep_run *batch)
 {
     const struct range *range = &variation->range;
-    struct survey survey = {variation, sweep_run, 0, NULL};
+    struct bisection bisection = {variation, batch, 0, NULL};
     json_t *rows = json_array();
     char words[VALUE_SIZE];
     size_t counts[VERDICT_ERROR + 1] = {0};
 
-    search(&survey);
-    for (size_t i = 0; i < survey.count; i++) {
-        json_array_append_new(rows, survey.points[i].row);
-        counts[survey.points[i].verdict]++;
+    bisect(&bisection);
+    for (size_t i = 0; i < bisection.count; i++) {
+        json_array_append_new(rows, bisection.points[i].row);
+        counts[bisection.points[i].verdict]++;
     }
-    json_object_update_new(sweep_run->report,
+    json_object_update_new(batch->report,
                            json_pack("{so so so so so}", "parameter", json_text(range->name),
                                      "unit", json_text(range->unit), "resolution",
                                      json_text(range_format(range, range->resolution, words)),
-                                     "edges", list_edges(&survey), "values", rows));
-    free(survey.points);
-    vary_table_print(sweep_run->report);
-    if (sweep_run->status != EXIT_DONE) {
-        return sweep_run->status;
+                                     "edges", list_edges(&bisection), "values", rows));
+    free(bisection.points);
+    vary_table_print(batch->report);
+    if (batch->status != EXIT_DONE) {
+        return batch->status;
     }
     if (counts[VERDICT_FAILED] > 0) {
         return counts[VERDICT_PASSED] > 0 ? EXIT_DONE : EXIT_EXPECTATION;

@@ -15,7 +15,7 @@ struct variation {
 int vary_prepare(struct variation *variation, struct options *options);
 
 /* Prints the table, and returns the exit status. */
-int vary_run(struct variation *variation, struct sweep_run *sweep_run);
+int vary_run(struct variation *variation, struct sweep_run *batch);
 
 /* vary_table.c */
 

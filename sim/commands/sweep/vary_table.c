@@ -86,7 +86,7 @@ static void add_columns(struct layout *layout, const json_t *result)
     }
 }
 
-static void word_verdict(const json_t *row, char *text, size_t size)
+static void format_verdict(const json_t *row, char *text, size_t size)
 {
     const size_t count = json_array_size(json_object_get(row, "results"));
 
@@ -99,13 +99,13 @@ static int widen(int width, const char *text)
     return (int)max_i64(width, (int64_t)strlen(text));
 }
 
-static struct layout lay_out(const json_t *rows, const char *name)
+static struct layout layout_of(const json_t *rows, const char *name)
 {
     struct layout layout = {.value_width = widen(0, name), .verdict_width = widen(0, "verdict")};
     char verdict[64];
 
     FOR_EACH_ITEM (row, rows) {
-        word_verdict(row, verdict, sizeof verdict);
+        format_verdict(row, verdict, sizeof verdict);
         layout.value_width = widen(layout.value_width, json_text_at(row, "value"));
         layout.verdict_width = widen(layout.verdict_width, verdict);
         FOR_EACH_AT (result, row, "results") {
@@ -162,7 +162,7 @@ static void print_row(const struct layout *layout, const json_t *row)
     const json_t *failure = first_failure(row);
     char text[64];
 
-    word_verdict(row, text, sizeof text);
+    format_verdict(row, text, sizeof text);
     printf("%*s  %-*s", layout->value_width, json_text_at(row, "value"),
            failure || !is_judged(row) || layout->column_count > 0 ? layout->verdict_width : 0,
            text);
@@ -180,7 +180,7 @@ static void print_row(const struct layout *layout, const json_t *row)
 
 static void print_rows(const json_t *rows, const char *name)
 {
-    const struct layout layout = lay_out(rows, name);
+    const struct layout layout = layout_of(rows, name);
     char heading[32];
 
     printf("%*s  %-*s", layout.value_width, name,
@@ -211,7 +211,7 @@ static size_t count_verdicts(const json_t *rows, const char *verdict)
     return count;
 }
 
-static void print_agreement(const json_t *rows)
+static void print_no_edge(const json_t *rows)
 {
     const json_t *failure = first_failure(json_array_get(rows, 0));
     const char *verb = failure ? "fail" : "pass";
@@ -252,6 +252,6 @@ void vary_table_print(const json_t *report)
         printf("A value at which a fault never acted has no verdict%s.\n",
                json_array_size(edges) == 0 ? ", and the others show no edge" : "");
     } else if (json_array_size(edges) == 0) {
-        print_agreement(rows);
+        print_no_edge(rows);
     }
 }

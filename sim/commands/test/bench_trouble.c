@@ -22,8 +22,8 @@ static bool is_link_trouble(enum trouble_kind kind, const struct episode *troubl
 
 /* A master may take its interface down and up before its first frame. But if that took most of the
  * time until a failure, the master had no fair chance. */
-static bool is_of_opening(const struct presence *presence, const struct episode *trouble,
-                          int64_t failed_ns)
+static bool is_during_start_up(const struct presence *presence, const struct episode *trouble,
+                               int64_t failed_ns)
 {
     return !trouble->lasts && (presence->frames == 0 || trouble->latest_ns <= presence->first_ns) &&
            trouble->latest_ns - trouble->first_ns <= failed_ns / 2;
@@ -41,8 +41,8 @@ static bool is_after_exit(const struct monitor *monitor, enum bus_kind bus, enum
            master->exit_ns <= trouble->first_ns + (may_be_closing ? ORDERLY_EXIT_NS : 0);
 }
 
-static json_t *word_trouble(enum bus_kind bus, enum trouble_kind kind,
-                            const struct episode *trouble)
+static json_t *describe_trouble(enum bus_kind bus, enum trouble_kind kind,
+                                const struct episode *trouble)
 {
     const char *name = bus == BUS_ETHERCAT ? "EtherCAT" : "CAN";
     const char *frames = trouble->count == 1 ? "frame" : "frames";
@@ -71,8 +71,8 @@ static json_t *word_trouble(enum bus_kind bus, enum trouble_kind kind,
     }
 }
 
-static const struct episode *first_that_counts(const struct monitor *monitor, enum bus_kind bus,
-                                               enum trouble_kind kind, int64_t failed_ns)
+static const struct episode *first_relevant(const struct monitor *monitor, enum bus_kind bus,
+                                            enum trouble_kind kind, int64_t failed_ns)
 {
     const struct episodes *episodes = &monitor->plugin.engine->troubles.of[bus][kind];
 
@@ -84,7 +84,7 @@ static const struct episode *first_that_counts(const struct monitor *monitor, en
 
         if (!is_after_failure && !is_after_exit(monitor, bus, kind, trouble) &&
             !(is_link_trouble(kind, trouble) &&
-              is_of_opening(&monitor->traffic.buses[bus], trouble, failed_ns))) {
+              is_during_start_up(&monitor->traffic.buses[bus], trouble, failed_ns))) {
             return trouble;
         }
     }
@@ -96,10 +96,10 @@ json_t *bench_trouble_find(const struct monitor *monitor, int64_t failed_ns)
 {
     for (enum trouble_kind kind = 0; kind < TROUBLE_KINDS; kind++) {
         for (enum bus_kind bus = BUS_ETHERCAT; bus <= BUS_CANOPEN; bus++) {
-            const struct episode *trouble = first_that_counts(monitor, bus, kind, failed_ns);
+            const struct episode *trouble = first_relevant(monitor, bus, kind, failed_ns);
 
             if (trouble) {
-                json_t *what = word_trouble(bus, kind, trouble);
+                json_t *what = describe_trouble(bus, kind, trouble);
                 json_t *cause = json_printf(
                     trouble->until_ns - trouble->first_ns >= NS_PER_MS
                         ? "trouble of the bench, so the master is not judged: %s, between %.3f s "

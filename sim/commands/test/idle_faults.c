@@ -15,7 +15,7 @@ static bool is_missed(const json_t *fault)
     return fault_never_acted(fault) && !json_is_true(json_object_get(fault, "optional"));
 }
 
-static json_t *word_fault(const json_t *fault)
+static json_t *describe_fault(const json_t *fault)
 {
     return json_printf("%s:%.0f: the fault %s of %s never acted: %s", json_text_at(fault, "file"),
                        json_number_at(fault, "line"), json_text_at(fault, "kind"),
@@ -23,7 +23,7 @@ static json_t *word_fault(const json_t *fault)
 }
 
 /* A CANopen master may only listen once it has started its nodes, so there silence says nothing. */
-static bool master_runs_on(const struct monitor *monitor, enum bus_kind bus, int64_t now_ns)
+static bool master_is_active(const struct monitor *monitor, enum bus_kind bus, int64_t now_ns)
 {
     const struct presence *presence = &monitor->traffic.buses[bus];
     const int64_t cycle_ns = traffic_cycle_ns(&monitor->traffic, CYCLE_ETHERCAT);
@@ -34,7 +34,7 @@ static bool master_runs_on(const struct monitor *monitor, enum bus_kind bus, int
            (bus == BUS_CANOPEN || presence->latest_ns > now_ns - silence_ns);
 }
 
-static bool master_runs_for(const struct monitor *monitor, const json_t *fault, int64_t now_ns)
+static bool master_is_active_for(const struct monitor *monitor, const json_t *fault, int64_t now_ns)
 {
     const struct bench *bench = monitor->plugin.engine->bench;
 
@@ -42,7 +42,7 @@ static bool master_runs_for(const struct monitor *monitor, const json_t *fault, 
         const struct device_config *config = &bench->devices[i]->config;
 
         if (json_text_is(fault, "device", config->name)) {
-            return master_runs_on(monitor, config->model->bus, now_ns);
+            return master_is_active(monitor, config->model->bus, now_ns);
         }
     }
     return false;
@@ -108,17 +108,17 @@ json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);
 
-        if (is_missed(fault) && (!failure || (master_runs_for(monitor, fault, failed_ns) &&
+        if (is_missed(fault) && (!failure || (master_is_active_for(monitor, fault, failed_ns) &&
                                               !is_superseded(result, i)))) {
-            json_t *words = word_fault(fault);
+            json_t *text = describe_fault(fault);
             json_t *reason =
                 failure ? json_printf("%s; so the master is not blamed for line %.0f, where %s",
-                                      json_string_value(words), json_number_at(failure, "line"),
+                                      json_string_value(text), json_number_at(failure, "line"),
                                       json_text_at(failure, "happened"))
                         : json_printf("%s; if it need not act, give it 'optional: true'",
-                                      json_string_value(words));
+                                      json_string_value(text));
 
-            json_decref(words);
+            json_decref(text);
             return reason;
         }
     }
@@ -129,7 +129,7 @@ void idle_faults_add_notes(const json_t *result, json_t *notes)
 {
     FOR_EACH_AT (fault, result, "faults") {
         if (is_missed(fault)) {
-            json_array_append_new(notes, word_fault(fault));
+            json_array_append_new(notes, describe_fault(fault));
         }
     }
 }

@@ -26,7 +26,7 @@ static int compare_names(const FTSENT **a, const FTSENT **b)
     return strcmp((*a)->fts_name, (*b)->fts_name);
 }
 
-static bool add_place(struct suite *suite, const char *place, struct problem *problem)
+static bool add_tree(struct suite *suite, const char *place, struct problem *problem)
 {
     FTS *tree = fts_open((char *[]){(char *)place, NULL}, FTS_LOGICAL, compare_names);
     const size_t before = suite->count;
@@ -52,13 +52,13 @@ static bool add_place(struct suite *suite, const char *place, struct problem *pr
                   fail_usage(problem, "there is no scenario (*.yaml) in '%s'", place));
 }
 
-bool suite_find(struct suite *suite, const struct word_list *places, struct problem *problem)
+bool suite_find(struct suite *suite, const struct word_list *paths, struct problem *problem)
 {
-    bool ok = places->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
+    bool ok = paths->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
 
     *suite = (struct suite){0};
-    for (size_t i = 0; i < places->count && ok; i++) {
-        ok = add_place(suite, places->list[i], problem);
+    for (size_t i = 0; i < paths->count && ok; i++) {
+        ok = add_tree(suite, paths->list[i], problem);
     }
     return ok;
 }
@@ -79,7 +79,7 @@ static size_t count_tags(const struct scenario *scenario, const struct word_list
     return count;
 }
 
-static bool is_chosen(const struct scenario *scenario, const struct options *options)
+static bool is_selected(const struct scenario *scenario, const struct options *options)
 {
     const char *filter = options->suite.filter;
 
@@ -100,7 +100,7 @@ static void try_bench(struct setup *setup)
     bench_destroy(bench);
 }
 
-static void demand_an_end(struct setup *setup)
+static void reject_endless_repeats(struct setup *setup)
 {
     struct scenario *scenario = &setup->scenario;
     struct problem problem;
@@ -119,7 +119,7 @@ static void demand_an_end(struct setup *setup)
 
 /* Many scenarios share a bench file, each by a path of its own. `told` has a key for each warning.
  */
-static void report_new_warnings(const struct file_errors *warnings, json_t *told)
+static void report_new_warnings(const struct file_errors *warnings, json_t *reported)
 {
     for (size_t i = 0; warnings && i < warnings->count; i++) {
         const struct placed_problem *warning = &warnings->list[i];
@@ -131,20 +131,20 @@ static void report_new_warnings(const struct file_errors *warnings, json_t *told
             text += strlen(warning->path);
         }
         snprintf(key + strlen(key), sizeof key - strlen(key), "%s", text);
-        if (!json_object_get(told, key)) {
-            json_object_set_new_nocheck(told, key, json_true());
+        if (!json_object_get(reported, key)) {
+            json_object_set_new_nocheck(reported, key, json_true());
             problem_report(&warning->problem);
         }
     }
 }
 
 /* Returns the exit status, which is `status` unless there is a mistake. */
-static int report_mistakes(const struct file_errors *errors, json_t *told, int status)
+static int report_errors(const struct file_errors *errors, json_t *reported, int status)
 {
     struct file_errors without_warnings = *errors;
 
     without_warnings.warnings = NULL;
-    report_new_warnings(errors->warnings, told);
+    report_new_warnings(errors->warnings, reported);
     return errors->count > 0 ? file_errors_print(&without_warnings) : status;
 }
 
@@ -182,23 +182,23 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
     struct setup setup;
     int status = EXIT_DONE;
     size_t kept = 0;
-    json_t *told = json_object();
+    json_t *reported = json_object();
     json_t *unknown = json_object();
 
     for (size_t i = 0; i < suite->count; i++) {
         const struct scenario *scenario = &setup.scenario;
         const bool ok = setup_load(&setup, options, suite->paths[i], NULL);
-        const bool chosen = !scenario->is_read || is_chosen(scenario, options);
-        const bool keeps = all || (chosen && scenario->has_steps);
+        const bool selected = !scenario->is_read || is_selected(scenario, options);
+        const bool keeps = all || (selected && scenario->has_steps);
 
         if (ok && keeps) {
             try_bench(&setup);
         }
         if (ok && !all) {
-            demand_an_end(&setup);
+            reject_endless_repeats(&setup);
         }
-        if (chosen) {
-            status = report_mistakes(&scenario->errors, told, status);
+        if (selected) {
+            status = report_errors(&scenario->errors, reported, status);
         }
         scenario_note_settings(scenario, &options->overrides, known);
         note_bench_parameters(scenario, unknown);
@@ -213,7 +213,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
         report_bench_parameters(unknown);
     }
     json_decref(unknown);
-    json_decref(told);
+    json_decref(reported);
     suite->count = kept;
     return status == EXIT_DONE && !setup_check_settings(&options->overrides, known, &problem)
                ? problem_report(&problem)

@@ -9,7 +9,7 @@ struct suite {
 };
 
 /* The files as given, and those within the folders in the order of their names. */
-bool suite_find(struct suite *suite, const struct word_list *places, struct problem *problem);
+bool suite_find(struct suite *suite, const struct word_list *paths, struct problem *problem);
 
 /* Reports every mistake, and keeps the scenarios that the filters let through. With `all`, bench
  * files stay too. Returns the exit status. */

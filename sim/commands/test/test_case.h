@@ -22,6 +22,6 @@ struct test_case {
     enum verdict verdict;
     enum exit_status status;
     bool ends_run;  /* a signal came, or the next scenario would fare no better */
-    bool is_spoilt; /* an error by trouble of the bench or the host, so another try may succeed */
+    bool can_retry; /* an error by trouble of the bench or the host, so another try may succeed */
     json_t *result; /* the caller's to release; docs/guides/testing.md describes it */
 };

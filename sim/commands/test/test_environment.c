@@ -13,7 +13,7 @@
 #define OUR_END "encsim0"
 #define MASTERS_END "master0"
 
-static bool check_kind(const struct options *options, struct problem *problem)
+static bool check_master_options(const struct options *options, struct problem *problem)
 {
     const char *real = options->ethercat   ? "--ethercat"
                        : options->can      ? "--can"
@@ -54,7 +54,7 @@ PRINTF_LIKE(2) static bool write_setting(const char *path, const char *format, .
 
 /* An ordinary user becomes root of a user namespace, and so may open the veth pair. After setcap,
  * /proc/self is closed to that user; in there we have no capability of the host left to guard. */
-static bool leave_network(void)
+static bool enter_network_namespace(void)
 {
     const unsigned user = geteuid();
     const unsigned group = getegid();
@@ -66,11 +66,11 @@ static bool leave_network(void)
             write_setting("/proc/self/gid_map", "0 %u 1", group));
 }
 
-static bool make_cable(struct problem *problem)
+static bool create_veth_pair(struct problem *problem)
 {
     static const char *const interfaces[] = {"lo", OUR_END, MASTERS_END};
 
-    if (!leave_network()) {
+    if (!enter_network_namespace()) {
         return fail_bench(problem,
                           "--veth: cannot make a network namespace: %s; use sudo, or allow user "
                           "namespaces",
@@ -87,19 +87,19 @@ static bool make_cable(struct problem *problem)
 }
 
 /* A port as its master names it: without the kind in front. */
-static const char *far_side(const char *port)
+static const char *without_prefix(const char *port)
 {
     return port && strchr(port, ':') ? strchr(port, ':') + 1 : port;
 }
 
 struct placeholder {
-    const char *word, *parameter, *value;
+    const char *word, *variable, *value;
     bool used;
 };
 
 /* For the caller to free; NULL if a placeholder has no value. */
-static char *fill_in(const char *word, struct placeholder *placeholders, size_t count,
-                     struct problem *problem)
+static char *expand_placeholders(const char *word, struct placeholder *placeholders, size_t count,
+                                 struct problem *problem)
 {
     char *filled = NULL;
     size_t size = 0;
@@ -139,12 +139,13 @@ static bool prepare_command(struct test_environment *environment, const struct o
                             struct problem *problem)
 {
     const bool by_udp = options->ethercat && strchr(options->ethercat, ':');
-    struct placeholder placeholders[] = {{"{ethercat}", "ENCSIM_ETHERCAT",
-                                          options->veth ? MASTERS_END
-                                          : by_udp      ? far_side(options->ethercat)
-                                                        : NULL,
-                                          false},
-                                         {"{can}", "ENCSIM_CAN", far_side(options->can), false}};
+    struct placeholder placeholders[] = {
+        {"{ethercat}", "ENCSIM_ETHERCAT",
+         options->veth ? MASTERS_END
+         : by_udp      ? without_prefix(options->ethercat)
+                       : NULL,
+         false},
+        {"{can}", "ENCSIM_CAN", without_prefix(options->can), false}};
     size_t count = 0;
 
     while (options->master[count]) {
@@ -156,7 +157,7 @@ static bool prepare_command(struct test_environment *environment, const struct o
     }
     for (size_t i = 0; i < count; i++) {
         environment->master[i] =
-            fill_in(options->master[i], placeholders, COUNT_OF(placeholders), problem);
+            expand_placeholders(options->master[i], placeholders, COUNT_OF(placeholders), problem);
         if (!environment->master[i]) {
             return false;
         }
@@ -166,7 +167,7 @@ static bool prepare_command(struct test_environment *environment, const struct o
     }
     for (size_t i = 0; i < COUNT_OF(placeholders); i++) {
         if (placeholders[i].value) {
-            setenv(placeholders[i].parameter, placeholders[i].value, 1);
+            setenv(placeholders[i].variable, placeholders[i].value, 1);
         }
     }
     return true;
@@ -177,12 +178,12 @@ bool test_environment_open(struct test_environment *environment, struct options 
 {
     *environment = (struct test_environment){0};
     orphans_adopt(&environment->orphans);
-    if (!check_kind(options, problem) ||
+    if (!check_master_options(options, problem) ||
         (options->master && !prepare_command(environment, options, problem))) {
         return false;
     }
     options->ethercat = options->veth ? OUR_END : options->ethercat;
-    return !options->veth || make_cable(problem);
+    return !options->veth || create_veth_pair(problem);
 }
 
 void test_environment_close(struct test_environment *environment)

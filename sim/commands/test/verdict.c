@@ -9,14 +9,14 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/util/text/time_format.h"
 
-struct finding_details {
+struct verdict_context {
     struct test_case *test;
     const struct scenario *scenario;
     struct scenario_run *run;
     const struct monitor *monitor;
 };
 
-void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason)
+void verdict_set(struct test_case *test, enum verdict verdict, json_t *reason)
 {
     static const char *const words[] = {"passed", "failed", "skipped", "error"};
     static const enum exit_status statuses[] = {EXIT_DONE, EXIT_EXPECTATION, EXIT_DONE, EXIT_BENCH};
@@ -33,7 +33,8 @@ void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *rea
 }
 
 /* The step's condition, if it asks for that to come about or to hold; or NULL. */
-static const struct condition *wish_of(const struct step *step, const struct condition_type *type)
+static const struct condition *awaited_condition(const struct step *step,
+                                                 const struct condition_type *type)
 {
     const struct condition *condition = &step->watch.condition;
 
@@ -46,7 +47,7 @@ static const struct condition *wish_of(const struct step *step, const struct con
 static bool expects_exit(const struct steps *steps, int status)
 {
     for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
-        const struct condition *exit = wish_of(step, &exit_condition);
+        const struct condition *exit = awaited_condition(step, &exit_condition);
 
         if (exit && status >= exit->low && status <= exit->high) {
             return true;
@@ -58,7 +59,7 @@ static bool expects_exit(const struct steps *steps, int status)
 static bool expects_finding(const struct steps *steps, const char *id)
 {
     for (const struct step *step = steps->list; step < steps->list + steps->count; step++) {
-        const struct condition *finding = wish_of(step, &finding_condition);
+        const struct condition *finding = awaited_condition(step, &finding_condition);
 
         if (finding && (finding->any || strcmp(finding->text, id) == 0)) {
             return true;
@@ -73,24 +74,24 @@ static bool has_crashed(const struct child *master)
            master->signal == SIGFPE || master->signal == SIGILL;
 }
 
-static json_t *failure_at(const struct finding_details *details, double time_s,
+static json_t *failure_at(const struct verdict_context *context, double time_s,
                           const char *expected, const char *happened)
 {
-    json_t *failure = scenario_run_failure(details->run, line_of(details->scenario->step_list),
+    json_t *failure = scenario_run_failure(context->run, line_of(context->scenario->step_list),
                                            expected, happened);
 
     json_object_set_new(failure, "time_s", json_real(time_s));
     return failure;
 }
 
-static json_t *find_unexpected_exit(const struct finding_details *details)
+static json_t *find_unexpected_exit(const struct verdict_context *context)
 {
-    const struct child *master = details->monitor->master;
+    const struct child *master = context->monitor->master;
     const char *signal_name = master->signal ? sigabbrev_np(master->signal) : NULL;
     char text[128];
 
     if (!master->exited || master->status == 0 ||
-        expects_exit(&details->scenario->steps, master->status)) {
+        expects_exit(&context->scenario->steps, master->status)) {
         return NULL;
     }
     if (signal_name) {
@@ -98,23 +99,23 @@ static json_t *find_unexpected_exit(const struct finding_details *details)
     } else {
         snprintf(text, sizeof text, "it exited with %d, and no step expects that", master->status);
     }
-    return failure_at(details, ns_to_s(master->exit_ns),
+    return failure_at(context, ns_to_s(master->exit_ns),
                       has_crashed(master) ? "the master does not crash"
                                           : "the master does not exit with a failure",
                       text);
 }
 
-static json_t *find_unexpected_finding(const struct finding_details *details)
+static json_t *find_unexpected_finding(const struct verdict_context *context)
 {
-    const json_t *findings = json_object_get(details->test->result, "findings");
+    const json_t *findings = json_object_get(context->test->result, "findings");
     char text[1024];
 
     FOR_EACH_ITEM (finding, findings) {
-        if (!expects_finding(&details->scenario->steps, json_text_at(finding, "id"))) {
+        if (!expects_finding(&context->scenario->steps, json_text_at(finding, "id"))) {
             snprintf(text, sizeof text, "finding %s, %s: the master %s",
                      json_text_at(finding, "id"), json_text_at(finding, "device"),
                      json_text_at(finding, "master_did"));
-            return failure_at(details, json_number_at(finding, "time_s"),
+            return failure_at(context, json_number_at(finding, "time_s"),
                               "the audit finds nothing (--fail-on-findings)", text);
         }
     }
@@ -128,17 +129,17 @@ bool is_about_exit(const struct condition *condition)
 
 /* What fails a scenario beside its steps, or NULL. A crash says more than the step that it broke.
  */
-static json_t *find_other_failure(const struct finding_details *details,
+static json_t *find_other_failure(const struct verdict_context *context,
                                   const struct step *unfinished)
 {
-    const struct options *options = details->test->options;
+    const struct options *options = context->test->options;
     char time[TIME_TEXT_SIZE];
     char text[128];
 
-    if (json_object_get(details->test->result, "failure")) {
-        return has_crashed(details->monitor->master) &&
-                       !steps_find(&details->scenario->steps, is_about_exit)
-                   ? find_unexpected_exit(details)
+    if (json_object_get(context->test->result, "failure")) {
+        return has_crashed(context->monitor->master) &&
+                       !steps_find(&context->scenario->steps, is_about_exit)
+                   ? find_unexpected_exit(context)
                    : NULL;
     }
     if (unfinished) {
@@ -146,15 +147,15 @@ static json_t *find_other_failure(const struct finding_details *details,
                  format_time(options->duration_ns, time));
 
         json_t *failure =
-            scenario_run_failure(details->run, unfinished->line, text, "it was still at this step");
+            scenario_run_failure(context->run, unfinished->line, text, "it was still at this step");
 
         json_object_set_new(failure, "file", json_text(unfinished->path));
         return failure;
     }
 
-    json_t *failure = find_unexpected_exit(details);
+    json_t *failure = find_unexpected_exit(context);
 
-    return failure || !options->fail_on_findings ? failure : find_unexpected_finding(details);
+    return failure || !options->fail_on_findings ? failure : find_unexpected_finding(context);
 }
 
 /* A finding or an exit does not end the scenario, so its failure may lie before the last step. */
@@ -163,86 +164,86 @@ static int64_t time_of_failure(const json_t *failure)
     return failure ? llround(json_number_at(failure, "time_s") * NS_PER_S) : TIME_NEVER;
 }
 
-static json_t *find_spoiler(const struct finding_details *details, int64_t failed_ns)
+static json_t *find_bench_error(const struct verdict_context *context, int64_t failed_ns)
 {
-    const struct child *master = details->monitor->master;
-    const int64_t given_ns = details->test->options->budget_ns;
-    json_t *cause = bench_trouble_find(details->monitor, failed_ns);
+    const struct child *master = context->monitor->master;
+    const int64_t given_ns = context->test->options->budget_ns;
+    json_t *cause = bench_trouble_find(context->monitor, failed_ns);
 
     /* A step may run out of time long after the master has given up. */
     if (failed_ns != TIME_NEVER && master->exited && master->status != 0) {
         failed_ns = min_i64(failed_ns, master->exit_ns);
     }
     return cause ? cause
-                 : bench_trouble_find_lateness(details->monitor,
-                                               given_ns ? given_ns : details->scenario->budget_ns,
+                 : bench_trouble_find_lateness(context->monitor,
+                                               given_ns ? given_ns : context->scenario->budget_ns,
                                                failed_ns);
 }
 
-static json_t *word_exit(const struct child *master)
+static json_t *describe_exit(const struct child *master)
 {
     return master->exited ? json_printf("the master had exited with %d at %.6f s", master->status,
                                         ns_to_s(master->exit_ns))
                           : NULL;
 }
 
-static void pronounce_pass(const struct finding_details *details)
+static void set_passed(const struct verdict_context *context)
 {
-    struct test_case *test = details->test;
-    const struct child *master = details->monitor->master;
+    struct test_case *test = context->test;
+    const struct child *master = context->monitor->master;
     json_t *reason = NULL;
 
     if (json_array_size(json_object_get(test->result, "expectations")) == 0) {
         reason = json_text("it expects nothing of the master");
-    } else if (!expects_exit(&details->scenario->steps, master->status)) {
-        reason = word_exit(master);
+    } else if (!expects_exit(&context->scenario->steps, master->status)) {
+        reason = describe_exit(master);
     }
-    verdict_pronounce(test, VERDICT_PASSED, reason);
+    verdict_set(test, VERDICT_PASSED, reason);
 }
 
-static void pronounce_failure(const struct finding_details *details, const json_t *failure)
+static void set_failed(const struct verdict_context *context, const json_t *failure)
 {
     json_t *notes = json_object_get(failure, "notes");
 
-    json_array_append_new(notes, word_exit(details->monitor->master));
-    idle_faults_add_notes(details->test->result, notes);
-    json_array_append_new(notes, bench_trouble_note_lateness(details->monitor->plugin.engine));
-    verdict_pronounce(details->test, VERDICT_FAILED, NULL);
+    json_array_append_new(notes, describe_exit(context->monitor->master));
+    idle_faults_add_notes(context->test->result, notes);
+    json_array_append_new(notes, bench_trouble_note_lateness(context->monitor->plugin.engine));
+    verdict_set(context->test, VERDICT_FAILED, NULL);
 }
 
 void verdict_judge(struct test_case *test, const struct scenario *scenario,
                    struct scenario_run *run, const struct monitor *monitor)
 {
-    const struct finding_details details = {test, scenario, run, monitor};
+    const struct verdict_context context = {test, scenario, run, monitor};
     struct engine *engine = monitor->plugin.engine;
     const struct step *unfinished = scenario_run_conclude(run, test->result);
 
     json_object_set_new(test->result, "duration_s", json_seconds(engine->reached_ns));
     engine_describe(engine, test->result);
     if (engine->interrupted) {
-        verdict_pronounce(test, VERDICT_ERROR, json_text("it was stopped by a signal"));
+        verdict_set(test, VERDICT_ERROR, json_text("it was stopped by a signal"));
         return;
     }
 
-    json_t *other = find_other_failure(&details, unfinished);
+    json_t *other = find_other_failure(&context, unfinished);
 
     if (other) {
         json_object_set_new(test->result, "failure", other);
     }
 
     const json_t *failure = json_object_get(test->result, "failure");
-    json_t *reason = find_spoiler(&details, time_of_failure(failure));
+    json_t *reason = find_bench_error(&context, time_of_failure(failure));
 
-    test->is_spoilt = reason != NULL;
+    test->can_retry = reason != NULL;
     if (!reason && !test->faults_are_optional) {
         reason = idle_faults_find_error(test->result, other ? NULL : scenario_run_failed_step(run),
                                         monitor);
     }
     if (reason) {
-        verdict_pronounce(test, VERDICT_ERROR, reason);
+        verdict_set(test, VERDICT_ERROR, reason);
     } else if (failure) {
-        pronounce_failure(&details, failure);
+        set_failed(&context, failure);
     } else {
-        pronounce_pass(&details);
+        set_passed(&context);
     }
 }

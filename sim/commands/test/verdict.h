@@ -8,7 +8,7 @@
 bool is_about_exit(const struct condition *condition);
 
 /* `reason` is taken over, and may be NULL. */
-void verdict_pronounce(struct test_case *test, enum verdict verdict, json_t *reason);
+void verdict_set(struct test_case *test, enum verdict verdict, json_t *reason);
 
 /* After engine_serve, and before the master is ended: completes the result and pronounces. */
 void verdict_judge(struct test_case *test, const struct scenario *scenario,

@@ -15,21 +15,21 @@
 #define EVENT_LOG "events.log"
 
 /* Each end of the line has a file, which holds what a tap there would see. */
-enum lane {
-    LANE_IN,
-    LANE_OUT,
-    LANE_CAN,
-    LANE_COUNT
+enum capture_stream {
+    STREAM_IN,
+    STREAM_OUT,
+    STREAM_CAN,
+    STREAM_COUNT
 };
 
-static const char *const lane_files[LANE_COUNT] = {"ethercat.pcap", "ethercat-out.pcap",
-                                                   "can.pcap"};
+static const char *const stream_files[STREAM_COUNT] = {"ethercat.pcap", "ethercat-out.pcap",
+                                                       "can.pcap"};
 
 const char *capture_file_name(size_t number)
 {
     static const char *const logs[] = {EVENT_LOG, CAPTURE_MASTER_LOG, NULL};
 
-    return number < LANE_COUNT ? lane_files[number] : logs[number - LANE_COUNT];
+    return number < STREAM_COUNT ? stream_files[number] : logs[number - STREAM_COUNT];
 }
 
 struct capture {
@@ -39,8 +39,8 @@ struct capture {
     int64_t wall_offset_ns; /* from the monotonic clock */
     FILE *log;
     bool begun, failed;
-    size_t frames, drops_told, event_drops_told;
-    struct pcap_writer writers[LANE_COUNT];
+    size_t frames, drops_logged, event_drops_logged;
+    struct pcap_writer writers[STREAM_COUNT];
     struct frame_queue queue;
 };
 
@@ -58,14 +58,14 @@ static bool fail_on(const struct capture *capture, const char *name, int error,
                       strerror(error));
 }
 
-static bool open_lane(struct capture *capture, enum lane stream_number)
+static bool open_stream(struct capture *capture, enum capture_stream stream)
 {
     char path[PATH_MAX + NAME_MAX];
 
-    snprintf(path, sizeof path, "%s/%s", capture->folder, lane_files[stream_number]);
-    pcap_writer_open(&capture->writers[stream_number], path,
-                     stream_number == LANE_CAN ? DLT_CAN_SOCKETCAN : DLT_EN10MB);
-    return capture->writers[stream_number].error == 0;
+    snprintf(path, sizeof path, "%s/%s", capture->folder, stream_files[stream]);
+    pcap_writer_open(&capture->writers[stream], path,
+                     stream == STREAM_CAN ? DLT_CAN_SOCKETCAN : DLT_EN10MB);
+    return capture->writers[stream].error == 0;
 }
 
 static void write_frames(struct capture *capture)
@@ -80,15 +80,15 @@ static void write_frames(struct capture *capture)
         struct pcap_writer *writer = &capture->writers[head.stream_number];
 
         if (!writer->dumper && writer->error == 0) {
-            open_lane(capture, head.stream_number);
+            open_stream(capture, head.stream_number);
         }
         pcap_writer_add(writer, stamp_of(capture, head.time_ns), frame, head.size);
         capture->frames++;
     }
 }
 
-static void keep_frame(struct capture *capture, const struct queued_frame *head,
-                       const uint8_t *frame)
+static void queue_frame(struct capture *capture, const struct queued_frame *head,
+                        const uint8_t *frame)
 {
     struct engine *engine = capture->plugin.engine;
 
@@ -106,9 +106,9 @@ static void see_ethercat(void *owner, const struct passing_frame *frame)
 {
     const struct queued_frame head = {frame->time_ns,
                                       (uint32_t)min_size(frame->size, FRAME_QUEUE_LARGEST_FRAME),
-                                      frame->end == EC_END_OUT ? LANE_OUT : LANE_IN};
+                                      frame->end == EC_END_OUT ? STREAM_OUT : STREAM_IN};
 
-    keep_frame(owner, &head, frame->bytes);
+    queue_frame(owner, &head, frame->bytes);
 }
 
 static void see_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
@@ -117,7 +117,7 @@ static void see_can(void *owner, const struct co_frame *frame, bool incoming, in
 
     (void)incoming;
     pcap_pack_can(frame, bytes);
-    keep_frame(owner, &(struct queued_frame){now_ns, sizeof bytes, LANE_CAN}, bytes);
+    queue_frame(owner, &(struct queued_frame){now_ns, sizeof bytes, STREAM_CAN}, bytes);
 }
 
 /* The events themselves come through the engine's queue. */
@@ -159,18 +159,18 @@ static void write_event(struct plugin *plugin, const struct event *event)
     write_line(capture, event->time_ns, event->source, text);
 }
 
-static void mark_gap(struct capture *capture, const char *what, size_t dropped, size_t *told)
+static void mark_gap(struct capture *capture, const char *what, size_t dropped, size_t *logged)
 {
     char text[128];
 
-    if (dropped > *told) {
-        snprintf(text, sizeof text, "%zu %s are missing before this line", dropped - *told, what);
+    if (dropped > *logged) {
+        snprintf(text, sizeof text, "%zu %s are missing before this line", dropped - *logged, what);
         write_line(capture, engine_now(capture->plugin.engine), "capture", text);
-        *told = dropped;
+        *logged = dropped;
     }
 }
 
-static void give_up(struct capture *capture, const char *name, int error)
+static void stop_on_error(struct capture *capture, const char *name, int error)
 {
     if (!capture->failed) {
         capture->failed = true;
@@ -181,14 +181,14 @@ static void give_up(struct capture *capture, const char *name, int error)
 
 static void flush_files(struct capture *capture)
 {
-    for (enum lane stream_number = 0; stream_number < LANE_COUNT; stream_number++) {
-        pcap_writer_flush(&capture->writers[stream_number]);
-        if (capture->writers[stream_number].error != 0) {
-            give_up(capture, lane_files[stream_number], capture->writers[stream_number].error);
+    for (enum capture_stream stream = 0; stream < STREAM_COUNT; stream++) {
+        pcap_writer_flush(&capture->writers[stream]);
+        if (capture->writers[stream].error != 0) {
+            stop_on_error(capture, stream_files[stream], capture->writers[stream].error);
         }
     }
     if (fflush(capture->log) != 0 || ferror(capture->log)) {
-        give_up(capture, EVENT_LOG, errno);
+        stop_on_error(capture, EVENT_LOG, errno);
     }
 }
 
@@ -198,9 +198,9 @@ static void service_poll(struct plugin *plugin)
 
     begin_log(capture);
     write_frames(capture);
-    mark_gap(capture, "frames", atomic_load(&capture->queue.dropped), &capture->drops_told);
+    mark_gap(capture, "frames", atomic_load(&capture->queue.dropped), &capture->drops_logged);
     mark_gap(capture, "events", atomic_load(&plugin->engine->events.dropped),
-             &capture->event_drops_told);
+             &capture->event_drops_logged);
     flush_files(capture);
 }
 
@@ -217,13 +217,13 @@ static void close_capture(struct plugin *plugin)
 {
     struct capture *capture = (struct capture *)plugin;
 
-    if (capture->drops_told > 0) {
+    if (capture->drops_logged > 0) {
         log_note("warning: the capture lacks %zu frames, which came faster than they could be "
                  "written; %s/" EVENT_LOG " says when",
-                 capture->drops_told, capture->folder);
+                 capture->drops_logged, capture->folder);
     }
-    for (enum lane stream_number = 0; stream_number < LANE_COUNT; stream_number++) {
-        pcap_writer_close(&capture->writers[stream_number]);
+    for (enum capture_stream stream = 0; stream < STREAM_COUNT; stream++) {
+        pcap_writer_close(&capture->writers[stream]);
     }
     if (capture->log) {
         fclose(capture->log);
@@ -257,12 +257,11 @@ static bool open_log(struct capture *capture, struct problem *problem)
            fail_on(capture, EVENT_LOG, errno, problem);
 }
 
-static bool open_bus(struct capture *capture, enum lane stream_number, size_t device_count,
+static bool open_bus(struct capture *capture, enum capture_stream stream, size_t device_count,
                      struct problem *problem)
 {
-    return device_count == 0 || open_lane(capture, stream_number) ||
-           fail_on(capture, lane_files[stream_number], capture->writers[stream_number].error,
-                   problem);
+    return device_count == 0 || open_stream(capture, stream) ||
+           fail_on(capture, stream_files[stream], capture->writers[stream].error, problem);
 }
 
 bool capture_attach(struct engine *engine, const char *folder, struct problem *problem)
@@ -284,8 +283,8 @@ bool capture_attach(struct engine *engine, const char *folder, struct problem *p
     }
     snprintf(capture->folder, sizeof capture->folder, "%s", folder);
     if (!make_folder(capture->folder, problem) || !open_log(capture, problem) ||
-        !open_bus(capture, LANE_IN, engine->bench->chain.count, problem) ||
-        !open_bus(capture, LANE_CAN, engine->bench->can.count, problem)) {
+        !open_bus(capture, STREAM_IN, engine->bench->chain.count, problem) ||
+        !open_bus(capture, STREAM_CAN, engine->bench->can.count, problem)) {
         return false;
     }
     if (!engine->virtual_time) { /* or the bus thread would take the page faults */

@@ -32,7 +32,7 @@ struct control {
     struct plugin plugin;
     struct dispatcher *dispatcher;
     const char *path;
-    struct stat made;
+    struct stat created;
     ev_io listener;
     struct control_client *clients[MAX_CLIENTS];
 };
@@ -184,7 +184,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 }
 
 /* A step may wait for ever, but not for a client that has gone. */
-static void drop_vanished(struct plugin *plugin)
+static void drop_disconnected(struct plugin *plugin)
 {
     struct control *control = (struct control *)plugin;
 
@@ -212,7 +212,7 @@ static void close_control(struct plugin *plugin)
     }
     ev_io_stop(loop_of(control), &control->listener);
     close(control->listener.fd);
-    if (lstat(control->path, &present) == 0 && present.st_ino == control->made.st_ino) {
+    if (lstat(control->path, &present) == 0 && present.st_ino == control->created.st_ino) {
         unlink(control->path);
     }
     free(control);
@@ -228,7 +228,7 @@ bool control_address(const char *path, struct sockaddr_un *address, struct probl
 }
 
 /* Removes the socket of a simulator that was killed, and nothing else. */
-static bool make_room(const struct sockaddr_un *address, struct problem *problem)
+static bool remove_stale_socket(const struct sockaddr_un *address, struct problem *problem)
 {
     struct stat present;
 
@@ -257,7 +257,7 @@ static int listen_at(const char *path, struct problem *problem)
 {
     struct sockaddr_un address;
 
-    if (!control_address(path, &address, problem) || !make_room(&address, problem)) {
+    if (!control_address(path, &address, problem) || !remove_stale_socket(&address, problem)) {
         return -1;
     }
 
@@ -277,7 +277,7 @@ static int listen_at(const char *path, struct problem *problem)
 bool control_attach(struct engine *engine, struct dispatcher *dispatcher, const char *path,
                     struct problem *problem)
 {
-    static const struct plugin hooks = {.service_poll = drop_vanished, .close = close_control};
+    static const struct plugin hooks = {.service_poll = drop_disconnected, .close = close_control};
     const int fd = listen_at(path, problem);
     struct control *control =
         fd >= 0 ? engine_add_plugin(engine, sizeof *control, &hooks, problem) : NULL;
@@ -287,7 +287,7 @@ bool control_attach(struct engine *engine, struct dispatcher *dispatcher, const 
     }
     control->dispatcher = dispatcher;
     control->path = path;
-    lstat(path, &control->made);
+    lstat(path, &control->created);
     ev_io_init(&control->listener, on_connection, fd, EV_READ);
     control->listener.data = control;
     ev_io_start(engine->service_loop, &control->listener);

@@ -33,7 +33,7 @@ struct request {
 struct playing {
     struct trace_feed *feed;
     size_t request_number;
-    bool starved;
+    bool has_underrun;
 };
 
 struct dispatcher {
@@ -67,7 +67,7 @@ json_t *dispatcher_refusal(enum exit_status status, json_t *error)
 }
 
 /* The request is gone before the reply, which may submit or forget others. */
-static void conclude(struct request *request, json_t *reply)
+static void finish_request(struct request *request, json_t *reply)
 {
     dispatcher_reply *const send = request->reply;
     void *const context = request->context;
@@ -89,7 +89,7 @@ static json_t *too_busy(void)
 
 static void reply_with_status(void *owner, json_t *status)
 {
-    conclude(owner, status ? status : too_busy());
+    finish_request(owner, status ? status : too_busy());
 }
 
 static void keep_outcome(void *owner, const struct step_outcome *outcome)
@@ -97,7 +97,7 @@ static void keep_outcome(void *owner, const struct step_outcome *outcome)
     ((struct request *)owner)->outcome = *outcome;
 }
 
-static void hand_back(void *owner, int64_t now_ns)
+static void complete_job(void *owner, int64_t now_ns)
 {
     struct request *request = owner;
 
@@ -148,7 +148,7 @@ static void reply_with_outcome(struct job *job)
     }
     keep_trace(request);
     request->jobs--;
-    conclude(request, reply);
+    finish_request(request, reply);
 }
 
 static struct request *request_of_cancellation(struct job *job)
@@ -162,7 +162,7 @@ static bool cancel(struct job *job, int64_t now_ns)
 
     if (request->sequence.watch.active) {
         sequence_cancel(&request->sequence);
-        hand_back(request, now_ns);
+        complete_job(request, now_ns);
     }
     return true;
 }
@@ -207,7 +207,7 @@ static json_t *read_request(struct request *request, const char *text, enum step
     return reply;
 }
 
-static bool set_off(struct request *request)
+static bool submit_request(struct request *request)
 {
     struct dispatcher *dispatcher = request->dispatcher;
     struct engine *engine = dispatcher->plugin.engine;
@@ -223,7 +223,7 @@ static bool set_off(struct request *request)
     request->sequence = (struct step_sequence){.steps = &request->steps,
                                                .timeout_ns = TIME_NEVER,
                                                .report = keep_outcome,
-                                               .finish = hand_back,
+                                               .finish = complete_job,
                                                .owner = request};
     request->jobs = job_submit(engine, &request->job);
     return request->jobs > 0;
@@ -258,8 +258,8 @@ void dispatcher_submit(struct dispatcher *dispatcher, const char *text, size_t s
             : read_request(request, copy, origin);
 
     free(copy);
-    if (refused || !set_off(request)) {
-        conclude(request, refused ? refused : too_busy());
+    if (refused || !submit_request(request)) {
+        finish_request(request, refused ? refused : too_busy());
     }
 }
 
@@ -282,8 +282,8 @@ static void feed_traces(struct plugin *plugin)
     for (size_t i = 0; i < dispatcher->plan->shaft_count; i++) {
         struct playing *playing = &dispatcher->playing[i];
 
-        if (playing->feed && !trace_feed_fill(playing->feed) && !playing->starved) {
-            playing->starved = true;
+        if (playing->feed && !trace_feed_fill(playing->feed) && !playing->has_underrun) {
+            playing->has_underrun = true;
             log_note("warning: the trace on %s was changed, or could not be read in time",
                      dispatcher->plan->shafts[i].name);
         }

@@ -45,20 +45,20 @@ void state_dir_close(struct state_dir *dir)
     }
 }
 
-static bool set_aside(const struct state_dir *dir, const char *name, struct problem *problem)
+static bool rename_damaged(const struct state_dir *dir, const char *name, struct problem *problem)
 {
-    char aside[FILE_NAME_SIZE + 32];
+    char new_name[FILE_NAME_SIZE + 32];
     int number = 1;
 
     do {
-        snprintf(aside, sizeof aside, "%s.damaged-%d", name, number++);
-    } while (faccessat(dir->fd, aside, F_OK, 0) == 0);
-    if (renameat(dir->fd, name, dir->fd, aside) != 0) {
+        snprintf(new_name, sizeof new_name, "%s.damaged-%d", name, number++);
+    } while (faccessat(dir->fd, new_name, F_OK, 0) == 0);
+    if (renameat(dir->fd, name, dir->fd, new_name) != 0) {
         return fail_bench(problem, "%s/%s is damaged, and cannot be set aside: %s", dir->path, name,
                           strerror(errno));
     }
     log_note("warning: %s/%s is damaged; it is kept as %s, and the device starts factory-new",
-             dir->path, name, aside);
+             dir->path, name, new_name);
     return true;
 }
 
@@ -83,12 +83,12 @@ bool state_dir_load(const struct state_dir *dir, const struct device_config *dev
                fail_bench(problem, "cannot read %s/%s: %s", dir->path, name, strerror(error));
     }
 
-    const enum state_file_status verdict = state_file_decode(bytes, (size_t)size, &file);
+    const enum state_file_status status = state_file_decode(bytes, (size_t)size, &file);
 
-    if (verdict == STATE_FILE_DAMAGED) {
-        return set_aside(dir, name, problem);
+    if (status == STATE_FILE_DAMAGED) {
+        return rename_damaged(dir, name, problem);
     }
-    if (verdict == STATE_FILE_NEWER) {
+    if (status == STATE_FILE_NEWER) {
         return fail_usage(problem,
                           "%s/%s has format version %u; use the newer encsim that wrote it",
                           dir->path, name, file.version);

@@ -109,7 +109,7 @@ static void write_copies(struct plugin *plugin)
     }
 }
 
-static void close_keeper(struct plugin *plugin)
+static void close_writer(struct plugin *plugin)
 {
     struct state_writer *writer = (struct state_writer *)plugin;
 
@@ -129,7 +129,7 @@ bool state_writer_attach(struct engine *engine, const char *path, struct problem
     static const struct plugin hooks = {.work = take_results,
                                         .flush = hand_over,
                                         .service_poll = write_copies,
-                                        .close = close_keeper};
+                                        .close = close_writer};
     const size_t count = engine->bench->device_count;
     struct state_writer *writer = engine_add_plugin(
         engine, sizeof *writer + count * sizeof writer->slots[0], &hooks, problem);

@@ -132,7 +132,7 @@ struct http_refusal access_control_check(const struct access_control *access,
     return (struct http_refusal){0};
 }
 
-static bool is_fit_token(const char *token)
+static bool is_valid_token(const char *token)
 {
     const size_t length =
         strspn(token, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-._~+/=");
@@ -146,7 +146,7 @@ bool access_control_init(struct access_control *access, const char *address,
 {
     *access = (struct access_control){.token = token};
     take_name(address, access->given_name);
-    if (token && !is_fit_token(token)) {
+    if (token && !is_valid_token(token)) {
         return fail_usage(problem,
                           "a token has %d to %d letters, digits and -._~+/=; 'openssl rand -hex "
                           "16' makes one",

@@ -27,7 +27,7 @@ static json_t *describe_key(const struct fault_key *key)
 
 static json_t *describe_kind(const struct fault_kind *kind)
 {
-    static const char *const natures[] = {
+    static const char *const modes[] = {
         [FAULT_CONTINUOUS] = "lasts", [FAULT_PER_EVENT] = "strikes", [FAULT_ONE_SHOT] = "happens"};
     json_t *keys = json_array();
 
@@ -35,7 +35,7 @@ static json_t *describe_kind(const struct fault_kind *kind)
         json_array_append_new(keys, describe_key(&kind->keys[i]));
     }
     return json_pack("{ss ss ss ss* ss* so}", "kind", kind->name, "stage",
-                     fault_stage_name(kind->stage), "nature", natures[kind->mode], "summary",
+                     fault_stage_name(kind->stage), "nature", modes[kind->mode], "summary",
                      kind->summary, "occasion", kind->event_name, "keys", keys);
 }
 

@@ -8,7 +8,7 @@
 #include "sim/util/text/json_text.h"
 
 #define SAMPLE_PERIOD_NS (20 * NS_PER_MS)
-#define SIGN_OF_LIFE_NS NS_PER_S
+#define KEEP_ALIVE_NS NS_PER_S
 
 enum {
     MAX_PLOTTED = SAMPLER_MAX_DEVICES / MAX_STREAMS,
@@ -127,7 +127,7 @@ static void start_stream(struct event_stream *stream)
 {
     struct event_streams *streams = stream->streams;
     const size_t room = COUNT_OF(streams->history);
-    const size_t end = streams->remembered;
+    const size_t end = streams->history_count;
     const int fd = stream->client->fd;
     struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, 16384, read_backlog, stream, close_stream);
@@ -177,12 +177,12 @@ void event_streams_open(struct event_streams *streams, struct http_client *clien
 
 void event_streams_add(struct event_streams *streams, const struct event *event)
 {
-    const struct numbered_event numbered = {++streams->heard, *event};
+    const struct numbered_event numbered = {++streams->event_count, *event};
     char *message = NULL;
 
     /* A master that polls an object would push all else out of the history. */
     if (event->kind != EVENT_OBJECT_READ) {
-        streams->history[streams->remembered++ % COUNT_OF(streams->history)] = numbered;
+        streams->history[streams->history_count++ % COUNT_OF(streams->history)] = numbered;
     }
     for (size_t i = 0; i < MAX_STREAMS; i++) {
         if (streams->open[i] && !message) {
@@ -247,14 +247,14 @@ static void submit_choice(struct event_streams *streams)
     streams->choice_is_due = !streams->choice_is_under_way;
 }
 
-static void tend_stream(struct event_stream *stream, int64_t now_ns)
+static void poll_stream(struct event_stream *stream, int64_t now_ns)
 {
     const json_int_t dropped = (json_int_t)stream->dropped;
 
     if (stream->size == 0 && dropped > 0) {
         stream->dropped = 0;
         write_message(stream, "dropped", json_pack("{sI}", "count", dropped));
-    } else if (stream->size == 0 && now_ns - stream->written_ns > SIGN_OF_LIFE_NS) {
+    } else if (stream->size == 0 && now_ns - stream->written_ns > KEEP_ALIVE_NS) {
         write_text(stream, ":\n\n");
     }
     stream->has_ended = client_has_hung_up(stream->client);
@@ -273,7 +273,7 @@ void event_streams_flush(struct event_streams *streams)
     }
     for (size_t i = 0; i < MAX_STREAMS; i++) {
         if (streams->open[i]) {
-            tend_stream(streams->open[i], engine_now(streams->engine));
+            poll_stream(streams->open[i], engine_now(streams->engine));
         }
     }
     if (streams->choice_is_due && !streams->choice_is_under_way) {

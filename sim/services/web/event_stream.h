@@ -20,7 +20,7 @@ struct event_streams {
 
     struct engine *engine;
     struct event_stream *open[MAX_STREAMS];
-    size_t heard, remembered;
+    size_t event_count, history_count;
     struct numbered_event history[512];
     struct sampler sampler;
 };

@@ -9,7 +9,7 @@
 #define MAX_BODY_SIZE 16384
 
 enum client_phase {
-    CLIENT_ASKING, /* its request is not complete, or has not begun */
+    CLIENT_RECEIVING, /* its request is not complete, or has not begun */
     CLIENT_WAITING,
     CLIENT_ANSWERED
 };

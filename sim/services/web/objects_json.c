@@ -11,7 +11,7 @@ struct value {
     uint8_t bytes[OD_MAX_VALUE_SIZE];
 };
 
-struct master_reading {
+struct object_snapshot {
     struct job job;
     struct http_client *client;
     struct device *device;
@@ -20,13 +20,13 @@ struct master_reading {
 
 static bool read_values(struct job *job, int64_t now_ns)
 {
-    struct master_reading *reading = (struct master_reading *)job;
-    const struct od *od = &reading->device->od;
-    const bool powered = device_report(reading->device, now_ns).powered;
+    struct object_snapshot *snapshot = (struct object_snapshot *)job;
+    const struct od *od = &snapshot->device->od;
+    const bool powered = device_report(snapshot->device, now_ns).powered;
 
     for (size_t i = 0; powered && i < od->count; i++) {
         const struct od_row *row = &od->rows[i];
-        struct value *value = &reading->values[i];
+        struct value *value = &snapshot->values[i];
 
         value->present = od_read(od, row, value->bytes, &value->size) == OD_OK;
         value->number = od_is_number(row) ? od_get(od, row) : 0;
@@ -75,16 +75,16 @@ static json_t *describe_row(const struct od_row *row, const struct value *value)
 
 static void answer(struct job *job)
 {
-    struct master_reading *reading = (struct master_reading *)job;
-    const struct od *od = &reading->device->od;
+    struct object_snapshot *snapshot = (struct object_snapshot *)job;
+    const struct od *od = &snapshot->device->od;
     json_t *rows = json_array();
 
     for (size_t i = 0; i < od->count; i++) {
-        json_array_append_new(rows, describe_row(&od->rows[i], &reading->values[i]));
+        json_array_append_new(rows, describe_row(&od->rows[i], &snapshot->values[i]));
     }
-    reading->client->job = NULL;
-    client_answer_json(reading->client, 200, json_pack("{sb so}", "ok", true, "objects", rows));
-    free(reading);
+    snapshot->client->job = NULL;
+    client_answer_json(snapshot->client, 200, json_pack("{sb so}", "ok", true, "objects", rows));
+    free(snapshot);
 }
 
 void serve_objects(struct http_client *client)
@@ -100,18 +100,18 @@ void serve_objects(struct http_client *client)
     }
 
     struct device *device = engine->bench->devices[number];
-    struct master_reading *reading =
-        calloc(1, sizeof *reading + device->od.count * sizeof(struct value));
+    struct object_snapshot *snapshot =
+        calloc(1, sizeof *snapshot + device->od.count * sizeof(struct value));
 
-    if (reading) {
-        reading->job = (struct job){read_values, answer};
-        reading->client = client;
-        reading->device = device;
+    if (snapshot) {
+        snapshot->job = (struct job){read_values, answer};
+        snapshot->client = client;
+        snapshot->device = device;
     }
-    if (reading && job_submit(engine, &reading->job)) {
-        client->job = &reading->job;
+    if (snapshot && job_submit(engine, &snapshot->job)) {
+        client->job = &snapshot->job;
     } else {
-        free(reading);
+        free(snapshot);
         client_refuse(client, 503, "the bench is busy; try again");
     }
 }

@@ -7,7 +7,7 @@
 #include "sim/services/scenario_writer.h"
 #include "sim/services/web/bench_yaml.h"
 
-#define MAX_JOURNAL_SIZE ((size_t)1 << 20)
+#define MAX_HISTORY_SIZE ((size_t)1 << 20)
 
 static bool is_passive(const char *line)
 {
@@ -40,7 +40,7 @@ static bool append(struct step_history *history, const char *line, int64_t now_n
     format_sleep(history, now_ns, sleep, sizeof sleep);
 
     const size_t room = history->size + strlen(sleep) + sizeof "  - " + strlen(line);
-    char *steps = room <= MAX_JOURNAL_SIZE ? realloc(history->steps, room) : NULL;
+    char *steps = room <= MAX_HISTORY_SIZE ? realloc(history->steps, room) : NULL;
 
     if (steps) {
         history->steps = steps;

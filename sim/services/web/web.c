@@ -8,7 +8,7 @@
 enum {
     MAX_CONNECTIONS = 64,
     MAX_HEADER_SIZE = 32768,
-    PATIENCE_S = 5 /* for a whole request, and for a client that does not read */
+    TIMEOUT_S = 5 /* for a whole request, and for a client that does not read */
 };
 
 /* Some clients close their sending side at once, and still wait for the answer. */
@@ -26,7 +26,7 @@ static void open_client(struct web *web, struct MHD_Connection *connection, void
         client->connection = connection;
         client->fd =
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-        client_enter(client, CLIENT_ASKING);
+        client_enter(client, CLIENT_RECEIVING);
         web->clients = client;
     }
     *context = client;
@@ -148,7 +148,7 @@ static enum MHD_Result on_request(void *web, struct MHD_Connection *connection, 
     } else if (*size > 0) {
         take_body(client, data, *size);
         *size = 0;
-    } else if (client->phase == CLIENT_ASKING) {
+    } else if (client->phase == CLIENT_RECEIVING) {
         begin_answer(client, method, path);
     }
     return client->phase == CLIENT_ANSWERED ? send_answer(client) : MHD_YES;
@@ -159,7 +159,7 @@ static void on_request_done(void *web, struct MHD_Connection *connection, void *
 {
     (void)web, (void)connection, (void)code;
     if (*context) {
-        client_enter(*context, CLIENT_ASKING);
+        client_enter(*context, CLIENT_RECEIVING);
     }
 }
 
@@ -204,7 +204,7 @@ static void service_poll(struct plugin *plugin)
     for (struct http_client *client = web->clients; client; client = client->next) {
         const int64_t age_ns = now_ns - client->since_ns;
 
-        if (client->phase == CLIENT_ASKING && age_ns > PATIENCE_S * NS_PER_S) {
+        if (client->phase == CLIENT_RECEIVING && age_ns > TIMEOUT_S * NS_PER_S) {
             shutdown(client->fd, SHUT_RDWR);
         } else if (client->phase == CLIENT_WAITING && !client->job &&
                    age_ns > HALF_CLOSE_GRACE_NS && client_has_hung_up(client)) {
@@ -243,7 +243,7 @@ static bool start_daemon(struct web *web, int fd, struct problem *problem)
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, web,
         MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)MAX_HEADER_SIZE, MHD_OPTION_CONNECTION_TIMEOUT,
-        (unsigned)PATIENCE_S, MHD_OPTION_NOTIFY_CONNECTION, on_connection, web,
+        (unsigned)TIMEOUT_S, MHD_OPTION_NOTIFY_CONNECTION, on_connection, web,
         MHD_OPTION_NOTIFY_COMPLETED, on_request_done, web, MHD_OPTION_END);
     if (!web->daemon) {
         return fail_bench(problem, "the web server does not start");

@@ -82,7 +82,7 @@ static void stock(const struct model *model, const char *kinds, const char *skip
     planned.config = catalogue_default_config(model);
     strcpy(planned.config.name, "a");
     free(pool.targets);
-    pool = (struct fault_pool){.most_faults = MAX_SEQUENCE_FAULTS, .longest_ms = 300};
+    pool = (struct fault_pool){.max_faults = MAX_SEQUENCE_FAULTS, .longest_ms = 300};
     assert_true(fault_pool_fill(&pool, &plan, kinds, skipped, &problem));
 }
 
