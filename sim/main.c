@@ -21,7 +21,7 @@ static bool asks_for_help(const char *word)
 static void print_overview(FILE *out)
 {
     fprintf(out, "Usage: encsim COMMAND [ARGUMENTS]\n\n"
-                 "Stands in for rotary encoders on EtherCAT and CANopen.\n\n");
+                 "Simulates rotary encoders on EtherCAT and CANopen.\n\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         fprintf(out, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
     }

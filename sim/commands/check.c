@@ -19,7 +19,7 @@ static int check(struct options *options)
                            : problem_report(&problem);
 
     if (status == EXIT_DONE) {
-        printf("%zu %s sound.\n", suite.count, suite.count == 1 ? "file is" : "files are");
+        printf("%zu %s valid.\n", suite.count, suite.count == 1 ? "file is" : "files are");
     }
     suite_release(&suite);
     return status;
@@ -28,7 +28,7 @@ static int check(struct options *options)
 const struct command command_check = {
     "check",
     "FILE|DIR... [OPTIONS]",
-    "Find the mistakes in scenarios, without running them",
-    "Prints each mistake with its file and line, and then exits with 2.\n",
+    "Check scenarios for errors, without running them",
+    "Prints each error with its file and line, and then exits with 2.\n",
     .run_bench = check,
     .syntax = {bench_options, .command = FOR_CHECK}};

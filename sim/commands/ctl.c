@@ -60,7 +60,7 @@ static bool show_reply(FILE *socket, struct problem *problem)
     const bool done = json_is_true(json_object_get(reply, "ok"));
 
     if (!reply) {
-        return fail_bench(problem, "the simulator went away before it answered");
+        return fail_bench(problem, "the simulator closed the connection before it answered");
     }
     json_dumpf(reply, stdout, isatty(STDOUT_FILENO) ? JSON_AS_LINE | JSON_INDENT(2) : JSON_AS_LINE);
     putchar('\n');

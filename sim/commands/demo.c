@@ -39,7 +39,7 @@ static int run(struct options *options)
 const struct command command_demo = {
     "demo",
     "[FILE] [OPTIONS]",
-    "Both buses with built-in masters; needs no hardware and no root",
+    "Run both buses with built-in masters; needs no hardware and no root",
     "Shows what the built-in masters read: a live table on a terminal, plain lines in a pipe.\n"
     "FILE is a scenario: shafts, devices and steps.\n"
     "Without FILE, the shaft turns at 600 rpm. Without devices, there is one of each family.\n"

@@ -125,7 +125,7 @@ static int describe(const char *spec)
     device_keys_print(model, stdout);
     printf("\n## Physical values\n\n");
     physical_keys_print(model, stdout);
-    printf("\n## Faults\n\nA key's default stands in brackets.\n\n");
+    printf("\n## Faults\n\nA key's default is in brackets.\n\n");
     print_faults(&single.device->config);
     printf("\n## Objects\n\nSub-indexes are hexadecimal. `rw P` can be written in pre-operational "
            "only, `rw PO` in operational too.\nA value without a default is measured. No source "

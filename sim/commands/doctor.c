@@ -124,7 +124,7 @@ const struct command command_doctor = {
     "doctor",
     "[--ethercat IFACE] [--can IFACE]",
     "Check and measure this host as a bench PC",
-    "Checks privileges, the cores and the interfaces, and prints the command that mends each\n"
+    "Checks privileges, the cores and the interfaces, and prints the command that fixes each\n"
     "finding. Then it measures the shortest cycle that the host can hold. It changes nothing and\n"
     "sends no frame. It exits with 3 if a finding would keep a bench from running.\n",
     run,

@@ -74,7 +74,7 @@ static int run(struct options *options)
 const struct command command_run = {
     "run",
     "[FILE] [OPTIONS]",
-    "Be the encoders, until stopped",
+    "Simulate the encoders on real ports, until stopped",
     "Prints a line that starts with 'ready' once the ports are open. The log goes to standard\n"
     "error. SIGINT and SIGTERM stop it cleanly. FILE is a scenario: shafts, devices and steps.\n",
     .run_bench = run,

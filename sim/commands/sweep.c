@@ -25,7 +25,7 @@ static bool check_file(const struct word_list *files, struct problem *problem)
         return fail_usage(problem, "name a scenario file");
     }
     return stat(files->list[0], &status) != 0 || S_ISREG(status.st_mode) ||
-           fail_usage(problem, "%s is no ordinary file; a sweep reads one scenario many times",
+           fail_usage(problem, "%s is not a regular file; a sweep reads one scenario many times",
                       files->list[0]);
 }
 
@@ -86,8 +86,8 @@ static int run_sweep(struct sweep *sweep)
                                      "spoilt_runs", (json_int_t)sweep_run->discarded_runs, "wall_s",
                                      json_seconds(clock_ns(CLOCK_MONOTONIC) - began_ns)));
     if (sweep_run->discarded_runs > 0) {
-        printf("The host spoilt %zu of %zu runs, which do not count.\n", sweep_run->discarded_runs,
-               sweep_run->runs);
+        printf("The host disturbed %zu of %zu runs, which do not count.\n",
+               sweep_run->discarded_runs, sweep_run->runs);
     }
     fflush(stdout);
     if (!report_write(sweep_run->report, options->json, report_json, &problem)) {

@@ -88,7 +88,7 @@ static bool write_reports(json_t *run, const struct options *options, struct pro
     const bool html = report_write(run, options->suite.html, report_html, problem);
     const json_t *results = json_object_get(run, "scenarios");
 
-    for (size_t i = 0; i < json_array_size(results); i++) { /* only the page has a use for it */
+    for (size_t i = 0; i < json_array_size(results); i++) { /* only the HTML needs it */
         json_object_del(json_array_get(results, i), "trail");
     }
     return (report_write(run, options->json, report_json, problem)) && junit && html;
@@ -194,8 +194,8 @@ static int run(struct options *options)
 const struct command command_test = {
     "test",
     "FILE|DIR... [OPTIONS] [-- MASTER COMMAND]",
-    "Run scenarios to a verdict on a master",
-    "The master's command is started afresh for each scenario, and always ended. Without one, the\n"
+    "Test a master with scenarios",
+    "The master's command starts for each scenario, and is stopped after it. Without one, the\n"
     "master is a PLC that is already on the cable. {can} in the command is the port of --can.\n",
     .run_bench = run,
     .syntax = {bench_options, .command = FOR_TEST},

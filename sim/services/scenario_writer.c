@@ -86,7 +86,7 @@ static void prefix_anchor(yaml_char_t **anchor, size_t step_number)
     }
 }
 
-/* Towards one line without needless quotes. Anchors must differ from those of other steps. */
+/* Prefers one line without needless quotes. Anchors must differ from those of other steps. */
 static void restyle(yaml_event_t *event, bool outermost, size_t step_number)
 {
     switch (event->type) {

@@ -19,7 +19,7 @@ struct spec_range {
     size_t first, end;
 };
 
-/* Goes on after a mistake, to find the others. */
+/* Continues after an error, to find the others. */
 static void add_devices(struct setup *setup, struct spec_range range, struct file_errors *errors)
 {
     struct problem problem;
@@ -169,7 +169,7 @@ static bool attach_control_and_web(struct setup *setup, struct engine *engine,
         &setup->plan};
 
     if (options->web_token && !options->web) {
-        return fail_usage(problem, "--web-token guards the page; add --web [ADDR:]PORT");
+        return fail_usage(problem, "--web-token protects the page; add --web [ADDR:]PORT");
     }
     if (!options->control && !options->web) {
         return true;
@@ -187,7 +187,7 @@ bool setup_attach(struct setup *setup, struct engine *engine, const char *captur
 {
     const struct options *options = setup->options;
 
-    /* With the record before all steps, a row shows what a step of the same instant has done. */
+    /* The recorder is attached before the steps, so a row shows a step of the same instant. */
     return (!options->state_dir || state_writer_attach(engine, options->state_dir, problem)) &&
            (!options->record ||
             recorder_attach(engine, options->record, options->record_period_ns, problem)) &&

@@ -1,20 +1,20 @@
-/* One bench as the command line and a scenario describe it, and how it is plugged together. */
+/* One bench as the command line and a scenario describe it, and its plugins. */
 #pragma once
 
 #include "sim/engine/engine.h"
 #include "sim/services/web/web.h"
 #include "sim/setup/options.h"
 
-/* It must stay in place. */
+/* Do not move or copy it. */
 struct setup {
     const struct options *options;
     struct plan plan;
     struct scenario scenario;
-    char web_url[WEB_URL_SIZE]; /* once it is plugged in */
+    char web_url[WEB_URL_SIZE]; /* after setup_attach */
 };
 
 /* `path` may be NULL. `fallback`, which ends with NULL, has the devices for a bench without any.
- * Returns false after a mistake, which the scenario then holds. Release it in either case. */
+ * Returns false after an error, which the scenario then holds. Release it in either case. */
 bool setup_load(struct setup *setup, const struct options *options, const char *path,
                 const char *const *fallback);
 void setup_release(struct setup *setup);
@@ -34,9 +34,9 @@ bool setup_check_ports(const struct setup *setup, struct problem *problem);
 /* The ports of the buses that have devices. */
 bool setup_open_ports(const struct setup *setup, struct engine *engine, struct problem *problem);
 
-/* All else but the steps and a master. `capture` is the folder, or NULL. */
+/* Attaches all plugins except the steps and a master. `capture` is the folder, or NULL. */
 bool setup_attach(struct setup *setup, struct engine *engine, const char *capture,
                   struct problem *problem);
 
-/* Both, for run and demo: all else, and the steps. */
+/* For run and demo: the same, and the steps. */
 bool setup_attach_live(struct setup *setup, struct engine *engine, struct problem *problem);

@@ -1,4 +1,4 @@
-/* Turns what the doctor has found into findings, and the commands that mend them. */
+/* Turns what the doctor has found into findings, and the commands that fix them. */
 #pragma once
 
 #include "sim/commands/doctor/host_info.h"

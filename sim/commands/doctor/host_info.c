@@ -15,7 +15,7 @@
 #include "sim/engine/realtime.h"
 #include "sim/util/cores.h"
 
-/* Limits, namespaces and control groups all have a say in a privilege, so we try what we can. */
+/* Limits, namespaces and control groups all affect a privilege, so test it by using it. */
 static bool may_open_nic(void)
 {
     const int fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);

@@ -1,4 +1,4 @@
-/* The doctor's report: a line for each check, and under a finding the command that mends it. */
+/* The doctor's report: a line for each check, and under a finding the command that fixes it. */
 #pragma once
 
 #include <stdio.h>

@@ -27,7 +27,7 @@ void async_messages_take(struct async_messages *messages, enum async_message_kin
                          bool is_recorded, struct value message);
 
 /* Reports those that have waited too long: the model's by how long the recorded device is known
- * to have had nothing to say. */
+ * to have sent nothing. */
 void async_messages_expire(struct async_messages *messages, int64_t silent_until_ns);
 
 /* The same at the end, when nothing more can come from the model. */

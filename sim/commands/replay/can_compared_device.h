@@ -35,7 +35,7 @@ struct can_compared_device {
     struct can_stream streams[STREAM_COUNT];
 };
 
-/* can_streams.c */
+/* can_cyclic_messages.c */
 
 /* The stream of that identifier, or STREAM_COUNT. */
 size_t can_stream_of(const struct co_node *node, uint32_t id);
@@ -46,7 +46,7 @@ void can_stream_take_recorded(struct can_compared_device *can, size_t stream,
 /* Compares the rates so far, unless `skip` is set, and resets the counts. */
 void can_streams_close(struct can_compared_device *can, bool skip);
 
-/* can_subject.c */
+/* can_compared_device.c */
 
 /* Call once the node has power. */
 void can_compared_start(struct can_compared_device *can, struct compared_device *dut, bool timed);

@@ -5,7 +5,7 @@
 #define UNSTAMPED_STEP_NS NS_PER_MS
 #define LARGEST_DELTA_NS (1000 * NS_PER_S)
 
-/* The encoders are taken to have had power for so long when a capture begins. */
+/* The encoders are assumed to have had power for this time when a capture begins. */
 #define FIRST_TIME_NS (200 * NS_PER_MS)
 
 void replay_clock_scan(struct replay_clock *clock, const struct recorded_frame *frame)

@@ -1,4 +1,4 @@
-/* One model that is held against one device of a capture: what both buses share. */
+/* One model (`dut`, the device under test) and its recorded device: what both buses share. */
 #pragma once
 
 #include "models/device/device.h"

@@ -52,7 +52,7 @@ struct ec_compared_device {
     struct ec_mailbox_comparison mailbox;
 };
 
-/* ec_subject.c */
+/* ec_compared_device.c */
 
 void ec_compared_start(struct ec_compared_device *ec, struct compared_device *dut,
                        const struct slave_location *location);

@@ -4,7 +4,7 @@
 #include "sim/commands/replay/sii_reader.h"
 #include "sim/plan/plan.h"
 
-/* Where a device is in a capture. Each may be UNCHOSEN. */
+/* Where a device is in a capture. Each may be NOT_GIVEN. */
 struct slave_location {
     int64_t position; /* from 0 */
     int64_t station;
@@ -24,6 +24,6 @@ struct ec_slave_scan {
 
 void ec_slave_scan_take(struct ec_slave_scan *scan, const struct ec_returned_frames *returns);
 
-/* Completes the locations of the EtherCAT devices. `where` has an entry for every device. */
+/* Completes the locations of the EtherCAT devices. `location` has an entry for every device. */
 bool ec_slave_scan_locate(struct ec_slave_scan *scan, const struct plan *plan,
                           struct slave_location *location, struct problem *problem);

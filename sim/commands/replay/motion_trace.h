@@ -27,7 +27,7 @@ struct motion_trace {
 void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,
                  int64_t now_ns);
 
-/* The master has written that object, or with 0 changed the state. If the position leaps now, that
+/* The master has written that object, or with 0 changed the state. If the position jumps now, that
  * is a preset or a new scaling, and no motion. */
 void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now_ns);
 

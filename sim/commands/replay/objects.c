@@ -23,7 +23,7 @@ static const struct {
     {"SM3 missed counter", OMIT_MEASURED},
 };
 
-/* What a device works out from its state alone. Its other live values are measured. */
+/* Values that a device derives from its state alone. Its other live values are measured. */
 static bool is_diagnosis_or_setup(const struct od_row *row)
 {
     static const uint16_t indexes[] = {0x1001, 0x1003, 0x1100, 0x2117, 0x6502, 0x6503, 0x6505};

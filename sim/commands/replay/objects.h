@@ -1,4 +1,4 @@
-/* Compares the values of objects, but for those that must differ. */
+/* Compares the values of objects, except those that must differ. */
 #pragma once
 
 #include "protocols/od/pdo_map.h"
@@ -15,7 +15,7 @@ struct phrase object_name(const struct od *od, unsigned index, unsigned subindex
 /* `row` may be NULL. */
 struct phrase object_value_phrase(const struct od_row *row, struct value value);
 
-/* `way` follows the object's name in a difference. */
+/* `suffix` follows the object's name in a difference. */
 void object_compare(struct compared_device *dut, const struct od_row *row, struct value recorded,
                     const uint8_t *modelled, const char *suffix);
 

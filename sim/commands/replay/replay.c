@@ -183,7 +183,7 @@ static bool prepare(struct replay *replay, struct problem *problem)
         return false;
     }
 
-    /* The second pass meets the same failure, once it has compared what comes before. */
+    /* The second pass reaches the same error, once it has compared what comes before. */
     const bool is_intact = read_capture(replay, scan, problem);
     struct problem *first = is_intact ? problem : &later;
 

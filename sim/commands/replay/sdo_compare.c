@@ -75,7 +75,7 @@ static void compare_whole_object(struct compared_device *dut, const struct trans
     }
 }
 
-/* Returns false if the two values cannot be laid side by side. */
+/* Returns false if the two values cannot be compared. */
 static bool compare_values(struct compared_device *dut, const struct transfer *transfer)
 {
     const struct sdo_outcome *recorded = &transfer->recorded;

@@ -86,7 +86,7 @@ static void begin(struct sdo_transfers *transfers, struct value sdo, int64_t sil
 {
     const uint8_t *bytes = sdo.bytes;
 
-    /* A master that asks again has given the first request up. */
+    /* A master that asks again has abandoned the first request. */
     for (size_t i = 0; i < transfers->count; i++) {
         if (has_address(&transfers->open[i], bytes) &&
             silent_until_ns - transfers->open[i].asked.time_ns >= ANSWER_TIMEOUT_NS) {

@@ -42,7 +42,7 @@ struct sdo_transfers {
 };
 
 /* Returns whether the model should get the request. `silent_until_ns` is how long the device is
- * known to have had nothing to say. */
+ * known to have sent nothing. */
 bool sdo_transfers_request(struct sdo_transfers *transfers, struct value sdo,
                            int64_t silent_until_ns);
 

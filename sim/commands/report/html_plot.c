@@ -17,7 +17,7 @@ struct lane {
     double scale, least_size;         /* into the title's unit; in that unit */
 };
 
-/* A narrow one has its text as a tooltip only. */
+/* A narrow bar has its text as a tooltip only. */
 static void write_bar(const struct plot *plot, struct span span, const char *style,
                       const char *text)
 {
@@ -168,7 +168,7 @@ static void write_state_lane(const struct plot *plot)
     fputs("</svg>\n", plot->out);
 }
 
-/* The spike of a jump must not flatten all else. */
+/* The spike of a jump must not flatten the rest of the curve. */
 static struct span without_spikes(struct span speeds, const json_t *rows)
 {
     struct span truth = {0, 0};

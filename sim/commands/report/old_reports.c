@@ -1,4 +1,4 @@
-/* The report of an earlier run must not pass for that of a run which fails to start. */
+/* A run that fails to start must not leave the report of an earlier run in place. */
 #include "sim/commands/report/report.h"
 
 #include <errno.h>

@@ -82,7 +82,7 @@ bool fault_pool_fill(struct fault_pool *pool, const struct plan *plan, const cha
     size_t kept = 0;
 
     if (plan->device_count == 0) {
-        return fail_usage(problem, "the scenario has no device that a fault could strike");
+        return fail_usage(problem, "the scenario has no device to inject a fault into");
     }
     for (size_t i = 0; i < plan->device_count; i++) {
         if (!add_targets(pool, &plan->devices[i].config, problem)) {

@@ -36,7 +36,7 @@ static double keep_digits(double value, int digits)
     return round(value / step) * step;
 }
 
-/* The longer of two, because most masters shrug off a few milliseconds. */
+/* The longer of two, because most masters tolerate a few milliseconds. */
 static int64_t draw_time_ms(struct generator *rng, int64_t longest_ms)
 {
     const double one = draw_logarithmic(rng, 1, (double)longest_ms);

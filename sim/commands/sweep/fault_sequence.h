@@ -16,8 +16,8 @@ struct timed_fault {
     const struct device_config *device;
     const struct fault_kind *kind;
     int64_t pause_ms, length_ms;
-    int64_t count;   /* of its strikes within that length; 0 for no limit */
-    int64_t percent; /* of the occasions on which it strikes; 0 for all */
+    int64_t count;                            /* of its hits within that length; 0 for no limit */
+    int64_t percent;                          /* of the events that it hits; 0 for all */
     char keys[FAULT_MAX_KEYS][KEY_TEXT_SIZE]; /* empty for the default */
 };
 
@@ -40,7 +40,7 @@ struct fault_pool {
 };
 
 /* `kinds` and `skipped` are NULL, or kinds and groups with commas between. The plan must outlive
- * the arsenal and its sequences. */
+ * the pool and its sequences. */
 bool fault_pool_fill(struct fault_pool *pool, const struct plan *plan, const char *kinds,
                      const char *skipped, struct problem *problem);
 

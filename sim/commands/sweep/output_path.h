@@ -5,7 +5,7 @@
 
 #include "sim/scenario/parse/scenario.h"
 
-/* What goes before a path in the file so that it counts from `folder`: empty, or with a slash at
+/* What goes before a path in the file to make it relative to `folder`: empty, or with a slash at
  * its end. It is absolute if `folder` is NULL, or has only the root in common with the file. */
 bool find_path_prefix(const char *folder, const char *file, char prefix[PATH_MAX],
                       struct problem *problem);
@@ -16,7 +16,7 @@ struct output_path {
     char folder[PATH_MAX], path[PATH_MAX];
 };
 
-/* Before the first run: makes sure that it can be written, and harms none of the user's files. */
+/* Before the first run: makes sure that it can be written, and replaces no input file. */
 bool output_path_check(struct output_path *destination, const struct scenario *scenario,
                        struct problem *problem);
 

@@ -91,7 +91,7 @@ static long place_of_failure(const json_t *result, const struct generated_scenar
     return line < generated->faults_line ? BEFORE_THE_FAULTS : line - generated->closing_line;
 }
 
-/* Repeats it until it fails. The place is NOWHERE too if the campaign has ended. */
+/* Repeats it until it fails. The place is NOWHERE too if the sweep has ended. */
 static long run_file(struct search *search, const char *path,
                      const struct generated_scenario *generated, const char *label,
                      const char *capture)
@@ -259,7 +259,7 @@ static bool find_failing(struct search *search, struct fault_sequence *sequence)
     return search->place > BEFORE_THE_FAULTS;
 }
 
-/* The texts of the user's have no control characters once they are JSON. */
+/* The user's texts have no control characters once they are JSON. */
 static char *write_heading(const struct search *search, const json_t *command)
 {
     json_t *origin = json_text(search->batch->path);

@@ -6,7 +6,7 @@
 #include "sim/commands/sweep/sweep_run.h"
 #include "sim/setup/setup.h"
 
-/* It must stay in place. A zeroed one can be released. */
+/* Do not move or copy it. A zeroed one can be released. */
 struct random_sweep {
     struct fault_pool pool;
     struct setup setup;

@@ -111,7 +111,7 @@ static void rebase_vendor_files(struct draft *draft, const int *devices)
     }
 }
 
-/* A step may stand anywhere: in a repeat, in `do` or `meanwhile`, or in a parameter. */
+/* A step may be anywhere: in a repeat, in `do` or `meanwhile`, or in a parameter. */
 static void rebase_traces(struct draft *draft)
 {
     for (int number = 1; number <= draft->original_count; number++) {
@@ -189,7 +189,7 @@ static bool emit(struct draft *draft, struct scenario_template *template, struct
     char *gap = fclose(out) == 0 && ok ? strstr(template->opening, gap_line) : NULL;
 
     if (!gap) {
-        return fail_bench(problem, "cannot write %s anew", draft->source.path);
+        return fail_bench(problem, "cannot rewrite %s", draft->source.path);
     }
     gap[1] = '\0';
     template->closing = gap + strlen(gap_line);

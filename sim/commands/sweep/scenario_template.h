@@ -10,7 +10,7 @@ struct scenario_template {
     int64_t settle_ns;
 };
 
-/* The scenario is sound. Its paths are made to count from `folder`, or with NULL from anywhere. */
+/* The scenario is valid. Its paths become relative to `folder`, or absolute with NULL. */
 bool scenario_template_create(struct scenario_template *template, struct scenario *scenario,
                               const char *folder, struct problem *problem);
 

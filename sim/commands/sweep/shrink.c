@@ -86,7 +86,7 @@ static int64_t any_number(int64_t index)
     return index;
 }
 
-/* 0, 1, 2, 5, 10, 20... A time cut to the very edge would fail a real master only now and then. */
+/* 0, 1, 2, 5, 10, 20... At the exact limit, a real master would fail only in some runs. */
 static int64_t round_number(int64_t index)
 {
     static const int64_t digits[] = {5, 1, 2};
@@ -98,7 +98,7 @@ static int64_t round_number(int64_t index)
     return value;
 }
 
-/* Bisects for the lowest rung, from `low` on, that this number of the best sequence can take. */
+/* Bisects for the lowest index, from `low` on, that this number of the best sequence can take. */
 static void minimize(struct shrinking *shrinking, const int64_t *number,
                      int64_t (*value_at)(int64_t index), int64_t low)
 {

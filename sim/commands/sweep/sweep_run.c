@@ -9,7 +9,7 @@ static void note_signal(int number)
     signalled = number;
 }
 
-/* An engine has the signals while it runs. Between runs they must not cost us the report either. */
+/* An engine handles signals while it runs. Catch them between runs too, to save the report. */
 static void catch_signals(void)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
@@ -69,7 +69,7 @@ static void retry_or_abort(struct sweep_run *batch, const struct test_case *test
         }
         fail_bench(
             &problem,
-            "the sweep ends at %s: the host has spoilt each try (%s); mend that, or give more "
+            "the sweep ends at %s: the host disturbed each attempt (%s); fix that, or give more "
             "--retries",
             label, reason);
     }

@@ -17,13 +17,13 @@ struct sweep_run {
 
 void sweep_run_begin(struct sweep_run *batch);
 
-/* Runs the file to a verdict, again if the host spoils it. Returns the result for the caller to
- * release, which is an error only if a fault never acted; or NULL when the campaign has to end,
+/* Runs the file to a verdict, again if the host disturbs it. Returns the result for the caller to
+ * release, which is an error only if a fault never acted; or NULL when the sweep has to end,
  * which has then been reported. `label` is for the progress, `capture` a folder or NULL. */
 json_t *sweep_run_scenario(struct sweep_run *batch, const char *path, const char *label,
                            const char *capture);
 
-/* Reports the problem, and ends the campaign with its status. Returns false. */
+/* Reports the problem, and ends the sweep with its status. Returns false. */
 bool sweep_run_abort(struct sweep_run *batch, const struct problem *problem);
 
 static inline bool is_judged(const json_t *result)

@@ -13,7 +13,7 @@ struct point {
     json_t *row;
 };
 
-/* The points stand in the order of their values. */
+/* The points are in the order of their values. */
 struct bisection {
     struct variation *variation;
     struct sweep_run *batch;

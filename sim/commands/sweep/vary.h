@@ -4,7 +4,7 @@
 #include "sim/commands/sweep/range.h"
 #include "sim/commands/sweep/sweep_run.h"
 
-/* It must stay in place, because the options point to its setting. */
+/* Do not move it, because the options point to its setting. */
 struct variation {
     struct range range;
     char setting[2 * VALUE_SIZE];

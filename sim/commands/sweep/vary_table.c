@@ -115,7 +115,7 @@ static struct layout layout_of(const json_t *rows, const char *name)
     return layout;
 }
 
-/* Over all repeats, and all laps of each. */
+/* Over all repeats, and all iterations of each. */
 static const char *longest_reaction(const json_t *results, struct column column,
                                     char text[TIME_TEXT_SIZE])
 {

@@ -29,7 +29,7 @@ static bool is_during_start_up(const struct presence *presence, const struct epi
            trouble->latest_ns - trouble->first_ns <= failed_ns / 2;
 }
 
-/* One that exits with a failure after the trouble may have done so because of it. */
+/* A master that exits with a failure after the trouble may have done so because of it. */
 static bool is_after_exit(const struct monitor *monitor, enum bus_kind bus, enum trouble_kind kind,
                           const struct episode *trouble)
 {
@@ -91,7 +91,7 @@ static const struct episode *first_relevant(const struct monitor *monitor, enum 
     return NULL;
 }
 
-/* The kinds stand in the order of cause and effect: without a carrier, a send fails too. */
+/* The kinds are in the order of cause and effect: without a carrier, a send fails too. */
 json_t *bench_trouble_find(const struct monitor *monitor, int64_t failed_ns)
 {
     for (enum trouble_kind kind = 0; kind < TROUBLE_KINDS; kind++) {

@@ -1,4 +1,4 @@
-/* Decides whether trouble of the bench, or a late host, has spoilt a run. */
+/* Decides whether trouble of the bench, or a late host, makes a run invalid. */
 #pragma once
 
 #include "sim/commands/test/monitor.h"
@@ -12,5 +12,5 @@ json_t *bench_trouble_find(const struct monitor *monitor, int64_t failed_ns);
 json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budget_ns,
                                     int64_t failed_ns);
 
-/* For a failure that stands: the host's worst lateness, if that is worth a note. */
+/* For a valid failure: the host's worst lateness, if that is worth a note. */
 json_t *bench_trouble_note_lateness(const struct engine *engine);

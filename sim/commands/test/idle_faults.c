@@ -22,7 +22,7 @@ static json_t *describe_fault(const json_t *fault)
                        json_text_at(fault, "device"), json_text_at(fault, "never_acted"));
 }
 
-/* A CANopen master may only listen once it has started its nodes, so there silence says nothing. */
+/* A CANopen master may only listen once it has started its nodes, so its silence is normal. */
 static bool master_is_active(const struct monitor *monitor, enum bus_kind bus, int64_t now_ns)
 {
     const struct presence *presence = &monitor->traffic.buses[bus];
@@ -48,7 +48,7 @@ static bool master_is_active_for(const struct monitor *monitor, const json_t *fa
     return false;
 }
 
-/* A step may also wait for the fault itself, or for what a sound master does without any. */
+/* A step may also wait for the fault itself, or for what a correct master does without any. */
 static bool awaits_reaction(const struct step *step)
 {
     const struct condition *condition = &step->watch.condition;

@@ -4,10 +4,10 @@
 #include "sim/commands/test/monitor.h"
 #include "sim/scenario/parse/step.h"
 
-/* The reason for an error, for the caller to release; or NULL if the verdict stands. `failed` is
+/* The reason for an error, for the caller to release; or NULL if the verdict is valid. `failed` is
  * the step that has failed; NULL if none has, though the result may hold another failure. */
 json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
                                const struct monitor *monitor);
 
-/* For a failure that stands: a note for each fault that had to act and did not. */
+/* For a valid failure: a note for each fault that had to act and did not. */
 void idle_faults_add_notes(const json_t *result, json_t *notes);

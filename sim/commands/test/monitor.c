@@ -5,7 +5,7 @@
 /* For the last frames of a process to cross a slow wire. */
 #define LAST_FRAMES_NS (100 * NS_PER_MS)
 
-/* Once the bench stops it answers no more, and an exit over that is not the master's fault. */
+/* A stopping bench no longer answers, so an exit of the master is then not a failure. */
 static void poll_master(struct plugin *plugin)
 {
     if (!atomic_load(&plugin->engine->stopping)) {

@@ -88,7 +88,7 @@ static bool is_selected(const struct scenario *scenario, const struct options *o
            count_tags(scenario, &options->suite.skipped_tags) == 0;
 }
 
-/* Some mistakes show only when the devices are made. */
+/* Some errors appear only when the devices are created. */
 static void try_bench(struct setup *setup)
 {
     struct problem problem;
@@ -117,8 +117,7 @@ static void reject_endless_repeats(struct setup *setup)
     }
 }
 
-/* Many scenarios share a bench file, each by a path of its own. `told` has a key for each warning.
- */
+/* Many scenarios share a bench file, each by a path of its own. `reported` holds the warnings. */
 static void report_new_warnings(const struct file_errors *warnings, json_t *reported)
 {
     for (size_t i = 0; warnings && i < warnings->count; i++) {
@@ -138,7 +137,7 @@ static void report_new_warnings(const struct file_errors *warnings, json_t *repo
     }
 }
 
-/* Returns the exit status, which is `status` unless there is a mistake. */
+/* Returns the exit status, which is `status` unless there is an error. */
 static int report_errors(const struct file_errors *errors, json_t *reported, int status)
 {
     struct file_errors without_warnings = *errors;

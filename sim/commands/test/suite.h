@@ -11,7 +11,7 @@ struct suite {
 /* The files as given, and those within the folders in the order of their names. */
 bool suite_find(struct suite *suite, const struct word_list *paths, struct problem *problem);
 
-/* Reports every mistake, and keeps the scenarios that the filters let through. With `all`, bench
+/* Reports every error, and keeps the scenarios that match the filters. With `all`, bench
  * files stay too. Returns the exit status. */
 int suite_check(struct suite *suite, const struct options *options, bool all);
 

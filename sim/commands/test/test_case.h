@@ -9,7 +9,7 @@ enum verdict {
     VERDICT_PASSED,
     VERDICT_FAILED,
     VERDICT_SKIPPED,
-    VERDICT_ERROR /* nothing can be said of the master */
+    VERDICT_ERROR /* the run gives no verdict on the master */
 };
 
 struct test_case {
@@ -21,7 +21,7 @@ struct test_case {
 
     enum verdict verdict;
     enum exit_status status;
-    bool ends_run;  /* a signal came, or the next scenario would fare no better */
-    bool can_retry; /* an error by trouble of the bench or the host, so another try may succeed */
+    bool ends_run;  /* a signal came, or the next scenario would have the same error */
+    bool can_retry; /* the bench or the host caused the error, so a retry may succeed */
     json_t *result; /* the caller's to release; docs/guides/testing.md describes it */
 };

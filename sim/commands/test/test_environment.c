@@ -76,7 +76,7 @@ static bool create_veth_pair(struct problem *problem)
                           "namespaces",
                           strerror(errno));
     }
-    write_setting("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1"); /* it would talk there */
+    write_setting("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1"); /* or IPv6 sends frames */
 
     int error = link_add_veth(OUR_END, MASTERS_END);
 

@@ -1,5 +1,4 @@
-/* Where scenarios meet the master: the ports, the master's command, and with --veth a network of
- * their own. It is set up once, for all of them. */
+/* The ports, the master's command and the network of --veth. All scenarios share them. */
 #pragma once
 
 #include "sim/process/orphans.h"

@@ -5,7 +5,7 @@
 
 void test_case_run(struct test_case *test);
 
-/* Runs it again while it is spoilt, at most that often. The result lists why. */
+/* Repeats it after an error of the bench or the host. The result lists those errors. */
 void test_case_run_with_retries(struct test_case *test, int64_t retries);
 
 /* Gives it the verdict without running it. */

@@ -32,7 +32,7 @@ void verdict_set(struct test_case *test, enum verdict verdict, json_t *reason)
     }
 }
 
-/* The step's condition, if it asks for that to come about or to hold; or NULL. */
+/* The step's condition, if the step requires it to become or stay true; or NULL. */
 static const struct condition *awaited_condition(const struct step *step,
                                                  const struct condition_type *type)
 {
@@ -127,8 +127,7 @@ bool is_about_exit(const struct condition *condition)
     return condition->type == &exit_condition;
 }
 
-/* What fails a scenario beside its steps, or NULL. A crash says more than the step that it broke.
- */
+/* A failure outside the steps, or NULL. A crash is reported instead of the step that it broke. */
 static json_t *find_other_failure(const struct verdict_context *context,
                                   const struct step *unfinished)
 {

@@ -239,7 +239,7 @@ static bool make_folder(const char *path, struct problem *problem)
            fail_bench(problem, "--capture: cannot make the folder %s: %s", path, strerror(error));
 }
 
-/* The lock on the log stands for the whole folder, so nothing is emptied before it is ours. */
+/* The lock on the log covers the whole folder, so nothing is emptied before we hold it. */
 static bool open_log(struct capture *capture, struct problem *problem)
 {
     char path[PATH_MAX + NAME_MAX];

@@ -79,7 +79,8 @@ static void take_reply(void *context, json_t *reply)
     ev_feed_event(loop_of(client->control), &client->watcher, EV_WRITE);
 }
 
-/* Returns whether it is done with. A client that has gone still gets its remaining steps done. */
+/* Returns whether the reply is finished. A client that has gone still gets its remaining steps
+ * done. */
 static bool send_reply(struct control_client *client)
 {
     const ssize_t sent = send(client->watcher.fd, client->reply + client->reply_sent,
@@ -162,7 +163,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 
     (void)events;
     if (fd < 0) {
-        ev_io_stop(loop, watcher); /* out of descriptors, perhaps; until the next tend */
+        ev_io_stop(loop, watcher); /* out of descriptors, perhaps; retry at the next poll */
         return;
     }
     while (place < MAX_CLIENTS && control->clients[place]) {
@@ -236,7 +237,7 @@ static bool remove_stale_socket(const struct sockaddr_un *address, struct proble
         return true;
     }
     if (!S_ISSOCK(present.st_mode)) {
-        return fail_bench(problem, "that is a file, and no socket; give another path");
+        return fail_bench(problem, "that is a file, not a socket; give another path");
     }
 
     const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);

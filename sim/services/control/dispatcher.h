@@ -1,4 +1,4 @@
-/* Carries out single steps that come from outside a scenario file, while the bench runs.
+/* Executes single steps that come from outside a scenario file, while the bench runs.
  * All of this is for the service thread. */
 #pragma once
 
@@ -12,10 +12,10 @@ struct dispatcher;
 /* `reply` has "ok", and "error" if that is false. It is borrowed for the call. */
 typedef void dispatcher_reply(void *context, json_t *reply);
 
-/* The reply to a step that is not carried out. It takes over `error`. */
+/* The reply to a step that is not executed. It takes over `error`. */
 json_t *dispatcher_refusal(enum exit_status status, json_t *error);
 
-/* The plan must outlive the engine, which frees the dispatcher after all that was plugged in later.
+/* The plan must outlive the engine, which frees the dispatcher after all later plugins.
  * NULL on failure. */
 struct dispatcher *dispatcher_attach(struct engine *engine, struct plan *plan,
                                      struct problem *problem);

@@ -13,7 +13,7 @@ struct state_dir {
 bool state_dir_open(struct state_dir *dir, const char *path, struct problem *problem);
 void state_dir_close(struct state_dir *dir);
 
-/* No file is a factory-new device. A damaged one is set aside with a warning. */
+/* No file is a factory-new device. A damaged one is renamed, with a warning. */
 bool state_dir_load(const struct state_dir *dir, const struct device_config *device,
                     struct nvm_image *image, struct problem *problem);
 

@@ -4,5 +4,5 @@
 
 #include "sim/engine/engine.h"
 
-/* Loads the memories, and plugs into the engine. `path` must outlive it. */
+/* Loads the memories, and attaches to the engine. `path` must outlive it. */
 bool state_writer_attach(struct engine *engine, const char *path, struct problem *problem);

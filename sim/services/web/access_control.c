@@ -94,7 +94,7 @@ static bool is_own_origin(const struct credentials *request)
                        strcasecmp(origin + strlen(scheme), request->host) == 0);
 }
 
-/* Takes as long for a near miss as for a wild one. */
+/* Takes constant time, so that timing does not reveal the token. */
 static bool has_token(const char *authorization, const char *token)
 {
     static const char scheme[] = "Bearer ";

@@ -1,5 +1,6 @@
-/* Decides who may ask. Another site's page can make its visitor's browser send requests here, and
- * by a DNS name of its own even read the answers; so Host and Origin count, on loopback too. */
+/* Decides which requests are allowed. Another site's page can make its visitor's browser send
+ * requests here, and by a DNS name of its own even read the answers; so Host and Origin count, on
+ * loopback too. */
 #pragma once
 
 #include <sys/socket.h>
@@ -25,7 +26,7 @@ struct http_refusal {
     const char *reason;
 };
 
-/* `address` is as the user gave it, and `bound` what came of it. */
+/* `address` is as the user gave it, and `bound` is the socket's address. */
 bool access_control_init(struct access_control *access, const char *address,
                          const struct sockaddr_storage *bound, const char *token,
                          struct problem *problem);

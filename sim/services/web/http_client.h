@@ -1,5 +1,5 @@
 /* One connection, and the request that is under way on it. Nothing here ever waits: a request
- * whose answer is not ready is set aside until it is. */
+ * whose answer is not ready is suspended until it is. */
 #pragma once
 
 #include <microhttpd.h>
@@ -43,7 +43,7 @@ void client_enter(struct http_client *client, enum client_phase phase);
 void client_suspend(struct http_client *client);
 void client_resume(struct http_client *client);
 
-/* One that is set aside is not watched, so this has to be asked. */
+/* The daemon does not watch a suspended connection, so the caller polls this. */
 bool client_has_hung_up(const struct http_client *client);
 
 /* A value in the query, or NULL. */

@@ -5,6 +5,6 @@
 
 #define WEB_URL_SIZE 320
 
-/* Sets the guard up for that address, and fills in the page's. Returns -1 on failure. */
+/* Sets up access control, and fills in the page's URL. Returns -1 on failure. */
 int listener_open(struct access_control *access, const char *given, const char *token, char *url,
                   struct problem *problem);

@@ -1,4 +1,4 @@
-/* Which path gives what. */
+/* The handler of each path. */
 #include <math.h>
 
 #include "sim/services/web/server.h"

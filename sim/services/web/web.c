@@ -1,4 +1,4 @@
-/* libmicrohttpd on the service loop: connections, their limits, and the way of a request. */
+/* libmicrohttpd on the service loop: connections, their limits, and the phases of a request. */
 #include "sim/services/web/web.h"
 
 #include <stdlib.h>
@@ -129,7 +129,7 @@ static enum MHD_Result send_answer(struct http_client *client)
     return result;
 }
 
-/* Called for the headers, for each part of the body, at its end, and when it is taken up again. */
+/* Called for the headers, for each part of the body, at its end, and when it is resumed. */
 static enum MHD_Result on_request(void *web, struct MHD_Connection *connection, const char *path,
                                   const char *method, const char *version, const char *data,
                                   size_t *size, void **context)
@@ -194,7 +194,7 @@ static void abandon(struct http_client *client)
     client_answer(client, 0, NULL, NULL);
 }
 
-/* The daemon's own timeout starts anew with each byte, so a trickle would never meet it. */
+/* The daemon's own timeout restarts with each byte, so a slow sender would never reach it. */
 static void service_poll(struct plugin *plugin)
 {
     struct web *web = (struct web *)plugin;
@@ -246,7 +246,7 @@ static bool start_daemon(struct web *web, int fd, struct problem *problem)
         (unsigned)TIMEOUT_S, MHD_OPTION_NOTIFY_CONNECTION, on_connection, web,
         MHD_OPTION_NOTIFY_COMPLETED, on_request_done, web, MHD_OPTION_END);
     if (!web->daemon) {
-        return fail_bench(problem, "the web server does not start");
+        return fail_bench(problem, "cannot start the web server");
     }
     ev_io_init(&web->ready, on_ready,
                MHD_get_daemon_info(web->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);

@@ -37,7 +37,7 @@ function scheduleOf(kind) {
   return [
     {name: 'after', type: 'time', meaning: 'Delay of its start'},
     {name: 'every', type: 'time', meaning: 'Period of its repeats'},
-    {name: 'count', type: 'number', meaning: `Ends after so many ${counted}`},
+    {name: 'count', type: 'number', meaning: `Ends after this number of ${counted}`},
     {name: 'probability', type: 'ratio', meaning: `Share of the ${counted}`},
   ];
 }

@@ -18,5 +18,5 @@ export function showFindings(findings) {
   byId('finding-count').hidden = findings.length === 0;
   setText(byId('finding-count'), String(findings.length));
   refill(byId('findings'), findings, () => findings.length > 0 ? findings.map(makeFinding) :
-    [make('p', {class: 'quiet'}, 'The audit has found no mistake of the master so far.')]);
+    [make('p', {class: 'quiet'}, 'The audit has no findings so far.')]);
 }

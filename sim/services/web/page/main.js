@@ -69,7 +69,7 @@ function createPage(bench, first) {
     showShafts(status);
     showChosen();
     if (trouble) {
-      setText(byId('marks'), `The plots and the log stand still: ${trouble}`);
+      setText(byId('marks'), `The plots and the log have stopped: ${trouble}`);
     }
     showLog();
     showFindings(status.findings || []);

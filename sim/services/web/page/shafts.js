@@ -48,9 +48,9 @@ function makeControls({name: shaft, speed_rpm: rpm}, place) {
   const put = () => send({set: {shaft, position: `${position.value} rev`}}, place);
   const rows = [
     makeRow('Speed', speed, 'rpm', make('button', {title: 'Ramp to this speed'}, 'Run'),
-      makeButton('Stop', 'Ramp to a stand', () => move({speed: '0 rpm', over: RAMP}))),
-    makeRow('Position', position, 'rev', make('button', {title: 'Move there, and stand'}, 'Go'),
-      makeButton('Put', 'As if turned there at once', () => position.reportValidity() && put())),
+      makeButton('Stop', 'Ramp to a stop', () => move({speed: '0 rpm', over: RAMP}))),
+    makeRow('Position', position, 'rev', make('button', {title: 'Move there, and stop'}, 'Go'),
+      makeButton('Put', 'Set the angle without a move', () => position.reportValidity() && put())),
     makeRow('Jog', jog, '',
       makeButton('−', 'Jog backwards', () => move({by: `-${jog.value}`, ...POSITIONING})),
       makeButton('+', 'Jog forwards', () => move({by: jog.value, ...POSITIONING}))),

@@ -25,7 +25,7 @@ function makeTiming(timing) {
   const measured = Object.entries(timing).filter(([, value]) => value && value.count > 0);
 
   return [
-    make('p', {}, 'How late this host has made the simulator, since the start.'),
+    make('p', {}, 'The delays that this host has caused since the start.'),
     make('table', {},
       make('tr', {}, make('th', {}, 'Of'),
         ...HEADINGS.map((heading) => make('th', {class: 'number'}, heading))),
