@@ -7,6 +7,7 @@
 #include "sim/commands/test/test_runner.h"
 #include "sim/scenario/run/terminal.h"
 #include "sim/setup/output_files.h"
+#include "sim/util/clock.h"
 #include "sim/util/text/path.h"
 #include "sim/util/text/run_files.h"
 
