@@ -112,7 +112,7 @@ def test_the_keyboard_works_a_narrow_page_with_a_token_until_the_simulator_goes(
     assert browser.fits_its_width()
 
     web.simulator.stop(signal.SIGKILL)
-    browser.wait_for("#gone", "has gone away")
+    browser.wait_for("#gone", "is lost")
     assert not browser.find("#start").is_enabled()
     assert "move: {shaft: shaft, by: 90 deg" in browser.download("#save", "by-hand.yaml")
     Web(simulator, devices=("kuebler-5868", DEVICES[1]), port=web.port, token=TOKEN)
