@@ -12,7 +12,7 @@
 #define ARCSEC_PER_TURN 1296000
 
 /* A pipe holds less than a round can bring, so its reader gets a moment to make room. */
-#define ANSWER_TIMEOUT_NS (5 * NS_PER_MS)
+#define READER_TIMEOUT_NS (5 * NS_PER_MS)
 
 struct record {
     int64_t time_ns;
@@ -76,7 +76,7 @@ static void write_record(FILE *file, const struct record *record)
 }
 
 /* Returns whether the outlet has run out of room. */
-static bool fill_outlet(struct recorder *recorder)
+static bool fill_writer(struct recorder *recorder)
 {
     struct record record;
 
@@ -91,7 +91,7 @@ static bool send_rows(struct recorder *recorder)
 {
     struct engine *engine = recorder->plugin.engine;
 
-    while (!line_writer_send(&recorder->writer, ANSWER_TIMEOUT_NS)) {
+    while (!line_writer_send(&recorder->writer, READER_TIMEOUT_NS)) {
         if (!engine->virtual_time || engine->interrupted || recorder->writer.error != 0) {
             return false;
         }
@@ -108,7 +108,7 @@ static void write_records(struct plugin *plugin)
     const size_t last = atomic_load(&recorder->ring.pushed);
 
     do {
-        fill_outlet(recorder);
+        fill_writer(recorder);
     } while (send_rows(recorder) && atomic_load(&recorder->ring.popped) < last);
     if (recorder->writer.error != 0) {
         fail_bench(&plugin->engine->failure, "--record %s: %s", recorder->path,
@@ -128,7 +128,7 @@ static void close_recorder(struct plugin *plugin)
     struct ring *ring = &recorder->ring;
 
     for (bool more = recorder->path; more;) {
-        more = fill_outlet(recorder);
+        more = fill_writer(recorder);
         more &= line_writer_drain(&recorder->writer);
     }
 
@@ -143,7 +143,7 @@ static void close_recorder(struct plugin *plugin)
 }
 
 /* Empties a plain file, unless it is locked: as a trace that is played, or as another record. */
-static bool claim(int fd, const char *path, struct problem *problem)
+static bool lock_and_empty(int fd, const char *path, struct problem *problem)
 {
     struct stat status;
 
@@ -172,7 +172,7 @@ bool recorder_attach(struct engine *engine, const char *path, int64_t period_ns,
     if (error != 0) {
         return fail_bench(problem, "--record %s: %s", path, strerror(error));
     }
-    if (!claim(recorder->writer.fd, path, problem)) {
+    if (!lock_and_empty(recorder->writer.fd, path, problem)) {
         return false;
     }
     fputs("time_s,device,true_rev,true_rpm,sensed_rev,error_arcsec,position,speed\n",

@@ -103,11 +103,11 @@ static void compare_description(struct ec_compared_device *ec, struct value requ
 void ec_info_compare(struct ec_compared_device *ec, struct value request, struct value recorded,
                      struct value modelled)
 {
-    const struct phrase theirs = answer_phrase(recorded);
-    const struct phrase ours = answer_phrase(modelled);
+    const struct phrase in_capture = answer_phrase(recorded);
+    const struct phrase in_model = answer_phrase(modelled);
 
-    if (strcmp(theirs.text, ours.text) != 0) {
-        note_difference(ec->dut, topic_of(ec, request, "description"), theirs, ours);
+    if (strcmp(in_capture.text, in_model.text) != 0) {
+        note_difference(ec->dut, topic_of(ec, request, "description"), in_capture, in_model);
     } else if (opcode_of(recorded) == EC_INFO_LIST &&
                get_le16(request.bytes + INFO_HEADER) == EC_LIST_ALL) {
         compare_list(ec, recorded);

@@ -189,20 +189,21 @@ static void compare_records(struct ec_compared_device *ec, const struct kind *ki
 static void compare_category(struct ec_compared_device *ec, const struct kind *kind,
                              const struct image *recorded, const struct image *modelled)
 {
-    const struct span theirs = find_category(recorded, kind->type);
-    const struct span ours = find_category(modelled, kind->type);
+    const struct span in_capture = find_category(recorded, kind->type);
+    const struct span in_model = find_category(modelled, kind->type);
 
-    if (!theirs.is_known || (!theirs.at && !ours.at)) {
+    if (!in_capture.is_known || (!in_capture.at && !in_model.at)) {
         return;
     }
     ec->dut->compared[COMPARED_SII]++;
-    if (!theirs.at || !ours.at || theirs.size != ours.size) {
+    if (!in_capture.at || !in_model.at || in_capture.size != in_model.size) {
         note_difference_at(
-            ec->dut, &recorded->places[(theirs.at ? theirs.at - 2 : theirs.size) / 2],
-            phrase_of("SII category %s", kind->name), size_phrase(&theirs), size_phrase(&ours));
+            ec->dut, &recorded->places[(in_capture.at ? in_capture.at - 2 : in_capture.size) / 2],
+            phrase_of("SII category %s", kind->name), size_phrase(&in_capture),
+            size_phrase(&in_model));
         return;
     }
-    compare_records(ec, kind, recorded, theirs, modelled->bytes + ours.at);
+    compare_records(ec, kind, recorded, in_capture, modelled->bytes + in_model.at);
 }
 
 /* Finds the device name. Without a General category, it is the first string. */
@@ -228,19 +229,19 @@ void ec_compared_sii_close(struct ec_compared_device *ec)
 {
     const struct image recorded = {ec->sii.bytes, RECORDED_SII_SIZE, ec->sii.places};
     const struct image modelled = {ec->slave->esc.factory_sii, EC_SII_SIZE, NULL};
-    const struct span theirs = find_name(&recorded);
-    const struct span ours = find_name(&modelled);
+    const struct span in_capture = find_name(&recorded);
+    const struct span in_model = find_name(&modelled);
 
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         compare_category(ec, &kinds[i], &recorded, &modelled);
     }
-    ec->dut->compared[COMPARED_SII] += theirs.is_known;
-    if (theirs.is_known &&
-        (theirs.size != ours.size ||
-         memcmp(recorded.bytes + theirs.at, modelled.bytes + ours.at, ours.size) != 0)) {
-        note_difference_at(ec->dut, &recorded.places[(theirs.at - 1) / 2],
+    ec->dut->compared[COMPARED_SII] += in_capture.is_known;
+    if (in_capture.is_known && (in_capture.size != in_model.size ||
+                                memcmp(recorded.bytes + in_capture.at, modelled.bytes + in_model.at,
+                                       in_model.size) != 0)) {
+        note_difference_at(ec->dut, &recorded.places[(in_capture.at - 1) / 2],
                            phrase_of("device name in the SII"),
-                           phrase_of_text(recorded.bytes + theirs.at, theirs.size),
-                           phrase_of_text(modelled.bytes + ours.at, ours.size));
+                           phrase_of_text(recorded.bytes + in_capture.at, in_capture.size),
+                           phrase_of_text(modelled.bytes + in_model.at, in_model.size));
     }
 }

@@ -94,11 +94,12 @@ static void force_model_state(struct ec_compared_device *ec, unsigned status, co
     const unsigned target = status & EC_STATE_MASK;
 
     for (unsigned steps = 0; steps < MAX_STEPS && model_status(ec) != target; steps++) {
-        const unsigned refusal = get_le16(slave->esc.memory + EC_REG_AL_CODE);
+        const unsigned status_code = get_le16(slave->esc.memory + EC_REG_AL_CODE);
 
         if (slave->state == EC_INIT && target != EC_INIT) {
             set_up_mailboxes(ec);
-        } else if (target > slave->state && (refusal == EC_AL_OUTPUTS || refusal == EC_AL_INPUTS)) {
+        } else if (target > slave->state &&
+                   (status_code == EC_AL_OUTPUTS || status_code == EC_AL_INPUTS)) {
             set_up_process_data(ec);
         }
         ec_compared_write(ec, EC_REG_AL_CONTROL,
@@ -112,39 +113,39 @@ static void force_model_state(struct ec_compared_device *ec, unsigned status, co
     ec->state.knows_code = false;
 
     /* Ignore the emergencies that these forced transitions cause. */
-    const size_t notice_count = ec->mailbox.messages.count;
+    const size_t message_count = ec->mailbox.messages.count;
 
     ec_compared_mailbox_collect(ec);
-    ec->mailbox.messages.count = min_size(ec->mailbox.messages.count, notice_count);
+    ec->mailbox.messages.count = min_size(ec->mailbox.messages.count, message_count);
 }
 
 void ec_compared_state_close(struct ec_compared_device *ec)
 {
-    struct ec_state_comparison *watch = &ec->state;
+    struct ec_state_comparison *tracked = &ec->state;
 
-    if (watch->lagging != 0 && watch->known &&
-        watch->lagging_place.time_ns - watch->requested_ns >= TRANSITION_TIMEOUT_NS) {
+    if (tracked->lagging != 0 && tracked->known &&
+        tracked->lagging_place.time_ns - tracked->requested_ns >= TRANSITION_TIMEOUT_NS) {
         ec->dut->compared[COMPARED_STATES]++;
-        report(ec, &watch->lagging_place, watch->lagging, NULL);
+        report(ec, &tracked->lagging_place, tracked->lagging, NULL);
     }
-    watch->lagging = 0;
+    tracked->lagging = 0;
 }
 
 void ec_compared_state_note_request(struct ec_compared_device *ec, unsigned control)
 {
-    struct ec_state_comparison *watch = &ec->state;
+    struct ec_state_comparison *tracked = &ec->state;
     const unsigned status = model_status(ec);
 
-    if ((control & EC_STATE_MASK) != watch->requested || watch->earlier == 0) {
+    if ((control & EC_STATE_MASK) != tracked->requested || tracked->earlier == 0) {
         ec_compared_state_close(ec);
-        watch->requested = control & EC_STATE_MASK;
-        watch->requested_ns = replay_now(ec->dut);
+        tracked->requested = control & EC_STATE_MASK;
+        tracked->requested_ns = replay_now(ec->dut);
     }
-    watch->earlier |= 1U << status | 1U << (status & EC_STATE_MASK);
-    watch->knows_code = true;
-    if (!watch->known && watch->requested == EC_INIT) {
-        watch->known = true;
-        watch->earlier = UINT32_MAX;
+    tracked->earlier |= 1U << status | 1U << (status & EC_STATE_MASK);
+    tracked->knows_code = true;
+    if (!tracked->known && tracked->requested == EC_INIT) {
+        tracked->known = true;
+        tracked->earlier = UINT32_MAX;
     }
     if (ec->dut->motion) {
         motion_expect_jump(ec->dut->motion, 0, replay_now(ec->dut));
@@ -167,39 +168,39 @@ void ec_compared_state_infer(struct ec_compared_device *ec, enum ec_state state)
 
 static void adopt_status(struct ec_compared_device *ec, unsigned status, const uint8_t *code)
 {
-    struct ec_state_comparison *watch = &ec->state;
+    struct ec_state_comparison *tracked = &ec->state;
 
     note_omission(ec->dut, OMIT_EARLIER);
     if (status != model_status(ec) && !ec_compared_state_is_settled(ec) &&
-        (status & EC_STATE_MASK) != watch->requested && !(status & EC_STATE_ERROR)) {
+        (status & EC_STATE_MASK) != tracked->requested && !(status & EC_STATE_ERROR)) {
         return; /* the transition is still in progress */
     }
     if (status != model_status(ec)) {
         ec->dut->mid_run = true;
         force_model_state(ec, status, code);
     }
-    *watch = (struct ec_state_comparison){.known = true};
+    *tracked = (struct ec_state_comparison){.known = true};
 }
 
 /* Returns whether the two agree. */
 static bool compare_status(struct ec_compared_device *ec, unsigned status, const uint8_t *code)
 {
-    struct ec_state_comparison *watch = &ec->state;
+    struct ec_state_comparison *tracked = &ec->state;
     const bool same = status == model_status(ec);
 
-    if (!watch->known) {
+    if (!tracked->known) {
         adopt_status(ec, status, code);
         return false;
     }
-    if (!same && watch->earlier >> status & 1 && !ec_compared_state_is_settled(ec)) {
+    if (!same && tracked->earlier >> status & 1 && !ec_compared_state_is_settled(ec)) {
         note_omission(ec->dut, OMIT_TIMING);
-        watch->lagging = status;
-        watch->lagging_place = ec->dut->differences->now;
+        tracked->lagging = status;
+        tracked->lagging_place = ec->dut->differences->now;
         return false;
     }
     ec->dut->compared[COMPARED_STATES]++;
-    watch->earlier = 0;
-    watch->lagging = 0;
+    tracked->earlier = 0;
+    tracked->lagging = 0;
     if (!same) {
         report(ec, &ec->dut->differences->now, status, code);
         force_model_state(ec, status, code);

@@ -13,8 +13,8 @@
 
 enum {
     SAMPLED_FROM_START = 8, /* a further device is sampled from its first fault on */
-    MOST_SAMPLED = 16,
-    MOST_SHOWN = 3,
+    MAX_SAMPLED = 16,
+    MAX_SHOWN = 3,
     MAX_EVENTS = 400 /* in a window */
 };
 
@@ -32,7 +32,7 @@ struct plot_data {
 };
 
 struct window {
-    const struct plot_data *plot_data;
+    const struct plot_data *data;
     int64_t from_ns, to_ns;
 };
 
@@ -44,10 +44,10 @@ static bool is_fault(const struct event *event)
 
 static void see_event(void *owner, const struct device *device, const struct event *event)
 {
-    struct plot_data *plot_data = owner;
+    struct plot_data *data = owner;
 
-    if (device && is_fault(event) && plot_data->sampler.count < MOST_SAMPLED) {
-        sampler_add(&plot_data->sampler, plot_data->plugin.engine->bench->devices[device->number],
+    if (device && is_fault(event) && data->sampler.count < MAX_SAMPLED) {
+        sampler_add(&data->sampler, data->plugin.engine->bench->devices[device->number],
                     event->time_ns);
     }
 }
@@ -55,14 +55,14 @@ static void see_event(void *owner, const struct device *device, const struct eve
 /* Start with the number 0. NULL after the window's last event. */
 static const struct event *next_event(const struct window *window, size_t *number)
 {
-    const struct plot_data *plot_data = window->plot_data;
-    const size_t room = COUNT_OF(plot_data->events);
+    const struct plot_data *data = window->data;
+    const size_t room = COUNT_OF(data->events);
 
-    if (*number + room < plot_data->event_count) {
-        *number = plot_data->event_count - room;
+    if (*number + room < data->event_count) {
+        *number = data->event_count - room;
     }
-    while (*number < plot_data->event_count) {
-        const struct event *event = &plot_data->events[(*number)++ % room];
+    while (*number < data->event_count) {
+        const struct event *event = &data->events[(*number)++ % room];
 
         if (event->time_ns >= window->from_ns && event->time_ns <= window->to_ns) {
             return event;
@@ -73,13 +73,13 @@ static const struct event *next_event(const struct window *window, size_t *numbe
 
 static json_t *describe_device(const struct window *window, const struct device *device)
 {
-    const struct plot_data *plot_data = window->plot_data;
-    const size_t room = COUNT_OF(plot_data->samples);
+    const struct plot_data *data = window->data;
+    const size_t room = COUNT_OF(data->samples);
     json_t *rows = json_array();
 
-    for (size_t i = plot_data->sample_count - min_size(plot_data->sample_count, room);
-         i < plot_data->sample_count; i++) {
-        const struct plot_sample *sample = &plot_data->samples[i % room];
+    for (size_t i = data->sample_count - min_size(data->sample_count, room); i < data->sample_count;
+         i++) {
+        const struct plot_sample *sample = &data->samples[i % room];
 
         if (sample->device == device && sample->time_ns >= window->from_ns &&
             sample->time_ns <= window->to_ns) {
@@ -111,11 +111,11 @@ static bool has_event(const struct window *window, const struct device *device,
 static json_t *describe_devices(const struct window *window)
 {
     bool (*const reasons[])(const struct event *) = {is_fault, is_emergency, NULL};
-    const struct bench *bench = window->plot_data->plugin.engine->bench;
+    const struct bench *bench = window->data->plugin.engine->bench;
     json_t *devices = json_array();
 
     for (size_t k = 0; k < COUNT_OF(reasons) && json_array_size(devices) == 0; k++) {
-        for (size_t i = 0; i < bench->device_count && json_array_size(devices) < MOST_SHOWN; i++) {
+        for (size_t i = 0; i < bench->device_count && json_array_size(devices) < MAX_SHOWN; i++) {
             if (!reasons[k] || has_event(window, bench->devices[i], reasons[k])) {
                 json_array_append_new(devices, describe_device(window, bench->devices[i]));
             }
@@ -145,50 +145,48 @@ static json_t *describe_window(const struct window *window)
                      describe_devices(window));
 }
 
-static int64_t first_window_end_ns(const struct plot_data *plot_data)
+static int64_t first_window_end_ns(const struct plot_data *data)
 {
-    return plot_data->first_fault_ns == TIME_NEVER
-               ? TIME_NEVER
-               : plot_data->first_fault_ns + WINDOW_NS - LONGEST_LEAD_NS;
+    return data->first_fault_ns == TIME_NEVER ? TIME_NEVER
+                                              : data->first_fault_ns + WINDOW_NS - LONGEST_LEAD_NS;
 }
 
-static json_t *describe_first_window(const struct plot_data *plot_data, int64_t to_ns)
+static json_t *describe_first_window(const struct plot_data *data, int64_t to_ns)
 {
-    const int64_t fault_ns = plot_data->first_fault_ns;
+    const int64_t fault_ns = data->first_fault_ns;
     const int64_t lead_ns = clamp_i64((to_ns - fault_ns) / 4, SHORTEST_LEAD_NS, LONGEST_LEAD_NS);
 
-    return describe_window(&(struct window){plot_data, max_i64(fault_ns - lead_ns, 0), to_ns});
+    return describe_window(&(struct window){data, max_i64(fault_ns - lead_ns, 0), to_ns});
 }
 
 static void take_samples(struct plugin *plugin)
 {
-    struct plot_data *plot_data = (struct plot_data *)plugin;
+    struct plot_data *data = (struct plot_data *)plugin;
     struct plot_sample sample;
 
-    while (ring_pop(&plot_data->sampler.samples, &sample)) {
-        if (!plot_data->first_window && sample.time_ns > first_window_end_ns(plot_data)) {
-            plot_data->first_window =
-                describe_first_window(plot_data, first_window_end_ns(plot_data));
+    while (ring_pop(&data->sampler.samples, &sample)) {
+        if (!data->first_window && sample.time_ns > first_window_end_ns(data)) {
+            data->first_window = describe_first_window(data, first_window_end_ns(data));
         }
-        plot_data->samples[plot_data->sample_count++ % COUNT_OF(plot_data->samples)] = sample;
+        data->samples[data->sample_count++ % COUNT_OF(data->samples)] = sample;
     }
 }
 
 static void on_event(struct plugin *plugin, const struct event *event)
 {
-    struct plot_data *plot_data = (struct plot_data *)plugin;
+    struct plot_data *data = (struct plot_data *)plugin;
 
     if (is_fault(event)) {
-        plot_data->first_fault_ns = min_i64(plot_data->first_fault_ns, event->time_ns);
+        data->first_fault_ns = min_i64(data->first_fault_ns, event->time_ns);
     }
     if (event->kind != EVENT_OBJECT_READ) {
-        plot_data->events[plot_data->event_count++ % COUNT_OF(plot_data->events)] = *event;
+        data->events[data->event_count++ % COUNT_OF(data->events)] = *event;
     }
 }
 
 static void describe(struct plugin *plugin, json_t *object)
 {
-    struct plot_data *plot_data = (struct plot_data *)plugin;
+    struct plot_data *data = (struct plot_data *)plugin;
 
     if (!json_object_get(object, "duration_s")) { /* a status, not a result */
         return;
@@ -198,18 +196,17 @@ static void describe(struct plugin *plugin, json_t *object)
     json_t *windows = json_array();
     const int64_t end_ns = llround(json_number_at(object, "duration_s") * NS_PER_S);
 
-    if (plot_data->first_window) {
-        json_array_append(windows, plot_data->first_window);
+    if (data->first_window) {
+        json_array_append(windows, data->first_window);
     }
-    json_array_append_new(
-        windows,
-        !plot_data->first_window && plot_data->first_fault_ns != TIME_NEVER
-            ? describe_first_window(plot_data, end_ns)
-            : describe_window(&(struct window){plot_data, max_i64(end_ns - WINDOW_NS, 0), end_ns}));
+    json_array_append_new(windows, !data->first_window && data->first_fault_ns != TIME_NEVER
+                                       ? describe_first_window(data, end_ns)
+                                       : describe_window(&(struct window){
+                                             data, max_i64(end_ns - WINDOW_NS, 0), end_ns}));
     json_object_set_new(object, "trail", windows);
 }
 
-static void close_trail(struct plugin *plugin)
+static void close_plot_data(struct plugin *plugin)
 {
     json_decref(((struct plot_data *)plugin)->first_window);
     free(plugin);
@@ -220,19 +217,19 @@ bool plot_data_attach(struct engine *engine, struct problem *problem)
     static const struct plugin hooks = {.service_poll = take_samples,
                                         .on_event = on_event,
                                         .describe = describe,
-                                        .close = close_trail};
-    struct plot_data *plot_data = engine_add_plugin(engine, sizeof *plot_data, &hooks, problem);
+                                        .close = close_plot_data};
+    struct plot_data *data = engine_add_plugin(engine, sizeof *data, &hooks, problem);
     struct bench *bench = engine->bench;
 
-    if (!plot_data) {
+    if (!data) {
         return false;
     }
-    plot_data->first_fault_ns = TIME_NEVER;
-    plot_data->observer = (struct observer){.event = see_event, .owner = plot_data};
-    bench_add_observer(bench, &plot_data->observer);
-    sampler_attach(&plot_data->sampler, bench, SAMPLE_PERIOD_NS);
+    data->first_fault_ns = TIME_NEVER;
+    data->observer = (struct observer){.event = see_event, .owner = data};
+    bench_add_observer(bench, &data->observer);
+    sampler_attach(&data->sampler, bench, SAMPLE_PERIOD_NS);
     for (size_t i = 0; i < min_size(bench->device_count, SAMPLED_FROM_START); i++) {
-        sampler_add(&plot_data->sampler, bench->devices[i], 0);
+        sampler_add(&data->sampler, bench->devices[i], 0);
     }
     return true;
 }

@@ -94,7 +94,7 @@ static bool parse_ends(struct range *range, const char *from, const char *to,
            (!resolution || parse_resolution(range, resolution, dimension, problem));
 }
 
-static bool settle_resolution(struct range *range, int64_t points, struct problem *problem)
+static bool choose_resolution(struct range *range, int64_t points, struct problem *problem)
 {
     const long double span = fabsl(range->to - range->from);
     const long double finest = fmaxl(fabsl(range->from), fabsl(range->to)) * FINEST_SHARE;
@@ -126,7 +126,7 @@ bool range_parse(struct range *range, const char *text, const char *resolution, 
         *equals = *dots = '\0';
         snprintf(range->name, sizeof range->name, "%s", copy);
         if (parse_ends(range, text_trim(equals + 1), text_trim(dots + 2), resolution, problem) &&
-            settle_resolution(range, points, problem)) {
+            choose_resolution(range, points, problem)) {
             return true;
         }
     }
