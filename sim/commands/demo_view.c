@@ -43,7 +43,7 @@ struct view {
     size_t lines_drawn;
 };
 
-/* The speed as a master works it out: from two positions, the shorter way round the range. */
+/* The speed as a master computes it: from two positions, the shorter way round the range. */
 static void derive_speed(struct row *row, const struct master_reading *now, const struct od *od)
 {
     const struct master_reading *before = &row->reading;
@@ -144,7 +144,7 @@ static void draw_table(struct view *view, const struct sample *sample)
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_row > FRAME_LINES) {
         count = min_size(count, window.ws_row - (size_t)FRAME_LINES);
     }
-    /* Without wrapping, a narrow window cannot upset the count of lines to go back up. */
+    /* Without wrapping, a narrow window cannot change the count of lines to go back up. */
     fprintf(view->output.text, "\r\033[?7l");
     if (view->lines_drawn > 0) {
         fprintf(view->output.text, "\033[%zuA", view->lines_drawn);
@@ -178,7 +178,7 @@ static void service_poll(struct plugin *plugin)
         }
     }
     line_writer_send(&view->output, 0);
-    if (view->output.error != 0) { /* the reader of the pipe has had enough */
+    if (view->output.error != 0) { /* the reader of the pipe has closed it */
         engine_stop(plugin->engine);
     }
 }

@@ -11,7 +11,7 @@
 
 #define ARCSEC_PER_TURN 1296000
 
-/* A pipe holds less than a round can bring, so its reader gets a moment to make room. */
+/* One poll can write more than a pipe holds, so wait briefly for its reader. */
 #define READER_TIMEOUT_NS (5 * NS_PER_MS)
 
 struct record {
@@ -75,7 +75,7 @@ static void write_record(FILE *file, const struct record *record)
     fputc('\n', file);
 }
 
-/* Returns whether the outlet has run out of room. */
+/* Returns whether the writer has run out of room. */
 static bool fill_writer(struct recorder *recorder)
 {
     struct record record;

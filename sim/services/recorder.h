@@ -1,4 +1,4 @@
-/* Writes, as CSV, what each shaft does and what each encoder makes of it. */
+/* Writes, as CSV, the motion of each shaft and what each encoder reports. */
 #pragma once
 
 #include "sim/engine/engine.h"

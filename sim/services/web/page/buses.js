@@ -42,7 +42,7 @@ function makeLamp({name, colour, pattern}) {
 }
 
 /**
- * The families' speed objects differ in their units, and saturate; so the speed is worked out from
+ * The families' speed objects differ in their units, and saturate; so the speed is computed from
  * what the encoder senses.
  * @returns {(turns: ?number, time: number) => ?number} in rpm
  */

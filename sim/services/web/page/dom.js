@@ -39,7 +39,7 @@ export function setText(element, text) {
 const shown = new WeakMap();
 
 /**
- * Makes the children anew only if their data has changed, which keeps focus and animations.
+ * Rebuilds the children only if their data has changed, which keeps focus and animations.
  * @param {Element} element
  * @param {unknown} data
  * @param {() => Node[]} makeChildren

@@ -1,4 +1,4 @@
-// Keeps the stream of events open, and hands what comes to the log and the plots.
+// Keeps the stream of events open, and passes them to the log and the plots.
 import {listen} from './api.js';
 import {addToLog} from './log.js';
 import {addMark, addSample} from './plots.js';

@@ -1,4 +1,4 @@
-// What the audit has found in the master's conduct.
+// The audit's findings.
 import {byId, make, refill, setText} from './dom.js';
 
 /** @param {import('./types.js').Finding} finding */

@@ -1,4 +1,4 @@
-// Asks for the status again and again, and has each part of the page show it.
+// Polls the status, and passes it to each part of the page.
 import {createActions} from './actions.js';
 import {TokenNeeded, get, getScenario, hasToken, keepToken} from './api.js';
 import {createBuses} from './buses.js';

@@ -1,4 +1,4 @@
-// How late the host has made the simulator.
+// The delays that the host has caused.
 import {byId, make, refill} from './dom.js';
 
 /** @type {Record<string, string>} */
