@@ -178,12 +178,16 @@ class Bridge:
             client.set_password(settings["password"])
         try:
             await client.connect()
-        except ua.UaStatusCodeError as error:
-            name = ua.StatusCode(error.code).name
+        except Exception as error:
+            name = ua.StatusCode(error.code).name if isinstance(error, ua.UaStatusCodeError) else ""
             if name in REFUSALS or name.startswith("BadCertificate"):
                 what = REFUSALS.get(name, REFUSALS["BadSecurityChecksFailed"])
                 raise Refused(f"the server refuses {what} ({name})") from error
-            raise
+            if name or not settings["server-certificate"]:
+                raise
+            # Some servers just close the channel, or refuse in a form that asyncua cannot read.
+            return {"down": "the OPC UA server answers, but opens no encrypted channel; it "
+                            "probably does not trust our certificate yet"}
         self.namespaces = await client.get_namespace_array()
         return {"ok": True}
 
