@@ -85,7 +85,7 @@ static void enter_state(struct plc_link *link, enum plc_state state, const char 
     emit(link, status);
 
     /* On a link that is up, the close waits for the request, so that the last writes follow it. */
-    link->session.cancel_fd = state == PLC_UP ? -1 : link->close_fd;
+    link->session.cancel_fd = state == PLC_UP || state == PLC_RELOADING ? -1 : link->close_fd;
 }
 
 static void report_read(struct plc_link *link, struct plc_access *access)
@@ -229,9 +229,7 @@ static void *run_link(void *argument)
     while (reloading || !atomic_load(&link->closing)) {
         memset(link->last, 0, sizeof link->last);
         if (link->status.state != PLC_REFUSED && link->driver->connect(session)) {
-            if (reloading) {
-                session->cancel_fd = -1;
-            } else {
+            if (!reloading) {
                 fail_writes(link);
             }
             if (serve(link)) {

@@ -1,4 +1,6 @@
 /* The URLs of PLCs, the variables that they allow, and values as users write them. */
+#include <string.h>
+
 #include "sim/plc/url.h"
 #include "tests/unit/support/rig.h"
 
