@@ -5,6 +5,8 @@ import time
 
 APRD, APWR, LRD = 1, 2, 10
 AL_CONTROL, AL_STATUS, FMMU, SYNC_MANAGERS = 0x120, 0x130, 0x600, 0x800
+SII_CONTROL, SII_DATA, SII_READ, SII_BUSY = 0x502, 0x508, 0x0100, 0x8000
+PRODUCT_CODE_WORD, ACURO = 0x0A, 0x547
 INIT, PREOP, SAFEOP, OP, ACKNOWLEDGE = 1, 2, 4, 8, 0x10
 ETHERTYPE = 0x88A4
 ETHERNET = b"\xff" * 6 + b"\x02\x00\x00\x00\x00\x01" + struct.pack(">H", ETHERTYPE)
@@ -42,9 +44,19 @@ class Line:
     def write(self, register, data):
         return self.exchange(APWR, register << 16, data)[0] == 1
 
+    def read_sii(self, word):
+        """While the EEPROM is busy, the data register still holds the previous data."""
+        deadline = time.monotonic() + 0.1
+        started = self.write(SII_CONTROL, struct.pack("<HI", SII_READ, word))
+        while started and time.monotonic() < deadline:
+            counter, status = self.exchange(APRD, SII_CONTROL << 16, bytes(2))
+            if counter == 1 and not int.from_bytes(status, "little") & SII_BUSY:
+                return int.from_bytes(self.exchange(APRD, SII_DATA << 16, bytes(4))[1], "little")
+        return None
+
     def request(self, state):
         """The firmware needs time to boot, and for each change of state."""
-        deadline = time.monotonic() + 1
+        deadline = time.monotonic() + 3
         while time.monotonic() < deadline:
             self.write(AL_CONTROL, bytes([state | ACKNOWLEDGE, 0]))
             time.sleep(0.002)
@@ -56,8 +68,9 @@ class Line:
         """Takes the encoder from any state to OP. Returns whether that worked."""
         managers = b"".join(struct.pack("<HHBxBx", *row) for row in LAYOUT)
         inputs = struct.pack("<IHBBHBBB3x", 0, 4, 0, 7, LAYOUT[3][0], 0, 1, 1)
-        return (self.request(INIT) and self.write(SYNC_MANAGERS, managers)
-                and self.write(FMMU, inputs) and all(map(self.request, (PREOP, SAFEOP, OP))))
+        return (self.request(INIT) and self.read_sii(PRODUCT_CODE_WORD) == ACURO
+                and self.write(SYNC_MANAGERS, managers) and self.write(FMMU, inputs)
+                and all(map(self.request, (PREOP, SAFEOP, OP))))
 
     def read(self):
         """Returns the working counter and the position."""

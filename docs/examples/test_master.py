@@ -20,8 +20,9 @@ def step(tmp_path_factory):
         probe.bind(("127.0.0.1", 0))
         port = f"udp:127.0.0.1:{probe.getsockname()[1]}"
     path = str(tmp_path_factory.mktemp("encsim") / "control")
-    encsim = subprocess.Popen([ENCSIM, "run", "--ethercat", port, "--control", path, "--device",
-                               "hengstler-ac58,name=encoder"], stdout=subprocess.PIPE)
+    encsim = subprocess.Popen([ENCSIM, "run", "--ethercat", port, "--control", path,
+                               "--timing", "typical", "--device", "hengstler-ac58,name=encoder"],
+                              stdout=subprocess.PIPE)
     assert encsim.stdout.readline().startswith(b"ready")
     master = subprocess.Popen([sys.executable, MASTER, port], stdout=subprocess.PIPE)
     assert any(line.startswith(b"ok") for line in master.stdout)

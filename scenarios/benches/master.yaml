@@ -1,6 +1,9 @@
 # What the library assumes of a master. Override any of it with --set, or with a --bench file.
 version: 1
+timing: $timing
 parameters:
+  timing: typical       # how long the encoders take to respond: instant, typical or slow
+
   # How the master shows what it has noticed. Any condition will do, such as
   # {command: ./ask-plc alarm} or {outputs: 0x10, data: "01"}.
   alarm: {output: "^alarm"}

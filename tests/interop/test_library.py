@@ -47,6 +47,15 @@ def test_the_library_passes_with_the_built_in_master(tmp_path):
     assert [path.name for path, one in results.items() if one["findings"]] == []
 
 
+@pytest.mark.parametrize("timing", ["slow", "instant"])
+def test_its_start_ups_pass_under_the_other_timings(tmp_path, timing):
+    topics = [topic for topic in TOPICS if topic.name in ("start-up", "power", "sdo")]
+    results = run(tmp_path, *topics, "--virtual",
+                  *settings(f"timing={timing}", "quiet-time=300 ms", "give-up-time=5 s"))[1]
+    assert_all_pass(results)
+    assert [path.name for path, one in results.items() if one["findings"]] == []
+
+
 @pytest.mark.parametrize("family, models", [
     ("sendix", ["ethercat-model=kuebler-5888", "reference-model=hengstler-ac58"]),
     ("eam580rs", ["canopen-model=baumer-eam580rs-mt", "node=5"])])

@@ -8,6 +8,7 @@ habit. The decorator names a scenario that must fail it, and how.
 import contextlib
 import importlib
 import re
+import struct
 import sys
 import time
 
@@ -268,6 +269,56 @@ class PresetsBeforeScaling(Master):
     def set_up_position(self):
         self.preset()
         self.scale()
+
+
+# Waiting
+
+def send_write(master, entry, value):
+    master.bus.send(0x600 + master.node, struct.pack("<BHBI", 0x22, entry.index, entry.sub, value))
+
+
+@caught_by("start-up/slow-node", "sdo-not-awaited")
+class SendsWritesBackToBack(Master):
+    """Sends a write before the last one is answered."""
+
+    def scale(self):
+        send_write(self, co.GUARD_TIME, 0)
+        send_write(self, co.UNITS_PER_TURN, co.COUNTS_PER_TURN)
+        self.rest(0.2)
+
+
+@caught_by("start-up/slow-node", "request-during-boot")
+class WritesDuringTheBoot(Master):
+    """Writes the scaling right after a reset."""
+
+    def reset(self):
+        self.rest(0.5)  # a node ignores a reset while it boots from power-on
+        self.command(co.NMT_RESET_NODE)
+        send_write(self, co.UNITS_PER_TURN, co.COUNTS_PER_TURN)
+
+    def scale(self):
+        pass
+
+
+@caught_by("start-up/slow-node", "reset-during-store")
+class ResetsDuringTheStore(Master):
+    """Resets the node before its store is answered."""
+
+    def configure(self):
+        super().configure()
+        send_write(self, co.STORE_APPLICATION, co.SAVE)
+        self.reset()
+        self.await_boot_up()
+        super().configure()
+
+
+@caught_by("start-up/slow-node", NOT_STARTED)
+class ExpectsAnSdoAnswerAtOnce(SdoClient):
+    """Waits only 10 ms for an SDO answer."""
+    TRIES = 1
+
+    def await_answer(self, request, timeout):
+        return super().await_answer(request, 0.01)
 
 
 # SDOs

@@ -12,15 +12,17 @@ import time
 
 from ethercat_clock import SYNC0_PERIOD, SYNC0_START, WINDOW_NS, Clock
 from ethercat_encoder import SII_PRODUCT, SII_VENDOR, START_UP_LIST, Encoder
-from ethercat_link import FRMW, Fault, Link
-from ethercat_mailbox import DOWNLOADED, Aborted, Mailbox, Unanswered
+from ethercat_link import FPRD, FPWR, FRMW, Fault, Link
+from ethercat_mailbox import DOWNLOADED, SDO, Aborted, Mailbox, Unanswered
 from ethercat_master import MOST_DISAGREEMENT, Master, Status, main, parse_options
 from ethercat_position import RANGE, STEPS_PER_TURN, Plausibility
-from ethercat_slave import ACKNOWLEDGE, AL_STATUS, ERROR, OP, SYNC_ACTIVATION, Slave
+from ethercat_slave import (ACKNOWLEDGE, AL_STATUS, ERROR, OP, SAFEOP, SII_CONTROL, SII_DATA,
+                            SII_READ, SYNC_ACTIVATION, Slave)
 
 PARTS = Link, Slave, Mailbox, Clock, Plausibility, Encoder, Status
 MUTANTS = []
 NULL_MASTERS = []
+SII_SERIAL = 0x0E
 
 # How a scenario fails a habit.
 NO_ALARM = r"'\^alarm', within"
@@ -372,6 +374,46 @@ class RunsAtHalfRate(Master):
     async def cycle(self):
         await super().cycle()
         await asyncio.sleep(self.options.cycle)
+
+
+# Waiting
+
+@mutant("start-up/slow-encoder", NO_RECOVERY)
+class IgnoresSiiBusyBit(Slave):
+    """Reads the SII data without a look at the busy bit"""
+    async def read_sii(self, word):
+        await asyncio.sleep(0.01)
+        answer = await self.link.exchange([
+            self.datagram(FPWR, SII_CONTROL, struct.pack("<HI", SII_READ, word)),
+            self.datagram(FPRD, SII_DATA, bytes(4))])
+        return int.from_bytes(answer.datagrams[1].data, "little") if answer else 0
+
+
+@mutant("start-up/slow-encoder", "sii-read-while-busy")
+class ReadsSerialNumberTooEarly(Encoder):
+    """Reads the serial number too early, and never notices that it is wrong"""
+    async def check_identity(self):
+        await super().check_identity()
+        await IgnoresSiiBusyBit.read_sii(self.slave, SII_SERIAL)
+
+
+@mutant("start-up/slow-encoder", NO_RECOVERY)
+class DoesNotAwaitSafeop(Slave):
+    """Asks for OP right after SAFEOP"""
+    async def change_state(self, request):
+        await (self.request_state if request == SAFEOP else super().change_state)(request)
+
+
+@mutant("start-up/slow-encoder", NO_RECOVERY)
+class ReadsMailboxAfterFixedPause(Mailbox):
+    """Looks for an SDO answer only once, after 5 ms"""
+    async def ask(self, command, index, subindex, data):
+        await self.send(SDO.pack(command, index, subindex, data))
+        await asyncio.sleep(0.005)
+        if not (answer := await self.receive()):
+            raise Unanswered(f"it does not answer for {index:04X}h")
+        command, _, _, data = SDO.unpack(answer)
+        return command, data
 
 
 # Identity

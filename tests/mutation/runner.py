@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Iterator
 
 from plan import REFERENCE, ROOT, Plan, Rig, first_stimulus, path_of
@@ -153,6 +153,8 @@ def main() -> int:
     parser.add_argument("--table", action="store_true", help="prints the habits for the manual")
     parser.add_argument("--jobs", type=int, default=4 * (os.cpu_count() or 1),
                         help="runs side by side (default: 4 for each core)")
+    parser.add_argument("--timing", choices=("instant", "typical", "slow"),
+                        help="the encoders' response times (default: the library's)")
     arguments = parser.parse_args()
     if arguments.table:
         print(habit_table(load_plans()))
@@ -165,6 +167,10 @@ def main() -> int:
     if arguments.list:
         print("\n".join(check.title for check in checks))
         return 0
+    if arguments.timing:
+        checks = [replace(check, rig=replace(
+            check.rig, options=(*check.rig.options, "--timing", arguments.timing)))
+            for check in checks]
     prefix = priority_prefix()
     folder = pathlib.Path(tempfile.mkdtemp(prefix="encsim-mutants-"))
     with ThreadPoolExecutor(arguments.jobs) as pool:
