@@ -10,7 +10,7 @@ struct sweep_run {
     const char *path;         /* of the user's scenario */
     bool faults_are_optional; /* in the runs from now on */
 
-    json_t *report; /* what --json writes; docs/guides/sweep.md describes it */
+    json_t *report; /* what --json writes; see docs/reference/test-reports.md */
     size_t runs, discarded_runs;
     enum exit_status status; /* EXIT_DONE until it cannot go on */
 };

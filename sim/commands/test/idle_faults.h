@@ -1,4 +1,4 @@
-/* What follows for a verdict from a fault that never acted. docs/guides/testing.md has the rule. */
+/* The verdict after a fault that never acted. docs/reference/verdicts.md has the rules. */
 #pragma once
 
 #include "sim/commands/test/monitor.h"

@@ -23,5 +23,5 @@ struct test_case {
     enum exit_status status;
     bool ends_run;  /* a signal came, or the next scenario would have the same error */
     bool can_retry; /* the bench or the host caused the error, so a retry may succeed */
-    json_t *result; /* the caller's to release; docs/guides/testing.md describes it */
+    json_t *result; /* the caller's to release; see docs/reference/test-reports.md */
 };

@@ -1,4 +1,4 @@
-/* From what happened in a scenario to its verdict. docs/guides/testing.md has the rules. */
+/* From what happened in a scenario to its verdict. docs/reference/verdicts.md has the rules. */
 #pragma once
 
 #include "sim/commands/test/monitor.h"

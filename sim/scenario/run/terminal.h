@@ -1,4 +1,5 @@
-/* Results in plain lines, for a terminal or a log. docs/guides/testing.md describes their JSON. */
+/* Results in plain lines, for a terminal or a log. docs/reference/test-reports.md has their JSON.
+ */
 #pragma once
 
 #include <jansson.h>
