@@ -89,8 +89,9 @@ static bool write_reports(json_t *run, const struct options *options, struct pro
     const bool html = report_write(run, options->suite.html, report_html, problem);
     const json_t *results = json_object_get(run, "scenarios");
 
-    for (size_t i = 0; i < json_array_size(results); i++) { /* only the HTML needs it */
+    for (size_t i = 0; i < json_array_size(results); i++) { /* only the HTML needs these */
         json_object_del(json_array_get(results, i), "trail");
+        json_object_del(json_array_get(results, i), "variable_plots");
     }
     return (report_write(run, options->json, report_json, problem)) && junit && html;
 }

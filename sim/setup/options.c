@@ -151,6 +151,8 @@ const struct option bench_options[] = {
     {"--bench", "FILE", option_text, AT(overrides.bench), ALL,
      "take devices and parameters from this file"},
     {"--set", "NAME=VALUE", add_setting, AT(overrides), ALL, "set a parameter of the scenario"},
+    {"--plc", "URL", option_text, AT(overrides.plc), ALL,
+     "the link to the PLC's variables, as in ads://192.168.0.10"},
     {"--timing", "instant|typical|slow", set_timing, AT(timing), ALL,
      "how long the encoders take to respond (default: as the files say, else instant; in a demo "
      "typical)"},

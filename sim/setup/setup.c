@@ -156,6 +156,9 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
 
     bench->can.bitrate = (uint32_t)options->can_bitrate;
     bench->can.adopts_node_bitrate = options->can_follows;
+    if (!scenario_connect_plc(engine, &setup->scenario, setup->options->master != NULL, problem)) {
+        return false;
+    }
     return (bench->chain.count == 0 || port_open_ethercat(engine, options->ethercat, problem)) &&
            (bench->can.count == 0 || port_open_can(engine, options->can, problem));
 }

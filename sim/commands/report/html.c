@@ -116,7 +116,7 @@ static void write_expectation(FILE *out, const json_t *expectation)
         html_write_duration(out, json_number_at(expectation, "reaction_s"));
     }
     html_write(out, "<td class=\"whole quiet extra\">{}{}\n",
-               json_text_at(expectation, "reaction_after"), expectation_remark(expectation));
+               json_text_at(expectation, "reaction_after"), expectation_remark(expectation).text);
 }
 
 static void write_expectations(FILE *out, const json_t *expectations)

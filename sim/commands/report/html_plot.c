@@ -192,8 +192,8 @@ static void write_curve_lane(const struct plot *plot, struct lane lane)
     }
     values = span_padded(truth == PLOT_TRUE_RPM ? without_spikes(values, plot->rows) : values,
                          lane.least_size / lane.scale);
-    fprintf(plot->out, "<p>%s</p><svg class=\"curves\" role=\"img\" aria-label=\"%s\">", lane.title,
-            lane.title);
+    html_write(plot->out, "<p>{}</p><svg class=\"curves\" role=\"img\" aria-label=\"{}\">",
+               lane.title, lane.title);
     write_grid(plot->out, values, lane.scale);
     write_marks(plot);
     if (truth != PLOT_TIME_S) {
@@ -219,6 +219,31 @@ static void write_error_lane(const struct plot *plot)
     } else {
         write_curve_lane(plot,
                          (struct lane){"Error [rev]", PLOT_TIME_S, PLOT_ERROR_DEG, 1.0 / 360, 1});
+    }
+}
+
+/* A variable's rows cover the whole run, and have its value in their second column. */
+static void write_variable_lanes(struct plot plot, const json_t *variables)
+{
+    for (size_t i = 0; i < json_array_size(variables); i++) {
+        const json_t *variable = json_array_get(variables, i);
+        const json_t *all_rows = json_object_get(variable, "rows");
+        json_t *rows = json_array();
+
+        for (size_t j = 0; j < json_array_size(all_rows); j++) {
+            json_t *row = json_array_get(all_rows, j);
+            const double time_s = json_number_value(json_array_get(row, PLOT_TIME_S));
+
+            if (time_s >= plot.times.from && time_s <= plot.times.to) {
+                json_array_append(rows, row);
+            }
+        }
+        plot.rows = rows;
+        if (json_array_size(rows) > 0) {
+            write_curve_lane(&plot, (struct lane){json_text_at(variable, "name"), PLOT_TIME_S,
+                                                  PLOT_TRUE_REV, 1, 1});
+        }
+        json_decref(rows);
     }
 }
 
@@ -265,6 +290,7 @@ void html_write_plots(FILE *out, const json_t *window, const json_t *result)
         write_curve_lane(&plot,
                          (struct lane){"Speed [rpm]", PLOT_TRUE_RPM, PLOT_SENSED_RPM, 1, 10});
         write_error_lane(&plot);
+        write_variable_lanes(plot, i == 0 ? json_object_get(result, "variable_plots") : NULL);
         write_time_axis(&plot);
         fputs("</figure>\n", out);
     }

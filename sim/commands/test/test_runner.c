@@ -6,6 +6,7 @@
 #include "sim/commands/report/plot_data.h"
 #include "sim/commands/test/verdict.h"
 #include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/condition/variable_session.h"
 #include "sim/services/capture/capture.h"
 #include "sim/setup/setup.h"
 #include "sim/util/log.h"
@@ -114,6 +115,10 @@ static void run_steps(struct test_context *context)
     verdict_judge(test, &context->setup.scenario, context->run, context->monitor);
     json_object_set_new(test->result, "output",
                         output_lines_tail(&master->printed, LINES_IN_RESULT));
+    if (test->options->suite.html) {
+        json_object_set_new(test->result, "variable_plots",
+                            variable_session_plots(variable_session_of(engine, &engine->failure)));
+    }
     child_end(master, MASTER_EXIT_TIMEOUT_NS);
     orphans_end(&test->environment->orphans);
     ev_run(engine->service_loop, EVRUN_NOWAIT); /* a signal may have come meanwhile */
@@ -153,6 +158,11 @@ static bool reads_lines(const struct condition *condition)
     return condition->type == &output_condition;
 }
 
+static bool uses_variable(const struct condition *condition)
+{
+    return condition->variable != NULL;
+}
+
 /* Why the scenario cannot run here, or NULL. */
 static json_t *skip_reason(const struct test_context *context)
 {
@@ -162,6 +172,14 @@ static json_t *skip_reason(const struct test_context *context)
         built_in ? steps_find(steps, is_about_exit) : steps_find(steps, condition_needs_process);
     struct problem problem;
 
+    if (context->setup.scenario.missing_parameter) {
+        return json_printf("it needs the parameter %s, which is empty",
+                           context->setup.scenario.missing_parameter);
+    }
+    if (built_in && steps_find(steps, uses_variable)) {
+        return json_printf("line %ld uses a variable of the PLC, and --virtual has no PLC",
+                           steps_find(steps, uses_variable)->line);
+    }
     if (!built_in && !setup_check_ports(&context->setup, &problem)) {
         return json_text(problem.text);
     }

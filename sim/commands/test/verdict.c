@@ -224,6 +224,12 @@ void verdict_judge(struct test_case *test, const struct scenario *scenario,
         return;
     }
 
+    if (scenario_run_plc_error(run) && !json_object_get(test->result, "failure")) {
+        test->can_retry = true;
+        verdict_set(test, VERDICT_ERROR, json_text(scenario_run_plc_error(run)));
+        return;
+    }
+
     json_t *other = find_other_failure(&context, unfinished);
 
     if (other) {

@@ -32,6 +32,7 @@ struct external_condition;
 struct condition_reader;
 struct watch;
 struct watcher;
+struct variable_use;
 struct bench;
 
 /* One row of the table of conditions. */
@@ -80,6 +81,7 @@ struct condition {
     size_t size;
     uint64_t data, mask; /* `size` bytes, the first one lowest */
     const struct fault_kind *fault;
+    struct variable_use *variable; /* of the PLC, or NULL; in its source */
     const char *text;       /* a pattern or a command in its source, or a finding's constant id */
     const char *shell_line; /* the command as it is run */
     int64_t otherwise;      /* the status with which a command says no */

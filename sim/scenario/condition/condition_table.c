@@ -16,7 +16,8 @@ static const struct condition_type *const types[] = {
     &finding_condition,   &register_read_condition, &register_write_condition,
     &can_condition,       &outputs_condition,       &cycle_condition,
     &gap_condition,       &cycling_condition,       &output_condition,
-    &command_condition,   &exit_condition,          &alive_condition};
+    &command_condition,   &exit_condition,          &alive_condition,
+    &variable_condition};
 
 static void take_plain(struct bench_lookup *lookup, struct fields *fields,
                        struct condition *condition)

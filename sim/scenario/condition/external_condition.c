@@ -43,6 +43,9 @@ void external_condition_open(struct external_condition *external, const struct w
     external->watch = *watch;
     external->run_ns = watch->began_ns;
     external->runs = 0;
+    external->next_value = 0;
+    external->has_waited = false;
+    external->uncertainty_ns = 0;
     external->met_ns = TIME_NEVER;
     ev_timer_init(&external->timer, on_timer, 0, 0);
     external->timer.data = &external->command;

@@ -23,6 +23,7 @@ struct watch {
 
     int64_t began_ns, since_ns; /* `since_ns` is how far it looks back */
     int64_t met_ns;             /* TIME_NEVER if not; with EXPECT_FOR, when it ceased to hold */
+    int64_t uncertainty_ns;     /* of met_ns, to each side; 0 if it is exact or unknown */
     int64_t verdict_ns;         /* the deadline, or later if frames were waiting then */
     uint64_t actions;           /* before it */
     struct stimulus stimulus, earlier_stimulus;

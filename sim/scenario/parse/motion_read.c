@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/parse/step_reader.h"
 
 static const struct physical_key torque_key = {"torque", DIMENSION_TORQUE, "Nm", -1e9, 1e9, 0,
@@ -242,6 +243,11 @@ void read_set(struct step_reader *in)
 {
     struct step *step = in->step;
 
+    if (take_field(&in->fields, "variable")) {
+        step->kind = STEP_SET_VARIABLE;
+        take_variable_write(in->lookup, &in->fields, in->in_meanwhile, &step->watch.condition);
+        return;
+    }
     if (!take_device(in->lookup, &in->fields, &step->device)) {
         return;
     }

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "sim/scenario/condition/variable_use.h"
 #include "sim/scenario/parse/bench_read.h"
 #include "sim/util/text/path.h"
 
@@ -157,6 +158,39 @@ static void read_master(struct scenario *scenario, struct fields *top)
     }
 }
 
+static void read_plc(struct scenario *scenario, struct fields *top)
+{
+    const struct field *field = take_field(top, "plc");
+    const char *url = field_text(top, field);
+    char folder[PLC_PATH_SIZE];
+
+    source_resolve(top->source, ".", folder, sizeof folder);
+    if (url && !text_is_null(url) &&
+        !plc_url_parse(url, folder, &scenario->plc, &scenario->problem)) {
+        fields_error(top, field);
+    }
+}
+
+static void read_needs(struct scenario *scenario, struct fields *top)
+{
+    const struct field *field = take_field(top, "needs");
+    const char *name = NULL;
+    char reference[128];
+
+    for (size_t i = 0; (name = field_text_at(top, field, i)); i++) {
+        snprintf(reference, sizeof reference, "$%s", name);
+
+        const struct scenario_parameter *parameter =
+            scenario_parameters_named_by(&scenario->parameters, reference);
+
+        if (!parameter) {
+            fields_fail(top, field, "there is no parameter '%s'", name);
+        } else if (scenario_parameter_is_empty(parameter) && !scenario->missing_parameter) {
+            scenario->missing_parameter = name;
+        }
+    }
+}
+
 /* What a file says replaces what an earlier call has read. */
 static void read_heading(struct scenario *scenario, struct scenario_file *file)
 {
@@ -184,6 +218,8 @@ static void read_heading(struct scenario *scenario, struct scenario_file *file)
         fields_fail(top, take_field(top, "budget"), "no host is never late; give more than 0");
     }
     read_master(scenario, top);
+    read_plc(scenario, top);
+    read_needs(scenario, top);
 }
 
 static yaml_node_t *take_step_list(struct fields *top, const char *key)
@@ -256,6 +292,11 @@ void scenario_load(struct scenario *scenario, const char *path, const struct ove
     if (scenario->is_read) {
         read_files(scenario, plan);
     }
+    if (overrides->plc &&
+        !plc_url_parse(overrides->plc, NULL, &scenario->plc, &scenario->problem)) {
+        fail_within(&scenario->problem, "--plc");
+        scenario_error(scenario, &scenario->problem);
+    }
 }
 
 /* A file that both --bench and the scenario name counts once. */
@@ -318,14 +359,32 @@ static void refuse_mistyped_parameters(struct scenario *scenario)
     }
 }
 
+static void check_variables(struct scenario *scenario)
+{
+    for (size_t i = 0; i < scenario->steps.count && scenario->plc.protocol != PLC_NO_PROTOCOL;
+         i++) {
+        const struct step *step = &scenario->steps.list[i];
+        const struct condition *condition = step_condition(step);
+
+        if (condition && condition->variable &&
+            !plc_url_check_variable(&scenario->plc, &condition->variable->variable,
+                                    step->kind == STEP_SET_VARIABLE, &scenario->problem)) {
+            fail_at_line(&scenario->problem, step_definition_path(step),
+                         step_definition_line(step));
+            scenario_error(scenario, &scenario->problem);
+        }
+    }
+}
+
 bool scenario_complete(struct scenario *scenario, struct plan *plan)
 {
     if (!plan_complete(plan, &scenario->problem)) {
         scenario_error(scenario, &scenario->problem);
     }
     check_misspelt_shaft(scenario, plan);
-    if (scenario->has_steps && plan->shafts) {
+    if (scenario->has_steps && plan->shafts && !scenario->missing_parameter) {
         read_steps(scenario, plan);
+        check_variables(scenario);
     }
     refuse_mistyped_parameters(scenario);
     return scenario->errors.count + scenario->errors.left_out == 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sim/builtin_master/settings.h"
+#include "sim/plc/url.h"
 #include "sim/scenario/parse/step.h"
 #include "sim/scenario/yaml/fields.h"
 #include "sim/scenario/yaml/parameters.h"
@@ -16,7 +17,7 @@ enum {
 
 /* What the command line says of every scenario. */
 struct overrides {
-    const char *bench;
+    const char *bench, *plc;
     size_t setting_count;
     const char *settings[MAX_SETTINGS]; /* NAME=VALUE */
 };
@@ -35,7 +36,9 @@ struct scenario {
     const char *tags[MAX_TAGS];
     int64_t budget_ns; /* 0 if it states none */
     struct master_settings master;
-    bool is_read, has_steps; /* of its own file */
+    struct plc_url plc;            /* it has no protocol if none is given */
+    const char *missing_parameter; /* an empty one that `needs` names; then no step is read */
+    bool is_read, has_steps;       /* of its own file */
     struct steps steps;
     struct file_errors errors;
 

@@ -14,6 +14,7 @@ enum step_kind {
     STEP_REPEAT,
     STEP_REPEAT_END,
     STEP_DO,
+    STEP_SET_VARIABLE, /* it waits for the write, so it has a `watch` */
 
     /* The actions; first those that give a shaft a new motion. */
     STEP_RAMP,
@@ -104,6 +105,25 @@ enum step_origin {
 bool steps_read(struct steps *steps, struct source *source, yaml_node_t *node, struct plan *plan,
                 enum step_origin origin, const char *const *invalid_devices);
 void steps_release(struct steps *steps);
+
+/* Where the step is written. */
+static inline const char *step_definition_path(const struct step *step)
+{
+    return step->definition_path ? step->definition_path : step->path;
+}
+
+static inline long step_definition_line(const struct step *step)
+{
+    return step->definition_path ? step->definition_line : step->line;
+}
+
+/* What the step waits for, or NULL. */
+static inline const struct condition *step_condition(const struct step *step)
+{
+    return step->kind == STEP_WAIT || step->kind == STEP_EXPECT || step->kind == STEP_SET_VARIABLE
+               ? &step->watch.condition
+               : NULL;
+}
 
 /* The first step that waits for or expects such a condition, or NULL. */
 const struct step *steps_find(const struct steps *steps,

@@ -198,8 +198,7 @@ const struct step *steps_find(const struct steps *steps,
     for (size_t i = 0; i < steps->count; i++) {
         const struct step *step = &steps->list[i];
 
-        if (((step->kind == STEP_WAIT || step->kind == STEP_EXPECT) &&
-             fits(&step->watch.condition)) ||
+        if ((step_condition(step) && fits(&step->watch.condition)) ||
             (step->kind == STEP_FAULT && step->fault.has_trigger && fits(&step->fault.trigger))) {
             return step;
         }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/condition/variable_use.h"
 #include "sim/scenario/parse/fault_read.h"
 #include "sim/scenario/parse/step_reader.h"
 #include "sim/scenario/yaml/parameters.h"
@@ -142,6 +143,9 @@ static void read_expect(struct step_reader *in)
         fields_fail(fields, NULL, "this is an event, and does not last; use 'within' or 'never'");
     } else if (step->watch.mode == EXPECT_NEVER && step->duration_ns == 0) {
         fields_fail(fields, NULL, "'never' needs a time above 0, as in never: 2 s");
+    } else if (condition->variable && condition->variable->offset_mode == OFFSET_AUTO &&
+               (step->watch.mode != EXPECT_FOR || step->duration_ns == 0)) {
+        fields_fail(fields, NULL, "'offset: auto' always fits at first; use it with 'for'");
     } else if (condition->negated && condition->cyclic && step->duration_ns == 0) {
         fields_fail(fields, NULL, "the next frame needs a time, as in within: 1 s");
     }

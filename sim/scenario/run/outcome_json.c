@@ -45,7 +45,11 @@ json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
         json_object_set_new(
             object, "reaction_after",
             json_printf(stimulus.verb ? "%s %s" : "the %s step", stimulus.subject, stimulus.verb));
-        if (watch->met_ns < watch->after_ns) {
+        if (watch->uncertainty_ns > 0) {
+            json_object_set_new(object, "reaction_uncertainty_s",
+                                json_seconds(watch->uncertainty_ns));
+        }
+        if (watch->met_ns + watch->uncertainty_ns < watch->after_ns) {
             json_object_set_new(object, "before_step", json_true());
         }
     }
@@ -58,10 +62,17 @@ bool expectation_has_reaction(const json_t *expectation)
            json_object_get(expectation, "reaction_s");
 }
 
-const char *expectation_remark(const json_t *expectation)
+struct remark expectation_remark(const json_t *expectation)
 {
-    return json_is_true(json_object_get(expectation, "before_step")) ? ", before this step began"
-                                                                     : "";
+    const double uncertainty_s = json_number_at(expectation, "reaction_uncertainty_s");
+    char time[TIME_TEXT_SIZE];
+    struct remark remark;
+
+    snprintf(remark.text, sizeof remark.text, "%s%s%s", uncertainty_s > 0 ? ", plus or minus " : "",
+             uncertainty_s > 0 ? format_seconds(uncertainty_s, time) : "",
+             json_is_true(json_object_get(expectation, "before_step")) ? ", before this step began"
+                                                                       : "");
+    return remark;
 }
 
 bool fault_never_acted(const json_t *fault)

@@ -13,8 +13,12 @@ json_t *outcome_json(const struct step_outcome *outcome, const char *happened);
 /* Whether it is of an `expect` step, and has a reaction time. */
 bool expectation_has_reaction(const json_t *expectation);
 
+struct remark {
+    char text[96];
+};
+
 /* What to say after its "reaction_after"; often nothing. */
-const char *expectation_remark(const json_t *expectation);
+struct remark expectation_remark(const json_t *expectation);
 
 /* For an item of a result's "faults". */
 bool fault_never_acted(const json_t *fault);

@@ -6,6 +6,7 @@
 #include "sim/engine/status_printer.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/external_condition.h"
+#include "sim/scenario/condition/variable_session.h"
 #include "sim/scenario/run/fault_results.h"
 #include "sim/scenario/run/outcome_json.h"
 #include "sim/scenario/run/set_point_sockets.h"
@@ -32,7 +33,7 @@ struct step_runner {
     atomic_bool asked;
 
     /* To it. */
-    _Atomic int64_t answer_ns;
+    _Atomic int64_t answer_ns, uncertainty_ns;
     atomic_bool answered;
 
     struct external_condition external;
@@ -61,6 +62,7 @@ struct scenario_run {
 
     struct fault_results faults;
     struct child master;
+    struct variable_session *plc;
     struct status_printer printer; /* of a live run */
     json_t *expectations, *statuses, *failure;
     size_t event_count;
@@ -120,6 +122,7 @@ static int64_t take_answers(struct plugin *plugin, int64_t now_ns)
 
         if (atomic_load(&runner->answered)) {
             atomic_store(&runner->answered, false);
+            runner->sequence.watch.uncertainty_ns = atomic_load(&runner->uncertainty_ns);
             watch_answer(&runner->sequence.executor->watcher, &runner->sequence.watch,
                          atomic_load(&runner->answer_ns), now_ns);
         }
@@ -142,6 +145,7 @@ static void check_external(void *owner)
         struct step_runner *runner = &run->runners[i];
 
         if (external_condition_check(&runner->external)) {
+            atomic_store(&runner->uncertainty_ns, runner->external.uncertainty_ns);
             answer(runner, runner->external.met_ns);
         }
     }
@@ -291,7 +295,7 @@ static void service_poll(struct plugin *plugin)
 {
     struct scenario_run *run = (struct scenario_run *)plugin;
     const struct step *stalled_trace = steps_feed_traces(&run->scenario->steps);
-    const bool finished = atomic_load(&run->finished);
+    bool finished = atomic_load(&run->finished);
     /* Read before the failure: the question of an `after` step replaces the failure's reason. */
     const bool asked[RUNNER_COUNT] = {atomic_load(&run->runners[MAIN_RUNNER].asked),
                                       atomic_load(&run->runners[MEANWHILE_RUNNER].asked)};
@@ -311,7 +315,9 @@ static void service_poll(struct plugin *plugin)
             take_request(&run->runners[i]);
         }
     }
+    variable_session_poll(run->plc);
     check_external(run);
+    finished = finished && variable_session_may_end(run->plc);
     if (finished && has_failed && plugin->engine->failure.status == EXIT_DONE) {
         fail_engine(run);
     }
@@ -361,6 +367,11 @@ const struct step *scenario_run_conclude(struct scenario_run *run, json_t *resul
                                                        : run->runners[MAIN_RUNNER].sequence.current;
 }
 
+const char *scenario_run_plc_error(const struct scenario_run *run)
+{
+    return run->plc->error.status != EXIT_DONE ? run->plc->error.text : NULL;
+}
+
 struct child *scenario_run_master(struct scenario_run *run)
 {
     return &run->master;
@@ -375,6 +386,9 @@ static void close_run(struct plugin *plugin)
 
         fault_results_warn(faults);
         json_decref(faults);
+    }
+    if (run->kind == SCENARIO_RUN_LIVE && scenario_run_plc_error(run)) {
+        plugin->engine->failure = run->plc->error;
     }
     fault_results_release(&run->faults);
     locate_command_error(run);
@@ -409,6 +423,7 @@ static void init_runner(struct step_runner *runner, struct scenario_run *run)
     runner->run = run;
     runner->external.engine = run->plugin.engine;
     runner->external.master = &run->master;
+    runner->external.plc = run->plc;
     runner->external.command.changed = check_external;
     runner->external.command.owner = run;
     runner->sequence = (struct step_sequence){
@@ -452,6 +467,29 @@ struct step_executor *shared_executor_of(struct engine *engine, struct problem *
     return shared->executor;
 }
 
+struct variable_session *scenario_connect_plc(struct engine *engine,
+                                              const struct scenario *scenario, bool starts_master,
+                                              struct problem *problem)
+{
+    const struct steps *steps = &scenario->steps;
+    struct variable_session *session = variable_session_of(engine, problem);
+
+    if (!session || session->link) {
+        return session;
+    }
+    for (size_t i = 0; i < steps->count; i++) {
+        const struct step *step = &steps->list[i];
+        const struct condition *condition = step_condition(step);
+
+        if (condition && condition->variable &&
+            !variable_session_add(session, &scenario->plc, condition, step_definition_path(step),
+                                  step_definition_line(step), problem)) {
+            return NULL;
+        }
+    }
+    return variable_session_connect(session, starts_master, problem) ? session : NULL;
+}
+
 struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,
                                          const struct plan *plan, enum scenario_run_kind kind,
                                          struct problem *problem)
@@ -460,7 +498,8 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
                                         .service_poll = service_poll,
                                         .on_event = on_event,
                                         .close = close_run};
-    struct step_executor *executor = shared_executor_of(engine, problem);
+    struct variable_session *plc = scenario_connect_plc(engine, scenario, false, problem);
+    struct step_executor *executor = plc ? shared_executor_of(engine, problem) : NULL;
     struct scenario_run *run = executor && open_sockets(engine, scenario, problem)
                                    ? engine_add_plugin(engine, sizeof *run, &hooks, problem)
                                    : NULL;
@@ -470,6 +509,10 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
     }
     run->scenario = scenario;
     run->plan = plan;
+    run->plc = plc;
+    plc->master = &run->master;
+    plc->changed = check_external;
+    plc->owner = run;
     run->kind = kind;
     run->outcomes = RING_OVER(run->outcome_slots);
     run->expectations = json_array();

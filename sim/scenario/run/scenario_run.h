@@ -13,6 +13,14 @@ enum scenario_run_kind {
 };
 
 struct scenario_run;
+struct variable_session;
+
+/* If a step has a variable, connects to the PLC and reads each variable once. That takes time, so
+ * call it before the ports are opened. With `starts_master`, the PLC may be that process, which
+ * does not run yet. NULL on failure. */
+struct variable_session *scenario_connect_plc(struct engine *engine,
+                                              const struct scenario *scenario, bool starts_master,
+                                              struct problem *problem);
 
 /* The executor that the scenario and the control clients share. The first call creates it, as a
  * plugin of the engine. NULL on failure. */
@@ -22,6 +30,9 @@ struct step_executor *shared_executor_of(struct engine *engine, struct problem *
 struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario *scenario,
                                          const struct plan *plan, enum scenario_run_kind kind,
                                          struct problem *problem);
+
+/* After engine_serve: why the link to the PLC has ended the scenario, or NULL. */
+const char *scenario_run_plc_error(const struct scenario_run *run);
 
 /* The master that the steps ask about. The caller starts and ends it, or only adds to its lines. */
 struct child *scenario_run_master(struct scenario_run *run);

@@ -224,7 +224,8 @@ static bool perform(struct step_sequence *sequence, const struct step *step, int
 {
     struct step_executor *executor = sequence->executor;
 
-    if (step->kind >= STEP_RAMP) {
+    /* An acknowledge in `meanwhile` must not hide what the master did before it. */
+    if (step->kind >= STEP_RAMP || (step->kind == STEP_SET_VARIABLE && !sequence->outer)) {
         watcher_note_action(&executor->watcher, step->name, now_ns);
         sequence->ended_ns = now_ns;
     }
@@ -238,6 +239,11 @@ static bool perform(struct step_sequence *sequence, const struct step *step, int
     case STEP_STATUS:
         begin_watch(sequence,
                     (struct watch){.condition.type = &status_condition, .deadline_ns = TIME_NEVER},
+                    now_ns);
+        return true;
+    case STEP_SET_VARIABLE:
+        begin_watch(sequence,
+                    (struct watch){.condition = step->watch.condition, .deadline_ns = TIME_NEVER},
                     now_ns);
         return true;
     case STEP_REPEAT:
@@ -308,7 +314,8 @@ static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns)
     const struct step *done = sequence->current;
 
     sequence->ended_ns = watch_end_ns(watch);
-    if (done && (done->kind == STEP_WAIT || done->kind == STEP_EXPECT)) {
+    if (done && step_condition(done) &&
+        (done->kind != STEP_SET_VARIABLE || !watch_has_passed(watch))) {
         const struct step_outcome outcome = {done, watch_has_passed(watch),
                                              limit_of(sequence, done), now_ns, *watch};
 

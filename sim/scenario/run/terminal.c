@@ -22,7 +22,7 @@ void terminal_format_expectation(const json_t *expectation, char *text, size_t s
     snprintf(text, size, json_object_get(expectation, "reaction_s") ? "%s: %s after %s%s" : "%s",
              json_text_at(expectation, "expected"),
              format_seconds(json_number_at(expectation, "reaction_s"), time),
-             json_text_at(expectation, "reaction_after"), expectation_remark(expectation));
+             json_text_at(expectation, "reaction_after"), expectation_remark(expectation).text);
 }
 
 static void print_list(FILE *out, const json_t *list, const char *indent, const char *title,

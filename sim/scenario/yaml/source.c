@@ -9,9 +9,9 @@
 
 #define MAX_SCENARIO_SIZE ((size_t)4 << 20)
 
-struct kept_text {
-    struct kept_text *next;
-    char text[];
+struct kept_memory {
+    struct kept_memory *next;
+    _Alignas(max_align_t) char bytes[];
 };
 
 bool text_is_null(const char *text)
@@ -219,26 +219,33 @@ void source_release(struct source *source)
         yaml_document_delete(&source->document);
     }
     source->parsed = false;
-    while (source->texts) {
-        struct kept_text *kept = source->texts;
+    while (source->kept) {
+        struct kept_memory *kept = source->kept;
 
-        source->texts = kept->next;
+        source->kept = kept->next;
         free(kept);
     }
+}
+
+void *source_allocate(struct source *source, size_t size)
+{
+    struct kept_memory *kept = calloc(1, sizeof *kept + size);
+
+    if (!kept) {
+        return NULL;
+    }
+    kept->next = source->kept;
+    source->kept = kept;
+    source->kept_size += size;
+    return kept->bytes;
 }
 
 const char *source_keep(struct source *source, const char *text)
 {
     const size_t size = strlen(text) + 1;
-    struct kept_text *kept = malloc(sizeof *kept + size);
+    char *kept = source_allocate(source, size);
 
-    if (!kept) {
-        return "";
-    }
-    kept->next = source->texts;
-    source->texts = kept;
-    source->kept_size += size;
-    return memcpy(kept->text, text, size);
+    return kept ? memcpy(kept, text, size) : "";
 }
 
 void source_resolve(const struct source *source, const char *path, char *resolved, size_t size)

@@ -19,7 +19,7 @@ struct file_errors {
 };
 
 struct scenario_parameters;
-struct kept_text;
+struct kept_memory;
 
 struct source {
     const char *path;                       /* NULL for a client's text */
@@ -29,7 +29,7 @@ struct source {
     struct yaml_size total_size; /* it may start with that of the scenario's earlier files */
     bool parsed;
     yaml_document_t document;
-    struct kept_text *texts;
+    struct kept_memory *kept;
     size_t kept_size;
 };
 
@@ -62,6 +62,9 @@ bool node_is_empty(const yaml_node_t *node);
 yaml_node_t *source_parse(struct source *source, const char *text);
 yaml_node_t *source_parse_file(struct source *source);
 void source_release(struct source *source);
+
+/* Zeroed memory that lasts as long as the source, or NULL. */
+void *source_allocate(struct source *source, size_t size);
 
 /* A copy that lasts as long as the source. */
 const char *source_keep(struct source *source, const char *text);
