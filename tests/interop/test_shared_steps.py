@@ -64,6 +64,7 @@ def test_a_failure_names_both_lines_and_the_parameter_to_raise(tmp_path):
     ("steps: [{wait: {state: op, meanwhile: {wait: {state: op, meanwhile: []}}}}]",
      "cannot hold another"),
     ("parameters: {a: }\nsteps: [{expect: {that: $a, never: 1 s}}]", "holds a condition"),
+    ("steps: [{expect: {that: 5, for: 1 s}}]", "holds a condition"),
     ("before: 5 s\nsteps: []", "this takes a list")])
 def test_mistakes_are_refused(tmp_path, scenario, message):
     done, _ = run(tmp_path, scenario)

@@ -89,6 +89,7 @@ void take_condition(struct bench_lookup *lookup, struct fields *fields, struct c
     size_t depth = 0;
     bool negated = false;
 
+    condition->type = types[0]; /* for a caller that goes on after an error */
     for (;; present = &inner[depth++]) {
         const struct field *that = take_field(present, "that");
         const struct field *opposite = take_field(present, "not");

@@ -1,9 +1,9 @@
-#include "sim/scenario/parse/bench_read.h"
-
+/* Reads the sections of a file that describe shafts and devices. */
 #include <string.h>
 #include <sys/stat.h>
 
 #include "sim/plan/device_keys.h"
+#include "sim/scenario/parse/scenario.h"
 #include "sim/scenario/parse/step_reader.h"
 
 #define MAX_VENDOR_BYTES (128 << 20)

@@ -5,7 +5,6 @@
 #include <sys/stat.h>
 
 #include "sim/scenario/condition/variable_use.h"
-#include "sim/scenario/parse/bench_read.h"
 #include "sim/util/text/path.h"
 
 enum {
