@@ -21,15 +21,14 @@ enum {
 static const struct scheme {
     const char *prefix;
     uint16_t port;
-    int interval_ms;
     const char *options;
 } schemes[] = {
-    [PLC_ADS] = {"ads://", 48898, 2,
+    [PLC_ADS] = {"ads://", 48898,
                  "interval, timeout, local-net-id, route-port, user, password-file"},
-    [PLC_MODBUS] = {"modbus://", 502, 2, "interval, timeout"},
-    [PLC_OPC_UA] = {"opc.tcp://", 4840, 4,
+    [PLC_MODBUS] = {"modbus://", 502, "interval, timeout"},
+    [PLC_OPC_UA] = {"opc.tcp://", 4840,
                     "interval, timeout, server-certificate, certificate, key, user, password-file"},
-    [PLC_BRIDGE] = {"bridge:", 0, 2, ""},
+    [PLC_BRIDGE] = {"bridge:", 0, ""},
 };
 
 /* Ends `text` at the separator, and returns what follows it; or NULL. */
@@ -255,7 +254,6 @@ static bool parse_url(const char *text, struct plc_url *url, struct problem *pro
         snprintf(rest, sizeof rest, "%s", text + strlen(scheme->prefix));
         url->protocol = protocol;
         url->port = scheme->port;
-        url->interval_ns = scheme->interval_ms * NS_PER_MS;
         if (protocol == PLC_BRIDGE) {
             return rest[strspn(rest, " \t")] || fail_usage(problem, "bridge: needs a command");
         }
@@ -268,7 +266,8 @@ static bool parse_url(const char *text, struct plc_url *url, struct problem *pro
 bool plc_url_parse(const char *text, const char *folder, struct plc_url *url,
                    struct problem *problem)
 {
-    *url = (struct plc_url){.timeout_ns = NS_PER_S,
+    *url = (struct plc_url){.interval_ns = 2 * NS_PER_MS,
+                            .timeout_ns = NS_PER_S,
                             .ams_port = TWINCAT_3_PLC_PORT,
                             .route_port = ADS_ROUTE_PORT,
                             .unit = 1};
