@@ -97,6 +97,7 @@ void eb360_add_rows(struct eb360 *eb360)
     od_set_default(od, 0x1801, 2, 2);
     od_set_default(od, 0x1802, 2, 2);
     od_edit(od, 0x2001, 1)->max = 2;
+    od_edit(od, 0x2001, 1)->flags |= OD_DEPENDENT;
     od_edit(od, 0x2001, 1)->written = eb360_gear_mode_written;
     od_edit(od, 0x2001, 2)->max = MAX_GEAR_VALUE;
     od_edit(od, 0x2001, 3)->max = MAX_GEAR_VALUE;

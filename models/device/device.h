@@ -102,6 +102,11 @@ bool device_update_power(struct device *device, int64_t now_ns);
 void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
                    int64_t over_ns);
 
+/* Writes a number from inside the device, in any bus state and without an SDO event. The row's
+ * limits and its hook apply. Afterwards the caller must update the bus. */
+enum od_abort device_write_object(struct device *device, uint32_t address, int64_t value,
+                                  int64_t now_ns);
+
 /* For a model: its firmware starts from the beginning. */
 void device_note_start(struct device *device, int64_t now_ns);
 

@@ -330,3 +330,18 @@ enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_st
     }
     return result;
 }
+
+enum od_abort od_write_number(const struct od *od, const struct od_row *row, int64_t value,
+                              int64_t now_ns)
+{
+    if (!od_is_writable(row) || !od_is_number(row)) {
+        return od_is_writable(row) ? OD_ABORT_LENGTH : OD_ABORT_READ_ONLY;
+    }
+
+    /* Checked here as well, because the bytes may not hold the whole value. */
+    const enum od_abort result = check_limits(od_resolve_link(od, row), value);
+    uint8_t data[sizeof value];
+
+    put_le(data, (uint64_t)value, sizeof data);
+    return result != OD_OK ? result : od_write(od, row, OD_PREOP, data, od_size(od, row), now_ns);
+}

@@ -44,11 +44,12 @@ enum od_access {
 enum od_flag {
     OD_MAPPABLE = 1,
     OD_STORED = 2,
-    OD_ASSUMED = 4,    /* the default is not documented */
-    OD_BY_NODE = 8,    /* the default is a constant plus the node-ID */
-    OD_COUNTED = 16,   /* has no data beyond the count in sub-index 0 */
-    OD_USER_SET = 32,  /* the user chose the default, so the model keeps it */
-    OD_LSS_GROUP = 64, /* stored with the node-ID and bit rate, not by its index */
+    OD_ASSUMED = 4,     /* the default is not documented */
+    OD_BY_NODE = 8,     /* the default is a constant plus the node-ID */
+    OD_COUNTED = 16,    /* has no data beyond the count in sub-index 0 */
+    OD_USER_SET = 32,   /* the user chose the default, so the model keeps it */
+    OD_LSS_GROUP = 64,  /* stored with the node-ID and bit rate, not by its index */
+    OD_DEPENDENT = 128, /* which values are valid depends on another object */
 };
 
 enum od_shape {
@@ -188,3 +189,7 @@ void od_reset_row(const struct od *od, const struct od_row *row);
 enum od_abort od_read(const struct od *od, const struct od_row *row, uint8_t *data, size_t *size);
 enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_state state,
                        const uint8_t *data, size_t size, int64_t now_ns);
+
+/* The same for a number, in any state. */
+enum od_abort od_write_number(const struct od *od, const struct od_row *row, int64_t value,
+                              int64_t now_ns);

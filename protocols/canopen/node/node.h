@@ -91,6 +91,10 @@ static inline void co_node_send_as_duplicate(struct co_node *node, const struct 
     co_duplicate_send(&node->context, frame);
 }
 
+/* od_write_number for the device itself. No SDO response follows. */
+enum od_abort co_node_write_locally(struct co_node *node, const struct od_row *row, int64_t value,
+                                    int64_t now_ns);
+
 static inline void co_node_check_safety(struct co_node *node, int64_t now_ns)
 {
     co_safety_check_configuration(&node->safety, now_ns);

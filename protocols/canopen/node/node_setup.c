@@ -23,6 +23,23 @@ enum od_abort co_node_store(struct co_node *node, enum od_group group)
     return result;
 }
 
+enum od_abort co_node_write_locally(struct co_node *node, const struct od_row *row, int64_t value,
+                                    int64_t now_ns)
+{
+    const uint64_t awaited_revision = node->sdo.store_revision;
+    const enum od_abort result = od_write_number(node->od, row, value, now_ns);
+
+    node->sdo.store_revision = awaited_revision;
+
+    /* Unlike a master, the device can change safety parameters while it sends SRDOs. */
+    if (node->state == CO_OPERATIONAL && node->profile->srdo_count > 0 &&
+        (node->safety.valid != CO_SAFETY_VALID ||
+         !node->profile->safety_is_valid(node->owner, now_ns))) {
+        co_safety_stop(&node->safety);
+    }
+    return result;
+}
+
 static enum od_abort store_written(void *owner, const struct od_write *write)
 {
     struct co_node *node = owner;

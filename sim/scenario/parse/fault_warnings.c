@@ -146,6 +146,7 @@ static int64_t longest_time_of(const struct step *step)
                                                                          : TIME_NEVER;
     case STEP_DO:
     case STEP_SET_DEVICE:
+    case STEP_SET_OBJECT:
     case STEP_POWER:
     case STEP_FAULT:
     case STEP_CLEAR:

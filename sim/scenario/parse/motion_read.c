@@ -251,6 +251,10 @@ void read_set(struct step_reader *in)
     if (!take_device(in->lookup, &in->fields, &step->device)) {
         return;
     }
+    if (take_field(&in->fields, "object") || take_field(&in->fields, "value")) {
+        read_set_object(in);
+        return;
+    }
     if (step->device != ANY_DEVICE) {
         read_set_device(in);
         return;

@@ -26,6 +26,7 @@ enum step_kind {
     STEP_SET_SHAFT,
     STEP_SET_DEVICE,
     STEP_POWER,
+    STEP_SET_OBJECT,
     STEP_FAULT,
     STEP_CLEAR,
 };
@@ -68,6 +69,10 @@ struct step {
             struct rotor rotor;
         } set;
         struct parameters changes;
+        struct {
+            uint32_t address;
+            int64_t value;
+        } object;
         bool on;
         struct {
             struct condition condition;
@@ -85,6 +90,12 @@ struct step {
         int64_t times;
     };
 };
+
+/* An action that fails is an error of the bench, not a failed expectation. */
+static inline bool step_is_action(const struct step *step)
+{
+    return step->kind >= STEP_RAMP;
+}
 
 /* A repeat's steps lie between a STEP_REPEAT and a STEP_REPEAT_END. */
 struct steps {

@@ -34,4 +34,5 @@ void read_drive(struct step_reader *in);
 void read_follow(struct step_reader *in);
 void read_play(struct step_reader *in);
 void read_set(struct step_reader *in);
+void read_set_object(struct step_reader *in);
 void read_power(struct step_reader *in);

@@ -1,5 +1,7 @@
 #include "sim/scenario/run/outcome_json.h"
 
+#include <inttypes.h>
+
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/describe.h"
 #include "sim/util/text/json_text.h"
@@ -17,6 +19,20 @@ static bool is_reaction(const struct watch *watch)
            !(condition->type == &exit_condition && watch->met_ns < watch->since_ns);
 }
 
+static void explain_set_object(const struct step_outcome *outcome, char *text)
+{
+    const uint32_t address = outcome->step->object.address;
+
+    if (outcome->refusal == OD_OK) {
+        snprintf(text, DESCRIPTION_SIZE, "%s has no power, so %04Xh:%02X cannot be set",
+                 outcome->device_name, address >> 8, address & 0xFF);
+    } else {
+        snprintf(text, DESCRIPTION_SIZE, "%s refuses %" PRId64 " for %04Xh:%02X (abort code %08Xh)",
+                 outcome->device_name, outcome->step->object.value, address >> 8, address & 0xFF,
+                 outcome->refusal);
+    }
+}
+
 json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
 {
     const struct watch *watch = &outcome->watch;
@@ -24,7 +40,10 @@ json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
     char expected[DESCRIPTION_SIZE] = "the fault begins";
     char explanation[DESCRIPTION_SIZE] = "the bench has too many faults at once; clear some";
 
-    if (step->kind != STEP_FAULT) {
+    if (step->kind == STEP_SET_OBJECT) {
+        snprintf(expected, sizeof expected, "the object is set");
+        explain_set_object(outcome, explanation);
+    } else if (!step_is_action(step)) {
         watch_describe(watch, outcome->limit_ns, expected);
         watch_explain(watch, explanation);
     }
@@ -34,9 +53,9 @@ json_t *outcome_json(const struct step_outcome *outcome, const char *happened)
                                outcome->passed, "time_s", json_seconds(outcome->time_ns));
 
     if (!outcome->passed) {
-        json_object_set_new(
-            object, "happened",
-            json_text(condition_is_external(&watch->condition) ? happened : explanation));
+        const bool is_external = !step_is_action(step) && condition_is_external(&watch->condition);
+
+        json_object_set_new(object, "happened", json_text(is_external ? happened : explanation));
     } else if (is_reaction(watch)) {
         const struct stimulus stimulus = watch_stimulus(watch);
 

@@ -221,7 +221,7 @@ json_t *scenario_run_failure(struct scenario_run *run, long line, const char *ex
 static void add_notes(const struct scenario_run *run, json_t *notes)
 {
     const struct step *step = run->failed.step;
-    const bool ran_out = step->kind != STEP_FAULT && step->watch.mode == EXPECT_WITHIN;
+    const bool ran_out = !step_is_action(step) && step->watch.mode == EXPECT_WITHIN;
 
     if (step->definition_path) {
         char place[DESCRIPTION_SIZE];
@@ -258,17 +258,17 @@ static void fail_engine(struct scenario_run *run)
 {
     const struct step *step = run->failed.step;
     struct problem *problem = &run->plugin.engine->failure;
-    const bool too_many_faults = step->kind == STEP_FAULT;
+    const bool is_bench_error = step_is_action(step);
 
-    if (run->kind == SCENARIO_RUN_LIVE && !too_many_faults) {
+    if (run->kind == SCENARIO_RUN_LIVE && !is_bench_error) {
         terminal_print_failure(stderr, run->failure, "");
     }
-    if (run->kind == SCENARIO_RUN_LIVE || too_many_faults) {
+    if (run->kind == SCENARIO_RUN_LIVE || is_bench_error) {
         fail_bench(problem, "%s",
-                   too_many_faults ? json_text_at(run->failure, "happened")
-                                   : "the expectation has failed");
+                   is_bench_error ? json_text_at(run->failure, "happened")
+                                  : "the expectation has failed");
         fail_at_line(problem, step->path, step->line);
-        problem->status = too_many_faults ? EXIT_BENCH : EXIT_EXPECTATION;
+        problem->status = is_bench_error ? EXIT_BENCH : EXIT_EXPECTATION;
     }
 }
 

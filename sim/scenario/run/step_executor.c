@@ -219,13 +219,32 @@ static void fail_too_many_faults(struct step_sequence *sequence, int64_t now_ns)
                      &(struct step_outcome){.step = sequence->current, .time_ns = now_ns});
 }
 
+static void set_object(struct step_sequence *sequence, const struct step *step, int64_t now_ns)
+{
+    struct bench *bench = sequence->executor->watcher.bench;
+    struct device *device = bench->devices[step->device];
+    const bool powered = device->powered;
+    struct step_outcome outcome = {
+        .step = step, .time_ns = now_ns, .device_name = device->config.name};
+
+    if (powered) {
+        outcome.refusal =
+            device_write_object(device, step->object.address, step->object.value, now_ns);
+        bench_note_fault(bench, now_ns);
+    }
+    if (!powered || outcome.refusal != OD_OK) {
+        fail(sequence);
+        sequence->report(sequence->owner, &outcome);
+    }
+}
+
 /* Returns whether the sequence has to pause. */
 static bool perform(struct step_sequence *sequence, const struct step *step, int64_t now_ns)
 {
     struct step_executor *executor = sequence->executor;
 
     /* An acknowledge in `meanwhile` must not hide what the master did before it. */
-    if (step->kind >= STEP_RAMP || (step->kind == STEP_SET_VARIABLE && !sequence->outer)) {
+    if (step_is_action(step) || (step->kind == STEP_SET_VARIABLE && !sequence->outer)) {
         watcher_note_action(&executor->watcher, step->name, now_ns);
         sequence->ended_ns = now_ns;
     }
@@ -257,6 +276,9 @@ static bool perform(struct step_sequence *sequence, const struct step *step, int
         if (!schedule_fault(executor, step, now_ns)) {
             fail_too_many_faults(sequence, now_ns);
         }
+        return false;
+    case STEP_SET_OBJECT:
+        set_object(sequence, step, now_ns);
         return false;
     case STEP_CLEAR:
         clear_faults(executor, step, now_ns);
@@ -317,7 +339,7 @@ static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns)
     if (done && step_condition(done) &&
         (done->kind != STEP_SET_VARIABLE || !watch_has_passed(watch))) {
         const struct step_outcome outcome = {done, watch_has_passed(watch),
-                                             limit_of(sequence, done), now_ns, *watch};
+                                             limit_of(sequence, done), now_ns, .watch = *watch};
 
         if (!outcome.passed) {
             fail(sequence);

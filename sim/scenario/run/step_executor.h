@@ -27,6 +27,10 @@ struct step_outcome {
     bool passed;
     int64_t limit_ns, time_ns;
     struct watch watch;
+
+    /* Of a STEP_SET_OBJECT that has failed. Without a refusal, the device had no power. */
+    const char *device_name;
+    enum od_abort refusal;
 };
 
 /* Steps that run one after the other. After one has failed, only the `after` steps run. */

@@ -30,7 +30,7 @@ void bench_lookup_release(struct bench_lookup *lookup)
     }
 }
 
-bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
+struct device *bench_lookup_device(struct bench_lookup *lookup, size_t device)
 {
     struct cached_device *made = &lookup->devices[device % COUNT_OF(lookup->devices)];
     struct problem ignored;
@@ -41,11 +41,15 @@ bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_
             (struct cached_device){device, planned_device_create(&lookup->plan->devices[device],
                                                                  &lookup->shaft, NULL, &ignored)};
     }
+    return made->device;
+}
 
-    const struct od_row *row =
-        made->device ? od_find(&made->device->od, address >> 8, address & 0xFF) : NULL;
+bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
+{
+    const struct device *made = bench_lookup_device(lookup, device);
+    const struct od_row *row = made ? od_find(&made->od, address >> 8, address & 0xFF) : NULL;
 
-    return !made->device || (row && od_is_number(row));
+    return !made || (row && od_is_number(row));
 }
 
 bool take_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number)

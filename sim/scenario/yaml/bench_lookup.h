@@ -24,6 +24,9 @@ void bench_lookup_init(struct bench_lookup *lookup, const struct plan *plan,
                        const char *const *invalid_devices);
 void bench_lookup_release(struct bench_lookup *lookup);
 
+/* A copy of the device that is on no bus, valid until the next call. NULL if it cannot be made. */
+struct device *bench_lookup_device(struct bench_lookup *lookup, size_t device);
+
 /* Whether the device's object at that address is a number. True for a device that cannot be made,
  * as that is reported elsewhere. */
 bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address);

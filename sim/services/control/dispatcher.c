@@ -138,10 +138,10 @@ static void reply_with_outcome(struct job *job)
         if (!outcome->passed) {
             json_object_update_new(
                 reply,
-                dispatcher_refusal(
-                    outcome->step->kind == STEP_FAULT ? EXIT_BENCH : EXIT_EXPECTATION,
-                    json_printf("expected that %s; but %s", json_text_at(details, "expected"),
-                                json_text_at(details, "happened"))));
+                dispatcher_refusal(step_is_action(outcome->step) ? EXIT_BENCH : EXIT_EXPECTATION,
+                                   json_printf("expected that %s; but %s",
+                                               json_text_at(details, "expected"),
+                                               json_text_at(details, "happened"))));
         }
         json_object_del(details, "line");
         json_object_update_missing_new(reply, details);
