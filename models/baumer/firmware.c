@@ -40,7 +40,9 @@ void baumer_build(struct baumer *baumer, const struct baumer_family *family,
     node->owner = baumer;
     node->od = &device->od;
     node->nvm = &device->nvm;
-    node->factory_id = (uint8_t)device->config.node;
+    /* A node without an ID has the COB-IDs of node 1, which move with its first ID. */
+    node->factory_id = device->config.node == CO_UNCONFIGURED ? 1 : (uint8_t)device->config.node;
+    node->lss.scans_only_unconfigured = device->config.scans_only_unconfigured;
     node->boot_time_ns = device->config.response_ns[RESPONSE_BOOT];
     node->sdo.response_ns = device->config.response_ns[RESPONSE_SDO];
     node->communication_reset_ns = device->config.reset_ns;
@@ -73,8 +75,8 @@ static void restore_turn_count(struct baumer *baumer, int64_t now_ns)
 
 void baumer_boot(struct baumer *baumer, enum co_boot kind, int64_t now_ns)
 {
-    const bool unconfigured =
-        nvm_get_number(&baumer->device.nvm, OD_ADDRESS(0x2101, 0), 0) == CO_UNCONFIGURED;
+    const bool unconfigured = nvm_get_number(&baumer->device.nvm, OD_ADDRESS(0x2101, 0),
+                                             baumer->device.config.node) == CO_UNCONFIGURED;
 
     baumer->node.lss.pending_id = unconfigured ? CO_UNCONFIGURED : baumer->node_id;
     baumer->node.lss.pending_bitrate = co_standard_bitrate(baumer->bitrate_code);

@@ -35,6 +35,7 @@ const struct audit_rules eam_audit_rules = {
             [FINDING_REQUEST_DURING_BOOT] = {"5.1.5", NULL},
             [FINDING_RESET_DURING_STORE] = {"5.1.3.1", NULL},
             [FINDING_POWER_CUT_DURING_STORE] = {"5.1.3.1", NULL},
+            [FINDING_WRONG_FRAME_LENGTH] = {"5.1.5", NULL},
         },
     .node_object = OBJECT(0x2101),
     .bitrate_object = OBJECT(0x2100),

@@ -76,6 +76,7 @@ const struct audit_rules eb360_audit_rules = {
             [FINDING_REQUEST_DURING_BOOT] = {"5.2", NULL},
             [FINDING_RESET_DURING_STORE] = {"6.3.1", NULL},
             [FINDING_POWER_CUT_DURING_STORE] = {"6.3.3", NULL},
+            [FINDING_WRONG_FRAME_LENGTH] = {"5", NULL},
         },
     .node_object = OBJECT(0x2101),
     .bitrate_object = OBJECT(0x2100),

@@ -34,6 +34,11 @@ enum finding_kind {
     FINDING_REQUEST_DURING_BOOT,
     FINDING_RESET_DURING_STORE,
     FINDING_POWER_CUT_DURING_STORE,
+    FINDING_SYNC0_START_FAR_AHEAD,
+    FINDING_SYNC0_AFTER_SAFEOP,
+    FINDING_SYNC0_OUT_OF_PHASE,
+    FINDING_CLOCK_NOT_SET,
+    FINDING_WRONG_FRAME_LENGTH,
     FINDING_KIND_COUNT
 };
 
@@ -45,7 +50,7 @@ enum finding_kind {
 struct finding_details {
     enum finding_kind kind;
     uint32_t objects[FINDING_OBJECTS]; /* addresses; the rest are 0 */
-    int64_t values[3];                 /* in the order of the text in sim/audit/finding.c */
+    int64_t values[7];                 /* in the order of the text in sim/audit/finding.c */
 };
 
 struct finding_sink {

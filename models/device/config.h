@@ -24,6 +24,7 @@ struct device_config {
     char name[NAME_SIZE], shaft[NAME_SIZE];
     uint64_t seed;
     struct identity identity;
+    uint32_t device_type; /* 1000h from a vendor's file, or 0 */
     int64_t st_bits, mt_bits;
     int64_t gear[2]; /* turns of the encoder, turns of the shaft */
     struct parameters parameters;
@@ -31,11 +32,12 @@ struct device_config {
     int64_t response_ns[RESPONSE_TIME_COUNT];
 
     int64_t alias, clock_bits, cable_ns, flash_ns;
-    int64_t clock_error_ppb;
+    int64_t clock_error_ppb, sync0_timeout_ns;
+    bool ignores_late_sync0, lacks_sdo_info, lacks_complete_access;
     struct ec_sm_layout sms[EC_SM_COUNT];
 
     int64_t node, bitrate, reset_ns;
-    bool validated, skip_unconfirmed_signatures;
+    bool validated, skip_unconfirmed_signatures, scans_only_unconfigured;
 
     size_t setting_count;
     struct object_setting *settings; /* owned by the plan, which outlives the device */

@@ -49,6 +49,9 @@ static bool build_firmware(struct device *device, char *error, size_t error_size
                  device->od.error_address & 0xFF, device->od.error);
         return false;
     }
+    if (config->device_type != 0) {
+        od_set_default(&device->od, 0x1000, 0, config->device_type);
+    }
     for (size_t i = 0; i < config->setting_count; i++) {
         const struct object_setting *setting = &config->settings[i];
         const char *problem = apply_setting(&device->od, setting);

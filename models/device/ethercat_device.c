@@ -32,12 +32,16 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     slave->context.owner = base;
     slave->context.od = &device->od;
     memcpy(slave->context.response_ns, config->response_ns, sizeof config->response_ns);
+    slave->context.sync0_timeout_ns = config->sync0_timeout_ns;
+    slave->context.ignores_late_sync0 = config->ignores_late_sync0;
     slave->cable_ns = config->cable_ns;
     slave->layout = (struct ec_layout){.vendor = config->model->vendor,
                                        .name = name,
                                        .group = group,
                                        .alias = (uint16_t)config->alias,
-                                       .has_foe = application->files != NULL};
+                                       .has_foe = application->files != NULL,
+                                       .lacks_sdo_info = config->lacks_sdo_info,
+                                       .lacks_complete_access = config->lacks_complete_access};
     memcpy(slave->layout.sms, config->sms, sizeof config->sms);
     slave->esc.nvm = &device->nvm;
     slave->esc.has_64_bit_clock = config->clock_bits == 64;

@@ -36,6 +36,9 @@
                       .meaning = "only writes of this value", .not_random = true)
 #define SDO_DELAY_KEYS                                                                             \
     SDO_KEYS, [SDO_KEY_DELAY] = TIME_KEY("by", "500 ms", "how late the answer is")
+#define SDO_FOUR_BYTES_KEYS                                                                        \
+    SDO_READ_KEYS, [SDO_KEY_FILL] =                                                                \
+                       NUMBER_KEY("fill", "0", 0, UINT8_MAX, "the value of each added byte")
 #define SDO_EMERGENCY_KEYS                                                                         \
     SDO_KEYS, [SDO_KEY_CODE] = EMERGENCY_CODE_KEY, [SDO_KEY_REGISTER] = EMERGENCY_REGISTER_KEY
 

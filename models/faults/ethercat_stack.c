@@ -6,6 +6,11 @@
 /* In the order of ec_fault_state. */
 static const char *const states[] = {"init", "preop", "safeop", "op", "boot", NULL};
 static const char *const below_op[] = {"init", "preop", "safeop", NULL};
+static const char *const services[] = {[EC_SERVICE_ANY] = "any",
+                                       [EC_SERVICE_SDO] = "sdo",
+                                       [EC_SERVICE_SDO_INFO] = "sdo-info",
+                                       [EC_SERVICE_FOE] = "foe",
+                                       NULL};
 
 static const char *refuse_init(const struct device_config *config, const double *values)
 {
@@ -122,6 +127,11 @@ const struct fault_kind ethercat_stack_faults[] = {
      .summary = "The answer to a read does not give its size.",
      .keys = {SDO_READ_KEYS},
      SLAVE_FAULT(EC_FAULT_SDO + SDO_FAULT_NO_SIZE)},
+    {.name = "sdo-four-bytes",
+     STRIKES(STAGE_SDO, "short reads"),
+     .summary = "The answer to a read of 1 to 3 bytes claims to hold 4.",
+     .keys = {SDO_FOUR_BYTES_KEYS},
+     SLAVE_FAULT(EC_FAULT_SDO + SDO_FAULT_FOUR_BYTES)},
     {.name = "sdo-emergency",
      STRIKES(STAGE_SDO, "transfers"),
      .summary = "An SDO request is not carried out, and an emergency comes in place of the answer.",
@@ -132,5 +142,13 @@ const struct fault_kind ethercat_stack_faults[] = {
      .summary = "The frame that empties the mailbox is lost, so only a repeat request gets the "
                 "message.",
      SLAVE_FAULT(EC_FAULT_LOST_READ)},
+    {.name = "mailbox-error",
+     STRIKES(STAGE_SDO, "requests"),
+     .summary = "A mailbox request is not carried out, and gets a mailbox error as its answer.",
+     .keys = {[EC_KEY_ONLY] = KEY("only", KEY_CHOICE, "any", .choices = services,
+                                  .meaning = "which requests", .not_random = true),
+              [EC_KEY_CODE] = NUMBER_KEY(
+                  "code", "4", 1, 8, "the error code; 4 is an unsupported service, 7 no memory")},
+     SLAVE_FAULT(EC_FAULT_MAILBOX_ERROR)},
     {0},
 };

@@ -58,6 +58,10 @@ const struct audit_rules sendix_audit_rules = {
             [FINDING_REQUEST_DURING_BOOT] = {"4", NULL},
             [FINDING_RESET_DURING_STORE] = {"13", NULL},
             [FINDING_POWER_CUT_DURING_STORE] = {"13", NULL},
+            [FINDING_SYNC0_START_FAR_AHEAD] = {"11", NULL},
+            [FINDING_SYNC0_AFTER_SAFEOP] = {"11", NULL},
+            [FINDING_SYNC0_OUT_OF_PHASE] = {"11", NULL},
+            [FINDING_CLOCK_NOT_SET] = {"11", NULL},
         },
     .check_setup = check_setup,
     .speed_ranges = speed_ranges};

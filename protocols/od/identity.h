@@ -10,6 +10,9 @@ enum identity_part {
     IDENTITY_SERIAL
 };
 
+/* In the low 16 bits of the device type (1000h). */
+#define ENCODER_PROFILE_NUMBER 406
+
 struct identity {
     uint32_t vendor_id, product_code, revision, serial;
 };

@@ -1,5 +1,7 @@
 #include "protocols/od/sdo_faults.h"
 
+#include <string.h>
+
 #include "protocols/od/sdo_command.h"
 
 enum {
@@ -65,16 +67,36 @@ static void leave_out_size(uint8_t *answer)
     }
 }
 
+static bool is_short_expedited_upload(const uint8_t *answer)
+{
+    return (answer[0] & (SDO_SPECIFIER | SDO_EXPEDITED)) == (SDO_UPLOAD | SDO_EXPEDITED) &&
+           answer[0] & UNUSED_BYTES;
+}
+
+static void claim_four_bytes(uint8_t *answer, int64_t fill)
+{
+    const size_t size = sdo_expedited_size(answer[0], 4);
+
+    memset(answer + 4 + size, (int)fill, 4 - size);
+    answer[0] &= (uint8_t)~UNUSED_BYTES;
+}
+
 int64_t sdo_faults_alter_answer(struct fault *const *faults, const struct sdo_transfer *transfer,
                                 bool is_segment, uint8_t *answer, int64_t now_ns)
 {
     struct fault *delay = faults[SDO_FAULT_DELAY];
+    struct fault *four_bytes = faults[SDO_FAULT_FOUR_BYTES];
 
     if (is_segment && answer[0] != SDO_ABORT && hits(faults[SDO_FAULT_TOGGLE], transfer, now_ns)) {
         answer[0] ^= SDO_TOGGLE;
     }
     if (!is_segment && hits(faults[SDO_FAULT_INDEX], transfer, now_ns)) {
         put_le(answer + 1, get_le16(answer + 1) + 1U, 2);
+    }
+    if (is_short_expedited_upload(answer) &&
+        fault_matches_object(four_bytes, SDO_KEY_OBJECT, transfer->address) &&
+        fault_try_hit(four_bytes, now_ns)) {
+        claim_four_bytes(answer, fault_number(four_bytes, SDO_KEY_FILL));
     }
     if ((answer[0] & SDO_SPECIFIER) == SDO_UPLOAD &&
         hits(faults[SDO_FAULT_NO_SIZE], transfer, now_ns)) {

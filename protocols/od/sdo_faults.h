@@ -11,6 +11,7 @@ enum sdo_fault {
     SDO_FAULT_TOGGLE,
     SDO_FAULT_INDEX,
     SDO_FAULT_NO_SIZE,
+    SDO_FAULT_FOUR_BYTES,
     SDO_FAULT_EMERGENCY,
     SDO_FAULT_COUNT
 };
@@ -19,6 +20,7 @@ enum sdo_fault {
 enum {
     SDO_KEY_OBJECT = 0,
     SDO_KEY_ONLY = 1, /* enum sdo_direction */
+    SDO_KEY_FILL = 1, /* of a kind that hits only reads */
     SDO_KEY_CODE = 2,
     SDO_KEY_DELAY = 2,
     SDO_KEY_REGISTER = 3,

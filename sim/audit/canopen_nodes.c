@@ -1,4 +1,5 @@
 /* A CANopen node's address, guarding and safety configuration. */
+#include "protocols/canopen/wire/cob_id.h"
 #include "protocols/canopen/wire/lss_command.h"
 #include "protocols/od/identity.h"
 #include "sim/audit/device_audit.h"
@@ -29,7 +30,9 @@ static void check_address_stored(struct device_audit *audited, unsigned which)
     }
 
     const int64_t value = od_get(&device->od, row);
-    const int64_t stored = nvm_get_number(&device->nvm, address, row->initial);
+    const bool came_unconfigured = which == NODE_ID && device->config.node == CO_UNCONFIGURED;
+    const int64_t stored =
+        nvm_get_number(&device->nvm, address, came_unconfigured ? CO_UNCONFIGURED : row->initial);
 
     audited->node.changed_address[which] = false;
     /* A node that is stored without an ID is meant to get one at each start. */
@@ -91,7 +94,9 @@ void node_note_event(struct device_audit *audited, const struct event *event)
         check_address_stored(audited, BITRATE);
     } else if (event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK) {
         note_write(audited, subject);
-    } else if (event->kind == EVENT_WRONG_SIGNATURE) {
+    } else if (event->kind == EVENT_WRONG_SIGNATURE && device->node->state != CO_BOOTING) {
+        /* At a boot, a new node-ID outdates the stored signature. The master may still sign anew.
+         */
         audit_report(audited,
                      (struct finding_details){
                          FINDING_WRONG_SIGNATURE,
@@ -154,6 +159,51 @@ static void note_guarding(struct device_audit *audited)
             FINDING_GUARDING_WITH_HEARTBEAT, {OBJECT(0x1017), OBJECT(0x100C)}, {heartbeat_ns}});
 }
 
+static bool has_synchronous_tpdo(const struct co_node *node)
+{
+    bool found = false;
+
+    for (size_t i = 0; i < node->profile->tpdo_count; i++) {
+        const struct co_tpdo *tpdo = &node->tpdos[i];
+
+        found |= !(tpdo->cob_id & CO_COB_INVALID) && tpdo->map.count > 0 &&
+                 tpdo->type <= CO_TPDO_LAST_SYNCHRONOUS;
+    }
+    return found;
+}
+
+/* The length that the node expects if it ignores the frame only for its length, or else -1. */
+static int expected_length(const struct co_node *node, const struct co_frame *frame)
+{
+    if (frame->id == CO_ID_NMT) {
+        const bool is_addressed =
+            frame->size < 2 || frame->data[1] == 0 || frame->data[1] == node->id;
+
+        return frame->size != 2 && is_addressed ? 2 : -1;
+    }
+    if (frame->id == (node->sync_id & CO_MAX_ID)) {
+        return frame->size != 0 && node->state == CO_OPERATIONAL && has_synchronous_tpdo(node) ? 0
+                                                                                               : -1;
+    }
+    if (frame->id == CO_ID_SDO_REQUEST + (uint32_t)node->id) {
+        return frame->size < CO_SDO_HEADER && node->sdo.transfer == CO_SDO_IDLE ? CO_MAX_DATA : -1;
+    }
+    return frame->id == CO_ID_LSS_REQUEST && frame->size != CO_MAX_DATA ? CO_MAX_DATA : -1;
+}
+
+static void check_length(struct device_audit *audited, const struct co_frame *frame)
+{
+    const struct co_node *node = audited->device->node;
+    const int expected = expected_length(node, frame);
+    const bool awaits_id = node->state == CO_BOOTING && node->boot_up_ns == TIME_NEVER;
+
+    if (expected >= 0 && (has_booted(node) || (awaits_id && frame->id == CO_ID_LSS_REQUEST))) {
+        audit_report(audited, (struct finding_details){FINDING_WRONG_FRAME_LENGTH,
+                                                       {expected == 0 ? OBJECT(0x1005) : 0},
+                                                       {frame->size, frame->id, expected}});
+    }
+}
+
 void nodes_note_request(struct audit *audit, const struct co_frame *frame)
 {
     const struct bench *bench = audit->bench;
@@ -163,11 +213,13 @@ void nodes_note_request(struct audit *audit, const struct co_frame *frame)
     for (size_t i = 0; is_lss && i < bench->can.count; i++) {
         has_receiver |= is_being_configured(bench->can.nodes[i]);
     }
-    for (size_t i = 0; (is_lss || frame->remote) && i < bench->device_count; i++) {
+    for (size_t i = 0; i < bench->device_count; i++) {
         const struct co_node *node = bench->devices[i]->node;
 
         if (node && is_lss) {
             note_lss(&audit->devices[i], frame->data, has_receiver);
+        } else if (node && !frame->remote) {
+            check_length(&audit->devices[i], frame);
         } else if (node && frame->id == CO_ID_HEARTBEAT + (uint32_t)node->id) {
             note_guarding(&audit->devices[i]);
         }

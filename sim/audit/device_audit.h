@@ -33,6 +33,8 @@ struct write_audit {
 
 struct slave_audit {
     unsigned suppressed_sync0_series;
+    bool late_sync0_is_excused;
+    bool clock_is_disturbed; /* by a fault of any clock, and not right again since */
 
     /* At the latest poll. */
     int64_t frame_ns, read_ns, compared_ns;
@@ -133,6 +135,9 @@ enum reference {
 void slave_note_event(struct device_audit *audited, const struct event *event);
 void slave_poll(struct device_audit *audited, enum reference *reference);
 void clock_poll(struct device_audit *audited, bool is_read, enum reference *reference);
+
+/* Call when a fault of a clock begins or ends. */
+void clocks_note_fault(struct audit *audit);
 
 /* canopen_nodes.c and can_traffic.c */
 void node_note_event(struct device_audit *audited, const struct event *event);

@@ -1,4 +1,5 @@
 /* An EtherCAT slave's states, cycle and mailbox. */
+#include "protocols/ethercat/esc/sync_manager.h"
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/audit/device_audit.h"
 
@@ -19,6 +20,21 @@ static bool is_request_error(unsigned code)
     return found;
 }
 
+static void report_refusal(struct device_audit *audited, unsigned requested, unsigned code)
+{
+    struct ec_slave *slave = audited->device->slave;
+    struct ec_sm_refusal sm = {0};
+    const bool is_about_sm = ec_state_find_wrong_sm(&slave->inputs, code, &sm);
+
+    audit_report(audited,
+                 (struct finding_details){
+                     FINDING_STATE_REFUSED,
+                     {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
+                     {requested, slave->state,
+                      code, [REFUSED_SM] = is_about_sm ? (int64_t)sm.number : NO_SYNC_MANAGER,
+                      sm.fault, esc_sm_setup(&slave->esc, sm.number).length, sm.expected_length}});
+}
+
 /* The slave still has its old state when it sends EVENT_AL_STATE. */
 void slave_note_event(struct device_audit *audited, const struct event *event)
 {
@@ -33,10 +49,7 @@ void slave_note_event(struct device_audit *audited, const struct event *event)
     } else if (event->kind == EVENT_AL_STATE && event->time_ns == slave->request.acted_ns &&
                requested != slave->state && is_request_error(event->detail) &&
                !audited->waiting.explains_refusal) {
-        audit_report(audited,
-                     (struct finding_details){FINDING_STATE_REFUSED,
-                                              {OBJECT(EC_REG_AL_CONTROL), OBJECT(EC_REG_AL_CODE)},
-                                              {requested, slave->state, event->detail}});
+        report_refusal(audited, requested, event->detail);
     }
 }
 
@@ -45,7 +58,7 @@ static void check_cycle(struct device_audit *audited, int64_t mean_ns)
 {
     const struct ec_slave *slave = audited->device->slave;
     const struct audit_rules *audit_rules = audit_rules_of(audited->device);
-    const bool exact = slave->esc.sync0.running;
+    const bool exact = ec_process_data_uses_sync0(&slave->inputs);
     const int64_t latest_ns = exact ? mean_ns : slave->inputs.cycle_ns;
     const int64_t min_ns = slave->inputs.min_cycle_ns;
     const int64_t max_ns =
@@ -72,13 +85,14 @@ static bool poll_cycle(struct device_audit *audited)
     const int64_t read_ns = slave->esc.sms[EC_SM_INPUTS].completed_ns;
     struct slave_audit *seen = &audited->slave;
     const bool is_read = slave->inputs.reads > seen->reads;
+    const bool uses_sync0 = ec_process_data_uses_sync0(&slave->inputs);
 
     if (!ec_slave_inputs_are_active(slave)) {
         audited->streaks[FINDING_CYCLE_TOO_SHORT] = 0;
         audited->streaks[FINDING_CYCLE_TOO_LONG] = 0;
-    } else if (sync0->running && sync0->period_ns > 0) {
+    } else if (uses_sync0 && sync0->period_ns > 0) {
         check_cycle(audited, sync0->period_ns);
-    } else if (!sync0->running && is_read && seen->reads > 0) {
+    } else if (!uses_sync0 && is_read && seen->reads > 0) {
         check_cycle(audited,
                     (read_ns - seen->read_ns) / (int64_t)(slave->inputs.reads - seen->reads));
     }

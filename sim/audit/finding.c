@@ -7,8 +7,11 @@
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/util/text/time_format.h"
 
+#define NS_PER_DAY (24 * NS_PER_HOUR)
+
 /* In an action, %o is the next object, and %r a request for it. The next value is %d in decimal, %x
- * in hex, %b as a byte, %t as a time, and %s as a state. */
+ * in hex, %b as a byte, %t as a time, and %s as a state. %m tells what is wrong with a SyncManager,
+ * from the next four values. */
 static const struct {
     const char *id, *action, *consequence;
 } texts[FINDING_KIND_COUNT] = {
@@ -50,7 +53,7 @@ static const struct {
     [FINDING_STORED_TOO_OFTEN] = {"stored-too-often", "stored parameters through %o %d times in %t",
                                   "Each store wears the non-volatile memory. Store once."},
     [FINDING_STATE_REFUSED] = {"state-refused",
-                               "asked for %s in %s, and was refused with the AL status code %x",
+                               "asked for %s in %s, and was refused with the AL status code %x%m",
                                "The encoder shows an error until the master acknowledges it. The "
                                "step is not allowed, or what was set up for it does not fit."},
     [FINDING_CYCLE_TOO_SHORT] = {"cycle-too-short", "ran a cycle of %t, but the minimum is %t",
@@ -122,6 +125,30 @@ static const struct {
         {"power-cut-during-store", "began a store, and the power was cut %t before it was done",
          "The stored parameters are lost, and the encoder starts with its factory values. Keep the "
          "power on until the store is answered."},
+    [FINDING_SYNC0_START_FAR_AHEAD] =
+        {"sync0-start-far-ahead", "gave SYNC0 a start time that lies %t ahead",
+         "The inputs stand still until then. Compute the start time from the system time in 0910h, "
+         "which counts from the year 2000, not from 1970."},
+    [FINDING_SYNC0_AFTER_SAFEOP] = {"sync0-after-safeop",
+                                    "started SYNC0 only after the step to SAFEOP",
+                                    "A device may choose its synchronization in that step, and "
+                                    "then ignores SYNC0. Start SYNC0 in PREOP."},
+    [FINDING_SYNC0_OUT_OF_PHASE] =
+        {"sync0-out-of-phase",
+         "aligned SYNC0 to a 32-bit system time, so that it lies %t from that of slave %d, in a "
+         "cycle of %t",
+         "The two positions are latched at different times, because 2^32 ns is no whole number of "
+         "cycles. Compute one 64-bit start time for all slaves."},
+    [FINDING_CLOCK_NOT_SET] =
+        {"clock-not-set", "ran the encoder on SYNC0 while its clock was %t off the reference clock",
+         "Drift compensation removes only about 1 ms a second, so SYNC0 and the time stamps are "
+         "wrong for a long time. Write the offset (0920h) again after each restart of the "
+         "encoder."},
+    [FINDING_WRONG_FRAME_LENGTH] =
+        {"wrong-frame-length",
+         "sent a frame of length %d with the COB-ID %x, where the encoder expects %d",
+         "The encoder ignores the frame. NMT commands have 2 bytes, SYNC has no counter, and SDO "
+         "and LSS requests have 8 bytes."},
 };
 
 const char *finding_id(size_t number)
@@ -151,6 +178,8 @@ static void format_value(const struct device *device, char style, int64_t value,
         snprintf(text, size, "%0*" PRIX64 "h", value > UINT16_MAX ? 8 : 4, (uint64_t)value);
     } else if (style == 'b') {
         snprintf(text, size, "%02Xh", (uint8_t)value);
+    } else if (style == 't' && value >= 2 * NS_PER_DAY) {
+        snprintf(text, size, "%" PRId64 " days", value / NS_PER_DAY);
     } else if (style == 't') {
         snprintf(text, size, "%s", format_time(value, (char[TIME_TEXT_SIZE]){0}));
     } else if (style == 's') {
@@ -161,6 +190,24 @@ static void format_value(const struct device *device, char style, int64_t value,
     }
 }
 
+/* The values are the number, enum ec_sm_error, the length, and the expected length. */
+static void format_sm_error(const int64_t *values, char *text, size_t size)
+{
+    static const char *const errors[] = {[EC_SM_OUTSIDE_RAM] = "lies outside the RAM",
+                                         [EC_SM_OVERLAPS] = "overlaps another SyncManager",
+                                         [EC_SM_WRONG_SETTINGS] =
+                                             "is disabled, or has the wrong mode or direction"};
+
+    if (values[0] == NO_SYNC_MANAGER) {
+        *text = '\0';
+    } else if (values[1] == EC_SM_WRONG_LENGTH) {
+        snprintf(text, size, ", because SM%d has %d bytes where the encoder needs %d",
+                 (int)values[0], (int)values[2], (int)values[3]);
+    } else {
+        snprintf(text, size, ", because SM%d %s", (int)values[0], errors[values[1]]);
+    }
+}
+
 void finding_describe_action(const struct finding *finding, char *text, size_t size)
 {
     const uint32_t *object = finding->details.objects;
@@ -168,13 +215,16 @@ void finding_describe_action(const struct finding *finding, char *text, size_t s
     size_t length = 0;
 
     for (const char *at = texts[finding->details.kind].action; *at && length < size; at++) {
-        char piece[32] = {*at};
+        char piece[96] = {*at};
 
         if (at[0] == '%' && at[1] == 'o') {
             finding_name_object(*object++, piece, sizeof piece);
             at++;
         } else if (at[0] == '%' && at[1] == 'r') {
             name_request(*object++, piece, sizeof piece);
+            at++;
+        } else if (at[0] == '%' && at[1] == 'm') {
+            format_sm_error(value, piece, sizeof piece);
             at++;
         } else if (at[0] == '%' && at[1] != ' ') {
             format_value(finding->device, *++at, *value++, piece, sizeof piece);
@@ -188,10 +238,24 @@ static const struct manual_reference *reference_for(const struct finding *findin
     return &audit_rules_of(finding->device)->references[finding->details.kind];
 }
 
+static bool is_about_mailbox_size(const struct finding_details *details)
+{
+    const int64_t sm = details->values[REFUSED_SM];
+
+    return details->kind == FINDING_STATE_REFUSED &&
+           (sm == EC_SM_MAILBOX_OUT || sm == EC_SM_MAILBOX_IN) &&
+           details->values[REFUSED_SM + 1] == EC_SM_WRONG_LENGTH &&
+           details->values[REFUSED_SM + 2] > 0;
+}
+
 const char *finding_consequence(const struct finding *finding)
 {
     const char *specific = reference_for(finding)->consequence;
 
+    if (is_about_mailbox_size(&finding->details)) {
+        return "The encoder stays in INIT. If the project was made from the vendor's ESI file, add "
+               "esi=FILE to the device, which then takes that file's mailbox sizes.";
+    }
     return specific ? specific : texts[finding->details.kind].consequence;
 }
 

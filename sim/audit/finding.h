@@ -5,6 +5,12 @@
 
 #include "models/device/audit_rules.h"
 
+/* In the values of state-refused: the place of the SyncManager's number, and its value for none. */
+enum {
+    REFUSED_SM = 3,
+    NO_SYNC_MANAGER = -1
+};
+
 /* Only the count changes once it has been published. */
 struct finding {
     struct finding_details details; /* of the first occurrence */

@@ -1,4 +1,5 @@
 /* Suppresses findings that a fault, a power cut or the host may have caused. */
+#include "models/faults/effects.h"
 #include "sim/audit/device_audit.h"
 
 /* A master needs time to notice that something has happened, and to recover. */
@@ -23,6 +24,8 @@ static unsigned disturbances_for(enum finding_kind kind)
     case FINDING_CYCLE_TOO_SHORT:
     case FINDING_CYCLE_TOO_LONG:
     case FINDING_SYNC0_START_PASSED:
+    case FINDING_SYNC0_START_FAR_AHEAD:
+    case FINDING_CLOCK_NOT_SET:
     case FINDING_BUS_LOAD:
         return LOST_FRAMES | 1 << DISTURBANCE_STALL;
     case FINDING_NO_DRIFT_COMPENSATION:
@@ -93,6 +96,9 @@ static void note_fault(struct device_audit *audited, const struct event *event)
                                     : audited->suppressed_until_ns;
 
             until_ns[stage] = event->time_ns + RECOVERY_NS;
+            if (order->kind->effect == &when_clock_is_used) {
+                clocks_note_fault(audited->audit);
+            }
         }
     }
 }

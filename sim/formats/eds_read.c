@@ -1,7 +1,9 @@
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sim/formats/eds.h"
+#include "sim/util/log.h"
 #include "sim/util/text/quantity.h"
 #include "sim/util/text/text_file.h"
 
@@ -24,7 +26,7 @@ static const struct {
 };
 
 struct eds_values {
-    char section[32];
+    char section[32], product_name[64], device_type[64];
     int64_t values[2][PART_COUNT]; /* 0 where the file says nothing */
 };
 
@@ -38,6 +40,21 @@ static bool parse_number(const char *text, int64_t *value, struct problem *probl
         }
     }
     return parse_integer(text, 0, UINT32_MAX, value, problem);
+}
+
+/* Keeps a text for a warning, in which it must not control the terminal. */
+static void keep_text(char kept[64], const char *text)
+{
+    snprintf(kept, 64, "%s", text);
+    for (char *at = kept; *at; at++) {
+        *at = iscntrl((unsigned char)*at) ? '?' : *at;
+    }
+}
+
+static bool is_entry(const struct eds_values *eds_values, char *key, const char *section,
+                     const char *name)
+{
+    return strcasecmp(eds_values->section, section) == 0 && strcasecmp(text_trim(key), name) == 0;
 }
 
 static bool take_line(struct eds_values *eds_values, char *line, struct problem *problem)
@@ -54,10 +71,15 @@ static bool take_line(struct eds_values *eds_values, char *line, struct problem 
     }
     *value = '\0';
     value = text_trim(value + 1);
+    if (is_entry(eds_values, line, "[DeviceInfo]", "ProductName")) {
+        keep_text(eds_values->product_name, value);
+    } else if (is_entry(eds_values, line, "[1000]", "DefaultValue")) {
+        keep_text(eds_values->device_type, value);
+    }
     for (size_t source = 0; source < 2; source++) {
         for (size_t part = 0; part < PART_COUNT; part++) {
-            if (*value && strcasecmp(eds_values->section, sources[source][part].section) == 0 &&
-                strcasecmp(text_trim(line), sources[source][part].key) == 0) {
+            if (*value && is_entry(eds_values, line, sources[source][part].section,
+                                   sources[source][part].key)) {
                 return parse_number(value, &eds_values->values[source][part], problem) ||
                        fail_within(problem, "%s", sources[source][part].key);
             }
@@ -80,6 +102,27 @@ static bool scan(const char *path, struct eds_values *eds_values, struct problem
     return ok;
 }
 
+static void take_device_type(const char *path, const struct eds_values *eds_values,
+                             struct device_config *config)
+{
+    struct problem ignored;
+    int64_t value = 0;
+
+    if (*eds_values->device_type && !parse_number(eds_values->device_type, &value, &ignored)) {
+        log_note("warning: %s: the DefaultValue '%s' of [1000] is no 32-bit number, so %s keeps "
+                 "its own device type",
+                 path, eds_values->device_type, config->model->name);
+        return;
+    }
+    config->device_type = (uint32_t)value;
+    if (value != 0 && (value & UINT16_MAX) != ENCODER_PROFILE_NUMBER) {
+        log_note("warning: %s: '%s' has the profile %u, not %d; %s takes its identity, but still "
+                 "behaves as an encoder",
+                 path, eds_values->product_name, (unsigned)(value & UINT16_MAX),
+                 ENCODER_PROFILE_NUMBER, config->model->name);
+    }
+}
+
 bool eds_read(const char *path, struct device_config *config, struct problem *problem)
 {
     uint32_t *const parts[PART_COUNT] = {
@@ -99,5 +142,6 @@ bool eds_read(const char *path, struct device_config *config, struct problem *pr
         }
         *parts[part] = value ? (uint32_t)value : *parts[part];
     }
+    take_device_type(path, &eds_values, config);
     return true;
 }

@@ -16,6 +16,7 @@ static inline const char *esi_sm_name(unsigned number)
 /* The device's dictionary must be at its defaults. Returns false when out of memory. */
 bool esi_write(const struct device *device, FILE *out);
 
-/* Takes the identity and the SyncManagers of the file's device with the config's product code,
- * in its highest revision; or of its only product. */
+/* Takes the identity, the device type, the SyncManagers and the CoE services of the file's device
+ * with the config's product code, in its highest revision; or of its only product. Warns if that is
+ * no encoder. */
 bool esi_read(const char *path, struct device_config *config, struct problem *problem);

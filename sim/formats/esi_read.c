@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "sim/formats/esi.h"
+#include "sim/util/log.h"
 #include "sim/util/text/quantity.h"
 #include "sim/util/text/text_file.h"
 
@@ -138,6 +139,92 @@ static bool read_sync_manager(const struct reader *reader, const xmlNode *node, 
     return true;
 }
 
+/* A file that does not mention a service says nothing certain about the firmware. */
+static bool denies(const xmlNode *node, const char *attribute)
+{
+    char text[64];
+
+    return node &&
+           (strcasecmp(text_of(node, attribute, text), "false") == 0 || strcmp(text, "0") == 0);
+}
+
+/* Decimal or #x. Returns 0 if the element is missing or holds no such number. */
+static uint32_t optional_number(const xmlNode *node)
+{
+    const struct reader quiet = {"", &(struct problem){0}};
+    int64_t value = 0;
+
+    return node && read_number(&quiet, node, NULL, 0, UINT32_MAX, &value) ? (uint32_t)value : 0;
+}
+
+/* The default of 1000h in the file's dictionary, or 0. */
+static uint32_t device_type_of(const xmlNode *device)
+{
+    const xmlNode *objects = child(child(child(device, "Profile"), "Dictionary"), "Objects");
+    xmlNode *object = child(objects, "Object");
+    char text[64];
+
+    while (object && optional_number(child(object, "Index")) != 0x1000) {
+        object = from(object->next, "Object");
+    }
+
+    const xmlNode *data = child(child(object, "Info"), "DefaultData");
+
+    if (!data) {
+        return optional_number(child(child(object, "Info"), "DefaultValue"));
+    }
+    /* DefaultData lists the bytes, lowest first. */
+    if (strlen(text_of(data, NULL, text)) != 8 || strspn(text, "0123456789abcdefABCDEF") != 8) {
+        return 0;
+    }
+    return __builtin_bswap32((uint32_t)strtoul(text, NULL, 16));
+}
+
+/* The encoder profile if any channel has it, else the first one that is named, else 0. */
+static uint32_t profile_of(const xmlNode *device, uint32_t device_type)
+{
+    uint32_t found = device_type & UINT16_MAX;
+
+    for (xmlNode *profile = child(device, "Profile"); profile;
+         profile = from(profile->next, "Profile")) {
+        /* The profile itself, and then each of its channels. */
+        for (xmlNode *node = profile; node;
+             node = from(node == profile ? node->children : node->next, "ChannelInfo")) {
+            const uint32_t number = optional_number(child(node, "ProfileNo"));
+
+            found = found == 0 || number == ENCODER_PROFILE_NUMBER ? number : found;
+        }
+    }
+    return found;
+}
+
+static void warn_unless_encoder(const struct reader *reader, const xmlNode *device,
+                                const struct device_config *config)
+{
+    const uint32_t profile = profile_of(device, config->device_type);
+    const xmlNode *name = child(device, "Name");
+    char reason[64];
+    char shown[64];
+
+    if (profile == ENCODER_PROFILE_NUMBER) {
+        return;
+    }
+    if (profile != 0) {
+        snprintf(reason, sizeof reason, "has the profile %u, not %d", profile,
+                 ENCODER_PROFILE_NUMBER);
+    } else if (!child(device, "Sm")) {
+        snprintf(reason, sizeof reason, "has no SyncManagers");
+    } else if (child(device, "RxPdo")) {
+        snprintf(reason, sizeof reason, "has outputs");
+    } else {
+        return;
+    }
+    text_of(name ? name : child(device, "Type"), NULL, shown);
+    shown[strcspn(shown, "\r\n")] = '\0';
+    log_note("warning: %s:%ld: '%s' %s; %s takes its identity, but still behaves as an encoder",
+             reader->path, xmlGetLineNo(device), shown, reason, config->model->name);
+}
+
 static bool read_device(const struct reader *reader, const xmlNode *root,
                         struct device_config *config)
 {
@@ -164,6 +251,13 @@ static bool read_device(const struct reader *reader, const xmlNode *root,
     memcpy(config->sms, sms, sizeof config->sms);
     config->identity = (struct identity){(uint32_t)vendor, (uint32_t)chosen.product,
                                          (uint32_t)chosen.revision, config->identity.serial};
+
+    const xmlNode *coe = child(child(chosen.device, "Mailbox"), "CoE");
+
+    config->lacks_sdo_info = denies(coe, "SdoInfo");
+    config->lacks_complete_access = denies(coe, "CompleteAccess");
+    config->device_type = device_type_of(chosen.device);
+    warn_unless_encoder(reader, chosen.device, config);
     return true;
 }
 

@@ -243,10 +243,10 @@ static void add_mailbox(xmlNode *device, const struct ec_slave *slave)
     xmlNode *coe = element(mailbox, "CoE");
 
     attribute(mailbox, "DataLinkLayer", "true");
-    attribute(coe, "SdoInfo", "true");
+    attribute(coe, "SdoInfo", slave->layout.lacks_sdo_info ? "false" : "true");
     attribute(coe, "PdoAssign", "true");
     attribute(coe, "PdoConfig", ec_has_pdo_config(slave->context.od) ? "true" : "false");
-    attribute(coe, "CompleteAccess", "true");
+    attribute(coe, "CompleteAccess", slave->layout.lacks_complete_access ? "false" : "true");
     attribute(coe, "SegmentedSdo", "true");
     if (slave->layout.has_foe) {
         element(mailbox, "FoE");

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "models/catalogue.h"
+#include "protocols/canopen/node/context.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
 #include "sim/plan/device_keys.h"
@@ -43,6 +44,8 @@ static bool read_vendor_file(struct device_draft *draft, struct problem *problem
 {
     struct device_config *config = &draft->device.config;
     const struct identity given = config->identity;
+    const bool lacks_sdo_info = config->lacks_sdo_info;
+    const bool lacks_complete_access = config->lacks_complete_access;
     const unsigned mask = draft->identity_given;
 
     if (!(config->model->bus == BUS_ETHERCAT ? esi_read : eds_read)(draft->vendor_file, config,
@@ -56,6 +59,12 @@ static bool read_vendor_file(struct device_draft *draft, struct problem *problem
     identity->product_code =
         mask & 1U << IDENTITY_PRODUCT ? given.product_code : identity->product_code;
     identity->revision = mask & 1U << IDENTITY_REVISION ? given.revision : identity->revision;
+    if (json_object_get(draft->device.given, "sdo-info")) {
+        config->lacks_sdo_info = lacks_sdo_info;
+    }
+    if (json_object_get(draft->device.given, "complete-access")) {
+        config->lacks_complete_access = lacks_complete_access;
+    }
     return true;
 }
 
@@ -67,6 +76,12 @@ bool device_draft_add_to(struct device_draft *draft, struct plan *plan, struct p
     if (ok && config->model->traits & TRAIT_RESOLUTIONS && config->st_bits + config->mt_bits > 32) {
         ok = fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
                         (int)(config->st_bits + config->mt_bits));
+    }
+    if (ok && config->validated && draft->device.node == CO_UNCONFIGURED) {
+        ok = fail_usage(
+            problem,
+            "safety=validated needs a node-ID, because the signatures cover it; give node=1 to %d",
+            CO_MAX_NODE);
     }
     if (!ok) {
         device_draft_discard(draft);

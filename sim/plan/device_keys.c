@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocols/canopen/wire/frame.h"
+#include "protocols/canopen/node/context.h"
 #include "sim/plan/physical_keys.h"
 #include "sim/util/text/name.h"
 #include "sim/util/text/quantity.h"
@@ -102,6 +102,15 @@ static bool set_clock_bits(const struct assignment *to)
            fail_usage(to->problem, "give 32 or 64");
 }
 
+static bool set_node(const struct assignment *to)
+{
+    const int64_t *node = to->field;
+
+    return (set_integer(to) && (*node <= CO_MAX_NODE || *node == CO_UNCONFIGURED)) ||
+           fail_usage(to->problem, "give 1 to %d, or %d for a node without an ID", CO_MAX_NODE,
+                      CO_UNCONFIGURED);
+}
+
 static bool set_drift(const struct assignment *to)
 {
     long double ratio = 0;
@@ -196,8 +205,19 @@ static const struct key keys[] = {
      ANY_BUS, 0, RESPONSE(RESPONSE_BOOT)},
     {"alias", "N", "Station alias in the SII. Default: 0.", ETHERCAT, 0, set_integer, CONFIG(alias),
      0, UINT16_MAX},
-    {"esi", "FILE", "Identity and SyncManager layout from the vendor's ESI file.", ETHERCAT, 0,
-     .set = set_file},
+    {"esi", "FILE",
+     "Identity, device type, SyncManagers and CoE services from the vendor's ESI file.", ETHERCAT,
+     0, .set = set_file},
+    {"sdo-info", "off|on", "`off` removes SDO Information. Default: by `esi`, else `on`.", ETHERCAT,
+     0, set_choice, CONFIG(lacks_sdo_info)},
+    {"complete-access", "off|on", "`off` removes complete access. Default: by `esi`, else `on`.",
+     ETHERCAT, 0, set_choice, CONFIG(lacks_complete_access)},
+    {"sync0-timeout", "TIME",
+     "How long it waits for the first SYNC0 pulse before it shows 002Dh. Default: for ever.",
+     ETHERCAT, 0, set_time, CONFIG(sync0_timeout_ns), 0, 600 * NS_PER_S},
+    {"late-sync0", "ignore|follow",
+     "`ignore` stays in SM mode if SYNC0 is started after SAFEOP. Default: `follow`.", ETHERCAT, 0,
+     set_choice, CONFIG(ignores_late_sync0)},
     {"clock-bits", "N", "Width of the distributed clock, 32 or 64.", ETHERCAT, 0, set_clock_bits,
      CONFIG(clock_bits), 32, 64},
     {"clock-drift", "RATIO", "Error of its crystal. Default: seeded, within 20 ppm.", ETHERCAT, 0,
@@ -206,11 +226,16 @@ static const struct key keys[] = {
      CONFIG(cable_ns)},
     {"flash-time", "TIME", "Delay of a firmware update's last answer. Default: 0 s.", ETHERCAT,
      TRAIT_FIRMWARE_UPDATE, set_time, CONFIG(flash_ns), 0, 600 * NS_PER_S},
-    {"node", "N", "Node-ID as delivered. Default: the lowest that is free.", CANOPEN, 0,
-     set_integer, PLANNED(node), 1, CO_MAX_NODE},
+    {"node", "N",
+     "Node-ID as delivered; 255 is none, until LSS gives one. Default: the lowest that is free.",
+     CANOPEN, 0, set_node, PLANNED(node), 1, CO_UNCONFIGURED},
+    {"fastscan", "unconfigured|always",
+     "`unconfigured` answers LSS fastscan only without a node-ID. Default: `always`.", CANOPEN, 0,
+     set_choice, CONFIG(scans_only_unconfigured)},
     {"bitrate", "RATE", "Bit rate as delivered. Default: 250k.", CANOPEN, 0, set_bitrate,
      CONFIG(bitrate)},
-    {"eds", "FILE", "Identity from the vendor's EDS file.", CANOPEN, 0, .set = set_file},
+    {"eds", "FILE", "Identity and device type from the vendor's EDS file.", CANOPEN, 0,
+     .set = set_file},
     {"reset-time", "TIME", "From reset communication to boot-up. Default: 5 ms.", CANOPEN, 0,
      set_time, CONFIG(reset_ns), 0, 60 * NS_PER_S},
     {"safety", "validated|factory",

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "protocols/base/random.h"
-#include "protocols/canopen/wire/frame.h"
+#include "protocols/canopen/node/context.h"
 #include "sim/util/log.h"
 #include "sim/util/text/name.h"
 #include "sim/util/text/suggest.h"
@@ -129,7 +129,9 @@ bool plan_add_device(struct plan *plan, const struct planned_device *device,
         copy->count = device->count - i;
         copy->named = device->named && i == 0;
         copy->serial = device->serial == NOT_GIVEN ? NOT_GIVEN : device->serial + i;
-        copy->node = device->node == NOT_GIVEN ? NOT_GIVEN : device->node + i;
+        copy->node = device->node == NOT_GIVEN || device->node == CO_UNCONFIGURED
+                         ? device->node
+                         : device->node + i;
     }
     return true;
 }
@@ -182,6 +184,10 @@ static const struct planned_device *holder_of_node(const struct plan *plan, int6
 
 static bool choose_node(struct plan *plan, struct planned_device *device, struct problem *problem)
 {
+    if (device->node == CO_UNCONFIGURED) {
+        device->config.node = device->node;
+        return true;
+    }
     for (int64_t node = 1; device->node == NOT_GIVEN; node++) {
         device->node = holder_of_node(plan, node) ? NOT_GIVEN : node;
     }

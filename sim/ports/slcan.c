@@ -68,9 +68,7 @@ static const char *set_bitrate(struct engine *engine, const char *line)
     if (bitrate == 0 || line[2] != '\0') {
         return NULL;
     }
-    co_bus_advance(&engine->bench->can, engine_now(engine));
-    engine->bench->can.bitrate = bitrate;
-    co_bus_poll(&engine->bench->can, engine_now(engine));
+    co_bus_set_bitrate(&engine->bench->can, bitrate, engine_now(engine));
     return OK;
 }
 

@@ -96,6 +96,7 @@ static void start_frame(struct co_bus *bus)
     if (winner) {
         dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns);
     } else {
+        bus->next_bitrate = bus->inbox_next_bitrates[bus->inbox_first];
         bus->inbox_first = (bus->inbox_first + 1) % CO_INBOX_DEPTH;
         bus->inbox_count--;
     }
@@ -110,6 +111,10 @@ static void finish_frame(struct co_bus *bus)
         bus->dropped += !bus->relay.send(bus->relay.context, &bus->on_wire, bus->now_ns);
     }
     deliver(bus, &bus->on_wire, bus->sender);
+    if (bus->next_bitrate != 0) {
+        bus->bitrate = bus->next_bitrate;
+        bus->next_bitrate = 0;
+    }
 }
 
 static void send_to_port(struct co_bus *bus)
@@ -196,7 +201,10 @@ void co_bus_poll(struct co_bus *bus, int64_t now_ns)
 static void enqueue(struct co_bus *bus, const struct co_frame *frame)
 {
     if (co_bus_has_room(bus)) {
-        bus->inbox[(bus->inbox_first + bus->inbox_count++) % CO_INBOX_DEPTH] = *frame;
+        const size_t slot = (bus->inbox_first + bus->inbox_count++) % CO_INBOX_DEPTH;
+
+        bus->inbox[slot] = *frame;
+        bus->inbox_next_bitrates[slot] = 0;
     } else {
         bus->dropped++;
     }
@@ -219,6 +227,20 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
         deliver(bus, frame, NULL);
     }
     update(bus);
+}
+
+void co_bus_set_bitrate(struct co_bus *bus, uint32_t bitrate, int64_t now_ns)
+{
+    co_bus_advance(bus, now_ns);
+    if (bus->inbox_count > 0) {
+        bus->inbox_next_bitrates[(bus->inbox_first + bus->inbox_count - 1) % CO_INBOX_DEPTH] =
+            bitrate;
+    } else if (bus->paced && bus->wire_free_ns != TIME_NEVER && !bus->sender) {
+        bus->next_bitrate = bitrate;
+    } else {
+        bus->bitrate = bitrate;
+        co_bus_poll(bus, now_ns);
+    }
 }
 
 void co_bus_set_error_state(struct co_bus *bus, enum can_error_state error_state, int64_t now_ns)

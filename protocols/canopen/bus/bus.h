@@ -40,6 +40,8 @@ struct co_bus {
     struct co_frame on_wire;
     size_t inbox_first, inbox_count;
     struct co_frame inbox[CO_INBOX_DEPTH];
+    /* The bit rate that begins after each of these frames, and after on_wire; or 0. */
+    uint32_t inbox_next_bitrates[CO_INBOX_DEPTH], next_bitrate;
     uint32_t node_bitrates[CO_MAX_NODE]; /* as last seen */
     enum can_error_state error_state;
     uint64_t received, sent, malformed, dropped;
@@ -56,6 +58,9 @@ void co_bus_poll(struct co_bus *bus, int64_t now_ns);
 
 /* Takes an external frame. Invalid frames, and frames during bus-off, are counted and dropped. */
 void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t now_ns);
+
+/* Changes the bit rate once the external frames that were taken before have crossed the wire. */
+void co_bus_set_bitrate(struct co_bus *bus, uint32_t bitrate, int64_t now_ns);
 
 static inline bool co_bus_has_room(const struct co_bus *bus)
 {

@@ -14,6 +14,7 @@ enum {
 void co_lss_reset(struct co_lss *lss)
 {
     *lss = (struct co_lss){.context = lss->context,
+                           .scans_only_unconfigured = lss->scans_only_unconfigured,
                            .pending_id = lss->pending_id,
                            .pending_bitrate = lss->pending_bitrate,
                            .stored_ns = TIME_NEVER,
@@ -186,7 +187,7 @@ bool co_lss_receive(struct co_lss *lss, const struct co_frame *frame, int64_t no
         configure(lss, frame->data, now_ns);
     } else if (command >= LSS_SELECT_VENDOR && command <= LSS_SELECT_SERIAL) {
         switch_selective(lss, command - (unsigned)LSS_SELECT_VENDOR, value, now_ns);
-    } else if (command == LSS_FASTSCAN) {
+    } else if (command == LSS_FASTSCAN && (unconfigured || !lss->scans_only_unconfigured)) {
         fastscan(lss, frame->data, now_ns);
     }
     return false;

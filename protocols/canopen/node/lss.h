@@ -5,6 +5,7 @@
 
 struct co_lss {
     const struct co_context *context;
+    bool scans_only_unconfigured; /* set by the application */
     uint8_t pending_id;
     uint32_t pending_bitrate;
     bool configuring;

@@ -126,9 +126,9 @@ static void boot_up(struct co_node *node, int64_t now_ns)
         co_controller_send(&node->context, &message, now_ns);
     }
     co_node_send_as_duplicate(node, &message);
+    co_safety_check_configuration(&node->safety, now_ns);
     co_node_enter(node, CO_PREOPERATIONAL, now_ns);
     co_error_control_start(&node->control, now_ns);
-    co_safety_check_configuration(&node->safety, now_ns);
     co_emcy_send_active(&node->emcy, now_ns);
     if (node->autostart) {
         co_node_enter(node, CO_OPERATIONAL, now_ns);

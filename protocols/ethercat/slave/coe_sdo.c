@@ -116,7 +116,7 @@ static enum od_abort find_row(const struct ec_coe_sdo *sdo, const struct od_row 
     if (!*row) {
         return od_missing_abort_code(sdo->context->od, sdo->index);
     }
-    if (sdo->complete && (*row)->shape == OD_VAR) {
+    if (sdo->complete && ((*row)->shape == OD_VAR || sdo->context->layout->lacks_complete_access)) {
         return OD_ABORT_NO_COMPLETE_ACCESS;
     }
     return sdo->complete && sdo->subindex > 1 ? OD_ABORT_ACCESS : OD_OK;
@@ -293,6 +293,18 @@ static uint32_t serve_command(struct ec_coe_sdo *sdo, const struct ec_request *r
     default:
         begin(sdo, request->data);
         return OD_ABORT_COMMAND;
+    }
+}
+
+void ec_coe_sdo_discard(struct ec_coe_sdo *sdo, const struct ec_request *request)
+{
+    const unsigned specifier =
+        request->size >= SDO_SIZE ? request->data[0] & SDO_SPECIFIER : SDO_ABORT;
+
+    sdo->transfer = EC_SDO_IDLE;
+    if (specifier == SDO_UPLOAD || specifier == SDO_DOWNLOAD) {
+        begin(sdo, request->data);
+        report_request(sdo, request, OD_ABORT_TIMED_OUT);
     }
 }
 

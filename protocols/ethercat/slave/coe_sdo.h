@@ -23,5 +23,8 @@ struct ec_coe_sdo {
 /* The request starts after the CoE header. */
 enum ec_mailbox_error ec_coe_sdo_serve(struct ec_coe_sdo *sdo, const struct ec_request *request);
 
+/* Ends the current transfer, and reports the request without carrying it out. */
+void ec_coe_sdo_discard(struct ec_coe_sdo *sdo, const struct ec_request *request);
+
 /* Ends the current transfer, and replaces the answer with an abort. */
 void ec_coe_sdo_abort(struct ec_coe_sdo *sdo, uint32_t code, int64_t now_ns);

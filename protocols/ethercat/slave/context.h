@@ -73,10 +73,13 @@ struct ec_context {
     struct od *od;
     struct event_sink events;
     int64_t response_ns[RESPONSE_TIME_COUNT];
+    int64_t sync0_timeout_ns; /* for the first pulse; 0 waits for ever */
+    bool ignores_late_sync0;  /* chooses between SM and DC mode only on the way to SAFEOP */
 
     /* These point into the slave. */
     struct esc *esc;
     const enum ec_state *state; /* a hook can change it */
+    const struct ec_layout *layout;
     const struct ec_sm_layout *sms;
     struct fault *const *faults;
 };

@@ -18,6 +18,43 @@ void ec_services_reset(const struct ec_services *services)
     ec_mailbox_reset(mailbox);
 }
 
+/* The error with which a fault answers a request for this service, or EC_MAILBOX_OK. */
+static enum ec_mailbox_error injected_error(const struct ec_context *context,
+                                            enum ec_mailbox_service service, int64_t now_ns)
+{
+    struct fault *fault = context->faults[EC_FAULT_MAILBOX_ERROR];
+    const bool applies = fault && (fault_number(fault, EC_KEY_ONLY) == EC_SERVICE_ANY ||
+                                   fault_number(fault, EC_KEY_ONLY) == service);
+
+    return applies && fault_try_hit(fault, now_ns)
+               ? (enum ec_mailbox_error)fault_number(fault, EC_KEY_CODE)
+               : EC_MAILBOX_OK;
+}
+
+static enum ec_mailbox_error serve_sdo(struct ec_coe_sdo *sdo, const struct ec_request *request)
+{
+    const enum ec_mailbox_error error =
+        injected_error(sdo->context, EC_SERVICE_SDO, request->now_ns);
+
+    if (error == EC_MAILBOX_OK) {
+        return ec_coe_sdo_serve(sdo, request);
+    }
+    ec_coe_sdo_discard(sdo, request);
+    return error;
+}
+
+static enum ec_mailbox_error serve_sdo_info(struct ec_coe_info *info,
+                                            const struct ec_request *request)
+{
+    const enum ec_mailbox_error error =
+        info->context->layout->lacks_sdo_info
+            ? EC_MAILBOX_UNSUPPORTED_SERVICE
+            : injected_error(info->context, EC_SERVICE_SDO_INFO, request->now_ns);
+
+    ec_mailbox_hold_answer(info->mailbox, -1, request->now_ns);
+    return error != EC_MAILBOX_OK ? error : ec_coe_info_serve(info, request);
+}
+
 static enum ec_mailbox_error serve_coe(const struct ec_services *services,
                                        const struct ec_request *request)
 {
@@ -30,10 +67,9 @@ static enum ec_mailbox_error serve_coe(const struct ec_services *services,
 
     switch (get_le16(request->data) >> 12) {
     case EC_COE_SDO_REQUEST:
-        return ec_coe_sdo_serve(services->sdo, &body);
+        return serve_sdo(services->sdo, &body);
     case EC_COE_SDO_INFO:
-        ec_mailbox_hold_answer(services->mailbox, -1, request->now_ns);
-        return ec_coe_info_serve(services->info, &body);
+        return serve_sdo_info(services->info, &body);
     default:
         return EC_MAILBOX_UNSUPPORTED_SERVICE;
     }
@@ -56,7 +92,9 @@ static enum ec_mailbox_error dispatch(const struct ec_context *context,
         return serve_coe(services, &request);
     }
     if (type == EC_MAILBOX_FOE && context->application->files) {
-        return ec_foe_serve(services->foe, &request);
+        const enum ec_mailbox_error error = injected_error(context, EC_SERVICE_FOE, now_ns);
+
+        return error != EC_MAILBOX_OK ? error : ec_foe_serve(services->foe, &request);
     }
     return EC_MAILBOX_UNSUPPORTED_PROTOCOL;
 }

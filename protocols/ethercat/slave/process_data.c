@@ -69,6 +69,7 @@ uint16_t ec_process_data_prepare(struct ec_process_data *inputs)
     const bool dc_wanted =
         inputs->dc_selected || inputs->context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
 
+    inputs->had_sync0 = sync0->running;
     inputs->layout = (struct pdo_layout){0};
     if (inputs->assigned_count > 0 &&
         pdo_layout_read(&inputs->layout, inputs->context->od, inputs->assigned_pdo) != OD_OK) {
@@ -81,7 +82,7 @@ static void publish(struct ec_process_data *inputs, const struct ec_latch *latch
 {
     uint8_t data[8 * PDO_MAX_ENTRIES];
 
-    inputs->sync_type = inputs->context->esc->sync0.running ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM;
+    inputs->sync_type = ec_process_data_uses_sync0(inputs) ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM;
     inputs->was_read = false;
     inputs->context->application->latch(inputs->context->owner, latch);
     pdo_layout_pack(&inputs->layout, inputs->context->od, data);
@@ -103,10 +104,11 @@ void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns)
     inputs->sync0_starts = inputs->context->esc->sync0.starts;
     inputs->pulses_seen = esc_dc_pulses_by(inputs->context->esc, now_ns);
     inputs->last_read_ns = TIME_NEVER;
+    inputs->awaits_sync0_since_ns = TIME_NEVER;
     inputs->busy_until_ns = now_ns;
     inputs->missed_in_a_row = 0;
     inputs->cycle_ns =
-        inputs->context->esc->sync0.running ? (uint32_t)inputs->context->esc->sync0.period_ns : 0;
+        ec_process_data_uses_sync0(inputs) ? (uint32_t)inputs->context->esc->sync0.period_ns : 0;
     inputs->sync_error = false;
     latch_at(inputs, now_ns);
 }
@@ -121,7 +123,7 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
 {
     inputs->was_read = true;
     inputs->reads++;
-    if (!running || inputs->context->esc->sync0.running) {
+    if (!running || ec_process_data_uses_sync0(inputs)) {
         return;
     }
     if (inputs->last_read_ns != TIME_NEVER) {
@@ -191,7 +193,7 @@ bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns
 {
     const struct esc *esc = inputs->context->esc;
 
-    if (!esc->sync0.running || esc->sync0.period_ns == 0) {
+    if (!ec_process_data_uses_sync0(inputs) || esc->sync0.period_ns == 0) {
         return false;
     }
 
@@ -219,4 +221,15 @@ bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns
         latch_on_pulse(inputs, last, latches, now_ns);
     }
     return false;
+}
+
+bool ec_process_data_sync0_is_overdue(struct ec_process_data *inputs, int64_t now_ns)
+{
+    const int64_t timeout_ns = inputs->context->sync0_timeout_ns;
+    const bool waits = timeout_ns > 0 && ec_process_data_uses_sync0(inputs) &&
+                       esc_dc_pulses_by(inputs->context->esc, now_ns) == 0;
+
+    inputs->awaits_sync0_since_ns =
+        waits ? min_i64(inputs->awaits_sync0_since_ns, now_ns) : TIME_NEVER;
+    return waits && now_ns - inputs->awaits_sync0_since_ns >= timeout_ns;
 }

@@ -24,7 +24,9 @@ struct ec_process_data {
     bool sync_error;
     int64_t missed_in_a_row;
 
-    bool dc_selected; /* by a write to 1C33h:01 */
+    bool dc_selected;              /* by a write to 1C33h:01 */
+    bool had_sync0;                /* on the way to SAFEOP */
+    int64_t awaits_sync0_since_ns; /* TIME_NEVER once a pulse has come */
     bool was_read;
     uint64_t reads; /* since power-on */
     int64_t last_read_ns, busy_until_ns;
@@ -49,6 +51,16 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
 
 /* Latches on the SYNC0 pulses that are due. Returns whether a fault suppressed one. */
 bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns);
+
+/* Call at each supervision: whether the first pulse has not come within sync0_timeout_ns. */
+bool ec_process_data_sync0_is_overdue(struct ec_process_data *inputs, int64_t now_ns);
+
+/* Whether the inputs are latched in DC mode. */
+static inline bool ec_process_data_uses_sync0(const struct ec_process_data *inputs)
+{
+    return inputs->context->esc->sync0.running &&
+           (inputs->had_sync0 || !inputs->context->ignores_late_sync0);
+}
 
 /* Call after a clock step: skips the pulses that the step jumped over. */
 void ec_process_data_skip_pulses(struct ec_process_data *inputs, int64_t now_ns);

@@ -71,7 +71,8 @@ static void put_general(struct builder *builder)
     general[3] = (uint8_t)string_number(builder, builder->layout->name);
     general[2] = general[3];
     general[0] = (uint8_t)string_number(builder, builder->layout->group);
-    general[5] = COE_SDO | COE_INFO | COE_ASSIGN | COE_COMPLETE |
+    general[5] = COE_SDO | COE_ASSIGN | (builder->layout->lacks_sdo_info ? 0 : COE_INFO) |
+                 (builder->layout->lacks_complete_access ? 0 : COE_COMPLETE) |
                  (ec_has_pdo_config(builder->od) ? COE_CONFIG : 0);
     general[6] = builder->layout->has_foe;
     general[11] = 0x04; /* the mailbox can repeat */

@@ -88,10 +88,21 @@ void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
+static void supervise(struct ec_slave *slave, int64_t now_ns)
+{
+    ec_slave_follow_sync0(slave, now_ns);
+    if (ec_slave_inputs_are_active(slave) &&
+        ec_process_data_sync0_is_overdue(&slave->inputs, now_ns)) {
+        ec_slave_local_error(slave, EC_SAFEOP, EC_AL_NO_SYNC, now_ns);
+    }
+    slave->context.application->supervise(slave->context.owner, now_ns);
+}
+
 void ec_slave_finish_setup(struct ec_slave *slave)
 {
     slave->context.esc = &slave->esc;
     slave->context.state = &slave->state;
+    slave->context.layout = &slave->layout;
     slave->context.sms = slave->layout.sms;
     slave->context.faults = slave->faults;
     slave->esc.sii.read_ns = slave->context.response_ns[RESPONSE_SII_READ];
@@ -173,8 +184,7 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
             advance_request(slave, due_ns);
         } else {
             slave->supervision_ns += EC_SUPERVISION_NS;
-            ec_slave_follow_sync0(slave, due_ns);
-            slave->context.application->supervise(slave->context.owner, due_ns);
+            supervise(slave, due_ns);
         }
         ec_services_serve(&slave->services, due_ns);
     }

@@ -46,13 +46,29 @@ static bool sm_is_valid(const struct ec_context *context, enum ec_sm_number numb
     return false;
 }
 
-static bool mailboxes_are_valid(const struct ec_context *context)
+static bool mailboxes_are_valid(const struct ec_context *context, struct ec_sm_refusal *refusal)
 {
     const struct ec_sm_layout *sms = context->sms;
-    struct ec_sm_refusal refusal;
 
-    return sm_is_valid(context, EC_SM_MAILBOX_OUT, sms[EC_SM_MAILBOX_OUT].length, &refusal) &&
-           sm_is_valid(context, EC_SM_MAILBOX_IN, sms[EC_SM_MAILBOX_IN].length, &refusal);
+    return sm_is_valid(context, EC_SM_MAILBOX_OUT, sms[EC_SM_MAILBOX_OUT].length, refusal) &&
+           sm_is_valid(context, EC_SM_MAILBOX_IN, sms[EC_SM_MAILBOX_IN].length, refusal);
+}
+
+static bool process_data_sms_are_valid(const struct ec_process_data *inputs,
+                                       struct ec_sm_refusal *refusal)
+{
+    return sm_is_valid(inputs->context, EC_SM_OUTPUTS, 0, refusal) &&
+           sm_is_valid(inputs->context, EC_SM_INPUTS, (unsigned)inputs->layout.size, refusal);
+}
+
+bool ec_state_find_wrong_sm(const struct ec_process_data *inputs, unsigned code,
+                            struct ec_sm_refusal *refusal)
+{
+    if (code == EC_AL_MAILBOX || code == EC_AL_BOOT_MAILBOX) {
+        return !mailboxes_are_valid(inputs->context, refusal);
+    }
+    return (code == EC_AL_OUTPUTS || code == EC_AL_INPUTS) &&
+           !process_data_sms_are_valid(inputs, refusal);
 }
 
 static uint16_t check_process_data_sms(const struct ec_context *context,
@@ -60,8 +76,7 @@ static uint16_t check_process_data_sms(const struct ec_context *context,
 {
     struct ec_sm_refusal refusal;
 
-    if (sm_is_valid(context, EC_SM_OUTPUTS, 0, &refusal) &&
-        sm_is_valid(context, EC_SM_INPUTS, (unsigned)inputs->layout.size, &refusal)) {
+    if (process_data_sms_are_valid(inputs, &refusal)) {
         return EC_AL_OK;
     }
     if (context->application->sm_refused) {
@@ -82,7 +97,8 @@ static uint16_t check_step_up(const struct ec_context *context, struct ec_proces
     if (target == EC_BOOT && !context->application->files) {
         return EC_AL_NO_BOOT;
     }
-    if ((target == EC_BOOT || target == EC_PREOP) && !mailboxes_are_valid(context)) {
+    if ((target == EC_BOOT || target == EC_PREOP) &&
+        !mailboxes_are_valid(context, &(struct ec_sm_refusal){0})) {
         return target == EC_BOOT ? EC_AL_BOOT_MAILBOX : EC_AL_MAILBOX;
     }
     if (target == EC_SAFEOP) {
@@ -135,7 +151,7 @@ struct ec_transition ec_state_check_setup(const struct ec_context *context,
 {
     const enum ec_state state = *context->state;
 
-    if (state != EC_INIT && !mailboxes_are_valid(context)) {
+    if (state != EC_INIT && !mailboxes_are_valid(context, &(struct ec_sm_refusal){0})) {
         return (struct ec_transition){EC_INIT,
                                       state == EC_BOOT ? EC_AL_BOOT_MAILBOX : EC_AL_MAILBOX};
     }

@@ -19,4 +19,8 @@ struct ec_transition ec_state_on_control(const struct ec_context *context,
 struct ec_transition ec_state_check_setup(const struct ec_context *context,
                                           const struct ec_process_data *inputs, int64_t now_ns);
 
+/* Finds the SyncManager for which a state is refused with `code`. False if there is none. */
+bool ec_state_find_wrong_sm(const struct ec_process_data *inputs, unsigned code,
+                            struct ec_sm_refusal *refusal);
+
 const char *ec_state_name(unsigned state);

@@ -22,13 +22,14 @@ enum ec_fault {
     EC_FAULT_NO_BOOT,
     EC_FAULT_REFUSE_STATE,
     EC_FAULT_SLOW_STATE,
+    EC_FAULT_MAILBOX_ERROR,
     EC_FAULT_SDO, /* the first of enum sdo_fault */
     EC_FAULT_COUNT = EC_FAULT_SDO + SDO_FAULT_COUNT
 };
 
 /* Indexes into the values of a fault. The first key selects what the fault applies to. */
 enum {
-    EC_KEY_ONLY = 0,  /* enum ec_traffic */
+    EC_KEY_ONLY = 0,  /* enum ec_traffic, or enum ec_mailbox_service */
     EC_KEY_STATE = 0, /* for ec_fault_state */
     EC_KEY_BY = 1,    /* a time, or a change to the working counter */
     EC_KEY_CODE = 1,
@@ -46,6 +47,13 @@ enum ec_traffic {
     EC_TRAFFIC_ANY,
     EC_TRAFFIC_CYCLIC, /* logical datagrams */
     EC_TRAFFIC_ACYCLIC
+};
+
+enum ec_mailbox_service {
+    EC_SERVICE_ANY,
+    EC_SERVICE_SDO,
+    EC_SERVICE_SDO_INFO,
+    EC_SERVICE_FOE
 };
 
 enum ec_direction {

@@ -22,6 +22,6 @@ struct ec_sm_layout {
 struct ec_layout {
     const char *vendor, *name, *group;
     uint16_t alias;
-    bool has_foe;
+    bool has_foe, lacks_sdo_info, lacks_complete_access;
     struct ec_sm_layout sms[EC_SM_COUNT];
 };

@@ -84,6 +84,7 @@ enum ec_al_code {
     EC_AL_OUTPUTS = 0x001D,
     EC_AL_INPUTS = 0x001E,
     EC_AL_INPUT_MAPPING = 0x0024,
+    EC_AL_NO_SYNC = 0x002D,
     EC_AL_DC_SETUP = 0x0030,
 };
 

@@ -290,8 +290,8 @@ TEST(a_refused_state)
     begin(SENDIX);
     client_size_inputs(&client, 0, 9);
     client_request(&client, 0, EC_SAFEOP);
-    assert_only("state-refused",
-                "asked for SAFEOP in PREOP, and was refused with the AL status code 001Eh");
+    assert_only("state-refused", "asked for SAFEOP in PREOP, and was refused with the AL status "
+                                 "code 001Eh, because SM3 has 9 bytes where the encoder needs 11");
 }
 
 TEST(a_state_refused_for_the_encoders_own_reasons)
