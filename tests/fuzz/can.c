@@ -4,7 +4,8 @@
 
 #define NODES                                                                                      \
     "baumer-eam580rs-mt,safety=validated,boot-time=1ms,reset-time=1ms "                            \
-    "baumer-eb360-mt,sensor=real,boot-time=1ms baumer-eam580rs-st,boot-time=2ms"
+    "baumer-eb360-mt,sensor=real,boot-time=1ms baumer-eam580rs-st,boot-time=2ms,"                  \
+    "timing=typical"
 
 static struct co_frame sdo_request(const struct device *device, struct dice *input)
 {

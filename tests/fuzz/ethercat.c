@@ -4,7 +4,7 @@
 
 #define CHAIN                                                                                      \
     "hengstler-ac58,sensor=real,flash-time=20ms kuebler-5868,clock-drift=50ppm "                   \
-    "kuebler-5858,clock-bits=64"
+    "kuebler-5858,clock-bits=64,sdo-time=1ms,store-time=50ms,sii-write-time=3ms"
 
 enum {
     MAILBOX_HEADER = 6,
