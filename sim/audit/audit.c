@@ -1,4 +1,6 @@
 /* Creates the audit, and passes events, frames and polls to its checks. */
+#include "sim/audit/audit.h"
+
 #include <stdlib.h>
 
 #include "sim/audit/device_audit.h"

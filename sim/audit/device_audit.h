@@ -3,7 +3,8 @@
 
 #include "models/faults/kind.h"
 #include "protocols/od/store.h"
-#include "sim/audit/audit.h"
+#include "sim/audit/finding.h"
+#include "sim/bench/bench.h"
 
 #define AUDIT_POLL_NS (100 * NS_PER_MS)
 #define POLLS_PER_SECOND (NS_PER_S / AUDIT_POLL_NS)
