@@ -1,6 +1,7 @@
 /* The list of findings. It only grows, so another thread can read it without a lock. */
 #include <stdlib.h>
 
+#include "sim/audit/audit.h"
 #include "sim/audit/device_audit.h"
 
 /* Slots for the same kind on further objects. Without a free slot, those are only counted. */

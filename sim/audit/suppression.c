@@ -1,5 +1,6 @@
 /* Suppresses findings that a fault, a power cut or the host may have caused. */
 #include "models/faults/effects.h"
+#include "sim/audit/audit.h"
 #include "sim/audit/device_audit.h"
 
 /* A master needs time to notice that something has happened, and to recover. */
