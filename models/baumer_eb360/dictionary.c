@@ -66,7 +66,8 @@ static const struct od_row rows[] = {
     CUSTOMER_DATA(2),
     CUSTOMER_DATA(3),
     CUSTOMER_DATA(4),
-    OD_ROW(0x4001, 0, "Speed sampling interval", OD_U16, OD_RW, .link = OD_ADDRESS(0x6031, 2)),
+    OD_ROW(0x4001, 0, "Speed sampling interval", OD_U16, OD_RW, .link = OD_ADDRESS(0x6031, 2),
+           .flags = OD_STORED),
 
     OD_ROW(0x6008, 0, "High resolution position value", OD_U64, OD_RO, MAPPED(wide_position)),
     OD_ROW(0x6009, 0, "High resolution preset value", OD_U64, OD_RW, STORED(wide_preset),
@@ -106,6 +107,7 @@ void eb360_add_rows(struct eb360 *eb360)
     od_edit(od, 0x6002, 0)->written = config->mt_bits > 0 ? NULL : singleturn_range_written;
     od_edit(od, 0x6003, 0)->written = eb360_preset_written;
     od_edit(od, 0x6009, 0)->max = physical_steps(config) - 1;
+    od_edit(od, 0x6200, 0)->flags |= OD_STORED;
     od_set_default(od, 0x6031, 2, 50);
     od_edit(od, 0x6031, 2)->max = MAX_INTEGRATION_MS;
     od_set_default(od, 0x6041, 1, BAUMER_SOURCE_RAW);

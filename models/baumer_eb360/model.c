@@ -2,23 +2,34 @@
 #include "models/baumer_eb360/eb360.h"
 
 enum {
-    ERROR = CO_REGISTER_GENERIC
+    ERROR = CO_REGISTER_GENERIC,
+    VENDOR_ERROR = ERROR | CO_REGISTER_MANUFACTURER /* 8.4.1: one without a bit of its own */
 };
 
 /* Chapter 9.4: cause, when it appears, whether it stays, the injection code, and the signals. */
 static const struct baumer_diagnosis diagnoses[] = {
     {CAUSE_TEMPERATURE, BAUMER_ANY_TIME, false, 0x00080020,
      .error = {0x4200, ERROR | CO_REGISTER_TEMPERATURE}},
-    {CAUSE_STORE_CORRUPT, BAUMER_AT_STARTUP, true, 0x00010024, {0x5100, ERROR}, .alarms = 0x0003},
+    {CAUSE_STORE_CORRUPT,
+     BAUMER_AT_STARTUP,
+     true,
+     0x00010024,
+     {0x5100, VENDOR_ERROR},
+     .alarms = 0x0003},
     {CAUSE_STORE_CORRUPT, BAUMER_AT_RUNTIME, true, 0x00080024, {0x5100, 0}, .warnings = 0x0008},
     {CAUSE_WATCHDOG_RESET, BAUMER_ANY_TIME, true, 0x00080025, {0x6100, 0}, .warnings = 0x0004},
     {CAUSE_BATTERY_LOW, BAUMER_ANY_TIME, false, 0x00080005, {0xFF00, 0}, .warnings = 0x0010},
-    {CAUSE_BATTERY_EMPTY, BAUMER_AT_STARTUP, true, 0x00010004,
-     .error = {0xFF01, ERROR | CO_REGISTER_MANUFACTURER}, .alarms = 0x8001},
+    {CAUSE_BATTERY_EMPTY, BAUMER_AT_STARTUP, true, 0x00010004, .error = {0xFF01, VENDOR_ERROR},
+     .alarms = 0x8001},
     {CAUSE_BATTERY_EMPTY, BAUMER_AT_RUNTIME, true, 0x00080004, {0xFF01, 0}, .warnings = 0x2000},
     {CAUSE_FIELD_SEQUENCE, BAUMER_AT_STARTUP, true, 0x00040003, {0xFF02, 0}, .warnings = 0x1000},
     {CAUSE_FIELD_SEQUENCE, BAUMER_AT_RUNTIME, true, 0x00080003, {0xFF02, 0}, .warnings = 0x1000},
-    {CAUSE_SENSOR_LINK, BAUMER_AT_STARTUP, true, 0x00010009, {0xFF04, ERROR}, .alarms = 0x1001},
+    {CAUSE_SENSOR_LINK,
+     BAUMER_AT_STARTUP,
+     true,
+     0x00010009,
+     {0xFF04, VENDOR_ERROR},
+     .alarms = 0x1001},
     {CAUSE_SENSOR_LINK, BAUMER_AT_RUNTIME, true, 0x00080009, {0xFF04, 0}, .warnings = 0x2000},
     {CAUSE_OVERSPEED, BAUMER_ANY_TIME, true, 0x00080021, {0xFF05, 0}, .warnings = 0x0001},
     {CAUSE_WEAK_FIELD, BAUMER_ANY_TIME, true, 0x00080022, {0xFF06, 0}, .warnings = 0x4000},

@@ -11,10 +11,16 @@ static enum od_group group_of(const struct od_row *row)
     return row->index < 0x6000 ? OD_GROUP_MANUFACTURER : OD_GROUP_APPLICATION;
 }
 
-static bool is_stored_with(const struct od_row *row, enum od_group group)
+/* The row that holds the value, if `row` is stored with that group; or NULL. A link with OD_STORED
+ * adds its target to the link's own group. */
+static const struct od_row *stored_with(const struct od *od, const struct od_row *row,
+                                        enum od_group group)
 {
-    return row->flags & OD_STORED && row->field_size > 0 &&
-           (group == OD_GROUP_ALL || group == group_of(row));
+    if (!(row->flags & OD_STORED) || (group != OD_GROUP_ALL && group != group_of(row))) {
+        return NULL;
+    }
+    row = od_resolve_link(od, row);
+    return row->field_size > 0 ? row : NULL;
 }
 
 /* Numbers are kept in 8 bytes, because a row's type can depend on another stored row. */
@@ -35,11 +41,30 @@ enum od_abort od_save(const struct od *od, struct nvm *nvm, enum od_group group)
 
     nvm_begin_store(nvm);
     for (size_t i = 0; i < od->count_with_hidden && result == OD_OK; i++) {
-        if (is_stored_with(&od->rows[i], group)) {
-            result = od_save_row(od, nvm, &od->rows[i]);
+        const struct od_row *row = stored_with(od, &od->rows[i], group);
+
+        if (row) {
+            result = od_save_row(od, nvm, row);
         }
     }
     return result;
+}
+
+bool od_is_saved(const struct od *od, const struct nvm *nvm)
+{
+    bool saved = !nvm_is_corrupt(nvm);
+
+    for (size_t i = 0; i < od->count_with_hidden && saved; i++) {
+        const struct od_row *row = stored_with(od, &od->rows[i], OD_GROUP_ALL);
+
+        if (row && od_is_number(row)) {
+            const int64_t value = od_get(od, row);
+            const int64_t if_absent = row->access == OD_HIDDEN ? row->initial : ~value;
+
+            saved = nvm_get_number(nvm, OD_ADDRESS(row->index, row->subindex), if_absent) == value;
+        }
+    }
+    return saved;
 }
 
 void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group)
@@ -47,8 +72,10 @@ void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group)
     nvm->is_store_request = true;
     nvm_erase(nvm, NVM_STORE_INTERRUPTED);
     for (size_t i = 0; i < od->count_with_hidden; i++) {
-        if (is_stored_with(&od->rows[i], group)) {
-            nvm_erase(nvm, OD_ADDRESS(od->rows[i].index, od->rows[i].subindex));
+        const struct od_row *row = stored_with(od, &od->rows[i], group);
+
+        if (row) {
+            nvm_erase(nvm, OD_ADDRESS(row->index, row->subindex));
         }
     }
 }
@@ -73,9 +100,11 @@ static void load_row(const struct od *od, const struct nvm *nvm, const struct od
 void od_load_stored_rows(const struct od *od, const struct nvm *nvm)
 {
     for (size_t i = 0; i < od->count_with_hidden; i++) {
-        if (is_stored_with(&od->rows[i], OD_GROUP_ALL)) {
-            od_reset_row(od, &od->rows[i]);
-            load_row(od, nvm, &od->rows[i]);
+        const struct od_row *row = stored_with(od, &od->rows[i], OD_GROUP_ALL);
+
+        if (row) {
+            od_reset_row(od, row);
+            load_row(od, nvm, row);
         }
     }
 }

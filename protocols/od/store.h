@@ -19,6 +19,9 @@ enum od_group {
 enum od_abort od_save(const struct od *od, struct nvm *nvm, enum od_group group);
 enum od_abort od_save_row(const struct od *od, struct nvm *nvm, const struct od_row *row);
 
+/* Whether the memory is intact and holds the present value of every stored number. */
+bool od_is_saved(const struct od *od, const struct nvm *nvm);
+
 /* Erases a group, so that the next od_load leaves it at its defaults. */
 void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group);
 

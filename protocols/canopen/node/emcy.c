@@ -9,8 +9,14 @@
 
 static enum od_abort cob_id_written(void *owner, const struct od_write *write)
 {
-    (void)owner;
-    return write->value & CO_COB_NO_RTR ? OD_ABORT_VALUE : co_cob_id_check(write);
+    struct co_emcy *emcy = owner;
+
+    if (write->value & CO_COB_NO_RTR || co_cob_id_check(write) != OD_OK) {
+        return OD_ABORT_VALUE;
+    }
+    emcy->cob_id_fixed |=
+        emcy->context->profile->any_write_fixes_cob_id || co_cob_id_changes(write);
+    return OD_OK;
 }
 
 void co_emcy_add_rows(struct co_emcy *emcy)
@@ -20,6 +26,7 @@ void co_emcy_add_rows(struct co_emcy *emcy)
         OD_ROW(0x1014, 0, "COB-ID EMCY", OD_U32, OD_RW, OD_FIELD(struct co_emcy, cob_id),
                .flags = OD_STORED | OD_BY_NODE, .initial = CO_ID_EMCY + emcy->context->factory_id,
                .written = cob_id_written),
+        CO_COB_ID_FIXED_ROW(0x1014, 0xFF, struct co_emcy, cob_id_fixed),
     };
 
     od_add(emcy->context->od, rows, COUNT_OF(rows), emcy, 0);
@@ -28,13 +35,13 @@ void co_emcy_add_rows(struct co_emcy *emcy)
 
 void co_emcy_change_node_id(struct co_emcy *emcy, uint8_t old_id)
 {
-    uint32_t *cob_id = &emcy->cob_id;
-    const uint32_t id = *cob_id & CO_MAX_ID;
+    const uint8_t new_id = *emcy->context->id;
 
     if (emcy->context->profile->emcy_id_keeps_offset) {
-        *cob_id = co_cob_id_adapt(*cob_id, id, (id + *emcy->context->id - old_id) & CO_MAX_ID);
+        emcy->cob_id = co_cob_id_replace(emcy->cob_id, emcy->cob_id + new_id - old_id);
     } else {
-        *cob_id = co_cob_id_adapt(*cob_id, CO_ID_EMCY + old_id, CO_ID_EMCY + *emcy->context->id);
+        co_cob_id_adapt(&emcy->cob_id, &emcy->cob_id_fixed, CO_ID_EMCY + old_id,
+                        CO_ID_EMCY + new_id);
     }
 }
 

@@ -34,6 +34,7 @@ enum {
 struct co_emcy {
     const struct co_context *context;
     uint32_t cob_id;
+    bool cob_id_fixed;
     uint8_t error_register;
     uint8_t behaviour[3];
     uint8_t vendor_data[5]; /* set by the application */

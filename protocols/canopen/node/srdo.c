@@ -61,6 +61,8 @@ static void add_srdo_rows(struct co_safety *safety, uint8_t number)
         OD_ROW(COMMUNICATION, 6, "COB-ID 2", OD_U32, AT(cob_ids[1]),
                .initial = default_id(number, safety->context->factory_id) + 1,
                .written = cob_id_written),
+        CO_COB_ID_FIXED_ROW(COMMUNICATION, 0xFE, struct co_srdo, cob_ids_fixed[0]),
+        CO_COB_ID_FIXED_ROW(COMMUNICATION, 0xFF, struct co_srdo, cob_ids_fixed[1]),
     };
     const struct od_row signature = OD_ROW(0x13FF, (uint8_t)(number + 1), names[number][1], OD_U16,
                                            AT(signature), .written = parameter_written);
@@ -98,10 +100,11 @@ void co_safety_change_node_id(struct co_safety *safety, uint8_t old_id)
 {
     for (unsigned i = 0; i < safety->context->profile->srdo_count; i++) {
         for (unsigned half = 0; half < 2; half++) {
-            uint32_t *cob_id = &safety->srdos[i].cob_ids[half];
+            struct co_srdo *srdo = &safety->srdos[i];
 
-            *cob_id = co_cob_id_adapt(*cob_id, default_id(i, old_id) + half,
-                                      default_id(i, *safety->context->id) + half);
+            co_cob_id_adapt(&srdo->cob_ids[half], &srdo->cob_ids_fixed[half],
+                            default_id(i, old_id) + half,
+                            default_id(i, *safety->context->id) + half);
         }
     }
 }

@@ -23,6 +23,7 @@ struct co_srdo {
     uint8_t direction; /* 0 off, 1 send */
     uint16_t refresh_ms;
     uint32_t cob_ids[2];
+    bool cob_ids_fixed[2];
     uint16_t signature;
     int64_t due_ns;
     bool overdue;

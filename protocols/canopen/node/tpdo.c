@@ -31,9 +31,15 @@ static enum od_abort timer_written(void *owner, const struct od_write *write)
 
 static enum od_abort cob_id_written(void *owner, const struct od_write *write)
 {
+    struct co_tpdo *tpdo = owner;
     const enum od_abort result = co_cob_id_check(write);
 
-    return result == OD_OK ? timer_written(owner, write) : result;
+    if (result != OD_OK) {
+        return result;
+    }
+    tpdo->cob_id_fixed |=
+        tpdo->context->profile->any_write_fixes_cob_id || co_cob_id_changes(write);
+    return timer_written(owner, write);
 }
 
 static enum od_abort type_written(void *owner, const struct od_write *write)
@@ -70,6 +76,7 @@ void co_tpdo_add_rows(struct co_tpdo *tpdos)
                    .initial = tpdos->context->profile->tpdo_flags |
                               default_id(i, tpdos->context->factory_id),
                    .written = cob_id_written),
+            CO_COB_ID_FIXED_ROW(0x1800, 0xFF, struct co_tpdo, cob_id_fixed),
             OD_ROW(0x1800, 2, "Transmission type", OD_U8, OD_RW, OD_FIELD(struct co_tpdo, type),
                    .flags = OD_STORED, .initial = CO_TPDO_TIMED, .written = type_written),
             OD_ROW(0x1800, 5, "Event timer", OD_U16, OD_RW, OD_FIELD(struct co_tpdo, event_ms),
@@ -87,8 +94,8 @@ void co_tpdo_add_rows(struct co_tpdo *tpdos)
 void co_tpdo_change_node_id(struct co_tpdo *tpdos, uint8_t old_id)
 {
     for (unsigned i = 0; i < count(tpdos); i++) {
-        tpdos[i].cob_id = co_cob_id_adapt(tpdos[i].cob_id, default_id(i, old_id),
-                                          default_id(i, *tpdos->context->id));
+        co_cob_id_adapt(&tpdos[i].cob_id, &tpdos[i].cob_id_fixed, default_id(i, old_id),
+                        default_id(i, *tpdos->context->id));
     }
 }
 

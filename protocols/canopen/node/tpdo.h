@@ -15,6 +15,7 @@ enum {
 struct co_tpdo {
     const struct co_context *context;
     uint32_t cob_id;
+    bool cob_id_fixed;
     uint8_t type;
     uint16_t event_ms;
     uint8_t syncs;

@@ -25,9 +25,26 @@ static inline enum od_abort co_cob_id_check(const struct od_write *write)
                                                                                : OD_OK;
 }
 
-/* A stored COB-ID changes with the node-ID only if it was the default for the old node-ID. */
-static inline uint32_t co_cob_id_adapt(uint32_t stored, uint32_t old_default, uint32_t new_default)
+static inline bool co_cob_id_changes(const struct od_write *write)
 {
-    return (stored & CO_MAX_ID) == old_default ? (stored & ~(uint32_t)CO_MAX_ID) | new_default
-                                               : stored;
+    return (write->value ^ write->previous) & CO_MAX_ID;
 }
+
+static inline uint32_t co_cob_id_replace(uint32_t cob_id, uint32_t id)
+{
+    return (cob_id & ~(uint32_t)CO_MAX_ID) | (id & CO_MAX_ID);
+}
+
+/* A COB-ID follows the node-ID until the user has set it. From then on it is fixed, even if it
+ * equals the default of a later node-ID. */
+static inline void co_cob_id_adapt(uint32_t *cob_id, bool *fixed, uint32_t old_default,
+                                   uint32_t new_default)
+{
+    *fixed |= (*cob_id & CO_MAX_ID) != old_default;
+    *cob_id = *fixed ? *cob_id : co_cob_id_replace(*cob_id, new_default);
+}
+
+/* Stores that flag with its object. */
+#define CO_COB_ID_FIXED_ROW(index, subindex, owner_type, member)                                   \
+    OD_ROW(index, subindex, "COB-ID is fixed", OD_BOOL, OD_HIDDEN, OD_FIELD(owner_type, member),   \
+           .flags = OD_STORED)
