@@ -11,15 +11,26 @@ static void record_value(struct eam_range *range, double value, int32_t limit)
 }
 
 /* Only a whole turn from the last count is added, so vibration adds nothing. */
-static void count_turns(struct eam580rs *eam, int64_t time_ns)
+static void count_turns_at(struct eam580rs *eam, int64_t time_ns)
 {
     const int64_t turn = INT64_C(1) << eam->baumer.device.config.st_bits;
-    const int64_t turns =
-        (encoder_steps(eam->baumer.device.encoder, time_ns) - eam->counted_steps) / turn;
+    const int64_t travel = encoder_steps(eam->baumer.device.encoder, time_ns) - eam->counted_steps;
+    const int64_t tolerance = turn / 3600; /* so that noise does not hide an exact turn */
+    const int64_t turns = (travel + (travel < 0 ? -tolerance : tolerance)) / turn;
 
     eam->counted_steps += turns * turn;
     eam->turns_cw += (uint32_t)max_i64(turns, 0);
     eam->turns_ccw += (uint32_t)max_i64(-turns, 0);
+}
+
+/* Visits each reversal, so that the counts do not depend on when they are read. */
+static void count_turns(struct eam580rs *eam, int64_t time_ns)
+{
+    while (eam->counted_ns < time_ns) {
+        eam->counted_ns =
+            min_i64(encoder_next_reversal_ns(eam->baumer.device.encoder, eam->counted_ns), time_ns);
+        count_turns_at(eam, eam->counted_ns);
+    }
 }
 
 void eam_counters_sample(struct eam580rs *eam, int64_t time_ns)
@@ -49,6 +60,7 @@ void eam_counters_boot(struct eam580rs *eam, enum co_boot kind, int64_t now_ns)
     eam->turns_cw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CW, 0);
     eam->turns_ccw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CCW, 0);
     eam->counted_steps = encoder_steps(eam->baumer.device.encoder, now_ns);
+    eam->counted_ns = now_ns;
     eam->supply_mv = (struct eam_range){0, INT32_MAX, INT32_MIN};
     eam->temperature_c = eam->supply_mv;
     eam_counters_sample(eam, now_ns);

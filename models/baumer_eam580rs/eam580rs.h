@@ -36,7 +36,7 @@ struct eam580rs {
     uint32_t seconds_since_boot, total_seconds, power_cycles;
     struct eam_range supply_mv, temperature_c;
     int16_t battery_mv;
-    int64_t counted_steps;
+    int64_t counted_steps, counted_ns;
     uint32_t turns_cw, turns_ccw;
 };
 

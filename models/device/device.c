@@ -176,6 +176,9 @@ bool device_update_power(struct device *device, int64_t now_ns)
 void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
                    int64_t over_ns)
 {
+    /* The firmware sees the values on both sides of the change, however short they last. */
+    device_report(device, now_ns);
+    device_check_soon(device, now_ns);
     encoder_count_turns(device->encoder, device->powered, now_ns);
     environment_change(&device->encoder->environment, now_ns, changes, over_ns);
     if (parameter_is_given(changes, PARAMETER_AGE)) {
@@ -205,9 +208,12 @@ void device_check_soon(struct device *device, int64_t now_ns)
 
 unsigned device_causes(const struct device *device, int64_t time_ns)
 {
+    const int64_t period_ns = max_i64(EC_SUPERVISION_NS, CO_SUPERVISION_NS);
+    const int64_t since_ns = max_i64(time_ns - period_ns, device->boot_ns);
+
     return device->forced_causes | (device->started_by_watchdog ? CAUSE_WATCHDOG_RESET : 0U) |
            (nvm_is_corrupt(&device->nvm) ? CAUSE_STORE_CORRUPT : 0U) |
-           (device->encoder ? encoder_causes(device->encoder, time_ns) : 0);
+           (device->encoder ? encoder_causes(device->encoder, since_ns, time_ns) : 0);
 }
 
 struct device_report device_report(struct device *device, int64_t now_ns)

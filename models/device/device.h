@@ -98,7 +98,8 @@ int64_t device_power_change_ns(const struct device *device, int64_t now_ns);
 /* Carries that out if it is due. After true, the caller must update the bus. */
 bool device_update_power(struct device *device, int64_t now_ns);
 
-/* For an encoder: takes the physical values that are given; see environment_change. */
+/* For an encoder: takes the physical values that are given; see environment_change. Afterwards
+ * the caller must update the bus. */
 void device_change(struct device *device, int64_t now_ns, const struct parameters *changes,
                    int64_t over_ns);
 

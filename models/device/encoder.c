@@ -72,7 +72,7 @@ void encoder_count_turns(struct encoder *encoder, bool powered, int64_t now_ns)
 {
     const int64_t turn = (int64_t)(coupling_angle(&encoder->coupling, now_ns) >> 64);
 
-    if (!powered && encoder_causes(encoder, now_ns) & CAUSE_BATTERY_EMPTY) {
+    if (!powered && encoder_causes(encoder, now_ns, now_ns) & CAUSE_BATTERY_EMPTY) {
         encoder->lost_turns += turn - encoder->counted_turn;
     }
     encoder->counted_turn = turn;
@@ -109,6 +109,21 @@ int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
     return (int64_t)((uint64_t)steps << SPARE_BITS) >> SPARE_BITS;
 }
 
+int64_t encoder_next_reversal_ns(const struct encoder *encoder, int64_t after_ns)
+{
+    const struct coupling *coupling = &encoder->coupling;
+    const double *values = environment_at(&encoder->environment, after_ns)->values;
+    const int64_t latency_ns = llround(values[PARAMETER_LATENCY] * NS_PER_S);
+    const int64_t seen_ns = after_ns - latency_ns;
+    int64_t next_ns = shaft_next_extreme_ns(coupling->shaft, seen_ns);
+
+    /* Integrated motion has no closed form, but inertia keeps it smooth over a millisecond. */
+    if (coupling->setup.stiffness > 0 || shaft_is_integrated_at(coupling->shaft, seen_ns)) {
+        next_ns = min_i64(next_ns, (seen_ns / NS_PER_MS + 1) * NS_PER_MS);
+    }
+    return next_ns == TIME_NEVER ? next_ns : next_ns + latency_ns;
+}
+
 double encoder_supply_v(const struct encoder *encoder, int64_t time_ns)
 {
     const struct defects *defects = defects_at(&encoder->defects, time_ns);
@@ -135,11 +150,29 @@ static unsigned cause_if(bool present, enum cause cause)
     return present ? cause : 0;
 }
 
-unsigned encoder_causes(const struct encoder *encoder, int64_t time_ns)
+static bool is_too_fast(const struct encoder *encoder, int64_t time_ns)
+{
+    const double *limits = environment_at(&encoder->environment, time_ns)->values;
+
+    return fabs(coupling_speed(&encoder->coupling, time_ns)) > limits[PARAMETER_MAX_SPEED] / 60;
+}
+
+/* An overspeed that was present at since_ns has been detected already. */
+static bool had_speed_peak(const struct encoder *encoder, int64_t since_ns, int64_t time_ns)
+{
+    const struct shaft *shaft = encoder->coupling.shaft;
+    int64_t at_ns = shaft_next_extreme_ns(shaft, since_ns);
+
+    while (at_ns < time_ns && !is_too_fast(encoder, at_ns)) {
+        at_ns = shaft_next_extreme_ns(shaft, at_ns);
+    }
+    return at_ns < time_ns && !is_too_fast(encoder, since_ns);
+}
+
+unsigned encoder_causes(const struct encoder *encoder, int64_t since_ns, int64_t time_ns)
 {
     const double *limits = environment_at(&encoder->environment, time_ns)->values;
     const double temperature_c = sensor_temperature_c(&encoder->sensor, time_ns);
-    const double speed = fabs(coupling_speed(&encoder->coupling, time_ns));
     const double battery_v = encoder_battery_v(encoder, time_ns);
     const bool optical = encoder->sensor.kind == SENSOR_OPTICAL;
     unsigned causes = sensor_causes(&encoder->sensor, time_ns);
@@ -148,7 +181,8 @@ unsigned encoder_causes(const struct encoder *encoder, int64_t time_ns)
     causes |= cause_if(temperature_c < limits[PARAMETER_MIN_TEMPERATURE] ||
                            temperature_c > limits[PARAMETER_MAX_TEMPERATURE],
                        optical ? CAUSE_SENSOR_WARNING : CAUSE_TEMPERATURE);
-    causes |= cause_if(speed > limits[PARAMETER_MAX_SPEED] / 60, CAUSE_OVERSPEED);
+    causes |= cause_if(is_too_fast(encoder, time_ns) || had_speed_peak(encoder, since_ns, time_ns),
+                       CAUSE_OVERSPEED);
     causes |= cause_if(encoder_supply_v(encoder, time_ns) < limits[PARAMETER_MIN_SUPPLY],
                        CAUSE_UNDERVOLTAGE);
     causes |= cause_if(battery_v < limits[PARAMETER_LOW_BATTERY], CAUSE_BATTERY_LOW);

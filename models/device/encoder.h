@@ -32,8 +32,12 @@ angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns);
 /* What the sensor reads, in steps of its singleturn resolution. It wraps only at 2^60. */
 int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns);
 
+/* The first time after after_ns at which the sensed direction can change, or TIME_NEVER. */
+int64_t encoder_next_reversal_ns(const struct encoder *encoder, int64_t after_ns);
+
 double encoder_supply_v(const struct encoder *encoder, int64_t time_ns);
 double encoder_battery_v(const struct encoder *encoder, int64_t time_ns);
 
-/* The errors that the firmware can detect: a set of enum cause. */
-unsigned encoder_causes(const struct encoder *encoder, int64_t time_ns);
+/* The errors that the firmware can detect: a set of enum cause. An overspeed that began and ended
+ * after since_ns counts too. */
+unsigned encoder_causes(const struct encoder *encoder, int64_t since_ns, int64_t time_ns);

@@ -119,6 +119,65 @@ angle shaft_angle(const struct shaft *shaft, int64_t time_ns)
            angle_from_turns(shaft_speed(shaft, known_ns) * ns_to_s(known_ns - time_ns));
 }
 
+/* The earlier of the two, unless `time_ns` has passed. */
+static int64_t earlier_after(int64_t after_ns, int64_t next_ns, int64_t time_ns)
+{
+    return time_ns > after_ns ? min_i64(next_ns, time_ns) : next_ns;
+}
+
+/* In the motion's own time. */
+static int64_t next_extreme_of(const struct shaft_motion *motion, int64_t elapsed_ns)
+{
+    int64_t next_ns = TIME_NEVER;
+
+    if (motion->kind == MOTION_RAMP) {
+        const int64_t first_urpm = motion->ramp.first_urpm;
+        const int64_t last_urpm = motion->ramp.last_urpm;
+
+        next_ns = earlier_after(elapsed_ns, next_ns, motion->ramp.duration_ns);
+        if ((first_urpm < 0) != (last_urpm < 0)) {
+            const wide_int stop_ns =
+                (wide_int)motion->ramp.duration_ns * first_urpm / (first_urpm - last_urpm);
+
+            next_ns = earlier_after(elapsed_ns, next_ns, (int64_t)stop_ns);
+        }
+    } else if (motion->kind == MOTION_MOVE) {
+        for (size_t i = 0; i < motion->move.profile.count; i++) {
+            const double start_ns = motion->move.profile.phases[i].start_s * NS_PER_S;
+
+            next_ns = earlier_after(elapsed_ns, next_ns, llround(fmin(start_ns, 0x1p62)));
+        }
+    } else if (motion->kind == MOTION_OSCILLATION) {
+        const double quarter_ns = NS_PER_S / (4 * motion->oscillation.hertz);
+
+        /* The lower limit bounds the work. It applies above 1 kHz. */
+        next_ns = llround(ceil((floor((double)elapsed_ns / quarter_ns) + 1) * quarter_ns));
+        next_ns = max_i64(next_ns, elapsed_ns + (quarter_ns < GRID_NS ? GRID_NS : 1));
+    }
+    return next_ns;
+}
+
+int64_t shaft_next_extreme_ns(const struct shaft *shaft, int64_t after_ns)
+{
+    const struct shaft_motion *motion = motion_at(shaft, after_ns);
+    const int64_t own_ns = next_extreme_of(motion, after_ns - motion->zero_ns);
+    int64_t next_ns = own_ns == TIME_NEVER ? own_ns : motion->zero_ns + own_ns;
+
+    /* The angle and the speed can jump between two motions, so both sides count. */
+    if (motion != latest(shaft)) {
+        const size_t following = (size_t)(motion - shaft->motions + 1) % SHAFT_HISTORY;
+
+        next_ns = earlier_after(after_ns, next_ns, shaft->motions[following].from_ns - 1);
+        next_ns = earlier_after(after_ns, next_ns, shaft->motions[following].from_ns);
+    }
+    return next_ns;
+}
+
+bool shaft_is_integrated_at(const struct shaft *shaft, int64_t time_ns)
+{
+    return is_integrated(motion_at(shaft, time_ns));
+}
+
 static struct knot integrate(void *owner, int64_t number, const struct knot *before)
 {
     struct shaft *shaft = owner;

@@ -84,6 +84,11 @@ int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_sourc
 /* Integrates up to that time. Returns false if there is nothing to integrate. */
 bool shaft_look_ahead(struct shaft *shaft, int64_t time_ns);
 
+/* The first time after after_ns at which the angle or the speed of a commanded motion can have a
+ * maximum or a minimum, or TIME_NEVER. It does not look into an integrated motion. */
+int64_t shaft_next_extreme_ns(const struct shaft *shaft, int64_t after_ns);
+bool shaft_is_integrated_at(const struct shaft *shaft, int64_t time_ns);
+
 angle shaft_angle(const struct shaft *shaft, int64_t time_ns);
 
 /* In turns a second. */

@@ -55,6 +55,7 @@ int64_t step_apply(const struct step *step, struct bench *bench, int64_t now_ns)
         break;
     case STEP_SET_DEVICE:
         device_change(bench->devices[step->device], now_ns, &step->changes, step->duration_ns);
+        bench_note_fault(bench, now_ns);
         break;
     case STEP_POWER:
         bench->devices[step->device]->switched_on = step->on;

@@ -93,7 +93,7 @@ void rig_set(struct rig *rig, size_t number, enum parameter which, double value)
 
     parameter_give(&changes, which, value);
     device_change(rig_device(rig, number), rig->now_ns, &changes, 0);
-    bench_note_change(rig->bench, rig->now_ns);
+    bench_note_fault(rig->bench, rig->now_ns);
 }
 
 void rig_set_temperature(struct rig *rig, size_t number, double celsius)
