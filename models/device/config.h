@@ -34,6 +34,7 @@ struct device_config {
     int64_t alias, clock_bits, cable_ns, flash_ns;
     int64_t clock_error_ppb, sync0_timeout_ns;
     bool ignores_late_sync0, lacks_sdo_info, lacks_complete_access;
+    bool loads_in_init;
     struct ec_sm_layout sms[EC_SM_COUNT];
 
     int64_t node, bitrate, reset_ns;

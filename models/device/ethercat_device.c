@@ -49,6 +49,16 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     ec_process_data_init(&slave->inputs, &slave->context);
 }
 
+bool ethercat_load_in_init(struct ethercat_device *base)
+{
+    const bool loads = base->slave.state == EC_INIT && base->device.config.loads_in_init;
+
+    if (loads) {
+        od_load_stored_rows(&base->device.od, &base->device.nvm);
+    }
+    return loads;
+}
+
 enum od_abort ethercat_store_written(void *owner, const struct od_write *write)
 {
     struct device *device = owner;

@@ -16,6 +16,9 @@ void ethercat_device_set_defaults(struct device_config *config, uint16_t mailbox
 void ethercat_device_build(struct ethercat_device *base, const struct ec_application *application,
                            const char *name, const char *group);
 
+/* Call after a state change. Returns whether it has loaded the stored parameters. */
+bool ethercat_load_in_init(struct ethercat_device *base);
+
 /* The hook of 1010h:01. */
 enum od_abort ethercat_store_written(void *owner, const struct od_write *write);
 

@@ -15,12 +15,14 @@ wide_int scaling_travel(const struct scaling *scaling, int64_t steps)
 
 uint64_t scaling_position(const struct scaling *scaling, int64_t steps, int64_t offset)
 {
-    wide_int counted = scaling->reversed ? -(wide_int)steps : steps;
+    const bool mirrored = scaling->reversed && scaling->reverses_position;
+    wide_int counted = scaling->reversed && !mirrored ? -(wide_int)steps : steps;
 
     if (scaling->physical_range != 0) {
         counted = floor_modulo(counted, scaling->physical_range);
     }
-    return floor_modulo(scale(scaling, counted) + offset, scaling->range);
+    counted = scale(scaling, counted);
+    return floor_modulo((mirrored ? -counted : counted) + offset, scaling->range);
 }
 
 uint32_t position_by_rule(const struct position_rule *rule, int64_t steps)

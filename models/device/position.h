@@ -14,6 +14,7 @@ struct scaling {
     uint64_t physical_range; /* in steps; the count wraps there first. 0: it is endless. */
     uint64_t multiplier, divider;
     uint64_t range;
+    bool reverses_position; /* `reversed` applies to the scaled position, not to the steps */
 };
 
 /* The parameters that convert the sensor's steps to 6004h. */

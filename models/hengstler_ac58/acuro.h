@@ -23,6 +23,13 @@ struct acuro_scaling {
     uint32_t units_per_turn, total_range;
 };
 
+/* How the preset was written. It is stored with the preset, so the values are fixed. */
+enum acuro_preset_kind {
+    ACURO_PRESET_UNKNOWN = 0, /* none, or one from a state file without this record */
+    ACURO_PRESET_AFTER_SCALING = 1,
+    ACURO_PRESET_BEFORE_SCALING = 2
+};
+
 struct acuro_speed {
     uint16_t integration_ms, multiplier, divider, lower_limit, upper_limit;
     int16_t value;
@@ -34,7 +41,7 @@ struct acuro_diagnosis {
     uint8_t error_register;
     uint16_t alarms, warnings;
     uint8_t link_threshold, link_failures;
-    bool link_down;
+    bool link_down, sm_watchdog_expired;
     uint32_t link_errors, missed_cycles, operating_time;
     int8_t temperature, min_temperature, max_temperature;
     bool too_hot_or_cold;
@@ -61,6 +68,7 @@ struct acuro {
     int64_t correction_steps;
     uint32_t preset, position, latch_time;
     int32_t offset, configured_offset;
+    uint8_t preset_kind;
     uint32_t warning_positions[4];
     uint8_t warning_flags;
     uint16_t reserved_multiplier, reserved_divider;
@@ -102,6 +110,7 @@ void acuro_diagnosis_finish(struct device *device);
 void acuro_diagnosis_boot(struct acuro *acuro, int64_t now_ns);
 void acuro_diagnosis_latch(struct acuro *acuro, const struct ec_latch *latch);
 void acuro_diagnosis_supervise(struct acuro *acuro, int64_t now_ns);
+bool acuro_shows_watchdog(const struct ec_slave *slave);
 uint16_t acuro_status_code(const struct acuro *acuro);
 enum od_abort acuro_counter_written(void *owner, const struct od_write *write);
 size_t acuro_leds(const struct device *device, int64_t now_ns, struct led *leds);

@@ -9,6 +9,7 @@
 
 enum {
     MISSED_CYCLES_FOR_EMERGENCY = 50,
+    AL_SM_WATCHDOG = 0x001B,
     WARNING_SYNC = 0x4000,
     WARNING_TEMPERATURE = 0x8000
 };
@@ -68,8 +69,10 @@ static void update_objects(struct acuro_diagnosis *diagnosis)
 {
     diagnosis->error_register = 0;
     diagnosis->alarms = 0;
-    diagnosis->warnings = (uint16_t)((diagnosis->missed_cycles > 0 ? WARNING_SYNC : 0) |
-                                     (diagnosis->too_hot_or_cold ? WARNING_TEMPERATURE : 0));
+    diagnosis->warnings =
+        (uint16_t)((diagnosis->missed_cycles > 0 || diagnosis->sm_watchdog_expired ? WARNING_SYNC
+                                                                                   : 0) |
+                   (diagnosis->too_hot_or_cold ? WARNING_TEMPERATURE : 0));
     for (unsigned i = 0; i < ERROR_KINDS; i++) {
         if (diagnosis->signalled >> i & 1) {
             diagnosis->error_register |= signals[i].error_register;
@@ -214,11 +217,31 @@ void acuro_diagnosis_boot(struct acuro *acuro, int64_t now_ns)
 
 enum od_abort acuro_counter_written(void *owner, const struct od_write *write)
 {
+    struct acuro_diagnosis *diagnosis = &((struct acuro *)owner)->diagnosis;
+
     if (write->value != 0) {
         return OD_ABORT_VALUE;
     }
-    update_objects(&((struct acuro *)owner)->diagnosis);
+    diagnosis->sm_watchdog_expired &= write->row->subindex != 2;
+    update_objects(diagnosis);
     return OD_OK;
+}
+
+bool acuro_shows_watchdog(const struct ec_slave *slave)
+{
+    return slave->error && get_le16(slave->esc.memory + EC_REG_AL_CODE) == AL_SM_WATCHDOG;
+}
+
+/* Table 2 */
+static enum led_pattern error_led(const struct ec_slave *slave)
+{
+    if (!slave->error) {
+        return LED_OFF;
+    }
+    if (acuro_shows_watchdog(slave)) {
+        return LED_DOUBLE_FLASH;
+    }
+    return slave->error_is_local ? LED_SINGLE_FLASH : LED_BLINKING;
 }
 
 size_t acuro_leds(const struct device *device, int64_t now_ns, struct led *leds)
@@ -226,11 +249,10 @@ size_t acuro_leds(const struct device *device, int64_t now_ns, struct led *leds)
     const struct ec_slave *slave = device->slave;
     const bool sensor_failed =
         device->powered && ((const struct acuro *)device)->diagnosis.alarms != 0;
-    const enum led_pattern error = slave->error_is_local ? LED_SINGLE_FLASH : LED_BLINKING;
     const enum led_pattern power = sensor_failed ? LED_BLINKING : LED_ON;
 
     leds[0] = (struct led){"RUN", "green", ethercat_run_led(slave)};
-    leds[1] = (struct led){"ERR", "red", slave->error ? error : LED_OFF};
+    leds[1] = (struct led){"ERR", "red", error_led(slave)};
     leds[2] = (struct led){"L/A IN", "green", ethercat_link_led(slave, EC_PORT_IN, now_ns)};
     leds[3] = (struct led){"L/A OUT", "green", ethercat_link_led(slave, EC_PORT_OUT, now_ns)};
     leds[4] =

@@ -8,6 +8,17 @@
 /* Long enough for the master to fetch the answer. */
 #define REBOOT_DELAY_NS (100 * NS_PER_MS)
 
+static enum od_abort store_written(void *owner, const struct od_write *write)
+{
+    const struct device *device = owner;
+
+    /* The flash is written only if a parameter differs from the stored one. */
+    if (write->value == OD_SIGNATURE_SAVE && od_is_saved(&device->od, &device->nvm)) {
+        return OD_OK;
+    }
+    return ethercat_store_written(owner, write);
+}
+
 static enum od_abort restore_written(void *owner, const struct od_write *write)
 {
     struct acuro *acuro = owner;
@@ -47,7 +58,7 @@ static const struct od_row rows[] = {
     OD_ROW(0x100A, 0, "Software version", OD_TEXT, OD_RO, .text = "V1.2.0.1", .flags = OD_ASSUMED),
     OD_HEAD(0x1010, "Store parameters", OD_ARRAY, 1),
     OD_ROW(0x1010, 1, "Store all parameters", OD_U32, OD_RW_PREOP_OP, .initial = 1,
-           .written = ethercat_store_written),
+           .written = store_written),
     OD_HEAD(0x1011, "Restore default parameters", OD_ARRAY, 1),
     OD_ROW(0x1011, 1, "Restore all parameters", OD_U32, OD_RW_PREOP, .initial = 1,
            .written = restore_written),
@@ -133,6 +144,7 @@ static const struct od_row rows[] = {
            .written = acuro_scaling_written),
     OD_ROW(0x6003, 0, "Preset value", OD_U32, OD_RW, STORED(preset), .initial = ACURO_NO_PRESET,
            .written = acuro_preset_written),
+    OD_ROW(0x6003, 0xFF, "Preset kind", OD_U8, OD_HIDDEN, STORED(preset_kind)),
     OD_ROW(0x6004, 0, "Position value", OD_U32, OD_RO, MAPPED(position)),
     OD_ROW(0x6500, 0, "Operating status", OD_U16, OD_RO, .link = OD_ADDRESS(0x6000, 0)),
     OD_ROW(0x6501, 0, "Singleturn resolution", OD_U32, OD_RO),

@@ -30,6 +30,10 @@ static void entered(void *owner, enum ec_state state, int64_t now_ns)
     struct acuro *acuro = owner;
 
     (void)now_ns;
+    if (ethercat_load_in_init(&acuro->base)) {
+        acuro->active = acuro->written;
+    }
+    acuro->diagnosis.sm_watchdog_expired |= acuro_shows_watchdog(&acuro->base.slave);
     acuro->base.slave.inputs.min_cycle_ns = acuro_min_cycle_ns(acuro);
     if (state == EC_OP) {
         acuro_position_activate(acuro);
@@ -71,11 +75,14 @@ static void supervise(void *owner, int64_t now_ns)
 
 static void power_changes(struct device *device, bool on, int64_t now_ns)
 {
-    (void)now_ns;
+    struct acuro *acuro = (struct acuro *)device;
+
     if (on) {
-        acuro_update_activate((struct acuro *)device);
+        acuro_update_activate(acuro);
     } else {
-        ((struct acuro *)device)->skip_stored = false;
+        /* The quadrant may have changed since the last supervision. */
+        acuro_position_keep_residual(acuro, now_ns);
+        acuro->skip_stored = false;
     }
 }
 

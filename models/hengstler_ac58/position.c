@@ -21,6 +21,8 @@ static struct scaling active_scaling(const struct acuro *acuro)
                               .divider = 1,
                               .range = physical_steps(config)};
 
+    /* An offset of unknown kind was calculated by reversing the steps, which rounds differently. */
+    scaling.reverses_position = acuro->offset == 0 || acuro->preset_kind != ACURO_PRESET_UNKNOWN;
     if (active->operating & PROFILE_SCALING) {
         scaling.multiplier = active->units_per_turn;
         scaling.divider = UINT64_C(1) << config->st_bits;
@@ -40,6 +42,7 @@ static void delete_preset(struct acuro *acuro)
 {
     acuro->preset = ACURO_NO_PRESET;
     acuro->offset = 0;
+    acuro->preset_kind = ACURO_PRESET_UNKNOWN;
 }
 
 void acuro_position_boot(struct acuro *acuro, int64_t now_ns)
@@ -70,7 +73,7 @@ bool acuro_scaling_is_pending(const struct acuro *acuro)
 
 void acuro_position_activate(struct acuro *acuro)
 {
-    if (acuro_scaling_is_pending(acuro)) {
+    if (acuro_scaling_is_pending(acuro) || acuro->preset_kind == ACURO_PRESET_BEFORE_SCALING) {
         delete_preset(acuro);
     }
     acuro->active = acuro->written;
@@ -174,14 +177,21 @@ enum od_abort acuro_scaling_written(void *owner, const struct od_write *write)
 enum od_abort acuro_preset_written(void *owner, const struct od_write *write)
 {
     struct acuro *acuro = owner;
-    const struct scaling scaling = active_scaling(acuro);
 
     /* Table 11 */
     const bool functional = !(acuro->active.operating & PROFILE_SCALING) || acuro->residual_value ||
                             is_binary(&acuro->active);
 
+    if (acuro->preset == ACURO_NO_PRESET) {
+        delete_preset(acuro);
+        return OD_OK;
+    }
     acuro->offset = 0;
-    if (acuro->preset != ACURO_NO_PRESET && functional) {
+    acuro->preset_kind =
+        acuro_scaling_is_pending(acuro) ? ACURO_PRESET_BEFORE_SCALING : ACURO_PRESET_AFTER_SCALING;
+    if (functional) {
+        const struct scaling scaling = active_scaling(acuro);
+
         acuro->offset = (int32_t)scaling_offset_for(&scaling, counted_steps(acuro, write->now_ns),
                                                     acuro->preset);
     }

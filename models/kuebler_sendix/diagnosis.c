@@ -116,6 +116,7 @@ void sendix_supervise(void *owner, int64_t now_ns)
     const uint32_t operating_time = device_tenth_hours(device, now_ns);
     const unsigned causes = device_causes(device, now_ns);
 
+    diagnosis->causes = causes;
     if (operating_time != diagnosis->operating_time) {
         diagnosis->operating_time = operating_time;
         device_store_operating_time(device, now_ns);
@@ -160,16 +161,35 @@ void sendix_sm_refused(void *owner, const struct ec_sm_refusal *refusal, int64_t
                        state_number, data, now_ns);
 }
 
-size_t sendix_leds(const struct device *device, int64_t now_ns, struct led *leds)
+/* Chapter 19 names four errors in operation, but not their rates. The most serious one shows. */
+static enum led_pattern error_led(const struct sendix *sendix)
 {
-    const struct sendix_diagnosis *diagnosis = &((const struct sendix *)device)->diagnosis;
-    const struct ec_slave *slave = device->slave;
-    const bool unplugged = !slave->esc.link[EC_PORT_IN] && !slave->esc.link[EC_PORT_OUT];
-    enum led_pattern error = unplugged || diagnosis->error_register ? LED_BLINKING : LED_OFF;
+    const struct sendix_diagnosis *diagnosis = &sendix->diagnosis;
+    const bool *link = sendix->base.slave.esc.link;
 
     if (diagnosis->failed_at_boot) {
-        error = LED_FAST_BLINKING;
+        return LED_FAST_BLINKING;
     }
+    if (!link[EC_PORT_IN] && !link[EC_PORT_OUT]) {
+        return LED_BLINKING;
+    }
+    if (diagnosis->causes & CAUSE_SENSOR_ERROR) {
+        return LED_BLINKING_500_MS; /* single bit function error */
+    }
+    if (diagnosis->causes & (CAUSE_SENSOR_LINK | CAUSE_STORE_CORRUPT)) {
+        return LED_BLINKING_750_MS; /* sensor monitoring */
+    }
+    if (diagnosis->causes & CAUSE_SENSOR_WARNING) {
+        return LED_BLINKING_1500_MS; /* LED current monitoring */
+    }
+    return diagnosis->signalled >> TEMPERATURE & 1 ? LED_BLINKING_2000_MS : LED_OFF;
+}
+
+size_t sendix_leds(const struct device *device, int64_t now_ns, struct led *leds)
+{
+    const struct ec_slave *slave = device->slave;
+    const enum led_pattern error = error_led((const struct sendix *)device);
+
     leds[0] = (struct led){"RUN", "green", ethercat_run_led(slave)};
     leds[1] = (struct led){"Error", "red", device->powered ? error : LED_OFF};
     leds[2] = (struct led){"Link A", "yellow", ethercat_link_led(slave, EC_PORT_IN, now_ns)};

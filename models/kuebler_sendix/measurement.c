@@ -10,7 +10,7 @@ enum {
 enum {
     ABOVE_HIGH_LIMIT = 0x02,
     BELOW_LOW_LIMIT = 0x04,
-    COUNTER_CLOCKWISE = 0x80
+    NEGATIVE_SPEED = 0x80
 };
 
 static struct scaling scaling_of(const struct sendix *sendix)
@@ -58,8 +58,7 @@ static uint64_t speed_unit(const struct sendix *sendix, const struct scaling *sc
            (sendix->speed_correction ? sendix->speed_correction : 1U);
 }
 
-/* Returns the steps that the latest window spans, clockwise. */
-static int64_t measure_speed(struct sendix *sendix, const struct scaling *scaling, int64_t time_ns)
+static void measure_speed(struct sendix *sendix, const struct scaling *scaling, int64_t time_ns)
 {
     const struct encoder *encoder = sendix->base.device.encoder;
     const int64_t interval_ns = measuring_interval_ns(encoder, time_ns);
@@ -78,21 +77,21 @@ static int64_t measure_speed(struct sendix *sendix, const struct scaling *scalin
     sendix->speed = (int32_t)clamp_i64(speed, INT32_MIN, INT32_MAX);
     sendix->acceleration = (int16_t)clamp_i64(rate_per_second(gain, window_ns, 1, STEPS_PER_TURN),
                                               INT16_MIN, INT16_MAX);
-    return latest;
 }
 
 void sendix_sample(struct sendix *sendix, int64_t time_ns)
 {
     const struct scaling scaling = scaling_of(sendix);
-    unsigned state = measure_speed(sendix, &scaling, time_ns) < 0 ? COUNTER_CLOCKWISE : 0;
+    unsigned state = 0;
 
+    measure_speed(sendix, &scaling, time_ns);
     sendix->position = (uint32_t)scaling_position(
         &scaling, encoder_steps(sendix->base.device.encoder, time_ns), sendix->offset);
     for (unsigned area = 0; area < 2; area++) {
         state |= (sendix->position > sendix->high_limits[area] ? ABOVE_HIGH_LIMIT : 0U) << 3 * area;
         state |= (sendix->position < sendix->low_limits[area] ? BELOW_LOW_LIMIT : 0U) << 3 * area;
     }
-    sendix->area_state = (uint8_t)state;
+    sendix->area_state = (uint8_t)(state | (sendix->speed < 0 ? NEGATIVE_SPEED : 0));
 }
 
 enum od_abort sendix_preset_written(void *owner, const struct od_write *write)

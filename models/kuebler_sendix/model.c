@@ -13,6 +13,12 @@ static void boot(void *owner, int64_t now_ns)
     sendix_diagnosis_boot(owner, now_ns);
 }
 
+static void entered(void *owner, enum ec_state state, int64_t now_ns)
+{
+    (void)state, (void)now_ns;
+    ethercat_load_in_init(owner);
+}
+
 static void latch(void *owner, const struct ec_latch *latch)
 {
     sendix_sample(owner, latch->time_ns);
@@ -30,6 +36,7 @@ static void build(struct device *device)
 {
     static const struct ec_application application = {.boot = boot,
                                                       .may_enter = sendix_may_enter,
+                                                      .entered = entered,
                                                       .sm_refused = sendix_sm_refused,
                                                       .latch = latch,
                                                       .refresh = refresh,

@@ -21,7 +21,7 @@ struct sendix_diagnosis {
     bool failed_at_boot;
     uint32_t operating_time;
     int64_t check_due_ns;
-    unsigned signalled;
+    unsigned causes, signalled;
     uint8_t forced_sm_code; /* a diagnosis code of chapter 18, or 0 */
 };
 

@@ -224,6 +224,8 @@ static const struct key keys[] = {
      set_drift, PLANNED(clock_error_ppb)},
     {"cable", "LENGTH", "The cable into it, at 5 ns a metre. Default: 2 m.", ETHERCAT, 0, set_cable,
      CONFIG(cable_ns)},
+    {"load-stored", "init|reset", "`init` also loads the stored values on each change to INIT.",
+     ETHERCAT, 0, set_choice, CONFIG(loads_in_init)},
     {"flash-time", "TIME", "Delay of a firmware update's last answer. Default: 0 s.", ETHERCAT,
      TRAIT_FIRMWARE_UPDATE, set_time, CONFIG(flash_ns), 0, 600 * NS_PER_S},
     {"node", "N",

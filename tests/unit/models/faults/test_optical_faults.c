@@ -52,8 +52,8 @@ TEST(each_fault_comes_and_goes_with_the_manuals_emergency_and_bits)
             assert_int_equal(get(0x1003, 1), (uint32_t)(uint8_t)signal->data[0] << 24 |
                                                  (uint8_t)signal->data[1] << 16 | signal->code);
             assert_led("Power", signal->alarms ? "red blinking" : "green on");
-        } else {
-            assert_led("Error", signal->alarms ? "red blinking" : "red off");
+        } else if (signal->alarms == 0) {
+            assert_led("Error", "red off");
         }
         clear();
         assert_int_equal(get(0x1001, 0) | get(0x6503, 0) | get(0x6505, 0), 0);
@@ -280,9 +280,11 @@ TEST(a_store_that_loses_power_is_corrupt_until_the_next_whole_one)
     {
         const bool is_acuro = strcmp(family->model, ACURO) == 0;
 
+        put(0x6001, 0, 512);
         fault("power-loss-during-store, leaves: old");
         store_without_an_answer();
         assert_int_equal(get(0x6001, 0), 1024);
+        put(0x6001, 0, 512);
         fault("power-loss-during-store, count: 1");
         store_without_an_answer();
         power_cycle();

@@ -184,7 +184,7 @@ TEST(ch19_the_error_led_blinks_when_hot_and_fast_without_a_sensor_at_power_on)
 {
     start("kuebler-5868");
     heat_for_a_minute(105);
-    assert_led("Error", "red blinking");
+    assert_led("Error", "red blinking every 2 s");
     force(CAUSE_SENSOR_LINK);
     power_cycle();
     assert_led("Error", "red fast blinking");

@@ -18,6 +18,7 @@ struct setting {
     int64_t wrap; /* in steps; 0 for endless */
     wide_int multiplier, divider, range;
     int64_t reach; /* in turns, to either side */
+    bool mirrors;  /* reversed means the range minus the position */
 };
 
 static struct rig rig;
@@ -52,9 +53,11 @@ static wide_int wrapped(wide_int value, wide_int range)
 
 static wide_int units_at(const struct setting *setting, int64_t steps)
 {
-    const wide_int counted = setting->reversed ? -steps : steps;
+    const bool mirrored = setting->reversed && setting->mirrors;
+    const wide_int counted = setting->reversed && !mirrored ? -steps : steps;
 
-    return count_below((setting->wrap ? wrapped(counted, setting->wrap) : counted) *
+    return (mirrored ? -1 : 1) *
+           count_below((setting->wrap ? wrapped(counted, setting->wrap) : counted) *
                            setting->multiplier,
                        setting->divider);
 }
@@ -130,8 +133,8 @@ static struct setting write_scaling(int64_t units, int64_t range, int64_t more_b
     download(0x6000, 0, 4 | reversed | more_bits);
     download(0x6001, 0, units);
     download(0x6002, 0, range);
-    return (struct setting){reversed, 0,    units, INT64_C(1) << device()->config.st_bits,
-                            range,    20000};
+    return (struct setting){reversed,      0, units, INT64_C(1) << device()->config.st_bits, range,
+                            .reach = 20000};
 }
 
 TEST(acuro_chapter_6_2_with_and_without_residual_value)
@@ -146,6 +149,7 @@ TEST(acuro_chapter_6_2_with_and_without_residual_value)
         struct setting setting = write_scaling(
             units, binary ? units << (draw(13) - 1) : draw(units * 4096), residual ? 0x1000 : 0);
 
+        setting.mirrors = true; /* chapter 6.1, object 6000h */
         setting.wrap = residual ? 0 : 1 << 29;
         store_and_restart();
         check(&setting, residual || binary);
