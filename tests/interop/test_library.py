@@ -105,7 +105,7 @@ def test_the_cabling_scenarios_need_one_ethercat_encoder():
 
 
 def test_the_manual_names_each_scenario():
-    manual = (ROOT / "docs/guides/library.md").read_text()
+    manual = (ROOT / "docs/reference/scenario-library.md").read_text()
     rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", manual, re.M)
     assert FILES == {ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
                      for name in re.findall(r"`([\w-]+)`", row)}
