@@ -10,17 +10,19 @@
     X(baumer_eam580rs_models)                                                                      \
     X(baumer_eb360_models)
 
+/* These have no defaults that make a device: each needs a file. */
+#define FILE_FAMILIES(X) X(generic_models)
+
 #define DECLARE(family) extern const struct model family[];
 #define LIST(family) family,
 
 FAMILIES(DECLARE)
+FILE_FAMILIES(DECLARE)
 
-const struct model *catalogue_model(size_t number)
+static const struct model *model_in(const struct model *const *families, size_t number)
 {
-    static const struct model *const families[] = {FAMILIES(LIST)};
-
-    for (size_t i = 0; i < COUNT_OF(families); i++) {
-        for (const struct model *model = families[i]; model->name; model++) {
+    for (; *families; families++) {
+        for (const struct model *model = *families; model->name; model++) {
             if (number-- == 0) {
                 return model;
             }
@@ -29,14 +31,28 @@ const struct model *catalogue_model(size_t number)
     return NULL;
 }
 
+const struct model *catalogue_model(size_t number)
+{
+    static const struct model *const families[] = {FAMILIES(LIST) NULL};
+
+    return model_in(families, number);
+}
+
+const struct model *catalogue_any_model(size_t number)
+{
+    static const struct model *const families[] = {FAMILIES(LIST) FILE_FAMILIES(LIST) NULL};
+
+    return model_in(families, number);
+}
+
 const struct model *catalogue_find(const char *name)
 {
     size_t i = 0;
 
-    while (catalogue_model(i) && strcasecmp(catalogue_model(i)->name, name) != 0) {
+    while (catalogue_any_model(i) && strcasecmp(catalogue_any_model(i)->name, name) != 0) {
         i++;
     }
-    return catalogue_model(i);
+    return catalogue_any_model(i);
 }
 
 struct device_config catalogue_default_config(const struct model *model)

@@ -6,6 +6,9 @@
 /* In the order in which they are listed; NULL after the last. */
 const struct model *catalogue_model(size_t number);
 
+/* The same, followed by the models that need a file, such as "generic". */
+const struct model *catalogue_any_model(size_t number);
+
 /* Ignores letter case. NULL if there is none. */
 const struct model *catalogue_find(const char *name);
 

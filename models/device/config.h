@@ -36,6 +36,12 @@ struct device_config {
     bool ignores_late_sync0, lacks_sdo_info, lacks_complete_access;
     bool loads_in_init;
     struct ec_sm_layout sms[EC_SM_COUNT];
+    /* Of a model that is built from a file. Owned by the plan, which outlives the device. */
+    const struct slave_description *description;
+    /* The slave that port 0 is connected to, by its place on the line from 1, and the port there.
+     * With parent 0, it is the next free port. */
+    size_t parent;
+    enum ec_port parent_port;
 
     int64_t node, bitrate, reset_ns;
     bool validated, skip_unconfirmed_signatures, scans_only_unconfigured;

@@ -22,6 +22,7 @@ static const char *apply_setting(struct od *od, const struct object_setting *set
     struct od_row *row = od_edit(od, found->index, found->subindex);
 
     if (od_is_live(row) || row->type == OD_OCTETS ||
+        (row->type == OD_TEXT && row->field_size > 0) ||
         (row->shape != OD_VAR && !od_is_writable(row))) {
         return "it has no factory value to set";
     }
@@ -44,7 +45,11 @@ static bool build_firmware(struct device *device, char *error, size_t error_size
 
     identity_add_rows(&device->od, &config->identity);
     config->model->build(device);
-    if (!od_check(&device->od)) {
+    if (!od_check(&device->od) && device->od.error_address == 0) {
+        snprintf(error, error_size, "%s", device->od.error);
+        return false;
+    }
+    if (device->od.error) {
         snprintf(error, error_size, "%04Xh:%02X: %s", device->od.error_address >> 8,
                  device->od.error_address & 0xFF, device->od.error);
         return false;
@@ -89,6 +94,7 @@ struct device *device_create(const struct device_config *config, struct shaft *s
         return NULL;
     }
     device->config = *config;
+    device->shaft = shaft;
     device->nvm.store_ns = config->response_ns[RESPONSE_STORE];
 
     const bool built = build_firmware(device, error, error_size);
@@ -109,6 +115,9 @@ struct device *device_create(const struct device_config *config, struct shaft *s
 
 void device_destroy(struct device *device)
 {
+    if (device->config.model->release) {
+        device->config.model->release(device);
+    }
     od_free(&device->od);
     encoder_destroy(device->encoder);
     free(device);

@@ -17,7 +17,17 @@ enum model_trait {
     TRAIT_RESOLUTIONS = 1,
     TRAIT_FIRMWARE_UPDATE = 2,
     TRAIT_SAFETY = 4,
-    TRAIT_OPERATING_TIME = 8 /* stores it when the power fails */
+    TRAIT_OPERATING_TIME = 8, /* stores it when the power fails */
+    TRAIT_DESCRIBED = 16      /* is built from config.description */
+};
+
+/* What a device from a file may lack, together with the faults that need it. */
+enum device_part {
+    PART_FIRMWARE = 1,
+    PART_MAILBOX = 2,
+    PART_COE = 4,
+    PART_CLOCK = 8,
+    PART_STORE = 16
 };
 
 #define MAX_SIGNATURES 6
@@ -50,6 +60,10 @@ struct model {
     struct position_rule (*position_rule)(const struct device *device);
     /* Optional: the user's factory values are in place. */
     void (*finish)(struct device *device);
+    /* Optional: a set of enum device_part. */
+    unsigned (*missing_parts)(const struct device_config *config);
+    /* Optional: frees what `build` has allocated. */
+    void (*release)(struct device *device);
     /* Optional: after the firmware has started, and before it stops. */
     void (*power_changes)(struct device *device, bool on, int64_t now_ns);
     /* Optional: fills in up to MAX_LEDS, and returns how many. */
@@ -69,7 +83,8 @@ struct device {
     struct event_sink events;
     struct ec_slave *slave; /* one of these two */
     struct co_node *node;
-    struct encoder *encoder; /* NULL for a device without a shaft */
+    struct shaft *shaft;     /* the one that config.shaft names */
+    struct encoder *encoder; /* NULL for a device without a sensor */
     unsigned forced_causes;
     bool watchdog_expired, started_by_watchdog;
     int64_t outage_ends_ns;       /* until then it has no power, whatever its supply */

@@ -6,22 +6,26 @@
 
 #define ACTIVITY_SHOWN_NS (100 * NS_PER_MS)
 
+enum {
+    FEATURE_SYNC_ACTIVATION = 0x0100,
+    MAX_SDO_SIZE = 512
+};
+
 void ethercat_device_set_defaults(struct device_config *config, uint16_t mailbox_size)
 {
     const uint16_t stride = (uint16_t)((mailbox_size + 0x7F) & ~0x7F);
     const struct ec_sm_layout sms[EC_SM_COUNT] = {
-        {EC_RAM_START, mailbox_size, 0x26},
-        {(uint16_t)(EC_RAM_START + stride), mailbox_size, 0x22},
-        {(uint16_t)(EC_RAM_START + 2 * stride), 0, 0x24},
-        {(uint16_t)(EC_RAM_START + 2 * stride + 0x80), 0, 0x20},
+        {.start = EC_RAM_START, .length = mailbox_size, .control = 0x26},
+        {.start = (uint16_t)(EC_RAM_START + stride), .length = mailbox_size, .control = 0x22},
+        {.start = (uint16_t)(EC_RAM_START + 2 * stride), .control = 0x24},
+        {.start = (uint16_t)(EC_RAM_START + 2 * stride + 0x80), .control = 0x20},
     };
 
     memcpy(config->sms, sms, sizeof sms);
     config->cable_ns = 10;
 }
 
-void ethercat_device_build(struct ethercat_device *base, const struct ec_application *application,
-                           const char *name, const char *group)
+void ethercat_device_join(struct ethercat_device *base, const struct ec_application *application)
 {
     struct device *device = &base->device;
     struct ec_slave *slave = &base->slave;
@@ -35,18 +39,53 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     slave->context.sync0_timeout_ns = config->sync0_timeout_ns;
     slave->context.ignores_late_sync0 = config->ignores_late_sync0;
     slave->cable_ns = config->cable_ns;
-    slave->layout = (struct ec_layout){.vendor = config->model->vendor,
-                                       .name = name,
-                                       .group = group,
-                                       .alias = (uint16_t)config->alias,
-                                       .has_foe = application->files != NULL,
+    slave->layout = (struct ec_layout){.alias = (uint16_t)config->alias,
                                        .lacks_sdo_info = config->lacks_sdo_info,
                                        .lacks_complete_access = config->lacks_complete_access};
-    memcpy(slave->layout.sms, config->sms, sizeof config->sms);
+    slave->inputs.context = &slave->context;
+    slave->esc.ram = slave->esc.memory;
     slave->esc.nvm = &device->nvm;
     slave->esc.has_64_bit_clock = config->clock_bits == 64;
     slave->esc.clock.crystal_error = (double)config->clock_error_ppb * 1e-9;
-    ec_process_data_init(&slave->inputs, &slave->context);
+}
+
+void ethercat_device_build(struct ethercat_device *base, const struct ec_application *application,
+                           const char *name, const char *group)
+{
+    static const struct esc_variant variant = {.type = {0x04, 0x02, 0x43, 0x00},
+                                               .fmmu_count = EC_FMMU_COUNT,
+                                               .sm_count = EC_SM_COUNT,
+                                               .ports = EC_PHYSICS_ETHERNET | EC_PHYSICS_ETHERNET
+                                                                                  << 2,
+                                               .features = FEATURE_SYNC_ACTIVATION,
+                                               .ram_start = EC_RAM_START,
+                                               .ram_end = EC_MEMORY_SIZE};
+    const struct device_config *config = &base->device.config;
+    struct ec_slave *slave = &base->slave;
+    struct ec_layout *layout = &slave->layout;
+
+    ethercat_device_join(base, application);
+    layout->vendor = config->model->vendor;
+    layout->name = name;
+    layout->group = group;
+    layout->protocols = EC_PROTOCOL_COE | (application->files ? EC_PROTOCOL_FOE : 0);
+    layout->assign_activate = EC_ASSIGN_SYNC0;
+    layout->fmmus[0] = EC_FMMU_INPUTS;
+    layout->fmmus[1] = EC_FMMU_MAILBOX_STATE;
+    put_le(layout->config_data, ETHERCAT_PDI_OF_FIRMWARE, 2);
+    for (unsigned i = 0; i < EC_SM_COUNT; i++) {
+        const struct ec_sm_layout *sm = &config->sms[i];
+
+        layout->sms[i] = (struct ec_sm_layout){.start = sm->start,
+                                               .length = i <= EC_SM_MAILBOX_IN ? sm->length : 0,
+                                               .control = sm->control,
+                                               .role = EC_ROLE_MAILBOX_OUT + i};
+    }
+    slave->esc.variant = variant;
+    slave->context.max_sdo_size = MAX_SDO_SIZE;
+    slave->assignment =
+        (struct ec_assignment){.fields = base->fields, .capacity = COUNT_OF(base->fields)};
+    ec_process_data_add_rows(&slave->inputs);
 }
 
 bool ethercat_load_in_init(struct ethercat_device *base)

@@ -142,10 +142,10 @@ static bool safeop_is_used(const struct fault_sample *sample)
             (event->subject & EC_STATE_MASK) == EC_SAFEOP);
 }
 
-static bool maps_time_stamp(const struct pdo_layout *layout)
+static bool maps_time_stamp(const struct ec_sm_data *inputs)
 {
-    for (size_t i = 0; i < layout->count; i++) {
-        if (strcmp(layout->fields[i].row->name, "System time") == 0) {
+    for (size_t i = 0; i < inputs->count; i++) {
+        if (strcmp(inputs->fields[i].row->name, "System time") == 0) {
             return true;
         }
     }
@@ -158,9 +158,9 @@ static bool clock_is_used(const struct fault_sample *sample)
     const struct ec_slave *slave = sample->device->slave;
     const struct esc *esc = &slave->esc;
 
-    return has_power(sample) &&
-           (esc->sync0.running || esc->clock.compared || maps_time_stamp(&slave->inputs.layout) ||
-            get_le(esc->memory + EC_REG_SYSTEM_TIME, 8) != 0);
+    return has_power(sample) && (esc->sync0.running || esc->clock.compared ||
+                                 maps_time_stamp(&slave->assignment.sms[EC_SM_INPUTS]) ||
+                                 get_le(esc->memory + EC_REG_SYSTEM_TIME, 8) != 0);
 }
 
 static const struct fault_effect when_powered = {NULL, has_power, "the device had no power"};

@@ -49,6 +49,7 @@ static void signal_error(const struct fault_kind *kind, struct device *device, s
 
 const struct fault_kind ethercat_stack_faults[] = {
     {.name = "emergency",
+     .needs = PART_COE,
      .stage = STAGE_FIRMWARE,
      .summary = "Any emergency, and one with the code 0000h when the fault ends.",
      .keys = {[EC_KEY_ERROR_CODE] = EMERGENCY_CODE_KEY,
@@ -138,11 +139,13 @@ const struct fault_kind ethercat_stack_faults[] = {
      .keys = {SDO_EMERGENCY_KEYS},
      SLAVE_FAULT(EC_FAULT_SDO + SDO_FAULT_EMERGENCY)},
     {.name = "mailbox-lost-read",
+     .needs = PART_MAILBOX,
      STRIKES(STAGE_SDO, "reads"),
      .summary = "The frame that empties the mailbox is lost, so only a repeat request gets the "
                 "message.",
      SLAVE_FAULT(EC_FAULT_LOST_READ)},
     {.name = "mailbox-error",
+     .needs = PART_MAILBOX,
      STRIKES(STAGE_SDO, "requests"),
      .summary = "A mailbox request is not carried out, and gets a mailbox error as its answer.",
      .keys = {[EC_KEY_ONLY] = KEY("only", KEY_CHOICE, "any", .choices = services,

@@ -87,16 +87,19 @@ static const char *const remains[] = {[NVM_LEFT_CORRUPT] = "corrupt", [NVM_LEFT_
 
 const struct fault_kind firmware_faults[] = {
     {.name = "watchdog-reset",
+     .needs = PART_FIRMWARE,
      .stage = STAGE_FIRMWARE,
      .mode = FAULT_ONE_SHOT,
      .summary = "The firmware restarts, loses what was not stored, and warns until its next start.",
      .apply = reset_by_watchdog},
     {.name = "corrupt-store",
+     .needs = PART_STORE,
      .stage = STAGE_FIRMWARE,
      .summary = "The stored parameters are unreadable: the encoder reports that, and would start "
                 "with factory values.",
      .apply = corrupt_store},
     {.name = "power-loss-during-store",
+     .needs = PART_STORE,
      .stage = STAGE_FIRMWARE,
      .mode = FAULT_PER_EVENT,
      .summary = "When the master stores parameters, the power fails before the answer.",

@@ -1,5 +1,14 @@
 #include "models/faults/kind.h"
 
+static bool applies(const struct fault_kind *kind, const struct device_config *config)
+{
+    const unsigned needs = kind->needs == 0 && kind->stage == STAGE_SDO ? PART_COE : kind->needs;
+    const struct model *model = config->model;
+
+    return (!kind->applies_to || kind->applies_to(config)) &&
+           !(model->missing_parts && model->missing_parts(config) & needs);
+}
+
 const struct fault_kind *fault_kind_of(const struct device_config *config, size_t number)
 {
     const struct fault_kind *const tables[] = {is_encoder(config) ? sensor_faults : NULL,
@@ -13,7 +22,7 @@ const struct fault_kind *fault_kind_of(const struct device_config *config, size_
 
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct fault_kind *kind = tables[i]; kind && kind->name; kind++) {
-            if ((!kind->applies_to || kind->applies_to(config)) && number-- == 0) {
+            if (applies(kind, config) && number-- == 0) {
                 return kind;
             }
         }

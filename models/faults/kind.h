@@ -58,6 +58,7 @@ struct fault_kind {
 
     /* Optional. Kinds may share a name if no device has both. */
     bool (*applies_to)(const struct device_config *config);
+    unsigned needs; /* a set of enum device_part; STAGE_SDO implies CoE, unless this is given */
     /* Optional: what is wrong with these values on this device, or NULL. */
     const char *(*refusal)(const struct device_config *config, const double *values);
     /* Begins the fault, or with NULL ends it. The device may be without power, and a fault outlasts

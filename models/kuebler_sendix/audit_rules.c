@@ -13,10 +13,10 @@ static void check_setup(const struct device *device, const struct finding_sink *
 }
 
 /* Chapter 14 maps only the low 16 bits. */
-static int64_t speed_limit(const struct pdo_layout *layout)
+static int64_t speed_limit(const struct ec_sm_data *inputs)
 {
-    for (size_t i = 0; i < layout->count; i++) {
-        if (layout->fields[i].row->index == 0x6030 && layout->fields[i].size < sizeof(int32_t)) {
+    for (size_t i = 0; i < inputs->count; i++) {
+        if (inputs->fields[i].row->index == 0x6030 && inputs->fields[i].bits < 32) {
             return INT16_MAX;
         }
     }
@@ -34,7 +34,7 @@ static size_t speed_ranges(const struct device *device, struct speed_range *rang
                              max_i64(sendix->speed_correction, 1);
 
     ranges[0] = (struct speed_range){OD_ADDRESS(0x6030, 1), OD_ADDRESS(0x2130, 1), (double)per_turn,
-                                     speed_limit(&device->slave->inputs.layout)};
+                                     speed_limit(&device->slave->assignment.sms[EC_SM_INPUTS])};
     return sendix->operating & SENDIX_UNITS_PER_SECOND ? 1 : 0;
 }
 

@@ -92,7 +92,7 @@ static uint16_t refuse_as_forced(struct sendix *sendix, int64_t now_ns)
     const unsigned code = sendix->diagnosis.forced_sm_code;
     const bool inputs = code / 4 == EC_SM_INPUTS;
     const struct ec_sm_refusal refusal = {
-        code / 4, code % 4, inputs ? (unsigned)sendix->base.slave.inputs.layout.size : 0};
+        code / 4, code % 4, inputs ? sendix->base.slave.assignment.sms[EC_SM_INPUTS].size : 0};
 
     sendix_sm_refused(sendix, &refusal, now_ns);
     return inputs ? EC_AL_INPUTS : EC_AL_OUTPUTS;

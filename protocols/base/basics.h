@@ -78,3 +78,14 @@ static inline unsigned with_bits(unsigned word, unsigned bits, bool set)
 {
     return set ? word | bits : word & ~bits;
 }
+
+/* Bit 0 is the lowest of the first byte. */
+static inline void copy_bits(uint8_t *to, size_t to_bit, const uint8_t *from, size_t from_bit,
+                             size_t bits)
+{
+    for (; bits > 0; bits--, to_bit++, from_bit++) {
+        const bool set = (from[from_bit / 8] >> (from_bit % 8)) & 1;
+
+        to[to_bit / 8] = (uint8_t)with_bits(to[to_bit / 8], 1U << (to_bit % 8), set);
+    }
+}

@@ -159,42 +159,79 @@ size_t od_object_rows(const struct od *od, const struct od_row *head)
     return (size_t)(row - head);
 }
 
+static const struct {
+    const char *name;
+    unsigned bits;
+} types[OD_BIT8 + 1] = {
+    [OD_BOOL] = {"BOOL", 1},
+    [OD_I8] = {"I8", 8},
+    [OD_I16] = {"I16", 16},
+    [OD_I24] = {"I24", 24},
+    [OD_I32] = {"I32", 32},
+    [OD_I64] = {"I64", 64},
+    [OD_U8] = {"U8", 8},
+    [OD_U16] = {"U16", 16},
+    [OD_U24] = {"U24", 24},
+    [OD_U32] = {"U32", 32},
+    [OD_U64] = {"U64", 64},
+    [OD_REAL32] = {"REAL", 32},
+    [OD_REAL64] = {"LREAL", 64},
+    [OD_TEXT] = {"text", 0},
+    [OD_OCTETS] = {"bytes", 0},
+    [OD_BIT1] = {"BIT1", 1},
+    {"BIT2", 2},
+    {"BIT3", 3},
+    {"BIT4", 4},
+    {"BIT5", 5},
+    {"BIT6", 6},
+    {"BIT7", 7},
+    {"BIT8", 8},
+};
+
+const char *od_type_name(enum od_type type)
+{
+    return types[type].name;
+}
+
+unsigned od_type_bits(enum od_type type)
+{
+    return type < COUNT_OF(types) ? types[type].bits : 0;
+}
+
 static size_t number_size(enum od_type type)
 {
-    switch (type) {
-    case OD_I16:
-    case OD_U16:
-        return 2;
-    case OD_I32:
-    case OD_U32:
-        return 4;
-    case OD_U64:
-        return 8;
-    default:
-        return 1;
-    }
+    return (od_type_bits(type) + 7) / 8;
+}
+
+static bool is_constant_text(const struct od_row *row)
+{
+    return row->type == OD_TEXT && row->field_size == 0;
 }
 
 size_t od_size(const struct od *od, const struct od_row *row)
 {
-    if (row->type == OD_TEXT) {
+    if (is_constant_text(row)) {
         return min_size(strlen(od_resolve_link(od, row)->text), OD_MAX_VALUE_SIZE);
     }
-    return row->type == OD_OCTETS ? row->field_size : number_size(row->type);
+    return od_is_number(row) ? number_size(row->type) : row->field_size;
 }
 
 size_t od_bit_size(const struct od *od, const struct od_row *row)
 {
-    return row->type == OD_BOOL ? 1 : 8 * od_size(od, row);
+    return od_is_number(row) ? od_type_bits(row->type) : 8 * od_size(od, row);
 }
 
 void od_limits(const struct od_row *row, int64_t *min, int64_t *max)
 {
-    const size_t bits = row->type == OD_BOOL ? 1 : min_size(8 * number_size(row->type), 63);
+    const size_t bits = od_is_number(row) ? od_type_bits(row->type) : 8;
 
     if (row->min != 0 || row->max != 0) {
         *min = row->min;
         *max = row->max;
+    } else if (bits == 64) {
+        /* A plain value may have any bits, so the upper half of a U64 counts as negative. */
+        *min = row->type != OD_U64 || row->flags & OD_SETTABLE ? INT64_MIN : 0;
+        *max = INT64_MAX;
     } else {
         *max = (int64_t)((UINT64_C(1) << (bits - od_is_signed(row))) - 1);
         *min = od_is_signed(row) ? -*max - 1 : 0;
@@ -241,7 +278,7 @@ size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data
 
     if (od_is_number(row)) {
         put_le(data, (uint64_t)od_get(od, row), size);
-    } else if (row->type == OD_TEXT) {
+    } else if (is_constant_text(row)) {
         memcpy(data, od_resolve_link(od, row)->text, size);
     } else {
         memcpy(data, field_address(row), size);
@@ -260,6 +297,10 @@ void od_set_bytes(const struct od *od, const struct od_row *row, const uint8_t *
 
 void od_reset_row(const struct od *od, const struct od_row *row)
 {
+    if (!od_is_number(row) && row->text) {
+        memcpy(field_address(row), row->text, row->field_size);
+        return;
+    }
     memset(field_address(row), 0, row->field_size);
     od_set(od, row, row->initial);
 }
@@ -269,7 +310,7 @@ void od_reset(const struct od *od)
     for (size_t i = 0; i < od->count_with_hidden; i++) {
         const struct od_row *row = &od->rows[i];
 
-        if (row->field_size && (od_is_writable(row) || row->flags & OD_STORED)) {
+        if (row->field_size && (od_is_writable(row) || row->flags & (OD_STORED | OD_SETTABLE))) {
             od_reset_row(od, row);
         }
     }
@@ -290,25 +331,16 @@ static enum od_abort check_limits(const struct od_row *row, int64_t value)
     int64_t max = 0;
 
     od_limits(row, &min, &max);
-    if (value > max || (value < 0 && row->type == OD_U64)) {
+    if (value > max || (value < 0 && min >= 0 && row->type == OD_U64)) {
         return OD_ABORT_TOO_HIGH;
     }
     return value < min ? OD_ABORT_TOO_LOW : OD_OK;
 }
 
-enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_state state,
-                       const uint8_t *data, size_t size, int64_t now_ns)
+/* `data` has the size of the row. */
+static enum od_abort store(const struct od *od, const struct od_row *row, const uint8_t *data,
+                           int64_t now_ns)
 {
-    if (!od_is_writable(row)) {
-        return OD_ABORT_READ_ONLY;
-    }
-    if (!(row->access & state << 3)) {
-        return OD_ABORT_STATE;
-    }
-    if (size != od_size(od, row)) {
-        return size > od_size(od, row) ? OD_ABORT_TOO_LONG : OD_ABORT_TOO_SHORT;
-    }
-
     struct od_write write = {.row = od_resolve_link(od, row), .now_ns = now_ns};
     uint8_t before[OD_MAX_VALUE_SIZE];
     enum od_abort result = OD_OK;
@@ -331,11 +363,31 @@ enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_st
     return result;
 }
 
+enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_state state,
+                       const uint8_t *data, size_t size, int64_t now_ns)
+{
+    if (!od_is_writable(row)) {
+        return OD_ABORT_READ_ONLY;
+    }
+    if (!(row->access & state << 3)) {
+        return OD_ABORT_STATE;
+    }
+
+    uint8_t text[OD_MAX_VALUE_SIZE];
+
+    if (row->type == OD_TEXT && size < row->field_size) {
+        data = memcpy(memset(text, 0, row->field_size), data, size);
+    } else if (size != od_size(od, row)) {
+        return size > od_size(od, row) ? OD_ABORT_TOO_LONG : OD_ABORT_TOO_SHORT;
+    }
+    return store(od, row, data, now_ns);
+}
+
 enum od_abort od_write_number(const struct od *od, const struct od_row *row, int64_t value,
                               int64_t now_ns)
 {
-    if (!od_is_writable(row) || !od_is_number(row)) {
-        return od_is_writable(row) ? OD_ABORT_LENGTH : OD_ABORT_READ_ONLY;
+    if (!od_is_settable(row) || !od_is_number(row)) {
+        return od_is_settable(row) ? OD_ABORT_LENGTH : OD_ABORT_READ_ONLY;
     }
 
     /* Checked here as well, because the bytes may not hold the whole value. */
@@ -343,5 +395,5 @@ enum od_abort od_write_number(const struct od *od, const struct od_row *row, int
     uint8_t data[sizeof value];
 
     put_le(data, (uint64_t)value, sizeof data);
-    return result != OD_OK ? result : od_write(od, row, OD_PREOP, data, od_size(od, row), now_ns);
+    return result != OD_OK ? result : store(od, row, data, now_ns);
 }

@@ -20,9 +20,16 @@ enum od_type {
     OD_U8 = 5,
     OD_U16 = 6,
     OD_U32 = 7,
+    OD_REAL32 = 8, /* od_get and od_set handle the bits of a REAL */
     OD_TEXT = 9,
     OD_OCTETS = 0x0A,
+    OD_I24 = 0x10,
+    OD_REAL64 = 0x11,
+    OD_I64 = 0x15,
+    OD_U24 = 0x16,
     OD_U64 = 0x1B,
+    OD_BIT1 = 0x30, /* BITn is OD_BIT1 + n - 1 */
+    OD_BIT8 = 0x37,
 };
 
 enum od_state {
@@ -44,12 +51,14 @@ enum od_access {
 enum od_flag {
     OD_MAPPABLE = 1,
     OD_STORED = 2,
-    OD_ASSUMED = 4,     /* the default is not documented */
-    OD_BY_NODE = 8,     /* the default is a constant plus the node-ID */
-    OD_COUNTED = 16,    /* has no data beyond the count in sub-index 0 */
-    OD_USER_SET = 32,   /* the user chose the default, so the model keeps it */
-    OD_LSS_GROUP = 64,  /* stored with the node-ID and bit rate, not by its index */
-    OD_DEPENDENT = 128, /* which values are valid depends on another object */
+    OD_ASSUMED = 4,       /* the default is not documented */
+    OD_BY_NODE = 8,       /* the default is a constant plus the node-ID */
+    OD_COUNTED = 16,      /* has no data beyond the count in sub-index 0 */
+    OD_USER_SET = 32,     /* the user chose the default, so the model keeps it */
+    OD_LSS_GROUP = 64,    /* stored with the node-ID and bit rate, not by its index */
+    OD_DEPENDENT = 128,   /* which values are valid depends on another object */
+    OD_RX_MAPPABLE = 256, /* into an output PDO; OD_MAPPABLE is for inputs */
+    OD_SETTABLE = 512,    /* a plain value: the user may set it even if a master cannot */
 };
 
 enum od_shape {
@@ -69,7 +78,7 @@ struct od_write {
 struct od_row {
     uint16_t index;
     uint8_t subindex;
-    uint8_t flags;
+    uint16_t flags;
     enum od_type type;
     enum od_access access;
     enum od_shape shape;         /* at sub-index 0, whose name is then the object's */
@@ -77,7 +86,7 @@ struct od_row {
     uint32_t link;               /* address of the row that holds the value, or 0 */
     const char *name;
     int64_t initial;
-    const char *text; /* the value of an OD_TEXT */
+    const char *text; /* the value of an OD_TEXT; with a field, its initial bytes or NULL */
     int64_t min, max; /* both 0: the type's range */
 
     /* Called after a master's value is in the field. An abort restores the previous value. */
@@ -137,15 +146,10 @@ const struct od_row *od_resolve_link(const struct od *od, const struct od_row *r
 /* The number of rows of the object that starts at `head`. */
 size_t od_object_rows(const struct od *od, const struct od_row *head);
 
-static inline const char *od_type_name(enum od_type type)
-{
-    static const char *const names[] = {
-        [OD_BOOL] = "BOOL", [OD_I8] = "I8",       [OD_I16] = "I16", [OD_I32] = "I32",
-        [OD_U8] = "U8",     [OD_U16] = "U16",     [OD_U32] = "U32", [OD_U64] = "U64",
-        [OD_TEXT] = "text", [OD_OCTETS] = "bytes"};
+const char *od_type_name(enum od_type type);
 
-    return names[type];
-}
+/* The size of a number of that type. 0 for a text, octets or an unknown type. */
+unsigned od_type_bits(enum od_type type);
 
 static inline bool od_is_number(const struct od_row *row)
 {
@@ -159,13 +163,25 @@ static inline bool od_is_writable(const struct od_row *row)
 
 static inline bool od_is_signed(const struct od_row *row)
 {
-    return row->type == OD_I8 || row->type == OD_I16 || row->type == OD_I32;
+    const uint64_t types = 1U << OD_I8 | 1U << OD_I16 | 1U << OD_I24 | 1U << OD_I32 | 1U << OD_I64;
+
+    return types >> row->type & 1;
+}
+
+static inline bool od_is_real(const struct od_row *row)
+{
+    return row->type == OD_REAL32 || row->type == OD_REAL64;
+}
+
+static inline bool od_is_settable(const struct od_row *row)
+{
+    return od_is_writable(row) || row->flags & OD_SETTABLE;
 }
 
 /* A value that the device measures or computes has no default. */
 static inline bool od_is_live(const struct od_row *row)
 {
-    return !od_is_writable(row) && row->field_size > 0;
+    return !od_is_settable(row) && row->field_size > 0;
 }
 
 size_t od_size(const struct od *od, const struct od_row *row);
@@ -181,7 +197,7 @@ int64_t od_number(const struct od *od, unsigned index, unsigned subindex); /* 0 
 size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data);
 void od_set_bytes(const struct od *od, const struct od_row *row, const uint8_t *data);
 
-/* Resets every writable or stored row to its default. */
+/* Resets every writable, stored or settable row to its default. */
 void od_reset(const struct od *od);
 void od_reset_row(const struct od *od, const struct od_row *row);
 
@@ -190,6 +206,6 @@ enum od_abort od_read(const struct od *od, const struct od_row *row, uint8_t *da
 enum od_abort od_write(const struct od *od, const struct od_row *row, enum od_state state,
                        const uint8_t *data, size_t size, int64_t now_ns);
 
-/* The same for a number, in any state. */
+/* The same for a number, in any state. It also takes a row with OD_SETTABLE. */
 enum od_abort od_write_number(const struct od *od, const struct od_row *row, int64_t value,
                               int64_t now_ns);

@@ -9,9 +9,10 @@
 /* The codes of a step that is not allowed, or for which the master's setup does not fit. */
 static bool is_request_error(unsigned code)
 {
-    static const uint16_t codes[] = {EC_AL_INVALID_CHANGE, EC_AL_UNKNOWN_STATE, EC_AL_NO_BOOT,
-                                     EC_AL_BOOT_MAILBOX,   EC_AL_MAILBOX,       EC_AL_OUTPUTS,
-                                     EC_AL_INPUTS,         EC_AL_INPUT_MAPPING, EC_AL_DC_SETUP};
+    static const uint16_t codes[] = {
+        EC_AL_INVALID_CHANGE, EC_AL_UNKNOWN_STATE, EC_AL_NO_BOOT, EC_AL_BOOT_MAILBOX,
+        EC_AL_MAILBOX,        EC_AL_OUTPUTS,       EC_AL_INPUTS,  EC_AL_INPUT_MAPPING,
+        EC_AL_OUTPUT_MAPPING, EC_AL_DC_SETUP};
     bool found = false;
 
     for (size_t i = 0; i < COUNT_OF(codes); i++) {
@@ -82,7 +83,7 @@ static bool poll_cycle(struct device_audit *audited)
 {
     const struct ec_slave *slave = audited->device->slave;
     const struct esc_sync0 *sync0 = &slave->esc.sync0;
-    const int64_t read_ns = slave->esc.sms[EC_SM_INPUTS].completed_ns;
+    const int64_t read_ns = slave->inputs.read_ns;
     struct slave_audit *seen = &audited->slave;
     const bool is_read = slave->inputs.reads > seen->reads;
     const bool uses_sync0 = ec_process_data_uses_sync0(&slave->inputs);

@@ -10,14 +10,12 @@
 
 static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
 {
-    const struct pdo_layout *layout = &slave->inputs.layout;
+    bool found = false;
 
-    for (size_t i = 0; i < layout->count && ec_slave_inputs_are_active(slave); i++) {
-        if (OD_ADDRESS(layout->fields[i].row->index, layout->fields[i].row->subindex) == address) {
-            return true;
-        }
+    for (unsigned number = 0; number < EC_MAX_SMS && ec_slave_inputs_are_active(slave); number++) {
+        found |= ec_sm_find_field(&slave->assignment.sms[number], address) != NULL;
     }
-    return false;
+    return found;
 }
 
 static bool is_in_tpdo(const struct device_audit *audited, const struct co_tpdo *tpdo,

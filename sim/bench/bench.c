@@ -123,12 +123,16 @@ static bool add_device(struct bench *bench, const struct planned_device *planned
     *origin = (struct event_origin){.bench = bench, .device = device};
     device->number = bench->device_count++;
     bench->devices[device->number] = device;
-    if (device->slave) {
-        bench->chain.slaves[bench->chain.count++] = device->slave;
-    } else {
+    if (device->node) {
         bench->can.nodes[bench->can.count++] = device->node;
+        return true;
     }
-    return true;
+
+    const struct device_config *config = &device->config;
+    const char *error =
+        ec_chain_append(&bench->chain, device->slave, config->parent, config->parent_port);
+
+    return !error || fail_usage(problem, "%s: %s", config->name, error);
 }
 
 static bool add_parts(struct bench *bench, const struct plan *plan, struct problem *problem)

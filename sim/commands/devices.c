@@ -23,7 +23,8 @@ static const char *access_name(enum od_access access)
 static void format_default(const struct od_row *row, char *text, size_t size)
 {
     if (row->type == OD_TEXT) {
-        snprintf(text, size, "\"%s\"", row->text);
+        snprintf(text, size, "\"%.*s\"", row->field_size ? row->field_size : OD_MAX_VALUE_SIZE,
+                 row->text ? row->text : "");
     } else if (od_is_live(row) || row->type == OD_OCTETS) {
         *text = '\0';
     } else if (od_is_signed(row) || row->initial < 10) {

@@ -21,6 +21,9 @@ static bool export(const struct device *device, const char *format, struct probl
     if (!device->slave) {
         return fail_usage(problem, "%s is on CANopen; export its eds", name);
     }
+    if (strcmp(format, "esi") == 0 && device->config.description) {
+        return fail_usage(problem, "%s is built from a file; use that file as its ESI", name);
+    }
     if (strcmp(format, "esi") == 0) {
         return esi_write(device, stdout) || fail_bench(problem, "out of memory");
     }

@@ -135,7 +135,8 @@ static bool read_sync_manager(const struct reader *reader, const xmlNode *node, 
          !read_number(reader, node, "DefaultSize", EC_MIN_MAILBOX, EC_MAX_MAILBOX, &length))) {
         return false;
     }
-    *sm = (struct ec_sm_layout){(uint16_t)start, (uint16_t)length, (uint8_t)control};
+    *sm = (struct ec_sm_layout){
+        .start = (uint16_t)start, .length = (uint16_t)length, .control = (uint8_t)control};
     return true;
 }
 

@@ -4,6 +4,7 @@
 
 #include "protocols/ethercat/slave/sii_image.h"
 #include "protocols/ethercat/slave/slave.h"
+#include "protocols/od/pdo_map.h"
 #include "sim/formats/esi.h"
 
 /* libxml2 does nothing with a NULL parent, so a lack of memory only shortens the tree. */
@@ -248,7 +249,7 @@ static void add_mailbox(xmlNode *device, const struct ec_slave *slave)
     attribute(coe, "PdoConfig", ec_has_pdo_config(slave->context.od) ? "true" : "false");
     attribute(coe, "CompleteAccess", slave->layout.lacks_complete_access ? "false" : "true");
     attribute(coe, "SegmentedSdo", "true");
-    if (slave->layout.has_foe) {
+    if (slave->layout.protocols & EC_PROTOCOL_FOE) {
         element(mailbox, "FoE");
     }
 }
@@ -295,7 +296,7 @@ static void add_device(xmlNode *devices, const struct ec_slave *slave)
 
     text(eeprom, "ByteSize", "%d", EC_SII_SIZE);
     hex_bytes(eeprom, "ConfigData", slave->esc.factory_sii, CONFIGURATION_SIZE);
-    if (slave->layout.has_foe) {
+    if (slave->layout.protocols & EC_PROTOCOL_FOE) {
         hex_bytes(eeprom, "BootStrap", slave->esc.factory_sii + BOOT_MAILBOX, 8);
     }
 }

@@ -15,8 +15,8 @@ const struct model *find_model(const char *name, struct problem *problem)
     struct suggestion suggestion = {.typed = name};
     const struct model *model = catalogue_find(name);
 
-    for (size_t i = 0; !model && catalogue_model(i); i++) {
-        suggestion_offer(&suggestion, catalogue_model(i)->name);
+    for (size_t i = 0; !model && catalogue_any_model(i); i++) {
+        suggestion_offer(&suggestion, catalogue_any_model(i)->name);
     }
     if (!model) {
         fail_usage(problem, "unknown model '%s'; did you mean '%s'? 'encsim devices' lists them",

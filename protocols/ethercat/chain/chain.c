@@ -10,30 +10,6 @@ enum {
     LOCALLY_ADMINISTERED = 0x02
 };
 
-static bool is_cut_before(const struct ec_chain *chain, size_t index)
-{
-    return index < chain->count && (chain->slaves[index]->faults[EC_FAULT_LINK_DOWN] ||
-                                    chain->slaves[index]->faults[EC_FAULT_LINK_FLAP]);
-}
-
-static bool neighbour_is_up(const struct ec_chain *chain, size_t index, enum ec_end end)
-{
-    return index < chain->count ? chain->slaves[index]->powered : chain->end_link[end];
-}
-
-void ec_chain_update_links(struct ec_chain *chain)
-{
-    for (size_t i = 0; i < chain->count; i++) {
-        struct esc *esc = &chain->slaves[i]->esc;
-
-        esc_set_link(esc, EC_PORT_IN,
-                     neighbour_is_up(chain, i - 1, EC_END_IN) && !is_cut_before(chain, i));
-        esc_set_link(esc, EC_PORT_OUT,
-                     neighbour_is_up(chain, i + 1, EC_END_OUT) && !is_cut_before(chain, i + 1));
-    }
-    chain->deadline_ns = 0;
-}
-
 /* With port 0 closed, a frame could circulate for ever. Sets the circulating bit, and returns
  * false if it was already set. */
 static bool mark_circulating(struct ec_frame *frame)
@@ -93,6 +69,18 @@ static void count_damage(struct esc *esc, enum ec_port port, struct ec_transit *
     transit->error_counted = true;
 }
 
+/* The next open port, or port 0, where the processing unit is. */
+static enum ec_port next_stop(const struct esc *esc, enum ec_port port)
+{
+    if (port == EC_PORT_IN && esc->open[EC_PORT_3]) {
+        return EC_PORT_3;
+    }
+    if ((port == EC_PORT_IN || port == EC_PORT_3) && esc->open[EC_PORT_OUT]) {
+        return EC_PORT_OUT;
+    }
+    return port != EC_PORT_2 && esc->open[EC_PORT_2] ? EC_PORT_2 : EC_PORT_IN;
+}
+
 /* Returns the port through which the frame leaves, or EC_PORT_COUNT if it does not. */
 static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
                                struct ec_transit *transit)
@@ -105,47 +93,53 @@ static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
     if (transit->frame.kind >= EC_FRAME_MALFORMED) {
         count_damage(esc, entry, transit);
     }
-    if (entry == EC_PORT_OUT && esc->awaits_return) {
-        esc_dc_latch_return(esc, transit->time_ns);
+    if (entry != EC_PORT_IN) {
+        const enum ec_port exit = next_stop(esc, entry);
+
+        if (esc->awaiting_ports) {
+            esc_dc_latch_return(esc, entry, transit->time_ns);
+        }
+        if (esc->open[exit]) {
+            return exit;
+        }
     }
-    if (entry == EC_PORT_OUT && esc->open[EC_PORT_IN]) {
-        return EC_PORT_IN;
-    }
-    if (!process_frame(slave, transit)) {
-        return EC_PORT_COUNT;
-    }
-    return esc->open[EC_PORT_OUT] ? EC_PORT_OUT : EC_PORT_IN;
+    return process_frame(slave, transit) ? next_stop(esc, EC_PORT_IN) : EC_PORT_COUNT;
 }
 
 static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_transit *transit)
 {
-    size_t index = from == EC_END_IN ? 0 : chain->count - 1;
-    enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : EC_PORT_OUT;
+    if (chain->count == 0) {
+        return from == EC_END_IN ? EC_END_OUT : EC_END_IN;
+    }
 
-    /* A frame enters through an open port, so it leaves after at most one round trip. */
-    while (index < chain->count) {
-        struct ec_slave *slave = chain->slaves[index];
+    struct ec_slave *slave = from == EC_END_IN ? chain->slaves[0] : chain->out.slave;
+    enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : chain->out.port;
+
+    /* A round trip passes each cable twice. The limit ends a frame that a port has shut in. */
+    for (size_t left = 4 * chain->count; slave && left > 0; left--) {
         const bool faulty = slave->frame_faults != 0;
 
         if (faulty && !ec_frame_faults_on_arrival(transit, slave, entry)) {
-            return EC_END_NOWHERE;
+            break;
         }
 
         const enum ec_port exit = pass_slave(slave, entry, transit);
 
         if (exit == EC_PORT_COUNT || !slave->esc.link[exit] ||
             (faulty && !ec_frame_faults_on_departure(transit, slave, exit))) {
-            return EC_END_NOWHERE;
+            break;
         }
-        transit->time_ns += EC_FORWARDING_NS;
-        if (exit == EC_PORT_IN) {
-            transit->time_ns += chain->slaves[index--]->cable_ns;
-        } else if (++index < chain->count) {
-            transit->time_ns += chain->slaves[index]->cable_ns;
+
+        const struct ec_neighbour *next = &slave->neighbours[exit];
+
+        transit->time_ns += next->delay_ns;
+        if (!next->slave) {
+            return exit == EC_PORT_IN ? EC_END_IN : EC_END_OUT;
         }
-        entry = exit == EC_PORT_IN ? EC_PORT_OUT : EC_PORT_IN;
+        slave = next->slave;
+        entry = next->port;
     }
-    return index == chain->count ? EC_END_OUT : EC_END_IN;
+    return EC_END_NOWHERE;
 }
 
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,

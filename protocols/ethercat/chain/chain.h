@@ -1,10 +1,12 @@
-/* A line of slaves between two cable ends: IN towards the master, OUT behind the last slave. */
+/* A tree of slaves between two cable ends: IN towards the master, and OUT at the first free
+ * Ethernet port that a frame meets from the last slave on. */
 #pragma once
 
 #include "protocols/ethercat/chain/frame_faults.h"
 
-/* The forwarding delay of one slave in one direction. */
+/* The forwarding delay of one slave in one direction, to an Ethernet port and to the E-bus. */
 #define EC_FORWARDING_NS 500
+#define EC_EBUS_FORWARDING_NS 140
 
 enum ec_end {
     EC_END_IN,
@@ -13,8 +15,9 @@ enum ec_end {
 };
 
 struct ec_chain {
-    struct ec_slave **slaves; /* the owner's array, in cable order */
+    struct ec_slave **slaves; /* the owner's array, in the order in which a frame meets them */
     size_t count;
+    struct ec_neighbour out; /* the port at the end OUT, if there is one */
     bool end_link[2];
     int64_t left_out_ns;           /* when the latest frame left through OUT */
     struct ec_departure departure; /* of the latest frame */
@@ -22,6 +25,12 @@ struct ec_chain {
     size_t next_prepared;
     uint64_t frames, malformed;
 };
+
+/* Appends a slave, with its port 0 at `port` of the slave in place `parent`, from 1. With `parent`
+ * 0 it takes the next free port, if possible one of its own physics. Returns what is wrong, or
+ * NULL. */
+const char *ec_chain_append(struct ec_chain *chain, struct ec_slave *slave, size_t parent,
+                            enum ec_port port);
 
 /* Call after a change to end_link, or to a slave's power or faults. */
 void ec_chain_update_links(struct ec_chain *chain);

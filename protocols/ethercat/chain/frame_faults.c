@@ -107,6 +107,7 @@ bool ec_frame_faults_on_departure(struct ec_transit *transit, struct ec_slave *s
                                   enum ec_port exit)
 {
     const bool emptied_mailbox =
+        ec_layout_has_mailbox(&slave->layout) &&
         slave->esc.pdi_events & ~transit->pdi_events & (unsigned)ESC_PDI_SM0 << EC_SM_MAILBOX_IN;
 
     /* Never drop a repeated message, or the master could not recover. */

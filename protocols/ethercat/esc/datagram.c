@@ -49,7 +49,7 @@ static unsigned access_logical(struct esc *esc, uint8_t *datagram, unsigned acti
 {
     const struct esc_logical area = {get_le32(datagram + EC_DATAGRAM_ADP),
                                      ec_datagram_length(datagram), now_ns};
-    const bool writes = action & EC_WRITES && esc_fmmu_any_writes(esc);
+    const bool writes = action & EC_WRITES && esc->writing_fmmus != 0;
     uint8_t *data = datagram + EC_DATAGRAM_HEADER;
     uint8_t arrived[EC_MAX_FRAME];
     unsigned increment = 0;
@@ -72,8 +72,12 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
     const unsigned action = ec_commands[datagram[0]].action;
     uint8_t *counter = ec_working_counter(datagram);
     unsigned increment = 0;
+    const unsigned events =
+        get_le16(esc->memory + EC_REG_EVENTS) & get_le16(esc->memory + EC_REG_EVENT_MASK);
 
-    datagram[EC_DATAGRAM_IRQ] |= esc->memory[EC_REG_EVENTS] & esc->memory[EC_REG_EVENT_MASK];
+    if (events != 0) {
+        put_le(datagram + EC_DATAGRAM_IRQ, get_le16(datagram + EC_DATAGRAM_IRQ) | events, 2);
+    }
     if (addressing == EC_TO_NOBODY) {
         return;
     }

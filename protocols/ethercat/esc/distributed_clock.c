@@ -35,11 +35,19 @@ static uint64_t time_at_reference(const struct esc *esc, int64_t now_ns)
            get_le32(esc->memory + EC_REG_TIME_DELAY);
 }
 
+static uint8_t *receive_time(struct esc *esc, enum ec_port port)
+{
+    return esc->memory + EC_REG_RECEIVE_TIME + 4 * (size_t)port;
+}
+
 void esc_dc_reset(struct esc *esc, int64_t now_ns)
 {
     ec_clock_start(&esc->clock, now_ns);
     esc->sync0.running = false;
-    esc->awaits_return = false;
+    esc->awaiting_ports = 0;
+    for (enum ec_port port = EC_PORT_OUT; port < EC_PORT_COUNT; port++) {
+        put_le(receive_time(esc, port), esc->variant.idle_receive_time, 4);
+    }
     put_le(esc->memory + EC_REG_SPEED_START, 0x1000, 2);
     put_le(esc->memory + EC_REG_FILTER_DEPTHS, 0x0C04, 2);
 }
@@ -49,17 +57,22 @@ bool esc_dc_latch_receive_time(struct esc *esc, const struct esc_access *access)
     if (access->address == EC_REG_RECEIVE_TIME) {
         const uint64_t local_ns = (uint64_t)ec_clock_local(&esc->clock, access->now_ns);
 
-        put_le(esc->memory + EC_REG_RECEIVE_TIME, local_ns, 4);
+        put_le(receive_time(esc, EC_PORT_IN), local_ns, 4);
         put_le(esc->memory + EC_REG_LOCAL_RECEIVE_TIME, local_ns, 8);
-        esc->awaits_return = esc->open[EC_PORT_OUT];
+        esc->awaiting_ports = 0;
+        for (enum ec_port port = EC_PORT_OUT; port < EC_PORT_COUNT; port++) {
+            esc->awaiting_ports |= (uint8_t)(esc->open[port] << port);
+        }
     }
     return true;
 }
 
-void esc_dc_latch_return(struct esc *esc, int64_t now_ns)
+void esc_dc_latch_return(struct esc *esc, enum ec_port port, int64_t now_ns)
 {
-    put_le(esc->memory + EC_REG_RECEIVE_TIME + 4, (uint64_t)ec_clock_local(&esc->clock, now_ns), 4);
-    esc->awaits_return = false;
+    if (esc->awaiting_ports >> port & 1) {
+        put_le(receive_time(esc, port), (uint64_t)ec_clock_local(&esc->clock, now_ns), 4);
+        esc->awaiting_ports &= (uint8_t) ~(1U << port);
+    }
 }
 
 void esc_dc_sample_time(struct esc *esc, const struct esc_access *access)

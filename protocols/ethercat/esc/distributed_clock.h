@@ -14,8 +14,8 @@ bool esc_dc_reset_loop(struct esc *esc, const struct esc_access *access);
 bool esc_dc_write_sync(struct esc *esc, const struct esc_access *access);
 void esc_dc_update_next_pulse(struct esc *esc, const struct esc_access *access);
 
-/* Call when the frame that port 0 latched returns to port 1. */
-void esc_dc_latch_return(struct esc *esc, int64_t now_ns);
+/* Call when a frame arrives at a port while awaiting_ports is not 0. */
+void esc_dc_latch_return(struct esc *esc, enum ec_port port, int64_t now_ns);
 
 /* The system time at a reading of the local clock, in the controller's width. */
 uint64_t esc_dc_system_time(const struct esc *esc, int64_t local_ns);

@@ -1,8 +1,19 @@
 #include "protocols/ethercat/esc/esc.h"
 
+enum {
+    PDI_WATCHDOG_IS_FINE = 0x02,
+    DEVICE_EMULATION = 0x0100
+};
+
+static bool has_pdi(const struct esc *esc)
+{
+    return (get_le16(esc->memory + EC_REG_PDI_CONTROL) & (DEVICE_EMULATION | 0xFF)) !=
+           DEVICE_EMULATION;
+}
+
 void esc_update_ports(struct esc *esc)
 {
-    unsigned status = 0x5002U | esc_sii_is_loaded(esc); /* ports 2, 3 closed; PDI watchdog fine */
+    unsigned status = (has_pdi(esc) ? PDI_WATCHDOG_IS_FINE : 0U) | esc_sii_is_loaded(esc);
 
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         const unsigned mode = esc_loop_mode(esc, port);
@@ -10,11 +21,13 @@ void esc_update_ports(struct esc *esc)
         if (mode == ESC_LOOP_AUTO || mode == ESC_LOOP_AUTO_CLOSE) {
             esc->open[port] = esc->link[port] && (mode == ESC_LOOP_AUTO || esc->open[port]);
         } else {
-            esc->open[port] = mode == ESC_LOOP_OPEN;
+            esc->open[port] =
+                mode == ESC_LOOP_OPEN && esc_port_physics(esc, port) != EC_PHYSICS_NONE;
         }
     }
     /* Port 0 opens if all other ports are closed, so that the ESC stays reachable. */
-    esc->open[EC_PORT_IN] |= !esc->open[EC_PORT_OUT];
+    esc->open[EC_PORT_IN] |=
+        !esc->open[EC_PORT_OUT] && !esc->open[EC_PORT_2] && !esc->open[EC_PORT_3];
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         status |= esc->link[port] ? 0x10U << port | 0x200U << (2 * port) : 0;
         status |= esc->open[port] ? 0 : 0x100U << (2 * port);

@@ -1,4 +1,4 @@
-/* The state of an EtherCAT slave controller (ESC) with two ports, at register level.
+/* The state of an EtherCAT slave controller (ESC), at register level.
  *
  * The master accesses it through esc_datagram.h. The firmware side (the PDI) uses `memory`,
  * `pdi_events` and the functions of each unit. */
@@ -6,16 +6,10 @@
 
 #include "protocols/base/nvm.h"
 #include "protocols/ethercat/esc/local_clock.h"
-#include "protocols/ethercat/wire/registers.h"
+#include "protocols/ethercat/wire/layout.h"
 #include "protocols/od/identity.h"
 
 #define EC_SII_SIZE 2048
-
-enum ec_port {
-    EC_PORT_IN,
-    EC_PORT_OUT,
-    EC_PORT_COUNT
-};
 
 enum esc_loop_mode {
     ESC_LOOP_AUTO,
@@ -62,15 +56,30 @@ struct esc_sii {
     unsigned uncorrected_reads; /* stale reads that the master followed with the next command */
 };
 
+/* What differs between controllers. */
+struct esc_variant {
+    uint8_t type[4]; /* type, revision and build */
+    uint8_t fmmu_count, sm_count;
+    uint8_t ports;           /* an enum ec_physics for each */
+    uint8_t single_buffered; /* a bit for each SyncManager that has no room for three buffers */
+    uint16_t features;       /* except those of the clock */
+    enum ec_clock_kind clock;
+    uint32_t idle_receive_time;  /* of a port that has latched none */
+    unsigned ram_start, ram_end; /* with the digital outputs, if it has them */
+};
+
 struct esc {
     unsigned pdi_events; /* the firmware clears them */
     bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
-    bool awaits_return;         /* port 1 has yet to latch the receive time */
+    uint8_t awaiting_ports;     /* a bit for each that has yet to latch the receive time */
     bool al_control_unread;     /* set by the firmware until it reads AL control */
     uint8_t al_control_written; /* the latest value written, even if refused */
     bool has_64_bit_clock;      /* 64-bit system time */
-    struct esc_fmmu fmmus[EC_FMMU_COUNT];
-    struct esc_sm sms[EC_SM_COUNT];
+    uint8_t reading_fmmus, writing_fmmus; /* a bit for each */
+    struct esc_variant variant;
+    uint8_t *ram; /* indexed by address: `memory`, or the owner's larger block */
+    struct esc_fmmu fmmus[EC_MAX_FMMUS];
+    struct esc_sm sms[EC_MAX_SMS];
     struct esc_sync0 sync0;
     struct ec_clock clock;
     int64_t watchdog_expiry_ns;
@@ -99,6 +108,11 @@ static inline bool esc_access_covers(const struct esc_access *access, unsigned a
 static inline enum esc_loop_mode esc_loop_mode(const struct esc *esc, enum ec_port port)
 {
     return (esc->memory[EC_REG_LOOP_CONTROL] >> (2 * port)) & 3U;
+}
+
+static inline enum ec_physics esc_port_physics(const struct esc *esc, enum ec_port port)
+{
+    return (esc->variant.ports >> (2 * port)) & 3U;
 }
 
 /* The firmware cannot access the ESC until the SII configuration area passes its checksum. */

@@ -39,15 +39,6 @@ static bool is_whole_bytes(const struct overlap *overlap)
     return (overlap->data_bit | overlap->bits | overlap->physical_bit) % 8 == 0;
 }
 
-static void copy_bits(uint8_t *to, size_t to_bit, const uint8_t *from, size_t from_bit, size_t bits)
-{
-    for (; bits > 0; bits--, to_bit++, from_bit++) {
-        const bool set = (from[from_bit / 8] >> (from_bit % 8)) & 1;
-
-        to[to_bit / 8] = (uint8_t)with_bits(to[to_bit / 8], 1U << (to_bit % 8), set);
-    }
-}
-
 static bool read_overlap(struct esc *esc, const struct overlap *part, uint8_t *data, int64_t now_ns)
 {
     uint8_t bytes[EC_MAX_FRAME];
@@ -74,12 +65,15 @@ static bool write_overlap(struct esc *esc, const struct overlap *part, const uin
 {
     uint8_t bytes[EC_MAX_FRAME];
 
-    if (part->address >= EC_MEMORY_SIZE) {
+    if (part->address >= esc->variant.ram_end) {
         return false;
     }
+    if (is_whole_bytes(part)) {
+        return esc_write(esc, part->address, data + part->data_bit / 8, part->size, now_ns);
+    }
     memset(bytes, 0, part->size);
-    memcpy(bytes, esc->memory + part->address,
-           min_size(part->size, EC_MEMORY_SIZE - part->address));
+    memcpy(bytes, (part->address < esc->variant.ram_start ? esc->memory : esc->ram) + part->address,
+           min_size(part->size, esc->variant.ram_end - part->address));
     copy_bits(bytes, part->physical_bit, data, part->data_bit, part->bits);
     return esc_write(esc, part->address, bytes, part->size, now_ns);
 }
@@ -90,8 +84,8 @@ __attribute__((flatten)) bool esc_fmmu_read_logical(struct esc *esc, const struc
     struct overlap part;
     bool reached = false;
 
-    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
-        if (esc->fmmus[i].reads && find_overlap(&esc->fmmus[i], area, &part)) {
+    for (unsigned left = esc->reading_fmmus; left != 0; left &= left - 1) {
+        if (find_overlap(&esc->fmmus[__builtin_ctz(left)], area, &part)) {
             reached |= read_overlap(esc, &part, data, area->now_ns);
         }
     }
@@ -103,8 +97,8 @@ bool esc_fmmu_write_logical(struct esc *esc, const struct esc_logical *area, con
     struct overlap part;
     bool reached = false;
 
-    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
-        if (esc->fmmus[i].writes && find_overlap(&esc->fmmus[i], area, &part)) {
+    for (unsigned left = esc->writing_fmmus; left != 0; left &= left - 1) {
+        if (find_overlap(&esc->fmmus[__builtin_ctz(left)], area, &part)) {
             reached |= write_overlap(esc, &part, data, area->now_ns);
         }
     }

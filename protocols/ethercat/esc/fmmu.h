@@ -13,13 +13,3 @@ struct esc_logical {
 /* Both return whether any mapped bit was accessible. */
 bool esc_fmmu_read_logical(struct esc *esc, const struct esc_logical *area, uint8_t *data);
 bool esc_fmmu_write_logical(struct esc *esc, const struct esc_logical *area, const uint8_t *data);
-
-static inline bool esc_fmmu_any_writes(const struct esc *esc)
-{
-    bool any = false;
-
-    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
-        any |= esc->fmmus[i].writes;
-    }
-    return any;
-}

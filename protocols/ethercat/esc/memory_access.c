@@ -10,9 +10,8 @@
 enum {
     FEATURE_DC = 0x0004,
     FEATURE_WIDE_DC = 0x0008,
-    FEATURE_SYNC_ACTIVATION = 0x0100,
-    FMMU_BYTES = EC_FMMU_COUNT * EC_FMMU_SIZE,
-    SM_BYTES = EC_SM_COUNT * EC_SM_SIZE
+    FMMU_BYTES = EC_MAX_FMMUS * EC_FMMU_SIZE,
+    SM_BYTES = EC_MAX_SMS * EC_SM_SIZE
 };
 
 struct register_block {
@@ -102,8 +101,11 @@ static struct esc_fmmu decode_fmmu(const uint8_t *setup)
 static bool write_fmmus(struct esc *esc, const struct esc_access *access)
 {
     memcpy(esc->memory + access->address, access->data, access->size);
-    for (size_t i = 0; i < EC_FMMU_COUNT; i++) {
+    esc->reading_fmmus = esc->writing_fmmus = 0;
+    for (size_t i = 0; i < esc->variant.fmmu_count; i++) {
         esc->fmmus[i] = decode_fmmu(esc->memory + EC_REG_FMMU + i * EC_FMMU_SIZE);
+        esc->reading_fmmus |= (uint8_t)(esc->fmmus[i].reads << i);
+        esc->writing_fmmus |= (uint8_t)(esc->fmmus[i].writes << i);
     }
     return true;
 }
@@ -177,6 +179,25 @@ static const struct register_block *first_block_after(unsigned address)
     return blocks + low;
 }
 
+/* How much of the block this controller has. */
+static size_t present_size(const struct esc *esc, const struct register_block *block)
+{
+    const struct esc_variant *variant = &esc->variant;
+
+    if (block->start < EC_REG_FMMU) {
+        return block->size;
+    }
+    if (block->start < EC_REG_RECEIVE_TIME) {
+        return block->start == EC_REG_FMMU ? (size_t)variant->fmmu_count * EC_FMMU_SIZE
+                                           : (size_t)variant->sm_count * EC_SM_SIZE;
+    }
+    if (variant->clock != EC_CLOCK_FULL &&
+        (variant->clock == EC_CLOCK_NONE || block->start >= EC_REG_SYSTEM_TIME)) {
+        return 0;
+    }
+    return block->is_time && !esc->has_64_bit_clock ? 4 : block->size;
+}
+
 /* A read if `into` is given, else a write. */
 static bool access_registers(struct esc *esc, const struct esc_access *whole, uint8_t *into)
 {
@@ -186,8 +207,7 @@ static bool access_registers(struct esc *esc, const struct esc_access *whole, ui
     for (const struct register_block *block = first_block_after(whole->address);
          block < blocks + COUNT_OF(blocks) && block->start < end; block++) {
         const unsigned start = block->start > whole->address ? block->start : whole->address;
-        const size_t size = block->is_time && !esc->has_64_bit_clock ? 4 : block->size;
-        const size_t stop = min_size(end, block->start + size);
+        const size_t stop = min_size(end, block->start + present_size(esc, block));
         struct esc_access part = {start, stop - start, NULL, whole->now_ns};
 
         if (stop <= start) {
@@ -224,24 +244,34 @@ bool esc_write(struct esc *esc, unsigned address, const uint8_t *data, size_t si
     return access_memory(esc, &(struct esc_access){address, size, data, now_ns}, NULL);
 }
 
+static void show_variant(struct esc *esc)
+{
+    const struct esc_variant *variant = &esc->variant;
+    const uint8_t units[] = {variant->fmmu_count, variant->sm_count,
+                             (uint8_t)((variant->ram_end - EC_RAM_START) / 1024), variant->ports};
+    const unsigned clock = FEATURE_DC | (esc->has_64_bit_clock ? FEATURE_WIDE_DC : 0);
+
+    memcpy(mempcpy(esc->memory + EC_REG_TYPE, variant->type, sizeof variant->type), units,
+           sizeof units);
+    put_le(esc->memory + EC_REG_FEATURES,
+           variant->features | (variant->clock == EC_CLOCK_NONE ? 0 : clock), 2);
+}
+
 void esc_reset(struct esc *esc, int64_t now_ns)
 {
-    /* Type, revision, build, the units, KiB of RAM, and two MII ports. */
-    static const uint8_t information[] = {
-        0x04, 0x02, 0x43, 0x00, EC_FMMU_COUNT, EC_SM_COUNT, (EC_MEMORY_SIZE - EC_RAM_START) / 1024,
-        0x0F};
+    const struct esc_variant *variant = &esc->variant;
     uint8_t *memory = esc->memory;
 
-    memset(memory, 0, sizeof esc->memory);
-    memcpy(memory + EC_REG_TYPE, information, sizeof information);
-    put_le(memory + EC_REG_FEATURES,
-           FEATURE_DC | FEATURE_SYNC_ACTIVATION | (esc->has_64_bit_clock ? FEATURE_WIDE_DC : 0), 2);
+    memset(memory, 0, EC_RAM_START);
+    memset(esc->ram + variant->ram_start, 0, variant->ram_end - variant->ram_start);
+    show_variant(esc);
     put_le(memory + EC_REG_DL_CONTROL, 0x00070001, 4);
     memory[EC_REG_AL_CONTROL] = EC_INIT;
     memory[EC_REG_AL_STATUS] = EC_INIT;
     esc->pdi_events = 0;
     esc->al_control_unread = false;
     memset(esc->fmmus, 0, sizeof esc->fmmus);
+    esc->reading_fmmus = esc->writing_fmmus = 0;
     esc_watchdog_reset(esc);
     esc_dc_reset(esc, now_ns);
     esc_sii_reset(esc);

@@ -3,7 +3,8 @@
 
 #include "protocols/ethercat/esc/esc.h"
 
-/* Power-on. Keeps has_64_bit_clock, the crystal, nvm, the SII's contents and the links. */
+/* Power-on. Keeps the variant, has_64_bit_clock, the crystal, nvm, the SII's contents and the
+ * links. */
 void esc_reset(struct esc *esc, int64_t now_ns);
 
 /* Both return whether any byte was accessible. A read does not change the other bytes of `data`. */

@@ -6,7 +6,6 @@
 
 enum {
     READS_EIGHT_BYTES = 0x0040,
-    CONFIGURATION_SIZE = 14,
     READ_SIZE = 8,
     OWNER_BITS = 0x03
 };
@@ -32,7 +31,7 @@ static void set_status(struct esc *esc, unsigned bits, bool set)
 static void load_configuration(struct esc *esc)
 {
     const uint8_t *sii = contents(esc);
-    const bool is_valid = crc8_sii(0xFF, sii, CONFIGURATION_SIZE) == sii[CONFIGURATION_SIZE];
+    const bool is_valid = crc8_sii(0xFF, sii, EC_SII_CONFIG_SIZE) == sii[EC_SII_CONFIG_SIZE];
 
     /* A reload does not change the alias. */
     if (is_valid && !esc_sii_is_loaded(esc)) {

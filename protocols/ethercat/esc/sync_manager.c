@@ -15,21 +15,23 @@ struct esc_sm_setup esc_sm_setup(struct esc *esc, unsigned number)
     return (struct esc_sm_setup){.start = get_le16(registers + EC_SM_START),
                                  .length = get_le16(registers + EC_SM_LENGTH),
                                  .control = registers[EC_SM_CONTROL],
-                                 .enabled = registers[EC_SM_ACTIVATE] & EC_SM_ENABLE};
+                                 .enabled = registers[EC_SM_ACTIVATE] & EC_SM_ENABLE,
+                                 .has_one_buffer = esc->variant.single_buffered >> number & 1};
 }
 
 static bool is_usable(struct esc *esc, unsigned number, const struct esc_sm_setup *setup)
 {
     return setup->enabled && !(esc_sm_registers(esc, number)[EC_SM_PDI] & EC_SM_DEACTIVATED) &&
-           setup->start >= EC_RAM_START && setup->start + esc_sm_span(setup) <= EC_MEMORY_SIZE;
+           esc_sm_lies_in_ram(esc, setup);
 }
 
 static void set_master_event(struct esc *esc, unsigned number, bool pending)
 {
-    uint8_t *events = esc->memory + EC_REG_EVENTS;
+    const unsigned bit = (unsigned)__builtin_ctz(EC_EVENT_SM0) + number;
+    uint8_t *events = esc->memory + EC_REG_EVENTS + bit / 8;
 
     pending = pending && esc_sm_registers(esc, number)[EC_SM_CONTROL] & EC_SM_MASTER_EVENT;
-    *events = (uint8_t)with_bits(*events, (unsigned)EC_EVENT_SM0 << number, pending);
+    *events = (uint8_t)with_bits(*events, 1U << bit % 8, pending);
 }
 
 static void clear_buffers(struct esc *esc, unsigned number)
@@ -113,9 +115,9 @@ static uint8_t *buffer_of(struct esc *esc, unsigned number, const struct esc_sm_
                           bool writing)
 {
     const struct esc_sm *sm = &esc->sms[number];
+    const size_t stride = setup->has_one_buffer ? 0 : setup->length;
 
-    return esc->memory + setup->start +
-           (size_t)setup->length * (writing ? sm->write_buffer : sm->read_buffer);
+    return esc->ram + setup->start + stride * (writing ? sm->write_buffer : sm->read_buffer);
 }
 
 static void transfer(uint8_t *ram, const struct esc_access *part, uint8_t *into)
@@ -157,10 +159,10 @@ static bool access_buffer(struct esc *esc, unsigned number, const struct esc_acc
     return true;
 }
 
-/* The SyncManager that owns `address`, or EC_SM_COUNT. Lowers *end to the end of that area. */
+/* The SyncManager that owns `address`, or EC_MAX_SMS. Lowers *end to the end of that area. */
 static unsigned find_owning_sm(struct esc *esc, unsigned address, size_t *end)
 {
-    for (unsigned number = 0; number < EC_SM_COUNT; number++) {
+    for (unsigned number = 0; number < esc->variant.sm_count; number++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, number);
 
         if (!setup.enabled || setup.length == 0) {
@@ -173,13 +175,13 @@ static unsigned find_owning_sm(struct esc *esc, unsigned address, size_t *end)
             return number;
         }
     }
-    return EC_SM_COUNT;
+    return EC_MAX_SMS;
 }
 
 bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t *into)
 {
-    const size_t end = min_size(access->address + access->size, EC_MEMORY_SIZE);
-    unsigned at = access->address > EC_RAM_START ? access->address : EC_RAM_START;
+    const size_t end = min_size(access->address + access->size, esc->variant.ram_end);
+    unsigned at = (unsigned)max_i64(access->address, esc->variant.ram_start);
     bool reached = false;
 
     while (at < end) {
@@ -189,10 +191,10 @@ bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t
         const struct esc_access part = {at, stop - at, into ? NULL : access->data + done,
                                         access->now_ns};
 
-        if (number < EC_SM_COUNT) {
+        if (number < EC_MAX_SMS) {
             reached |= access_buffer(esc, number, &part, into ? into + done : NULL);
         } else {
-            transfer(esc->memory + at, &part, into ? into + done : NULL);
+            transfer(esc->ram + at, &part, into ? into + done : NULL);
             reached = true;
         }
         at = (unsigned)stop;
@@ -260,8 +262,13 @@ __attribute__((flatten)) void esc_sm_publish(struct esc *esc, unsigned number, c
 
 const uint8_t *esc_sm_take(struct esc *esc, unsigned number)
 {
+    const struct esc_sm_setup setup = esc_sm_setup(esc, number);
+
+    if (!is_usable(esc, number, &setup)) {
+        return NULL;
+    }
     open_buffer(esc, number, false);
     close_buffer(esc, number, false);
     set_master_event(esc, number, true);
-    return esc->memory + esc_sm_setup(esc, number).start;
+    return buffer_of(esc, number, &setup, false);
 }

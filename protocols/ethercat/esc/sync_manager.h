@@ -7,6 +7,7 @@ struct esc_sm_setup {
     unsigned start, length;
     uint8_t control;
     bool enabled; /* by the master */
+    bool has_one_buffer;
 };
 
 static inline uint8_t *esc_sm_registers(struct esc *esc, unsigned number)
@@ -19,7 +20,13 @@ struct esc_sm_setup esc_sm_setup(struct esc *esc, unsigned number);
 /* The size of the RAM that a SyncManager occupies. */
 static inline unsigned esc_sm_span(const struct esc_sm_setup *setup)
 {
-    return setup->length * (setup->control & EC_SM_IS_MAILBOX ? 1U : 3U);
+    return setup->length * (setup->control & EC_SM_IS_MAILBOX || setup->has_one_buffer ? 1U : 3U);
+}
+
+static inline bool esc_sm_lies_in_ram(const struct esc *esc, const struct esc_sm_setup *setup)
+{
+    return setup->start >= esc->variant.ram_start &&
+           setup->start + esc_sm_span(setup) <= esc->variant.ram_end;
 }
 
 /* The master's side. esc_sm_access_ram reads if `into` is given, and skips the registers. */
@@ -37,5 +44,6 @@ bool esc_sm_is_full(struct esc *esc, unsigned number);
 /* Writes a whole buffer, padded with zeros. In mailbox mode it replaces an unread message. */
 void esc_sm_publish(struct esc *esc, unsigned number, const uint8_t *data, size_t size);
 
-/* Empties a full mailbox. The returned contents are valid until the master's next write. */
+/* Empties a full mailbox, or takes the latest buffer. The contents are valid until the master's
+ * next write. Returns NULL if the SyncManager is not in use. */
 const uint8_t *esc_sm_take(struct esc *esc, unsigned number);

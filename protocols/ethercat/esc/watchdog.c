@@ -36,6 +36,12 @@ void esc_watchdog_trigger(struct esc *esc, int64_t now_ns)
     esc->watchdog_expiry_ns = ticks ? now_ns + ticks * (divider + 2) * BASE_TICK_NS : TIME_NEVER;
 }
 
+bool esc_watchdog_has_expired(struct esc *esc, int64_t now_ns)
+{
+    check_expiry(esc, now_ns);
+    return esc->memory[EC_REG_WATCHDOG_STATUS] == 0;
+}
+
 bool esc_watchdog_write_time(struct esc *esc, const struct esc_access *access)
 {
     memcpy(esc->memory + access->address, access->data, access->size);

@@ -6,6 +6,7 @@
 
 void esc_watchdog_reset(struct esc *esc);
 void esc_watchdog_trigger(struct esc *esc, int64_t now_ns);
+bool esc_watchdog_has_expired(struct esc *esc, int64_t now_ns);
 
 bool esc_watchdog_write_time(struct esc *esc, const struct esc_access *access);
 bool esc_watchdog_clear_counters(struct esc *esc, const struct esc_access *access);

@@ -133,7 +133,7 @@ void ec_master_cycle(struct ec_master *master, int64_t now_ns)
             }
         }
         if (slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0) {
-            ec_master_add_datagram(master, &slave->pending[EC_ROLE_INPUTS], EC_LRD,
+            ec_master_add_datagram(master, &slave->pending[EC_ROLE_CYCLE], EC_LRD,
                                    (uint32_t)(slave->position * EC_MASTER_SLOT),
                                    min_size(slave->sms[EC_SM_INPUTS].length, EC_MASTER_SLOT));
         }

@@ -22,7 +22,7 @@ static inline uint32_t ec_physical(size_t adp, unsigned ado)
 void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length);
 
 enum ec_datagram_role {
-    EC_ROLE_INPUTS,
+    EC_ROLE_CYCLE,
     EC_ROLE_STEP,
     EC_ROLE_MAILBOX,
     EC_ROLE_COUNT

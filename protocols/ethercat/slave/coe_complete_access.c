@@ -1,5 +1,7 @@
 #include "protocols/ethercat/slave/coe_complete_access.h"
 
+#include <string.h>
+
 enum {
     COUNT_SIZE = 2
 };
@@ -15,16 +17,45 @@ static const struct od_row *end_of(const struct od *od, const struct od_row *hea
     return end;
 }
 
+/* Returns the first bit of the row, and moves *bits past it. */
+static size_t place(const struct od *od, const struct od_row *row, size_t *bits)
+{
+    const size_t size = od_bit_size(od, row);
+    const size_t first = size < 8 ? *bits : (*bits + 7) / 8 * 8;
+
+    *bits = first + size;
+    return first;
+}
+
+/* Appends to the *size bytes that are there. */
 static bool pack(const struct od *od, const struct od_row *row, const struct od_row *end,
                  uint8_t *data, size_t *size)
 {
+    size_t bits = 8 * *size;
+
+    memset(data + *size, 0, EC_SDO_BUFFER - *size);
     for (; row < end; row++) {
-        if (*size + od_size(od, row) > EC_SDO_BUFFER) {
+        const size_t first = place(od, row, &bits);
+        uint8_t value[OD_MAX_VALUE_SIZE];
+
+        if (bits > 8 * (size_t)EC_SDO_BUFFER) {
             return false;
         }
-        *size += od_get_bytes(od, row, data + *size);
+        od_get_bytes(od, row, value);
+        copy_bits(data, first, value, 0, bits - first);
     }
+    *size = (bits + 7) / 8;
     return true;
+}
+
+/* Takes the row's value from the bit *bits on. */
+static void unpack(const struct od *od, const struct od_row *row, const uint8_t *data, size_t *bits,
+                   uint8_t value[OD_MAX_VALUE_SIZE])
+{
+    const size_t first = place(od, row, bits);
+
+    memset(value, 0, od_size(od, row));
+    copy_bits(value, 0, data, first, *bits - first);
 }
 
 enum od_abort ec_complete_read(const struct od *od, const struct od_row *head, unsigned first,
@@ -41,7 +72,8 @@ static enum od_abort write_entries(const struct od *od, const struct od_row *hea
                                    enum od_state state, const struct ec_request *entries)
 {
     const struct od_row *end = end_of(od, head, count);
-    const uint8_t *data = entries->data;
+    uint8_t value[OD_MAX_VALUE_SIZE];
+    size_t bits = 0;
     enum od_abort result = OD_OK;
 
     /* A list can change only while its count is 0. */
@@ -49,10 +81,10 @@ static enum od_abort write_entries(const struct od *od, const struct od_row *hea
         result = od_write(od, head, state, &(uint8_t){0}, 1, entries->now_ns);
     }
     for (const struct od_row *row = head + 1; row < end && result == OD_OK; row++) {
+        unpack(od, row, entries->data, &bits, value);
         if (od_is_writable(row)) {
-            result = od_write(od, row, state, data, od_size(od, row), entries->now_ns);
+            result = od_write(od, row, state, value, od_size(od, row), entries->now_ns);
         }
-        data += od_size(od, row);
     }
     if (result == OD_OK && od_is_writable(head)) {
         result = od_write(od, head, state, &count, 1, entries->now_ns);
@@ -67,10 +99,12 @@ static enum od_abort check_write(const struct od *od, const struct od_row *head,
     bool writable = od_is_writable(head);
     size_t size = 0;
     size_t whole_size = 0;
+    size_t bits = 0;
 
     for (const struct od_row *row = head + 1; row < end; row++) {
         writable |= od_is_writable(row);
-        whole_size += od_size(od, row);
+        place(od, row, &bits);
+        whole_size = (bits + 7) / 8;
         size = row->subindex <= count ? whole_size : size;
     }
     if (!writable) {
@@ -84,6 +118,20 @@ static enum od_abort check_write(const struct od *od, const struct od_row *head,
         return OD_ABORT_TOO_LONG;
     }
     return given_size < size ? OD_ABORT_TOO_SHORT : OD_OK;
+}
+
+static void restore(const struct od *od, const struct od_row *head, const uint8_t *before)
+{
+    const struct od_row *end = head + od_object_rows(od, head);
+    uint8_t value[OD_MAX_VALUE_SIZE];
+    size_t bits = 0;
+
+    for (const struct od_row *row = head; row < end; row++) {
+        unpack(od, row, before, &bits, value);
+        if (od_is_writable(row)) {
+            od_set_bytes(od, row, value);
+        }
+    }
 }
 
 enum od_abort ec_complete_write(const struct od *od, const struct od_row *head, unsigned first,
@@ -107,12 +155,28 @@ enum od_abort ec_complete_write(const struct od *od, const struct od_row *head, 
         return result != OD_OK ? result : OD_ABORT_NO_MEMORY;
     }
     result = write_entries(od, head, count, state, &entries);
-    size = 0;
-    for (const struct od_row *row = head; row < end && result != OD_OK; row++) {
-        if (od_is_writable(row)) {
-            od_set_bytes(od, row, before + size);
-        }
-        size += od_size(od, row);
+    if (result != OD_OK) {
+        restore(od, head, before);
     }
     return result;
+}
+
+void ec_complete_store(const struct od *od, const struct od_row *first, const uint8_t *data,
+                       size_t size)
+{
+    const struct od_row *end = first + od_object_rows(od, first);
+    uint8_t value[OD_MAX_VALUE_SIZE];
+    size_t bits = 0;
+
+    for (const struct od_row *row = first; row < end; row++) {
+        size_t end_bit = bits;
+
+        place(od, row, &end_bit);
+        if (end_bit > 8 * size) {
+            return;
+        }
+        unpack(od, row, data, &bits, value);
+        od_set_bytes(od, row, value);
+        bits = row->subindex == 0 ? 8 * (size_t)COUNT_SIZE : bits;
+    }
 }

@@ -187,20 +187,27 @@ static enum od_abort upload_segment(struct ec_coe_sdo *sdo, uint8_t command)
 
 static enum od_abort finish_download(struct ec_coe_sdo *sdo, int64_t now_ns)
 {
-    const struct od_row *row =
-        od_find(sdo->context->od, sdo->index, sdo->complete ? 0 : sdo->subindex);
+    const struct ec_application *application = sdo->context->application;
+    const struct od_row *row = NULL;
     const enum od_state state = *sdo->context->state == EC_OP       ? OD_OP
                                 : *sdo->context->state == EC_SAFEOP ? OD_SAFEOP
                                                                     : OD_PREOP;
 
     const struct ec_request data = {sdo->data, sdo->size, now_ns};
+    const struct ec_download whole = {sdo->index, sdo->subindex, sdo->complete,
+                                      sdo->data,  sdo->size,     now_ns};
+    enum od_abort result = find_row(sdo, &row);
 
     sdo->transfer = EC_SDO_IDLE;
-
-    const enum od_abort result =
-        sdo->complete ? ec_complete_write(sdo->context->od, row, sdo->subindex, state, &data)
-                      : od_write(sdo->context->od, row, state, sdo->data, sdo->size, now_ns);
-
+    if (result == OD_OK) {
+        result = sdo->complete
+                     ? ec_complete_write(sdo->context->od, row, sdo->subindex, state, &data)
+                     : od_write(sdo->context->od, row, state, sdo->data, sdo->size, now_ns);
+    }
+    if (result != OD_OK && application->accept_refused &&
+        application->accept_refused(sdo->context->owner, &whole)) {
+        result = OD_OK;
+    }
     event_report_write(&sdo->context->events, now_ns, address_of(sdo), result,
                        get_le(sdo->data, sdo->size));
     return result;
@@ -212,7 +219,12 @@ static enum od_abort download(struct ec_coe_sdo *sdo, const struct ec_request *r
     const struct od_row *row = NULL;
     enum od_abort result = find_row(sdo, &row);
 
-    if (result == OD_OK && !(body[0] & SDO_EXPEDITED) && get_le32(body + 4) > sizeof sdo->data) {
+    /* The application decides once it has seen the data. */
+    if (row && sdo->context->application->accept_refused) {
+        result = OD_OK;
+    }
+    if (result == OD_OK && !(body[0] & SDO_EXPEDITED) &&
+        get_le32(body + 4) > sdo->context->max_sdo_size) {
         result = OD_ABORT_TOO_LONG;
     }
     if (result != OD_OK) {

@@ -7,6 +7,7 @@ enum {
     WITH_DEFAULT = 0x10,
     WITH_MINIMUM = 0x20,
     WITH_MAXIMUM = 0x40,
+    ACCESS_RXPDO = 0x40,
     ACCESS_TXPDO = 0x80,
     ACCESS_BACKUP = 0x100,
     CODE_VAR = 7,
@@ -21,10 +22,11 @@ static bool is_listed(const struct od *od, const struct od_row *head, unsigned l
     if (head->subindex != 0) {
         return false;
     }
-    for (size_t i = 0; i < od_object_rows(od, head); i++) {
-        flags |= head[i].flags;
+    for (size_t i = od_object_rows(od, head); i > 0; i--) {
+        flags |= head[i - 1].flags;
     }
     return list == EC_LIST_ALL || (list == EC_LIST_TXPDO && flags & OD_MAPPABLE) ||
+           (list == EC_LIST_RXPDO && flags & OD_RX_MAPPABLE) ||
            (list == EC_LIST_BACKUP && flags & OD_STORED);
 }
 
@@ -84,7 +86,9 @@ static unsigned object_type(const struct od_row *head, const struct od_row *last
     if (head->shape != OD_RECORD) {
         return last->type;
     }
-    return head->index == 0x1018 ? TYPE_IDENTITY : head->index >> 8 == 0x1A ? TYPE_PDO_MAPPING : 0;
+    return head->index == 0x1018          ? TYPE_IDENTITY
+           : ec_is_pdo_index(head->index) ? TYPE_PDO_MAPPING
+                                          : 0;
 }
 
 static uint8_t *put_object(uint8_t *at, const struct od_row *head, const struct od_row *last)
@@ -99,7 +103,7 @@ static uint8_t *put_entry(uint8_t *at, const struct od *od, const struct od_row 
 {
     const struct od_row *holder = od_resolve_link(od, row);
     const bool has_default = od_is_number(row) && !od_is_live(holder);
-    const bool has_limits = od_is_number(row) && od_is_writable(row);
+    const bool has_limits = od_is_number(row) && !(row->flags & OD_SETTABLE) && od_is_writable(row);
     const unsigned given = wanted & ((has_default ? WITH_DEFAULT : 0) |
                                      (has_limits ? WITH_MINIMUM | WITH_MAXIMUM : 0));
     int64_t values[3] = {holder->initial};
@@ -107,7 +111,8 @@ static uint8_t *put_entry(uint8_t *at, const struct od *od, const struct od_row 
     od_limits(holder, &values[1], &values[2]);
     at = put_le(put_le(put_le(at, given, 1), row->type, 2), od_bit_size(od, row), 2);
     at = put_le(at,
-                row->access | (row->flags & OD_MAPPABLE ? ACCESS_TXPDO : 0) |
+                row->access | (row->flags & OD_RX_MAPPABLE ? ACCESS_RXPDO : 0) |
+                    (row->flags & OD_MAPPABLE ? ACCESS_TXPDO : 0) |
                     (row->flags & OD_STORED ? ACCESS_BACKUP : 0),
                 2);
     for (unsigned i = 0; i < COUNT_OF(values); i++) {

@@ -4,6 +4,7 @@
 #include "protocols/base/event.h"
 #include "protocols/base/response_time.h"
 #include "protocols/ethercat/esc/esc.h"
+#include "protocols/ethercat/slave/pdo_assignment.h"
 #include "protocols/ethercat/wire/faults.h"
 #include "protocols/ethercat/wire/layout.h"
 
@@ -41,9 +42,18 @@ enum ec_sm_error {
 };
 
 struct ec_sm_refusal {
-    enum ec_sm_number number;
+    unsigned number;
     enum ec_sm_error fault;
     unsigned expected_length;
+};
+
+struct ec_download {
+    uint16_t index;
+    uint8_t subindex;
+    bool is_complete_access;
+    const uint8_t *data;
+    size_t size;
+    int64_t now_ns;
 };
 
 /* Each hook receives `owner`. Those marked optional may be NULL. */
@@ -56,6 +66,10 @@ struct ec_application {
     void (*entered)(void *owner, enum ec_state state, int64_t now_ns);
     /* Optional: the process data SyncManagers are wrong. */
     void (*sm_refused)(void *owner, const struct ec_sm_refusal *refusal, int64_t now_ns);
+    /* Optional: returns true to accept a download that the dictionary has refused. */
+    bool (*accept_refused)(void *owner, const struct ec_download *download);
+    /* Optional: the outputs are in their objects. */
+    void (*outputs_arrived)(void *owner, int64_t now_ns);
     /* Updates the mapped objects to the time of the latch. */
     void (*latch)(void *owner, const struct ec_latch *latch);
     /* Updates all objects before an SDO upload. */
@@ -74,12 +88,15 @@ struct ec_context {
     struct event_sink events;
     int64_t response_ns[RESPONSE_TIME_COUNT];
     int64_t sync0_timeout_ns; /* for the first pulse; 0 waits for ever */
+    size_t max_sdo_size;      /* up to EC_SDO_BUFFER */
     bool ignores_late_sync0;  /* chooses between SM and DC mode only on the way to SAFEOP */
 
     /* These point into the slave. */
     struct esc *esc;
     const enum ec_state *state; /* a hook can change it */
     const struct ec_layout *layout;
-    const struct ec_sm_layout *sms;
+    struct ec_assignment *assignment;
     struct fault *const *faults;
+
+    uint16_t default_pdo_sizes[EC_MAX_SMS];
 };

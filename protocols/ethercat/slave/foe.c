@@ -34,8 +34,7 @@ static enum ec_foe_error close_file(struct ec_foe *foe, int64_t now_ns)
 static enum ec_foe_error take_packet(struct ec_foe *foe, const struct ec_request *request)
 {
     const struct ec_file_handler *files = foe->context->application->files;
-    const size_t full_size =
-        foe->context->sms[EC_SM_MAILBOX_OUT].length - (size_t)EC_MAILBOX_HEADER;
+    const size_t full_size = ec_mailbox_request_length(foe->mailbox) - EC_MAILBOX_HEADER;
 
     if (!foe->open) {
         return EC_FOE_ILLEGAL;

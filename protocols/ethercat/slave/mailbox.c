@@ -18,7 +18,15 @@ void ec_mailbox_reset(struct ec_mailbox *mailbox)
 
 size_t ec_mailbox_capacity(const struct ec_mailbox *mailbox)
 {
-    return mailbox->context->sms[EC_SM_MAILBOX_IN].length - (size_t)EC_MAILBOX_HEADER;
+    const size_t length = esc_sm_setup(mailbox->context->esc, EC_SM_MAILBOX_IN).length;
+
+    return (size_t)clamp_i64((int64_t)length, EC_SHORTEST_MAILBOX, EC_MAX_MAILBOX) -
+           EC_MAILBOX_HEADER;
+}
+
+size_t ec_mailbox_request_length(const struct ec_mailbox *mailbox)
+{
+    return esc_sm_setup(mailbox->context->esc, EC_SM_MAILBOX_OUT).length;
 }
 
 static uint8_t *start_message(struct ec_message *message, enum ec_mailbox_type type, size_t size)
@@ -136,7 +144,8 @@ void ec_mailbox_queue_emergency(struct ec_mailbox *mailbox, uint16_t code, uint8
                                 const uint8_t vendor_data[5], int64_t now_ns)
 {
     event_report(&mailbox->context->events, now_ns, EVENT_EMERGENCY, code, error_register);
-    if (mailbox->emergency_count < EC_EMERGENCY_DEPTH) {
+    if (mailbox->emergency_count < EC_EMERGENCY_DEPTH &&
+        mailbox->context->layout->protocols & EC_PROTOCOL_COE) {
         uint8_t *emergency = mailbox->emergencies[mailbox->emergency_count++];
 
         memcpy(put_le(put_le(emergency, code, 2), error_register, 1), vendor_data, 5);

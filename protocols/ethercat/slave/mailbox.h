@@ -19,6 +19,7 @@ enum {
 
 enum ec_mailbox_type {
     EC_MAILBOX_ERROR = 0,
+    EC_MAILBOX_EOE = 2,
     EC_MAILBOX_COE = 3,
     EC_MAILBOX_FOE = 4
 };
@@ -76,6 +77,9 @@ void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready, int64_t no
 
 /* The maximum size of an answer without its header. */
 size_t ec_mailbox_capacity(const struct ec_mailbox *mailbox);
+
+/* The length of the SyncManager for requests. */
+size_t ec_mailbox_request_length(const struct ec_mailbox *mailbox);
 
 /* Starts the answer to the current request. Returns `size` zeroed bytes to fill in. */
 uint8_t *ec_mailbox_answer(struct ec_mailbox *mailbox, enum ec_mailbox_type type, size_t size);

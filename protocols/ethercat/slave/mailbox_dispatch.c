@@ -1,6 +1,7 @@
 #include "protocols/ethercat/slave/mailbox_dispatch.h"
 
 #include "protocols/ethercat/esc/sync_manager.h"
+#include "protocols/ethercat/slave/eoe.h"
 
 enum {
     CHANNEL_MASK = 0x3F
@@ -81,14 +82,18 @@ static enum ec_mailbox_error dispatch(const struct ec_context *context,
 {
     const struct ec_request request = {bytes + EC_MAILBOX_HEADER, get_le16(bytes), now_ns};
     const unsigned type = bytes[EC_MAILBOX_TYPE] & 0x0FU;
+    const unsigned protocols = *context->state == EC_BOOT ? 0 : context->layout->protocols;
 
-    if (request.size + EC_MAILBOX_HEADER > context->sms[EC_SM_MAILBOX_OUT].length) {
+    if (request.size + EC_MAILBOX_HEADER > ec_mailbox_request_length(services->mailbox)) {
         return EC_MAILBOX_INVALID_SIZE;
     }
     if (bytes[EC_MAILBOX_CHANNEL] & CHANNEL_MASK) {
         return EC_MAILBOX_INVALID_CHANNEL;
     }
-    if (type == EC_MAILBOX_COE && *context->state != EC_BOOT) {
+    if (type == EC_MAILBOX_EOE && protocols & EC_PROTOCOL_EOE) {
+        return ec_eoe_serve(services->mailbox, &request);
+    }
+    if (type == EC_MAILBOX_COE && protocols & EC_PROTOCOL_COE) {
         return serve_coe(services, &request);
     }
     if (type == EC_MAILBOX_FOE && context->application->files) {
@@ -103,11 +108,11 @@ static void take_request(const struct ec_services *services, int64_t now_ns)
 {
     struct ec_mailbox *mailbox = services->mailbox;
     const uint8_t *bytes = esc_sm_take(mailbox->context->esc, EC_SM_MAILBOX_OUT);
-    const uint8_t counter = (bytes[EC_MAILBOX_TYPE] >> 4) & 7;
+    const uint8_t counter = bytes ? (bytes[EC_MAILBOX_TYPE] >> 4) & 7 : 0;
     struct nvm *nvm = mailbox->context->esc->nvm;
     const uint64_t revision = nvm->revision;
 
-    if (counter != 0 && counter == mailbox->last_request_counter) {
+    if (!bytes || (counter != 0 && counter == mailbox->last_request_counter)) {
         return;
     }
     nvm->is_store_request = false;
@@ -161,6 +166,7 @@ void ec_services_serve(const struct ec_services *services, int64_t now_ns)
     struct ec_mailbox *mailbox = services->mailbox;
 
     if (*mailbox->context->state == EC_INIT || mailbox->serving_request ||
+        !ec_layout_has_mailbox(mailbox->context->layout) ||
         mailbox->context->esc->pdi_events & ESC_PDI_SM_SETUP) {
         return;
     }

@@ -37,7 +37,7 @@ void ec_add_empty_pdo_assignment(struct od *od, unsigned sm)
     od_add(od, &row, 1, od, sm);
 }
 
-void ec_process_data_init(struct ec_process_data *inputs, const struct ec_context *context)
+void ec_process_data_add_rows(struct ec_process_data *inputs)
 {
 #define AT(member) OD_FIELD(struct ec_process_data, member)
     static const struct od_row rows[] = {
@@ -52,9 +52,8 @@ void ec_process_data_init(struct ec_process_data *inputs, const struct ec_contex
     };
 #undef AT
 
-    inputs->context = context;
-    od_add(context->od, rows, COUNT_OF(rows), inputs, 0);
-    ec_add_empty_pdo_assignment(context->od, EC_SM_OUTPUTS);
+    od_add(inputs->context->od, rows, COUNT_OF(rows), inputs, 0);
+    ec_add_empty_pdo_assignment(inputs->context->od, EC_SM_OUTPUTS);
 }
 
 void ec_process_data_reset(struct ec_process_data *inputs)
@@ -65,28 +64,55 @@ void ec_process_data_reset(struct ec_process_data *inputs)
 
 uint16_t ec_process_data_prepare(struct ec_process_data *inputs)
 {
-    const struct esc_sync0 *sync0 = &inputs->context->esc->sync0;
+    const struct ec_context *context = inputs->context;
+    const struct esc_sync0 *sync0 = &context->esc->sync0;
+    /* A project may run the clock's cyclic unit for something other than SYNC0. */
     const bool dc_wanted =
-        inputs->dc_selected || inputs->context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
+        context->layout->is_from_file
+            ? sync0->running
+            : inputs->dc_selected || context->esc->memory[EC_REG_SYNC_ACTIVATE] & EC_SYNC_RUN;
+    const uint16_t code = ec_assignment_resolve(context->assignment, context->layout, context->od);
 
     inputs->had_sync0 = sync0->running;
-    inputs->layout = (struct pdo_layout){0};
-    if (inputs->assigned_count > 0 &&
-        pdo_layout_read(&inputs->layout, inputs->context->od, inputs->assigned_pdo) != OD_OK) {
-        return EC_AL_INPUT_MAPPING;
+    if (code != EC_AL_OK) {
+        return code;
     }
     return dc_wanted && (!sync0->running || sync0->period_ns == 0) ? EC_AL_DC_SETUP : EC_AL_OK;
 }
 
+static void publish_sms(const struct ec_context *context, unsigned sms)
+{
+    uint8_t data[EC_MAX_PROCESS_DATA];
+
+    for (; sms != 0; sms &= sms - 1) {
+        const unsigned number = (unsigned)__builtin_ctz(sms);
+        const struct ec_sm_data *sm = &context->assignment->sms[number];
+
+        ec_sm_pack(sm, context->od, data);
+        esc_sm_publish(context->esc, number, data, sm->size);
+    }
+}
+
 static void publish(struct ec_process_data *inputs, const struct ec_latch *latch)
 {
-    uint8_t data[8 * PDO_MAX_ENTRIES];
+    const struct ec_context *context = inputs->context;
 
     inputs->sync_type = ec_process_data_uses_sync0(inputs) ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM;
     inputs->was_read = false;
-    inputs->context->application->latch(inputs->context->owner, latch);
-    pdo_layout_pack(&inputs->layout, inputs->context->od, data);
-    esc_sm_publish(inputs->context->esc, EC_SM_INPUTS, data, inputs->layout.size);
+    context->application->latch(context->owner, latch);
+    publish_sms(context, context->assignment->inputs);
+}
+
+/* A SyncManager in mailbox mode is empty after a read, and the next read must not fail. */
+static void refill_emptied_sms(const struct ec_context *context)
+{
+    for (unsigned sms = context->assignment->inputs; sms != 0; sms &= sms - 1) {
+        const unsigned number = (unsigned)__builtin_ctz(sms);
+
+        if (esc_sm_registers(context->esc, number)[EC_SM_CONTROL] & EC_SM_IS_MAILBOX) {
+            publish_sms(context, 1U << number);
+        }
+    }
 }
 
 static void latch_at(struct ec_process_data *inputs, int64_t time_ns)
@@ -97,6 +123,13 @@ static void latch_at(struct ec_process_data *inputs, int64_t time_ns)
         .system_time = esc_dc_system_time(esc, ec_clock_local(&esc->clock, time_ns))};
 
     publish(inputs, &latch);
+}
+
+void ec_process_data_latch_if_free(struct ec_process_data *inputs, int64_t now_ns)
+{
+    if (!ec_process_data_uses_sync0(inputs)) {
+        latch_at(inputs, now_ns);
+    }
 }
 
 void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns)
@@ -123,7 +156,11 @@ void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int6
 {
     inputs->was_read = true;
     inputs->reads++;
+    inputs->read_ns = read_ns;
     if (!running || ec_process_data_uses_sync0(inputs)) {
+        if (running && inputs->context->layout->is_from_file) {
+            refill_emptied_sms(inputs->context);
+        }
         return;
     }
     if (inputs->last_read_ns != TIME_NEVER) {
@@ -208,7 +245,7 @@ bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns
         return false;
     }
 
-    const int64_t stride = latches_in(inputs->min_cycle_ns, esc->sync0.period_ns);
+    const int64_t stride = max_i64(latches_in(inputs->min_cycle_ns, esc->sync0.period_ns), 1);
     const int64_t latches = latches_in(pulses, stride) - latches_in(inputs->pulses_seen, stride);
     const int64_t last = (pulses - 1) / stride * stride;
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "protocols/ethercat/slave/context.h"
-#include "protocols/od/pdo_map.h"
 
 enum ec_sync_type {
     EC_SYNC_TYPE_SM = 1,
@@ -28,26 +27,29 @@ struct ec_process_data {
     bool had_sync0;                /* on the way to SAFEOP */
     int64_t awaits_sync0_since_ns; /* TIME_NEVER once a pulse has come */
     bool was_read;
-    uint64_t reads; /* since power-on */
+    uint64_t reads;  /* since power-on; without inputs, the writes of the outputs */
+    int64_t read_ns; /* the latest of them */
     int64_t last_read_ns, busy_until_ns;
     unsigned sync0_starts;
     int64_t pulses_seen;
-    struct pdo_layout layout;
 };
 
-/* Adds 1C12h, 1C13h, and sub-indexes 1 and 2 of 1C33h to the dictionary. */
-void ec_process_data_init(struct ec_process_data *inputs, const struct ec_context *context);
+/* For a slave with one input PDO at a time: adds 1C12h, 1C13h, and sub-indexes 1 and 2 of 1C33h. */
+void ec_process_data_add_rows(struct ec_process_data *inputs);
 
 /* Adds the PDO assignment of a SyncManager that has no PDOs. It accepts only 0. */
 void ec_add_empty_pdo_assignment(struct od *od, unsigned sm);
 
 void ec_process_data_reset(struct ec_process_data *inputs);
 
-/* Before SAFEOP: resolves the PDO and checks the SYNC setup. Returns an AL status code or 0. */
+/* Before SAFEOP: resolves the PDOs and checks the SYNC setup. Returns an AL status code or 0. */
 uint16_t ec_process_data_prepare(struct ec_process_data *inputs);
 
 void ec_process_data_start(struct ec_process_data *inputs, int64_t now_ns);
 void ec_process_data_was_read(struct ec_process_data *inputs, bool running, int64_t read_ns);
+
+/* Latches now, unless SYNC0 decides the time. */
+void ec_process_data_latch_if_free(struct ec_process_data *inputs, int64_t now_ns);
 
 /* Latches on the SYNC0 pulses that are due. Returns whether a fault suppressed one. */
 bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns);

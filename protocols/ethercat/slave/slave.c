@@ -3,25 +3,74 @@
 #include "protocols/ethercat/esc/memory_access.h"
 #include "protocols/ethercat/esc/sii_interface.h"
 #include "protocols/ethercat/esc/sync_manager.h"
+#include "protocols/ethercat/esc/watchdog.h"
+#include "protocols/ethercat/slave/outputs.h"
 #include "protocols/ethercat/slave/sii_image.h"
 #include "protocols/ethercat/slave/state_machine.h"
 
-static void deactivate_unused_sms(struct ec_slave *slave)
-{
-    struct esc *esc = &slave->esc;
+enum {
+    AL_CONTROL_BITS = 0x3F
+};
 
-    esc_sm_deactivate(esc, EC_SM_MAILBOX_OUT, slave->state == EC_INIT);
-    esc_sm_deactivate(esc, EC_SM_MAILBOX_IN, slave->state == EC_INIT);
-    /* With an error the inputs stop too, so that the master's working counter shows it. */
-    esc_sm_deactivate(esc, EC_SM_INPUTS, !ec_slave_inputs_are_active(slave));
+/* Without firmware, only the SyncManagers decide. */
+static bool applies_outputs(const struct ec_slave *slave)
+{
+    return slave->state == EC_OP || slave->layout.lacks_firmware;
+}
+
+/* With an error the outputs stop, or else the inputs, so that the working counter shows it. */
+static void activate_sms(struct ec_slave *slave)
+{
+    const struct ec_layout *layout = &slave->layout;
+    const struct ec_assignment *assignment = &slave->assignment;
+    const bool runs = slave->state == EC_SAFEOP || slave->state == EC_OP || layout->lacks_firmware;
+    const bool has_active_outputs = runs && !slave->error;
+
+    slave->has_active_inputs =
+        slave->powered && runs && (!slave->error || assignment->outputs != 0);
+    slave->cycle_events =
+        ESC_PDI_SM0 * (assignment->inputs ? assignment->inputs : assignment->outputs);
+    for (unsigned number = 0; number < EC_MAX_SMS; number++) {
+        const enum ec_sm_role role = layout->sms[number].role;
+
+        if (role == EC_ROLE_INPUTS) {
+            esc_sm_deactivate(&slave->esc, number, !slave->has_active_inputs);
+        } else if (role == EC_ROLE_OUTPUTS) {
+            esc_sm_deactivate(&slave->esc, number, !has_active_outputs && layout->is_from_file);
+        } else if (role != EC_ROLE_UNUSED) {
+            esc_sm_deactivate(&slave->esc, number, slave->state == EC_INIT);
+        }
+    }
     if (slave->state == EC_INIT) {
         ec_services_reset(&slave->services);
+    }
+}
+
+static void drop_outputs(struct ec_slave *slave)
+{
+    ec_outputs_clear(&slave->context, slave->assignment.outputs);
+    slave->watchdog_ns = TIME_NEVER;
+}
+
+/* A slave without firmware exchanges data through whichever SyncManagers are enabled. */
+static void follow_sm_setup(struct ec_slave *slave, int64_t now_ns)
+{
+    if (applies_outputs(slave)) {
+        ec_outputs_clear(&slave->context, ec_outputs_disabled(&slave->context));
+    }
+    if (slave->layout.lacks_firmware) {
+        ec_process_data_prepare(&slave->inputs);
+        activate_sms(slave);
+    }
+    if (slave->layout.is_from_file) {
+        ec_slave_note_new_input(slave, now_ns);
     }
 }
 
 static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
 {
     const bool was_running = ec_slave_inputs_are_active(slave);
+    const bool had_outputs = applies_outputs(slave) && !slave->error;
     const bool changed = state != slave->state;
 
     if (changed || code != EC_AL_OK) {
@@ -31,7 +80,16 @@ static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t co
     slave->error = code != EC_AL_OK;
     slave->error_is_local = false;
     esc_set_al_status(&slave->esc, state | (slave->error ? EC_STATE_ERROR : 0), code);
-    deactivate_unused_sms(slave);
+    activate_sms(slave);
+
+    const bool has_outputs = applies_outputs(slave) && !slave->error;
+
+    if (had_outputs && !has_outputs) {
+        drop_outputs(slave);
+    } else if (!had_outputs && has_outputs && slave->assignment.outputs) {
+        ec_outputs_start_watchdog(&slave->context, now_ns);
+        slave->watchdog_ns = slave->esc.watchdog_expiry_ns;
+    }
     if (changed && slave->context.application->entered) {
         slave->context.application->entered(slave->context.owner, state, now_ns);
     }
@@ -42,15 +100,32 @@ static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t co
 
 static void act_on_control(struct ec_slave *slave, int64_t now_ns)
 {
-    const unsigned target = slave->request.control & EC_STATE_MASK;
+    const unsigned control = slave->request.control;
+    const unsigned target = control & EC_STATE_MASK;
+    const bool copies = slave->layout.lacks_firmware;
 
     slave->request.acted_ns = now_ns;
     /* Except for INIT, a request must acknowledge a pending error. */
-    if (!slave->error || slave->request.control & EC_STATE_ERROR || target == EC_INIT) {
+    if (!slave->error || control & EC_STATE_ERROR || target == EC_INIT || copies) {
         const struct ec_transition next =
             ec_state_on_control(&slave->context, &slave->inputs, target, now_ns);
 
         enter_state(slave, next.state, next.code, now_ns);
+        if (copies && next.code == EC_AL_OK) {
+            esc_set_al_status(&slave->esc, control & AL_CONTROL_BITS, EC_AL_OK);
+        }
+    }
+}
+
+static void check_watchdog(struct ec_slave *slave, int64_t now_ns)
+{
+    if (!esc_watchdog_has_expired(&slave->esc, now_ns)) {
+        slave->watchdog_ns = slave->esc.watchdog_expiry_ns;
+        return;
+    }
+    drop_outputs(slave);
+    if (!slave->layout.lacks_firmware) {
+        ec_slave_local_error(slave, EC_SAFEOP, EC_AL_SM_WATCHDOG, now_ns);
     }
 }
 
@@ -76,6 +151,13 @@ void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_reg
     ec_services_serve(&slave->services, now_ns);
 }
 
+void ec_slave_note_new_input(struct ec_slave *slave, int64_t now_ns)
+{
+    if (ec_slave_inputs_are_active(slave)) {
+        ec_process_data_latch_if_free(&slave->inputs, max_i64(now_ns, slave->now_ns));
+    }
+}
+
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 {
     if (ec_slave_inputs_are_active(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
@@ -91,7 +173,7 @@ void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 static void supervise(struct ec_slave *slave, int64_t now_ns)
 {
     ec_slave_follow_sync0(slave, now_ns);
-    if (ec_slave_inputs_are_active(slave) &&
+    if (ec_slave_inputs_are_active(slave) && !slave->error &&
         ec_process_data_sync0_is_overdue(&slave->inputs, now_ns)) {
         ec_slave_local_error(slave, EC_SAFEOP, EC_AL_NO_SYNC, now_ns);
     }
@@ -103,14 +185,19 @@ void ec_slave_finish_setup(struct ec_slave *slave)
     slave->context.esc = &slave->esc;
     slave->context.state = &slave->state;
     slave->context.layout = &slave->layout;
-    slave->context.sms = slave->layout.sms;
+    slave->context.assignment = &slave->assignment;
     slave->context.faults = slave->faults;
     slave->esc.sii.read_ns = slave->context.response_ns[RESPONSE_SII_READ];
     slave->esc.sii.write_ns = slave->context.response_ns[RESPONSE_SII_WRITE];
     slave->mailbox.context = &slave->context;
     slave->services = (struct ec_services){&slave->mailbox, &slave->sdo, &slave->info, &slave->foe};
     od_reset(slave->context.od);
-    ec_sii_build(slave->esc.factory_sii, &slave->layout, slave->context.od);
+    for (unsigned number = 0; number < EC_MAX_SMS; number++) {
+        slave->context.default_pdo_sizes[number] =
+            (uint16_t)ec_assigned_size(slave->context.od, number);
+    }
+    ec_sii_build(&slave->esc, &slave->layout, slave->context.od);
+    slave->watchdog_ns = TIME_NEVER;
     slave->supervision_ns = TIME_NEVER;
     slave->restart_ns = TIME_NEVER;
     ec_services_reset(&slave->services);
@@ -125,14 +212,20 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     slave->supervision_ns = on ? now_ns + EC_SUPERVISION_NS : TIME_NEVER;
     slave->last_frame_ns = INT64_MIN;
     slave->mailbox.emergency_count = 0;
+    drop_outputs(slave);
+    ec_assignment_clear(&slave->assignment);
     esc_reset(&slave->esc, now_ns);
     slave->state = EC_INIT;
     slave->error = false;
-    deactivate_unused_sms(slave);
+    activate_sms(slave);
     ec_process_data_reset(&slave->inputs);
     ec_state_request_reset(&slave->request, &slave->context, slave->powered, now_ns);
     if (on) {
         slave->context.application->boot(slave->context.owner, now_ns);
+    }
+    if (on && slave->layout.lacks_firmware) {
+        follow_sm_setup(slave, now_ns);
+        ec_process_data_start(&slave->inputs, now_ns);
     }
     ec_slave_send_fault_emergency(slave, now_ns);
 }
@@ -179,6 +272,9 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
         slave->now_ns = max_i64(slave->now_ns, due_ns);
         if (due_ns == slave->mailbox.held_until_ns) {
             slave->mailbox.held_until_ns = TIME_NEVER;
+        } else if (due_ns == slave->watchdog_ns) {
+            ec_slave_follow_sync0(slave, due_ns);
+            check_watchdog(slave, due_ns);
         } else if (due_ns == slave->request.due_ns) {
             ec_slave_follow_sync0(slave, due_ns);
             advance_request(slave, due_ns);
@@ -194,20 +290,34 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
+static void take_outputs(struct ec_slave *slave, unsigned sms, int64_t now_ns)
+{
+    const bool applies = applies_outputs(slave) && !slave->error;
+
+    ec_outputs_take(&slave->context, sms, applies, now_ns);
+    if (applies && applies_outputs(slave)) {
+        slave->watchdog_ns = slave->esc.watchdog_expiry_ns;
+    }
+}
+
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
 {
     const unsigned events = slave->esc.pdi_events;
-    const unsigned inputs_read = (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS;
+    const unsigned cyclic = events & slave->cycle_events;
+    const unsigned written = events & ESC_PDI_SM0 * slave->assignment.outputs;
 
     /* The mailbox is not served until a changed SyncManager setup has been checked. */
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
     now_ns = max_i64(now_ns, slave->now_ns);
-    if (events & inputs_read) {
-        ec_process_data_was_read(&slave->inputs, ec_slave_inputs_are_active(slave),
-                                 slave->esc.sms[EC_SM_INPUTS].completed_ns);
+    if (written) {
+        take_outputs(slave, written / ESC_PDI_SM0, now_ns);
     }
-    if (events == inputs_read) {
-        return;
+    if (cyclic) {
+        ec_process_data_was_read(&slave->inputs, ec_slave_inputs_are_active(slave),
+                                 slave->esc.sms[__builtin_ctz(cyclic / ESC_PDI_SM0)].completed_ns);
+        if (events == (cyclic | written)) {
+            return;
+        }
     }
     if (events & ESC_PDI_LOOP_CONTROL) {
         esc_update_ports(&slave->esc);
@@ -223,12 +333,12 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
             act_on_control(slave, now_ns);
         }
 
-        const struct ec_transition next =
-            ec_state_check_setup(&slave->context, &slave->inputs, now_ns);
+        const struct ec_transition next = ec_state_check_setup(&slave->context, now_ns);
 
         if (next.code != EC_AL_OK) {
             enter_state(slave, next.state, next.code, now_ns);
         }
+        follow_sm_setup(slave, now_ns);
     }
     ec_services_serve(&slave->services, now_ns);
 }

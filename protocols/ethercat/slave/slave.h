@@ -1,4 +1,4 @@
-/* An EtherCAT slave with inputs only: an ESC and the firmware stack. It connects the services and
+/* An EtherCAT slave: an ESC and the firmware stack. It connects the services and
  * performs the state transitions. The application supplies the dictionary and the hooks. */
 #pragma once
 
@@ -8,19 +8,30 @@
 
 #define EC_SUPERVISION_NS (100 * NS_PER_MS)
 
+/* What a port is connected to: a slave, an end of the line, or nothing. */
+struct ec_neighbour {
+    struct ec_slave *slave;
+    enum ec_port port;
+    int64_t delay_ns; /* until a frame arrives there */
+};
+
 struct ec_slave {
     int64_t supervision_ns; /* the time of the next supervision */
     int64_t restart_ns;     /* the time of a requested reboot */
+    int64_t watchdog_ns;    /* when the outputs are lost unless new ones arrive */
     struct ec_state_request request;
-    int64_t now_ns;   /* the latest time that the firmware has seen */
-    int64_t cable_ns; /* the delay of the cable into port 0 */
-    bool powered;
-    uint8_t frame_faults; /* a bit for each of `faults` that acts on frames */
+    int64_t now_ns;                                /* the latest time that the firmware has seen */
+    int64_t cable_ns;                              /* the delay of the cable into port 0 */
+    struct ec_neighbour neighbours[EC_PORT_COUNT]; /* the chain sets them */
+    bool powered, has_active_inputs;
+    unsigned cycle_events; /* the ESC events that mark a cycle of the master */
+    uint8_t frame_faults;  /* a bit for each of `faults` that acts on frames */
     enum ec_state state;
     bool error, error_is_local; /* a local error, not a refused request */
     int64_t last_frame_ns;
     struct ec_context context;
     struct ec_process_data inputs;
+    struct ec_assignment assignment;
     struct esc esc;
     struct ec_layout layout;
     struct ec_mailbox mailbox;
@@ -57,6 +68,9 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns);
 /* Latches the inputs on the SYNC0 pulses that are due. ec_slave_advance includes this. */
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns);
 
+/* Call when an input has changed other than in a latch. */
+void ec_slave_note_new_input(struct ec_slave *slave, int64_t now_ns);
+
 /* A local error: drops to `state`, if that is lower, and shows the AL status code. */
 void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t code,
                           int64_t now_ns);
@@ -75,12 +89,12 @@ static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code
 
 static inline bool ec_slave_inputs_are_active(const struct ec_slave *slave)
 {
-    return (slave->state == EC_SAFEOP || slave->state == EC_OP) && !slave->error;
+    return slave->has_active_inputs;
 }
 
 /* The time at which ec_slave_advance must be called even if no frame arrives. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)
 {
-    return min_i64(min_i64(slave->supervision_ns, slave->restart_ns),
+    return min_i64(min_i64(slave->supervision_ns, min_i64(slave->restart_ns, slave->watchdog_ns)),
                    min_i64(slave->request.due_ns, slave->mailbox.held_until_ns));
 }

@@ -16,8 +16,7 @@ struct ec_transition ec_state_on_control(const struct ec_context *context,
                                          int64_t now_ns);
 
 /* Call after the master changed a SyncManager. With the code EC_AL_OK, the state stays. */
-struct ec_transition ec_state_check_setup(const struct ec_context *context,
-                                          const struct ec_process_data *inputs, int64_t now_ns);
+struct ec_transition ec_state_check_setup(const struct ec_context *context, int64_t now_ns);
 
 /* Finds the SyncManager for which a state is refused with `code`. False if there is none. */
 bool ec_state_find_wrong_sm(const struct ec_process_data *inputs, unsigned code,

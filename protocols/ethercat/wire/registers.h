@@ -50,15 +50,47 @@ enum ec_register {
     EC_REG_SYNC0_CYCLE = 0x09A0,
     EC_REG_LATCH_CONTROL = 0x09A8,
     EC_REG_LATCH_STATUS = 0x09AE,
+    EC_REG_DIGITAL_OUTPUTS = 0x0F00,
     EC_RAM_START = 0x1000,
 };
 
+/* The counts and the memory are those of the encoders' controller. */
 enum {
     EC_FMMU_COUNT = 3,
     EC_FMMU_SIZE = 16,
     EC_SM_COUNT = 4,
     EC_SM_SIZE = 8,
     EC_MEMORY_SIZE = EC_RAM_START + 8 * 1024
+};
+
+/* The limits of any controller. */
+enum {
+    EC_MAX_FMMUS = 8,
+    EC_MAX_SMS = 8,
+    EC_MAX_MEMORY_SIZE = 0x10000
+};
+
+/* A frame passes the ports in the order 0, 3, 1, 2. */
+enum ec_port {
+    EC_PORT_IN,
+    EC_PORT_OUT,
+    EC_PORT_2,
+    EC_PORT_3,
+    EC_PORT_COUNT
+};
+
+static inline enum ec_port ec_port_after(enum ec_port port)
+{
+    static const enum ec_port next[] = {EC_PORT_3, EC_PORT_2, EC_PORT_IN, EC_PORT_OUT};
+
+    return next[port];
+}
+
+/* Two bits for each port in register 0007h. */
+enum ec_physics {
+    EC_PHYSICS_NONE,
+    EC_PHYSICS_EBUS = 2,
+    EC_PHYSICS_ETHERNET
 };
 
 enum ec_state {
@@ -81,9 +113,11 @@ enum ec_al_code {
     EC_AL_NO_BOOT = 0x0013,
     EC_AL_BOOT_MAILBOX = 0x0015,
     EC_AL_MAILBOX = 0x0016,
+    EC_AL_SM_WATCHDOG = 0x001B,
     EC_AL_OUTPUTS = 0x001D,
     EC_AL_INPUTS = 0x001E,
     EC_AL_INPUT_MAPPING = 0x0024,
+    EC_AL_OUTPUT_MAPPING = 0x0025,
     EC_AL_NO_SYNC = 0x002D,
     EC_AL_DC_SETUP = 0x0030,
 };

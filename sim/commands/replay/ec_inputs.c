@@ -19,9 +19,10 @@ void ec_inputs_infer(struct ec_compared_device *ec, const struct ec_datagram *da
     if (ec_slave_inputs_are_active(ec->slave) && !ec->slave->esc.fmmus[0].reads) {
         const uint64_t start = esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start;
 
-        ec_compared_write(
-            ec, EC_REG_FMMU,
-            address | (uint64_t)ec->slave->inputs.layout.size << 32 | UINT64_C(7) << 56, 8);
+        ec_compared_write(ec, EC_REG_FMMU,
+                          address | (uint64_t)ec->slave->assignment.sms[EC_SM_INPUTS].size << 32 |
+                              UINT64_C(7) << 56,
+                          8);
         ec_compared_write(ec, EC_REG_FMMU + EC_FMMU_PHYSICAL,
                           start | (uint64_t)FMMU_READS_AND_ACTIVE << 16, 5);
     }
@@ -52,19 +53,29 @@ static bool is_all_zero(const uint8_t *bytes, size_t size)
     return size == 0;
 }
 
+static struct pdo_layout inputs_of(const struct ec_slave *slave)
+{
+    struct pdo_layout layout = {0};
+
+    if (slave->assignment.inputs) {
+        pdo_layout_read(&layout, slave->context.od, slave->inputs.assigned_pdo);
+    }
+    return layout;
+}
+
 bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *datagram,
                        bool trusted)
 {
     struct esc *esc = &ec->slave->esc;
-    const struct pdo_layout *layout = &ec->slave->inputs.layout;
+    const struct pdo_layout layout = inputs_of(ec->slave);
     const size_t flag = find_bits(esc, datagram, MAILBOX_FULL_BIT, 1);
     const size_t bit = find_bits(esc, datagram, 8 * (uint64_t)esc_sm_setup(esc, EC_SM_INPUTS).start,
-                                 8 * layout->size);
+                                 8 * layout.size);
 
     if (flag != SIZE_MAX && datagram->counter > 0 && !(datagram->data[flag / 8] >> flag % 8 & 1)) {
         ec->mailbox.empty_ns = replay_now(ec->dut);
     }
-    if (bit % 8 != 0 || layout->size == 0 || !ec_slave_inputs_are_active(ec->slave)) {
+    if (bit % 8 != 0 || layout.size == 0 || !ec_slave_inputs_are_active(ec->slave)) {
         return false;
     }
 
@@ -73,10 +84,10 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
         !ec_compared_state_is_settled(ec) || datagram->counter < ec->max_working_counter;
 
     if (datagram->counter == 0 ||
-        (!trusted && is_doubtful && is_all_zero(datagram->data + bit / 8, layout->size))) {
+        (!trusted && is_doubtful && is_all_zero(datagram->data + bit / 8, layout.size))) {
         note_omission(ec->dut, OMIT_TIMING);
     } else {
-        objects_compare_pdo(ec->dut, layout, datagram->data + bit / 8, ec->answer + bit / 8);
+        objects_compare_pdo(ec->dut, &layout, datagram->data + bit / 8, ec->answer + bit / 8);
     }
     ec->max_working_counter = (unsigned)max_i64(ec->max_working_counter, datagram->counter);
     return true;
@@ -84,14 +95,14 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
 
 bool ec_inputs_compare_physical(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    const struct pdo_layout *layout = &ec->slave->inputs.layout;
+    const struct pdo_layout layout = inputs_of(ec->slave);
     const bool holds_inputs =
-        ec_slave_inputs_are_active(ec->slave) && layout->size > 0 &&
+        ec_slave_inputs_are_active(ec->slave) && layout.size > 0 &&
         datagram->address == esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start &&
-        datagram->size >= layout->size;
+        datagram->size >= layout.size;
 
     if (holds_inputs) {
-        objects_compare_pdo(ec->dut, layout, datagram->data, ec->answer);
+        objects_compare_pdo(ec->dut, &layout, datagram->data, ec->answer);
     }
     return holds_inputs;
 }

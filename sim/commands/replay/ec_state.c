@@ -77,7 +77,7 @@ static void set_up_process_data(struct ec_compared_device *ec)
 {
     set_up_sm(ec, EC_SM_OUTPUTS, 0, 0);
     set_up_sm(ec, EC_SM_INPUTS, ec->slave->layout.sms[EC_SM_INPUTS].start,
-              (unsigned)ec->slave->inputs.layout.size);
+              ec->slave->assignment.sms[EC_SM_INPUTS].size);
 }
 
 static unsigned step_towards(unsigned state, unsigned target)

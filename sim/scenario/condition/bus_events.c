@@ -192,7 +192,7 @@ static void note_input_reads(struct watcher *watcher, int64_t now_ns)
         const struct ec_slave *slave = watcher->bench->devices[i]->slave;
         struct cycle_history *reads = &watcher->notes[i].input_reads;
 
-        if (slave && slave->esc.pdi_events & (unsigned)ESC_PDI_SM0 << EC_SM_INPUTS &&
+        if (slave && slave->esc.pdi_events & slave->cycle_events &&
             now_ns > cycle_history_latest_ns(reads)) {
             cycle_history_add(reads, now_ns);
             any = true;

@@ -39,7 +39,7 @@ static void check_object(struct step_reader *in, bool has_value)
 
     const struct od_row *row = od_find(&device->od, address >> 8, address & 0xFF);
     const char *error = !row                   ? "does not exist"
-                        : !od_is_writable(row) ? "is read-only"
+                        : !od_is_settable(row) ? "is read-only"
                         : !od_is_number(row)   ? "is not a number"
                                                : NULL;
 
