@@ -14,7 +14,9 @@ static int check(struct options *options)
 
     struct suite suite = {0};
     struct problem problem;
-    const int status = suite_find(&suite, &options->files, &problem)
+    const bool is_line_alone = options->files.count == 0 && options->overrides.eni;
+    const int status = (is_line_alone ? suite_of_no_file(&suite, &problem)
+                                      : suite_find(&suite, &options->files, &problem))
                            ? suite_check(&suite, options, true)
                            : problem_report(&problem);
 
@@ -29,6 +31,7 @@ const struct command command_check = {
     "check",
     "FILE|DIR... [OPTIONS]",
     "Check scenarios for errors, without running them",
-    "Prints each error with its file and line, and then exits with 2.\n",
+    "Prints each error with its file and line, and then exits with 2. With --eni, it prints\n"
+    "the line as a table, and needs no scenario.\n",
     .run_bench = check,
     .syntax = {bench_options, .command = FOR_CHECK}};

@@ -6,7 +6,10 @@
 #include "protocols/canopen/node/context.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
+#include "sim/formats/esi_description.h"
 #include "sim/plan/device_keys.h"
+#include "sim/plan/project_line.h"
+#include "sim/util/text/quantity.h"
 #include "sim/util/text/suggest.h"
 #include "sim/util/text/text_file.h"
 
@@ -23,6 +26,23 @@ const struct model *find_model(const char *name, struct problem *problem)
                    name, suggestion.nearest);
     }
     return model;
+}
+
+const struct model *find_model_of_slave(const struct plan *plan, const char *place,
+                                        struct problem *problem)
+{
+    char text[32];
+    int64_t number = 0;
+
+    snprintf(text, sizeof text, "%.*s", (int)strcspn(place, ","), place);
+    if (!parse_integer(text_trim(text), 1, ENI_MAX_SLAVES, &number, problem)) {
+        fail_within(problem, "slave");
+        return NULL;
+    }
+
+    const struct eni_slave *slave = plan_find_slave(plan, number, problem);
+
+    return slave ? model_for_slave(slave) : NULL;
 }
 
 void device_draft_begin(struct device_draft *draft, const struct model *model)
@@ -46,19 +66,16 @@ static bool read_vendor_file(struct device_draft *draft, struct problem *problem
     const struct identity given = config->identity;
     const bool lacks_sdo_info = config->lacks_sdo_info;
     const bool lacks_complete_access = config->lacks_complete_access;
-    const unsigned mask = draft->identity_given;
 
     if (!(config->model->bus == BUS_ETHERCAT ? esi_read : eds_read)(draft->vendor_file, config,
                                                                     problem)) {
         return false;
     }
 
-    struct identity *identity = &config->identity;
+    const struct identity found = config->identity;
 
-    identity->vendor_id = mask & 1U << IDENTITY_VENDOR ? given.vendor_id : identity->vendor_id;
-    identity->product_code =
-        mask & 1U << IDENTITY_PRODUCT ? given.product_code : identity->product_code;
-    identity->revision = mask & 1U << IDENTITY_REVISION ? given.revision : identity->revision;
+    config->identity = given;
+    planned_device_take_identity(&draft->device, &found);
     if (json_object_get(draft->device.given, "sdo-info")) {
         config->lacks_sdo_info = lacks_sdo_info;
     }
@@ -68,10 +85,41 @@ static bool read_vendor_file(struct device_draft *draft, struct problem *problem
     return true;
 }
 
+/* The keys choose among the devices of the file; on the line, the slave's identity does. */
+static bool describe_from_esi(struct device_draft *draft, const struct plan *plan,
+                              struct problem *problem)
+{
+    struct planned_device *device = &draft->device;
+    const struct identity *identity = &device->config.identity;
+    struct esi_choice choice = {json_object_get(device->given, "product-code") != NULL,
+                                json_object_get(device->given, "revision") != NULL,
+                                identity->product_code, identity->revision, false};
+
+    if (device->slave) {
+        const struct eni_slave *slave = plan_find_slave(plan, device->slave, problem);
+
+        if (!slave) {
+            return false;
+        }
+        identity = &slave->description->identity;
+        choice = (struct esi_choice){true, true, identity->product_code, identity->revision, false};
+    }
+    device->description = esi_describe(draft->vendor_file, &choice, problem);
+    if (!device->description) {
+        return false;
+    }
+    device->config.description = device->description;
+    planned_device_take_identity(device, &device->description->identity);
+    return true;
+}
+
 bool device_draft_add_to(struct device_draft *draft, struct plan *plan, struct problem *problem)
 {
     const struct device_config *config = &draft->device.config;
-    bool ok = !*draft->vendor_file || read_vendor_file(draft, problem);
+    const bool is_described =
+        config->model->bus == BUS_ETHERCAT && config->model->traits & TRAIT_DESCRIBED;
+    bool ok = !*draft->vendor_file || (is_described ? describe_from_esi(draft, plan, problem)
+                                                    : read_vendor_file(draft, problem));
 
     if (ok && config->model->traits & TRAIT_RESOLUTIONS && config->st_bits + config->mt_bits > 32) {
         ok = fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
@@ -101,12 +149,40 @@ static bool set_word(struct device_draft *draft, char *word, struct problem *pro
     return device_draft_set(draft, text_trim(word), text_trim(equals + 1), problem);
 }
 
+const char *spec_slave(const char *spec)
+{
+    for (const char *at = spec; at; at = strchr(at + 1, ',')) {
+        const char *key = at + strspn(at, ", \t");
+        const char *after = key + strcspn(key, "= \t");
+
+        if (after - key == strlen("slave") && strncasecmp(key, "slave", strlen("slave")) == 0) {
+            after += strspn(after, " \t");
+            return *after == '=' ? after + 1 : NULL;
+        }
+        if (!*at) {
+            break;
+        }
+    }
+    return NULL;
+}
+
+/* Takes the model's name off the spec, if it starts with one. */
+static const struct model *take_model(const struct plan *plan, char **spec, struct problem *problem)
+{
+    const char *place = spec_slave(*spec);
+
+    if (place && (*spec)[strcspn(*spec, ",=")] == '=') {
+        return find_model_of_slave(plan, place, problem);
+    }
+    return find_model(text_trim(strsep(spec, ",")), problem);
+}
+
 bool plan_add_spec(struct plan *plan, const char *spec, char *const *words, size_t word_count,
                    struct problem *problem)
 {
     char *copy = strdup(spec);
     char *rest = copy;
-    const struct model *model = copy ? find_model(text_trim(strsep(&rest, ",")), problem) : NULL;
+    const struct model *model = copy ? take_model(plan, &rest, problem) : NULL;
     struct device_draft draft;
     bool done = model != NULL;
 

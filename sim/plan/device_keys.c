@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "protocols/canopen/node/context.h"
+#include "sim/formats/eni.h"
 #include "sim/plan/physical_keys.h"
 #include "sim/util/text/name.h"
 #include "sim/util/text/quantity.h"
@@ -66,12 +67,10 @@ static bool set_name(const struct assignment *to)
     return parse_name(to->value, to->field, to->problem);
 }
 
-/* The key's `min` is the part of the identity. */
 static bool set_identity(const struct assignment *to)
 {
     int64_t value = 0;
 
-    to->draft->identity_given |= 1U << to->key->min;
     if (!parse_integer(to->value, 0, UINT32_MAX, &value, to->problem)) {
         return false;
     }
@@ -172,12 +171,9 @@ static const struct key keys[] = {
      PLANNED(count), 1, MAX_DEVICES},
     {"serial", "N", "Serial number. Default: 1000 plus its place in the list.", ANY_BUS, 0,
      set_integer, PLANNED(serial), 0, UINT32_MAX},
-    {"vendor-id", "N", "1018h:01.", ANY_BUS, 0, set_identity, CONFIG(identity.vendor_id),
-     IDENTITY_VENDOR},
-    {"product-code", "N", "1018h:02.", ANY_BUS, 0, set_identity, CONFIG(identity.product_code),
-     IDENTITY_PRODUCT},
-    {"revision", "N", "1018h:03.", ANY_BUS, 0, set_identity, CONFIG(identity.revision),
-     IDENTITY_REVISION},
+    {"vendor-id", "N", "1018h:01.", ANY_BUS, 0, set_identity, CONFIG(identity.vendor_id)},
+    {"product-code", "N", "1018h:02.", ANY_BUS, 0, set_identity, CONFIG(identity.product_code)},
+    {"revision", "N", "1018h:03.", ANY_BUS, 0, set_identity, CONFIG(identity.revision)},
     {"sensor", "ideal|real", "`ideal` turns off every sensor error that no key gives.", ENCODERS, 0,
      set_choice, CONFIG(ideal_sensor)},
     {"gear", "N/D", "Turns of the encoder to turns of the shaft, as in `-3/2`. Default: 1.",
@@ -203,6 +199,8 @@ static const struct key keys[] = {
      "From power-on or reset until the firmware answers. Default: 170 ms on CANopen, else by "
      "`timing`.",
      ANY_BUS, 0, RESPONSE(RESPONSE_BOOT)},
+    {"slave", "N", "Its place in the file of `--eni`, from 1.", ETHERCAT, 0, set_integer,
+     PLANNED(slave), 1, ENI_MAX_SLAVES},
     {"alias", "N", "Station alias in the SII. Default: 0.", ETHERCAT, 0, set_integer, CONFIG(alias),
      0, UINT16_MAX},
     {"esi", "FILE",

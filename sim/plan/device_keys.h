@@ -7,12 +7,15 @@
 
 struct device_draft {
     struct planned_device device;
-    unsigned identity_given; /* a bit for each enum identity_part that a key has set */
     char vendor_file[4096];
 };
 
 /* NULL, with the nearest model named in the problem, if there is none. */
 const struct model *find_model(const char *name, struct problem *problem);
+
+/* The model that the line's slave at that place becomes by itself; or NULL. */
+const struct model *find_model_of_slave(const struct plan *plan, const char *place,
+                                        struct problem *problem);
 
 void device_draft_begin(struct device_draft *draft, const struct model *model);
 bool device_draft_set(struct device_draft *draft, const char *key, const char *value,
@@ -22,9 +25,12 @@ bool device_draft_set(struct device_draft *draft, const char *key, const char *v
 bool device_draft_add_to(struct device_draft *draft, struct plan *plan, struct problem *problem);
 void device_draft_discard(struct device_draft *draft);
 
-/* MODEL[,KEY=VALUE...], then more KEY=VALUE words. */
+/* MODEL[,KEY=VALUE...], then more KEY=VALUE words. With slave=N, the model is optional. */
 bool plan_add_spec(struct plan *plan, const char *spec, char *const *words, size_t word_count,
                    struct problem *problem);
+
+/* The value of slave= in such a spec, up to the end of the spec; or NULL. */
+const char *spec_slave(const char *spec);
 
 /* A Markdown table of the keys that a model takes. */
 void device_keys_print(const struct model *model, FILE *out);

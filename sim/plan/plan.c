@@ -6,6 +6,7 @@
 
 #include "protocols/base/random.h"
 #include "protocols/canopen/node/context.h"
+#include "sim/plan/project_line.h"
 #include "sim/util/log.h"
 #include "sim/util/text/name.h"
 #include "sim/util/text/suggest.h"
@@ -83,8 +84,7 @@ bool plan_find_device(const struct plan *plan, const char *name, size_t *number,
     return find_name(plan, false, name, number, problem);
 }
 
-/* Adds the place that describes the device to the problem, and returns false. */
-static bool fail_at_device(const struct planned_device *device, struct problem *problem)
+bool planned_device_fail(const struct planned_device *device, struct problem *problem)
 {
     return device->path && fail_at_line(problem, device->path, device->line);
 }
@@ -98,15 +98,31 @@ struct device *planned_device_create(const struct planned_device *planned, struc
 
     if (!device) {
         fail_usage(problem, "%s: %s", planned->config.name, error);
-        fail_at_device(planned, problem);
+        planned_device_fail(planned, problem);
     }
     return device;
+}
+
+void planned_device_take_identity(struct planned_device *device, const struct identity *identity)
+{
+    struct identity *own = &device->config.identity;
+
+    if (!json_object_get(device->given, "vendor-id")) {
+        own->vendor_id = identity->vendor_id;
+    }
+    if (!json_object_get(device->given, "product-code")) {
+        own->product_code = identity->product_code;
+    }
+    if (!json_object_get(device->given, "revision")) {
+        own->revision = identity->revision;
+    }
 }
 
 void planned_device_release(const struct planned_device *device)
 {
     free(device->config.settings);
     json_decref(device->given);
+    description_free(device->description);
 }
 
 bool plan_add_device(struct plan *plan, const struct planned_device *device,
@@ -128,6 +144,7 @@ bool plan_add_device(struct plan *plan, const struct planned_device *device,
         *copy = *device;
         copy->count = device->count - i;
         copy->named = device->named && i == 0;
+        copy->slave = device->slave ? device->slave + i : 0;
         copy->serial = device->serial == NOT_GIVEN ? NOT_GIVEN : device->serial + i;
         copy->node = device->node == NOT_GIVEN || device->node == CO_UNCONFIGURED
                          ? device->node
@@ -209,6 +226,9 @@ bool plan_complete(struct plan *plan, struct problem *problem)
     if (plan->shaft_count == 0 && !append_shaft(plan, DEFAULT_SHAFT, problem)) {
         return false;
     }
+    if (!plan_fill_line(plan, problem)) {
+        return false;
+    }
     if (plan_count_on(plan, BUS_CANOPEN) > CO_MAX_NODE) {
         return fail_usage(problem, "a CAN bus holds at most %d nodes", CO_MAX_NODE);
     }
@@ -219,7 +239,7 @@ bool plan_complete(struct plan *plan, struct problem *problem)
         if (!choose_name(plan, i, problem) ||
             !plan_find_shaft(plan, config->shaft, &device->shaft, problem) ||
             (config->model->bus == BUS_CANOPEN && !choose_node(plan, device, problem))) {
-            return fail_at_device(device, problem);
+            return planned_device_fail(device, problem);
         }
         config->seed = random_bits(plan->seed, i);
         timing_profile_apply(&device->timing, plan->timing, config);
@@ -260,5 +280,6 @@ void plan_free(struct plan *plan)
     }
     free(plan->devices);
     free(plan->shafts);
+    project_line_free(plan->line);
     *plan = (struct plan){0};
 }

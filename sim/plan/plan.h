@@ -18,6 +18,8 @@
 struct planned_device {
     struct device_config config;
     int64_t count, serial, node, clock_error_ppb;
+    int64_t slave;                         /* its place in the ENI file from 1, or 0 */
+    struct slave_description *description; /* from its own file; shared like the settings */
     struct timing_request timing;
     json_t *given; /* the user's keys and values, as text; shared like the config's settings */
     bool named;
@@ -42,6 +44,7 @@ struct plan {
     size_t shaft_count, device_count;
     struct planned_shaft *shafts;
     struct planned_device *devices;
+    struct project_line *line; /* NULL without ENI and ESI files */
 };
 
 /* A shaft at rest, to be filled in at once. NULL on failure. */
@@ -58,6 +61,12 @@ bool plan_find_device(const struct plan *plan, const char *name, size_t *number,
 struct device *planned_device_create(const struct planned_device *planned, struct shaft *shaft,
                                      const struct event_sink *events, struct problem *problem);
 
+/* Adds the place that describes the device to the problem, and returns false. */
+bool planned_device_fail(const struct planned_device *device, struct problem *problem);
+
+/* Takes a file's vendor, product and revision, except those that a key has set. */
+void planned_device_take_identity(struct planned_device *device, const struct identity *identity);
+
 /* Frees what the copies of a device share. */
 void planned_device_release(const struct planned_device *device);
 
@@ -65,7 +74,8 @@ void planned_device_release(const struct planned_device *device);
 bool plan_add_device(struct plan *plan, const struct planned_device *device,
                      struct problem *problem);
 
-/* Chooses names, serial numbers, node-IDs, crystals and response times, and checks the whole. */
+/* Adds the slaves of the line, chooses names, serial numbers, node-IDs, crystals and response
+ * times, and checks the whole. */
 bool plan_complete(struct plan *plan, struct problem *problem);
 
 /* Before plan_complete: every device responds at once, whatever its keys say. */

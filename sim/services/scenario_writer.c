@@ -37,14 +37,26 @@ static void add_pair(struct scenario_line *line, int mapping, int key, int value
                     !yaml_document_append_mapping_pair(&line->document, mapping, key, value);
 }
 
-void scenario_line_begin(struct scenario_line *line, const char *name, bool quote_name)
+static void begin(struct scenario_line *line, const char *name, bool quote_name, bool is_list)
 {
     line->failed = !yaml_document_initialize(&line->document, NULL, NULL, NULL, true, true);
 
     const int root = yaml_document_add_mapping(&line->document, NULL, YAML_BLOCK_MAPPING_STYLE);
 
-    line->fields = yaml_document_add_mapping(&line->document, NULL, YAML_FLOW_MAPPING_STYLE);
+    line->fields = is_list
+                       ? yaml_document_add_sequence(&line->document, NULL, YAML_FLOW_SEQUENCE_STYLE)
+                       : yaml_document_add_mapping(&line->document, NULL, YAML_FLOW_MAPPING_STYLE);
     add_pair(line, root, add_scalar(line, name, quote_name), line->fields);
+}
+
+void scenario_line_begin(struct scenario_line *line, const char *name, bool quote_name)
+{
+    begin(line, name, quote_name, false);
+}
+
+void scenario_line_begin_list(struct scenario_line *line, const char *name)
+{
+    begin(line, name, false, true);
 }
 
 void scenario_line_add(struct scenario_line *line, const char *key, const char *format, ...)
@@ -65,8 +77,15 @@ void scenario_line_add_text(struct scenario_line *line, const char *key, const c
     for (char *end = escaped; end && *text; text++) {
         end += sprintf(end, *text == '$' ? "$%c" : "%c", *text);
     }
-    add_pair(line, line->fields, add_scalar(line, key, false),
-             escaped ? add_scalar(line, escaped, true) : 0);
+
+    const int value = escaped ? add_scalar(line, escaped, true) : 0;
+
+    if (key) {
+        add_pair(line, line->fields, add_scalar(line, key, false), value);
+    } else {
+        line->failed |= !line->fields || !value ||
+                        !yaml_document_append_sequence_item(&line->document, line->fields, value);
+    }
     free(escaped);
 }
 

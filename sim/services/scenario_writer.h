@@ -15,6 +15,9 @@ struct scenario_line {
 
 void scenario_line_begin(struct scenario_line *line, const char *name, bool quote_name);
 
+/* As in `name: [value, ...]`. Add the values with scenario_line_add_text, and NULL for the key. */
+void scenario_line_begin_list(struct scenario_line *line, const char *name);
+
 /* For a short value that encsim has formatted. */
 PRINTF_LIKE(3)
 void scenario_line_add(struct scenario_line *line, const char *key, const char *format, ...);

@@ -69,6 +69,17 @@ static bool add_setting(const struct argument *argument)
     return true;
 }
 
+static bool add_esi(const struct argument *argument)
+{
+    struct overrides *overrides = argument->field;
+
+    if (overrides->esi_count == MAX_ESI_PLACES) {
+        return fail_usage(argument->problem, "give at most %d, or their folder", MAX_ESI_PLACES);
+    }
+    overrides->esi[overrides->esi_count++] = argument->value;
+    return true;
+}
+
 #define AT(member) .offset = offsetof(struct options, member)
 
 enum {
@@ -148,6 +159,12 @@ const struct option bench_options[] = {
 
     {"--device", "MODEL[,KEY=VALUE...]", option_append, AT(devices), ALL,
      "add an encoder; the order is the order on the cable"},
+    {"--device", "slave=N[,KEY=VALUE...]", .commands = ALL,
+     "give a name or keys to a slave of --eni"},
+    {"--eni", "FILE", option_text, AT(overrides.eni), ALL,
+     "simulate every EtherCAT slave of this ENI file, which the PLC tool exports"},
+    {"--esi", "FILE|DIR", add_esi, AT(overrides), ALL,
+     "take the slaves' dictionaries from these ESI files"},
     {"--bench", "FILE", option_text, AT(overrides.bench), ALL,
      "take devices and parameters from this file"},
     {"--set", "NAME=VALUE", add_setting, AT(overrides), ALL, "set a parameter of the scenario"},

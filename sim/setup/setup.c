@@ -1,6 +1,7 @@
 #include "sim/setup/setup.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/audit/audit_plugin.h"
 #include "sim/plan/device_keys.h"
@@ -17,6 +18,11 @@
 struct spec_range {
     const char *const *specs;
     size_t first, end;
+    enum {
+        ALL_SPECS,
+        WITHOUT_SLAVE,
+        WITH_SLAVE
+    } which;
 };
 
 /* Continues after an error, to find the others. */
@@ -26,6 +32,9 @@ static void add_devices(struct setup *setup, struct spec_range range, struct fil
     struct source nowhere = {.problem = &problem, .errors = errors};
 
     for (size_t i = range.first; i < range.end && range.specs[i]; i++) {
+        if (range.which == (spec_slave(range.specs[i]) ? WITHOUT_SLAVE : WITH_SLAVE)) {
+            continue;
+        }
         if (!plan_add_spec(&setup->plan, range.specs[i], NULL, 0, &problem)) {
             fail_within(&problem, "--device %s", range.specs[i]);
             source_error(&nowhere, 0);
@@ -44,14 +53,24 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     setup->options = options;
     plan->seed = (uint64_t)options->seed;
     plan->timing = options->default_timing;
-    add_devices(setup, (struct spec_range){devices->list, 0, options->devices_before_file},
+    add_devices(setup,
+                (struct spec_range){devices->list, 0, options->devices_before_file, WITHOUT_SLAVE},
                 &scenario->errors);
     scenario_load(scenario, path, &options->overrides, plan);
+    if (plan_line_has_error(plan) || (!scenario->is_read && options->overrides.eni)) {
+        return false;
+    }
+    /* These need the line, which the file may name. */
     add_devices(setup,
-                (struct spec_range){devices->list, options->devices_before_file, devices->count},
+                (struct spec_range){devices->list, 0, options->devices_before_file, WITH_SLAVE},
                 &scenario->errors);
-    if (fallback && plan->device_count == 0) {
-        add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX}, &scenario->errors);
+    add_devices(
+        setup,
+        (struct spec_range){devices->list, options->devices_before_file, devices->count, ALL_SPECS},
+        &scenario->errors);
+    if (fallback && plan->device_count == 0 && !plan->line) {
+        add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX, ALL_SPECS},
+                    &scenario->errors);
     }
     plan->timing = options->timing != TIMING_NOT_GIVEN ? options->timing : plan->timing;
     if (!scenario_complete(scenario, plan)) {
@@ -70,6 +89,25 @@ void setup_release(struct setup *setup)
 {
     plan_free(&setup->plan);
     scenario_release(&setup->scenario);
+}
+
+void setup_show_line(const struct setup *setup, FILE *out)
+{
+    static char *shown;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *collector = setup->plan.line ? open_memstream(&text, &size) : NULL;
+
+    if (!collector) {
+        return;
+    }
+    plan_print_line(&setup->plan, collector);
+    fclose(collector);
+    if (text && (!shown || strcmp(shown, text) != 0)) {
+        fputs(text, out);
+    }
+    free(shown);
+    shown = text;
 }
 
 bool setup_check_settings(const struct overrides *overrides, const bool *known,
@@ -125,7 +163,10 @@ int setup_run_live(const struct options *options, const char *const *fallback,
     struct setup setup;
     int status = load_live(&setup, options, fallback);
 
-    status = status == EXIT_DONE ? serve(&setup) : status;
+    if (status == EXIT_DONE) {
+        setup_show_line(&setup, stderr);
+        status = serve(&setup);
+    }
     setup_release(&setup);
     return status;
 }

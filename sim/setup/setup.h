@@ -19,6 +19,9 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
                 const char *const *fallback);
 void setup_release(struct setup *setup);
 
+/* Prints the line of an ENI file as a table, unless the previous call has printed the same. */
+void setup_show_line(const struct setup *setup, FILE *out);
+
 /* For run and demo: loads their one file and calls `serve`, or reports the errors. Returns the exit
  * status. */
 int setup_run_live(const struct options *options, const char *const *fallback,

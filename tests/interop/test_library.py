@@ -13,7 +13,7 @@ import yaml
 from harness import DATA, ENCSIM, PATIENCE, ROOT, encsim, in_private_network
 
 TOPICS = sorted(path for path in (ROOT / "scenarios").iterdir()
-                if path.name not in ("benches", "physics"))
+                if path.name not in ("benches", "line", "physics"))
 FILES = {path for topic in TOPICS for path in topic.glob("*.yaml")}
 STEADY_CYCLE = ROOT / "scenarios/start-up/steady-cycle.yaml"
 EXAMPLES = ROOT / "docs/examples"

@@ -82,17 +82,18 @@ static void rebase_path(struct draft *draft, int *place, bool has_parameters)
     *place = number ? number : *place;
 }
 
-static void rebase_benches(struct draft *draft, int *bench)
+/* One path, or a list of them. */
+static void rebase_paths(struct draft *draft, int *paths, bool has_parameters)
 {
-    const yaml_node_t *node = bench ? node_at(draft, *bench) : NULL;
+    const yaml_node_t *node = paths ? node_at(draft, *paths) : NULL;
 
     if (!node || node->type != YAML_SEQUENCE_NODE) {
-        rebase_path(draft, bench, false);
+        rebase_path(draft, paths, has_parameters);
         return;
     }
     for (int *item = node->data.sequence.items.start, *end = node->data.sequence.items.top;
          item < end; item++) {
-        rebase_path(draft, item, false);
+        rebase_path(draft, item, has_parameters);
     }
 }
 
@@ -159,7 +160,9 @@ static bool edit(struct draft *draft, struct problem *problem)
     if (name && scalar_text(node_at(draft, *name))) {
         *name = add_text(draft, scalar_text(node_at(draft, *name)), ", after faults");
     }
-    rebase_benches(draft, value_of(draft, &root, "bench"));
+    rebase_paths(draft, value_of(draft, &root, "bench"), false);
+    rebase_paths(draft, value_of(draft, &root, "eni"), true);
+    rebase_paths(draft, value_of(draft, &root, "esi"), true);
     rebase_vendor_files(draft, value_of(draft, &root, "devices"));
     rebase_traces(draft);
     if (!open_gap(draft, value_of(draft, &root, "steps"))) {

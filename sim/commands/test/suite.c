@@ -52,6 +52,13 @@ static bool add_tree(struct suite *suite, const char *place, struct problem *pro
                   fail_usage(problem, "there is no scenario (*.yaml) in '%s'", place));
 }
 
+bool suite_of_no_file(struct suite *suite, struct problem *problem)
+{
+    *suite = (struct suite){.paths = calloc(1, sizeof *suite->paths)};
+    suite->count = suite->paths != NULL;
+    return suite->paths || fail_bench(problem, "out of memory");
+}
+
 bool suite_find(struct suite *suite, const struct word_list *paths, struct problem *problem)
 {
     bool ok = paths->count > 0 || fail_usage(problem, "name a scenario file, or a folder");
@@ -192,6 +199,7 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
 
         if (ok && keeps) {
             try_bench(&setup);
+            setup_show_line(&setup, all ? stdout : stderr);
         }
         if (ok && !all) {
             reject_endless_repeats(&setup);

@@ -1,4 +1,5 @@
 /* Reads the sections of a file that describe shafts and devices. */
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -95,20 +96,41 @@ static bool add_device(struct entry *entry, struct device_draft *draft, struct p
     return device_draft_add_to(draft, entry->plan, problem);
 }
 
+static const struct model *take_model(struct entry *entry)
+{
+    struct fields *fields = &entry->fields;
+    struct problem *problem = fields->source->problem;
+    const struct field *field = take_field(fields, "model");
+    const bool is_named = field != NULL;
+
+    /* set_keys takes this key. */
+    for (size_t i = 0; i < fields->count && !field; i++) {
+        field = strcasecmp(fields->fields[i].key, "slave") == 0 ? &fields->fields[i] : NULL;
+    }
+
+    const char *text = field_text(fields, field);
+
+    if (!text) {
+        fields_fail(fields, NULL, "a device needs a 'model'; 'encsim devices' lists them");
+        return NULL;
+    }
+
+    const struct model *model =
+        is_named ? find_model(text, problem) : find_model_of_slave(entry->plan, text, problem);
+
+    if (!model) {
+        fields_error(fields, field);
+    }
+    return model;
+}
+
 static void read_device(struct entry *entry)
 {
     struct fields *fields = &entry->fields;
     struct source *source = fields->source;
-    const struct field *field = take_field(fields, "model");
-    const char *model_name = field_text(fields, field);
-    const struct model *model = model_name ? find_model(model_name, source->problem) : NULL;
+    const struct model *model = take_model(entry);
     struct device_draft draft;
 
-    if (!model_name) {
-        fields_fail(fields, NULL, "a device needs a 'model'; 'encsim devices' lists them");
-    } else if (!model) {
-        fields_error(fields, field);
-    }
     if (!model) {
         mark_invalid(entry);
         return;
@@ -191,6 +213,50 @@ void read_timing(struct fields *top, struct plan *plan)
 
     if (text && !parse_timing_profile(text, &plan->timing, top->source->problem)) {
         fields_error(top, field);
+    }
+}
+
+static void read_paths(struct fields *top, const char *key, bool counts, struct plan *plan,
+                       bool (*add)(struct plan *plan, const char *path, struct problem *problem))
+{
+    const struct field *field = take_field(top, key);
+    const char *name = NULL;
+    char path[PATH_MAX];
+
+    if (field && add == plan_read_eni && field->value->type == YAML_SEQUENCE_NODE &&
+        item_count(field->value) > 1) {
+        fields_fail(top, field, "a bench has one line; name one file");
+        return;
+    }
+    for (size_t i = 0; counts && (name = field_text_at(top, field, i)); i++) {
+        source_resolve(top->source, name, path, sizeof path);
+        if (*name && !add(plan, path, top->source->problem)) {
+            fields_error(top, field);
+            return;
+        }
+    }
+}
+
+void read_line(struct scenario *scenario, const struct overrides *overrides, bool only_overrides,
+               struct plan *plan)
+{
+    struct scenario_file *const *files = scenario->files;
+
+    for (size_t i = 0; i < overrides->esi_count; i++) {
+        if (!plan_add_esi(plan, overrides->esi[i], &scenario->problem)) {
+            scenario_error(scenario, &scenario->problem);
+        }
+    }
+    for (size_t i = 0; i < scenario->file_count; i++) {
+        read_paths(&files[i]->top, "esi", files[i]->overrides || !only_overrides, plan,
+                   plan_add_esi);
+    }
+    if (overrides->eni && !plan_read_eni(plan, overrides->eni, &scenario->problem)) {
+        scenario_error(scenario, &scenario->problem);
+    }
+    for (size_t i = 0; i < scenario->file_count; i++) {
+        read_paths(&files[i]->top, "eni", files[i]->overrides || !only_overrides, plan,
+                   plan_read_eni);
     }
 }
 

@@ -248,7 +248,8 @@ static void find_steps(struct scenario *scenario, struct scenario_file *file)
 }
 
 /* The files are in order of precedence: --bench, the scenario, and its own bench files. */
-static void read_files(struct scenario *scenario, struct plan *plan)
+static void read_files(struct scenario *scenario, const struct overrides *overrides,
+                       struct plan *plan)
 {
     bool replaced = false;
 
@@ -259,6 +260,11 @@ static void read_files(struct scenario *scenario, struct plan *plan)
         scenario->override_count =
             file->overrides ? scenario->parameters.count : scenario->override_count;
         replaced |= take_field(&file->top, "devices") && file->overrides;
+    }
+    read_line(scenario, overrides, replaced, plan);
+    /* Without the line's slaves, everything that names one would be an error too. */
+    if (plan_line_has_error(plan)) {
+        return;
     }
     for (size_t i = 0; i < scenario->file_count; i++) {
         read_shafts(scenario, &scenario->files[i]->top, plan);
@@ -289,7 +295,7 @@ void scenario_load(struct scenario *scenario, const char *path, const struct ove
         (!overrides->bench || open_with_benches(scenario, overrides->bench, true)) &&
         (!path || open_with_benches(scenario, path, false));
     if (scenario->is_read) {
-        read_files(scenario, plan);
+        read_files(scenario, overrides, plan);
     }
     if (overrides->plc &&
         !plc_url_parse(overrides->plc, NULL, &scenario->plc, &scenario->problem)) {
@@ -377,8 +383,14 @@ static void check_variables(struct scenario *scenario)
 
 bool scenario_complete(struct scenario *scenario, struct plan *plan)
 {
+    if (plan_line_has_error(plan)) {
+        return false;
+    }
     if (!plan_complete(plan, &scenario->problem)) {
         scenario_error(scenario, &scenario->problem);
+        if (plan->line) {
+            return false;
+        }
     }
     check_misspelt_shaft(scenario, plan);
     if (scenario->has_steps && plan->shafts && !scenario->missing_parameter) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sim/builtin_master/settings.h"
+#include "sim/plan/project_line.h"
 #include "sim/plc/url.h"
 #include "sim/scenario/parse/step.h"
 #include "sim/scenario/yaml/fields.h"
@@ -18,7 +19,8 @@ enum {
 /* What the command line says of every scenario. */
 struct overrides {
     const char *bench, *plc;
-    size_t setting_count;
+    const char *eni, *esi[MAX_ESI_PLACES];
+    size_t esi_count, setting_count;
     const char *settings[MAX_SETTINGS]; /* NAME=VALUE */
 };
 
@@ -82,6 +84,11 @@ void scenario_release(struct scenario *scenario);
 void read_shafts(struct scenario *scenario, struct fields *top, struct plan *plan);
 void read_timing(struct fields *top, struct plan *plan);
 void read_devices(struct scenario *scenario, struct fields *top, struct plan *plan);
+
+/* The ENI and ESI files of the command line and of the scenario's files. With `only_overrides`,
+ * those of files other than --bench are left out. */
+void read_line(struct scenario *scenario, const struct overrides *overrides, bool only_overrides,
+               struct plan *plan);
 
 /* Keys take any letter case and names do not, so 'Shaft' without a device is an error. */
 void check_misspelt_shaft(struct scenario *scenario, const struct plan *plan);

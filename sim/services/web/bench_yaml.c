@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/plan/project_line.h"
 #include "sim/services/scenario_writer.h"
 
 /* With the fewest digits that read back as the same number. */
@@ -65,7 +66,7 @@ static void add_key(struct scenario_line *line, const char *key, const char *val
 static bool is_chosen_key(const char *key)
 {
     return strcmp(key, "name") == 0 || strcmp(key, "count") == 0 || strcmp(key, "serial") == 0 ||
-           strcmp(key, "node") == 0;
+           strcmp(key, "node") == 0 || strcmp(key, "slave") == 0;
 }
 
 static bool write_device(const struct planned_device *device, FILE *out)
@@ -81,6 +82,9 @@ static bool write_device(const struct planned_device *device, FILE *out)
     if (config->model->bus == BUS_CANOPEN) {
         scenario_line_add(&line, "node", "%" PRId64, config->node);
     }
+    if (device->slave) {
+        scenario_line_add(&line, "slave", "%" PRId64, device->slave);
+    }
     json_object_foreach(device->given, key, value)
     {
         if (!is_chosen_key(key)) {
@@ -90,10 +94,28 @@ static bool write_device(const struct planned_device *device, FILE *out)
     return scenario_line_write(&line, "  ", out);
 }
 
+static bool write_paths(const char *key, char *const *paths, size_t count, FILE *out)
+{
+    struct scenario_line line;
+
+    scenario_line_begin_list(&line, key);
+    for (size_t i = 0; i < count; i++) {
+        char *path = realpath(paths[i], NULL);
+
+        scenario_line_add_text(&line, NULL, path ? path : paths[i]);
+        free(path);
+    }
+    return scenario_line_write(&line, "", out);
+}
+
 bool bench_write_yaml(const struct plan *plan, FILE *out)
 {
-    bool ok = true;
+    const struct project_line *line = plan->line;
+    bool ok = !line || write_paths("eni", &line->eni_path, 1, out);
 
+    if (line && line->esi_count > 0) {
+        ok &= write_paths("esi", line->esi_paths, line->esi_count, out);
+    }
     if (plan->timing != TIMING_NOT_GIVEN) {
         fprintf(out, "timing: %s\n", timing_profile_name(plan->timing));
     }
