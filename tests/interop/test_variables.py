@@ -75,7 +75,9 @@ def test_each_type_is_compared_exactly(tmp_path, plc, keys, holds):
     ("expect: {variable: rAngle, follows: axis, scale: 1 deg, tolerance: 1 deg}", "axis"),
     ("expect: {variable: rAngle, follows: shaft, scale: 1 deg, tolerance: 1 rpm}", "tolerance"),
     ("expect: {variable: rAngle, follows: shaft, scale: 1 deg, tolerance: 1 deg, offset: auto}",
-     "use it with 'for'")])
+     "use it with 'for'"),
+    ("expect: {variable: rAngle, follows: shaft, scale: 1 deg, tolerance: 1 deg, offset: kept}",
+     "an earlier step with 'offset: auto'")])
 def test_an_error_in_a_step_ends_the_run_before_the_first_step(tmp_path, plc, step, message):
     done, _ = run(tmp_path, plc.url, GO, step)
     assert done.returncode == 2 and "s0.yaml:4:" in done.stderr and message in done.stderr
@@ -151,6 +153,7 @@ FOLLOWS = "expect: {variable: rAngle, follows: shaft, for: 100 ms, "
     (90, "scale: 1 deg, tolerance: 0.5 deg, modulo: 360 deg", "passed"),
     (-270.4, "scale: 1 deg, tolerance: 0.5 deg, modulo: 360 deg", "passed"),
     (-41984, "scale: -1/4096 rev, tolerance: 0.01 deg", "passed"),
+    (9226, "scale: 1/2.5 deg, tolerance: 0.5 deg", "passed"),
     (11.25, "scale: 1 rev, tolerance: 1 deg, offset: 1 rev", "passed"),
     (77, "scale: 1 deg, tolerance: 0.5 deg, offset: auto", "passed"),
     (float("nan"), "scale: 1 deg, tolerance: 0.5 deg, offset: auto", "failed"),
@@ -174,6 +177,60 @@ def test_a_value_is_compared_with_a_shaft_at_10_25_rev(tmp_path, plc, value, key
 def test_a_value_that_stands_still_while_the_shaft_moves(tmp_path, plc, steps, keys, verdict):
     last = FOLLOWS.replace("100 ms", "1 s") + f"scale: 1 deg, tolerance: 1 deg, {keys}}}"
     assert run(tmp_path, plc.url, *steps, last)[1]["verdict"] == verdict
+
+
+def test_a_lag_that_hides_the_whole_modulo_gives_no_verdict(tmp_path, plc):
+    _, result = run(tmp_path, plc.url, "move: {speed: 600 rpm}", "sleep: 150 ms",
+                    FOLLOWS + "scale: 1 deg, tolerance: 1 deg, modulo: 360 deg, lag: 5 s}")
+    assert result["verdict"] == "error" and "any value of rAngle would fit" in result["reason"]
+
+
+def test_a_read_long_after_the_deadline_does_not_pass_follows(tmp_path, plc):
+    def answer_late():
+        plc.misbehave = lambda response: time.sleep(0.3) or response
+        (tmp_path / "slow").touch()
+
+    with on_go(plc, answer_late):
+        _, result = run(tmp_path, plc.url, GO, "wait: {command: [test, -e, slow]}",
+                        FOLLOWS.replace("for: 100", "within: 10") + "scale: 1 deg, tolerance: 1 deg}")
+    assert result["verdict"] == "error" and "not known whether" in result["reason"]
+
+
+@pytest.mark.parametrize("time_key, verdict", [("", "failed"), (", within: 25 s", "passed")])
+def test_only_within_accepts_a_pulse_that_is_over(tmp_path, plc, time_key, verdict):
+    _, result = run(
+        tmp_path, plc.url, "set: {variable: nCount, value: 1}", "sleep: 5 ms",
+        "expect: {variable: nCount, equals: 1}", GO, "expect: {variable: bGo, equals: true}",
+        *(f"wait: {{variable: nCount, equals: {value}, every: 1 h, "
+          f"meanwhile: {{set: {{variable: nCount, value: {value}}}}}}}" for value in (2, 3)),
+        f"expect: {{variable: nCount, equals: 2{time_key}}}")
+    assert result["verdict"] == verdict
+
+
+def test_the_first_step_waits_for_a_plc_that_has_just_fallen_silent(tmp_path, plc):
+    command = arguments(tmp_path, plc.url + "&timeout=2s", [
+        "expect: {command: [touch, connected]}", "wait: {command: [test, -e, silent]}", GO,
+        "expect: {variable: bGo, equals: true, within: 25 s}"])
+    with subprocess.Popen([ENCSIM, *command], cwd=tmp_path) as process:
+        eventually((tmp_path / "connected").exists, "the first step")
+        plc.misbehave = "silent"
+        (tmp_path / "silent").touch()
+        time.sleep(1)
+        plc.misbehave = None
+        assert process.wait(PATIENCE) == 0
+
+
+def test_a_sweep_keeps_the_folder_of_a_bridge(tmp_path):
+    folder = tmp_path / "a $b"
+    folder.mkdir()
+    (folder / "bridge.sh").write_text(
+        """while read -r _; do echo '{"ok": true, "values": [{"value": 1}]}'; done""")
+    (folder / "s.yaml").write_text(
+        "plc: bridge:sh bridge.sh\ndevices: {e: {model: baumer-eb360-mt}}\n"
+        "steps: [{sleep: 1 ms}, {expect: {variable: x, equals: 1}}]")
+    done = encsim("sweep", folder / "s.yaml", "--random", "1", "--faults", "1", "--longest", "10ms",
+                  "--kinds", "link-down", "--can", "slcan:p", "--budget", "1 h", cwd=tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_modbus_registers_take_a_type_and_a_word_order(tmp_path):

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "sim/commands/sweep/output_path.h"
+#include "sim/commands/sweep/plc_paths.h"
 #include "sim/services/scenario_writer.h"
 #include "sim/util/text/text_file.h"
 
@@ -54,15 +55,26 @@ static int add_text(struct draft *draft, const char *first, const char *second)
     return number;
 }
 
+/* So that no part of the text is taken for a parameter. `out` has twice its size. */
+static void double_dollars(const char *text, char *out)
+{
+    for (; *text; text++) {
+        if (*text == '$') {
+            *out++ = '$';
+        }
+        *out++ = *text;
+    }
+    *out = '\0';
+}
+
 /* An alias can lead to one place twice, so new nodes are left alone. */
 static void rebase_path(struct draft *draft, int *place, bool has_parameters)
 {
     const char *path =
         place && *place <= draft->original_count ? scalar_text(node_at(draft, *place)) : NULL;
     char expanded[MAX_EXPANDED];
-    char prefix[2 * PATH_MAX] = "";
+    char prefix[2 * PATH_MAX];
     struct problem ignored;
-    size_t length = 0;
 
     if (!path || *path == '/' ||
         (has_parameters &&
@@ -70,16 +82,38 @@ static void rebase_path(struct draft *draft, int *place, bool has_parameters)
          *expanded == '/')) {
         return;
     }
-    for (const char *at = draft->prefix; *at; at++) {
-        if (*at == '$' && has_parameters) {
-            prefix[length++] = '$';
-        }
-        prefix[length++] = *at;
-    }
+    double_dollars(draft->prefix, prefix);
 
-    const int number = add_text(draft, prefix, path);
+    const int number = add_text(draft, has_parameters ? prefix : draft->prefix, path);
 
     *place = number ? number : *place;
+}
+
+static void rebase_plc(struct draft *draft, int *place)
+{
+    const char *text = place ? scalar_text(node_at(draft, *place)) : NULL;
+    char url[MAX_EXPANDED];
+    char rebased[MAX_EXPANDED] = "";
+    char escaped[2 * MAX_EXPANDED];
+    struct problem ignored;
+
+    if (!text || !scenario_parameters_expand(draft->parameters, text, url, &ignored)) {
+        return;
+    }
+
+    FILE *out = fmemopen(rebased, sizeof rebased - 1, "w");
+
+    if (out) {
+        plc_paths_rebase(url, draft->prefix, out);
+    }
+    draft->failed |= !out || fclose(out) != 0;
+    if (!draft->failed && strcmp(url, rebased) != 0) {
+        double_dollars(rebased, escaped);
+
+        const int number = add_text(draft, escaped, "");
+
+        *place = number ? number : *place;
+    }
 }
 
 /* One path, or a list of them. */
@@ -164,6 +198,7 @@ static bool edit(struct draft *draft, struct problem *problem)
     rebase_paths(draft, value_of(draft, &root, "eni"), true);
     rebase_paths(draft, value_of(draft, &root, "esi"), true);
     rebase_vendor_files(draft, value_of(draft, &root, "devices"));
+    rebase_plc(draft, value_of(draft, &root, "plc"));
     rebase_traces(draft);
     if (!open_gap(draft, value_of(draft, &root, "steps"))) {
         return fail_usage(problem,

@@ -13,7 +13,15 @@ static struct session_variable *variable_of(const struct external_condition *ext
     return external->plc->variables[external->watch.condition.variable->number];
 }
 
-/* The first step on a variable waits for the link, and its time starts then. */
+static int64_t latest_read_ns(const struct external_condition *external)
+{
+    const struct variable_history *history = &variable_of(external)->history;
+
+    return variable_history_at(history, history->count - 1)->last.earliest_ns;
+}
+
+/* The first step on a variable waits for the link, and its time starts then. A PLC that has just
+ * fallen silent still seems to be there, so only a new read proves the link. */
 static bool link_is_ready(struct external_condition *external, int64_t now_ns)
 {
     struct variable_session *session = external->plc;
@@ -24,6 +32,9 @@ static bool link_is_ready(struct external_condition *external, int64_t now_ns)
         if (!session->is_in_use && now_ns > watch->began_ns + PLC_CONNECT_TIMEOUT_NS) {
             variable_session_fail(session, "%s", session->reason);
         }
+        return false;
+    }
+    if (!session->is_in_use && latest_read_ns(external) < watch->began_ns) {
         return false;
     }
     if (external->has_waited) {
@@ -85,7 +96,8 @@ static void note_value(struct external_condition *external, const struct plc_val
              value->type == PLC_STRING ? "it was '%s'" : "it was %s", text);
 }
 
-/* The value that ends the step came between the two times. */
+/* The value that ends the step came between the two times. A step without a time takes the next
+ * read, whenever that comes. */
 static void take_change(struct external_condition *external, int64_t from_ns, int64_t to_ns)
 {
     const struct watch *watch = &external->watch;
@@ -95,7 +107,7 @@ static void take_change(struct external_condition *external, int64_t from_ns, in
     if (from_ns > watch->deadline_ns) {
         return;
     }
-    if (to_ns - watch->deadline_ns > max_i64(DOUBT_NS, limit_ns / 10)) {
+    if (limit_ns > 0 && to_ns - watch->deadline_ns > max_i64(DOUBT_NS, limit_ns / 10)) {
         variable_session_fail(external->plc,
                               "%s changed between two reads that were %s apart, so it is not known "
                               "whether that was in time",
@@ -112,6 +124,7 @@ static bool check_comparison(struct external_condition *external)
 {
     const struct watch *watch = &external->watch;
     const struct variable_history *history = &variable_of(external)->history;
+    const bool looks_back = watch->looks_back && watch->deadline_ns > watch->began_ns;
     const struct held_value *before = NULL; /* unless that ends the step too */
 
     for (size_t i = external->next_value > history->oldest ? external->next_value : history->oldest;
@@ -125,7 +138,7 @@ static bool check_comparison(struct external_condition *external)
             note_value(external, &held->value);
         }
         if (ends_step && before && held->first.latest_ns > watch->since_ns &&
-            (is_current || (watch->looks_back && before->last.earliest_ns >= watch->since_ns))) {
+            (is_current || (looks_back && before->last.earliest_ns >= watch->since_ns))) {
             take_change(external, before->last.earliest_ns, held->first.latest_ns);
             return false;
         }
@@ -136,7 +149,7 @@ static bool check_comparison(struct external_condition *external)
         external->next_value = ends_step ? external->next_value : i;
         before = ends_step ? NULL : held;
     }
-    return variable_history_at(history, history->count - 1)->last.earliest_ns < watch->deadline_ns;
+    return latest_read_ns(external) < watch->deadline_ns;
 }
 
 /* The value may be from any instant of the range, so each difference is a range too, and so is an
@@ -184,6 +197,30 @@ static bool follows_shaft(struct external_condition *external, const struct plc_
     return fabsl(error) <= use->tolerance;
 }
 
+/* If the shaft covers all of `modulo` within the lag, any value fits. */
+static bool lag_hides_all(const struct variable_use *use, struct value_range shaft)
+{
+    return use->modulo > 0 && shaft.high - shaft.low + 2 * use->tolerance >= use->modulo;
+}
+
+static void judge_read(struct external_condition *external, const struct plc_value *value,
+                       struct read_time time, struct value_range shaft)
+{
+    const struct watch *watch = &external->watch;
+    const bool fits = follows_shaft(external, value, shaft);
+
+    if (watch->mode == EXPECT_WITHIN && time.latest_ns > watch->deadline_ns &&
+        watch->deadline_ns > watch->began_ns && fits != watch_seeks_false(watch)) {
+        take_change(external, external->run_ns, time.latest_ns);
+    } else {
+        external_condition_judge(
+            external, fits,
+            external->runs == 0 && watch->mode == EXPECT_WITHIN ? watch->began_ns : time.latest_ns);
+        external->uncertainty_ns = time.latest_ns - external->run_ns;
+    }
+    external->runs++;
+}
+
 /* A value that stays is judged again at each read, since the shaft may have moved. */
 static bool check_following(struct external_condition *external)
 {
@@ -197,25 +234,29 @@ static bool check_following(struct external_condition *external)
          i < 2 * history->count; i++) {
         const struct held_value *held = variable_history_at(history, i / 2);
         const struct read_time time = i % 2 == 0 ? held->first : held->last;
+        const bool is_late = time.earliest_ns > watch->deadline_ns;
 
         external->next_value = i / 2;
         if (time.earliest_ns <= external->run_ns) {
             continue;
         }
-        if (time.earliest_ns > watch->deadline_ns && external->runs > 0) {
+        if (is_late && external->runs > 0 && watch->mode != EXPECT_WITHIN) {
             return false;
         }
         if (!shaft_history_range(external->plc->shafts[watch->condition.shaft], use->is_speed,
                                  time.earliest_ns - use->lag_ns, time.latest_ns, &shaft)) {
             return true;
         }
-        external_condition_judge(
-            external, follows_shaft(external, &held->value, shaft),
-            external->runs == 0 && watch->mode == EXPECT_WITHIN ? watch->began_ns : time.latest_ns);
-        external->uncertainty_ns = time.latest_ns - external->run_ns;
+        if (!lag_hides_all(use, shaft)) {
+            judge_read(external, &held->value, time, shaft);
+        } else if (is_late && external->runs == 0) {
+            variable_session_fail(external->plc,
+                                  "any value of %s would fit, as the shaft covers all of 'modulo' "
+                                  "within 'lag'; turn it more slowly",
+                                  variable_of(external)->name);
+        }
         external->run_ns = time.earliest_ns;
-        external->runs++;
-        if (external->met_ns != TIME_NEVER) {
+        if (external->met_ns != TIME_NEVER || is_late) {
             return false;
         }
     }
@@ -241,10 +282,12 @@ bool variable_check_write(struct external_condition *external, int64_t now_ns)
     }
     if (external->runs++ == 0) {
         variable_session_write(external->plc, use);
+        external->run_ns = now_ns;
     }
     if (variable->pending_writes == 0 &&
         (!use->waits_for_restore || variable->restore_ns == TIME_NEVER)) {
         external->met_ns = now_ns;
+        external->uncertainty_ns = now_ns - external->run_ns; /* since the write was sent */
     }
     return true;
 }

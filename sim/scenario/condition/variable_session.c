@@ -299,6 +299,17 @@ static bool keep_step(struct variable_session *session, const struct condition *
     return steps && *variable && (*shaft || !step->use->follows);
 }
 
+static bool has_zero(const struct variable_session *session, size_t number)
+{
+    for (size_t i = 0; i < session->step_count; i++) {
+        if (session->steps[i].use->number == number &&
+            session->steps[i].use->offset_mode == OFFSET_AUTO) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool variable_session_add(struct variable_session *session, const struct plc_url *url,
                           const struct condition *condition, const char *path, long line,
                           struct problem *problem)
@@ -313,6 +324,11 @@ bool variable_session_add(struct variable_session *session, const struct plc_url
         return false;
     }
     if (!plc_link_subscribe(session->link, &use->variable, &use->number, problem)) {
+        return fail_at_line(problem, path, line);
+    }
+    if (use->offset_mode == OFFSET_KEPT && !has_zero(session, use->number)) {
+        fail_usage(problem, "'offset: kept' needs an earlier step with 'offset: auto' on %s",
+                   use->variable.name);
         return fail_at_line(problem, path, line);
     }
     return keep_step(session, condition, &(struct session_step){use, path, line}) ||

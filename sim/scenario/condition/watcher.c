@@ -165,6 +165,17 @@ void watcher_note_action(struct watcher *watcher, const char *name, int64_t now_
     output_image_clear_changes(watcher);
 }
 
+void watcher_postpone_action(struct watcher *watcher, const struct watch *write)
+{
+    if (watcher->actions == write->actions) {
+        watcher->action_ns = max_i64(watcher->action_ns, write->met_ns - write->uncertainty_ns);
+        watcher->beginning.time_ns = watcher->action_ns;
+        if (watcher->latest.time_ns < watcher->action_ns) {
+            watcher->latest = watcher->beginning;
+        }
+    }
+}
+
 static void look_back(struct watcher *watcher, struct watch *watch)
 {
     /* Any watch takes what came in one batch with the frame that ended the step before. */

@@ -104,6 +104,9 @@ void watcher_observe(struct watcher *watcher);
 /* Something was done to the bench, to which a master may react. */
 void watcher_note_action(struct watcher *watcher, const char *name, int64_t now_ns);
 
+/* A write to the PLC may have waited for the link. It is an action from when it was sent. */
+void watcher_postpone_action(struct watcher *watcher, const struct watch *write);
+
 /* From now on, a watch for these outputs can look back. */
 void watcher_track_outputs(struct watcher *watcher, const struct condition *condition);
 

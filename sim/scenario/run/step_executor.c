@@ -336,6 +336,9 @@ static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns)
     const struct step *done = sequence->current;
 
     sequence->ended_ns = watch_end_ns(watch);
+    if (done && done->kind == STEP_SET_VARIABLE && !sequence->outer && watch_has_passed(watch)) {
+        watcher_postpone_action(&sequence->executor->watcher, watch);
+    }
     if (done && step_condition(done) &&
         (done->kind != STEP_SET_VARIABLE || !watch_has_passed(watch))) {
         const struct step_outcome outcome = {done, watch_has_passed(watch),

@@ -203,8 +203,15 @@ static bool parse_plain_quantity(const char *text, enum dimension dimension,
         strspn(text, " +-.0123456789eE") < (size_t)(end - text)) {
         return fail_usage(problem, "'%s' does not start with a number", text);
     }
-    if (*end == '/' && strspn(end + 1, "123456789") > 0) { /* as in 1/4096 rev */
-        *value /= (long double)strtoull(end + 1, &end, 10);
+    if (*end == '/' && strspn(end + 1, "123456789") > 0) { /* as in 1/4096 rev, or 1/2.5 deg */
+        char divisor[32];
+
+        snprintf(divisor, sizeof divisor, "%.*s", (int)strspn(end + 1, ".0123456789"), end + 1);
+
+        char *divisor_end = NULL;
+
+        *value /= strtold(divisor, &divisor_end);
+        end += 1 + (divisor_end - divisor);
     }
     if (*end == ',') {
         return fail_usage(problem, "'%s' has a comma; write decimals with a point", text);
