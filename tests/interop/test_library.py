@@ -13,7 +13,8 @@ import yaml
 from harness import DATA, ENCSIM, PATIENCE, ROOT, encsim, in_private_network
 
 TOPICS = sorted(path for path in (ROOT / "scenarios").iterdir()
-                if path.name not in ("benches", "line", "physics"))
+                if path.name not in ("benches", "line", "physics", "position"))
+POSITION_FILES = set((ROOT / "scenarios/position").glob("*.yaml"))
 FILES = {path for topic in TOPICS for path in topic.glob("*.yaml")}
 STEADY_CYCLE = ROOT / "scenarios/start-up/steady-cycle.yaml"
 EXAMPLES = ROOT / "docs/examples"
@@ -99,6 +100,16 @@ def test_each_scenario_fails_with_a_bad_master_and_only_after_its_fault(tmp_path
             or one["failure"]["line"] < first_stimulus(path)] == []
 
 
+@pytest.mark.parametrize("name, reason", [("", "needs the parameter position"),
+                                          ("GVL.rAngle", "--virtual has no PLC")])
+def test_the_position_scenarios_are_skipped_without_a_plc(tmp_path, name, reason):
+    status, results = run(tmp_path, ROOT / "scenarios/position", STEADY_CYCLE, "--virtual",
+                          *settings(f"position={name}"))
+    assert status == 0 and POSITION_FILES == {
+        path for path, one in results.items()
+        if one["verdict"] == "skipped" and reason in one["reason"]}
+
+
 def test_the_cabling_scenarios_need_one_ethercat_encoder():
     for path in (ROOT / "scenarios/cabling").glob("*.yaml"):
         assert "bench: [../benches/ethercat.yaml," in path.read_text()
@@ -107,8 +118,9 @@ def test_the_cabling_scenarios_need_one_ethercat_encoder():
 def test_the_manual_names_each_scenario():
     manual = (ROOT / "docs/reference/scenario-library.md").read_text()
     rows = re.findall(r"^\| `([\w-]+)/` \|(.*)", manual, re.M)
-    assert FILES == {ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
-                     for name in re.findall(r"`([\w-]+)`", row)}
+    assert FILES | POSITION_FILES == {
+        ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
+        for name in re.findall(r"`([\w-]+)`", row)}
 
 
 def tutorial_command(word):

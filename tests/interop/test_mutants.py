@@ -14,4 +14,5 @@ def test_the_library_passes_the_reference_masters_and_fails_their_mutants():
     result = subprocess.run([ROOT / "scripts/test-mutants", "--quick"], capture_output=True,
                             text=True, timeout=10 * PATIENCE, env={**os.environ, "ENCSIM": ENCSIM})
     assert result.returncode == 0, result.stdout + result.stderr
-    assert {"reference", "mutant"} <= set(re.findall(r"(?m)^ok +ethercat (\w+)", result.stdout))
+    for plan in "ethercat", "plc":
+        assert {"reference", "mutant"} <= set(re.findall(rf"(?m)^ok +{plan} (\w+)", result.stdout))

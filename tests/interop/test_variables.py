@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from harness import ENCSIM, PATIENCE, encsim, eventually, free_port
+from harness import ENCSIM, PATIENCE, ROOT, encsim, eventually, free_port
 from plc_servers import AdsServer, ModbusServer
 
 VARIABLES = {"bFlag": ("BOOL", False), "bGo": ("BOOL", False), "nCount": ("DINT", -5),
@@ -192,7 +192,8 @@ def test_a_read_long_after_the_deadline_does_not_pass_follows(tmp_path, plc):
 
     with on_go(plc, answer_late):
         _, result = run(tmp_path, plc.url, GO, "wait: {command: [test, -e, slow]}",
-                        FOLLOWS.replace("for: 100", "within: 10") + "scale: 1 deg, tolerance: 1 deg}")
+                        "expect: {variable: rAngle, follows: shaft, scale: 1 deg, "
+                        "tolerance: 1 deg, within: 10 ms}")
     assert result["verdict"] == "error" and "not known whether" in result["reason"]
 
 
@@ -295,3 +296,8 @@ def test_the_control_socket_cannot_write(tmp_path, plc, simulator):
     done = encsim("ctl", "--control", tmp_path / "c", GO)
     assert done.returncode == 2 and "only a scenario file" in done.stdout + done.stderr
     assert not plc["bGo"]
+
+
+def test_the_guide_quotes_its_structured_text():
+    block = (ROOT / "docs/examples/encoder_watch.st").read_text()
+    assert block in (ROOT / "docs/guides/plc-tools.md").read_text()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Optional
 
 from canopen_mutants import MUTANTS, NULL_MASTERS
-from plan import REFERENCE, ROOT, Plan, Rig, scenarios_tagged, settings, tags_of
+from plan import REFERENCE, ROOT, Plan, Rig, path_of, scenarios_tagged, settings, tags_of
 
 PORT = "{scratch}/can.pty"
 BUDGET_MS = 150  # a shorter stall of encsim is no fault to the master, and a longer one is an error
@@ -73,7 +73,7 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
         parameters["canopen-model"] = f"baumer-{model}-mt"
     if master == REFERENCE and not quick:
         parameters["start-time"] = "30 s"  # costs nothing, and Python starts slowly on a busy host
-    if "wrap" not in scenario:
+    if "run-time:" not in path_of(scenario).read_text():
         parameters.pop("run-time", None)
     if style.levels:
         command += ["--panel", "{scratch}"]

@@ -55,11 +55,14 @@ def tags_of(scenario: str) -> set[str]:
 def first_stimulus(path: pathlib.Path) -> int:
     """The line of the first step that does more than wait for a sound start."""
     return next(number for number, line in enumerate(path.read_text().splitlines(), 1)
-                if re.match(r" +- (?!do: \$(start|stay-quiet|node-runs|node-turns))", line))
+                if re.match(r" +- (?!do: \$(start|stay-quiet|node-runs|node-turns"
+                            r"|position-start))", line))
 
 
 def scenarios_tagged(tag: str, without: str = "") -> list[str]:
-    names = sorted(f"{path.parent.name}/{path.stem}" for path in LIBRARY.glob("*/*.yaml"))
+    """Those in position/ need a master with variables, and come only under their own tag."""
+    names = sorted(f"{path.parent.name}/{path.stem}" for path in LIBRARY.glob("*/*.yaml")
+                   if path.parent.name != "position" or tag == "position")
     return [name for name in names if tag in tags_of(name) and without not in tags_of(name)]
 
 

@@ -1,0 +1,18 @@
+# The shaft runs backwards through the count 0, and returns. The program's position must follow in
+# both directions.
+version: 1
+name: The program's position of a node follows backwards through zero
+tags: [canopen, eb360, eam580rs, position, multiturn]
+needs: position
+bench: [../benches/canopen.yaml, ../benches/master.yaml, ../benches/canopen-steps.yaml,
+        ../benches/position-canopen.yaml, ../benches/position.yaml]
+steps:
+  - do: $position-start
+  - do: $position-switch-off
+  - set: {position: 15 rev}
+  - do: $position-switch-on
+  - do: $position-take-zero
+  - move: {by: -30.3 rev, speed: 600 rpm, acceleration: 20 rev/s2}
+  - do: $position-follows-the-move
+  - move: {by: 30.3 rev, speed: 600 rpm, acceleration: 20 rev/s2}
+  - do: $position-follows-the-move
