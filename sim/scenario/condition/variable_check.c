@@ -113,7 +113,7 @@ static void take_change(struct external_condition *external, int64_t from_ns, in
                               "whether that was in time",
                               variable_of(external)->name, format_time(to_ns - from_ns, gap));
     } else if (watch->mode == EXPECT_WITHIN || to_ns <= watch->deadline_ns) {
-        from_ns = max_i64(from_ns, watch->since_ns);
+        from_ns = max_i64(from_ns, min_i64(watch->since_ns, watch->stimulus.time_ns));
         external->uncertainty_ns = max_i64((to_ns - from_ns) / 2, 1);
         external->met_ns = from_ns + external->uncertainty_ns;
     }
