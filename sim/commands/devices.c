@@ -111,23 +111,38 @@ static void print_faults(const struct device_config *config)
     }
 }
 
-static int describe(const char *spec)
+static void print_keys_and_faults(const struct device_config *config)
 {
-    struct single_device single;
-    struct problem problem;
-
-    if (!single_device_create(&single, spec, NULL, 0, &problem)) {
-        return problem_report(&problem);
-    }
-
-    const struct model *model = single.device->config.model;
+    const struct model *model = config->model;
 
     printf("# %s\n\n%s, on %s.\n\n## Keys\n\n", model->name, model->summary, bus_name(model));
     device_keys_print(model, stdout);
-    printf("\n## Physical values\n\n");
-    physical_keys_print(model, stdout);
+    if (is_encoder(config)) {
+        printf("\n## Physical values\n\n");
+        physical_keys_print(model, stdout);
+    }
     printf("\n## Faults\n\nA key's default is in brackets.\n\n");
-    print_faults(&single.device->config);
+    print_faults(config);
+}
+
+static int describe(const char *spec)
+{
+    const struct model *named = catalogue_find(spec);
+    struct single_device single;
+    struct problem problem;
+
+    if (named && named->traits & TRAIT_DESCRIBED) {
+        const struct device_config config = catalogue_default_config(named);
+
+        print_keys_and_faults(&config);
+        printf("\nThe objects come from a file; 'encsim devices %s,%s=FILE' lists them.\n",
+               named->name, named->bus == BUS_ETHERCAT ? "esi" : "eds");
+        return EXIT_DONE;
+    }
+    if (!single_device_create(&single, spec, NULL, 0, &problem)) {
+        return problem_report(&problem);
+    }
+    print_keys_and_faults(&single.device->config);
     printf("\n## Objects\n\nSub-indexes are hexadecimal. `rw P` can be written in pre-operational "
            "only, `rw PO` in operational too.\nA value without a default is measured. No source "
            "gives a default that is marked as assumed.\n\n");
@@ -147,8 +162,8 @@ static int run(int count, char **words)
     if (count == 2) {
         return describe(words[1]);
     }
-    for (size_t i = 0; catalogue_model(i); i++) {
-        const struct model *model = catalogue_model(i);
+    for (size_t i = 0; catalogue_any_model(i); i++) {
+        const struct model *model = catalogue_any_model(i);
 
         printf("%-19s %-9s %s\n", model->name, bus_name(model), model->summary);
     }

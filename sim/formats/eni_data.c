@@ -11,7 +11,9 @@ static struct ec_sm_layout read_mailbox_half(struct xml_file *file, const xmlNod
                                              unsigned number)
 {
     const bool is_out = number == EC_SM_MAILBOX_OUT;
-    const xmlNode *node = xml_require(file, mailbox, is_out ? "Send" : "Recv");
+    /* The sample that comes with SOEM spells it out. */
+    const char *input = xml_child(mailbox, "Receive") ? "Receive" : "Recv";
+    const xmlNode *node = xml_require(file, mailbox, is_out ? "Send" : input);
 
     return (struct ec_sm_layout){
         .start = (uint16_t)xml_required_number(file, node, "Start", UINT16_MAX),

@@ -54,12 +54,24 @@ static uint32_t scan_attribute(const char *tag, const char *name)
     return 0;
 }
 
+/* The end tag of the Device at `start`. That of an EtherCAT P product has a Device within it. */
+static char *find_end_of_device(char *start)
+{
+    char *end = find_tag(start, "</Device");
+
+    for (char *inner = find_tag(start + 1, "<Device"); inner && end && inner < end;
+         inner = find_tag(inner + 1, "<Device")) {
+        end = find_tag(end + 1, "</Device");
+    }
+    return end;
+}
+
 bool esi_scan_device(struct esi_span *span)
 {
     span->start = find_tag(span->end, "<Device");
 
     char *type = find_tag(span->start, "<Type");
-    char *end = find_tag(type, "</Device");
+    char *end = type ? find_end_of_device(span->start) : NULL;
 
     span->end = end ? strchr(end, '>') : NULL;
     if (!span->end) {

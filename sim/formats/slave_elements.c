@@ -150,6 +150,11 @@ static void read_entry(const struct slave_reader *reader, const xmlNode *node,
 void slave_read_pdo(const struct slave_reader *reader, const xmlNode *node, int sm)
 {
     struct xml_file *file = reader->file;
+
+    if (xml_attribute(node, "Ref")) {
+        xml_fail(file, node, "encsim cannot read a PDO that is given by Ref; use a newer ESI file");
+    }
+
     const uint16_t index = slave_read_index(reader, node, reader->slot.pdo);
 
     if (file->failed || slave_find_pdo(reader->description, index)) {

@@ -295,7 +295,9 @@ static void note_error(void *context, const xmlError *reported)
     } else {
         fail_usage(file->problem, "this is not valid XML: %s", text_trim(message));
     }
-    fail_at(file, parser->node, reported->line);
+    /* The text ends with a line break, so its end is on a line that the file does not have. */
+    fail_at(file, parser->node,
+            max_i64(reported->line - (parser->input && !*parser->input->cur), 1));
 }
 
 const xmlNode *xml_parse(struct xml_file *file, const char *text)

@@ -63,6 +63,12 @@ void plan_print_line(const struct plan *plan, FILE *out)
                     "%08Xh, so they are not used for it\n",
                     i + 1, line->eni.slaves[i].description->identity.revision);
         }
+        if (line->eni.slaves[i].description->protocols & EC_PROTOCOL_SOE) {
+            fprintf(out,
+                    "warning: slave %zu: SoE is not simulated, so a master that writes its "
+                    "parameters will not start it\n",
+                    i + 1);
+        }
         if (!(device->config.model->traits & TRAIT_DESCRIBED)) {
             line_print_misfits(device, &line->eni.slaves[i], out);
         }

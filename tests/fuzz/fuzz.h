@@ -38,5 +38,7 @@ void fuzz_trace(struct dice *input);
 void fuzz_capture(struct dice *input);
 void fuzz_state(struct dice *input);
 void fuzz_esi(struct dice *input);
+void fuzz_generic_esi(struct dice *input);
+void fuzz_eni(struct dice *input);
 void fuzz_eds(struct dice *input);
 void fuzz_ads(struct dice *input);

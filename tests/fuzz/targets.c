@@ -21,6 +21,8 @@ const struct fuzz_target fuzz_targets[] = {
     {"capture", fuzz_capture, 65536, 100, .more_seeds = "captures/soem-*.pcap"},
     {"state", fuzz_state, 4200, 60, .reads_choices = true, .more_seeds = "state-v1/*"},
     {"esi", fuzz_esi, 4096, 100, .more_seeds = "vendor.xml"},
+    {"generic-esi", fuzz_generic_esi, 8192, 200, .more_seeds = "vendor.xml"},
+    {"eni", fuzz_eni, 8192, 200},
     {"eds", fuzz_eds, 1024, 100, .more_seeds = "vendor.eds"},
     {"ads", fuzz_ads, 2048, 2000},
     {0},

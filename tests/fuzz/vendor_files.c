@@ -1,8 +1,19 @@
-/* ESI and EDS files. A device that takes one then meets the built-in master. */
+/* ESI, ENI and EDS files. A device that takes one then meets the built-in master. */
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/plan/device_keys.h"
+#include "sim/plan/project_line.h"
 #include "tests/fuzz/fuzz.h"
 
+/* Only the model can tell whether a description makes a slave. */
+static bool can_build(const struct plan *plan, struct problem *problem)
+{
+    struct bench *bench = bench_create(plan, &(struct event_sink){0}, problem);
+
+    bench_destroy(bench);
+    return bench != NULL;
+}
+
+/* Without a spec, the file is an ENI. */
 static void start_device(const char *spec, const struct dice *file)
 {
     static struct rig rig;
@@ -11,7 +22,11 @@ static void start_device(const char *spec, const struct dice *file)
 
     rig = (struct rig){0};
     fuzz_write_file("file", file->bytes, file->left);
-    if (!plan_add_spec(&rig.plan, spec, NULL, 0, &problem) || !plan_complete(&rig.plan, &problem)) {
+
+    const bool is_read = spec ? plan_add_spec(&rig.plan, spec, NULL, 0, &problem)
+                              : plan_read_eni(&rig.plan, "file", &problem);
+
+    if (!is_read || !plan_complete(&rig.plan, &problem) || !can_build(&rig.plan, &problem)) {
         fuzz_check_refusal(&problem);
         plan_free(&rig.plan);
         return;
@@ -27,6 +42,16 @@ static void start_device(const char *spec, const struct dice *file)
 void fuzz_esi(struct dice *input)
 {
     start_device(input->left % 2 ? "hengstler-ac58,esi=file" : "kuebler-5868,esi=file", input);
+}
+
+void fuzz_generic_esi(struct dice *input)
+{
+    start_device(input->left % 2 ? "generic,esi=file" : "generic,product-code=1,esi=file", input);
+}
+
+void fuzz_eni(struct dice *input)
+{
+    start_device(NULL, input);
 }
 
 void fuzz_eds(struct dice *input)

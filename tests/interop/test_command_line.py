@@ -97,7 +97,10 @@ def test_help_and_version():
 
 
 def test_devices_lists_the_models_and_describes_each():
-    assert [line.split()[0] for line in encsim("devices").stdout.splitlines()] == MODELS
+    listed = [line.split()[0] for line in encsim("devices").stdout.splitlines()]
+    assert listed[:len(MODELS)] == MODELS and "generic" in listed
+    for model in listed[len(MODELS):]:
+        assert re.search(r"`e(si|ds)=FILE`", encsim("devices", model).stdout)
     for model in MODELS:
         assert re.search(r"6004h:00 .* U32 .* ro .* mappable", encsim("devices", model).stdout)
 

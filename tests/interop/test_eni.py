@@ -188,7 +188,8 @@ def dictionary(limit):
 
 
 FAMILY = esi(esi_device("Old", 1, 1, dictionary(4)), "<!-- <Device> -->",
-             esi_device("New", 1, 2, dictionary(5)), esi_device("Other", 2, 1))
+             esi_device("New", 1, 2, dictionary(5)),
+             esi_device("Other", 2, 1, tag("Info", tag("EtherCATp", tag("Device", tags(Type=1))))))
 
 
 def objects(tmp_path, spec):
@@ -276,3 +277,17 @@ def test_the_pages_scenario_builds_the_same_line(simulator, tmp_path):
     assert yaml.safe_load(saved)["devices"]["door"]["slave"] == 2
     assert column(result, "device") == ["slave1", "door", "slave3", "slave4", "slave5"]
     assert column(result, "esi") == ["yes", "yes", "no", "no", "no"]
+
+
+def test_a_sweeps_scenario_finds_the_files_from_its_own_folder(tmp_path):
+    for folder in ("in", "out"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "in/line.xml").write_text(eni(box(**ACURO)))
+    (tmp_path / "in/v.xml").write_text(FAMILY)
+    (tmp_path / "in/s.yaml").write_text(
+        "{eni: line.xml, esi: [v.xml], steps: [wait: {state: op, within: 5 s},"
+        " expect: {state: op, within: 1 ms}]}")
+    result = encsim("sweep", "--virtual", "in/s.yaml", "--random", 20, "--kinds",
+                    "watchdog-reset", "--output", "out/s.yaml", cwd=tmp_path)
+    assert result.returncode == 1, result.stdout + result.stderr
+    assert column(encsim("check", "out/s.yaml", cwd=tmp_path), "model") == ["hengstler-ac58"]

@@ -65,7 +65,7 @@ def test_an_eds_gives_the_device_type(tmp_path, keys, expected):
 
 @pytest.mark.parametrize("device, text, warning", [
     ("hengstler-ac58,esi=file", esi_with(DRIVE + "</Profile>"),
-     "file:13: 'Servo' has the profile 402, not 406"),
+     "file:13: 'Servo 9000' has the profile 402, not 406"),
     ("hengstler-ac58,esi=file", esi_with("<RxPdo/>"), "'New' has outputs"),
     ("kuebler-5868,product-code=0x999,esi=file", ESI, "'Other' has no SyncManagers"),
     ("baumer-eb360-mt,eds=file", eds_with("0x00020192"), "'Servo?9000' has the profile 402"),
