@@ -6,6 +6,7 @@
 
 #include "protocols/canopen/node/node.h"
 #include "protocols/ethercat/slave/slave.h"
+#include "protocols/od/real.h"
 
 /* Returns what is wrong with the setting, or NULL. */
 static const char *apply_setting(struct od *od, const struct object_setting *setting)
@@ -25,6 +26,11 @@ static const char *apply_setting(struct od *od, const struct object_setting *set
         (row->type == OD_TEXT && row->field_size > 0) ||
         (row->shape != OD_VAR && !od_is_writable(row))) {
         return "it has no factory value to set";
+    }
+    if (od_is_real(row)) {
+        row->flags |= OD_USER_SET;
+        return od_parse_real(row->type, setting->text, &row->initial) ? NULL
+                                                                      : "it takes a decimal number";
     }
     od_limits(row, &min, &max);
     if (od_is_number(row) && !setting->is_number) {

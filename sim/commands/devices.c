@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "models/catalogue.h"
+#include "protocols/od/real.h"
 #include "sim/commands/commands.h"
 #include "sim/plan/device_keys.h"
 #include "sim/plan/physical_keys.h"
@@ -27,6 +28,9 @@ static void format_default(const struct od_row *row, char *text, size_t size)
                  row->text ? row->text : "");
     } else if (od_is_live(row) || row->type == OD_OCTETS) {
         *text = '\0';
+    } else if (od_is_real(row)) {
+        snprintf(text, size, "%.*g", od_real_digits(row->type),
+                 od_real_from_bits(row->type, row->initial));
     } else if (od_is_signed(row) || row->initial < 10) {
         snprintf(text, size, "%" PRId64, row->initial);
     } else {
@@ -37,9 +41,10 @@ static void format_default(const struct od_row *row, char *text, size_t size)
 static void print_notes(const struct od_row *row)
 {
     static const struct {
-        enum od_flag flag;
+        unsigned flag;
         const char *word;
-    } words[] = {{OD_MAPPABLE, "mappable"}, {OD_STORED, "stored"}, {OD_ASSUMED, "assumed"}};
+    } words[] = {
+        {OD_MAPPABLE | OD_RX_MAPPABLE, "mappable"}, {OD_STORED, "stored"}, {OD_ASSUMED, "assumed"}};
     const char *separator = " ";
 
     if (row->link) {

@@ -23,6 +23,7 @@ struct device_copy {
     size_t led_count;
     struct led leds[MAX_LEDS];
     uint64_t events[EVENT_KINDS];
+    size_t port_count;
     uint8_t error_counters[EC_REG_LOST_LINKS + EC_PORT_COUNT - EC_REG_INVALID_FRAMES];
 };
 
@@ -76,6 +77,9 @@ static void copy_device(struct device_copy *copy, const struct bench *bench, str
     if (device->slave) {
         const uint8_t *memory = device->slave->esc.memory;
 
+        copy->port_count = esc_port_physics(&device->slave->esc, EC_PORT_3)   ? 4
+                           : esc_port_physics(&device->slave->esc, EC_PORT_2) ? 3
+                                                                              : 2;
         copy->al_status_code = get_le16(memory + EC_REG_AL_CODE);
         memcpy(copy->error_counters, memory + EC_REG_INVALID_FRAMES, sizeof copy->error_counters);
     } else {
@@ -126,11 +130,15 @@ static bool copy_out(struct job *job, int64_t now_ns)
     return true;
 }
 
-static json_t *of_both_ports(const struct device_copy *copy, unsigned address, size_t stride)
+static json_t *of_each_port(const struct device_copy *copy, unsigned address, size_t stride)
 {
     const uint8_t *counter = copy->error_counters + (address - EC_REG_INVALID_FRAMES);
+    json_t *counts = json_array();
 
-    return json_pack("[ii]", counter[0], counter[stride]);
+    for (size_t port = 0; port < copy->port_count; port++) {
+        json_array_append_new(counts, json_integer(counter[port * stride]));
+    }
+    return counts;
 }
 
 static json_t *counters_of(const struct device_copy *copy, enum bus_kind bus)
@@ -146,9 +154,9 @@ static json_t *counters_of(const struct device_copy *copy, enum bus_kind bus)
     if (bus == BUS_ETHERCAT) {
         json_object_update_new(
             counters,
-            json_pack("{so so so}", "invalid_frames", of_both_ports(copy, EC_REG_INVALID_FRAMES, 2),
-                      "forwarded_errors", of_both_ports(copy, EC_REG_FORWARDED_ERRORS, 1),
-                      "lost_links", of_both_ports(copy, EC_REG_LOST_LINKS, 1)));
+            json_pack("{so so so}", "invalid_frames", of_each_port(copy, EC_REG_INVALID_FRAMES, 2),
+                      "forwarded_errors", of_each_port(copy, EC_REG_FORWARDED_ERRORS, 1),
+                      "lost_links", of_each_port(copy, EC_REG_LOST_LINKS, 1)));
     }
     return counters;
 }

@@ -1,5 +1,6 @@
 /* EtherCAT frames, and messages in the mailbox, to slaves in any state. */
 #include "tests/fuzz/fuzz_bench.h"
+#include "tests/fuzz/random_tree.h"
 #include "tests/unit/support/random_events.h"
 
 #define CHAIN                                                                                      \
@@ -17,8 +18,12 @@ static void start_chain(struct dice *input)
 {
     static const enum ec_state states[] = {EC_PREOP, EC_OP, EC_SAFEOP, EC_INIT, EC_BOOT};
 
+    if (dice_below(input, 2)) {
+        tree_open(input);
+        return;
+    }
     stage_open(CHAIN, input);
-    for (size_t at = 0; at < STAGE_DEVICES; at++) {
+    for (size_t at = 0; at < stage.rig.bench->device_count; at++) {
         const enum ec_state state = DICE_PICK(input, states);
 
         if (dice_below(input, 2)) {
@@ -26,7 +31,7 @@ static void start_chain(struct dice *input)
         }
         client_try(&stage, at, state);
     }
-    for (size_t at = 0; at < STAGE_DEVICES; at++) {
+    for (size_t at = 0; at < stage.rig.bench->device_count; at++) {
         stage.slaves[at].emergency_count = 0;
     }
 }
@@ -34,17 +39,19 @@ static void start_chain(struct dice *input)
 static uint32_t some_address(unsigned command, struct dice *input)
 {
     static const uint16_t places[] = {
-        0x0000, 0x0010, 0x0100, 0x0108, 0x0120, 0x0130, 0x0200, 0x0300, 0x0400, 0x0420,
-        0x0440, 0x0500, 0x0502, 0x0508, 0x0600, 0x0610, 0x0620, 0x0800, 0x0808, 0x0810,
-        0x0818, 0x0900, 0x0910, 0x0920, 0x0928, 0x0930, 0x0980, 0x0981, 0x0990, 0x09A0,
-        0x09A8, 0x0FF8, 0x1000, 0x1078, 0x1080, 0x10F8, 0x1100, 0x1180, 0x2FF8, 0xFFF0};
+        0x0000, 0x0010, 0x0100, 0x0108, 0x0120, 0x0130, 0x0200, 0x0300, 0x0400,
+        0x0420, 0x0440, 0x0500, 0x0502, 0x0508, 0x0600, 0x0610, 0x0620, 0x0800,
+        0x0808, 0x0810, 0x0818, 0x0900, 0x0910, 0x0920, 0x0928, 0x0930, 0x0980,
+        0x0981, 0x0990, 0x09A0, 0x09A8, 0x0F00, 0x0670, 0x0838, 0x1800, 0x4800,
+        0x0FF8, 0x1000, 0x1078, 0x1080, 0x10F8, 0x1100, 0x1180, 0x2FF8, 0xFFF0};
     const unsigned place = DICE_PICK(input, places);
     const unsigned offset = dice_below(input, 32);
-    const size_t at = dice_below(input, STAGE_DEVICES + 1);
+    const size_t at = dice_below(input, stage.rig.bench->device_count + 1);
     const bool by_station = (command >= EC_FPRD && command <= EC_FPRW) || command == EC_FRMW;
 
     if (command >= EC_LRD && command <= EC_LRW) {
-        return at == STAGE_DEVICES ? (uint32_t)dice_bits(input, 4) : offset;
+        return at == stage.rig.bench->device_count ? (uint32_t)dice_bits(input, 4)
+                                                   : offset + (offset % 2 ? 0 : 0x100 * at);
     }
     return ec_physical(by_station ? EC_MASTER_FIRST_STATION + at : -at,
                        (uint16_t)(place + (offset < 16 ? 0 : offset - 16)));
@@ -80,6 +87,7 @@ static void run_cycle(size_t at)
     uint8_t inputs[EC_MASTER_SLOT];
 
     client_inputs(&stage, at, inputs, sizeof inputs);
+    ec_plain_master_datagram(&stage.master, EC_LRW, 0x100 * at, inputs, sizeof inputs);
     stage_wait(NS_PER_MS);
 }
 
@@ -87,7 +95,7 @@ static void request_state(size_t at, struct dice *input)
 {
     uint8_t control[2] = {(uint8_t)dice_below(input, 32)};
 
-    if (dice_below(input, 4) == 0) {
+    if (dice_below(input, 4) == 0 && rig_device(&stage.rig, at)->encoder) {
         ec_plain_master_configure(&stage.master, at);
     }
     client_write(&stage, at, EC_REG_AL_CONTROL, control, sizeof control);
@@ -175,7 +183,10 @@ static void send_message(const struct device *device, struct dice *input)
                        : compose_file(data, sm.length - MAILBOX_HEADER, input),
            2);
     *counter = *counter % 7 + 1;
-    bytes[5] = (uint8_t)((kind < 12 ? CLIENT_COE : CLIENT_FOE) | *counter << 4);
+    bytes[5] = (uint8_t)((kind < 12   ? CLIENT_COE
+                          : kind < 15 ? CLIENT_FOE
+                                      : EC_MAILBOX_EOE) |
+                         *counter << 4);
 
     const unsigned damage = dice_below(input, 128);
 
@@ -230,6 +241,7 @@ void fuzz_ethercat(struct dice *input)
         }
     }
     stage_close();
+    samples_free();
 }
 
 void fuzz_mailbox(struct dice *input)
@@ -245,4 +257,5 @@ void fuzz_mailbox(struct dice *input)
         }
     }
     stage_close();
+    samples_free();
 }

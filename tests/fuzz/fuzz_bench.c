@@ -11,7 +11,7 @@
 struct ec_client stage;
 static struct audit *audit;
 static struct observer observer;
-static struct nvm_image on_disk[STAGE_DEVICES];
+static struct nvm_image on_disk[CLIENT_SLAVES];
 static bool writer_flag;
 static size_t answers;
 
@@ -62,14 +62,17 @@ static bool exchange(void *context, uint8_t *frame, size_t size)
 
 void stage_open(const char *specs, struct dice *input)
 {
-    const unsigned setup = dice_below(input, 4);
-
     memset(&stage, 0, sizeof stage);
     rig_init(&stage.rig, specs);
+    stage_start(input);
+}
 
+void stage_start(struct dice *input)
+{
+    const unsigned setup = dice_below(input, 4);
     struct bench *bench = stage.rig.bench;
 
-    assert_in_range(bench->device_count, 1, STAGE_DEVICES);
+    assert_in_range(bench->device_count, 1, CLIENT_SLAVES);
     for (size_t i = 0; i < bench->device_count; i++) {
         bench->devices[i]->nvm.writer_flag = setup & 1 ? &writer_flag : NULL;
         on_disk[i].size = 0;

@@ -4,12 +4,13 @@
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/support/ec_client.h"
 
-#define STAGE_DEVICES 3
-
 /* Its rig holds the bench, whatever the bus. */
 extern struct ec_client stage;
 
 void stage_open(const char *specs, struct dice *input);
+
+/* The same for a bench that is in stage.rig already. */
+void stage_start(struct dice *input);
 void stage_close(void);
 
 /* Lets time pass, up to a limit for each input. */

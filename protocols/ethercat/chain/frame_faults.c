@@ -5,7 +5,7 @@ static bool is_logical(const uint8_t *datagram)
     return datagram[0] >= EC_LRD && datagram[0] <= EC_LRW;
 }
 
-static bool is_cyclic(const struct ec_frame *frame)
+bool ec_frame_is_cyclic(const struct ec_frame *frame)
 {
     for (size_t i = 0; i < frame->count; i++) {
         if (is_logical(frame->datagrams[i])) {
@@ -28,7 +28,8 @@ static bool is_eligible(const struct ec_transit *transit)
 
 static bool hits(struct fault *fault, const struct ec_transit *transit)
 {
-    return fault && is_eligible(transit) && matches_traffic(fault, is_cyclic(&transit->frame)) &&
+    return fault && is_eligible(transit) &&
+           matches_traffic(fault, ec_frame_is_cyclic(&transit->frame)) &&
            fault_try_hit(fault, transit->time_ns);
 }
 

@@ -23,6 +23,9 @@ struct ec_transit {
     uint16_t counters[EC_MAX_DATAGRAMS];
 };
 
+/* Whether it has a logical datagram. */
+bool ec_frame_is_cyclic(const struct ec_frame *frame);
+
 /* Call before and after a slave with frame_faults processes the frame. Each returns false if the
  * frame is dropped. */
 bool ec_frame_faults_on_arrival(struct ec_transit *transit, struct ec_slave *slave,

@@ -231,6 +231,9 @@ static bool access_memory(struct esc *esc, const struct esc_access *access, uint
 {
     const bool in_registers = access->address < EC_RAM_START && access_registers(esc, access, into);
 
+    if (access->address + access->size <= esc->variant.ram_start) {
+        return in_registers;
+    }
     return esc_sm_access_ram(esc, access, into) || in_registers;
 }
 

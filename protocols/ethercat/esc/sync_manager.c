@@ -255,7 +255,9 @@ __attribute__((flatten)) void esc_sm_publish(struct esc *esc, unsigned number, c
 
     size = min_size(size, setup.length);
     memcpy(buffer, data, size);
-    memset(buffer + size, 0, setup.length - size);
+    if (size < setup.length) {
+        memset(buffer + size, 0, setup.length - size);
+    }
     close_buffer(esc, number, true);
     set_master_event(esc, number, true);
 }

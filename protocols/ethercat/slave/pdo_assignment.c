@@ -66,6 +66,7 @@ static bool resolve_sm(struct ec_assignment *assignment, unsigned number, const 
 {
     struct ec_sm_data *sm = &assignment->sms[number];
     size_t first_bit = 0;
+    size_t plain_bits = 0;
 
     sm->fields = assignment->fields + *used;
     for (struct entry_cursor at = {.od = od, .assignment = EC_PDO_ASSIGNMENT + number};
@@ -83,10 +84,11 @@ static bool resolve_sm(struct ec_assignment *assignment, unsigned number, const 
             }
             assignment->fields[(*used)++] = (struct ec_field){
                 row, (uint16_t)first_bit, bits, od_is_number(row) && (first_bit | bits) % 8 == 0};
-            sm->count++;
+            plain_bits += sm->fields[sm->count++].is_whole_bytes ? bits : 0;
         }
         first_bit += bits;
     }
+    sm->is_plain = plain_bits == first_bit;
     sm->size = (uint16_t)((first_bit + 7) / 8);
     return true;
 }
@@ -115,23 +117,33 @@ uint16_t ec_assignment_resolve(struct ec_assignment *assignment, const struct ec
     return EC_AL_OK;
 }
 
-static void pack_bits(const struct ec_field *field, const struct od *od, uint8_t *data)
+__attribute__((noinline)) static void pack_bits(const struct ec_sm_data *sm, const struct od *od,
+                                                uint8_t *data)
 {
-    uint8_t value[OD_MAX_VALUE_SIZE] = {0};
+    memset(data, 0, sm->size);
+    for (const struct ec_field *field = sm->fields; field < sm->fields + sm->count; field++) {
+        uint8_t value[OD_MAX_VALUE_SIZE] = {0};
 
-    od_get_bytes(od, field->row, value);
-    copy_bits(data, field->first_bit, value, 0, field->bits);
+        od_get_bytes(od, field->row, value);
+        if ((field->first_bit | field->bits) % 8 == 0) {
+            memcpy(data + field->first_bit / 8, value, field->bits / 8);
+        } else {
+            copy_bits(data, field->first_bit, value, 0, field->bits);
+        }
+    }
 }
 
 void ec_sm_pack(const struct ec_sm_data *sm, const struct od *od, uint8_t *data)
 {
-    memset(data, 0, sm->size);
+    if (!sm->is_plain) {
+        pack_bits(sm, od, data);
+        return;
+    }
+    /* The next field overwrites the bytes that this one does not need. */
     for (const struct ec_field *field = sm->fields; field < sm->fields + sm->count; field++) {
-        if (field->is_whole_bytes) {
-            put_le(data + field->first_bit / 8, (uint64_t)od_get(od, field->row), field->bits / 8);
-        } else {
-            pack_bits(field, od, data);
-        }
+        const int64_t value = od_get(od, field->row);
+
+        memcpy(data + field->first_bit / 8, &value, sizeof value);
     }
 }
 

@@ -20,6 +20,7 @@ struct ec_sm_data {
     const struct ec_field *fields;
     uint16_t count;
     uint16_t size; /* of the PDOs, in bytes */
+    bool is_plain; /* all fields are whole bytes, without padding */
 };
 
 struct ec_assignment {
@@ -61,7 +62,8 @@ static inline bool ec_entry_is_padding(uint32_t entry)
     return entry >> 16 < 0x20;
 }
 
-/* Each takes sm->size bytes. Without `data`, ec_sm_unpack sets the objects to 0. */
+/* Each takes sm->size bytes; ec_sm_pack needs room for 8 more. Without `data`, ec_sm_unpack sets
+ * the objects to 0. */
 void ec_sm_pack(const struct ec_sm_data *sm, const struct od *od, uint8_t *data);
 void ec_sm_unpack(const struct ec_sm_data *sm, const struct od *od, const uint8_t *data);
 

@@ -80,9 +80,10 @@ uint16_t ec_process_data_prepare(struct ec_process_data *inputs)
     return dc_wanted && (!sync0->running || sync0->period_ns == 0) ? EC_AL_DC_SETUP : EC_AL_OK;
 }
 
-static void publish_sms(const struct ec_context *context, unsigned sms)
+__attribute__((always_inline)) static inline void publish_sms(const struct ec_context *context,
+                                                              unsigned sms)
 {
-    uint8_t data[EC_MAX_PROCESS_DATA];
+    uint8_t data[EC_MAX_PROCESS_DATA + sizeof(int64_t)];
 
     for (; sms != 0; sms &= sms - 1) {
         const unsigned number = (unsigned)__builtin_ctz(sms);

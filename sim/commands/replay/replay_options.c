@@ -49,6 +49,13 @@ static bool set_locations(struct replay_options *options, size_t first,
     }
     options->location = all;
     for (size_t i = first; i < count; i++) {
+        const struct model *model = options->plan.devices[i].config.model;
+
+        if (model->traits & TRAIT_DESCRIBED) {
+            return fail_usage(problem,
+                              "replay compares the models of real encoders, and %s is none",
+                              model->name);
+        }
         all[i] = location;
     }
     return !is_given ||

@@ -183,17 +183,27 @@ static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_
     cycle_history_add(history, now_ns);
 }
 
-/* The firmware has not yet taken the controller's events for this frame. */
-static void note_input_reads(struct watcher *watcher, int64_t now_ns)
+/* The firmware has not yet taken the controller's events for this frame. A slave without process
+ * data, such as a coupler, is in the cycle if the cyclic frame reaches it. */
+static bool is_exchanged(const struct ec_slave *slave, const struct passing_frame *frame)
 {
+    if (slave->cycle_events == 0 && slave->layout.is_from_file) {
+        return ec_slave_inputs_are_active(slave) && slave->last_frame_ns >= frame->time_ns &&
+               ec_frame_is_cyclic(frame->parsed);
+    }
+    return slave->esc.pdi_events & slave->cycle_events;
+}
+
+static void note_input_reads(struct watcher *watcher, const struct passing_frame *frame)
+{
+    const int64_t now_ns = frame->time_ns;
     bool any = false;
 
     for (size_t i = 0; i < watcher->bench->device_count; i++) {
         const struct ec_slave *slave = watcher->bench->devices[i]->slave;
         struct cycle_history *reads = &watcher->notes[i].input_reads;
 
-        if (slave && slave->esc.pdi_events & slave->cycle_events &&
-            now_ns > cycle_history_latest_ns(reads)) {
+        if (slave && is_exchanged(slave, frame) && now_ns > cycle_history_latest_ns(reads)) {
             cycle_history_add(reads, now_ns);
             any = true;
         }
@@ -245,7 +255,7 @@ static void on_ethercat_frame(void *owner, const struct passing_frame *frame)
 
     if (frame->incoming) {
         watcher->frame_ns = frame->time_ns;
-        note_input_reads(watcher, frame->time_ns);
+        note_input_reads(watcher, frame);
     }
     if (!frame->incoming || frame->end != EC_END_IN || parsed->kind != EC_FRAME_DATAGRAMS) {
         return;

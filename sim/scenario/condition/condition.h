@@ -75,6 +75,7 @@ struct condition {
     bool any;             /* whatever the subject */
     uint32_t subject;     /* a state, an object, an address, an identifier or a code */
     enum expected_error error;
+    enum od_type real_type; /* of a REAL object, whose values are then ranks; or 0 */
     int64_t time_ns, tolerance_ns;
     angle position, tolerance;
     int64_t low, high; /* of a value or an exit status */

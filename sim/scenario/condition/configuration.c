@@ -18,8 +18,9 @@ static bool is_parameter(const struct device *device, const struct od_row *row)
     static const uint16_t other_objects[] = {0x6003, 0x6009, 0x6010, 0x31FF, 0x61FF};
     static const uint32_t safety_presets[] = {OD_ADDRESS(0x3100, 2), OD_ADDRESS(0x6100, 2),
                                               OD_ADDRESS(0x6101, 2)};
-    bool counts = od_is_writable(row) && row->field_size > 0 && row->index != 0x1003 &&
-                  (row->flags & OD_STORED || row->index < 0x2000 || row->index >= 0x6000);
+    bool counts =
+        od_is_writable(row) && row->field_size > 0 && row->index != 0x1003 &&
+        (row->flags & (OD_STORED | OD_SETTABLE) || row->index < 0x2000 || row->index >= 0x6000);
 
     for (size_t i = 0; device->encoder && i < COUNT_OF(other_objects); i++) {
         counts &= row->index != other_objects[i];
@@ -68,17 +69,31 @@ static bool is_past_end_of_list(const struct od *od, const struct od_row *row)
     return head && head != row && od_is_writable(head) && row->subindex > od_get(od, head);
 }
 
+/* The master's cyclic data replaces what its start-up list has written. */
+static bool is_mapped_output(const struct ec_slave *slave, uint32_t address)
+{
+    bool found = false;
+
+    for (unsigned number = 0; slave && number < EC_MAX_SMS; number++) {
+        found |= slave->assignment.outputs >> number & 1 &&
+                 ec_sm_find_field(&slave->assignment.sms[number], address);
+    }
+    return found;
+}
+
 /* A write that a reset has undone is not part of the start. A start before any write may be a
  * broadcast that comes ahead of the configuration, so a later start still counts. */
-static void note_start(struct configuration *configuration, const struct od *od)
+static void note_start(struct configuration *configuration, const struct device *device)
 {
+    const struct od *od = &device->od;
     size_t kept = 0;
 
     for (size_t i = 0; i < configuration->count; i++) {
         const struct object_value object = configuration->objects[i];
         const struct od_row *row = row_at(od, object.address);
 
-        if (od_get(od, row) == object.value && !is_past_end_of_list(od, row)) {
+        if (od_get(od, row) == object.value && !is_past_end_of_list(od, row) &&
+            !is_mapped_output(device->slave, object.address)) {
             configuration->objects[kept++] = object;
         }
     }
@@ -138,7 +153,7 @@ void device_setup_on_event(struct device_setup *setup, const struct device *devi
     if (writes && !configuration->complete) {
         note_write(configuration, device, event->subject);
     } else if (starts && !configuration->complete) {
-        note_start(configuration, &device->od);
+        note_start(configuration, device);
     }
     configuration->started |= autostart;
     if (starts || (autostart && !setup->latest.exists) ||

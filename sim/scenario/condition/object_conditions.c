@@ -1,6 +1,8 @@
 /* Conditions on the value of an object, and on the master's SDO transfers. */
 #include <inttypes.h>
+#include <math.h>
 
+#include "protocols/od/real.h"
 #include "sim/scenario/condition/condition_reader.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/describe.h"
@@ -22,22 +24,38 @@ static void check_object(const struct condition_reader *in, size_t device)
     }
 }
 
+static bool take_bound(struct fields *fields, const char *key, const struct od_row *row,
+                       int64_t max, int64_t *bound)
+{
+    const bool given = take_object_value(fields, key, row, max, bound);
+
+    if (given && row && od_is_real(row)) {
+        *bound = od_real_rank(row->type, *bound);
+    }
+    return given;
+}
+
 static void read_object(const struct condition_reader *in)
 {
     struct condition *condition = in->condition;
     struct fields *fields = in->fields;
-    const bool above = take_integer(fields, "above", -INT64_MAX, INT64_MAX - 1, &condition->low);
-    const bool below = take_integer(fields, "below", -INT64_MAX, INT64_MAX, &condition->high);
-    const bool equals = take_integer(fields, "equals", -INT64_MAX, INT64_MAX, &condition->low);
+    const struct od_row *row = NULL;
 
-    condition->exact = equals;
-    condition->low += above && !equals;
-    condition->high = equals ? condition->low : condition->high - below;
     take_object(in);
     condition->subject &= ~(uint32_t)FAULT_ANY_SUBINDEX;
     if (need_device(in->lookup, fields, &condition->device)) {
         check_object(in, condition->device);
+        row = bench_lookup_row(in->lookup, condition->device, condition->subject);
     }
+
+    const bool above = take_bound(fields, "above", row, INT64_MAX - 1, &condition->low);
+    const bool below = take_bound(fields, "below", row, INT64_MAX, &condition->high);
+    const bool equals = take_bound(fields, "equals", row, INT64_MAX, &condition->low);
+
+    condition->real_type = row && od_is_real(row) ? row->type : 0;
+    condition->exact = equals && !condition->real_type;
+    condition->low += above && !equals;
+    condition->high = equals ? condition->low : condition->high - below;
     fields_require(fields, equals != (above || below), "either 'equals', or 'above' and 'below'");
     if (condition->low > condition->high) {
         fields_fail(fields, NULL, "no number lies between 'above' and 'below'");
@@ -68,6 +86,12 @@ static bool object_fits(struct watcher *watcher, struct watch *watch, int64_t no
     if (watch->has_seen && condition->exact) {
         return number_has_bits(condition->low, (uint64_t)watch->seen, od_size(&device->od, row));
     }
+    if (condition->real_type) {
+        const int64_t rank = od_real_rank(condition->real_type, watch->seen);
+
+        return watch->has_seen && !isnan(od_real_from_bits(condition->real_type, watch->seen)) &&
+               rank >= condition->low && rank <= condition->high;
+    }
     return watch->has_seen && watch->seen >= condition->low && watch->seen <= condition->high;
 }
 
@@ -85,15 +109,39 @@ static void print_object(const struct condition *condition, FILE *out)
             condition->subject >> 8 & 0xFFFF, condition->subject & 0xFF);
 }
 
+static void print_real_range(const struct condition *condition, FILE *out)
+{
+    const enum od_type type = condition->real_type;
+    const int digits = od_real_digits(type);
+
+    if (condition->low == condition->high) {
+        fprintf(out, "%.*g", digits, od_real_from_rank(type, condition->low));
+        return;
+    }
+    if (condition->low != INT64_MIN) {
+        fprintf(out, "above %.*g%s", digits, od_real_from_rank(type, condition->low - 1),
+                condition->high != INT64_MAX ? " and " : "");
+    }
+    if (condition->high != INT64_MAX) {
+        fprintf(out, "below %.*g", digits, od_real_from_rank(type, condition->high + 1));
+    }
+}
+
 static void describe_object(const struct condition *condition, FILE *out)
 {
     print_object(condition, out);
     fprintf(out, " of %s is ", condition_device_name(condition, "each device"));
-    condition_print_range(condition, out);
+    (condition->real_type ? print_real_range : condition_print_range)(condition, out);
 }
 
 static void explain_object(const struct watch *watch, FILE *out)
 {
+    const enum od_type type = watch->condition.real_type;
+
+    if (type && watch->has_seen) {
+        fprintf(out, "it was %.*g", od_real_digits(type), od_real_from_bits(type, watch->seen));
+        return;
+    }
     fprintf(out, watch->has_seen ? "it was %" PRId64 " (%" PRIX64 "h)" : "the device had no power",
             watch->seen, (uint64_t)watch->seen);
 }

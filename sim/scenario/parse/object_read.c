@@ -58,8 +58,7 @@ void read_set_object(struct step_reader *in)
     struct fields *fields = &in->fields;
     const struct field *object = take_field(fields, "object");
     const char *text = field_text(fields, object);
-    const bool has_value =
-        take_integer(fields, "value", -INT64_MAX, INT64_MAX, &step->object.value);
+    bool has_device = false;
 
     step->kind = STEP_SET_OBJECT;
     fields->what = "a set step for an object";
@@ -67,6 +66,14 @@ void read_set_object(struct step_reader *in)
         fields_error(fields, object);
     } else if (text && need_device(in->lookup, fields, &step->device)) {
         step->object.address &= ~(uint32_t)FAULT_ANY_SUBINDEX;
+        has_device = true;
+    }
+
+    const struct od_row *row =
+        has_device ? bench_lookup_row(in->lookup, step->device, step->object.address) : NULL;
+    const bool has_value = take_object_value(fields, "value", row, INT64_MAX, &step->object.value);
+
+    if (has_device) {
         check_object(in, has_value);
     }
     fields_require(fields, object && has_value, "an 'object' and a 'value'");

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "models/catalogue.h"
+#include "protocols/od/real.h"
 #include "sim/util/text/suggest.h"
 
 void bench_lookup_init(struct bench_lookup *lookup, const struct plan *plan,
@@ -44,12 +45,36 @@ struct device *bench_lookup_device(struct bench_lookup *lookup, size_t device)
     return made->device;
 }
 
+const struct od_row *bench_lookup_row(struct bench_lookup *lookup, size_t device, uint32_t address)
+{
+    const struct device *made = device == ANY_DEVICE ? NULL : bench_lookup_device(lookup, device);
+
+    return made ? od_find(&made->od, address >> 8, address & 0xFF) : NULL;
+}
+
+bool take_object_value(struct fields *fields, const char *key, const struct od_row *row,
+                       int64_t max, int64_t *value)
+{
+    if (!row || !od_is_real(row)) {
+        return take_integer(fields, key, -INT64_MAX, max, value);
+    }
+
+    const struct field *field = take_field(fields, key);
+    const char *text = field_text(fields, field);
+
+    if (text && !od_parse_real(row->type, text, value)) {
+        fields_fail(fields, field, "'%s' is not a decimal number that fits a %s", text,
+                    od_type_name(row->type));
+        return false;
+    }
+    return text != NULL;
+}
+
 bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
 {
-    const struct device *made = bench_lookup_device(lookup, device);
-    const struct od_row *row = made ? od_find(&made->od, address >> 8, address & 0xFF) : NULL;
+    const struct od_row *row = bench_lookup_row(lookup, device, address);
 
-    return !made || (row && od_is_number(row));
+    return !bench_lookup_device(lookup, device) || (row && od_is_number(row));
 }
 
 bool take_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number)

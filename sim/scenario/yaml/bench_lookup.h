@@ -44,3 +44,11 @@ bool has_fault_kind(const struct device_config *config, const char *name);
 /* The device's kind of fault that the field names; or NULL. */
 const struct fault_kind *take_fault_kind(struct fields *fields, const char *key,
                                          const struct device_config *config);
+
+/* Takes a value for an object: a whole number up to `max`, or for a REAL the bits of a decimal one.
+ * `row` may be NULL. */
+bool take_object_value(struct fields *fields, const char *key, const struct od_row *row,
+                       int64_t max, int64_t *value);
+
+/* NULL if the object is missing, or the device is ANY_DEVICE or cannot be made. */
+const struct od_row *bench_lookup_row(struct bench_lookup *lookup, size_t device, uint32_t address);

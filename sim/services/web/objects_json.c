@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "protocols/od/real.h"
 #include "sim/services/web/server.h"
 
 struct value {
@@ -56,6 +57,12 @@ static json_t *describe_bytes(const struct od_row *row, const struct value *valu
     return json_string(text);
 }
 
+/* JSON has no infinity and no NaN; those come out as NULL. */
+static json_t *describe_number(const struct od_row *row, int64_t number)
+{
+    return od_is_real(row) ? json_real(od_real_from_bits(row->type, number)) : json_integer(number);
+}
+
 static json_t *describe_row(const struct od_row *row, const struct value *value)
 {
     const bool is_number = value->present && od_is_number(row);
@@ -64,7 +71,7 @@ static json_t *describe_row(const struct od_row *row, const struct value *value)
                      json_sprintf("%04Xh:%02X", row->index, row->subindex), "name", row->name,
                      "type", od_type_name(row->type), "access", od_is_writable(row) ? "rw" : "ro",
                      "value",
-                     is_number        ? json_integer(value->number)
+                     is_number        ? describe_number(row, value->number)
                      : value->present ? describe_bytes(row, value)
                                       : NULL,
                      "hex",

@@ -97,6 +97,14 @@ static void change_surroundings(struct device *device, struct dice *dice, int64_
                   ranges[pick].which == PARAMETER_BATTERY ? 0 : dice_time(dice, NS_PER_S));
 }
 
+static void set_object(struct device *device, struct dice *dice, int64_t now_ns)
+{
+    const struct od_row *row = any_row(device, dice);
+
+    device_write_object(device, OD_ADDRESS(row->index, row->subindex), dice_below(dice, 256),
+                        now_ns);
+}
+
 static void move_shaft(struct shaft *shaft, struct dice *dice, int64_t now_ns)
 {
     const unsigned how = dice_below(dice, 4);
@@ -119,7 +127,7 @@ void mishap_strike(struct bench *bench, struct dice *dice, int64_t now_ns)
         move_shaft(&bench->shafts[0].shaft, dice, now_ns);
         break;
     case 1:
-        change_surroundings(device, dice, now_ns);
+        (device->encoder ? change_surroundings : set_object)(device, dice, now_ns);
         break;
     case 2:
         device->switched_on = false;

@@ -145,22 +145,24 @@ void sample_set_sm(struct ec_client *client, size_t at, unsigned number, unsigne
                start | length << 16 | (uint64_t)control << 32 | (uint64_t)(length > 0) << 48, 8);
 }
 
-static void set_up(struct ec_client *client, size_t at, bool process_data)
+void sample_set_up(struct ec_client *client, size_t at, bool process_data)
 {
-    const struct ec_sm_layout *sms = rig_device(&client->rig, at)->config.description->sms;
+    const struct device *device = rig_device(&client->rig, at);
+    const struct ec_sm_layout *sms = device->config.description->sms;
     uint32_t logical[2] = {0x100 * at, 0x100 * at};
 
     for (unsigned i = 0; i < EC_MAX_SMS; i++) {
         const bool writes = sms[i].role == EC_ROLE_OUTPUTS;
+        const unsigned length = sms[i].length ? sms[i].length : ec_assigned_size(&device->od, i);
         uint8_t fmmu[16] = {[7] = 7, [11] = writes ? 2 : 1, [12] = 1};
 
         if (sms[i].role != EC_ROLE_UNUSED && ec_sm_has_process_data(&sms[i]) == process_data) {
-            sample_set_sm(client, at, i, sms[i].start, sms[i].length, sms[i].control);
+            sample_set_sm(client, at, i, sms[i].start, length, sms[i].control);
         }
         if (process_data && ec_sm_has_process_data(&sms[i])) {
-            put_le(put_le(fmmu, logical[writes], 4), sms[i].length, 2);
+            put_le(put_le(fmmu, logical[writes], 4), length, 2);
             put_le(fmmu + 8, sms[i].start, 2);
-            logical[writes] += sms[i].length;
+            logical[writes] += length;
             assert_int_equal(client_write(client, at, 0x0600 + 16 * i, fmmu, sizeof fmmu), 1);
         }
     }
@@ -172,7 +174,7 @@ void sample_reach(struct ec_client *client, size_t at, enum ec_state state)
     for (unsigned next = 2 * (client_status(client, at).state & EC_STATE_MASK); next <= state;
          next *= 2) {
         if (next < EC_OP) {
-            set_up(client, at, next == EC_SAFEOP);
+            sample_set_up(client, at, next == EC_SAFEOP);
         }
 
         const struct client_status status = client_request(client, at, next);

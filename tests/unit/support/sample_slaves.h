@@ -33,6 +33,9 @@ void sample_start(struct ec_client *client);
 void sample_set_sm(struct ec_client *client, size_t at, unsigned number, unsigned start,
                    unsigned length, unsigned control);
 
+/* Writes the SyncManagers of a generic slave: the mailbox, or the others with their FMMUs. */
+void sample_set_up(struct ec_client *client, size_t at, bool process_data);
+
 /* Sets a generic slave up as it is described, and requests each state up to `state`. Its inputs and
  * its outputs both begin at the logical address 100h times `at`. */
 void sample_reach(struct ec_client *client, size_t at, enum ec_state state);

@@ -1,4 +1,5 @@
 /* Ports, trees and controllers. The register values are those of real Beckhoff devices. */
+#include "sim/audit/audit.h"
 #include "tests/unit/models/generic/line.h"
 
 enum {
@@ -12,7 +13,7 @@ enum {
     SLAVES
 };
 
-static void start_tree(void)
+static void plan_tree(void)
 {
     struct plan *plan = &client.rig.plan;
 
@@ -23,6 +24,11 @@ static void start_tree(void)
     sample_place(plan, sample_box(), 3, 1);
     sample_place(plan, sample_outputs(), 3, 2);
     sample_place(plan, NULL, 1, 2);
+}
+
+static void start_tree(void)
+{
+    plan_tree();
     sample_start(&client);
 }
 
@@ -146,6 +152,43 @@ TEST(a_terminal_may_have_receive_times_and_no_clock)
     assert_int_equal(client_get(&client, 2, 0x0008, 1) & 4, 0);
 }
 
+/* Cycles for 3 s with SYNC0 on the two boxes. The coupler is the reference clock. */
+static const struct finding *run_under_audit(struct audit **audit, bool compensates_drift)
+{
+    struct problem problem;
+
+    plan_tree();
+    assert_true(plan_complete(&client.rig.plan, &problem));
+    rig_build(&client.rig);
+    client_connect(&client);
+    *audit = audit_create(client.rig.bench);
+    bench_start(client.rig.bench);
+    client_start_sync0(&client, ON_X1, NS_PER_MS, NS_PER_MS);
+    client_start_sync0(&client, ON_X2, NS_PER_MS, NS_PER_MS);
+    for (size_t at = 0; at < ENCODER; at++) {
+        sample_reach(&client, at, EC_OP);
+    }
+    for (int cycle = 0; cycle < 300; cycle++) {
+        assert_int_equal(exchange(EC_LRW, 0, (uint8_t[0x520]){0}, 0x520), 1 + 3 + 3 + 2);
+        if (compensates_drift) {
+            exchange(EC_ARMW, ec_physical(0, 0x0910), (uint8_t[4]){0}, 4);
+        }
+        rig_wait(&client.rig, 10 * NS_PER_MS);
+    }
+    return audit_finding(*audit, 0);
+}
+
+TEST(the_audit_finds_only_what_a_master_does_wrong)
+{
+    struct audit *audit = NULL;
+
+    assert_null(run_under_audit(&audit, true));
+    audit_destroy(audit);
+    stop(NULL);
+    assert_non_null(run_under_audit(&audit, false));
+    audit_destroy(audit);
+}
+
 static void assert_refused(const char *words)
 {
     struct problem problem;
@@ -205,6 +248,7 @@ int main(void)
         LINE_TEST(the_master_can_close_a_port),
         LINE_TEST(a_frame_from_the_other_end_reaches_all_slaves_when_the_first_cable_is_cut),
         LINE_TEST(a_terminal_may_have_receive_times_and_no_clock),
+        LINE_TEST(the_audit_finds_only_what_a_master_does_wrong),
         LINE_TEST(a_tree_that_contradicts_the_order_of_its_slaves_is_refused),
         LINE_TEST(a_description_that_contradicts_itself_is_refused),
     };
