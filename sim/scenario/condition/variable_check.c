@@ -67,7 +67,9 @@ static long double compare(const struct plc_value *value, const char *text)
     long double limit = 0;
 
     if (value->type == PLC_STRING) {
-        return strcmp(value->text, text);
+        const int order = strcmp(value->text, text);
+
+        return order;
     }
     return variable_parse_limit(text, value->type, &limit, &problem)
                ? plc_value_number(value) - limit
