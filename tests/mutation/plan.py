@@ -25,7 +25,7 @@ class Rig:
 @dataclass(frozen=True)
 class Mutant:
     name: str
-    habit: str     # for the table in docs/guides/library.md
+    habit: str     # for the table in docs/development/library-tests.md
     scenario: str  # which must fail it, such as "cabling/cable-pulled"
     symptom: str   # a regular expression for "EXPECTED; HAPPENED" of that failure
     style: str     # in which the reference must pass that scenario
