@@ -1,4 +1,4 @@
-/* One expedited SDO of a built-in master. */
+/* One SDO of a built-in master. */
 #pragma once
 
 #include "protocols/base/basics.h"
@@ -16,4 +16,6 @@ struct station_job {
     uint32_t address;
     size_t size;
     uint32_t value;
+    const uint8_t *data; /* CoE only: `size` bytes in place of `value`, not expedited */
+    bool is_complete_access;
 };

@@ -24,10 +24,10 @@ struct station_job preset_job(const struct preset *preset)
     if (preset->phase == PRESET_WRITE) {
         return (struct station_job){
             JOB_WRITE, OD_ADDRESS(0x6003, 0), 4,
-            wrap(preset, preset_correct(preset, preset->position) + preset->travel)};
+            .value = wrap(preset, preset_correct(preset, preset->position) + preset->travel)};
     }
     return (struct station_job){
-        JOB_READ, OD_ADDRESS(preset->phase == PRESET_READ_OFFSET ? 0x6509 : 0x6004, 0), 4, 0};
+        JOB_READ, OD_ADDRESS(preset->phase == PRESET_READ_OFFSET ? 0x6509 : 0x6004, 0), .size = 4};
 }
 
 static void take_offset(struct preset *preset, uint32_t offset)

@@ -95,7 +95,7 @@ void station_begin_jobs(struct station *station, int64_t now_ns)
     preset_begin(&station->preset);
 }
 
-static struct station_job current_job(const struct station *station)
+struct station_job station_current_job(const struct station *station)
 {
     return station->presetting ? preset_job(&station->preset) : station->jobs[station->job];
 }
@@ -135,7 +135,7 @@ static void next_job(struct station *station, uint32_t value, int64_t now_ns)
 static void fail_job(struct station *station, enum diagnostic diagnostic, uint32_t detail,
                      int64_t now_ns)
 {
-    station_raise(station, diagnostic, current_job(station).address, detail, now_ns);
+    station_raise(station, diagnostic, station_current_job(station).address, detail, now_ns);
     station->awaits_response = false;
     station->failed = true;
     station->job_due_ns = TIME_NEVER;
@@ -161,12 +161,18 @@ bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], in
         return false;
     }
 
-    const struct station_job job = current_job(station);
+    const struct station_job job = station_current_job(station);
     const bool writes = job.kind == JOB_WRITE;
+    const unsigned command = job.data ? SDO_DOWNLOAD | SDO_SIZE_INDICATED
+                             : writes ? sdo_expedited(SDO_DOWNLOAD, job.size)
+                                      : SDO_UPLOAD;
 
-    put_le(sdo_put_header(request, writes ? sdo_expedited(SDO_DOWNLOAD, job.size) : SDO_UPLOAD,
+    put_le(sdo_put_header(request, command | (job.is_complete_access ? SDO_COMPLETE_ACCESS : 0),
                           job.address >> 8, job.address & 0xFF),
-           writes ? job.value : 0, 4);
+           job.data ? job.size
+           : writes ? job.value
+                    : 0,
+           4);
     station->awaits_response = true;
     station->tries++;
     station->job_due_ns = now_ns + station->program->sdo_timeout_ns;
@@ -175,7 +181,7 @@ bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], in
 
 static void take_value(struct station *station, uint32_t value, int64_t now_ns)
 {
-    const struct station_job job = current_job(station);
+    const struct station_job job = station_current_job(station);
 
     if (job.kind == JOB_VERIFY && value != job.value && !station->program->unsupervised) {
         fail_job(station, DIAGNOSTIC_VALUE, value, now_ns);
@@ -203,7 +209,7 @@ void station_receive_response(struct station *station, const uint8_t answer[SDO_
         return;
     }
 
-    const struct station_job job = current_job(station);
+    const struct station_job job = station_current_job(station);
 
     if (OD_ADDRESS(get_le16(answer + 1), answer[3]) != job.address) {
         return;

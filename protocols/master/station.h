@@ -8,7 +8,7 @@
 enum diagnostic {
     DIAGNOSTIC_ABSENT,
     DIAGNOSTIC_FRAMES_LOST,     /* how many in a row */
-    DIAGNOSTIC_WORKING_COUNTER, /* what it was */
+    DIAGNOSTIC_WORKING_COUNTER, /* what it was; the right one */
     DIAGNOSTIC_AL_STATUS,       /* the status; its code */
     DIAGNOSTIC_STATE_TIMEOUT,   /* the AL state that was asked for */
     DIAGNOSTIC_SII,             /* its status register */
@@ -65,13 +65,11 @@ struct master_program {
     bool unsupervised;       /* it starts each device once, and then checks and recovers nothing */
     bool ignores_wraparound; /* it reports a counter's wraparound as a jump */
     void (*report)(void *context, const struct diagnostic_report *report);
-    /* The first four bytes of a device's inputs, and when it sampled them. */
+    /* A device's position, and when it sampled it. */
     void (*input)(void *context, struct station *station, enum station_channel channel,
                   uint32_t value, int64_t sampled_ns, int64_t now_ns);
     void *context;
 };
-
-#define STATION_MAX_JOBS 20
 
 /* A diagnostic is not reported again until none of its class has been seen for a while. */
 struct active_diagnostics {
@@ -84,7 +82,7 @@ struct station {
     const struct master_program *program;
     size_t number;
     size_t job_count;
-    struct station_job jobs[STATION_MAX_JOBS];
+    struct station_job *jobs;
     bool polls; /* it repeats the watch jobs after the start-up; else only while it has errors */
     struct preset preset; /* it follows the list */
 
@@ -117,6 +115,9 @@ void station_begin_jobs(struct station *station, int64_t now_ns);
 
 /* Whether a request, which it fills in, is to be sent now. Call once a cycle. */
 bool station_next_request(struct station *station, uint8_t request[SDO_SIZE], int64_t now_ns);
+
+/* The job of that request. */
+struct station_job station_current_job(const struct station *station);
 
 /* An answer to something else is ignored. */
 void station_receive_response(struct station *station, const uint8_t answer[SDO_SIZE],

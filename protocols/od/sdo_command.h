@@ -22,6 +22,7 @@ enum {
 enum {
     SDO_SIZE_INDICATED = 0x01,
     SDO_EXPEDITED = 0x02,
+    SDO_COMPLETE_ACCESS = 0x10, /* only in CoE */
     SDO_LAST_SEGMENT = 0x01,
     SDO_TOGGLE = 0x10
 };

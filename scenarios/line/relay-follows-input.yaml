@@ -3,6 +3,7 @@ version: 1
 name: A relay follows its input
 tags: [ethercat, line]
 eni: example-line.xml
+virtual-master: {copy-inputs: true}
 devices:
   inputs: {slave: 2}
   relays: {slave: 3}

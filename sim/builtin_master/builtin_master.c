@@ -85,6 +85,9 @@ static int64_t run_cycle(void *owner, int64_t now_ns)
 {
     struct builtin_master *builtin = owner;
 
+    for (size_t i = 0; i < builtin->copied_bits; i++) {
+        image_set(&builtin->output_bits[i], image_get(&builtin->input_bits[i]));
+    }
     ec_master_cycle(&builtin->ethercat, now_ns);
     co_master_cycle(&builtin->canopen, now_ns);
     for (size_t i = 0; i < builtin->bench->device_count; i++) {
@@ -123,8 +126,7 @@ bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *be
         .timer = {.fire = run_cycle, .owner = builtin},
         .axes = calloc(bench->device_count + 1, sizeof(struct master_axis)),
         .ethercat = {&builtin->program, send_frame, builtin,
-                     calloc(bench->chain.count + 1, sizeof(struct ec_master_slave)),
-                     .uses_dc = setup->uses_dc},
+                     calloc(bench->chain.count + 1, sizeof(struct ec_master_slave))},
         .canopen = {&builtin->program, send_can_frame, builtin,
                     calloc(bench->can.count + 1, sizeof(struct co_master_node)),
                     .guards = setup->guards}};
@@ -132,7 +134,9 @@ bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *be
         return false;
     }
     builtin->program = program_of(builtin);
-    builtin_master_configure(builtin);
+    if (!builtin_master_configure(builtin)) {
+        return false;
+    }
     bench_add_timer(bench, &builtin->timer);
     bench->chain.end_link[EC_END_IN] = true;
     bench->cable.port = (struct ethercat_line_port){take_frame, builtin};
@@ -151,6 +155,13 @@ bool builtin_master_attach(struct builtin_master *builtin, struct bench *bench, 
 
 void builtin_master_detach(struct builtin_master *builtin)
 {
+    for (size_t i = 0; i < builtin->ethercat.count; i++) {
+        free(builtin->ethercat.members[i].inputs);
+        free(builtin->ethercat.members[i].outputs);
+    }
+    free(builtin->jobs);
+    free(builtin->input_bits);
+    free(builtin->output_bits);
     free(builtin->axes);
     free(builtin->ethercat.members);
     free(builtin->canopen.members);

@@ -6,6 +6,7 @@
 #include "protocols/ethercat/master/master.h"
 #include "sim/bench/bench.h"
 #include "sim/builtin_master/plausibility.h"
+#include "sim/builtin_master/process_image.h"
 #include "sim/builtin_master/settings.h"
 
 /* Receives each message of the masters, without a line end. It runs on the bus path. */
@@ -14,7 +15,7 @@ struct master_output {
     void *context;
 };
 
-/* What the PLC keeps of one encoder. */
+/* What the PLC keeps of one device. */
 struct master_axis {
     const char *name;
     struct station station;
@@ -32,11 +33,14 @@ struct builtin_master {
     struct plausibility_limits limits;
     struct bench_timer timer;
     struct master_axis *axes; /* by the devices' numbers */
+    struct station_job *jobs; /* of all stations */
     struct ec_master ethercat;
     struct co_master canopen;
+    struct image_entry *input_bits, *output_bits; /* for `copy-inputs` */
+    size_t copied_bits;
 };
 
-/* What a master knows of one encoder. */
+/* What a master knows of one device. */
 struct master_reading {
     const char *state;
     bool has_position;

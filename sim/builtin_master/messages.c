@@ -30,7 +30,7 @@ static void describe(const struct builtin_master *builtin, const struct diagnost
         snprintf(text, size, "frames lost in a row: %u", subject);
         break;
     case DIAGNOSTIC_WORKING_COUNTER:
-        snprintf(text, size, "working counter %u, not 1", subject);
+        snprintf(text, size, "working counter %u, not %u", subject, detail);
         break;
     case DIAGNOSTIC_AL_STATUS:
         snprintf(text, size, "is in %s with status code %04Xh", ec_state_name(subject), detail);

@@ -1,11 +1,13 @@
 #include "sim/builtin_master/project.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "models/device/position.h"
-#include "protocols/ethercat/slave/sii_image.h"
+#include "models/generic/description.h"
 #include "protocols/od/pdo_map.h"
+#include "sim/builtin_master/ethercat_project.h"
 
 #define SHORTEST_TPDO_PERIOD_MS 10
 #define SHORTEST_HEARTBEAT_MS 100
@@ -14,6 +16,7 @@
 enum {
     LONGEST_CAN_FRAME_BITS = 135,
     FRAMES_PER_PERIOD = 4, /* the time that each node gets in a TPDO period */
+    MAX_OWN_JOBS = 20,     /* of a device, beside the start-up list of its description */
     LIFE_TIME_FACTOR = 3,
     TRANSMIT_ON_TIMER = 0xFE,
     SAFE_UNITS = 1 << 14,
@@ -32,12 +35,24 @@ struct project_scaling {
     int64_t units_per_turn, total_range;
 };
 
+/* An encoder from a vendor's file may lack what scaling and the preset need. */
+static bool is_scaled(const struct builtin_master *builtin, const struct device *device)
+{
+    const struct od *od = &device->od;
+
+    return builtin->setup.scales && device->encoder &&
+           (!device->config.description ||
+            (device->config.description->protocols & EC_PROTOCOL_COE && od_find(od, 0x6000, 0) &&
+             od_find(od, 0x6001, 0) && od_find(od, 0x6002, 0) && od_find(od, 0x6003, 0) &&
+             od_find(od, 0x6509, 0)));
+}
+
 static struct project_scaling scaling_for(const struct builtin_master *builtin,
                                           const struct device *device)
 {
     const int64_t units = INT64_C(1) << min_i64(device->config.st_bits, SCALED_TURN_BITS);
 
-    if (builtin->setup.scales) {
+    if (is_scaled(builtin, device)) {
         return (struct project_scaling){
             units, units << min_i64(device->config.mt_bits, SCALED_MULTITURN_BITS)};
     }
@@ -52,7 +67,7 @@ static void add_job(struct station *station, const struct od *od, enum job_kind 
 
     if (row) {
         station->jobs[station->job_count++] =
-            (struct station_job){kind, address, od_size(od, row), (uint32_t)value};
+            (struct station_job){kind, address, od_size(od, row), .value = (uint32_t)value};
     }
 }
 
@@ -69,7 +84,7 @@ static void add_scaling(const struct builtin_master *builtin, struct station *st
     const struct od *od = &device->od;
     const struct project_scaling scaling = scaling_for(builtin, device);
 
-    if (!builtin->setup.scales || !device->encoder) {
+    if (!is_scaled(builtin, device)) {
         return;
     }
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x6000, 0),
@@ -93,33 +108,58 @@ static void add_diagnosis(struct station *station, const struct device *device)
     }
 }
 
-static void add_slave(struct builtin_master *builtin, struct master_axis *axis,
-                      const struct device *device)
+static size_t download_count(const struct device *device)
 {
-    const struct od *od = &device->od;
-    struct station *station = &axis->station;
-    struct ec_master_slave *member = &builtin->ethercat.members[builtin->ethercat.count++];
+    return device->config.description ? device->config.description->download_count : 0;
+}
 
-    *member =
-        (struct ec_master_slave){.station = station,
-                                 .vendor_id = identity_get(od, IDENTITY_VENDOR),
-                                 .product_code = identity_get(od, IDENTITY_PRODUCT),
-                                 .boot_timeout_ns = device->config.response_ns[RESPONSE_BOOT]};
-    for (unsigned i = 0; i < EC_SM_COUNT; i++) {
-        member->sms[i] = device->slave->layout.sms[i];
-        member->sms[i].length = (uint16_t)ec_sm_default_length(&device->slave->layout, od, i);
+static void add_start_up_list(struct station *station, const struct device *device)
+{
+    for (size_t i = 0; i < download_count(device); i++) {
+        const struct described_download *download = &device->config.description->downloads[i];
+        const bool is_expedited = sdo_fits_expedited(download->size);
+
+        station->jobs[station->job_count++] = (struct station_job){
+            .kind = JOB_WRITE,
+            .address = OD_ADDRESS(download->index, download->subindex),
+            .size = download->size,
+            .value = is_expedited ? (uint32_t)get_le(download->data, download->size) : 0,
+            .data = is_expedited         ? NULL
+                    : download->size > 0 ? download->data
+                                         : (const uint8_t *)"",
+            .is_complete_access = download->is_complete_access};
     }
-    add_identity_check(station, od);
+}
+
+static void add_encoder_setup(struct station *station, const struct od *od, bool uses_dc)
+{
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 0), 0);
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 1), od_number(od, 0x1C13, 1));
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C13, 0), od_number(od, 0x1C13, 0));
     add_job(station, od, JOB_WRITE, OD_ADDRESS(0x1C33, 1),
-            builtin->setup.uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
+            uses_dc ? EC_SYNC_TYPE_DC : EC_SYNC_TYPE_SM);
+}
+
+static bool add_slave(struct builtin_master *builtin, struct master_axis *axis,
+                      const struct device *device)
+{
+    struct station *station = &axis->station;
+
+    axis->slave = ethercat_project_add(builtin, device);
+    axis->tracks[CHANNEL_PLAIN].jitter_ns = min_i64(builtin->setup.cycle_ns, NS_PER_MS) / 2;
+    if (!axis->slave || !(axis->slave->features & EC_HAS_COE)) {
+        return axis->slave != NULL;
+    }
+    add_identity_check(station, &device->od);
+    if (device->slave->layout.is_from_file) {
+        add_start_up_list(station, device);
+    } else {
+        add_encoder_setup(station, &device->od, builtin->setup.uses_dc);
+    }
     add_scaling(builtin, station, device);
     add_diagnosis(station, device);
     station->polls = true;
-    axis->slave = member;
-    axis->tracks[CHANNEL_PLAIN].jitter_ns = min_i64(builtin->setup.cycle_ns, NS_PER_MS) / 2;
+    return true;
 }
 
 static void add_srdos(const struct builtin_master *builtin, struct co_master_node *member,
@@ -189,8 +229,10 @@ static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
     const struct od *od = &device->od;
     const unsigned pdo = device->slave ? (unsigned)od_number(od, 0x1C13, 1) : 0x1A00;
     const struct project_scaling scaling = scaling_for(builtin, device);
-    const int64_t units =
-        device->encoder && od_number(od, pdo, 1) == POSITION_ENTRY ? scaling.units_per_turn : 0;
+    const bool sends_position = axis->slave && device->slave->layout.is_from_file
+                                    ? axis->slave->position_bits > 0
+                                    : od_number(od, pdo, 1) == POSITION_ENTRY;
+    const int64_t units = device->encoder && sends_position ? scaling.units_per_turn : 0;
     const double range = (double)range_of((uint32_t)scaling.total_range);
     const double turns = ldexp(1, (int)device->config.mt_bits);
 
@@ -234,13 +276,28 @@ static int64_t can_round_ns(const struct bench *bench)
     return round_ns;
 }
 
-void builtin_master_configure(struct builtin_master *builtin)
+static bool allocate_jobs(struct builtin_master *builtin)
+{
+    size_t count = 1;
+
+    for (size_t i = 0; i < builtin->bench->device_count; i++) {
+        count += MAX_OWN_JOBS + download_count(builtin->bench->devices[i]);
+    }
+    builtin->jobs = calloc(count, sizeof *builtin->jobs);
+    return builtin->jobs != NULL;
+}
+
+bool builtin_master_configure(struct builtin_master *builtin)
 {
     const struct bench *bench = builtin->bench;
     const int64_t round_ns = can_round_ns(bench);
     const int64_t tpdo_ms =
         max_i64(SHORTEST_TPDO_PERIOD_MS, FRAMES_PER_PERIOD * round_ns / NS_PER_MS);
+    size_t job_count = 0;
 
+    if (!allocate_jobs(builtin)) {
+        return false;
+    }
     builtin->canopen.tpdo_period_ns = tpdo_ms * NS_PER_MS;
     builtin->canopen.error_control_period_ns =
         max_i64(SHORTEST_HEARTBEAT_MS, 2 * tpdo_ms) * NS_PER_MS;
@@ -249,13 +306,17 @@ void builtin_master_configure(struct builtin_master *builtin)
         struct master_axis *axis = &builtin->axes[i];
 
         axis->name = device->config.name;
-        axis->station = (struct station){.program = &builtin->program, .number = i};
-        if (device->slave) {
-            add_slave(builtin, axis, device);
-        } else if (device->config.node <= CO_MAX_NODE) {
+        axis->station = (struct station){
+            .program = &builtin->program, .number = i, .jobs = builtin->jobs + job_count};
+        if (device->slave && !add_slave(builtin, axis, device)) {
+            return false;
+        }
+        if (!device->slave && device->config.node <= CO_MAX_NODE) {
             add_node(builtin, axis, device, 2 * round_ns);
         }
         add_tracks(builtin, axis, device);
         axis->partner = find_partner(builtin, i);
+        job_count += axis->station.job_count;
     }
+    return !builtin->setup.copies_inputs || ethercat_project_list_bits(builtin);
 }

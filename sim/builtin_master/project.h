@@ -4,5 +4,5 @@
 
 #include "sim/builtin_master/builtin_master.h"
 
-/* The masters' arrays must be allocated, and zeroed. */
-void builtin_master_configure(struct builtin_master *builtin);
+/* The masters' arrays must be allocated, and zeroed. Returns false when out of memory. */
+bool builtin_master_configure(struct builtin_master *builtin);

@@ -49,6 +49,12 @@ static bool parse_start_up_list(const char *text, struct master_settings *settin
     return parse_either(text, "none", "scaling", &settings->scales, problem);
 }
 
+static bool parse_copy_inputs(const char *text, struct master_settings *settings,
+                              struct problem *problem)
+{
+    return parse_either(text, "false", "true", &settings->copies_inputs, problem);
+}
+
 static bool parse_faults(const char *text, struct master_settings *settings,
                          struct problem *problem)
 {
@@ -94,10 +100,15 @@ static const struct master_key {
     const char *name;
     bool (*parse)(const char *text, struct master_settings *settings, struct problem *problem);
 } keys[] = {
-    {"cycle", parse_cycle},         {"sync", parse_sync},
-    {"watch", parse_watch},         {"trip-after", parse_trip},
-    {"tolerance", parse_tolerance}, {"acceleration", parse_acceleration},
-    {"faults", parse_faults},       {"start-up-list", parse_start_up_list},
+    {"cycle", parse_cycle},
+    {"sync", parse_sync},
+    {"watch", parse_watch},
+    {"trip-after", parse_trip},
+    {"tolerance", parse_tolerance},
+    {"acceleration", parse_acceleration},
+    {"faults", parse_faults},
+    {"start-up-list", parse_start_up_list},
+    {"copy-inputs", parse_copy_inputs},
 };
 
 bool master_settings_set(struct master_settings *settings, const char *key, const char *value,

@@ -13,10 +13,11 @@ enum master_fault_handling {
 
 struct master_settings {
     int64_t cycle_ns;
-    bool uses_dc;                                  /* else the encoders latch at each read */
-    bool guards;                                   /* node guarding in place of heartbeats */
-    bool scales;                                   /* the start-up list has scaling and a preset */
-    int64_t trip_after;                            /* missing inputs in a row */
+    bool uses_dc;       /* else the encoders latch at each read */
+    bool guards;        /* node guarding in place of heartbeats */
+    bool scales;        /* the start-up list has scaling and a preset */
+    bool copies_inputs; /* the Nth input bit of the line goes to its Nth output bit */
+    int64_t trip_after; /* missing inputs in a row */
     double tolerance_rev, acceleration_rev_per_s2; /* of a plausible position */
     enum master_fault_handling fault_handling;
 };

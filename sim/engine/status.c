@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "sim/bench/device_state.h"
+#include "sim/plan/project_line.h"
 #include "sim/util/text/json_text.h"
 
 /* Small batches, so that a status does not delay a frame for long. */
@@ -191,6 +192,24 @@ static json_t *faults_of(const struct status_request *request, size_t device, bo
     return faults;
 }
 
+/* A slave's neighbours do not change during a run, so this needs no copy from the bus thread. */
+static json_t *describe_place(const struct status_request *request, size_t number)
+{
+    struct device *const *devices = request->engine->bench->devices;
+    const struct planned_device *planned = &request->plan->devices[number];
+    const struct ec_slave *slave = devices[number]->slave;
+    const struct ec_neighbour *link = slave ? &slave->neighbours[EC_PORT_IN] : NULL;
+    const char *parent = NULL;
+
+    for (size_t i = number; link && link->slave && !parent && i-- > 0;) {
+        parent = devices[i]->slave == link->slave ? request->plan->devices[i].config.name : NULL;
+    }
+    return json_pack("{ss? ss? ss?}", "parent", parent, "parent_port",
+                     parent ? (const char *[]){"A", "B", "C", "D"}[link->port] : NULL, "label",
+                     planned->slave ? request->plan->line->eni.slaves[planned->slave - 1].label
+                                    : NULL);
+}
+
 static json_t *describe_device(const struct status_request *request, size_t place)
 {
     const size_t number = request->first_device + place;
@@ -222,6 +241,7 @@ static json_t *describe_device(const struct status_request *request, size_t plac
                                              faults_of(request, number, true), "coming_faults",
                                              faults_of(request, number, false), "counters",
                                              counters_of(copy, bus)));
+    json_object_update_new(device, describe_place(request, number));
     return device;
 }
 

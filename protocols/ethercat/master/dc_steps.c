@@ -16,19 +16,54 @@ enum ec_step_result ec_dc_take_receive_times(const struct ec_step_context *conte
                                              const uint8_t *data)
 {
     struct ec_master_slave *slave = context->slave;
-    const uint32_t loop_ns = get_le32(data + 4) - get_le32(data);
 
-    /* The last slave's second port latches nothing. */
-    slave->loop_ns = get_le32(data + 4) != 0 && loop_ns < LONGEST_LOOP_NS ? loop_ns : 0;
+    slave->loop_ns = 0;
+    for (enum ec_port port = EC_PORT_OUT; port < EC_PORT_COUNT; port++) {
+        const uint32_t time_ns = get_le32(data + 4 * (size_t)port);
+        const uint32_t return_ns = time_ns - get_le32(data);
+
+        /* A port without a link latches nothing. */
+        slave->return_ns[port] =
+            slave->child_ports >> port & 1 && time_ns != 0 && return_ns < LONGEST_LOOP_NS
+                ? return_ns
+                : 0;
+        slave->loop_ns = max_i64(slave->loop_ns, slave->return_ns[port]);
+    }
     slave->offset_ns = slave->latched_ns -
                        (int64_t)get_le(data + EC_REG_LOCAL_RECEIVE_TIME - EC_REG_RECEIVE_TIME, 8);
     return EC_STEP_DONE;
 }
 
+/* When a frame leaves through that port: as it returns from the preceding branch. */
+static int64_t departure_ns(const struct ec_master_slave *slave, enum ec_port port)
+{
+    int64_t latest_ns = 0;
+
+    for (enum ec_port other = ec_port_after(EC_PORT_IN); other != port;
+         other = ec_port_after(other)) {
+        latest_ns = max_i64(latest_ns, slave->return_ns[other]);
+    }
+    return latest_ns;
+}
+
+/* Twice the time that a frame takes from the first slave to this one. */
+static int64_t doubled_delay_ns(const struct ec_master_slave *slave)
+{
+    int64_t sum_ns = 0;
+
+    for (; slave->parent; slave = slave->parent) {
+        sum_ns += departure_ns(slave->parent, slave->parent_port) +
+                  slave->parent->return_ns[slave->parent_port] - slave->loop_ns;
+    }
+    return sum_ns;
+}
+
 void ec_dc_fill_offset(const struct ec_step_context *context, uint8_t *data)
 {
     const int64_t delay_ns =
-        max_i64(context->master->members->loop_ns - context->slave->loop_ns, 0) / 2;
+        max_i64(doubled_delay_ns(context->slave) - doubled_delay_ns(context->master->reference),
+                0) /
+        2;
 
     put_le(put_le(data, (uint64_t)(context->slave->offset_ns + delay_ns), 8), (uint64_t)delay_ns,
            4);

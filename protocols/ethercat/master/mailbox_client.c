@@ -11,12 +11,60 @@ enum {
     TYPE_AND_COUNTER = 5
 };
 
-static void put_request(uint8_t *message, const struct ec_master_mailbox *mail)
+/* How many bytes of a download the current message carries. */
+static size_t part_size(const struct ec_master_slave *slave)
 {
-    put_le(message, EC_COE_HEADER + SDO_SIZE, 2);
+    const size_t header = EC_MAILBOX_HEADER + EC_COE_HEADER + (slave->mail.segment ? 1 : SDO_SIZE);
+
+    return min_size(slave->mail.rest_size, slave->sms[EC_SM_MAILBOX_OUT].length - header);
+}
+
+static void put_request(uint8_t *message, const struct ec_master_slave *slave)
+{
+    const struct ec_master_mailbox *mail = &slave->mail;
+    const size_t size = part_size(slave);
+    const size_t header = mail->segment ? 1 : SDO_SIZE;
+    uint8_t *body = put_le(message + EC_MAILBOX_HEADER, EC_COE_SDO_REQUEST << 12, EC_COE_HEADER);
+
+    put_le(message, EC_COE_HEADER + (header + size < SDO_SIZE ? SDO_SIZE : header + size), 2);
     message[TYPE_AND_COUNTER] = (uint8_t)(EC_MAILBOX_COE | mail->sent_counter << 4);
-    memcpy(put_le(message + EC_MAILBOX_HEADER, EC_COE_SDO_REQUEST << 12, EC_COE_HEADER),
-           mail->request, SDO_SIZE);
+    if (mail->segment) {
+        *body = sdo_segment(mail->segment % 2 ? 0 : SDO_TOGGLE, size, size == mail->rest_size);
+    } else {
+        memcpy(body, mail->request, SDO_SIZE);
+    }
+    if (size > 0) {
+        memcpy(body + header, mail->rest, size);
+    }
+}
+
+static void begin_message(struct ec_master_mailbox *mail)
+{
+    mail->sent_counter = (uint8_t)(mail->sent_counter % 7 + 1);
+    mail->phase = EC_PHASE_WRITE;
+}
+
+/* The station sees a segmented download as one request with one answer. */
+static void take_answer(struct ec_master_slave *slave, const uint8_t *body, int64_t now_ns)
+{
+    struct ec_master_mailbox *mail = &slave->mail;
+    const size_t sent = part_size(slave);
+    uint8_t confirmation[SDO_SIZE] = {SDO_DOWNLOAD_RESPONSE};
+
+    memcpy(confirmation + 1, mail->request + 1, 3);
+
+    const bool is_confirmed = mail->segment ? (*body & SDO_SPECIFIER) == SDO_SEGMENT_RESPONSE
+                                            : (*body & SDO_SPECIFIER) == SDO_DOWNLOAD_RESPONSE &&
+                                                  memcmp(body + 1, confirmation + 1, 3) == 0;
+
+    if (is_confirmed && sent < mail->rest_size) {
+        mail->rest += sent;
+        mail->rest_size -= sent;
+        mail->segment++;
+        begin_message(mail);
+    } else {
+        station_receive_response(slave->station, is_confirmed ? confirmation : body, now_ns);
+    }
 }
 
 static uint8_t *add(struct ec_master *master, struct ec_master_slave *slave,
@@ -36,11 +84,15 @@ void ec_master_mailbox_send(struct ec_master *master, struct ec_master_slave *sl
         return;
     }
     if (station_next_request(slave->station, mail->request, now_ns)) {
-        mail->sent_counter = (uint8_t)(mail->sent_counter % 7 + 1);
-        mail->phase = EC_PHASE_WRITE;
+        const struct station_job job = station_current_job(slave->station);
+
+        mail->rest = job.data;
+        mail->rest_size = job.data ? job.size : 0;
+        mail->segment = 0;
+        begin_message(mail);
     }
     if (mail->phase == EC_PHASE_WRITE) {
-        put_request(add(master, slave, EC_FPWR, out->start, out->length), mail);
+        put_request(add(master, slave, EC_FPWR, out->start, out->length), slave);
     } else if (mail->phase == EC_PHASE_READ) {
         add(master, slave, EC_FPRD, in->start, in->length);
     } else if (mail->phase == EC_PHASE_REPEAT) {
@@ -67,7 +119,7 @@ static void take_message(struct ec_master_slave *slave, const uint8_t *message, 
     if (service == EC_COE_EMERGENCY) {
         station_receive_emergency(slave->station, body, now_ns);
     } else {
-        station_receive_response(slave->station, body, now_ns);
+        take_answer(slave, body, now_ns);
     }
 }
 

@@ -1,6 +1,6 @@
 /* The EtherCAT side of the built-in PLC. Each cycle it sends one frame, or more if they do not fit,
- * with up to three datagrams a slave: its inputs, a step of its start-up or supervision, and its
- * mailbox. A datagram that is not back by the next cycle is lost. */
+ * with up to three datagrams a slave: its process data, a step of its start-up or supervision, and
+ * its mailbox. A datagram that is not back by the next cycle is lost. */
 #pragma once
 
 #include "protocols/ethercat/wire/frame.h"
@@ -10,7 +10,9 @@
 
 enum {
     EC_MASTER_FIRST_STATION = 0x1001,
-    EC_MASTER_SLOT = 16 /* bytes of image a slave */
+    EC_MASTER_SLOT = 16,       /* the fewest bytes of image that a slave gets */
+    EC_MASTER_MAX_DATA = 1486, /* of one datagram */
+    EC_MASTER_MAX_PARTS = 32   /* datagrams for the process data of one slave */
 };
 
 static inline uint32_t ec_physical(size_t adp, unsigned ado)
@@ -25,6 +27,7 @@ enum ec_datagram_role {
     EC_ROLE_CYCLE,
     EC_ROLE_STEP,
     EC_ROLE_MAILBOX,
+    EC_ROLE_SCAN,
     EC_ROLE_COUNT
 };
 
@@ -47,20 +50,52 @@ struct ec_master_mailbox {
     enum ec_master_mailbox_phase phase;
     int64_t poll_ns;
     uint8_t request[SDO_SIZE];
+    const uint8_t *rest; /* of a download that is not expedited, from the current message on */
+    size_t rest_size;
+    unsigned segment; /* from 1; 0 for the request itself */
     uint8_t sent_counter, read_counter;
     uint8_t activation; /* of SM1, with the repeat bit */
+};
+
+/* What a slave has, as far as the project uses it. */
+enum ec_master_feature {
+    EC_HAS_FIRMWARE = 0x01,
+    EC_HAS_MAILBOX = 0x02,
+    EC_HAS_COE = 0x04,
+    EC_HAS_RECEIVE_TIMES = 0x08,
+    EC_HAS_CLOCK = 0x10,
+    EC_HAS_SYNC0 = 0x20,
+    EC_HAS_EIGHT_CHANNELS = 0x40 /* SyncManagers and FMMUs; else it needs four and one */
 };
 
 struct ec_master_slave {
     /* The owner sets these, as from an ESI file. */
     struct station *station;
     uint32_t vendor_id, product_code;
-    struct ec_sm_layout sms[EC_SM_COUNT];
+    unsigned features; /* a set of enum ec_master_feature */
+    struct ec_sm_layout sms[EC_MAX_SMS];
     int64_t boot_timeout_ns; /* how long it may refuse a state request after power-on */
+    const struct ec_master_slave *parent; /* NULL for the first slave */
+    enum ec_port parent_port;
+    unsigned child_ports; /* a bit for each port with a slave behind it */
+
+    /* The owner's images. Each holds the SyncManagers of its direction, in their order. Both start
+     * at the same logical address. The inputs are 0 while the slave is being restarted. */
+    uint32_t logical_start;
+    uint8_t *inputs, *outputs;
+    size_t input_size, output_size;
+    size_t position_bit, position_bits; /* where the program's input is; 0 bits for none */
+
+    bool has_new_inputs; /* in this cycle, and in OP */
+    int64_t sampled_ns;
 
     size_t position;
     struct ec_pending_datagram pending[EC_ROLE_COUNT];
-    uint8_t status; /* AL status; 0 if the slave does not answer */
+    struct ec_pending_datagram leading_parts[EC_MASTER_MAX_PARTS]; /* if the data needs several */
+    uint16_t scanned_links; /* DL status of whichever slave is now in this position; 0 for none */
+    uint16_t links;         /* its own DL status; 0 if it is cut off */
+    size_t missing_before;  /* how many preceding slaves are cut off */
+    uint8_t status;         /* AL status; 0 if the slave does not answer */
     size_t step;
     int64_t step_due_ns; /* the step waits until then */
     int64_t answered_ns; /* when a step last came back */
@@ -69,6 +104,7 @@ struct ec_master_slave {
     int64_t wanted_ns;
     bool exchanging, clock_is_set;
     int64_t latched_ns, offset_ns, loop_ns, sync_start_ns;
+    int64_t return_ns[EC_PORT_COUNT]; /* from a frame's arrival until it is back at each port */
     unsigned error_count;
     struct ec_master_mailbox mail;
 };
@@ -80,7 +116,8 @@ struct ec_master {
     void *context;
     struct ec_master_slave *members;
     size_t count;
-    bool uses_dc;
+    const struct ec_master_slave *reference; /* the first with a clock in use, or NULL */
+    bool has_branches;
 
     int64_t cycle_start_ns;
     struct ec_pending_datagram pending_clock;
@@ -110,6 +147,18 @@ static inline uint32_t ec_master_slave_register(const struct ec_master_slave *sl
                                                 unsigned address)
 {
     return ec_physical(EC_MASTER_FIRST_STATION + slave->position, address);
+}
+
+/* Sends the datagrams that have been added. */
+void ec_master_flush(struct ec_master *master);
+
+/* In a tree, a cut branch changes the positions of later slaves. This finds the present ones. */
+void ec_master_scan(struct ec_master *master, int64_t now_ns);
+bool ec_step_needs_position(const struct ec_master_slave *slave, int64_t now_ns);
+
+static inline size_t ec_master_data_size(const struct ec_master_slave *slave)
+{
+    return slave->input_size > slave->output_size ? slave->input_size : slave->output_size;
 }
 
 /* Each `take` gets NULL for a datagram that was lost, or that the slave did not serve. */

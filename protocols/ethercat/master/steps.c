@@ -1,6 +1,8 @@
 /* The steps that take a slave to OP, and the checks that repeat there. Each is one datagram. */
 #include "protocols/ethercat/master/steps.h"
 
+#include <string.h>
+
 #define RESTART_WAIT_NS (100 * NS_PER_MS) /* time to read pending emergencies */
 #define CHECK_PERIOD_NS (10 * NS_PER_MS)
 #define ABSENT_AFTER_NS (2 * NS_PER_S)
@@ -19,14 +21,15 @@ struct step {
     unsigned value; /* what a write without `fill` sends */
     void (*fill)(const struct ec_step_context *context, uint8_t *data);
     enum ec_step_result (*take)(const struct ec_step_context *context, const uint8_t *data);
-    bool for_dc;
+    unsigned needs, unless; /* the features that the slave must have, and must not have */
 };
 
 static void fill_reset(const struct ec_step_context *context, uint8_t *data)
 {
     context->slave->mail.phase = EC_PHASE_CLOSED;
     context->slave->clock_is_set = false;
-    *data = EC_INIT | EC_STATE_ERROR;
+    /* Without firmware, the acknowledge bit would read back as an error. */
+    *data = context->slave->features & EC_HAS_FIRMWARE ? EC_INIT | EC_STATE_ERROR : EC_INIT;
 }
 
 static void fill_address(const struct ec_step_context *context, uint8_t *data)
@@ -96,26 +99,43 @@ static void fill_sms(const struct ec_step_context *context, uint8_t *data)
     }
 }
 
-void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length)
+static void put_fmmu(uint8_t *fmmu, size_t logical, unsigned start, size_t length, bool writes)
 {
-    put_le(put_le(fmmu, position * EC_MASTER_SLOT, 4), min_size(length, EC_MASTER_SLOT), 2);
+    put_le(put_le(fmmu, logical, 4), length, 2);
     put_le(fmmu + 8, start, 2);
-    fmmu[7] = 7;  /* up to the last bit */
-    fmmu[11] = 1; /* for reading */
+    fmmu[7] = 7; /* up to the last bit */
+    fmmu[11] = writes ? 2 : 1;
     fmmu[12] = 1; /* on */
 }
 
-static void fill_fmmu(const struct ec_step_context *context, uint8_t *data)
+void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length)
 {
-    ec_master_put_fmmu(data, context->slave->position, context->slave->sms[EC_SM_INPUTS].start,
-                       context->slave->sms[EC_SM_INPUTS].length);
+    put_fmmu(fmmu, position * EC_MASTER_SLOT, start, min_size(length, EC_MASTER_SLOT), false);
+}
+
+/* One for each SyncManager with process data, up to the step's number. */
+static void fill_fmmus(const struct ec_step_context *context, uint8_t *data)
+{
+    const struct ec_master_slave *slave = context->slave;
+    size_t logical[2] = {slave->logical_start, slave->logical_start};
+    size_t count = 0;
+
+    for (const struct ec_sm_layout *sm = slave->sms;
+         sm < slave->sms + EC_MAX_SMS && count < context->value; sm++) {
+        const bool writes = sm->role == EC_ROLE_OUTPUTS;
+
+        if (ec_sm_has_process_data(sm) && sm->length > 0) {
+            put_fmmu(data + count++ * EC_FMMU_SIZE, logical[writes], sm->start, sm->length, writes);
+            logical[writes] += sm->length;
+        }
+    }
 }
 
 static enum ec_step_result open_mailbox(const struct ec_step_context *context, const uint8_t *data)
 {
     const enum ec_step_result outcome = await_state(context, data);
 
-    if (outcome == EC_STEP_DONE) {
+    if (outcome == EC_STEP_DONE && context->slave->features & EC_HAS_COE) {
         context->slave->mail = (struct ec_master_mailbox){.phase = EC_PHASE_POLL};
         station_begin_jobs(context->slave->station, context->now_ns);
     }
@@ -155,6 +175,9 @@ static enum ec_step_result check_counters(const struct ec_step_context *context,
     {                                                                                              \
         EC_FPRD, EC_REG_AL_STATUS, AL_STATUS_SIZE, .take = (check)                                 \
     }
+#define WRITE_SMS(first)                                                                           \
+    EC_FPWR, EC_REG_SM + (first)*EC_SM_SIZE, 2 * EC_SM_SIZE, first, .fill = fill_sms
+#define WRITE_FMMUS(count) EC_FPWR, EC_REG_FMMU, (count)*EC_FMMU_SIZE, count, .fill = fill_fmmus
 
 static const struct step steps[] = {
     {EC_APWR, EC_REG_AL_CONTROL, 2, .fill = fill_reset, .take = note_request},
@@ -164,27 +187,33 @@ static const struct step steps[] = {
     READ_STATUS(await_state),
     {EC_FPWR, EC_REG_INVALID_FRAMES, COUNTERS_SIZE, .take = check_counters},
     {EC_FPWR, EC_REG_SM, 4 * EC_SM_SIZE, .value = 0},
-    {EC_FPWR, EC_REG_SYNC_ACTIVATE, 1, .for_dc = true},
-    {EC_FPWR, EC_REG_RECEIVE_TIME, 4, .take = ec_dc_note_latch, .for_dc = true},
-    {EC_FPRD, EC_REG_RECEIVE_TIME, 32, .take = ec_dc_take_receive_times, .for_dc = true},
-    {EC_FPWR, EC_REG_TIME_OFFSET, 12, .fill = ec_dc_fill_offset, .for_dc = true},
-    {EC_FPWR, EC_REG_SPEED_START, 2, 0x1000, .take = ec_dc_note_set, .for_dc = true},
-    {EC_FPWR, EC_REG_SM, 2 * EC_SM_SIZE, EC_SM_MAILBOX_OUT, .fill = fill_sms},
+    {EC_FPWR, EC_REG_SM + 4 * EC_SM_SIZE, 4 * EC_SM_SIZE, .needs = EC_HAS_EIGHT_CHANNELS},
+    {EC_FPWR, EC_REG_SYNC_ACTIVATE, 1, .needs = EC_HAS_CLOCK},
+    {EC_FPWR, EC_REG_RECEIVE_TIME, 4, .take = ec_dc_note_latch, .needs = EC_HAS_RECEIVE_TIMES},
+    {EC_FPRD, EC_REG_RECEIVE_TIME, 32, .take = ec_dc_take_receive_times,
+     .needs = EC_HAS_RECEIVE_TIMES},
+    {EC_FPWR, EC_REG_TIME_OFFSET, 12, .fill = ec_dc_fill_offset, .needs = EC_HAS_CLOCK},
+    {EC_FPWR, EC_REG_SPEED_START, 2, 0x1000, .take = ec_dc_note_set, .needs = EC_HAS_CLOCK},
+    {WRITE_SMS(0), .needs = EC_HAS_MAILBOX},
     REQUEST(EC_PREOP),
     READ_STATUS(open_mailbox),
-    READ_STATUS(await_jobs),
-    {EC_FPWR, EC_REG_SM + 2 * EC_SM_SIZE, 2 * EC_SM_SIZE, EC_SM_OUTPUTS, .fill = fill_sms},
-    {EC_FPWR, EC_REG_FMMU, EC_FMMU_SIZE, .fill = fill_fmmu},
-    {EC_FPWR, EC_REG_SYNC0_CYCLE, 4, .fill = ec_dc_fill_cycle, .for_dc = true},
-    {EC_FPWR, EC_REG_SYNC_START, 8, .fill = ec_dc_fill_start, .for_dc = true},
+    {EC_FPRD, EC_REG_AL_STATUS, AL_STATUS_SIZE, .take = await_jobs, .needs = EC_HAS_COE},
+    {WRITE_SMS(0), .unless = EC_HAS_MAILBOX},
+    {WRITE_SMS(2)},
+    {WRITE_SMS(4), .needs = EC_HAS_EIGHT_CHANNELS},
+    {WRITE_SMS(6), .needs = EC_HAS_EIGHT_CHANNELS},
+    {WRITE_FMMUS(1), .unless = EC_HAS_EIGHT_CHANNELS},
+    {WRITE_FMMUS(EC_MAX_FMMUS), .needs = EC_HAS_EIGHT_CHANNELS},
+    {EC_FPWR, EC_REG_SYNC0_CYCLE, 4, .fill = ec_dc_fill_cycle, .needs = EC_HAS_SYNC0},
+    {EC_FPWR, EC_REG_SYNC_START, 8, .fill = ec_dc_fill_start, .needs = EC_HAS_SYNC0},
     {EC_FPWR, EC_REG_SYNC_ACTIVATE, 1, EC_SYNC_RUN | EC_SYNC_SYNC0, .take = ec_dc_await_start,
-     .for_dc = true},
+     .needs = EC_HAS_SYNC0},
     REQUEST(EC_SAFEOP),
     READ_STATUS(await_state),
     REQUEST(EC_OP),
     READ_STATUS(await_state),
     {EC_FPRD, EC_REG_INVALID_FRAMES, COUNTERS_SIZE, .take = check_counters},
-    {EC_FPRD, EC_REG_TIME_DIFFERENCE, 4, .take = ec_dc_check_difference, .for_dc = true},
+    {EC_FPRD, EC_REG_TIME_DIFFERENCE, 4, .take = ec_dc_check_difference, .needs = EC_HAS_CLOCK},
 };
 
 enum {
@@ -200,10 +229,16 @@ void ec_step_restart(struct ec_master *master, struct ec_master_slave *slave, in
     slave->unanswered = 0;
     slave->missed = 0;
     slave->exchanging = false;
+    memset(slave->inputs, 0, slave->input_size);
     slave->station->running = false;
     slave->station->failed = false;
     slave->station->awaits_response = false;
     slave->station->job_due_ns = TIME_NEVER;
+}
+
+bool ec_step_needs_position(const struct ec_master_slave *slave, int64_t now_ns)
+{
+    return steps[slave->step].command == EC_APWR && now_ns >= slave->step_due_ns;
 }
 
 void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
@@ -216,11 +251,16 @@ void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64
     } else if (now_ns < slave->step_due_ns) {
         return;
     }
+    if (master->has_branches && slave->links == 0 && ec_step_needs_position(slave, now_ns)) {
+        ec_step_receive(master, slave, NULL, now_ns); /* another slave may be in its position */
+        return;
+    }
 
     const struct step *step = &steps[slave->step];
-    const uint32_t address = step->command == EC_APWR
-                                 ? ec_physical(-slave->position, step->address)
-                                 : ec_master_slave_register(slave, step->address);
+    const uint32_t address =
+        step->command == EC_APWR
+            ? ec_physical(slave->missing_before - slave->position, step->address)
+            : ec_master_slave_register(slave, step->address);
     uint8_t *data = ec_master_add_datagram(master, &slave->pending[EC_ROLE_STEP], step->command,
                                            address, step->size);
 
@@ -231,10 +271,10 @@ void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64
     }
 }
 
-/* While the inputs are read, they tell whether the slave is still there. */
+/* While process data is exchanged, it tells whether the slave is still there. */
 static void miss_step(struct ec_master *master, struct ec_master_slave *slave, int64_t now_ns)
 {
-    const bool has_inputs = slave->exchanging && slave->sms[EC_SM_INPUTS].length > 0;
+    const bool has_data = slave->exchanging && ec_master_data_size(slave) > 0;
 
     /* Until its firmware has read the request for INIT, the ESC refuses the next request. */
     if (steps[slave->step].address == EC_REG_AL_CONTROL && steps[slave->step].value == EC_PREOP &&
@@ -247,7 +287,10 @@ static void miss_step(struct ec_master *master, struct ec_master_slave *slave, i
     }
     if (slave->step == 0) {
         slave->status = 0;
-    } else if (slave->unanswered >= master->program->trip_after && !has_inputs) {
+    } else if (slave->unanswered >= master->program->trip_after && !has_data) {
+        if (slave->station->running) {
+            station_raise(slave->station, DIAGNOSTIC_ABSENT, 0, 0, now_ns);
+        }
         ec_step_restart(master, slave, now_ns);
     }
 }
@@ -256,7 +299,8 @@ static void next_step(struct ec_master *master, struct ec_master_slave *slave, i
 {
     do {
         slave->step = slave->step + 1 < COUNT_OF(steps) ? slave->step + 1 : FIRST_CHECK;
-    } while (steps[slave->step].for_dc && !master->uses_dc);
+    } while (steps[slave->step].needs & ~slave->features ||
+             steps[slave->step].unless & slave->features);
     if (slave->station->running) {
         slave->step_due_ns = master->program->unsupervised ? TIME_NEVER : now_ns + CHECK_PERIOD_NS;
     }

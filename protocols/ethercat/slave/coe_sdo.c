@@ -4,10 +4,6 @@
 
 #include "protocols/od/sdo_command.h"
 
-enum {
-    COMPLETE_ACCESS = 0x10
-};
-
 static uint32_t address_of(const struct ec_coe_sdo *sdo)
 {
     return OD_ADDRESS(sdo->index, sdo->subindex);
@@ -71,7 +67,8 @@ static uint8_t *answer(struct ec_coe_sdo *sdo, enum ec_coe_service service, unsi
 
 static uint8_t *respond(struct ec_coe_sdo *sdo, unsigned command, size_t extra)
 {
-    return answer(sdo, EC_COE_SDO_RESPONSE, command | (sdo->complete ? COMPLETE_ACCESS : 0), extra);
+    return answer(sdo, EC_COE_SDO_RESPONSE, command | (sdo->complete ? SDO_COMPLETE_ACCESS : 0),
+                  extra);
 }
 
 void ec_coe_sdo_abort(struct ec_coe_sdo *sdo, uint32_t code, int64_t now_ns)
@@ -106,7 +103,7 @@ static void begin(struct ec_coe_sdo *sdo, const uint8_t *body)
     sdo->transfer = EC_SDO_IDLE;
     sdo->index = get_le16(body + 1);
     sdo->subindex = body[3];
-    sdo->complete = body[0] & COMPLETE_ACCESS;
+    sdo->complete = body[0] & SDO_COMPLETE_ACCESS;
     sdo->toggle = false;
 }
 
