@@ -1,6 +1,7 @@
-// Faults, power and temperature of the chosen encoder.
+// Faults, power and temperature of the chosen device.
 import {send} from './api.js';
-import {byId, inputById, make, onSubmit, refill, setText} from './dom.js';
+import {isEncoder} from './buses.js';
+import {byId, fixed, inputById, make, onSubmit, refill, setText} from './dom.js';
 
 /** @typedef {import('./types.js').Device} Device */
 /** @typedef {import('./types.js').FaultKey} FaultKey */
@@ -133,7 +134,8 @@ export function createActions(bench) {
     showFaultsInForce(chosen);
     setText(byId('powered'), powered ? 'on' : 'off');
     setText(byId('power'), powered ? 'Switch off' : 'Switch on');
-    setText(byId('supply-now'), `${chosen.supply_v.toFixed(1)} V`);
-    setText(byId('temperature-now'), `${chosen.temperature_c.toFixed(1)} °C`);
+    byId('supply').hidden = byId('temperature').hidden = !isEncoder(chosen);
+    setText(byId('supply-now'), `${fixed(chosen.supply_v, 1)} V`);
+    setText(byId('temperature-now'), `${fixed(chosen.temperature_c, 1)} °C`);
   };
 }

@@ -56,7 +56,7 @@ export async function get(path) {
 
 let latestScenario = '';
 
-/** Falls back on the latest that was fetched, so that the user's work survives a stop of the simulator. */
+/** Falls back on the latest copy, so that the user's work survives a stop of the simulator. */
 export async function getScenario() {
   const text = await ask('scenario').catch(() => latestScenario);
 

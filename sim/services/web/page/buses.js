@@ -1,9 +1,14 @@
-// Each bus, with its encoders in cable order.
+// Each bus, with its devices in cable order, and its branches indented.
 import {namesOfBits} from './alarms.js';
 import {byId, fixed, hex, make, refill, setText} from './dom.js';
 
 /** @typedef {import('./types.js').Device} Device */
 /** @typedef {import('./types.js').Status} Status */
+
+/** @param {Device} device */
+export function isEncoder(device) {
+  return device.temperature_c !== null;
+}
 
 /** @param {Device} device */
 function stateBadge(device) {
@@ -63,9 +68,11 @@ function makeTachometer() {
 /**
  * @param {Device} first
  * @param {number} number
+ * @param {boolean} inTree
  * @param {(name: string) => void} choose
  */
-function makeEncoder({name, model, shaft}, number, choose) {
+function makeCard(first, number, inTree, choose) {
+  const {name, model, shaft, label, parent, parent_port: port} = first;
   const id = `encoder-${number}`;
   const radio = make('input', {type: 'radio', name: 'encoder', id});
   const [state, about] = [make('span'), make('small')];
@@ -74,8 +81,9 @@ function makeEncoder({name, model, shaft}, number, choose) {
   const [lamps, troubles] = [make('span', {class: 'bar'}), make('span', {class: 'bar'})];
   const element = make('li', {'data-name': name}, radio,
     make('label', {class: 'encoder', for: id},
-      make('span', {class: 'bar'}, make('b', {}, name), state), about,
-      make('span', {class: 'readings'},
+      make('span', {class: 'bar'}, make('b', {}, name), state),
+      ...label ? [make('span', {class: 'label'}, label)] : [], about,
+      make('span', {class: 'readings', ...isEncoder(first) ? {} : {hidden: ''}},
         make('span', {title: 'Object 6004h'}, make('small', {}, 'Position'), position),
         make('span', {title: 'By the change of its position'}, speed, make('small', {}, ' rpm'))),
       lamps, troubles));
@@ -95,8 +103,9 @@ function makeEncoder({name, model, shaft}, number, choose) {
     element.classList.toggle('cut', device.faults.some((fault) => fault.kind === 'link-down'));
     state.className = `state badge last ${badge.tone}`;
     setText(state, badge.text);
-    setText(about, [model !== name && model, device.node && `node ${device.node}`, `on ${shaft}`,
-      `${device.temperature_c.toFixed(0)} °C`].filter(Boolean).join(' · '));
+    setText(about, [model !== name && model, device.node && `node ${device.node}`,
+      inTree && parent && `at port ${port} of ${parent}`, shaft && `on ${shaft}`,
+      isEncoder(device) && `${fixed(device.temperature_c, 0)} °C`].filter(Boolean).join(' · '));
     setText(position, fixed(device.position, 0));
     setText(speed, fixed(tachometer(device.sensed_rev, time), 1));
     lamps.hidden = leds.length === 0;
@@ -108,27 +117,54 @@ function makeEncoder({name, model, shaft}, number, choose) {
 }
 
 /**
+ * A slave's last child continues its cable. Each earlier child starts a branch.
+ * @param {Device[]} devices of one bus, in the order in which a frame meets them
+ * @param {HTMLElement[]} cards
+ */
+function makeCable(devices, cards) {
+  const trunk = make('ol', {class: 'cable'});
+  const lastChildren = new Map(devices.map(({name, parent}) => [parent, name]));
+  /** @type {Map<?string, HTMLElement>} */
+  const cables = new Map();
+
+  devices.forEach(({name, parent}, number) => {
+    let cable = cables.get(parent) || trunk;
+
+    if (parent && lastChildren.get(parent) !== name) {
+      cable = cable.appendChild(make('li', {class: 'branch'}))
+        .appendChild(make('ol', {class: 'cable'}));
+    }
+    cable.append(cards[number]);
+    cables.set(name, cable);
+  });
+  return trunk;
+}
+
+/**
  * @param {Status} first
  * @param {(name: string) => void} choose
  * @returns {(status: Status) => void}
  */
 export function createBuses(first, choose) {
-  const encoders = first.devices.map((device, number) => makeEncoder(device, number, choose));
+  const parents = first.devices.map(({parent}) => parent).filter(Boolean);
+  const inTree = new Set(parents).size < parents.length;
+  const cards = first.devices.map((device, number) => makeCard(device, number, inTree, choose));
   const buses = /** @type {const} */ ([['ethercat', 'EtherCAT', 'ethercat'],
     ['canopen', 'CANopen', 'can']]).map(([bus, title, key]) => {
-    const members = encoders.filter((_, number) => first.devices[number].bus === bus);
+    const members = cards.filter((_, number) => first.devices[number].bus === bus);
     const counters = make('span', {class: 'quiet'});
 
     if (members.length > 0) {
       byId('buses').append(make('div', {class: 'bus'},
         make('div', {class: 'bar'}, make('h2', {}, title), counters),
-        make('ol', {class: 'cable'}, ...members.map((encoder) => encoder.element))));
+        makeCable(first.devices.filter((device) => device.bus === bus),
+          members.map((card) => card.element))));
     }
     return {key, counters};
   });
 
   return (status) => {
-    status.devices.forEach((device, number) => encoders[number].show(device, status.time_s));
+    status.devices.forEach((device, number) => cards[number].show(device, status.time_s));
     for (const {key, counters} of buses) {
       const counts = Object.entries(status[key] || {}).filter(([, count]) => count > 0);
 

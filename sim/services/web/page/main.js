@@ -1,7 +1,7 @@
 // Polls the status, and passes it to each part of the page.
 import {createActions} from './actions.js';
 import {TokenNeeded, get, getScenario, hasToken, keepToken} from './api.js';
-import {createBuses} from './buses.js';
+import {createBuses, isEncoder} from './buses.js';
 import {byId, inputById, onSubmit, setText} from './dom.js';
 import {createFeed} from './feed.js';
 import {download} from './files.js';
@@ -53,8 +53,12 @@ function createPage(bench, first) {
   const feed = createFeed(names);
 
   function showChosen() {
+    const device = latest.devices[names.indexOf(chosen)];
+
     document.querySelectorAll('.chosen').forEach((place) => setText(place, chosen));
-    showActions(latest.devices[names.indexOf(chosen)]);
+    showActions(device);
+    byId('plots').hidden = !isEncoder(device);
+    byId('no-plots').hidden = isEncoder(device);
     showPlots(chosen);
   }
 

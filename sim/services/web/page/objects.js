@@ -1,4 +1,4 @@
-// The object dictionary of the chosen encoder, with live values.
+// The object dictionary of the chosen device, with live values.
 import {get} from './api.js';
 import {byId, inputById, make, matches, refill, setText} from './dom.js';
 import {downloadCsv} from './files.js';

@@ -11,7 +11,10 @@
  * @property {string} name
  * @property {string} model
  * @property {string} bus
- * @property {string} shaft
+ * @property {?string} shaft
+ * @property {?string} parent
+ * @property {?string} parent_port
+ * @property {?string} label
  * @property {number} [node]
  * @property {boolean} powered
  * @property {string} state
@@ -20,8 +23,8 @@
  * @property {number} [error_register]
  * @property {?number} [position]
  * @property {?number} sensed_rev
- * @property {number} temperature_c
- * @property {number} supply_v
+ * @property {?number} temperature_c
+ * @property {?number} supply_v
  * @property {number} [alarms]
  * @property {number} [warnings]
  * @property {Led[]} [leds]
