@@ -126,7 +126,7 @@ bool builtin_master_attach_with(struct builtin_master *builtin, struct bench *be
         .timer = {.fire = run_cycle, .owner = builtin},
         .axes = calloc(bench->device_count + 1, sizeof(struct master_axis)),
         .ethercat = {&builtin->program, send_frame, builtin,
-                     calloc(bench->chain.count + 1, sizeof(struct ec_master_slave))},
+                     .members = calloc(bench->chain.count + 1, sizeof(struct ec_master_slave))},
         .canopen = {&builtin->program, send_can_frame, builtin,
                     calloc(bench->can.count + 1, sizeof(struct co_master_node)),
                     .guards = setup->guards}};
