@@ -1,4 +1,4 @@
-"""The limits of docs/reference/limits.md: a file past one is refused with its place, in bounded memory."""
+"""A file past a documented limit is refused with its place, in bounded memory."""
 import os
 import re
 

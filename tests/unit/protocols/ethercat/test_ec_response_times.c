@@ -201,7 +201,8 @@ TEST(a_late_refusal_is_still_a_finding)
     request(EC_PREOP);
     wait_ns(5 * MS);
     assert_only("state-refused",
-                "asked for PREOP in INIT, and was refused with the AL status code 0016h");
+                "asked for PREOP in INIT, and was refused with the AL status code 0016h, because "
+                "SM0 has 0 bytes where the encoder needs 128");
 }
 
 TEST(a_master_may_clear_the_sync_managers_right_after_asking_for_init)
