@@ -33,7 +33,8 @@ static void service_poll(struct engine *engine)
 {
     struct event event;
 
-    while (ring_pop(&engine->events, &event)) {
+    /* Bounded, so that a flood of events cannot starve the clients on a slow host. */
+    for (size_t i = 0; i < engine->events.capacity && ring_pop(&engine->events, &event); i++) {
         dispatch_event(engine, &event);
     }
     for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {

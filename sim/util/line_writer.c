@@ -94,6 +94,13 @@ bool line_writer_send(struct line_writer *writer, int64_t timeout_ns)
     return true;
 }
 
+void line_writer_discard(struct line_writer *writer)
+{
+    rewind(writer->text);
+    writer->sent = 0;
+    writer->error = 0;
+}
+
 bool line_writer_drain(struct line_writer *writer)
 {
     for (size_t before = SIZE_MAX; writer->sent != before;) {

@@ -27,5 +27,8 @@ bool line_writer_send(struct line_writer *writer, int64_t timeout_ns);
 /* The same for as long as the reader goes on reading. */
 bool line_writer_drain(struct line_writer *writer);
 
+/* Drops what has not been sent, and forgets an error: a full disk may have space again. */
+void line_writer_discard(struct line_writer *writer);
+
 /* Returns how many lines have not gone out. A zeroed writer is safe here. */
 size_t line_writer_close(struct line_writer *writer);

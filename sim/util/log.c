@@ -10,15 +10,14 @@
 
 #define READER_TIMEOUT_NS (500 * NS_PER_MS)
 
-/* A full pipe must not block a store or the stop. While one line waits, the next are dropped. */
+/* A full pipe must not block a store or the stop. After one timeout, lines are dropped at once
+ * until the reader takes one again. */
 static void write_line(const char *prefix, const char *source, const char *text)
 {
     static struct line_writer writer;
     static size_t dropped;
 
-    writer.error = 0; /* a full disk may have space again */
-    if ((!writer.text && line_writer_open_fd(&writer, STDERR_FILENO) != 0) ||
-        !line_writer_send(&writer, 0)) {
+    if (!writer.text && line_writer_open_fd(&writer, STDERR_FILENO) != 0) {
         dropped++;
         return;
     }
@@ -26,10 +25,10 @@ static void write_line(const char *prefix, const char *source, const char *text)
         fprintf(writer.text,
                 "encsim: warning: %zu lines of this log were dropped, as nobody read it\n",
                 dropped);
-        dropped = 0;
     }
     fprintf(writer.text, "%s%s: %s\n", prefix, source, text);
-    line_writer_send(&writer, READER_TIMEOUT_NS);
+    dropped = line_writer_send(&writer, dropped > 0 ? 0 : READER_TIMEOUT_NS) ? 0 : dropped + 1;
+    line_writer_discard(&writer);
 }
 
 void log_note(const char *format, ...)

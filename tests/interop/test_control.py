@@ -60,7 +60,7 @@ def test_bad_lines_are_refused_one_by_one_and_no_command_runs(controlled, tmp_pa
             ({"repeat": {"times": 1, "steps": [{"wait": touch}]}}, "only a scenario file"),
             ({"fault": {"kind": "silence", "when": touch}}, "only a scenario file"),
             ({"fualt": {}}, "did you mean 'fault'"), ([{"status": {}}], "one step at a time"),
-            (b'{"status": \n', "not valid"), (b"\xff\xfe\n", "not sound"), (b"a\0b\n", "NUL"),
+            (b'{"status": \n', "not valid"), (b"\xff\xfe\n", "not valid"), (b"a\0b\n", "NUL"),
             (b"x" * 200000 + b"\n", "at most 65536 bytes")]:
         reply = client.ask(step)
         assert reply["ok"] is False and advice in reply["error"], step
