@@ -5,7 +5,7 @@
 
 #include "protocols/canopen/node/node.h"
 #include "protocols/ethercat/slave/state_machine.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 #define NS_PER_DAY (24 * NS_PER_HOUR)
 
@@ -181,7 +181,7 @@ static void format_value(const struct device *device, char style, int64_t value,
     } else if (style == 't' && value >= 2 * NS_PER_DAY) {
         snprintf(text, size, "%" PRId64 " days", value / NS_PER_DAY);
     } else if (style == 't') {
-        snprintf(text, size, "%s", format_time(value, (char[TIME_TEXT_SIZE]){0}));
+        snprintf(text, size, "%s", format_time(value).text);
     } else if (style == 's') {
         snprintf(text, size, "%s",
                  (device->slave ? ec_state_name : co_state_name)((unsigned)value));

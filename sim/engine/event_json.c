@@ -28,10 +28,8 @@ static const char *kind_of(const struct event *event)
 
 json_t *event_to_json(const struct event *event)
 {
-    char text[256];
-
-    event_describe(event, text, sizeof text);
     return json_pack("{sf ss* ss ss* ss* so*}", "time_s", ns_to_s(event->time_ns), "source",
-                     event->source, "kind", kind_of(event), "text", text, "name", event->name,
-                     "code", event->kind == EVENT_EMERGENCY ? json_integer(event->subject) : NULL);
+                     event->source, "kind", kind_of(event), "text", event_describe(event).text,
+                     "name", event->name, "code",
+                     event->kind == EVENT_EMERGENCY ? json_integer(event->subject) : NULL);
 }

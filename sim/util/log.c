@@ -60,7 +60,7 @@ static const char *nmt_command_name(uint32_t command)
     }
 }
 
-void event_describe(const struct event *event, char *text, size_t size)
+struct phrase event_describe(const struct event *event)
 {
     static const char *const error_state[] = {"error active", "error warning", "error passive",
                                               "bus-off"};
@@ -69,93 +69,68 @@ void event_describe(const struct event *event, char *text, size_t size)
 
     switch (event->kind) {
     case EVENT_AL_STATE:
-        snprintf(text, size, detail ? "%s with an error, AL status code %04Xh" : "%s",
-                 ec_state_name(subject), detail);
-        break;
+        return phrase_of(detail ? "%s with an error, AL status code %04Xh" : "%s",
+                         ec_state_name(subject), detail);
     case EVENT_NMT_STATE:
-        snprintf(text, size, "node %u is %s", detail, co_state_name(subject));
-        break;
+        return phrase_of("node %u is %s", detail, co_state_name(subject));
     case EVENT_EMERGENCY:
-        snprintf(text, size, "emergency %04Xh, error register %02Xh", subject, detail);
-        break;
+        return phrase_of("emergency %04Xh, error register %02Xh", subject, detail);
     case EVENT_SDO_ABORT:
-        snprintf(text, size, "SDO for %04Xh:%02X aborted with %08Xh", subject >> 8, subject & 0xFF,
-                 detail);
-        break;
+        return phrase_of("SDO for %04Xh:%02X aborted with %08Xh", subject >> 8, subject & 0xFF,
+                         detail);
     case EVENT_WRONG_SIGNATURE:
-        snprintf(text, size, "the signature in %04Xh:%02X is wrong; %04Xh fits the parameters",
-                 subject >> 8, subject & 0xFF, detail);
-        break;
+        return phrase_of("the signature in %04Xh:%02X is wrong; %04Xh fits the parameters",
+                         subject >> 8, subject & 0xFF, detail);
     case EVENT_NOT_VALIDATED:
-        snprintf(text, size,
-                 "sends no SRDO, because %04Xh is not A5h; validate the configuration, or add "
-                 "safety=validated",
-                 subject >> 8);
-        break;
+        return phrase_of(
+            "sends no SRDO, because %04Xh is not A5h; validate the configuration, or add "
+            "safety=validated",
+            subject >> 8);
     case EVENT_BITRATE_MISMATCH:
-        snprintf(text, size, "deaf and mute: its bit rate is %u kbit/s, but the bus's is %u kbit/s",
-                 subject / 1000, detail / 1000);
-        break;
+        return phrase_of("deaf and mute: its bit rate is %u kbit/s, but the bus's is %u kbit/s",
+                         subject / 1000, detail / 1000);
     case EVENT_BITRATE_MATCH:
-        snprintf(text, size, "back on the bus at %u kbit/s", subject / 1000);
-        break;
+        return phrase_of("back on the bus at %u kbit/s", subject / 1000);
     case EVENT_CAN_ERROR_STATE:
-        snprintf(text, size, "%s is %s", detail ? "its CAN controller" : "the adapter",
-                 error_state[subject]);
-        break;
+        return phrase_of("%s is %s", detail ? "its CAN controller" : "the adapter",
+                         error_state[subject]);
     case EVENT_POWER:
-        snprintf(text, size, "power %s; the supply line has %.1f V", subject ? "on" : "off",
-                 detail / 1000.0);
-        break;
+        return phrase_of("power %s; the supply line has %.1f V", subject ? "on" : "off",
+                         detail / 1000.0);
     case EVENT_COUPLING_BROKE:
-        snprintf(text, size, "the coupling has broken");
-        break;
+        return phrase_of("the coupling has broken");
     case EVENT_SET_POINT:
-        snprintf(text, size, "the set-point %s", subject ? "is coming" : "has stopped coming");
-        break;
+        return phrase_of("the set-point %s", subject ? "is coming" : "has stopped coming");
     case EVENT_FAULT_BEGINS:
-        snprintf(text, size, "fault %s begins", event->name);
-        break;
+        return phrase_of("fault %s begins", event->name);
     case EVENT_FAULT_ENDS:
-        snprintf(text, size, subject ? "fault %s ends; strikes: %" PRId64 : "fault %s ends",
-                 event->name, event->value);
-        break;
+        return phrase_of(subject ? "fault %s ends; strikes: %" PRId64 : "fault %s ends",
+                         event->name, event->value);
     case EVENT_FINDING:
-        snprintf(text, size, "finding %s", event->name);
-        break;
+        return phrase_of("finding %s", event->name);
     case EVENT_AL_REQUEST:
-        snprintf(text, size, "the master requests %s%s", ec_state_name(subject),
-                 subject & EC_STATE_ERROR ? ", and acknowledges" : "");
-        break;
+        return phrase_of("the master requests %s%s", ec_state_name(subject),
+                         subject & EC_STATE_ERROR ? ", and acknowledges" : "");
     case EVENT_NMT_COMMAND:
-        snprintf(text, size, "the master sends NMT %s", nmt_command_name(subject));
-        break;
+        return phrase_of("the master sends NMT %s", nmt_command_name(subject));
     case EVENT_OBJECT_READ:
-        snprintf(text, size, "the master reads %04Xh:%02X", subject >> 8, subject & 0xFF);
-        break;
+        return phrase_of("the master reads %04Xh:%02X", subject >> 8, subject & 0xFF);
     case EVENT_OBJECT_WRITE:
-        snprintf(text, size, "the master writes %" PRIX64 "h to %04Xh:%02X", (uint64_t)event->value,
-                 subject >> 8, subject & 0xFF);
-        break;
+        return phrase_of("the master writes %" PRIX64 "h to %04Xh:%02X", (uint64_t)event->value,
+                         subject >> 8, subject & 0xFF);
     case EVENT_FIRMWARE_ACCEPTED:
-        snprintf(text, size, "took a firmware image of %u bytes; FW-%08X runs after a power cycle",
-                 subject, detail);
-        break;
+        return phrase_of("took a firmware image of %u bytes; FW-%08X runs after a power cycle",
+                         subject, detail);
     }
+    return phrase_of("an unknown event");
 }
 
 void log_event(const struct event *event)
 {
-    char text[256];
-
-    event_describe(event, text, sizeof text);
-    log_event_text(event->time_ns, event->source, text);
+    log_event_text(event->time_ns, event->source, event_describe(event).text);
 }
 
 void log_event_text(int64_t time_ns, const char *source, const char *text)
 {
-    char time[32];
-
-    snprintf(time, sizeof time, "%10.6f ", ns_to_s(time_ns));
-    write_line(time, source, text);
+    write_line(phrase_of("%10.6f ", ns_to_s(time_ns)).text, source, text);
 }

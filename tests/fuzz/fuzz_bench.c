@@ -17,11 +17,9 @@ static size_t answers;
 
 static void put_into_words(void *owner, const struct device *device, const struct event *event)
 {
-    char text[256];
-
     (void)owner, (void)device;
     if (!event_is_request(event)) {
-        event_describe(event, text, sizeof text);
+        event_describe(event);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/plan/device_keys.h"
+#include "sim/util/text/phrase.h"
 
 #define SHORTEST_CYCLE_NS 62500
 
@@ -58,18 +59,12 @@ int64_t latency_test_shortest_cycle_ns(int64_t late_ns)
     return cycle_ns;
 }
 
-struct time_text {
-    char text[32];
-};
-
-static struct time_text time_text(int64_t time_ns)
+static struct phrase time_text(int64_t time_ns)
 {
     const bool in_ms = time_ns >= NS_PER_MS;
-    struct time_text result;
 
-    snprintf(result.text, sizeof result.text, "%.4g %s",
-             (double)time_ns / (double)(in_ms ? NS_PER_MS : NS_PER_US), in_ms ? "ms" : "us");
-    return result;
+    return phrase_of("%.4g %s", (double)time_ns / (double)(in_ms ? NS_PER_MS : NS_PER_US),
+                     in_ms ? "ms" : "us");
 }
 
 void latency_test_print(FILE *out, const char *mode, const struct latency_test *test)

@@ -1,23 +1,11 @@
 #include "sim/commands/replay/compared_device.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
 
 enum {
     SHOWN_BYTES = 32,
     SHOWN_CHARACTERS = 80
 };
-
-struct phrase phrase_of(const char *format, ...)
-{
-    struct phrase phrase;
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
-    va_end(arguments);
-    return phrase;
-}
 
 struct phrase phrase_of_bytes(const uint8_t *bytes, size_t size)
 {

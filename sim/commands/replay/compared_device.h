@@ -28,8 +28,6 @@ struct compared_device {
     uint64_t compared[COMPARISON_COUNT];
 };
 
-/* These return values, so that a call can be an argument. */
-PRINTF_LIKE(1) struct phrase phrase_of(const char *format, ...);
 struct phrase phrase_of_bytes(const uint8_t *bytes, size_t size);
 struct phrase phrase_of_text(const uint8_t *bytes, size_t size);
 

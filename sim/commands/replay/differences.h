@@ -3,8 +3,7 @@
 
 #include <stdio.h>
 
-#include "protocols/base/basics.h"
-#include "sim/util/problem.h"
+#include "sim/util/text/phrase.h"
 
 #define MAX_GROUPS 1000
 
@@ -33,10 +32,6 @@ struct capture_position {
     long number;
     int64_t shown_ns; /* since the first frame, by the capture's clock */
     int64_t time_ns;  /* by the models' clock, which neither jumps nor runs backwards */
-};
-
-struct phrase {
-    char text[120];
 };
 
 struct difference {

@@ -43,11 +43,10 @@ static void write_head(FILE *out, const json_t *run)
             asset_find("html.css")->text);
     html_write(out, "<header class=\"panel {}\"><div><h1>Test run: {}</h1><p class=\"quiet\">",
                class_of(outcome), outcome);
-    html_write(out, "encsim {} · {} · took ", json_text_at(run, "encsim"),
+    html_write(out, "encsim {} · {} · took {}</p></div>", json_text_at(run, "encsim"),
                json_is_true(json_object_get(run, "virtual")) ? "the built-in master in virtual time"
-                                                             : "real time");
-    html_write_duration(out, json_number_at(run, "wall_s"));
-    fputs("</p></div>", out);
+                                                             : "real time",
+               format_seconds(json_number_at(run, "wall_s")).text);
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
         const double count = json_number_at(run, counts[i][0]);
 
@@ -79,11 +78,11 @@ static void write_overview_row(FILE *out, const json_t *result, size_t number)
     fprintf(out, "<td class=\"wide\"><a href=\"#scenario-%zu\">", number + 1);
     html_write(out, "{}</a><td class=\"number\">", json_text_at(result, "name"));
     if (longest_reaction_s(result) >= 0) {
-        html_write_duration(out, longest_reaction_s(result));
+        fputs(format_seconds(longest_reaction_s(result)).text, out);
     }
     fprintf(out, "<td class=\"number extra\">%.0zu<td class=\"number extra\">", findings);
     if (!json_text_is(result, "verdict", "skipped")) {
-        html_write_duration(out, json_number_at(result, "duration_s"));
+        fputs(format_seconds(json_number_at(result, "duration_s")).text, out);
     }
     fputc('\n', out);
 }
@@ -113,7 +112,7 @@ static void write_expectation(FILE *out, const json_t *expectation)
     html_write(out, "<td class=\"wide\">{}<td class=\"number\">",
                json_text_at(expectation, "expected"));
     if (json_object_get(expectation, "reaction_s")) {
-        html_write_duration(out, json_number_at(expectation, "reaction_s"));
+        fputs(format_seconds(json_number_at(expectation, "reaction_s")).text, out);
     }
     html_write(out, "<td class=\"whole quiet extra\">{}{}\n",
                json_text_at(expectation, "reaction_after"), expectation_remark(expectation).text);

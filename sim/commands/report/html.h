@@ -6,7 +6,6 @@
 /* Replaces each {} in the markup with the next string, escaped for an element or a quoted
  * attribute. All text that is not a constant must go through here. */
 void html_write(FILE *out, const char *markup, ...);
-void html_write_duration(FILE *out, double seconds);
 
 /* A window of the plot data as lanes over one time axis: faults, state, position, speed, error. */
 void html_write_plots(FILE *out, const json_t *window, const json_t *result);

@@ -2,8 +2,6 @@
 
 #include <stdarg.h>
 
-#include "sim/util/text/time_format.h"
-
 static void write_escaped(FILE *out, const char *text)
 {
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
@@ -29,11 +27,4 @@ void html_write(FILE *out, const char *markup, ...)
     }
     fputs(markup, out);
     va_end(texts);
-}
-
-void html_write_duration(FILE *out, double seconds)
-{
-    char text[TIME_TEXT_SIZE];
-
-    fputs(format_seconds(seconds, text), out);
 }

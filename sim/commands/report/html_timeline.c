@@ -73,7 +73,7 @@ static void write_rows(FILE *out, const struct timeline *timeline)
         html_write(out, "<tr class=\"{}\">", entry->kind);
         fprintf(out, "<td class=\"number\">%.6f<td class=\"number extra\">", entry->time_s);
         if (fault && fault != entry) {
-            html_write_duration(out, fmax(entry->time_s - fault->time_s, 0));
+            fputs(format_seconds(fmax(entry->time_s - fault->time_s, 0)).text, out);
         }
         html_write(out, "<td class=\"whole\">{}<td class=\"wide\">{}\n", entry->source,
                    entry->text);

@@ -13,10 +13,7 @@ static void set_text(xmlNode *node, const char *name, const char *text)
 
 static void set_number(xmlNode *node, const char *name, int decimals, double number)
 {
-    char text[32];
-
-    snprintf(text, sizeof text, "%.*f", decimals, number);
-    set_text(node, name, text);
+    set_text(node, name, phrase_of("%.*f", decimals, number).text);
 }
 
 static void set_totals(xmlNode *node, const json_t *run)

@@ -116,16 +116,14 @@ static long run_sequence(struct search *search, const struct fault_sequence *seq
     struct problem problem;
     long place = NOWHERE;
     char label[256];
-    char path[64];
 
-    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
     snprintf(label, sizeof label, "%s", title);
     for (size_t i = 0; i < sequence->count; i++) {
         snprintf(label + strlen(label), sizeof label - strlen(label), "%s%s%s", i ? ", " : " (",
                  sequence->faults[i].kind->name, i + 1 == sequence->count ? ")" : "");
     }
     if (generated.text && file >= 0 && dprintf(file, "%s", generated.text) >= 0) {
-        place = run_file(search, path, &generated, label, NULL);
+        place = run_file(search, phrase_of("/proc/self/fd/%d", file).text, &generated, label, NULL);
     } else {
         fail_bench(&problem, "cannot keep a scenario in memory: %s", strerror(errno));
         sweep_run_abort(search->batch, &problem);
@@ -226,13 +224,13 @@ static bool find_failing(struct search *search, struct fault_sequence *sequence)
     struct sweep_run *batch = search->batch;
     json_t *list = json_object_get(batch->report, "sequences");
     const int64_t total = batch->options->sweep.sequences;
-    char title[64];
 
     while (search->number < total && search->place == NOWHERE) {
         *sequence = fault_sequence_draw(&sweep->pool, (uint64_t)batch->options->seed,
                                         (uint64_t)++search->number);
-        snprintf(title, sizeof title, "sequence %" PRId64 " of %" PRId64, search->number, total);
-        search->place = run_sequence(search, sequence, title);
+        search->place =
+            run_sequence(search, sequence,
+                         phrase_of("sequence %" PRId64 " of %" PRId64, search->number, total).text);
         if (batch->status != EXIT_DONE) {
             printf("%" PRId64 " of %" PRId64 " sequences passed. The sweep is not complete.\n",
                    search->number - 1, total);

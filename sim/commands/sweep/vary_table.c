@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "sim/scenario/run/terminal.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 enum {
     MAX_COLUMNS = 6,
@@ -86,12 +86,12 @@ static void add_columns(struct layout *layout, const json_t *result)
     }
 }
 
-static void format_verdict(const json_t *row, char *text, size_t size)
+static struct phrase format_verdict(const json_t *row)
 {
     const size_t count = json_array_size(json_object_get(row, "results"));
 
-    snprintf(text, size, count > 1 ? "%s, %.0f of %zu passed" : "%s", json_text_at(row, "verdict"),
-             json_number_at(row, "passed"), count);
+    return phrase_of(count > 1 ? "%s, %.0f of %zu passed" : "%s", json_text_at(row, "verdict"),
+                     json_number_at(row, "passed"), count);
 }
 
 static int widen(int width, const char *text)
@@ -102,12 +102,10 @@ static int widen(int width, const char *text)
 static struct layout layout_of(const json_t *rows, const char *name)
 {
     struct layout layout = {.value_width = widen(0, name), .verdict_width = widen(0, "verdict")};
-    char verdict[64];
 
     FOR_EACH_ITEM (row, rows) {
-        format_verdict(row, verdict, sizeof verdict);
         layout.value_width = widen(layout.value_width, json_text_at(row, "value"));
-        layout.verdict_width = widen(layout.verdict_width, verdict);
+        layout.verdict_width = widen(layout.verdict_width, format_verdict(row).text);
         FOR_EACH_AT (result, row, "results") {
             add_columns(&layout, result);
         }
@@ -116,8 +114,7 @@ static struct layout layout_of(const json_t *rows, const char *name)
 }
 
 /* Over all repeats, and all iterations of each. */
-static const char *longest_reaction(const json_t *results, struct column column,
-                                    char text[TIME_TEXT_SIZE])
+static struct phrase longest_reaction(const json_t *results, struct column column)
 {
     double longest_s = -1;
 
@@ -130,7 +127,7 @@ static const char *longest_reaction(const json_t *results, struct column column,
             }
         }
     }
-    return longest_s < 0 ? "-" : format_seconds(longest_s, text);
+    return longest_s < 0 ? phrase_of("-") : format_seconds(longest_s);
 }
 
 static const json_t *first_failure(const json_t *row)
@@ -160,15 +157,13 @@ static const char *reason_for_error(const json_t *row)
 static void print_row(const struct layout *layout, const json_t *row)
 {
     const json_t *failure = first_failure(row);
-    char text[64];
 
-    format_verdict(row, text, sizeof text);
     printf("%*s  %-*s", layout->value_width, json_text_at(row, "value"),
            failure || !is_judged(row) || layout->column_count > 0 ? layout->verdict_width : 0,
-           text);
+           format_verdict(row).text);
     for (size_t i = 0; i < layout->column_count; i++) {
         printf("%*s", COLUMN_WIDTH,
-               longest_reaction(json_object_get(row, "results"), layout->columns[i], text));
+               longest_reaction(json_object_get(row, "results"), layout->columns[i]).text);
     }
     if (failure) {
         printf("  line %.0f: %s", line_number(failure), json_text_at(failure, "happened"));
@@ -181,13 +176,12 @@ static void print_row(const struct layout *layout, const json_t *row)
 static void print_rows(const json_t *rows, const char *name)
 {
     const struct layout layout = layout_of(rows, name);
-    char heading[32];
 
     printf("%*s  %-*s", layout.value_width, name,
            layout.column_count > 0 ? layout.verdict_width : 0, "verdict");
     for (size_t i = 0; i < layout.column_count; i++) {
-        snprintf(heading, sizeof heading, "line %.0f", line_number(layout.columns[i].expectation));
-        printf("%*s", COLUMN_WIDTH, heading);
+        printf("%*s", COLUMN_WIDTH,
+               phrase_of("line %.0f", line_number(layout.columns[i].expectation)).text);
     }
     putchar('\n');
     FOR_EACH_ITEM (row, rows) {

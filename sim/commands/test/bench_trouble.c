@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 #include "sim/util/text/json_text.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 #define DEFAULT_BUDGET_NS (100 * NS_PER_MS)
 #define NOTABLE_LATENESS_NS (2 * NS_PER_MS)
@@ -128,8 +128,6 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
                   [CYCLE_SRDO] = {"the SRDO period", 1}};
     const struct stall stall =
         lateness_longest_stall(monitor->plugin.engine, failed_ns - REACTION_TO_STALL_NS, failed_ns);
-    char length[TIME_TEXT_SIZE];
-    char cycle[TIME_TEXT_SIZE];
 
     for (enum cycle_kind kind = 0; kind < CYCLE_KINDS; kind++) {
         const int64_t cycle_ns = traffic_cycle_ns(&monitor->traffic, kind);
@@ -139,8 +137,8 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
                 "the host was too slow to judge the master: encsim stalled for %s at "
                 "%.6f s, shortly before a failure at %.6f s, and %s is %s; see "
                 "'encsim doctor', or give --budget",
-                format_time(stall.length_ns, length), ns_to_s(stall.at_ns), ns_to_s(failed_ns),
-                cycles[kind].name, format_time(cycle_ns, cycle));
+                format_time(stall.length_ns).text, ns_to_s(stall.at_ns), ns_to_s(failed_ns),
+                cycles[kind].name, format_time(cycle_ns).text);
         }
     }
     return NULL;
@@ -151,14 +149,12 @@ json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budge
 {
     const struct worst_lateness worst = lateness_worst(monitor->plugin.engine);
     const int64_t limit_ns = budget_ns ? budget_ns : DEFAULT_BUDGET_NS;
-    char late[TIME_TEXT_SIZE];
-    char limit[TIME_TEXT_SIZE];
 
     if (worst.late_ns > limit_ns) {
         return json_printf("the host was too slow to judge the master: %s was %s late at %.6f s, "
                            "and the timing budget is %s; see 'encsim doctor'",
-                           worst.what, format_time(worst.late_ns, late), ns_to_s(worst.at_ns),
-                           format_time(limit_ns, limit));
+                           worst.what, format_time(worst.late_ns).text, ns_to_s(worst.at_ns),
+                           format_time(limit_ns).text);
     }
     return budget_ns == 0 && failed_ns != TIME_NEVER ? find_missed_cycles(monitor, failed_ns)
                                                      : NULL;
@@ -167,11 +163,10 @@ json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budge
 json_t *bench_trouble_note_lateness(const struct engine *engine)
 {
     const struct worst_lateness worst = lateness_worst(engine);
-    char late[TIME_TEXT_SIZE];
 
     return worst.late_ns > NOTABLE_LATENESS_NS
                ? json_printf("%s was %s late at %.6f s; if that is too much for the master, say so "
                              "with --budget",
-                             worst.what, format_time(worst.late_ns, late), ns_to_s(worst.at_ns))
+                             worst.what, format_time(worst.late_ns).text, ns_to_s(worst.at_ns))
                : NULL;
 }

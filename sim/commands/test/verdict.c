@@ -7,7 +7,7 @@
 #include "sim/commands/test/bench_trouble.h"
 #include "sim/commands/test/idle_faults.h"
 #include "sim/scenario/condition/condition_table.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 struct verdict_context {
     struct test_case *test;
@@ -88,21 +88,18 @@ static json_t *find_unexpected_exit(const struct verdict_context *context)
 {
     const struct child *master = context->monitor->master;
     const char *signal_name = master->signal ? sigabbrev_np(master->signal) : NULL;
-    char text[128];
 
     if (!master->exited || master->status == 0 ||
         expects_exit(&context->scenario->steps, master->status)) {
         return NULL;
     }
-    if (signal_name) {
-        snprintf(text, sizeof text, "it was ended by SIG%s", signal_name);
-    } else {
-        snprintf(text, sizeof text, "it exited with %d, and no step expects that", master->status);
-    }
-    return failure_at(context, ns_to_s(master->exit_ns),
-                      has_crashed(master) ? "the master does not crash"
-                                          : "the master does not exit with a failure",
-                      text);
+    return failure_at(
+        context, ns_to_s(master->exit_ns),
+        has_crashed(master) ? "the master does not crash"
+                            : "the master does not exit with a failure",
+        signal_name
+            ? phrase_of("it was ended by SIG%s", signal_name).text
+            : phrase_of("it exited with %d, and no step expects that", master->status).text);
 }
 
 static json_t *find_unexpected_finding(const struct verdict_context *context)
@@ -132,8 +129,6 @@ static json_t *find_other_failure(const struct verdict_context *context,
                                   const struct step *unfinished)
 {
     const struct options *options = context->test->options;
-    char time[TIME_TEXT_SIZE];
-    char text[128];
 
     if (json_object_get(context->test->result, "failure")) {
         return has_crashed(context->monitor->master) &&
@@ -142,11 +137,10 @@ static json_t *find_other_failure(const struct verdict_context *context,
                    : NULL;
     }
     if (unfinished) {
-        snprintf(text, sizeof text, "the scenario ends within its time limit of %s",
-                 format_time(options->duration_ns, time));
-
-        json_t *failure =
-            scenario_run_failure(context->run, unfinished->line, text, "it was still at this step");
+        const struct phrase expected = phrase_of("the scenario ends within its time limit of %s",
+                                                 format_time(options->duration_ns).text);
+        json_t *failure = scenario_run_failure(context->run, unfinished->line, expected.text,
+                                               "it was still at this step");
 
         json_object_set_new(failure, "file", json_text(unfinished->path));
         return failure;

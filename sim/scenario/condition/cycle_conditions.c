@@ -86,19 +86,14 @@ static void poll_cycle(struct watcher *watcher, struct watch *watch, int64_t now
 
 static void describe_cycle(const struct condition *condition, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-    char tolerance[TIME_TEXT_SIZE];
-
-    fprintf(out, "the master's cycle is %s, give or take %s", format_time(condition->time_ns, time),
-            format_time(condition->tolerance_ns, tolerance));
+    fprintf(out, "the master's cycle is %s, give or take %s", format_time(condition->time_ns).text,
+            format_time(condition->tolerance_ns).text);
 }
 
 static void explain_cycle(const struct watch *watch, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-
     fprintf(out, watch->has_seen ? "the cycle was %s" : "the master ran no cycle",
-            format_time(watch->seen, time));
+            format_time(watch->seen).text);
 }
 
 const struct condition_type cycle_condition = {.key = "cycle",
@@ -127,18 +122,14 @@ static void poll_gap(struct watcher *watcher, struct watch *watch, int64_t now_n
 
 static void describe_gap(const struct condition *condition, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-
     fprintf(out, "the master's cycle pauses for more than %s",
-            format_time(condition->time_ns, time));
+            format_time(condition->time_ns).text);
 }
 
 static void explain_gap(const struct watch *watch, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-
     if (watch->has_seen) {
-        fprintf(out, "the longest pause was %s", format_time(watch->seen, time));
+        fprintf(out, "the longest pause was %s", format_time(watch->seen).text);
     }
 }
 
@@ -209,13 +200,11 @@ static void describe_cycling(const struct condition *condition, FILE *out)
 
 static void explain_cycling(const struct watch *watch, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-
     fprintf(out,
             !watch->has_seen  ? "it never read the process data of %s"
             : watch->seen < 0 ? "it read the process data of %s"
                               : "it did not read %s cyclically; its last read was %s old",
-            watch_seen_device_name(watch), format_time(max_i64(watch->seen, 0), time));
+            watch_seen_device_name(watch), format_time(max_i64(watch->seen, 0)).text);
 }
 
 const struct condition_type cycling_condition = {

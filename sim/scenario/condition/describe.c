@@ -41,7 +41,6 @@ void watch_describe(const struct watch *watch, int64_t limit_ns, char text[DESCR
 {
     static const char *const manners[] = {"within", "at no time in", "throughout"};
     char clause[DESCRIPTION_SIZE - 64];
-    char time[TIME_TEXT_SIZE];
     FILE *out = open_text(clause, sizeof clause);
 
     if (out) {
@@ -51,13 +50,12 @@ void watch_describe(const struct watch *watch, int64_t limit_ns, char text[DESCR
     snprintf(text, DESCRIPTION_SIZE,
              limit_ns == 0 || limit_ns == TIME_NEVER ? "%s%s" : "%s%s, %s %s",
              watch->condition.negated ? "it is not true that " : "", clause, manners[watch->mode],
-             format_time(limit_ns, time));
+             format_time(limit_ns).text);
 }
 
 void watch_explain(const struct watch *watch, char text[DESCRIPTION_SIZE])
 {
     char seen[DESCRIPTION_SIZE / 2];
-    char time[TIME_TEXT_SIZE];
     FILE *out = open_text(seen, sizeof seen);
 
     if (out && watch->condition.type->explain) {
@@ -72,7 +70,7 @@ void watch_explain(const struct watch *watch, char text[DESCRIPTION_SIZE])
         fclose(out);
     }
     snprintf(text, DESCRIPTION_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s", seen,
-             format_time(max_i64(watch->met_ns - watch->began_ns, 0), time));
+             format_time(max_i64(watch->met_ns - watch->began_ns, 0)).text);
 }
 
 struct stimulus watch_stimulus(const struct watch *watch)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/scenario/condition/watcher.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 #define DESCRIPTION_SIZE 512
 

@@ -16,9 +16,7 @@ static void poll_time(struct watcher *watcher, struct watch *watch, int64_t now_
 
 static void describe_time(const struct condition *condition, FILE *out)
 {
-    char time[TIME_TEXT_SIZE];
-
-    fprintf(out, "the time is %s", format_time(condition->time_ns, time));
+    fprintf(out, "the time is %s", format_time(condition->time_ns).text);
 }
 
 const struct condition_type time_condition = {.key = "time",

@@ -104,7 +104,6 @@ static void take_change(struct external_condition *external, int64_t from_ns, in
 {
     const struct watch *watch = &external->watch;
     const int64_t limit_ns = watch->deadline_ns - watch->began_ns;
-    char gap[TIME_TEXT_SIZE];
 
     if (from_ns > watch->deadline_ns) {
         return;
@@ -113,7 +112,7 @@ static void take_change(struct external_condition *external, int64_t from_ns, in
         variable_session_fail(external->plc,
                               "%s changed between two reads that were %s apart, so it is not known "
                               "whether that was in time",
-                              variable_of(external)->name, format_time(to_ns - from_ns, gap));
+                              variable_of(external)->name, format_time(to_ns - from_ns).text);
     } else if (watch->mode == EXPECT_WITHIN || to_ns <= watch->deadline_ns) {
         from_ns = max_i64(from_ns, min_i64(watch->since_ns, watch->stimulus.time_ns));
         external->uncertainty_ns = max_i64((to_ns - from_ns) / 2, 1);

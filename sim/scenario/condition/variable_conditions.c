@@ -116,7 +116,6 @@ static void read_variable(const struct condition_reader *in)
 static void describe_variable(const struct condition *condition, FILE *out)
 {
     const struct variable_use *use = condition->variable;
-    char lag[TIME_TEXT_SIZE];
 
     fputs(use->variable.name, out);
     if (use->follows) {
@@ -124,7 +123,7 @@ static void describe_variable(const struct condition *condition, FILE *out)
                 use->is_speed ? "speed" : "position",
                 condition->plan->shafts[condition->shaft].name,
                 use->tolerance * (use->is_speed ? 1 : 360), use->is_speed ? "rpm" : "deg",
-                format_time(use->lag_ns, lag));
+                format_time(use->lag_ns).text);
     } else if (use->above && use->below) {
         fprintf(out, " is above %s and below %s", use->above, use->below);
     } else {

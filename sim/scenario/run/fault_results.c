@@ -8,10 +8,6 @@
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
 
-enum {
-    CLAUSE_SIZE = 128
-};
-
 bool fault_results_open(struct fault_results *account, struct steps *steps)
 {
     size_t count = 0;
@@ -49,50 +45,40 @@ void fault_results_close(struct fault_results *account, struct injector *injecto
     }
 }
 
-static void describe_end(const struct fault_record *record, char text[CLAUSE_SIZE])
-{
-    if (record->cancelled && record->replacement) {
-        snprintf(text, CLAUSE_SIZE, "the fault in line %ld replaced it", record->replacement->line);
-    } else {
-        snprintf(text, CLAUSE_SIZE, "%s",
-                 record->cancelled ? "it was cleared" : "the scenario ended");
-    }
-}
-
 static json_t *explain_miss(const struct fault_kind *kind, const struct fault_record *record,
                             const char *end)
 {
-    char cause[CLAUSE_SIZE];
+    const struct phrase cause =
+        !record->had_power && kind->effect != &when_shaft_moves
+            ? phrase_of("the device had no power")
+        : kind->mode == FAULT_PER_EVENT
+            ? phrase_of("there were no %s for it to act on", kind->event_name)
+            : phrase_of("%s", fault_effect_of(kind)->otherwise);
 
-    if (!record->had_power && kind->effect != &when_shaft_moves) {
-        snprintf(cause, sizeof cause, "the device had no power");
-    } else if (kind->mode == FAULT_PER_EVENT) {
-        snprintf(cause, sizeof cause, "there were no %s for it to act on", kind->event_name);
-    } else {
-        snprintf(cause, sizeof cause, "%s", fault_effect_of(kind)->otherwise);
-    }
-    return record->cancelled ? json_printf("it hit nothing before %s: %s", end, cause)
-                             : json_printf("it hit nothing: %s", cause);
+    return record->cancelled ? json_printf("it hit nothing before %s: %s", end, cause.text)
+                             : json_printf("it hit nothing: %s", cause.text);
 }
 
 static json_t *explain(const struct fault_kind *kind, const struct fault_record *record)
 {
-    char end[CLAUSE_SIZE];
+    const struct phrase end = !record->cancelled    ? phrase_of("the scenario ended")
+                              : record->replacement ? phrase_of("the fault in line %ld replaced it",
+                                                                record->replacement->line)
+                                                    : phrase_of("it was cleared");
 
-    describe_end(record, end);
     if (record->progress == FAULT_AWAITS_TRIGGER) {
-        return record->cancelled ? json_printf("%s before its trigger came", end)
+        return record->cancelled ? json_printf("%s before its trigger came", end.text)
                                  : json_text("its trigger never came");
     }
     if (record->progress == FAULT_AWAITS_START) {
-        return json_printf("%s before it began", end);
+        return json_printf("%s before it began", end.text);
     }
     if (record->draws > 0) {
         return json_printf("its probability never came up, in %" PRIu64 " %s", record->draws,
                            record->draws == 1 ? "draw" : "draws");
     }
-    return record->lasted_no_time ? json_printf("%s in the instant in which it began", end)
-                                  : explain_miss(kind, record, end);
+    return record->lasted_no_time ? json_printf("%s in the instant in which it began", end.text)
+                                  : explain_miss(kind, record, end.text);
 }
 
 static json_t *entry_json(const struct step *step, const struct fault_record *record,

@@ -81,17 +81,15 @@ bool expectation_has_reaction(const json_t *expectation)
            json_object_get(expectation, "reaction_s");
 }
 
-struct remark expectation_remark(const json_t *expectation)
+struct phrase expectation_remark(const json_t *expectation)
 {
     const double uncertainty_s = json_number_at(expectation, "reaction_uncertainty_s");
-    char time[TIME_TEXT_SIZE];
-    struct remark remark;
 
-    snprintf(remark.text, sizeof remark.text, "%s%s%s", uncertainty_s > 0 ? ", plus or minus " : "",
-             uncertainty_s > 0 ? format_seconds(uncertainty_s, time) : "",
-             json_is_true(json_object_get(expectation, "before_step")) ? ", before this step began"
-                                                                       : "");
-    return remark;
+    return phrase_of("%s%s%s", uncertainty_s > 0 ? ", plus or minus " : "",
+                     uncertainty_s > 0 ? format_seconds(uncertainty_s).text : "",
+                     json_is_true(json_object_get(expectation, "before_step"))
+                         ? ", before this step began"
+                         : "");
 }
 
 bool fault_never_acted(const json_t *fault)

@@ -205,11 +205,9 @@ json_t *scenario_run_failure(struct scenario_run *run, long line, const char *ex
 
     for (size_t i = count - min_size(count, EVENTS_SHOWN); i < count; i++) {
         const struct event *event = &run->events[i % EVENTS_SHOWN];
-        char text[256];
 
-        event_describe(event, text, sizeof text);
-        json_array_append_new(
-            events, json_printf("%10.6f %s: %s", ns_to_s(event->time_ns), event->source, text));
+        json_array_append_new(events, json_printf("%10.6f %s: %s", ns_to_s(event->time_ns),
+                                                  event->source, event_describe(event).text));
     }
     return json_pack("{so sI so so so s[] so so}", "file", json_text(run->scenario->path), "line",
                      (json_int_t)line, "time_s", json_seconds(engine_now(run->plugin.engine)),

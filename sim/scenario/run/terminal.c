@@ -8,7 +8,7 @@
 #include "sim/scenario/condition/describe.h"
 #include "sim/scenario/run/outcome_json.h"
 #include "sim/util/text/json_text.h"
-#include "sim/util/text/time_format.h"
+#include "sim/util/text/phrase.h"
 
 enum {
     EXPECTATIONS_SHOWN = 20,
@@ -17,11 +17,9 @@ enum {
 
 void terminal_format_expectation(const json_t *expectation, char *text, size_t size)
 {
-    char time[TIME_TEXT_SIZE];
-
     snprintf(text, size, json_object_get(expectation, "reaction_s") ? "%s: %s after %s%s" : "%s",
              json_text_at(expectation, "expected"),
-             format_seconds(json_number_at(expectation, "reaction_s"), time),
+             format_seconds(json_number_at(expectation, "reaction_s")).text,
              json_text_at(expectation, "reaction_after"), expectation_remark(expectation).text);
 }
 

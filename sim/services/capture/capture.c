@@ -152,20 +152,16 @@ static void begin_log(struct capture *capture)
 static void write_event(struct plugin *plugin, const struct event *event)
 {
     struct capture *capture = (struct capture *)plugin;
-    char text[256];
 
     begin_log(capture);
-    event_describe(event, text, sizeof text);
-    write_line(capture, event->time_ns, event->source, text);
+    write_line(capture, event->time_ns, event->source, event_describe(event).text);
 }
 
 static void mark_gap(struct capture *capture, const char *what, size_t dropped, size_t *logged)
 {
-    char text[128];
-
     if (dropped > *logged) {
-        snprintf(text, sizeof text, "%zu %s are missing before this line", dropped - *logged, what);
-        write_line(capture, engine_now(capture->plugin.engine), "capture", text);
+        write_line(capture, engine_now(capture->plugin.engine), "capture",
+                   phrase_of("%zu %s are missing before this line", dropped - *logged, what).text);
         *logged = dropped;
     }
 }

@@ -5,6 +5,7 @@
 #include <microhttpd.h>
 
 #include "sim/engine/engine.h"
+#include "sim/util/text/phrase.h"
 
 #define MAX_BODY_SIZE 16384
 

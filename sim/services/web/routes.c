@@ -61,13 +61,10 @@ static const char *type_of(const struct asset *asset)
 
 static bool check_method(struct http_client *client, const char *method, const char *allowed)
 {
-    char reason[32];
-
     if (strcmp(method, allowed) == 0) {
         return true;
     }
-    snprintf(reason, sizeof reason, "this path takes %s", allowed);
-    client_refuse(client, 405, reason);
+    client_refuse(client, 405, phrase_of("this path takes %s", allowed).text);
     if (client->response) {
         MHD_add_response_header(client->response, "Allow", allowed);
     }

@@ -6,6 +6,7 @@
 
 #include "sim/services/scenario_writer.h"
 #include "sim/services/web/bench_yaml.h"
+#include "sim/util/text/phrase.h"
 
 #define MAX_HISTORY_SIZE ((size_t)1 << 20)
 
@@ -21,30 +22,24 @@ static bool is_passive(const char *line)
     return false;
 }
 
-static void format_sleep(const struct step_history *history, int64_t now_ns, char *text,
-                         size_t size)
+static struct phrase format_sleep(const struct step_history *history, int64_t now_ns)
 {
     const int64_t pause_ms = now_ns / NS_PER_MS - history->latest_ms;
 
-    *text = '\0';
-    if (pause_ms > 0) {
-        snprintf(text, size, "  - sleep: %" PRId64 ".%03" PRId64 " s\n", pause_ms / 1000,
-                 pause_ms % 1000);
-    }
+    return pause_ms > 0 ? phrase_of("  - sleep: %" PRId64 ".%03" PRId64 " s\n", pause_ms / 1000,
+                                    pause_ms % 1000)
+                        : (struct phrase){""};
 }
 
 static bool append(struct step_history *history, const char *line, int64_t now_ns)
 {
-    char sleep[64];
-
-    format_sleep(history, now_ns, sleep, sizeof sleep);
-
-    const size_t room = history->size + strlen(sleep) + sizeof "  - " + strlen(line);
+    const struct phrase sleep = format_sleep(history, now_ns);
+    const size_t room = history->size + strlen(sleep.text) + sizeof "  - " + strlen(line);
     char *steps = room <= MAX_HISTORY_SIZE ? realloc(history->steps, room) : NULL;
 
     if (steps) {
         history->steps = steps;
-        history->size += (size_t)sprintf(steps + history->size, "%s  - %s", sleep, line);
+        history->size += (size_t)sprintf(steps + history->size, "%s  - %s", sleep.text, line);
         history->count++;
         history->latest_ms = max_i64(history->latest_ms, now_ns / NS_PER_MS);
     }
@@ -73,7 +68,6 @@ char *step_history_scenario(const struct step_history *history, const struct pla
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
-    char sleep[64];
 
     if (!out) {
         return NULL;
@@ -90,8 +84,8 @@ char *step_history_scenario(const struct step_history *history, const struct pla
 
     const bool ok = bench_write_yaml(plan, out);
 
-    format_sleep(history, now_ns, sleep, sizeof sleep);
-    fprintf(out, "steps:\n%s%s", history->steps ? history->steps : "", sleep);
+    fprintf(out, "steps:\n%s%s", history->steps ? history->steps : "",
+            format_sleep(history, now_ns).text);
     if (fclose(out) != 0 || !ok) {
         free(text);
         return NULL;

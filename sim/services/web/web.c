@@ -65,10 +65,7 @@ static const char *header(const struct http_client *client, const char *name)
 
 static void refuse_long_body(struct http_client *client)
 {
-    char reason[64];
-
-    snprintf(reason, sizeof reason, "a body holds at most %d bytes", MAX_BODY_SIZE);
-    client_refuse(client, 413, reason);
+    client_refuse(client, 413, phrase_of("a body holds at most %d bytes", MAX_BODY_SIZE).text);
 }
 
 static void check_headers(struct http_client *client, const char *path)
