@@ -211,7 +211,7 @@ static void note_input_reads(struct watcher *watcher, const struct passing_frame
     for (struct watch *watch = watcher->watches; watch && any; watch = watch->next) {
         if (watch->condition.type == &cycling_condition && watch->met_ns == TIME_NEVER &&
             now_ns >= watch->began_ns) {
-            watch_judge_cycling(watcher, watch, now_ns);
+            watch_judge_devices(watcher, watch, now_ns);
         }
     }
 }

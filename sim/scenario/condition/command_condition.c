@@ -4,8 +4,6 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 #include "sim/scenario/condition/external_condition.h"
 #include "sim/scenario/yaml/shell_line.h"
 #include "sim/util/text/shell_quote.h"
@@ -181,12 +179,7 @@ static void describe_command(const struct condition *condition, FILE *out)
     condition_print_range(condition, out);
 }
 
-const struct condition_type command_condition = {.key = "command",
-                                                 .value = "command",
-                                                 .more_keys = "exit:value otherwise:value",
-                                                 .summary =
-                                                     "A command for the shell, or its words.",
-                                                 .traits = CONDITION_EXTERNAL | CONDITION_NO_DEVICE,
-                                                 .read = read_command,
-                                                 .describe = describe_command,
-                                                 .check = check_command};
+const struct condition_type command_condition = CONDITION_ROW(
+    "command", "command", "A command for the shell, or its words.",
+    CONDITION_EXTERNAL | CONDITION_NO_DEVICE, .more_keys = "exit:value otherwise:value",
+    .read = read_command, .describe = describe_command, .check = check_command);

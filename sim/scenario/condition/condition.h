@@ -43,13 +43,19 @@ struct condition_type {
     const char *summary;
     unsigned traits;
     void (*read)(const struct condition_reader *in);
-    void (*describe)(const struct condition *condition, FILE *out); /* as a clause */
+    /* The condition as a clause, in which describe.c fills in {device}, {fault}, {time} and so on.
+     */
+    const char *clause;
+    void (*describe)(const struct condition *condition, FILE *out); /* if a clause cannot say it */
     void (*explain)(const struct watch *watch, FILE *out); /* optional: what was seen instead */
 
     /* Bus thread; each is optional. `poll` runs every millisecond, or at the poll_ns that it sets.
-     */
+     * Without it, `holds` or `holds_for_device` is asked every millisecond. */
     void (*begin)(struct watcher *watcher, struct watch *watch);
     void (*poll)(struct watcher *watcher, struct watch *watch, int64_t now_ns);
+    bool (*holds)(struct watcher *watcher, struct watch *watch, int64_t now_ns);
+    bool (*holds_for_device)(struct watcher *watcher, struct watch *watch, size_t device,
+                             int64_t now_ns);
     bool (*matches)(const struct past_event *past_event, const struct condition *condition,
                     const struct bench *bench);
 
@@ -57,6 +63,12 @@ struct condition_type {
      * has to go on, even if the deadline has passed. */
     bool (*check)(struct external_condition *external, int64_t now_ns);
 };
+
+/* What every row with a key has, and then its other fields by name. */
+#define CONDITION_ROW(key_, value_, summary_, traits_, ...)                                        \
+    {                                                                                              \
+        .key = (key_), .value = (value_), .summary = (summary_), .traits = (traits_), __VA_ARGS__  \
+    }
 
 enum expected_error {
     ERROR_EITHER,

@@ -1,8 +1,8 @@
-/* What the readers of the conditions share. */
+/* What the files with the rows of the conditions share. */
 #pragma once
 
-#include "sim/scenario/condition/condition.h"
-#include "sim/scenario/yaml/bench_lookup.h"
+#include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/condition/describe.h"
 
 struct condition_reader {
     struct bench_lookup *lookup;

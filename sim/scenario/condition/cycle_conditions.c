@@ -1,7 +1,5 @@
 /* Conditions on the master's cycle. */
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 /* On a late host, frames may be waiting in the socket. So a pause that has not ended counts only
  * after this margin. */
@@ -67,9 +65,10 @@ static void read_cycle(const struct condition_reader *in)
     }
 }
 
-static bool cycle_fits(const struct cycle_history *history, struct watch *watch, int64_t now_ns)
+static bool cycle_fits(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const struct condition *condition = &watch->condition;
+    const struct cycle_history *history = &watcher->cycle_histories[condition->bus];
 
     watch->seen = median_cycle_ns(history);
     watch->has_seen = history->count > CYCLES_MEASURED &&
@@ -78,34 +77,17 @@ static bool cycle_fits(const struct cycle_history *history, struct watch *watch,
            watch->seen <= condition->time_ns + condition->tolerance_ns;
 }
 
-static void poll_cycle(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge(watcher, watch,
-                cycle_fits(&watcher->cycle_histories[watch->condition.bus], watch, now_ns), now_ns);
-}
-
-static void describe_cycle(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the master's cycle is %s, give or take %s", format_time(condition->time_ns).text,
-            format_time(condition->tolerance_ns).text);
-}
-
 static void explain_cycle(const struct watch *watch, FILE *out)
 {
     fprintf(out, watch->has_seen ? "the cycle was %s" : "the master ran no cycle",
             format_time(watch->seen).text);
 }
 
-const struct condition_type cycle_condition = {.key = "cycle",
-                                               .value = "time",
-                                               .more_keys = "tolerance:quantity",
-                                               .summary = "The master's cycle time.",
-                                               .traits = CONDITION_NORMAL_OPERATION |
-                                                         CONDITION_START_UNKNOWN,
-                                               .read = read_cycle,
-                                               .describe = describe_cycle,
-                                               .explain = explain_cycle,
-                                               .poll = poll_cycle};
+const struct condition_type cycle_condition = CONDITION_ROW(
+    "cycle", "time", "The master's cycle time.",
+    CONDITION_NORMAL_OPERATION | CONDITION_START_UNKNOWN, .more_keys = "tolerance:quantity",
+    .read = read_cycle, .clause = "the master's cycle is {time}, give or take {tolerance}",
+    .explain = explain_cycle, .holds = cycle_fits);
 
 static void poll_gap(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
@@ -120,12 +102,6 @@ static void poll_gap(struct watcher *watcher, struct watch *watch, int64_t now_n
     }
 }
 
-static void describe_gap(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the master's cycle pauses for more than %s",
-            format_time(condition->time_ns).text);
-}
-
 static void explain_gap(const struct watch *watch, FILE *out)
 {
     if (watch->has_seen) {
@@ -133,16 +109,11 @@ static void explain_gap(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type gap_condition = {
-    .key = "gap",
-    .value = "time",
-    .summary = "The master's cycle pauses for longer than this.",
-    .traits = CONDITION_NORMAL_OPERATION | CONDITION_FROM_FRAMES | CONDITION_MOMENTARY |
-              CONDITION_NEEDS_TIME,
-    .read = read_cycle,
-    .describe = describe_gap,
-    .explain = explain_gap,
-    .poll = poll_gap};
+const struct condition_type gap_condition = CONDITION_ROW(
+    "gap", "time", "The master's cycle pauses for longer than this.",
+    CONDITION_NORMAL_OPERATION | CONDITION_FROM_FRAMES | CONDITION_MOMENTARY | CONDITION_NEEDS_TIME,
+    .read = read_cycle, .clause = "the master's cycle pauses for more than {time}",
+    .explain = explain_gap, .poll = poll_gap);
 
 static void read_cycling(const struct condition_reader *in)
 {
@@ -174,11 +145,6 @@ static bool cycling_fits(struct watcher *watcher, struct watch *watch, size_t de
     return cycling;
 }
 
-void watch_judge_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge_devices(watcher, watch, now_ns, cycling_fits);
-}
-
 /* While the host is late, the frames that wait may still show that there was no pause. */
 static void poll_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
@@ -188,14 +154,8 @@ static void poll_cycling(struct watcher *watcher, struct watch *watch, int64_t n
     if (now_ns < watch->deadline_ns && host_ns > now_ns + CLEAR_PAUSE_NS / 2) {
         watch->poll_ns = host_ns + POLL_PERIOD_NS;
     } else {
-        watch_judge_cycling(watcher, watch, now_ns);
+        watch_judge_devices(watcher, watch, now_ns);
     }
-}
-
-static void describe_cycling(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the master reads the process data of %s",
-            condition_device_name(condition, "each device"));
 }
 
 static void explain_cycling(const struct watch *watch, FILE *out)
@@ -207,13 +167,9 @@ static void explain_cycling(const struct watch *watch, FILE *out)
             watch_seen_device_name(watch), format_time(max_i64(watch->seen, 0)).text);
 }
 
-const struct condition_type cycling_condition = {
-    .key = "cycling",
-    .value = "boolean",
-    .summary = "The master reads the process data of this EtherCAT device.",
-    .traits = CONDITION_NORMAL_OPERATION | CONDITION_FROM_FRAMES | CONDITION_START_UNKNOWN |
-              CONDITION_ETHERCAT_ONLY,
-    .read = read_cycling,
-    .describe = describe_cycling,
-    .explain = explain_cycling,
-    .poll = poll_cycling};
+const struct condition_type cycling_condition = CONDITION_ROW(
+    "cycling", "boolean", "The master reads the process data of this EtherCAT device.",
+    CONDITION_NORMAL_OPERATION | CONDITION_FROM_FRAMES | CONDITION_START_UNKNOWN |
+        CONDITION_ETHERCAT_ONLY,
+    .read = read_cycling, .clause = "the master reads the process data of {device}",
+    .explain = explain_cycling, .poll = poll_cycling, .holds_for_device = cycling_fits);

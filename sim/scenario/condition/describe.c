@@ -1,6 +1,7 @@
 #include "sim/scenario/condition/describe.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 const char *condition_device_name(const struct condition *condition, const char *if_any)
 {
@@ -29,6 +30,27 @@ void condition_print_range(const struct condition *condition, FILE *out)
     }
 }
 
+static void print_clause(const struct condition *condition, FILE *out)
+{
+    const struct phrase time = format_time(condition->time_ns);
+    const struct phrase tolerance = format_time(condition->tolerance_ns);
+    const char *const values[][2] = {{"{device}", condition_device_name(condition, "each device")},
+                                     {"{fault}", condition->fault ? condition->fault->name : ""},
+                                     {"{time}", time.text},
+                                     {"{tolerance}", tolerance.text},
+                                     {"{text}", condition->text}};
+
+    for (const char *at = condition->type->clause; *at;) {
+        size_t i = 0;
+
+        while (i < COUNT_OF(values) && strncmp(at, values[i][0], strlen(values[i][0])) != 0) {
+            i++;
+        }
+        fputs(i < COUNT_OF(values) ? values[i][1] : (char[]){*at, '\0'}, out);
+        at += i < COUNT_OF(values) ? strlen(values[i][0]) : 1;
+    }
+}
+
 /* What does not fit is cut off. NULL when out of memory. */
 static FILE *open_text(char *text, size_t size)
 {
@@ -44,7 +66,8 @@ void watch_describe(const struct watch *watch, int64_t limit_ns, char text[DESCR
     FILE *out = open_text(clause, sizeof clause);
 
     if (out) {
-        watch->condition.type->describe(&watch->condition, out);
+        (watch->condition.type->clause ? print_clause
+                                       : watch->condition.type->describe)(&watch->condition, out);
         fclose(out);
     }
     snprintf(text, DESCRIPTION_SIZE,

@@ -3,8 +3,6 @@
 
 #include "sim/audit/finding.h"
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 #include "sim/util/text/suggest.h"
 
 static void read_fault_kind(const struct condition_reader *in)
@@ -17,58 +15,33 @@ static void read_fault_kind(const struct condition_reader *in)
     }
 }
 
-static bool has_ended(struct watcher *watcher, const struct condition *condition)
-{
-    const struct bench *bench = watcher->bench;
-
-    return !injector_holds(&bench->injector, bench->devices[condition->device], condition->fault) &&
-           !watcher->fault_is_pending(watcher->owner, condition->device, condition->fault);
-}
-
-static void poll_ended(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge(watcher, watch, has_ended(watcher, &watch->condition), now_ns);
-}
-
-static void describe_ended(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "%s of %s has ended", condition->fault->name,
-            condition_device_name(condition, "each device"));
-}
-
-const struct condition_type ended_condition = {.key = "ended",
-                                               .value = "fault",
-                                               .summary = "This fault has ended.",
-                                               .traits = CONDITION_NO_REACTION,
-                                               .read = read_fault_kind,
-                                               .describe = describe_ended,
-                                               .poll = poll_ended};
-
-static void poll_hit(struct watcher *watcher, struct watch *watch, int64_t now_ns)
+static bool has_ended(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const struct bench *bench = watcher->bench;
     const struct condition *condition = &watch->condition;
 
-    watch_judge(
-        watcher, watch,
-        injector_hits(&bench->injector, bench->devices[condition->device], condition->fault) > 0,
-        now_ns);
+    (void)now_ns;
+    return !injector_holds(&bench->injector, bench->devices[condition->device], condition->fault) &&
+           !watcher->fault_is_pending(watcher->owner, condition->device, condition->fault);
 }
 
-static void describe_hit(const struct condition *condition, FILE *out)
+const struct condition_type ended_condition = CONDITION_ROW(
+    "ended", "fault", "This fault has ended.", CONDITION_NO_REACTION, .read = read_fault_kind,
+    .clause = "{fault} of {device} has ended", .holds = has_ended);
+
+static bool has_hit(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
-    fprintf(out, "%s of %s has acted", condition->fault->name,
-            condition_device_name(condition, "each device"));
+    const struct bench *bench = watcher->bench;
+    const struct condition *condition = &watch->condition;
+
+    (void)now_ns;
+    return injector_hits(&bench->injector, bench->devices[condition->device], condition->fault) > 0;
 }
 
-const struct condition_type hit_condition = {.key = "hit",
-                                             .value = "fault",
-                                             .summary = "This fault has acted at least once.",
-                                             .traits =
-                                                 CONDITION_NORMAL_OPERATION | CONDITION_NO_REACTION,
-                                             .read = read_fault_kind,
-                                             .describe = describe_hit,
-                                             .poll = poll_hit};
+const struct condition_type hit_condition =
+    CONDITION_ROW("hit", "fault", "This fault has acted at least once.",
+                  CONDITION_NORMAL_OPERATION | CONDITION_NO_REACTION, .read = read_fault_kind,
+                  .clause = "{fault} of {device} has acted", .holds = has_hit);
 
 static void read_emergency(const struct condition_reader *in)
 {
@@ -91,33 +64,18 @@ static void describe_emergency(const struct condition *condition, FILE *out)
             condition_device_name(condition, "a device"), condition->subject);
 }
 
-const struct condition_type emergency_condition = {
-    .key = "emergency",
-    .value = "value",
-    .summary = "The device sends this emergency code, or any.",
-    .traits = CONDITION_EVENT,
-    .read = read_emergency,
-    .describe = describe_emergency,
-    .matches = matches_emergency};
+const struct condition_type emergency_condition = CONDITION_ROW(
+    "emergency", "value", "The device sends this emergency code, or any.", CONDITION_EVENT,
+    .read = read_emergency, .describe = describe_emergency, .matches = matches_emergency);
 
-static bool has_no_finding(const struct watcher *watcher, struct watch *watch)
+static bool has_no_finding(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const size_t device = watch->condition.device;
 
+    (void)now_ns;
     watch->condition.text =
         device == ANY_DEVICE ? watcher->first_finding : watcher->notes[device].first_finding;
     return !watch->condition.text;
-}
-
-static void poll_no_finding(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge(watcher, watch, has_no_finding(watcher, watch), now_ns);
-}
-
-static void describe_no_finding(const struct condition *condition, FILE *out)
-{
-    (void)condition;
-    fputs("the audit has found nothing", out);
 }
 
 static void explain_no_finding(const struct watch *watch, FILE *out)
@@ -127,8 +85,8 @@ static void explain_no_finding(const struct watch *watch, FILE *out)
 
 static const struct condition_type no_finding_condition = {.traits = CONDITION_NORMAL_OPERATION |
                                                                      CONDITION_NO_REACTION,
-                                                           .poll = poll_no_finding,
-                                                           .describe = describe_no_finding,
+                                                           .holds = has_no_finding,
+                                                           .clause = "the audit has found nothing",
                                                            .explain = explain_no_finding};
 
 static void read_finding(const struct condition_reader *in)
@@ -161,10 +119,6 @@ static void describe_finding(const struct condition *condition, FILE *out)
     fprintf(out, "the audit finds %s", condition->any ? "anything" : condition->text);
 }
 
-const struct condition_type finding_condition = {.key = "finding",
-                                                 .value = "finding",
-                                                 .summary = "The audit finds this.",
-                                                 .traits = CONDITION_EVENT,
-                                                 .read = read_finding,
-                                                 .describe = describe_finding,
-                                                 .matches = matches_finding};
+const struct condition_type finding_condition =
+    CONDITION_ROW("finding", "finding", "The audit finds this.", CONDITION_EVENT,
+                  .read = read_finding, .describe = describe_finding, .matches = matches_finding);

@@ -4,8 +4,6 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 static void read_register(const struct condition_reader *in)
 {
@@ -42,23 +40,15 @@ static void describe_register(const struct condition *condition, FILE *out)
             condition_device_name(condition, "a device"));
 }
 
-const struct condition_type register_read_condition = {
-    .key = "read-register",
-    .value = "value",
-    .summary = "The master reads this register of the slave controller.",
-    .traits = CONDITION_EVENT,
-    .read = read_register,
-    .describe = describe_register,
-    .matches = meets_register};
+const struct condition_type register_read_condition =
+    CONDITION_ROW("read-register", "value",
+                  "The master reads this register of the slave controller.", CONDITION_EVENT,
+                  .read = read_register, .describe = describe_register, .matches = meets_register);
 
-const struct condition_type register_write_condition = {
-    .key = "write-register",
-    .value = "value",
-    .summary = "The master writes this register of the slave controller.",
-    .traits = CONDITION_EVENT,
-    .read = read_register,
-    .describe = describe_register,
-    .matches = meets_register};
+const struct condition_type register_write_condition =
+    CONDITION_ROW("write-register", "value",
+                  "The master writes this register of the slave controller.", CONDITION_EVENT,
+                  .read = read_register, .describe = describe_register, .matches = meets_register);
 
 /* Pairs of hexadecimal digits or question marks, perhaps as 0x7F or 7Fh. Returns how many, or 0 if
  * it is anything else. */
@@ -166,16 +156,11 @@ static void explain_can(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type can_condition = {
-    .key = "can",
-    .value = "value",
-    .more_keys = "data:value mask:value remote:boolean cyclic:boolean",
-    .summary = "The master sends a CAN frame with this identifier.",
-    .traits = CONDITION_EVENT | CONDITION_NO_DEVICE,
-    .read = read_can,
-    .describe = describe_can,
-    .explain = explain_can,
-    .matches = matches_can};
+const struct condition_type can_condition = CONDITION_ROW(
+    "can", "value", "The master sends a CAN frame with this identifier.",
+    CONDITION_EVENT | CONDITION_NO_DEVICE,
+    .more_keys = "data:value mask:value remote:boolean cyclic:boolean", .read = read_can,
+    .describe = describe_can, .explain = explain_can, .matches = matches_can);
 
 static void read_outputs(const struct condition_reader *in)
 {
@@ -211,13 +196,8 @@ static void explain_outputs(const struct watch *watch, FILE *out)
                 out);
 }
 
-const struct condition_type outputs_condition = {
-    .key = "outputs",
-    .value = "value",
-    .more_keys = "data:value mask:value",
-    .summary = "The master's output image holds data at this logical address.",
-    .traits = CONDITION_FROM_FRAMES | CONDITION_NEEDS_TIME | CONDITION_NO_DEVICE,
-    .read = read_outputs,
-    .describe = describe_outputs,
-    .explain = explain_outputs,
-    .begin = look_back_at_outputs};
+const struct condition_type outputs_condition = CONDITION_ROW(
+    "outputs", "value", "The master's output image holds data at this logical address.",
+    CONDITION_FROM_FRAMES | CONDITION_NEEDS_TIME | CONDITION_NO_DEVICE,
+    .more_keys = "data:value mask:value", .read = read_outputs, .describe = describe_outputs,
+    .explain = explain_outputs, .begin = look_back_at_outputs);

@@ -1,7 +1,5 @@
 /* Conditions on the time, and on the position of a shaft. */
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 static void read_time(const struct condition_reader *in)
 {
@@ -14,19 +12,10 @@ static void poll_time(struct watcher *watcher, struct watch *watch, int64_t now_
     watch_judge(watcher, watch, now_ns >= watch->condition.time_ns, now_ns);
 }
 
-static void describe_time(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the time is %s", format_time(condition->time_ns).text);
-}
-
-const struct condition_type time_condition = {.key = "time",
-                                              .value = "time",
-                                              .summary =
-                                                  "This much time has passed since the start.",
-                                              .traits = CONDITION_NO_DEVICE | CONDITION_NO_REACTION,
-                                              .read = read_time,
-                                              .describe = describe_time,
-                                              .poll = poll_time};
+const struct condition_type time_condition =
+    CONDITION_ROW("time", "time", "This much time has passed since the start.",
+                  CONDITION_NO_DEVICE | CONDITION_NO_REACTION, .read = read_time,
+                  .clause = "the time is {time}", .poll = poll_time);
 
 static void read_position(const struct condition_reader *in)
 {
@@ -87,13 +76,8 @@ static void explain_position(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type position_condition = {
-    .key = "position",
-    .value = "quantity",
-    .more_keys = "shaft:value tolerance:quantity",
-    .summary = "The shaft reaches this angle.",
-    .traits = CONDITION_MOMENTARY | CONDITION_NEEDS_TIME | CONDITION_START_UNKNOWN,
-    .read = read_position,
-    .describe = describe_position,
-    .explain = explain_position,
-    .poll = poll_position};
+const struct condition_type position_condition = CONDITION_ROW(
+    "position", "quantity", "The shaft reaches this angle.",
+    CONDITION_MOMENTARY | CONDITION_NEEDS_TIME | CONDITION_START_UNKNOWN,
+    .more_keys = "shaft:value tolerance:quantity", .read = read_position,
+    .describe = describe_position, .explain = explain_position, .poll = poll_position);

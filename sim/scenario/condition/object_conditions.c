@@ -4,8 +4,6 @@
 
 #include "protocols/od/real.h"
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 static void take_object(const struct condition_reader *in)
 {
@@ -95,11 +93,6 @@ static bool object_fits(struct watcher *watcher, struct watch *watch, int64_t no
     return watch->has_seen && watch->seen >= condition->low && watch->seen <= condition->high;
 }
 
-static void poll_object(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge(watcher, watch, object_fits(watcher, watch, now_ns), now_ns);
-}
-
 static void print_object(const struct condition *condition, FILE *out)
 {
     fprintf(out,
@@ -146,16 +139,11 @@ static void explain_object(const struct watch *watch, FILE *out)
             watch->seen, (uint64_t)watch->seen);
 }
 
-const struct condition_type object_condition = {
-    .key = "object",
-    .value = "value",
-    .more_keys = "equals:value above:value below:value",
-    .summary = "The value of this object; with equals, above or below.",
-    .traits = CONDITION_START_UNKNOWN,
-    .read = read_object,
-    .describe = describe_object,
-    .explain = explain_object,
-    .poll = poll_object};
+const struct condition_type object_condition =
+    CONDITION_ROW("object", "value", "The value of this object; with equals, above or below.",
+                  CONDITION_START_UNKNOWN, .more_keys = "equals:value above:value below:value",
+                  .read = read_object, .describe = describe_object, .explain = explain_object,
+                  .holds = object_fits);
 
 static void read_access(const struct condition_reader *in)
 {
@@ -206,21 +194,11 @@ static void describe_access(const struct condition *condition, FILE *out)
     fprintf(out, " of %s", condition_device_name(condition, "a device"));
 }
 
-const struct condition_type sdo_read_condition = {
-    .key = "read",
-    .value = "value",
-    .summary = "The master reads this object by SDO, or any.",
-    .traits = CONDITION_EVENT,
-    .read = read_access,
-    .describe = describe_access,
-    .matches = matches_access};
+const struct condition_type sdo_read_condition =
+    CONDITION_ROW("read", "value", "The master reads this object by SDO, or any.", CONDITION_EVENT,
+                  .read = read_access, .describe = describe_access, .matches = matches_access);
 
-const struct condition_type sdo_write_condition = {
-    .key = "write",
-    .value = "value",
-    .more_keys = "value:value",
-    .summary = "The master writes this object by SDO, or any.",
-    .traits = CONDITION_EVENT,
-    .read = read_access,
-    .describe = describe_access,
-    .matches = matches_access};
+const struct condition_type sdo_write_condition =
+    CONDITION_ROW("write", "value", "The master writes this object by SDO, or any.",
+                  CONDITION_EVENT, .more_keys = "value:value", .read = read_access,
+                  .describe = describe_access, .matches = matches_access);

@@ -2,8 +2,6 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 #include "sim/scenario/condition/external_condition.h"
 
 static void read_output(const struct condition_reader *in)
@@ -92,33 +90,23 @@ static bool check_output(struct external_condition *external, int64_t now_ns)
     return false;
 }
 
-static void describe_output(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the master prints a line that matches '%s'", condition->text);
-}
-
-const struct condition_type output_condition = {
-    .key = "output",
-    .value = "value",
-    .summary = "The master prints a line that matches this regular expression.",
-    .traits = CONDITION_EXTERNAL | CONDITION_EVENT | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE,
-    .read = read_output,
-    .describe = describe_output,
-    .check = check_output};
+const struct condition_type output_condition = CONDITION_ROW(
+    "output", "value", "The master prints a line that matches this regular expression.",
+    CONDITION_EXTERNAL | CONDITION_EVENT | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE,
+    .read = read_output, .clause = "the master prints a line that matches '{text}'",
+    .check = check_output);
 
 static bool check_exit(struct external_condition *external, int64_t now_ns)
 {
     const struct child *master = external->master;
+    const struct condition *condition = &external->watch.condition;
     const int64_t time_ns = master->exited ? master->exit_ns : now_ns;
 
-    if (external->watch.condition.type == &alive_condition) {
-        external_condition_judge(external, !master->exited, time_ns);
-    } else {
-        external_condition_judge(external,
-                                 master->exited &&
-                                     condition_includes(&external->watch.condition, master->status),
-                                 time_ns);
-    }
+    external_condition_judge(external,
+                             condition->type == &alive_condition
+                                 ? !master->exited
+                                 : master->exited && condition_includes(condition, master->status),
+                             time_ns);
     if (master->signal) {
         snprintf(external->happened, DESCRIPTION_SIZE, "it was ended by SIG%s",
                  sigabbrev_np(master->signal) ? sigabbrev_np(master->signal) : "RT");
@@ -137,14 +125,10 @@ static void describe_exit(const struct condition *condition, FILE *out)
     }
 }
 
-const struct condition_type exit_condition = {
-    .key = "exit",
-    .value = "value",
-    .summary = "The exit status of the command or the master; or any, or failure.",
-    .traits = CONDITION_EXTERNAL | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE,
-    .read = take_exit_status,
-    .describe = describe_exit,
-    .check = check_exit};
+const struct condition_type exit_condition = CONDITION_ROW(
+    "exit", "value", "The exit status of the command or the master; or any, or failure.",
+    CONDITION_EXTERNAL | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE, .read = take_exit_status,
+    .describe = describe_exit, .check = check_exit);
 
 static void read_alive(const struct condition_reader *in)
 {
@@ -155,18 +139,7 @@ static void read_alive(const struct condition_reader *in)
     in->condition->any = true;
 }
 
-static void describe_alive(const struct condition *condition, FILE *out)
-{
-    (void)condition;
-    fputs("the master is alive", out);
-}
-
-const struct condition_type alive_condition = {.key = "alive",
-                                               .value = "boolean",
-                                               .summary = "The master's process runs.",
-                                               .traits = CONDITION_EXTERNAL | CONDITION_OF_PROCESS |
-                                                         CONDITION_NO_DEVICE |
-                                                         CONDITION_NO_REACTION,
-                                               .read = read_alive,
-                                               .describe = describe_alive,
-                                               .check = check_exit};
+const struct condition_type alive_condition = CONDITION_ROW(
+    "alive", "boolean", "The master's process runs.",
+    CONDITION_EXTERNAL | CONDITION_OF_PROCESS | CONDITION_NO_DEVICE | CONDITION_NO_REACTION,
+    .read = read_alive, .clause = "the master is alive", .check = check_exit);

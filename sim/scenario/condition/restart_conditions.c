@@ -2,8 +2,6 @@
 #include <inttypes.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 static void read_configured(const struct condition_reader *in)
 {
@@ -31,17 +29,6 @@ static bool configuration_fits(struct watcher *watcher, struct watch *watch, siz
     return watch->has_seen && !changed;
 }
 
-static void poll_configured(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge_devices(watcher, watch, now_ns, configuration_fits);
-}
-
-static void describe_configured(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "%s has the values that the master set at its first start",
-            condition_device_name(condition, "each device"));
-}
-
 static void explain_not_started(const struct watch *watch, FILE *out)
 {
     fprintf(out, watch->seen ? "the master had never started %s" : "%s had no power",
@@ -65,15 +52,11 @@ static void explain_configured(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type configured_condition = {
-    .key = "configured",
-    .value = "boolean",
-    .summary = "What the master set at its first start has that value.",
-    .traits = CONDITION_NORMAL_OPERATION | CONDITION_START_UNKNOWN,
-    .read = read_configured,
-    .describe = describe_configured,
-    .explain = explain_configured,
-    .poll = poll_configured};
+const struct condition_type configured_condition =
+    CONDITION_ROW("configured", "boolean", "What the master set at its first start has that value.",
+                  CONDITION_NORMAL_OPERATION | CONDITION_START_UNKNOWN, .read = read_configured,
+                  .clause = "{device} has the values that the master set at its first start",
+                  .explain = explain_configured, .holds_for_device = configuration_fits);
 
 static void read_position_kept(const struct condition_reader *in)
 {
@@ -97,17 +80,6 @@ static bool position_is_kept(struct watcher *watcher, struct watch *watch, size_
     return watch->has_seen && watch->seen_subject == POSITION_KEPT;
 }
 
-static void poll_position_kept(struct watcher *watcher, struct watch *watch, int64_t now_ns)
-{
-    watch_judge_devices(watcher, watch, now_ns, position_is_kept);
-}
-
-static void describe_position_kept(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "%s reports its position as before its restart",
-            condition_device_name(condition, "each device"));
-}
-
 static void explain_position_kept(const struct watch *watch, FILE *out)
 {
     static const char *const changes[] = {[POSITION_KEPT] = "",
@@ -125,13 +97,8 @@ static void explain_position_kept(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type position_kept_condition = {
-    .key = "position-kept",
-    .value = "boolean",
-    .more_keys = "tolerance:quantity",
-    .summary = "The relation of position and shaft is as before the restart.",
-    .traits = CONDITION_START_UNKNOWN,
-    .read = read_position_kept,
-    .describe = describe_position_kept,
-    .explain = explain_position_kept,
-    .poll = poll_position_kept};
+const struct condition_type position_kept_condition = CONDITION_ROW(
+    "position-kept", "boolean", "The relation of position and shaft is as before the restart.",
+    CONDITION_START_UNKNOWN, .more_keys = "tolerance:quantity", .read = read_position_kept,
+    .clause = "{device} reports its position as before its restart",
+    .explain = explain_position_kept, .holds_for_device = position_is_kept);

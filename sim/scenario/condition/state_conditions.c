@@ -3,8 +3,6 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
-#include "sim/scenario/condition/describe.h"
 
 /* Ignores hyphens, so that safe-op and preoperational are accepted too. */
 static bool is_word(const char *typed, const char *word)
@@ -145,15 +143,10 @@ static void explain_state(const struct watch *watch, FILE *out)
     }
 }
 
-const struct condition_type state_condition = {.key = "state",
-                                               .value = "state",
-                                               .more_keys = "error:boolean",
-                                               .summary = "The device is in this state.",
-                                               .traits = CONDITION_WAITS_FOR_FRAMES,
-                                               .read = read_state,
-                                               .describe = describe_state,
-                                               .explain = explain_state,
-                                               .poll = poll_state};
+const struct condition_type state_condition =
+    CONDITION_ROW("state", "state", "The device is in this state.", CONDITION_WAITS_FOR_FRAMES,
+                  .more_keys = "error:boolean", .read = read_state, .describe = describe_state,
+                  .explain = explain_state, .poll = poll_state);
 
 static bool matches_request(const struct past_event *past_event, const struct condition *condition,
                             const struct bench *bench)
@@ -170,10 +163,6 @@ static void describe_request(const struct condition *condition, FILE *out)
             condition_device_name(condition, "a device"));
 }
 
-const struct condition_type request_condition = {.key = "request",
-                                                 .value = "request",
-                                                 .summary = "The master asks for this state.",
-                                                 .traits = CONDITION_EVENT,
-                                                 .read = read_request,
-                                                 .describe = describe_request,
-                                                 .matches = matches_request};
+const struct condition_type request_condition =
+    CONDITION_ROW("request", "request", "The master asks for this state.", CONDITION_EVENT,
+                  .read = read_request, .describe = describe_request, .matches = matches_request);

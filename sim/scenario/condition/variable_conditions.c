@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "sim/scenario/condition/condition_reader.h"
-#include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/variable_check.h"
 #include "sim/scenario/condition/variable_session.h"
 
@@ -137,16 +136,12 @@ static void describe_variable(const struct condition *condition, FILE *out)
     }
 }
 
-const struct condition_type variable_condition = {
-    .key = "variable",
-    .value = "value",
+const struct condition_type variable_condition = CONDITION_ROW(
+    "variable", "value", "A variable of the PLC; with equals, above, below or follows.",
+    CONDITION_EXTERNAL | CONDITION_NO_DEVICE | CONDITION_START_UNKNOWN,
     .more_keys = "equals:value above:value below:value type:value word-order:value follows:value "
                  "scale:quantity modulo:quantities tolerance:quantity offset:quantity lag:time",
-    .summary = "A variable of the PLC; with equals, above, below or follows.",
-    .traits = CONDITION_EXTERNAL | CONDITION_NO_DEVICE | CONDITION_START_UNKNOWN,
-    .read = read_variable,
-    .describe = describe_variable,
-    .check = variable_check_value};
+    .read = read_variable, .describe = describe_variable, .check = variable_check_value);
 
 static void describe_write(const struct condition *condition, FILE *out)
 {

@@ -24,9 +24,7 @@ void watch_judge(struct watcher *watcher, struct watch *watch, bool holds, int64
 }
 
 /* Without a device it is about all of them, as a state is. */
-void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
-                         bool (*fits)(struct watcher *watcher, struct watch *watch, size_t device,
-                                      int64_t now_ns))
+void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns)
 {
     const struct condition *condition = &watch->condition;
     const bool all = condition->device == ANY_DEVICE;
@@ -38,7 +36,7 @@ void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t n
         if (!condition_has(condition, CONDITION_ETHERCAT_ONLY) ||
             watcher->bench->devices[i]->slave) {
             watch->seen_device = i;
-            holds = fits(watcher, watch, i, now_ns);
+            holds = condition->type->holds_for_device(watcher, watch, i, now_ns);
         }
     }
     watch_judge(watcher, watch, holds, now_ns);
@@ -48,9 +46,14 @@ static void poll_condition(struct watcher *watcher, struct watch *watch, int64_t
 {
     const struct condition_type *type = watch->condition.type;
 
-    watch->poll_ns = type->poll ? now_ns + POLL_PERIOD_NS : TIME_NEVER;
+    watch->poll_ns =
+        type->poll || type->holds || type->holds_for_device ? now_ns + POLL_PERIOD_NS : TIME_NEVER;
     if (type->poll) {
         type->poll(watcher, watch, now_ns);
+    } else if (type->holds) {
+        watch_judge(watcher, watch, type->holds(watcher, watch, now_ns), now_ns);
+    } else if (type->holds_for_device) {
+        watch_judge_devices(watcher, watch, now_ns);
     } else if (watch->mode == EXPECT_FOR && !condition_is_external(&watch->condition) &&
                now_ns == watch->deadline_ns && !watch->has_seen) {
         /* Bytes that were never sent have not held their value. */

@@ -155,11 +155,8 @@ const struct output_history *output_image_find(const struct watcher *watcher,
                                                const struct condition *condition);
 void watch_meet(struct watcher *watcher, struct watch *watch, int64_t time_ns);
 void watch_judge(struct watcher *watcher, struct watch *watch, bool holds, int64_t time_ns);
-void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns,
-                         bool (*fits)(struct watcher *watcher, struct watch *watch, size_t device,
-                                      int64_t now_ns));
+void watch_judge_devices(struct watcher *watcher, struct watch *watch, int64_t now_ns);
 void watch_judge_state(struct watcher *watcher, struct watch *watch, const struct device *changing,
                        const struct event *event);
-void watch_judge_cycling(struct watcher *watcher, struct watch *watch, int64_t now_ns);
 void cycle_history_add(struct cycle_history *history, int64_t time_ns);
 int64_t cycle_history_latest_ns(const struct cycle_history *history);
