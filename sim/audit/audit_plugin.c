@@ -1,7 +1,5 @@
 #include "sim/audit/audit_plugin.h"
 
-#include <stdlib.h>
-
 #include "sim/audit/audit.h"
 #include "sim/util/log.h"
 
@@ -82,7 +80,6 @@ static void describe(struct plugin *plugin, json_t *object)
 static void close_plugin(struct plugin *plugin)
 {
     audit_destroy(((struct audit_plugin *)plugin)->audit);
-    free(plugin);
 }
 
 bool audit_attach(struct engine *engine, struct problem *problem)

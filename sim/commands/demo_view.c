@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -192,7 +191,6 @@ static void close_view(struct plugin *plugin)
     }
     line_writer_close(&view->output);
     builtin_master_detach(&view->builtin);
-    free(plugin);
 }
 
 bool demo_view_attach(struct engine *engine, struct problem *problem)

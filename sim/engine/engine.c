@@ -249,6 +249,7 @@ void engine_close(struct engine *engine, struct problem *failure)
         if (plugin->close) {
             plugin->close(plugin);
         }
+        free(plugin);
     }
     *failure = engine->failure;
     for (size_t i = 0; i < COUNT_OF(engine->signals); i++) {

@@ -39,7 +39,7 @@ struct plugin {
     void (*on_event)(struct plugin *plugin, const struct event *event);
     /* Service thread: adds its own keys to a status, or to a scenario's result. */
     void (*describe)(struct plugin *plugin, json_t *object);
-    /* Service thread, once the bus thread has ended. Frees the plugin. */
+    /* Service thread, once the bus thread has ended. The engine frees the plugin afterwards. */
     void (*close)(struct plugin *plugin);
 };
 

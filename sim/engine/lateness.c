@@ -1,7 +1,6 @@
 #include "sim/engine/lateness.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "sim/engine/engine.h"
 #include "sim/util/log.h"
@@ -169,7 +168,6 @@ void lateness_log(const struct engine *engine)
 static void close_lateness(struct plugin *plugin)
 {
     plugin->engine->lateness = NULL;
-    free(plugin);
 }
 
 bool lateness_attach(struct engine *engine, struct problem *problem)

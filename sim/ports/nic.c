@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <libmnl/libmnl.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "sim/ports/netlink.h"
 #include "sim/ports/packet_socket.h"
@@ -253,7 +252,6 @@ static void close_port(struct plugin *plugin)
     if (port->netlink) {
         mnl_socket_close(port->netlink);
     }
-    free(port);
 }
 
 static bool add_nic(struct nic_port *port, const char *name, struct problem *problem)

@@ -145,7 +145,6 @@ static void close_port(struct plugin *plugin)
     if (port->terminal > 0) {
         close(port->terminal);
     }
-    free(port);
 }
 
 /* A simulator locks one byte of its pty. The offset identifies the link that it made. */

@@ -4,7 +4,6 @@
 #include <linux/can/error.h>
 #include <linux/can/raw.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "sim/ports/netlink.h"
 #include "sim/ports/ports.h"
@@ -306,7 +305,6 @@ static void service_poll(struct plugin *plugin)
 static void close_port(struct plugin *plugin)
 {
     port_close_watcher(plugin->engine, &((struct socketcan_port *)plugin)->watcher);
-    free(plugin);
 }
 
 static int open_socket(struct problem *problem)

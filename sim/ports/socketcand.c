@@ -1,7 +1,6 @@
 /* Emulates a socketcand server in raw mode. Each client receives the others' frames too. */
 #include <netinet/in.h>
 #include <netinet/tcp.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "sim/ports/can_text.h"
@@ -181,7 +180,6 @@ static void close_port(struct plugin *plugin)
         text_stream_close(&port->clients[i].stream);
     }
     port_close_watcher(plugin->engine, &port->listener);
-    free(port);
 }
 
 bool port_open_socketcand(struct engine *engine, const char *address, struct problem *problem)

@@ -1,6 +1,5 @@
 /* EtherCAT over a UDP socket: each datagram holds what follows the EtherType of a frame. */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "sim/ports/ports.h"
 #include "sim/ports/timestamps.h"
@@ -76,7 +75,6 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 static void close_port(struct plugin *plugin)
 {
     port_close_watcher(plugin->engine, &((struct udp_port *)plugin)->watcher);
-    free(plugin);
 }
 
 bool port_open_udp(struct engine *engine, const char *address, struct problem *problem)

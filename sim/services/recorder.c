@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -139,7 +138,6 @@ static void close_recorder(struct plugin *plugin)
                    "--record %s: the last %zu rows are lost, as nobody read them", recorder->path,
                    lost);
     }
-    free(recorder);
 }
 
 /* Empties a plain file, unless it is locked: as a trace that is played, or as another record. */

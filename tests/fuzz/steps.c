@@ -111,11 +111,6 @@ static void send_line(struct plugin *plugin)
     client->last_line_ns = engine_now(plugin->engine);
 }
 
-static void free_client(struct plugin *plugin)
-{
-    free(plugin);
-}
-
 static void plan_bench(struct plan *plan)
 {
     static const char *const specs[] = {"hengstler-ac58,name=a", "kuebler-5868,name=b",
@@ -131,7 +126,7 @@ static void plan_bench(struct plan *plan)
 
 void fuzz_control(struct dice *input)
 {
-    static const struct plugin hooks = {.service_poll = send_line, .close = free_client};
+    static const struct plugin hooks = {.service_poll = send_line};
     struct plan plan = {0};
     struct builtin_master builtin = {0};
     struct problem problem;

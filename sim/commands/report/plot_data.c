@@ -1,7 +1,5 @@
 #include "sim/commands/report/plot_data.h"
 
-#include <stdlib.h>
-
 #include "sim/engine/event_json.h"
 #include "sim/engine/sampler.h"
 #include "sim/util/text/json_text.h"
@@ -209,7 +207,6 @@ static void describe(struct plugin *plugin, json_t *object)
 static void close_plot_data(struct plugin *plugin)
 {
     json_decref(((struct plot_data *)plugin)->first_window);
-    free(plugin);
 }
 
 bool plot_data_attach(struct engine *engine, struct problem *problem)

@@ -1,7 +1,5 @@
 #include "sim/commands/test/monitor.h"
 
-#include <stdlib.h>
-
 /* For the last frames of a process to cross a slow wire. */
 #define LAST_FRAMES_NS (100 * NS_PER_MS)
 
@@ -26,15 +24,9 @@ static void count_overflows(struct plugin *plugin)
     }
 }
 
-static void close_monitor(struct plugin *plugin)
-{
-    free(plugin);
-}
-
 struct monitor *monitor_attach(struct engine *engine, struct child *master, struct problem *problem)
 {
-    static const struct plugin hooks = {
-        .flush = count_overflows, .service_poll = poll_master, .close = close_monitor};
+    static const struct plugin hooks = {.flush = count_overflows, .service_poll = poll_master};
     struct monitor *monitor = engine_add_plugin(engine, sizeof *monitor, &hooks, problem);
 
     if (monitor) {

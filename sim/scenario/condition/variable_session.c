@@ -404,7 +404,6 @@ static void close_session(struct plugin *plugin)
     }
     free(session->shafts);
     free(session->steps);
-    free(session);
 }
 
 struct variable_session *variable_session_of(struct engine *engine, struct problem *problem)

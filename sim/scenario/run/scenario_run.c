@@ -399,7 +399,6 @@ static void close_run(struct plugin *plugin)
     json_decref(run->expectations);
     json_decref(run->statuses);
     json_decref(run->failure);
-    free(run);
 }
 
 static bool is_any_condition(const struct condition *condition)
@@ -441,7 +440,6 @@ struct executor_plugin {
 static void close_executor(struct plugin *plugin)
 {
     free(((struct executor_plugin *)plugin)->executor);
-    free(plugin);
 }
 
 static int64_t host_time_of(const void *engine)

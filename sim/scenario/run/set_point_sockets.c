@@ -56,7 +56,6 @@ static void close_sockets(struct plugin *plugin)
         port_close_watcher(plugin->engine, &set_points->sockets[i].watcher);
         free(set_points->sockets[i].address);
     }
-    free(plugin);
 }
 
 struct set_point_sockets *set_point_sockets_of(struct engine *engine, struct problem *problem)

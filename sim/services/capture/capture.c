@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <stdlib.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -224,7 +223,6 @@ static void close_capture(struct plugin *plugin)
     if (capture->log) {
         fclose(capture->log);
     }
-    free(capture);
 }
 
 static bool make_folder(const char *path, struct problem *problem)

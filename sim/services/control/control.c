@@ -216,7 +216,6 @@ static void close_control(struct plugin *plugin)
     if (lstat(control->path, &present) == 0 && present.st_ino == control->created.st_ino) {
         unlink(control->path);
     }
-    free(control);
 }
 
 bool control_address(const char *path, struct sockaddr_un *address, struct problem *problem)

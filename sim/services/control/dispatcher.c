@@ -301,7 +301,6 @@ static void close_dispatcher(struct plugin *plugin)
     for (size_t i = 0; i < dispatcher->plan->shaft_count; i++) {
         trace_feed_close(dispatcher->playing[i].feed);
     }
-    free(dispatcher);
 }
 
 struct dispatcher *dispatcher_attach(struct engine *engine, struct plan *plan,

@@ -1,7 +1,5 @@
 #include "sim/services/state/state_writer.h"
 
-#include <stdlib.h>
-
 #include "sim/services/state/state_dir.h"
 #include "sim/util/log.h"
 
@@ -121,7 +119,6 @@ static void close_writer(struct plugin *plugin)
         }
     }
     state_dir_close(&writer->dir);
-    free(writer);
 }
 
 bool state_writer_attach(struct engine *engine, const char *path, struct problem *problem)

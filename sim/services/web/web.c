@@ -231,7 +231,6 @@ static void close_web(struct plugin *plugin)
         ev_timer_stop(plugin->engine->service_loop, &web->again);
     }
     step_history_release(&web->history);
-    free(web);
 }
 
 static bool start_daemon(struct web *web, int fd, struct problem *problem)
