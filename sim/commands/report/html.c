@@ -44,8 +44,8 @@ static void write_head(FILE *out, const json_t *run)
     html_write(out, "<header class=\"panel {}\"><div><h1>Test run: {}</h1><p class=\"quiet\">",
                class_of(outcome), outcome);
     html_write(out, "encsim {} · {} · took {}</p></div>", json_text_at(run, "encsim"),
-               json_is_true(json_object_get(run, "virtual")) ? "the built-in master in virtual time"
-                                                             : "real time",
+               json_is_true_at(run, "virtual") ? "the built-in master in virtual time"
+                                               : "real time",
                format_seconds(json_number_at(run, "wall_s")).text);
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
         const double count = json_number_at(run, counts[i][0]);
@@ -107,7 +107,7 @@ static void write_failure(FILE *out, const json_t *failure)
 static void write_expectation(FILE *out, const json_t *expectation)
 {
     fputs("<tr><td>", out);
-    write_badge(out, json_is_true(json_object_get(expectation, "passed")) ? "passed" : "failed");
+    write_badge(out, json_is_true_at(expectation, "passed") ? "passed" : "failed");
     fprintf(out, "<td class=\"number extra\">%.0f", json_number_at(expectation, "line"));
     html_write(out, "<td class=\"wide\">{}<td class=\"number\">",
                json_text_at(expectation, "expected"));
@@ -150,7 +150,7 @@ static void write_fault(FILE *out, const json_t *fault)
     fprintf(out, "<td class=\"number\">%.0f<td class=\"wide\">", json_number_at(fault, "hits"));
     if (fault_never_acted(fault)) {
         html_write(out, "never acted{}: {}",
-                   json_is_true(json_object_get(fault, "optional")) ? " (optional)" : "",
+                   json_is_true_at(fault, "optional") ? " (optional)" : "",
                    json_text_at(fault, "never_acted"));
     }
     fputc('\n', out);

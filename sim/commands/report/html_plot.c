@@ -225,8 +225,7 @@ static void write_error_lane(const struct plot *plot)
 /* A variable's rows cover the whole run, and have its value in their second column. */
 static void write_variable_lanes(struct plot plot, const json_t *variables)
 {
-    for (size_t i = 0; i < json_array_size(variables); i++) {
-        const json_t *variable = json_array_get(variables, i);
+    FOR_EACH_ITEM (variable, variables) {
         const json_t *all_rows = json_object_get(variable, "rows");
         json_t *rows = json_array();
 

@@ -43,8 +43,7 @@ static void gather(struct timeline *timeline, const json_t *events, const json_t
         add(timeline, time_s, "line", "master", text);
     }
     FOR_EACH_AT (expectation, result, "expectations") {
-        const char *verdict =
-            json_is_true(json_object_get(expectation, "passed")) ? "met" : "missed";
+        const char *verdict = json_is_true_at(expectation, "passed") ? "met" : "missed";
 
         add(timeline, json_number_at(expectation, "time_s"), verdict, verdict,
             json_text_at(expectation, "expected"));

@@ -7,14 +7,6 @@
 #include "sim/scenario/run/outcome_json.h"
 #include "sim/util/text/json_text.h"
 
-/* Loops over a JSON array, which may be NULL. The body may return, but not break. */
-#define FOR_EACH_ITEM(item, array)                                                                 \
-    for (size_t item##_index = 0; item##_index < json_array_size(array); item##_index++)           \
-        for (const json_t *(item) = json_array_get(array, item##_index); (item); (item) = NULL)
-
-/* The same for the array under a key of an object. */
-#define FOR_EACH_AT(item, object, key) FOR_EACH_ITEM (item, json_object_get(object, key))
-
 /* The HTML page needs no other file and no script. A result with plot data gets plots in it. */
 typedef void report_format(FILE *out, json_t *run);
 report_format report_json, report_junit, report_html;

@@ -132,23 +132,20 @@ static struct phrase longest_reaction(const json_t *results, struct column colum
 
 static const json_t *first_failure(const json_t *row)
 {
-    const json_t *results = json_object_get(row, "results");
-    const json_t *failure = NULL;
-
-    for (size_t i = 0; i < json_array_size(results) && !failure; i++) {
-        failure = failure_of(json_array_get(results, i));
+    FOR_EACH_AT (result, row, "results") {
+        if (failure_of(result)) {
+            return failure_of(result);
+        }
     }
-    return failure;
+    return NULL;
 }
 
 /* Why the row has no verdict, or NULL. */
 static const char *reason_for_error(const json_t *row)
 {
-    const json_t *results = json_object_get(row, "results");
-
-    for (size_t i = 0; i < json_array_size(results) && !is_judged(row); i++) {
-        if (!is_judged(json_array_get(results, i))) {
-            return json_text_at(json_array_get(results, i), "reason");
+    FOR_EACH_AT (result, row, "results") {
+        if (!is_judged(row) && !is_judged(result)) {
+            return json_text_at(result, "reason");
         }
     }
     return NULL;

@@ -10,11 +10,6 @@
 #define SHORTEST_SILENCE_NS (100 * NS_PER_MS)
 #define SILENCE_WITHOUT_CYCLE_NS (2 * NS_PER_S)
 
-static bool is_missed(const json_t *fault)
-{
-    return fault_never_acted(fault) && !json_is_true(json_object_get(fault, "optional"));
-}
-
 static json_t *describe_fault(const json_t *fault)
 {
     return json_printf("%s:%.0f: the fault %s of %s never acted: %s", json_text_at(fault, "file"),
@@ -68,10 +63,8 @@ static bool awaits_reaction(const struct step *step)
 
 static bool has_expectation_between(const json_t *result, const json_t *first, const json_t *second)
 {
-    const json_t *expectations = json_object_get(result, "expectations");
-
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const double line = json_number_at(json_array_get(expectations, i), "line");
+    FOR_EACH_AT (expectation, result, "expectations") {
+        const double line = json_number_at(expectation, "line");
 
         if (line > json_number_at(first, "line") && line < json_number_at(second, "line")) {
             return true;
@@ -108,8 +101,9 @@ json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
     for (size_t i = 0; i < json_array_size(faults); i++) {
         const json_t *fault = json_array_get(faults, i);
 
-        if (is_missed(fault) && (!failure || (master_is_active_for(monitor, fault, failed_ns) &&
-                                              !is_superseded(result, i)))) {
+        if (fault_is_missed(fault) &&
+            (!failure ||
+             (master_is_active_for(monitor, fault, failed_ns) && !is_superseded(result, i)))) {
             json_t *text = describe_fault(fault);
             json_t *reason =
                 failure ? json_printf("%s; so the master is not blamed for line %.0f, where %s",
@@ -128,7 +122,7 @@ json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
 void idle_faults_add_notes(const json_t *result, json_t *notes)
 {
     FOR_EACH_AT (fault, result, "faults") {
-        if (is_missed(fault)) {
+        if (fault_is_missed(fault)) {
             json_array_append_new(notes, describe_fault(fault));
         }
     }

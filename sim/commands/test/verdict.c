@@ -104,10 +104,9 @@ static json_t *find_unexpected_exit(const struct verdict_context *context)
 
 static json_t *find_unexpected_finding(const struct verdict_context *context)
 {
-    const json_t *findings = json_object_get(context->test->result, "findings");
     char text[1024];
 
-    FOR_EACH_ITEM (finding, findings) {
+    FOR_EACH_AT (finding, context->test->result, "findings") {
         if (!expects_finding(&context->scenario->steps, json_text_at(finding, "id"))) {
             snprintf(text, sizeof text, "finding %s, %s: the master %s",
                      json_text_at(finding, "id"), json_text_at(finding, "device"),

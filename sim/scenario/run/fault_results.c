@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "models/faults/effects.h"
+#include "sim/scenario/run/outcome_json.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
 
@@ -113,11 +114,8 @@ json_t *fault_results_json(const struct fault_results *account, const struct pla
 
 void fault_results_warn(const json_t *faults)
 {
-    for (size_t i = 0; i < json_array_size(faults); i++) {
-        const json_t *fault = json_array_get(faults, i);
-
-        if (json_object_get(fault, "never_acted") &&
-            !json_is_true(json_object_get(fault, "optional"))) {
+    FOR_EACH_ITEM (fault, faults) {
+        if (fault_is_missed(fault)) {
             log_note("%s:%lld: warning: %s of %s never acted: %s", json_text_at(fault, "file"),
                      json_integer_value(json_object_get(fault, "line")),
                      json_text_at(fault, "kind"), json_text_at(fault, "device"),

@@ -87,12 +87,15 @@ struct phrase expectation_remark(const json_t *expectation)
 
     return phrase_of("%s%s%s", uncertainty_s > 0 ? ", plus or minus " : "",
                      uncertainty_s > 0 ? format_seconds(uncertainty_s).text : "",
-                     json_is_true(json_object_get(expectation, "before_step"))
-                         ? ", before this step began"
-                         : "");
+                     json_is_true_at(expectation, "before_step") ? ", before this step began" : "");
 }
 
 bool fault_never_acted(const json_t *fault)
 {
     return json_object_get(fault, "never_acted") != NULL;
+}
+
+bool fault_is_missed(const json_t *fault)
+{
+    return fault_never_acted(fault) && !json_is_true_at(fault, "optional");
 }

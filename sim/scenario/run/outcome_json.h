@@ -19,3 +19,4 @@ struct phrase expectation_remark(const json_t *expectation);
 
 /* For an item of a result's "faults". */
 bool fault_never_acted(const json_t *fault);
+bool fault_is_missed(const json_t *fault); /* it never acted, and is not optional */

@@ -63,8 +63,7 @@ static void print_fault(FILE *out, const json_t *fault, const char *indent)
         fprintf(out, "began at %.3f s, ", json_number_at(fault, "start_s"));
     }
     if (fault_never_acted(fault)) {
-        fprintf(out, "never acted%s: %s\n",
-                json_is_true(json_object_get(fault, "optional")) ? " (optional)" : "",
+        fprintf(out, "never acted%s: %s\n", json_is_true_at(fault, "optional") ? " (optional)" : "",
                 json_text_at(fault, "never_acted"));
     } else {
         fprintf(out, "%.0f %s\n", hits, hits == 1 ? "hit" : "hits");
@@ -83,16 +82,12 @@ static void print_faults(FILE *out, const json_t *faults, const char *indent, si
 
 void terminal_print_details(FILE *out, const json_t *result, const char *indent, size_t most_faults)
 {
-    const json_t *findings = json_object_get(result, "findings");
-    const json_t *expectations = json_object_get(result, "expectations");
     char text[2 * DESCRIPTION_SIZE];
     size_t count = 0;
 
     print_retries(out, json_object_get(result, "retried_after"), indent);
-    for (size_t i = 0; i < json_array_size(expectations); i++) {
-        const json_t *item = json_array_get(expectations, i);
-
-        if (json_is_true(json_object_get(item, "passed")) && json_text_is(item, "step", "expect") &&
+    FOR_EACH_AT (item, result, "expectations") {
+        if (json_is_true_at(item, "passed") && json_text_is(item, "step", "expect") &&
             ++count <= EXPECTATIONS_SHOWN) {
             terminal_format_expectation(item, text, sizeof text);
             fprintf(out, "%sline %.0f: %s\n", indent, json_number_at(item, "line"), text);
@@ -103,9 +98,7 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent,
                 count - EXPECTATIONS_SHOWN);
     }
     print_faults(out, json_object_get(result, "faults"), indent, most_faults);
-    for (size_t i = 0; i < json_array_size(findings); i++) {
-        const json_t *finding = json_array_get(findings, i);
-
+    FOR_EACH_AT (finding, result, "findings") {
         fprintf(out, "%sfinding %s, %s: the master %s\n", indent, json_text_at(finding, "id"),
                 json_text_at(finding, "device"), json_text_at(finding, "master_did"));
     }

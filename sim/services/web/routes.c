@@ -7,8 +7,7 @@
 
 static void pass_reply(void *context, json_t *reply)
 {
-    client_answer_json(context, json_is_true(json_object_get(reply, "ok")) ? 200 : 400,
-                       json_incref(reply));
+    client_answer_json(context, json_is_true_at(reply, "ok") ? 200 : 400, json_incref(reply));
 }
 
 static void serve_status(struct http_client *client)
@@ -22,7 +21,7 @@ static void note_step(void *context, json_t *reply)
 {
     struct http_client *client = context;
 
-    if (json_is_true(json_object_get(reply, "ok"))) {
+    if (json_is_true_at(reply, "ok")) {
         step_history_note(&client->web->history, client->body,
                           llround(json_number_at(reply, "time_s") * NS_PER_S));
     }
