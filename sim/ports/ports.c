@@ -122,6 +122,20 @@ static struct addrinfo *resolve(const char *address, int type, struct problem *p
     return found;
 }
 
+int port_bind_to(const struct sockaddr *address, socklen_t size, int type)
+{
+    const int reuse = type == SOCK_STREAM;
+    const int fd = socket(address->sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+    if (fd >= 0 &&
+        (setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse) != 0 ||
+         bind(fd, address, size) != 0 || (type == SOCK_STREAM && listen(fd, SOMAXCONN) != 0))) {
+        close(fd); /* which leaves errno alone when it succeeds */
+        return -1;
+    }
+    return fd;
+}
+
 int port_bind(const char *address, int type, struct problem *problem)
 {
     struct addrinfo *found = resolve(address, type, problem);
@@ -130,18 +144,11 @@ int port_bind(const char *address, int type, struct problem *problem)
         return -1;
     }
 
-    const int reuse = type == SOCK_STREAM;
-    int fd = socket(found->ai_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const int fd = port_bind_to(found->ai_addr, found->ai_addrlen, type);
 
-    if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse) != 0 ||
-        bind(fd, found->ai_addr, found->ai_addrlen) != 0 ||
-        (type == SOCK_STREAM && listen(fd, SOMAXCONN) != 0)) {
+    if (fd < 0) {
         fail_bench(problem, "cannot listen there: %s; choose another address or port",
                    strerror(errno));
-        if (fd >= 0) {
-            close(fd);
-        }
-        fd = -1;
     }
     freeaddrinfo(found);
     return fd;

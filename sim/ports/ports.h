@@ -1,6 +1,8 @@
 /* The ports to a master. Each is a plugin of the engine, which closes it. */
 #pragma once
 
+#include <sys/socket.h>
+
 #include "sim/engine/engine.h"
 
 /* The argument of --ethercat: IN, IN,OUT or udp:ADDR:PORT. */
@@ -31,3 +33,6 @@ void port_note_failed_send(struct engine *engine, enum bus_kind bus, int error);
 
 /* A non-blocking socket bound to ADDR:PORT, listening if it is a stream; or -1. */
 int port_bind(const char *address, int type, struct problem *problem);
+
+/* The same for an address of any family. After a failure, errno has the cause. */
+int port_bind_to(const struct sockaddr *address, socklen_t size, int type);

@@ -105,16 +105,9 @@ static const char *run_command(struct slcan_port *port, const char *line)
     return line[0] == 'S' ? set_bitrate(port->plugin.engine, line) : transmit(port, line);
 }
 
-static void on_line(struct text_stream *stream, const char *line)
+static const char *on_line(struct text_stream *stream, const char *line)
 {
-    struct slcan_port *port = stream->owner;
-    const char *reply = *line ? run_command(port, line) : "";
-
-    if (!reply) {
-        stream->engine->bench->can.malformed++;
-        reply = REFUSED;
-    }
-    text_stream_put(stream, reply, strlen(reply));
+    return *line ? run_command(stream->owner, line) : "";
 }
 
 static void flush(struct plugin *plugin)
@@ -216,8 +209,11 @@ static bool open_terminal(struct slcan_port *port)
     if (fd < 0) {
         return false;
     }
-    port->stream = (struct text_stream){
-        .owner = port, .terminators = "\r\n", .on_message = on_line, .is_packet_pty = true};
+    port->stream = (struct text_stream){.owner = port,
+                                        .terminators = "\r\n",
+                                        .on_message = on_line,
+                                        .refusal = REFUSED,
+                                        .is_packet_pty = true};
     text_stream_open(&port->stream, port->plugin.engine, fd);
     if (grantpt(fd) != 0 || unlockpt(fd) != 0 || ioctl(fd, TIOCPKT, &(int){1}) != 0 ||
         ptsname_r(fd, port->terminal_name, sizeof port->terminal_name) != 0) {

@@ -107,21 +107,14 @@ static const char *run_command(struct socketcand_client *client, const char *mes
     return "";
 }
 
-static void on_message(struct text_stream *stream, const char *text)
+static const char *on_message(struct text_stream *stream, const char *text)
 {
     const char *start = text + strspn(text, " \r\n");
 
     stream->held_until_ns = 0; /* a client that sends has read its "ok" */
-
-    const char *reply = *start == '<' ? run_command((struct socketcand_client *)stream,
-                                                    start + 1 + strspn(start + 1, " "))
-                                      : NULL;
-
-    if (!reply) {
-        stream->engine->bench->can.malformed++;
-        reply = "< error unknown command >";
-    }
-    text_stream_put(stream, reply, strlen(reply));
+    return *start == '<'
+               ? run_command((struct socketcand_client *)stream, start + 1 + strspn(start + 1, " "))
+               : NULL;
 }
 
 static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
@@ -146,8 +139,10 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
     if (port->wall_clock_ns == 0) { /* only once, so that time stamps never go back */
         port->wall_clock_ns = clock_ns(CLOCK_REALTIME) - engine_now(port->plugin.engine);
     }
-    *client = (struct socketcand_client){
-        .stream = {.owner = port, .terminators = ">", .on_message = on_message}};
+    *client = (struct socketcand_client){.stream = {.owner = port,
+                                                    .terminators = ">",
+                                                    .on_message = on_message,
+                                                    .refusal = "< error unknown command >"}};
     text_stream_open(&client->stream, port->plugin.engine, fd);
     text_stream_put(&client->stream, "< hi >", strlen("< hi >"));
 }

@@ -33,7 +33,12 @@ static void take_byte(struct text_stream *stream, char byte)
 {
     if (byte != '\0' && strchr(stream->terminators, byte)) {
         stream->in[stream->in_size] = '\0';
-        stream->on_message(stream, stream->garbled ? "?" : stream->in);
+
+        const char *reply = stream->on_message(stream, stream->garbled ? "?" : stream->in);
+
+        stream->engine->bench->can.malformed += !reply;
+        reply = reply ? reply : stream->refusal;
+        text_stream_put(stream, reply, strlen(reply));
         stream->in_size = 0;
         stream->garbled = false;
     } else if (byte == '\0' || stream->in_size == STREAM_MAX_MESSAGE) {

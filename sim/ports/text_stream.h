@@ -14,7 +14,9 @@ struct text_stream {
     /* The owner sets these. */
     void *owner;
     const char *terminators; /* any of these ends a message */
-    void (*on_message)(struct text_stream *stream, const char *text);
+    /* Returns the reply; or NULL for an invalid message, which is counted and gets `refusal`. */
+    const char *(*on_message)(struct text_stream *stream, const char *text);
+    const char *refusal;
     bool is_packet_pty;    /* the descriptor is a pty's master side, with TIOCPKT */
     int64_t held_until_ns; /* nothing is written before this, unless it would be lost */
 

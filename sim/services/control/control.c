@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "sim/ports/ports.h"
 #include "sim/util/text/json_text.h"
 
 enum {
@@ -261,17 +261,12 @@ static int listen_at(const char *path, struct problem *problem)
         return -1;
     }
 
-    const int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const int fd = port_bind_to((const struct sockaddr *)&address, sizeof address, SOCK_STREAM);
 
-    if (fd >= 0 && bind(fd, (const struct sockaddr *)&address, sizeof address) == 0 &&
-        listen(fd, SOMAXCONN) == 0) {
-        return fd;
+    if (fd < 0) {
+        fail_bench(problem, "cannot listen there: %s", strerror(errno));
     }
-    fail_bench(problem, "cannot listen there: %s", strerror(errno));
-    if (fd >= 0) {
-        close(fd);
-    }
-    return -1;
+    return fd;
 }
 
 bool control_attach(struct engine *engine, struct dispatcher *dispatcher, const char *path,

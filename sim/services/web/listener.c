@@ -11,17 +11,12 @@ static int listen_on_free_port(struct problem *problem)
 {
     const struct sockaddr_in any_port = {.sin_family = AF_INET,
                                          .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    const int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const int fd = port_bind_to((const struct sockaddr *)&any_port, sizeof any_port, SOCK_STREAM);
 
-    if (fd >= 0 && bind(fd, (const struct sockaddr *)&any_port, sizeof any_port) == 0 &&
-        listen(fd, SOMAXCONN) == 0) {
-        return fd;
+    if (fd < 0) {
+        fail_bench(problem, "cannot listen on loopback: %s", strerror(errno));
     }
-    fail_bench(problem, "cannot listen on loopback: %s", strerror(errno));
-    if (fd >= 0) {
-        close(fd);
-    }
-    return -1;
+    return fd;
 }
 
 static void write_url(const struct access_control *access, const struct sockaddr_storage *bound,
