@@ -145,9 +145,7 @@ static void take_boot_up(struct can_compared_device *can)
         co_node_set_power(can->node, true, replay_now(dut));
     }
     sdo_transfers_close(&can->sdo, 0);
-    if (dut->motion) {
-        motion_expect_jump(dut->motion, 0, replay_now(dut));
-    }
+    motion_expect_jump(dut->motion, 0, replay_now(dut));
     dut->mid_run = false;
     can->knows_state = true;
     can->knows_toggle = true;

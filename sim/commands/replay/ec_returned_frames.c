@@ -140,18 +140,6 @@ static struct ec_datagram decode(struct ec_returned_frames *returns, uint8_t *re
     return datagram;
 }
 
-static void decode_frame(struct ec_returned_frames *returns, const struct ec_request_copy *request,
-                         const struct recorded_frame *frame, const struct ec_frame *parsed)
-{
-    returns->count = parsed->count;
-    for (size_t i = 0; i < parsed->count; i++) {
-        uint8_t *returned = parsed->datagrams[i];
-
-        returns->datagrams[i] = decode(
-            returns, returned, request ? same_place_in_request(request, frame, returned) : NULL);
-    }
-}
-
 static void record_answer(struct ec_returned_frames *returns, const struct ec_request_copy *request,
                           const struct recorded_frame *frame, const struct ec_frame *parsed)
 {
@@ -198,7 +186,14 @@ bool ec_returned_frames_take(struct ec_returned_frames *returns, struct recorded
         request = NULL;
     }
     returns->time_ns = request && request->time_ns >= returns->time_ns ? request->time_ns : time_ns;
-    decode_frame(returns, capture_has_requests(returns) ? request : NULL, frame, &parsed);
+    returns->count = parsed.count;
+    for (size_t i = 0; i < parsed.count; i++) {
+        const uint8_t *sent = request && capture_has_requests(returns)
+                                  ? same_place_in_request(request, frame, parsed.datagrams[i])
+                                  : NULL;
+
+        returns->datagrams[i] = decode(returns, parsed.datagrams[i], sent);
+    }
     returns->lost -= request != NULL;
     slot->waits &= !request;
     copy_frame(&returns->previous, frame, time_ns);

@@ -147,9 +147,7 @@ void ec_compared_state_note_request(struct ec_compared_device *ec, unsigned cont
         tracked->known = true;
         tracked->earlier = UINT32_MAX;
     }
-    if (ec->dut->motion) {
-        motion_expect_jump(ec->dut->motion, 0, replay_now(ec->dut));
-    }
+    motion_expect_jump(ec->dut->motion, 0, replay_now(ec->dut));
 }
 
 bool ec_compared_state_is_settled(const struct ec_compared_device *ec)

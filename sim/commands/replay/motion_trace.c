@@ -103,7 +103,8 @@ void motion_take(struct motion_trace *motion, enum motion_source source, uint32_
 
 void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now_ns)
 {
-    if (index == 0 || index == 0x1011 || index == 0x2001 || (index >= 0x6000 && index <= 0x6100)) {
+    if (motion && (index == 0 || index == 0x1011 || index == 0x2001 ||
+                   (index >= 0x6000 && index <= 0x6100))) {
         motion->jump_until_ns = now_ns + JUMP_WINDOW_NS;
     }
 }

@@ -28,7 +28,7 @@ void motion_take(struct motion_trace *motion, enum motion_source source, uint32_
                  int64_t now_ns);
 
 /* The master has written that object, or with 0 changed the state. If the position jumps now, that
- * is a preset or a new scaling, and no motion. */
+ * is a preset or a new scaling, and no motion. `motion` may be NULL. */
 void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now_ns);
 
 /* Fails unless a trace that can be played has been written. */

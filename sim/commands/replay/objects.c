@@ -137,9 +137,7 @@ void object_note_write(struct compared_device *dut, unsigned index, unsigned sub
     for (size_t i = 0; row && i < (complete ? od_object_rows(od, row) : 1); i++) {
         dut->written[od_resolve_link(od, row + i) - od->rows] = true;
     }
-    if (dut->motion) {
-        motion_expect_jump(dut->motion, index, replay_now(dut));
-    }
+    motion_expect_jump(dut->motion, index, replay_now(dut));
 }
 
 void objects_compare_pdo(struct compared_device *dut, const struct pdo_layout *layout,

@@ -93,7 +93,7 @@ static bool is_answer(const struct external_condition *external, int status)
     const struct watch *watch = &external->watch;
     const bool killed = status > SHELL_SIGNAL_BASE && status < SHELL_SIGNAL_BASE + NSIG;
 
-    if (condition_includes(&external->watch.condition, status)) {
+    if (condition_includes(&watch->condition, status)) {
         return true;
     }
     if (watch->condition.otherwise != ANY_OTHER_STATUS) {
@@ -119,18 +119,16 @@ static void judge_run(struct external_condition *external, int64_t now_ns)
         external->watch.condition.otherwise != command->status) {
         fail_usage(&problem, "the command cannot be run; %s", external->happened);
         external_condition_fail(external, &problem);
-        return;
-    }
-    if (!is_answer(external, command->status)) {
+    } else if (!is_answer(external, command->status)) {
         fail_bench(&problem, "'%s' said neither yes nor no; %s", external->watch.condition.text,
                    external->happened);
         external_condition_fail(external, &problem);
-        return;
+    } else {
+        external_condition_judge(
+            external, condition_includes(&external->watch.condition, command->status), now_ns);
+        external->runs++;
+        external->run_ns = now_ns + COMMAND_PAUSE_NS;
     }
-    external_condition_judge(
-        external, condition_includes(&external->watch.condition, command->status), now_ns);
-    external->runs++;
-    external->run_ns = now_ns + COMMAND_PAUSE_NS;
 }
 
 /* Only 'within' with a time cuts a run short. One that hangs says neither yes nor no. */

@@ -79,20 +79,19 @@ void watch_describe(const struct watch *watch, int64_t limit_ns, char text[DESCR
 void watch_explain(const struct watch *watch, char text[DESCRIPTION_SIZE])
 {
     char seen[DESCRIPTION_SIZE / 2];
+    const char *otherwise = (watch->met_ns != TIME_NEVER) == watch_seeks_false(watch)
+                                ? "it did not happen"
+                                : "it happened";
     FILE *out = open_text(seen, sizeof seen);
 
-    if (out && watch->condition.type->explain) {
-        watch->condition.type->explain(watch, out);
-    }
-    if (out && ftell(out) == 0) {
-        fputs((watch->met_ns != TIME_NEVER) == watch_seeks_false(watch) ? "it did not happen"
-                                                                        : "it happened",
-              out);
-    }
     if (out) {
+        if (watch->condition.type->explain) {
+            watch->condition.type->explain(watch, out);
+        }
         fclose(out);
     }
-    snprintf(text, DESCRIPTION_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s", seen,
+    snprintf(text, DESCRIPTION_SIZE, watch->met_ns == TIME_NEVER ? "%s" : "%s after %s",
+             *seen ? seen : otherwise,
              format_time(max_i64(watch->met_ns - watch->began_ns, 0)).text);
 }
 

@@ -12,11 +12,13 @@ static void take_object(const struct condition_reader *in)
     }
 }
 
+/* A device that cannot be made is reported elsewhere. */
 static void check_object(const struct condition_reader *in, size_t device)
 {
     const struct device_config *config = &in->lookup->plan->devices[device].config;
+    const struct od_row *row = bench_lookup_row(in->lookup, device, in->condition->subject);
 
-    if (!bench_lookup_has_number(in->lookup, device, in->condition->subject)) {
+    if (bench_lookup_device(in->lookup, device) && !(row && od_is_number(row))) {
         fields_fail(in->fields, in->field, "%s has no number there; see 'encsim devices %s'",
                     config->name, config->model->name);
     }

@@ -42,7 +42,6 @@ static void take_inner_steps(struct step_reader *in, struct fields *fields,
 /* With `optional: true`, a condition from an empty parameter leaves the step out. */
 static bool is_left_out(struct step_reader *in)
 {
-    static const char *const keys[] = {"that", "not"};
     struct fields *fields = &in->fields;
     bool optional = false;
 
@@ -50,7 +49,7 @@ static bool is_left_out(struct step_reader *in)
     for (size_t i = 0; optional && i < fields->count; i++) {
         const struct field *field = &fields->fields[i];
         const struct scenario_parameter *parameter =
-            strcasecmp(field->key, keys[0]) == 0 || strcasecmp(field->key, keys[1]) == 0
+            strcasecmp(field->key, "that") == 0 || strcasecmp(field->key, "not") == 0
                 ? scenario_parameters_named_by(fields->source->parameters,
                                                scalar_text(field->value))
                 : NULL;
@@ -169,11 +168,6 @@ static void read_trigger(struct step_reader *in, const struct field *when)
     in->fields.failed |= !fields_finish(&fields);
 }
 
-static const struct device_config *config_of(const struct step_reader *in, size_t device)
-{
-    return &in->plan->devices[device].config;
-}
-
 static void read_fault(struct step_reader *in)
 {
     struct step *step = in->step;
@@ -186,7 +180,7 @@ static void read_fault(struct step_reader *in)
         return;
     }
 
-    const struct device_config *config = config_of(in, step->device);
+    const struct device_config *config = &in->plan->devices[step->device].config;
     const struct field *when = take_field(fields, "when");
 
     if (when) {
@@ -218,10 +212,11 @@ static void read_clear(struct step_reader *in)
 
     /* Of the copies that a `count` makes, only the last has the count 1. */
     while (step->device == ANY_DEVICE && device > 0 &&
-           (in->plan->devices[device].count > 1 || !has_fault_kind(config_of(in, device), name))) {
+           (in->plan->devices[device].count > 1 ||
+            !has_fault_kind(&in->plan->devices[device].config, name))) {
         device--;
     }
-    step->cleared = take_fault_kind(&in->fields, "kind", config_of(in, device));
+    step->cleared = take_fault_kind(&in->fields, "kind", &in->plan->devices[device].config);
 }
 
 static void read_status(struct step_reader *in)

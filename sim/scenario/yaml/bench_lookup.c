@@ -70,13 +70,6 @@ bool take_object_value(struct fields *fields, const char *key, const struct od_r
     return text != NULL;
 }
 
-bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address)
-{
-    const struct od_row *row = bench_lookup_row(lookup, device, address);
-
-    return !bench_lookup_device(lookup, device) || (row && od_is_number(row));
-}
-
 bool take_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number)
 {
     const struct field *field = take_field(fields, "device");

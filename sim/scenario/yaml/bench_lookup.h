@@ -27,10 +27,6 @@ void bench_lookup_release(struct bench_lookup *lookup);
 /* A copy of the device that is on no bus, valid until the next call. NULL if it cannot be made. */
 struct device *bench_lookup_device(struct bench_lookup *lookup, size_t device);
 
-/* Whether the device's object at that address is a number. True for a device that cannot be made,
- * as that is reported elsewhere. */
-bool bench_lookup_has_number(struct bench_lookup *lookup, size_t device, uint32_t address);
-
 /* Leaves *number alone if the field is absent. Returns false if it names no device. */
 bool take_device(const struct bench_lookup *lookup, struct fields *fields, size_t *number);
 

@@ -23,17 +23,22 @@ static size_t name_length(const char *text)
     return length;
 }
 
-/* How much of the text refers to a parameter, whose name is copied; or 0. */
-static size_t read_reference(const char *text, char name[MAX_NAME])
+size_t parameter_reference_length(const char *text)
 {
     const bool braced = text[0] == '$' && text[1] == '{';
     const size_t length = text[0] == '$' ? name_length(text + 1 + braced) : 0;
 
-    if (length == 0 || (braced && text[2 + length] != '}')) {
-        return 0;
-    }
-    snprintf(name, MAX_NAME, "%.*s", (int)length, text + 1 + braced);
-    return length + (braced ? 3 : 1);
+    return length == 0 || (braced && text[2 + length] != '}') ? 0 : length + (braced ? 3 : 1);
+}
+
+/* How much of the text refers to a parameter, whose name is copied; or 0. */
+static size_t read_reference(const char *text, char name[MAX_NAME])
+{
+    const size_t length = parameter_reference_length(text);
+    const char *start = length > 0 ? text + 1 + (text[1] == '{') : "";
+
+    snprintf(name, MAX_NAME, "%.*s", (int)name_length(start), start);
+    return length;
 }
 
 static struct scenario_parameter *find(struct scenario_parameters *parameters, const char *name)

@@ -41,6 +41,9 @@ const struct scenario_parameter *
 scenario_parameters_find_similar(const struct scenario_parameters *parameters, size_t first,
                                  const char *name);
 
+/* Of the $name or ${name} with which the text starts; or 0. */
+size_t parameter_reference_length(const char *text);
+
 /* Replaces $name and ${name}, and $$ with a dollar sign. */
 bool scenario_parameters_expand(struct scenario_parameters *parameters, const char *text,
                                 char expanded[MAX_EXPANDED], struct problem *problem);

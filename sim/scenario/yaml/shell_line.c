@@ -93,21 +93,6 @@ static void splice_value(struct splicer *splicer, const char *value)
     splicer->previous = '}';
 }
 
-/* Of $name or ${name}; or 0. */
-static size_t reference_length(const char *text)
-{
-    const bool braced = text[0] == '$' && text[1] == '{';
-    const char *at = text + 1 + braced;
-
-    if (text[0] != '$' || !isalpha((unsigned char)*at)) {
-        return 0;
-    }
-    while (*at == '_' || isalnum((unsigned char)at[*at == '-'])) {
-        at++;
-    }
-    return braced && *at != '}' ? 0 : (size_t)(at - text) + braced;
-}
-
 static bool splice_all(struct splicer *splicer, struct scenario_parameters *parameters,
                        const char *text, struct problem *problem)
 {
@@ -115,7 +100,7 @@ static bool splice_all(struct splicer *splicer, struct scenario_parameters *para
     char value[MAX_EXPANDED];
 
     while (*text) {
-        const size_t length = reference_length(text);
+        const size_t length = parameter_reference_length(text);
 
         if (length == 0) {
             copy_character(splicer, *text);
@@ -136,7 +121,7 @@ static bool splice_all(struct splicer *splicer, struct scenario_parameters *para
 static const char *text_of_line(struct scenario_parameters *parameters, const char *text)
 {
     const char *start = text + strspn(text, " \t\n");
-    const size_t length = reference_length(start);
+    const size_t length = parameter_reference_length(start);
     char reference[MAX_EXPANDED];
 
     snprintf(reference, sizeof reference, "%.*s", (int)length, start);

@@ -176,12 +176,6 @@ static void note_cancelled(struct job *job)
     }
 }
 
-static json_t *refusal_for(const struct file_errors *errors, const struct problem *problem)
-{
-    problem = errors->count > 0 ? &errors->list[0].problem : problem;
-    return dispatcher_refusal(problem->status, json_text(problem->text));
-}
-
 /* Returns the refusal, or NULL. */
 static json_t *read_request(struct request *request, const char *text, enum step_origin origin)
 {
@@ -199,7 +193,8 @@ static json_t *read_request(struct request *request, const char *text, enum step
          fail_usage(&problem, "send one step at a time, or put the list into a repeat")) &&
         steps_read(&request->steps, &request->source, root, dispatcher->plan, origin, NULL) &&
         set_point_sockets_open(dispatcher->set_points, &request->steps, &line, &problem);
-    json_t *reply = ok ? NULL : refusal_for(&errors, &problem);
+    const struct problem *first = errors.count > 0 ? &errors.list[0].problem : &problem;
+    json_t *reply = ok ? NULL : dispatcher_refusal(first->status, json_text(first->text));
 
     file_errors_release(&errors);
     request->source.problem = NULL;

@@ -10,9 +10,7 @@ enum {
     VERSION = 8,
     MODEL = 12,
     IMAGE_SIZE = MODEL + STATE_MODEL_SIZE,
-    IMAGE = IMAGE_SIZE + 4
-};
-enum {
+    IMAGE = IMAGE_SIZE + 4,
     CHECKSUM_SIZE = 4
 };
 
