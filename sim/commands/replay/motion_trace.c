@@ -1,12 +1,9 @@
 #include "sim/commands/replay/motion_trace.h"
 
 #include <errno.h>
-#include <math.h>
 #include <string.h>
 
 #include "models/baumer/baumer.h"
-#include "models/device/position.h"
-#include "models/physics/shaft.h"
 
 #define JUMP_WINDOW_NS (100 * NS_PER_MS)
 #define SMALLEST_JUMP_TURNS 0.01L

@@ -1,7 +1,5 @@
 #include "sim/commands/report/html.h"
 
-#include <math.h>
-
 #include "sim/util/assets.h"
 
 enum {

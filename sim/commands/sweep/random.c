@@ -3,11 +3,9 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "sim/commands/report/report.h"
 #include "sim/commands/sweep/shrink.h"
 #include "sim/scenario/run/terminal.h"
 

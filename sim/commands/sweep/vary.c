@@ -1,10 +1,8 @@
 #include "sim/commands/sweep/vary.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "sim/setup/setup.h"
-#include "sim/util/text/json_text.h"
 #include "sim/util/text/suggest.h"
 
 struct point {

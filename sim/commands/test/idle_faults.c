@@ -1,7 +1,5 @@
 #include "sim/commands/test/idle_faults.h"
 
-#include <math.h>
-
 #include "sim/commands/report/report.h"
 #include "sim/scenario/condition/condition_table.h"
 
