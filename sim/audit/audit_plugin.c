@@ -55,8 +55,8 @@ static json_t *describe_finding(const struct finding *finding)
     char text[ACTION_SIZE];
 
     for (size_t i = 0; i < FINDING_OBJECTS && finding->details.objects[i]; i++) {
-        finding_name_object(finding->details.objects[i], text, sizeof text);
-        json_array_append_new(objects, json_string(text));
+        json_array_append_new(objects,
+                              json_string(finding_name_object(finding->details.objects[i]).text));
     }
     finding_describe_action(finding, text, sizeof text);
     return json_pack("{ss sf ss so ss ss ss? sI}", "id", finding_id(finding->details.kind),

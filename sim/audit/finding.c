@@ -5,7 +5,6 @@
 
 #include "protocols/canopen/node/node.h"
 #include "protocols/ethercat/slave/state_machine.h"
-#include "sim/util/text/phrase.h"
 
 #define NS_PER_DAY (24 * NS_PER_HOUR)
 
@@ -156,42 +155,38 @@ const char *finding_id(size_t number)
     return number < FINDING_KIND_COUNT ? texts[number].id : NULL;
 }
 
-void finding_name_object(uint32_t address, char *text, size_t size)
+struct phrase finding_name_object(uint32_t address)
 {
-    snprintf(text, size, address < OBJECT(0x1000) ? "%04Xh" : "%04Xh:%02X", address >> 8,
-             address & 0xFF);
+    return phrase_of(address < OBJECT(0x1000) ? "%04Xh" : "%04Xh:%02X", address >> 8,
+                     address & 0xFF);
 }
 
 /* The only request without an object that a finding names is NMT start. */
-static void name_request(uint32_t address, char *text, size_t size)
+static struct phrase name_request(uint32_t address)
 {
-    char object[16];
-
-    finding_name_object(address, object, sizeof object);
-    snprintf(text, size, "%s%s", address ? "a write to " : "NMT start", address ? object : "");
+    return address ? phrase_of("a write to %s", finding_name_object(address).text)
+                   : phrase_of("NMT start");
 }
 
-static void format_value(const struct device *device, char style, int64_t value, char *text,
-                         size_t size)
+static struct phrase format_value(const struct device *device, char style, int64_t value)
 {
-    if (style == 'x') {
-        snprintf(text, size, "%0*" PRIX64 "h", value > UINT16_MAX ? 8 : 4, (uint64_t)value);
-    } else if (style == 'b') {
-        snprintf(text, size, "%02Xh", (uint8_t)value);
-    } else if (style == 't' && value >= 2 * NS_PER_DAY) {
-        snprintf(text, size, "%" PRId64 " days", value / NS_PER_DAY);
-    } else if (style == 't') {
-        snprintf(text, size, "%s", format_time(value).text);
-    } else if (style == 's') {
-        snprintf(text, size, "%s",
-                 (device->slave ? ec_state_name : co_state_name)((unsigned)value));
-    } else {
-        snprintf(text, size, "%" PRId64, value);
+    switch (style) {
+    case 'x':
+        return phrase_of("%0*" PRIX64 "h", value > UINT16_MAX ? 8 : 4, (uint64_t)value);
+    case 'b':
+        return phrase_of("%02Xh", (uint8_t)value);
+    case 't':
+        return value >= 2 * NS_PER_DAY ? phrase_of("%" PRId64 " days", value / NS_PER_DAY)
+                                       : format_time(value);
+    case 's':
+        return phrase_of("%s", (device->slave ? ec_state_name : co_state_name)((unsigned)value));
+    default:
+        return phrase_of("%" PRId64, value);
     }
 }
 
 /* The values are the number, enum ec_sm_error, the length, and the expected length. */
-static void format_sm_error(const int64_t *values, char *text, size_t size)
+static struct phrase format_sm_error(const int64_t *values)
 {
     static const char *const errors[] = {[EC_SM_OUTSIDE_RAM] = "lies outside the RAM",
                                          [EC_SM_OVERLAPS] = "overlaps another SyncManager",
@@ -199,13 +194,12 @@ static void format_sm_error(const int64_t *values, char *text, size_t size)
                                              "is disabled, or has the wrong mode or direction"};
 
     if (values[0] == NO_SYNC_MANAGER) {
-        *text = '\0';
-    } else if (values[1] == EC_SM_WRONG_LENGTH) {
-        snprintf(text, size, ", because SM%d has %d bytes where the encoder needs %d",
-                 (int)values[0], (int)values[2], (int)values[3]);
-    } else {
-        snprintf(text, size, ", because SM%d %s", (int)values[0], errors[values[1]]);
+        return (struct phrase){""};
     }
+    return values[1] == EC_SM_WRONG_LENGTH
+               ? phrase_of(", because SM%d has %d bytes where the encoder needs %d", (int)values[0],
+                           (int)values[2], (int)values[3])
+               : phrase_of(", because SM%d %s", (int)values[0], errors[values[1]]);
 }
 
 void finding_describe_action(const struct finding *finding, char *text, size_t size)
@@ -215,21 +209,14 @@ void finding_describe_action(const struct finding *finding, char *text, size_t s
     size_t length = 0;
 
     for (const char *at = texts[finding->details.kind].action; *at && length < size; at++) {
-        char piece[96] = {*at};
+        const int style = at[0] == '%' && at[1] != ' ' ? *++at : 0;
+        const struct phrase piece = style == 0     ? phrase_of("%c", *at)
+                                    : style == 'o' ? finding_name_object(*object++)
+                                    : style == 'r' ? name_request(*object++)
+                                    : style == 'm' ? format_sm_error(value)
+                                                   : format_value(finding->device, *at, *value++);
 
-        if (at[0] == '%' && at[1] == 'o') {
-            finding_name_object(*object++, piece, sizeof piece);
-            at++;
-        } else if (at[0] == '%' && at[1] == 'r') {
-            name_request(*object++, piece, sizeof piece);
-            at++;
-        } else if (at[0] == '%' && at[1] == 'm') {
-            format_sm_error(value, piece, sizeof piece);
-            at++;
-        } else if (at[0] == '%' && at[1] != ' ') {
-            format_value(finding->device, *++at, *value++, piece, sizeof piece);
-        }
-        length += (size_t)snprintf(text + length, size - length, "%s", piece);
+        length += (size_t)snprintf(text + length, size - length, "%s", piece.text);
     }
 }
 

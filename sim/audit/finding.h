@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "models/device/audit_rules.h"
+#include "sim/util/text/phrase.h"
 
 /* In the values of state-refused: the place of the SyncManager's number, and its value for none. */
 enum {
@@ -33,4 +34,4 @@ const char *finding_consequence(const struct finding *finding);
 const char *finding_chapter(const struct finding *finding);
 
 /* As in "6003h:00", or "0990h" for a register. */
-void finding_name_object(uint32_t address, char *text, size_t size);
+struct phrase finding_name_object(uint32_t address);

@@ -8,6 +8,7 @@
 #include "models/device/position.h"
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/util/line_writer.h"
+#include "sim/util/text/phrase.h"
 
 #define MASTER_CYCLE_NS NS_PER_MS
 #define SAMPLE_PERIOD_NS (100 * NS_PER_MS)
@@ -104,31 +105,22 @@ static int64_t work(struct plugin *plugin, int64_t now_ns)
                    view->latest.time_ns + SAMPLE_PERIOD_NS);
 }
 
-struct cells {
-    char position[16], speed[24];
-};
-
-static struct cells cells_of(const struct row *row)
+static struct phrase position_of(const struct row *row)
 {
-    struct cells cells = {"-", "-"};
+    return phrase_of(row->reading.has_position ? "%u" : "-", row->reading.position);
+}
 
-    if (row->reading.has_position) {
-        snprintf(cells.position, sizeof cells.position, "%u", row->reading.position);
-    }
-    if (row->has_speed) {
-        snprintf(cells.speed, sizeof cells.speed, "%.1f", fabs(row->rpm) < 0.05 ? 0 : row->rpm);
-    }
-    return cells;
+static struct phrase speed_of(const struct row *row)
+{
+    return phrase_of(row->has_speed ? "%.1f" : "-", fabs(row->rpm) < 0.05 ? 0 : row->rpm);
 }
 
 static void print_lines(const struct view *view, const struct sample *sample)
 {
     for (const struct row *row = sample->rows; row < sample->rows + view->row_count; row++) {
-        const struct cells cells = cells_of(row);
-
         fprintf(view->output.text, "time=%.1f device=%s state=%s position=%s rpm=%s\n",
-                ns_to_s(sample->time_ns), row->name, row->reading.state, cells.position,
-                cells.speed);
+                ns_to_s(sample->time_ns), row->name, row->reading.state, position_of(row).text,
+                speed_of(row).text);
     }
 }
 
@@ -154,10 +146,8 @@ static void draw_table(struct view *view, const struct sample *sample)
     fprintf(view->output.text, "\033[1m%-20s %-8s %-11s %10s %8s\033[0m\033[K\n", "Encoder", "Bus",
             "State", "Position", "rpm");
     for (const struct row *row = sample->rows; row < sample->rows + count; row++) {
-        const struct cells cells = cells_of(row);
-
         fprintf(view->output.text, "%-20s %-8s %-11s %10s %8s  %s\033[K\n", row->name, row->bus,
-                row->reading.state, cells.position, cells.speed, row->note);
+                row->reading.state, position_of(row).text, speed_of(row).text, row->note);
     }
     fprintf(view->output.text, "\033[J\033[?7h");
     view->lines_drawn = count + FRAME_LINES - 1;

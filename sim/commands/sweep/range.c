@@ -164,9 +164,8 @@ bool range_middle(const struct range *range, long double low, long double high, 
     return lies_between(range, *middle, low, high);
 }
 
-const char *range_format(const struct range *range, long double value, char text[VALUE_SIZE])
+struct phrase range_format(const struct range *range, long double value)
 {
-    snprintf(text, VALUE_SIZE, "%.*Lg%s%s", range->is_whole ? 19 : 15, value == 0 ? 0 : value,
-             *range->unit ? " " : "", range->unit);
-    return text;
+    return phrase_of("%.*Lg%s%s", range->is_whole ? 19 : 15, value == 0 ? 0 : value,
+                     *range->unit ? " " : "", range->unit);
 }

@@ -1,6 +1,7 @@
 /* The values of --vary NAME=FROM..TO. All are counted in one unit. */
 #pragma once
 
+#include "sim/util/text/phrase.h"
 #include "sim/util/text/quantity.h"
 
 enum {
@@ -25,5 +26,5 @@ long double range_point(const struct range *range, int64_t number, int64_t count
 bool range_middle(const struct range *range, long double low, long double high,
                   long double *middle);
 
-/* As a scenario takes it. Returns `text`. */
-const char *range_format(const struct range *range, long double value, char text[VALUE_SIZE]);
+/* As a scenario takes it. */
+struct phrase range_format(const struct range *range, long double value);

@@ -21,10 +21,8 @@ struct bisection {
 
 static void set_value(struct variation *variation, long double value)
 {
-    char words[VALUE_SIZE];
-
     snprintf(variation->setting, sizeof variation->setting, "%s=%s", variation->range.name,
-             range_format(&variation->range, value, words));
+             range_format(&variation->range, value).text);
 }
 
 static bool add_setting(struct variation *variation, struct overrides *overrides,
@@ -129,7 +127,6 @@ static json_t *run_repeats(const struct bisection *bisection)
 static struct point make_point(const struct range *range, long double value, json_t *results)
 {
     const size_t count = json_array_size(results);
-    char words[VALUE_SIZE];
     size_t passes = 0;
     size_t failures = 0;
 
@@ -146,7 +143,7 @@ static struct point make_point(const struct range *range, long double value, jso
 
     return (struct point){value, verdict,
                           json_pack("{so sf ss sI so}", "value",
-                                    json_text(range_format(range, value, words)), "number",
+                                    json_text(range_format(range, value).text), "number",
                                     (double)value, "verdict", word, "passed", (json_int_t)passes,
                                     "results", results)};
 }
@@ -232,7 +229,6 @@ int vary_run(struct variation *variation, struct sweep_run *batch)
     const struct range *range = &variation->range;
     struct bisection bisection = {variation, batch, 0, NULL};
     json_t *rows = json_array();
-    char words[VALUE_SIZE];
     size_t counts[VERDICT_ERROR + 1] = {0};
 
     bisect(&bisection);
@@ -243,7 +239,7 @@ int vary_run(struct variation *variation, struct sweep_run *batch)
     json_object_update_new(batch->report,
                            json_pack("{so so so so so}", "parameter", json_text(range->name),
                                      "unit", json_text(range->unit), "resolution",
-                                     json_text(range_format(range, range->resolution, words)),
+                                     json_text(range_format(range, range->resolution).text),
                                      "edges", list_edges(&bisection), "values", rows));
     free(bisection.points);
     vary_table_print(batch->report);

@@ -9,9 +9,7 @@
 
 static void assert_value(const struct range *range, long double value, const char *expected)
 {
-    char text[VALUE_SIZE];
-
-    assert_string_equal(range_format(range, value, text), expected);
+    assert_string_equal(range_format(range, value).text, expected);
 }
 
 static void ends_and_resolution_are_counted_in_one_unit(void **state)
