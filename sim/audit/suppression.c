@@ -28,6 +28,7 @@ static unsigned disturbances_for(enum finding_kind kind)
     case FINDING_SYNC0_START_FAR_AHEAD:
     case FINDING_CLOCK_NOT_SET:
     case FINDING_BUS_LOAD:
+    case FINDING_SII_READ_WHILE_BUSY:
         return LOST_FRAMES | 1 << DISTURBANCE_STALL;
     case FINDING_NO_DRIFT_COMPENSATION:
         return LOST_FRAMES | 1 << DISTURBANCE_POWER;
@@ -36,8 +37,6 @@ static unsigned disturbances_for(enum finding_kind kind)
     case FINDING_WRONG_SIGNATURE:
     case FINDING_START_NOT_VALIDATED:
         return LOST_REQUESTS | 1 << STAGE_SAFETY;
-    case FINDING_SII_READ_WHILE_BUSY:
-        return LOST_FRAMES | 1 << DISTURBANCE_STALL;
     case FINDING_POWER_CUT_DURING_STORE:
         return 0;
     default:

@@ -5,20 +5,14 @@
 
 enum device_state state_from_al(unsigned value)
 {
-    switch (value & EC_STATE_MASK) {
-    case EC_INIT:
-        return STATE_INIT;
-    case EC_PREOP:
-        return STATE_PREOP;
-    case EC_BOOT:
-        return STATE_BOOT;
-    case EC_SAFEOP:
-        return STATE_SAFEOP;
-    case EC_OP:
-        return STATE_OP;
-    default:
-        return STATE_UNKNOWN;
-    }
+    const unsigned state = value & EC_STATE_MASK;
+
+    return state == EC_INIT     ? STATE_INIT
+           : state == EC_PREOP  ? STATE_PREOP
+           : state == EC_BOOT   ? STATE_BOOT
+           : state == EC_SAFEOP ? STATE_SAFEOP
+           : state == EC_OP     ? STATE_OP
+                                : STATE_UNKNOWN;
 }
 
 enum device_state state_from_nmt(unsigned state)
@@ -31,20 +25,12 @@ enum device_state state_from_nmt(unsigned state)
 
 enum device_state state_from_command(unsigned command)
 {
-    switch (command) {
-    case CO_NMT_START:
-        return STATE_OP;
-    case CO_NMT_STOP:
-        return STATE_STOPPED;
-    case CO_NMT_PREOPERATIONAL:
-        return STATE_PREOP;
-    case CO_NMT_RESET_NODE:
-        return STATE_RESET;
-    case CO_NMT_RESET_COMMUNICATION:
-        return STATE_RESET_COMMUNICATION;
-    default:
-        return STATE_UNKNOWN;
-    }
+    return command == CO_NMT_START                 ? STATE_OP
+           : command == CO_NMT_STOP                ? STATE_STOPPED
+           : command == CO_NMT_PREOPERATIONAL      ? STATE_PREOP
+           : command == CO_NMT_RESET_NODE          ? STATE_RESET
+           : command == CO_NMT_RESET_COMMUNICATION ? STATE_RESET_COMMUNICATION
+                                                   : STATE_UNKNOWN;
 }
 
 enum device_state device_state_of(const struct device *device)

@@ -44,20 +44,13 @@ void log_note(const char *format, ...)
 
 static const char *nmt_command_name(uint32_t command)
 {
-    switch (command) {
-    case CO_NMT_START:
-        return "start";
-    case CO_NMT_STOP:
-        return "stop";
-    case CO_NMT_PREOPERATIONAL:
-        return "enter pre-operational";
-    case CO_NMT_RESET_NODE:
-        return "reset node";
-    case CO_NMT_RESET_COMMUNICATION:
-        return "reset communication";
-    default:
-        return "with an unknown command";
-    }
+    static const char *const names[] = {[CO_NMT_START] = "start",
+                                        [CO_NMT_STOP] = "stop",
+                                        [CO_NMT_PREOPERATIONAL] = "enter pre-operational",
+                                        [CO_NMT_RESET_NODE] = "reset node",
+                                        [CO_NMT_RESET_COMMUNICATION] = "reset communication"};
+
+    return command < COUNT_OF(names) && names[command] ? names[command] : "with an unknown command";
 }
 
 struct phrase event_describe(const struct event *event)

@@ -89,7 +89,7 @@ static bool find_fault_span(const struct plot *plot, size_t number, struct span 
 }
 
 /* As one group, faults that overlap do not darken each other. */
-static void write_bands(const struct plot *plot)
+static void write_marks(const struct plot *plot)
 {
     struct span span;
 
@@ -103,11 +103,6 @@ static void write_bands(const struct plot *plot)
         }
     }
     fputs("</g>", plot->out);
-}
-
-static void write_marks(const struct plot *plot)
-{
-    write_bands(plot);
     FOR_EACH_ITEM (event, plot->events) {
         if (json_text_is(event, "kind", "emergency") &&
             json_text_is(event, "source", plot->device)) {

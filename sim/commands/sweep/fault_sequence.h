@@ -55,3 +55,12 @@ int64_t fault_sequence_length_ms(const struct fault_sequence *sequence);
 
 /* As steps, a line each, for its whole length. */
 void fault_sequence_write(const struct fault_sequence *sequence, FILE *out);
+
+/* shrink.c */
+
+/* Fewer faults first, then simpler ones: default keys, fewer hits, shorter times. It ends when
+ * no single such change leaves a sequence for which `still_fails` is true. */
+void fault_sequence_shrink(struct fault_sequence *sequence,
+                           bool (*still_fails)(void *context,
+                                               const struct fault_sequence *candidate),
+                           void *context);

@@ -6,7 +6,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "sim/commands/sweep/shrink.h"
 #include "sim/scenario/run/terminal.h"
 
 /* Where a run has failed, in terms that do not depend on its faults. A closing expectation has its

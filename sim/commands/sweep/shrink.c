@@ -1,4 +1,5 @@
-#include "sim/commands/sweep/shrink.h"
+/* Makes a failing sequence of faults as small as it can be and still fail. */
+#include "sim/commands/sweep/fault_sequence.h"
 
 #include <string.h>
 

@@ -34,7 +34,10 @@ static void print_clause(const struct condition *condition, FILE *out)
 {
     const struct phrase time = format_time(condition->time_ns);
     const struct phrase tolerance = format_time(condition->tolerance_ns);
+    const struct phrase address = phrase_of("%04Xh", condition->subject);
     const char *const values[][2] = {{"{device}", condition_device_name(condition, "each device")},
+                                     {"{any device}", condition_device_name(condition, "a device")},
+                                     {"{address}", address.text},
                                      {"{fault}", condition->fault ? condition->fault->name : ""},
                                      {"{time}", time.text},
                                      {"{tolerance}", tolerance.text},

@@ -33,22 +33,15 @@ static bool meets_register(const struct past_event *past_event, const struct con
             datagram_is_for(past_event, bench->devices[condition->device]->slave, &bench->chain));
 }
 
-static void describe_register(const struct condition *condition, FILE *out)
-{
-    fprintf(out, "the master %s register %04Xh of %s",
-            condition->type == &register_read_condition ? "reads" : "writes", condition->subject,
-            condition_device_name(condition, "a device"));
-}
+const struct condition_type register_read_condition = CONDITION_ROW(
+    "read-register", "value", "The master reads this register of the slave controller.",
+    CONDITION_EVENT, .read = read_register,
+    .clause = "the master reads register {address} of {any device}", .matches = meets_register);
 
-const struct condition_type register_read_condition =
-    CONDITION_ROW("read-register", "value",
-                  "The master reads this register of the slave controller.", CONDITION_EVENT,
-                  .read = read_register, .describe = describe_register, .matches = meets_register);
-
-const struct condition_type register_write_condition =
-    CONDITION_ROW("write-register", "value",
-                  "The master writes this register of the slave controller.", CONDITION_EVENT,
-                  .read = read_register, .describe = describe_register, .matches = meets_register);
+const struct condition_type register_write_condition = CONDITION_ROW(
+    "write-register", "value", "The master writes this register of the slave controller.",
+    CONDITION_EVENT, .read = read_register,
+    .clause = "the master writes register {address} of {any device}", .matches = meets_register);
 
 /* Pairs of hexadecimal digits or question marks, perhaps as 0x7F or 7Fh. Returns how many, or 0 if
  * it is anything else. */

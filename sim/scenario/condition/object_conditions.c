@@ -160,12 +160,6 @@ static void read_access(const struct condition_reader *in)
     }
 }
 
-static bool meets_object(const struct past_event *past_event, const struct condition *condition)
-{
-    return condition->any || condition->subject == past_event->subject ||
-           condition->subject == ((past_event->subject & ~0xFFU) | FAULT_ANY_SUBINDEX);
-}
-
 /* An object that the device lacks is taken to have 32 bits, as an expedited transfer does. */
 static bool meets_value(const struct past_event *past_event, const struct condition *condition,
                         const struct bench *bench)
@@ -183,7 +177,9 @@ static bool meets_value(const struct past_event *past_event, const struct condit
 static bool matches_access(const struct past_event *past_event, const struct condition *condition,
                            const struct bench *bench)
 {
-    return meets_object(past_event, condition) && meets_value(past_event, condition, bench);
+    return (condition->any || condition->subject == past_event->subject ||
+            condition->subject == ((past_event->subject & ~0xFFU) | FAULT_ANY_SUBINDEX)) &&
+           meets_value(past_event, condition, bench);
 }
 
 static void describe_access(const struct condition *condition, FILE *out)

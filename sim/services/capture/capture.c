@@ -225,14 +225,6 @@ static void close_capture(struct plugin *plugin)
     }
 }
 
-static bool make_folder(const char *path, struct problem *problem)
-{
-    const int error = make_folders(path);
-
-    return error == 0 ||
-           fail_bench(problem, "--capture: cannot make the folder %s: %s", path, strerror(error));
-}
-
 /* The lock on the log covers the whole folder, so nothing is emptied before we hold it. */
 static bool open_log(struct capture *capture, struct problem *problem)
 {
@@ -276,7 +268,14 @@ bool capture_attach(struct engine *engine, const char *folder, struct problem *p
         return false;
     }
     snprintf(capture->folder, sizeof capture->folder, "%s", folder);
-    if (!make_folder(capture->folder, problem) || !open_log(capture, problem) ||
+
+    const int error = make_folders(folder);
+
+    if (error != 0) {
+        return fail_bench(problem, "--capture: cannot make the folder %s: %s", folder,
+                          strerror(error));
+    }
+    if (!open_log(capture, problem) ||
         !open_bus(capture, STREAM_IN, engine->bench->chain.count, problem) ||
         !open_bus(capture, STREAM_CAN, engine->bench->can.count, problem)) {
         return false;

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "models/catalogue.h"
+#include "sim/commands/sweep/fault_sequence.h"
 #include "sim/commands/sweep/range.h"
-#include "sim/commands/sweep/shrink.h"
 #include "tests/unit/support/scenario_rig.h"
 
 static void assert_value(const struct range *range, long double value, const char *expected)
