@@ -191,12 +191,13 @@ static void skip_after_failure(struct step_sequence *sequence)
         (size_t)(sequence->current - sequence->steps->list) < after ? after : sequence->end;
 }
 
-static void fail(struct step_sequence *sequence)
+static void fail(struct step_sequence *sequence, const struct step_outcome *outcome)
 {
     if (sequence->outer) {
         sequence->first = sequence->next = sequence->end;
     }
     skip_after_failure(sequence->outer ? sequence->outer : sequence);
+    sequence->report(sequence->owner, outcome);
 }
 
 static bool end_lap(struct step_sequence *sequence, int64_t now_ns)
@@ -210,13 +211,6 @@ static bool end_lap(struct step_sequence *sequence, int64_t now_ns)
     sequence->next = lap->first;
     lap->began_ns = max_i64(now_ns, lap->began_ns + SHORTEST_LAP_NS);
     return pause_until(sequence, lap->began_ns, now_ns);
-}
-
-static void fail_too_many_faults(struct step_sequence *sequence, int64_t now_ns)
-{
-    fail(sequence);
-    sequence->report(sequence->owner,
-                     &(struct step_outcome){.step = sequence->current, .time_ns = now_ns});
 }
 
 static void set_object(struct step_sequence *sequence, const struct step *step, int64_t now_ns)
@@ -233,8 +227,7 @@ static void set_object(struct step_sequence *sequence, const struct step *step, 
         bench_note_fault(bench, now_ns);
     }
     if (!powered || outcome.refusal != OD_OK) {
-        fail(sequence);
-        sequence->report(sequence->owner, &outcome);
+        fail(sequence, &outcome);
     }
 }
 
@@ -274,7 +267,7 @@ static bool perform(struct step_sequence *sequence, const struct step *step, int
         return end_lap(sequence, now_ns);
     case STEP_FAULT:
         if (!schedule_fault(executor, step, now_ns)) {
-            fail_too_many_faults(sequence, now_ns);
+            fail(sequence, &(struct step_outcome){.step = step, .time_ns = now_ns});
         }
         return false;
     case STEP_SET_OBJECT:
@@ -344,10 +337,11 @@ static void on_watch_done(void *owner, struct watch *watch, int64_t now_ns)
         const struct step_outcome outcome = {done, watch_has_passed(watch),
                                              limit_of(sequence, done), now_ns, .watch = *watch};
 
-        if (!outcome.passed) {
-            fail(sequence);
+        if (outcome.passed) {
+            sequence->report(sequence->owner, &outcome);
+        } else {
+            fail(sequence, &outcome);
         }
-        sequence->report(sequence->owner, &outcome);
     }
     if (sequence->outer) {
         sequence = perform_steps(sequence, now_ns) ? end_meanwhile_lap(sequence, now_ns) : NULL;
