@@ -10,7 +10,7 @@ static size_t turn_of(enum ec_port port)
 {
     size_t turn = 0;
 
-    while (frame_order[turn] != port) {
+    while (turn + 1 < COUNT_OF(frame_order) && frame_order[turn] != port) {
         turn++;
     }
     return turn;

@@ -13,4 +13,4 @@ struct slave_description *esi_describe(const char *path, const struct esi_choice
 bool esi_add_details(struct slave_description *description, const struct slave_description *esi);
 
 /* For esi_describe: the objects of a Profile's Dictionary. */
-void esi_read_dictionary(const struct slave_reader *reader, const xmlNode *dictionary);
+void esi_read_dictionary(const struct slave_reader *slave, const xmlNode *dictionary);

@@ -49,7 +49,7 @@ const xmlNode *xml_next(const xmlNode *node);
 size_t xml_place(const xmlNode *node);
 
 #define XML_EACH(node, parent, path)                                                               \
-    for (const xmlNode *node = xml_child(parent, path); (node) != NULL; (node) = xml_next(node))
+    for (const xmlNode *(node) = xml_child(parent, path); (node) != NULL; (node) = xml_next(node))
 
 /* The functions below take an attribute like an element. */
 const xmlNode *xml_attribute(const xmlNode *node, const char *name);

@@ -195,7 +195,7 @@ static bool take_place(const struct project_line *line, struct planned_device *d
 
 static bool sort_devices(struct plan *plan, struct problem *problem)
 {
-    struct planned_device *sorted = malloc(plan->device_count * sizeof *sorted);
+    struct planned_device *sorted = calloc(plan->device_count + 1, sizeof *sorted);
     size_t next = plan->line->eni.count;
 
     if (!sorted) {

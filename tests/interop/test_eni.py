@@ -265,6 +265,15 @@ def test_the_librarys_encoder_takes_a_place_on_the_line(tmp_path, arguments):
     assert column(result, "device") == ["slave1", "slave2", "slave3", "slave4", "encoder"]
 
 
+def test_the_guides_bench_runs_a_scenario_of_the_library(tmp_path):
+    guide = (ROOT / "docs/guides/whole-line.md").read_text()
+    shutil.copy(EXAMPLE, tmp_path / "line.xml")
+    (tmp_path / "bench.yaml").write_text(re.findall(r"(?s)```yaml\n(.*?)```", guide)[-1])
+    result = encsim("test", "--virtual", "--bench", tmp_path / "bench.yaml",
+                    ROOT / "scenarios/start-up/refused-state.yaml")
+    assert result.returncode == 0 and "1 passed" in result.stdout, result.stdout + result.stderr
+
+
 def test_the_pages_scenario_builds_the_same_line(simulator, tmp_path):
     shutil.copy(EXAMPLE, tmp_path / "$a: b.xml")
     (tmp_path / "v.xml").write_text(FAMILY)
@@ -291,3 +300,11 @@ def test_a_sweeps_scenario_finds_the_files_from_its_own_folder(tmp_path):
                     "watchdog-reset", "--output", "out/s.yaml", cwd=tmp_path)
     assert result.returncode == 1, result.stdout + result.stderr
     assert column(encsim("check", "out/s.yaml", cwd=tmp_path), "model") == ["hengstler-ac58"]
+
+
+@pytest.mark.parametrize("copies, status", [("true", 0), ("false", 1)])
+def test_the_example_passes_only_if_the_program_switches_the_relay(tmp_path, copies, status):
+    (tmp_path / "bench.yaml").write_text(f"virtual-master: {{copy-inputs: {copies}}}")
+    result = encsim("test", "--virtual", "--bench", tmp_path / "bench.yaml",
+                    EXAMPLE.with_name("relay-follows-input.yaml"))
+    assert result.returncode == status, result.stdout + result.stderr
