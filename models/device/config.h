@@ -27,6 +27,8 @@ struct device_config {
     uint32_t device_type; /* 1000h from a vendor's file, or 0 */
     int64_t st_bits, mt_bits;
     int64_t gear[2]; /* turns of the encoder, turns of the shaft */
+    bool turns_shaft;
+    int64_t counts; /* of a drive, in one turn */
     struct parameters parameters;
     bool ideal_sensor;
     int64_t response_ns[RESPONSE_TIME_COUNT];

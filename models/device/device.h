@@ -18,7 +18,8 @@ enum model_trait {
     TRAIT_FIRMWARE_UPDATE = 2,
     TRAIT_SAFETY = 4,
     TRAIT_OPERATING_TIME = 8, /* stores it when the power fails */
-    TRAIT_DESCRIBED = 16      /* is built from config.description */
+    TRAIT_DESCRIBED = 16,      /* is built from config.description */
+    TRAIT_DRIVE = 32 /* it is a drive if its description says so */
 };
 
 /* What a device from a file may lack, together with the faults that need it. */

@@ -21,25 +21,40 @@ static double breakaway_torque(const struct rotor *rotor)
     return fmax(rotor->stiction, rotor->coulomb_friction);
 }
 
-/* The drive compensates friction and load by feed-forward, up to its torque limit. */
-static double drive_torque(const struct rotor *rotor, const struct demand *demand, angle position,
-                           double speed)
+static double needed_torque(const struct rotor *rotor, double speed, double acceleration)
+{
+    const double friction = speed != 0 ? copysign(rotor->coulomb_friction, speed)
+                                       : copysign(breakaway_torque(rotor), acceleration);
+    const double torque = rotor->inertia * acceleration + rotor->load +
+                          rotor->viscous_friction * speed +
+                          (speed != 0 || fabs(acceleration) > 1e-3 ? friction : 0);
+
+    return clamp_magnitude(torque, rotor->max_torque);
+}
+
+double rotor_needed_torque(const struct rotor *rotor, double speed, double acceleration)
+{
+    return needed_torque(rotor, RADIANS_PER_TURN * speed, RADIANS_PER_TURN * acceleration);
+}
+
+/* The drive compensates friction, load and the speed of a position by feed-forward. */
+static double drive_torque(const struct rotor *rotor, const struct demand *demand, int64_t time_ns,
+                           angle position, double speed)
 {
     const double response_s = rotor->response_s;
-    double torque = demand->value;
 
-    if (demand->kind != DEMAND_TORQUE) {
-        const double lag = RADIANS_PER_TURN * angle_to_turns(demand->position - position);
-        const double acceleration = demand->kind == DEMAND_SPEED
-                                        ? (RADIANS_PER_TURN * demand->value - speed) / response_s
-                                        : (lag / response_s - 2 * speed) / response_s;
-        const double friction = speed != 0 ? copysign(rotor->coulomb_friction, speed)
-                                           : copysign(breakaway_torque(rotor), acceleration);
-
-        torque = rotor->inertia * acceleration + rotor->load + rotor->viscous_friction * speed +
-                 (speed != 0 || fabs(acceleration) > 1e-3 ? friction : 0);
+    if (demand->kind == DEMAND_TORQUE) {
+        return clamp_magnitude(demand->value, rotor->max_torque);
     }
-    return clamp_magnitude(torque, rotor->max_torque);
+    if (demand->kind == DEMAND_SPEED) {
+        return needed_torque(rotor, speed, (RADIANS_PER_TURN * demand->value - speed) / response_s);
+    }
+
+    const double lag = RADIANS_PER_TURN * (angle_to_turns(demand->position - position) +
+                                           demand->speed * ns_to_s(time_ns - demand->position_ns));
+    const double excess_speed = speed - RADIANS_PER_TURN * demand->speed;
+
+    return needed_torque(rotor, speed, (lag / response_s - 2 * excess_speed) / response_s);
 }
 
 /* The exact solution of speed' = push - decay * speed over duration_s. */
@@ -62,11 +77,11 @@ static double time_to_stop(double speed, double push, double decay)
     return decay > 0 ? log1p(-decay * speed / push) / decay : -speed / push;
 }
 
-struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, angle position,
+struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns, angle position,
                        double speed)
 {
     struct progress progress = {0, speed * RADIANS_PER_TURN};
-    const double torque = drive_torque(rotor, demand, position, progress.speed) - rotor->load;
+    const double torque = drive_torque(rotor, demand, start_ns, position, progress.speed) - rotor->load;
     const double decay = rotor->viscous_friction / rotor->inertia;
     double left_s = GRID_S;
 

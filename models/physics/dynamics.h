@@ -24,10 +24,15 @@ struct demand {
     enum demand_kind kind;
     double value;
     angle position;
+    double speed;        /* in turns a second, of a position that moves */
+    int64_t position_ns; /* when it passes `position` */
 };
 
 struct rotor rotor_default(void);
 
-/* One step of the grid from that state. The knot's value is the travel. */
-struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, angle position,
-                       double speed);
+/* The torque that a motion takes, up to the drive's limit. It is given in turns and seconds. */
+double rotor_needed_torque(const struct rotor *rotor, double speed, double acceleration);
+
+/* One step of the grid from the state at start_ns. The knot's value is the travel. */
+struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns,
+                       angle position, double speed);

@@ -113,7 +113,8 @@ bool follower_offer(struct follower *follower, const struct set_point_message *s
         return false;
     }
 
-    const struct demand demand = {setup->input, (double)value, (angle)(value * 0x1p64L)};
+    const struct demand demand = {
+        .kind = setup->input, .value = (double)value, .position = (angle)(value * 0x1p64L)};
     const struct demand fallback = after_timeout(setup, &demand);
 
     follower_watch(follower, now_ns);

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "models/generic/cia402_state.h"
 #include "protocols/ethercat/slave/state_machine.h"
 #include "sim/builtin_master/messages.h"
 #include "sim/builtin_master/project.h"
@@ -81,6 +82,28 @@ static void check_position(void *context, struct station *station, enum station_
     }
 }
 
+/* The axis stands still while the drive or its encoder has an alarm. */
+static void run_drive(struct builtin_master *builtin, struct master_axis *axis, int64_t now_ns)
+{
+    struct drive_program *drive = &axis->drive;
+    const uint32_t statusword = (uint32_t)image_get(&drive->statusword);
+    const bool may_turn = axis->station.running_reported &&
+                          (!axis->partner || axis->partner->station.running_reported);
+
+    if (axis->slave->has_new_inputs && drive->position.image) {
+        check_position(builtin, &axis->station, CHANNEL_PLAIN,
+                       (uint32_t)image_get(&drive->position), axis->slave->sampled_ns, now_ns);
+    }
+    if (axis->station.running && cia402_is_faulty(statusword)) {
+        station_raise(&axis->station, DIAGNOSTIC_ERROR_BITS, OD_ADDRESS(0x6041, 0), statusword,
+                      now_ns);
+    }
+    if (builtin->setup.drive_rpm != 0) {
+        drive_program_cycle(drive, may_turn ? builtin->setup.drive_rpm / 60 : 0,
+                            builtin->setup.cycle_ns);
+    }
+}
+
 static int64_t run_cycle(void *owner, int64_t now_ns)
 {
     struct builtin_master *builtin = owner;
@@ -91,6 +114,9 @@ static int64_t run_cycle(void *owner, int64_t now_ns)
     ec_master_cycle(&builtin->ethercat, now_ns);
     co_master_cycle(&builtin->canopen, now_ns);
     for (size_t i = 0; i < builtin->bench->device_count; i++) {
+        if (builtin->axes[i].drive.counts > 0) {
+            run_drive(builtin, &builtin->axes[i], now_ns);
+        }
         station_update(&builtin->axes[i].station, now_ns);
     }
     return now_ns + builtin->setup.cycle_ns;

@@ -5,6 +5,7 @@
 #include "protocols/canopen/master/master.h"
 #include "protocols/ethercat/master/master.h"
 #include "sim/bench/bench.h"
+#include "sim/builtin_master/drive_program.h"
 #include "sim/builtin_master/plausibility.h"
 #include "sim/builtin_master/process_image.h"
 #include "sim/builtin_master/settings.h"
@@ -22,7 +23,8 @@ struct master_axis {
     const struct ec_master_slave *slave; /* at most one of these two */
     const struct co_master_node *node;
     struct plausibility tracks[CHANNEL_COUNT];
-    const struct master_axis *partner; /* an earlier one on its shaft, or NULL */
+    const struct master_axis *partner; /* an encoder on its shaft, or NULL */
+    struct drive_program drive;
 };
 
 struct builtin_master {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "models/device/position.h"
+#include "models/generic/cia402.h"
 #include "models/generic/description.h"
 #include "protocols/od/pdo_map.h"
 #include "sim/builtin_master/ethercat_project.h"
@@ -244,17 +245,24 @@ static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
                 fmin((double)range_of(0) / SAFE_UNITS, turns));
 }
 
+static void add_drive(struct master_axis *axis, const struct device *device)
+{
+    drive_program_init(&axis->drive, axis->slave, device);
+    scale_track(&axis->tracks[CHANNEL_PLAIN], device->config.counts, false,
+                (double)range_of(0) / (double)device->config.counts);
+}
+
 /* The first encoder that turns with this one, and whose range ends where this one's does. */
 static const struct master_axis *find_partner(const struct builtin_master *builtin, size_t number)
 {
     const struct device_config *own = &builtin->bench->devices[number]->config;
     const double range = builtin->axes[number].tracks[CHANNEL_PLAIN].range;
 
-    for (size_t i = 0; i < number; i++) {
+    for (size_t i = 0; i < (own->turns_shaft ? builtin->bench->device_count : number); i++) {
         const struct device_config *other = &builtin->bench->devices[i]->config;
         const double other_range = builtin->axes[i].tracks[CHANNEL_PLAIN].range;
 
-        if (is_encoder(own) && is_encoder(other) && strcmp(other->shaft, own->shaft) == 0 &&
+        if ((is_encoder(own) || own->turns_shaft) && is_encoder(other) && strcmp(other->shaft, own->shaft) == 0 &&
             other->gear[0] * own->gear[1] == own->gear[0] * other->gear[1] &&
             fmod(fmax(range, other_range), fmin(range, other_range)) == 0) {
             return &builtin->axes[i];
@@ -315,8 +323,13 @@ bool builtin_master_configure(struct builtin_master *builtin)
             add_node(builtin, axis, device, 2 * round_ns);
         }
         add_tracks(builtin, axis, device);
-        axis->partner = find_partner(builtin, i);
+        if (is_drive(&device->config)) {
+            add_drive(axis, device);
+        }
         job_count += axis->station.job_count;
+    }
+    for (size_t i = 0; i < bench->device_count; i++) {
+        builtin->axes[i].partner = find_partner(builtin, i);
     }
     return !builtin->setup.copies_inputs || ethercat_project_list_bits(builtin);
 }

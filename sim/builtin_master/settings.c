@@ -7,6 +7,7 @@
 
 #define SHORTEST_CYCLE_NS (125 * NS_PER_US)
 #define LONGEST_CYCLE_NS (10 * NS_PER_MS)
+#define FASTEST_DRIVE_RPM 6000
 
 struct master_settings master_settings_default(void)
 {
@@ -91,6 +92,19 @@ static bool parse_acceleration(const char *text, struct master_settings *setting
                           problem);
 }
 
+static bool parse_drive_speed(const char *text, struct master_settings *settings,
+                              struct problem *problem)
+{
+    long double rpm = 0;
+
+    if (!parse_quantity(text, DIMENSION_SPEED, NULL, &rpm, problem)) {
+        return false;
+    }
+    settings->drive_rpm = (double)rpm;
+    return (rpm >= -FASTEST_DRIVE_RPM && rpm <= FASTEST_DRIVE_RPM) ||
+           fail_usage(problem, "'%s' is beyond %d rpm", text, FASTEST_DRIVE_RPM);
+}
+
 static bool parse_trip(const char *text, struct master_settings *settings, struct problem *problem)
 {
     return parse_integer(text, 1, 1000, &settings->trip_after, problem);
@@ -109,6 +123,7 @@ static const struct master_key {
     {"faults", parse_faults},
     {"start-up-list", parse_start_up_list},
     {"copy-inputs", parse_copy_inputs},
+    {"drive-speed", parse_drive_speed},
 };
 
 bool master_settings_set(struct master_settings *settings, const char *key, const char *value,

@@ -67,6 +67,12 @@ static bool set_name(const struct assignment *to)
     return parse_name(to->value, to->field, to->problem);
 }
 
+static bool set_turned_shaft(const struct assignment *to)
+{
+    to->draft->device.config.turns_shaft = true;
+    return set_name(to);
+}
+
 static bool set_identity(const struct assignment *to)
 {
     int64_t value = 0;
@@ -167,6 +173,10 @@ static const struct key keys[] = {
      set_name, CONFIG(name)},
     {"shaft", "NAME", "The shaft that it sits on. Default: `shaft`.", ENCODERS, 0, set_name,
      CONFIG(shaft)},
+    {"shaft", "NAME", "The shaft that it turns, if it is a drive. Default: none.", ETHERCAT,
+     TRAIT_DRIVE, set_turned_shaft, CONFIG(shaft)},
+    {"counts", "N", "A drive's position counts in one turn. Default: 1048576.", ETHERCAT,
+     TRAIT_DRIVE, set_integer, CONFIG(counts), 1, INT64_C(1) << 32},
     {"count", "N", "So many alike; serial numbers and node-IDs count up.", ANY_BUS, 0, set_integer,
      PLANNED(count), 1, MAX_DEVICES},
     {"serial", "N", "Serial number. Default: 1000 plus its place in the list.", ANY_BUS, 0,
@@ -313,6 +323,7 @@ bool device_draft_set(struct device_draft *draft, const char *key, const char *v
     const struct model *model = draft->device.config.model;
     struct suggestion suggestion = {.typed = key};
     struct object_setting setting = {0};
+    bool is_foreign = false;
 
     remember(&draft->device, key, value);
     if (parse_object_address(key, &setting.index, &setting.subindex)) {
@@ -331,15 +342,16 @@ bool device_draft_set(struct device_draft *draft, const char *key, const char *v
         const struct assignment assignment = {draft, known, (char *)&draft->device + known->offset,
                                               value, problem};
 
-        if (strcasecmp(known->name, key) == 0 && !takes(model, known)) {
-            return fail_foreign_key(model, key, problem);
-        }
-        if (strcasecmp(known->name, key) == 0) {
+        if (strcasecmp(known->name, key) == 0 && takes(model, known)) {
             return known->set(&assignment) || fail_within(problem, "%s", key);
         }
+        is_foreign |= strcasecmp(known->name, key) == 0;
         if (takes(model, known)) {
             suggestion_offer(&suggestion, known->name);
         }
+    }
+    if (is_foreign) {
+        return fail_foreign_key(model, key, problem);
     }
     return fail_usage(problem,
                       "unknown key '%s'; did you mean '%s'? 'encsim devices %s' lists them", key,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "models/generic/cia402.h"
 #include "protocols/base/random.h"
 #include "protocols/canopen/node/context.h"
 #include "sim/plan/project_line.h"
@@ -221,6 +222,37 @@ static bool choose_node(struct plan *plan, struct planned_device *device, struct
     return true;
 }
 
+/* A drive's shaft needs no description of its own. */
+static bool connect_drive(struct plan *plan, struct planned_device *device, struct problem *problem)
+{
+    const struct device_config *config = &device->config;
+
+    if (!is_drive(config) && config->description &&
+        (config->turns_shaft || json_object_get(device->given, "counts"))) {
+        return fail_usage(problem,
+                          "%s does not map 6040h and 6041h, so it is no drive, and takes neither "
+                          "'shaft' nor 'counts'",
+                          config->name);
+    }
+    if (!config->turns_shaft) {
+        return true;
+    }
+    if (!plan_find_shaft(plan, config->shaft, &device->shaft, problem) &&
+        (!append_shaft(plan, config->shaft, problem) ||
+         !plan_find_shaft(plan, config->shaft, &device->shaft, problem))) {
+        return false;
+    }
+
+    struct planned_shaft *shaft = &plan->shafts[device->shaft];
+
+    if (shaft->has_drive) {
+        return fail_usage(problem, "%s is the second drive on the shaft '%s'; give it its own",
+                          config->name, shaft->name);
+    }
+    shaft->has_drive = shaft->integrated = true;
+    return true;
+}
+
 bool plan_complete(struct plan *plan, struct problem *problem)
 {
     if (plan->shaft_count == 0 && !append_shaft(plan, DEFAULT_SHAFT, problem)) {
@@ -231,6 +263,11 @@ bool plan_complete(struct plan *plan, struct problem *problem)
     }
     if (plan_count_on(plan, BUS_CANOPEN) > CO_MAX_NODE) {
         return fail_usage(problem, "a CAN bus holds at most %d nodes", CO_MAX_NODE);
+    }
+    for (size_t i = 0; i < plan->device_count; i++) {
+        if (!connect_drive(plan, &plan->devices[i], problem)) {
+            return planned_device_fail(&plan->devices[i], problem);
+        }
     }
     for (size_t i = 0; i < plan->device_count; i++) {
         struct planned_device *device = &plan->devices[i];

@@ -33,8 +33,8 @@ struct planned_shaft {
     angle start;
     int64_t speed_urpm;
     struct rotor rotor;
-    bool described;
-    bool integrated; /* a step drives it, or plays a trace on it */
+    bool described, has_drive;
+    bool integrated; /* it is driven, or plays a trace */
 };
 
 /* The first shaft of a complete plan is DEFAULT_SHAFT. */

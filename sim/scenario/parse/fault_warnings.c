@@ -218,7 +218,7 @@ void warn_of_idle_faults(const struct source *source, const struct steps *steps,
         warn_of_missing_target(&place, step, &plan->devices[step->device].config);
         warn_of_early_end(&place, step, end, is_test);
         if (is_test && needs_motion(step->fault.order.kind) && !moves[shaft] &&
-            plan->shafts[shaft].speed_urpm == 0) {
+            plan->shafts[shaft].speed_urpm == 0 && !plan->shafts[shaft].has_drive) {
             source_warn(&place, step->line, "no step moves the shaft, so %s cannot act",
                         step->fault.order.kind->name);
         }
