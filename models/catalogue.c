@@ -11,7 +11,7 @@
     X(baumer_eb360_models)
 
 /* These have no defaults that make a device: each needs a file. */
-#define FILE_FAMILIES(X) X(generic_models)
+#define FILE_FAMILIES(X) X(generic_models) X(cia406_models)
 
 #define DECLARE(family) extern const struct model family[];
 #define LIST(family) family,

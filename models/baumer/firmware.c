@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "models/baumer/baumer.h"
+#include "models/device/canopen_device.h"
 
 #define STORE_PERIOD_NS (300 * NS_PER_S)
 
@@ -22,31 +23,16 @@ void baumer_set_defaults(const struct model *model, struct device_config *config
     config->identity = (struct identity){BAUMER_VENDOR_ID, variant->product_code, 0x00030000, 0};
     config->st_bits = variant->st_bits;
     config->mt_bits = variant->multiturn ? BAUMER_TURN_BITS : 0;
-    config->node = 1;
-    config->bitrate = 250000;
-    config->response_ns[RESPONSE_BOOT] = 170 * NS_PER_MS;
-    config->reset_ns = 5 * NS_PER_MS;
+    device_set_node_defaults(config);
 }
 
 void baumer_build(struct baumer *baumer, const struct baumer_family *family,
                   const struct co_profile *profile)
 {
     struct device *device = &baumer->device;
-    struct co_node *node = &baumer->node;
 
     baumer->family = family;
-    device->node = node;
-    node->profile = profile;
-    node->owner = baumer;
-    node->od = &device->od;
-    node->nvm = &device->nvm;
-    /* A node without an ID has the COB-IDs of node 1, which move with its first ID. */
-    node->factory_id = device->config.node == CO_UNCONFIGURED ? 1 : (uint8_t)device->config.node;
-    node->lss.scans_only_unconfigured = device->config.scans_only_unconfigured;
-    node->boot_time_ns = device->config.response_ns[RESPONSE_BOOT];
-    node->sdo.response_ns = device->config.response_ns[RESPONSE_SDO];
-    node->communication_reset_ns = device->config.reset_ns;
-    co_node_setup(node);
+    device_set_up_node(device, &baumer->node, profile);
     baumer_add_rows(baumer);
     od_set_default(&device->od, 0x2100, 0, bitrate_code_of((uint32_t)device->config.bitrate));
     od_edit(&device->od, 0x2100, 0)->min = bitrate_code_of(profile->min_bitrate);

@@ -18,8 +18,8 @@ enum model_trait {
     TRAIT_FIRMWARE_UPDATE = 2,
     TRAIT_SAFETY = 4,
     TRAIT_OPERATING_TIME = 8, /* stores it when the power fails */
-    TRAIT_DESCRIBED = 16,      /* is built from config.description */
-    TRAIT_DRIVE = 32 /* it is a drive if its description says so */
+    TRAIT_DESCRIBED = 16,     /* is built from config.description */
+    TRAIT_DRIVE = 32          /* it is a drive if its description says so */
 };
 
 /* What a device from a file may lack, together with the faults that need it. */
@@ -55,6 +55,8 @@ struct model {
     size_t size; /* of the model's state */
 
     void (*set_defaults)(const struct model *model, struct device_config *config);
+    /* Optional: chooses what the keys have left open, once config->description is known. */
+    void (*complete_config)(struct device_config *config);
     /* Adds the dictionary's rows, and sets device->slave or device->node. */
     void (*build)(struct device *device);
     /* Of an encoder, with the present parameters. */
@@ -75,7 +77,8 @@ struct model {
     size_t (*signatures)(const struct device *device, struct signature *signatures);
     const struct fault_kind *faults, *safety_faults; /* optional: of this family only */
     const struct audit_rules *audit_rules;           /* optional */
-    const void *variant;                             /* the data that differs within a family */
+    const struct model *on_canopen; /* optional: what a key for CANopen turns it into */
+    const void *variant;            /* the data that differs within a family */
 };
 
 struct device {

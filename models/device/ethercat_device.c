@@ -93,7 +93,7 @@ bool ethercat_load_in_init(struct ethercat_device *base)
     const bool loads = base->slave.state == EC_INIT && base->device.config.loads_in_init;
 
     if (loads) {
-        od_load_stored_rows(&base->device.od, &base->device.nvm);
+        od_load_group(&base->device.od, &base->device.nvm, OD_GROUP_ALL);
     }
     return loads;
 }

@@ -49,9 +49,9 @@ static void interpolate(const struct motor *motor, bool is_steady, int64_t cycle
                                   .position = angle_from_ratio(motor->target, motor->counts),
                                   .speed = turns_per_s(motor, motor->target_speed),
                                   .position_ns = motor->target_ns + cycle_ns};
-    const struct demand holding = {
-        .kind = DEMAND_POSITION,
-        .position = moving.position + angle_from_turns(moving.speed * ns_to_s(beyond_ns))};
+    const struct demand holding = {.kind = DEMAND_POSITION,
+                                   .position = moving.position +
+                                               angle_from_turns(moving.speed * ns_to_s(beyond_ns))};
 
     shaft_drive(motor->shaft, motor->target_ns, &moving, &holding, moving.position_ns + beyond_ns);
 }

@@ -41,6 +41,10 @@ struct described_object {
     bool is_mappable;
     const uint8_t *initial; /* in wire order; missing bytes are 0 */
     size_t initial_size;
+
+    /* Only an EDS file gives these. */
+    bool adds_node_id; /* to `initial` */
+    int64_t min, max;  /* as in struct od_row */
 };
 
 /* One SDO download of the project's start-up list. */

@@ -25,7 +25,7 @@ static enum od_abort restore_written(void *owner, const struct od_write *write)
             od_reset_row(&device->od, od_find(&device->od, 0x1A00, subindex));
         }
     }
-    od_load_stored_rows(&device->od, &device->nvm);
+    od_load_group(&device->od, &device->nvm, OD_GROUP_ALL);
     return OD_OK;
 }
 

@@ -77,11 +77,12 @@ static double time_to_stop(double speed, double push, double decay)
     return decay > 0 ? log1p(-decay * speed / push) / decay : -speed / push;
 }
 
-struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns, angle position,
-                       double speed)
+struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns,
+                       angle position, double speed)
 {
     struct progress progress = {0, speed * RADIANS_PER_TURN};
-    const double torque = drive_torque(rotor, demand, start_ns, position, progress.speed) - rotor->load;
+    const double torque =
+        drive_torque(rotor, demand, start_ns, position, progress.speed) - rotor->load;
     const double decay = rotor->viscous_friction / rotor->inertia;
     double left_s = GRID_S;
 

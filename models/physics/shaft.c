@@ -189,8 +189,8 @@ static struct knot integrate(void *owner, int64_t number, const struct knot *bef
         knot = playback_step(&shaft->playback, number);
     } else if (motion->kind == MOTION_DRIVEN) {
         knot = rotor_step(&shaft->rotor,
-                          start_ns < shaft->fallback_ns ? &shaft->demand : &shaft->fallback, start_ns,
-                          motion->origin + before->value,
+                          start_ns < shaft->fallback_ns ? &shaft->demand : &shaft->fallback,
+                          start_ns, motion->origin + before->value,
                           start_ns == motion->zero_ns ? motion->first_speed : before->last_speed);
     }
     knot.value += before->value;

@@ -20,6 +20,8 @@ enum nvm_key {
     NVM_TURNS_CW = 0x1000006,
     NVM_TURNS_CCW = 0x1000007,
     NVM_STORE_INTERRUPTED = 0x1000008,
+    NVM_LSS_NODE = 0x1000009,
+    NVM_LSS_BITRATE = 0x100000A,
 };
 
 /* The keys of the fault "power loss during a store", and its possible results. */

@@ -51,14 +51,15 @@ enum od_access {
 enum od_flag {
     OD_MAPPABLE = 1,
     OD_STORED = 2,
-    OD_ASSUMED = 4,       /* the default is not documented */
-    OD_BY_NODE = 8,       /* the default is a constant plus the node-ID */
-    OD_COUNTED = 16,      /* has no data beyond the count in sub-index 0 */
-    OD_USER_SET = 32,     /* the user chose the default, so the model keeps it */
-    OD_LSS_GROUP = 64,    /* stored with the node-ID and bit rate, not by its index */
-    OD_DEPENDENT = 128,   /* which values are valid depends on another object */
-    OD_RX_MAPPABLE = 256, /* into an output PDO; OD_MAPPABLE is for inputs */
-    OD_SETTABLE = 512,    /* a plain value: the user may set it even if a master cannot */
+    OD_ASSUMED = 4,              /* the default is not documented */
+    OD_BY_NODE = 8,              /* the default is a constant plus the node-ID */
+    OD_COUNTED = 16,             /* has no data beyond the count in sub-index 0 */
+    OD_USER_SET = 32,            /* the user chose the default, so the model keeps it */
+    OD_LSS_GROUP = 64,           /* stored with the node-ID and bit rate, not by its index */
+    OD_DEPENDENT = 128,          /* which values are valid depends on another object */
+    OD_RX_MAPPABLE = 256,        /* into an output PDO; OD_MAPPABLE is for inputs */
+    OD_SETTABLE = 512,           /* a plain value: the user may set it even if a master cannot */
+    OD_STORED_IF_CHANGED = 1024, /* with OD_STORED: its default takes no room in the store */
 };
 
 enum od_shape {

@@ -56,7 +56,8 @@ static enum od_abort entry_written(void *owner, const struct od_write *write)
 
 bool pdo_map_add(struct pdo_map *map, struct od *od, const struct pdo_map_shape *shape)
 {
-    static const char *const names[] = {"TPDO1 mapping", "TPDO2 mapping", "TPDO3 mapping"};
+    static const char *const names[] = {"TPDO1 mapping", "TPDO2 mapping", "TPDO3 mapping",
+                                        "TPDO4 mapping"};
     static const char *const entry_names[PDO_MAX_ENTRIES] = {
         "Mapped object 1", "Mapped object 2", "Mapped object 3", "Mapped object 4",
         "Mapped object 5", "Mapped object 6", "Mapped object 7", "Mapped object 8"};

@@ -1,5 +1,7 @@
 #include "protocols/od/store.h"
 
+#include <string.h>
+
 static enum od_group group_of(const struct od_row *row)
 {
     if (row->flags & OD_LSS_GROUP) {
@@ -23,14 +25,31 @@ static const struct od_row *stored_with(const struct od *od, const struct od_row
     return row->field_size > 0 ? row : NULL;
 }
 
+static bool has_default(const struct od *od, const struct od_row *row)
+{
+    static const uint8_t zeros[OD_MAX_VALUE_SIZE];
+    uint8_t data[OD_MAX_VALUE_SIZE];
+
+    if (od_is_number(row)) {
+        return od_get(od, row) == row->initial;
+    }
+    return memcmp(data, row->text ? (const void *)row->text : zeros, od_get_bytes(od, row, data)) ==
+           0;
+}
+
 /* Numbers are kept in 8 bytes, because a row's type can depend on another stored row. */
 enum od_abort od_save_row(const struct od *od, struct nvm *nvm, const struct od_row *row)
 {
     const uint32_t key = OD_ADDRESS(row->index, row->subindex);
     uint8_t data[OD_MAX_VALUE_SIZE];
-    const bool fits = od_is_number(row) ? nvm_put_number(nvm, key, od_get(od, row))
-                                        : nvm_put(nvm, key, data, od_get_bytes(od, row, data));
+    bool fits = true;
 
+    if (row->flags & OD_STORED_IF_CHANGED && has_default(od, row)) {
+        nvm_erase(nvm, key);
+    } else {
+        fits = od_is_number(row) ? nvm_put_number(nvm, key, od_get(od, row))
+                                 : nvm_put(nvm, key, data, od_get_bytes(od, row, data));
+    }
     nvm->is_store_request = true;
     return fits ? OD_OK : OD_ABORT_HARDWARE;
 }
@@ -97,10 +116,10 @@ static void load_row(const struct od *od, const struct nvm *nvm, const struct od
     }
 }
 
-void od_load_stored_rows(const struct od *od, const struct nvm *nvm)
+void od_load_group(const struct od *od, const struct nvm *nvm, enum od_group group)
 {
     for (size_t i = 0; i < od->count_with_hidden; i++) {
-        const struct od_row *row = stored_with(od, &od->rows[i], OD_GROUP_ALL);
+        const struct od_row *row = stored_with(od, &od->rows[i], group);
 
         if (row) {
             od_reset_row(od, row);
@@ -112,5 +131,5 @@ void od_load_stored_rows(const struct od *od, const struct nvm *nvm)
 void od_load(const struct od *od, const struct nvm *nvm)
 {
     od_reset(od);
-    od_load_stored_rows(od, nvm);
+    od_load_group(od, nvm, OD_GROUP_ALL);
 }

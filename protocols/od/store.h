@@ -28,5 +28,5 @@ void od_erase_stored(const struct od *od, struct nvm *nvm, enum od_group group);
 /* Sets every row to its default, then to its stored value. */
 void od_load(const struct od *od, const struct nvm *nvm);
 
-/* The same for the stored rows only. */
-void od_load_stored_rows(const struct od *od, const struct nvm *nvm);
+/* The same for the stored rows of one group only. */
+void od_load_group(const struct od *od, const struct nvm *nvm, enum od_group group);

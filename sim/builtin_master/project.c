@@ -262,7 +262,8 @@ static const struct master_axis *find_partner(const struct builtin_master *built
         const struct device_config *other = &builtin->bench->devices[i]->config;
         const double other_range = builtin->axes[i].tracks[CHANNEL_PLAIN].range;
 
-        if ((is_encoder(own) || own->turns_shaft) && is_encoder(other) && strcmp(other->shaft, own->shaft) == 0 &&
+        if ((is_encoder(own) || own->turns_shaft) && is_encoder(other) &&
+            strcmp(other->shaft, own->shaft) == 0 &&
             other->gear[0] * own->gear[1] == own->gear[0] * other->gear[1] &&
             fmod(fmax(range, other_range), fmin(range, other_range)) == 0) {
             return &builtin->axes[i];

@@ -19,7 +19,7 @@ struct master_settings {
     bool copies_inputs; /* the Nth input bit of the line goes to its Nth output bit */
     int64_t trip_after; /* missing inputs in a row */
     double tolerance_rev, acceleration_rev_per_s2; /* of a plausible position */
-    double drive_rpm; /* with 0, drives stay disabled */
+    double drive_rpm;                              /* with 0, drives stay disabled */
     enum master_fault_handling fault_handling;
 };
 

@@ -219,12 +219,13 @@ static json_t *describe_device(const struct status_request *request, size_t plac
     const bool on = copy->report.powered;
     const bool encoder = is_encoder(config);
     const bool measures = on && encoder;
-    json_t *device = json_pack(
-        "{ss ss ss ss? so sb ss sb so}", "name", config->name, "model", config->model->name, "bus",
-        bus == BUS_ETHERCAT ? "ethercat" : "canopen", "shaft", encoder || config->turns_shaft ? config->shaft : NULL,
-        "node", json_integer_if(bus == BUS_CANOPEN, copy->node), "powered", on, "state",
-        state_word(copy->state, bus), "error", copy->error, "al_status_code",
-        json_integer_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
+    json_t *device =
+        json_pack("{ss ss ss ss? so sb ss sb so}", "name", config->name, "model",
+                  config->model->name, "bus", bus == BUS_ETHERCAT ? "ethercat" : "canopen", "shaft",
+                  encoder || config->turns_shaft ? config->shaft : NULL, "node",
+                  json_integer_if(bus == BUS_CANOPEN, copy->node), "powered", on, "state",
+                  state_word(copy->state, bus), "error", copy->error, "al_status_code",
+                  json_integer_if(on && bus == BUS_ETHERCAT, copy->al_status_code));
 
     json_object_update_new(
         device, json_pack("{so so so so so so so so so}", "error_register",

@@ -113,18 +113,47 @@ static bool describe_from_esi(struct device_draft *draft, const struct plan *pla
     return true;
 }
 
+/* What a key has set stands against a DCF. */
+static bool describe_from_eds(struct device_draft *draft, struct problem *problem)
+{
+    struct planned_device *device = &draft->device;
+    struct eds_commissioning given;
+
+    device->description = eds_describe(draft->vendor_file, &given, problem);
+    if (!device->description) {
+        return false;
+    }
+    device->config.description = device->description;
+    planned_device_take_identity(device, &device->description->identity);
+    if (device->serial == NOT_GIVEN && device->description->identity.serial != 0) {
+        device->serial = device->description->identity.serial;
+    }
+    if (device->node == NOT_GIVEN && given.node != 0) {
+        device->node = given.node;
+    }
+    if (!json_object_get(device->given, "bitrate") && given.bitrate != 0) {
+        device->config.bitrate = given.bitrate;
+    }
+    return true;
+}
+
+static bool read_file(struct device_draft *draft, const struct plan *plan, struct problem *problem)
+{
+    const struct model *model = draft->device.config.model;
+
+    if (!(model->traits & TRAIT_DESCRIBED)) {
+        return read_vendor_file(draft, problem);
+    }
+    return model->bus == BUS_ETHERCAT ? describe_from_esi(draft, plan, problem)
+                                      : describe_from_eds(draft, problem);
+}
+
 bool device_draft_add_to(struct device_draft *draft, struct plan *plan, struct problem *problem)
 {
     const struct device_config *config = &draft->device.config;
-    const bool is_described =
-        config->model->bus == BUS_ETHERCAT && config->model->traits & TRAIT_DESCRIBED;
-    bool ok = !*draft->vendor_file || (is_described ? describe_from_esi(draft, plan, problem)
-                                                    : read_vendor_file(draft, problem));
+    bool ok = !*draft->vendor_file || read_file(draft, plan, problem);
 
-    if (ok && config->model->traits & TRAIT_RESOLUTIONS && config->st_bits + config->mt_bits > 32) {
-        ok = fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
-                        (int)(config->st_bits + config->mt_bits));
-    }
+    ok = ok && check_resolution(config, problem);
     if (ok && config->validated && draft->device.node == CO_UNCONFIGURED) {
         ok = fail_usage(
             problem,

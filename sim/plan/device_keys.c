@@ -244,7 +244,8 @@ static const struct key keys[] = {
      set_choice, CONFIG(scans_only_unconfigured)},
     {"bitrate", "RATE", "Bit rate as delivered. Default: 250k.", CANOPEN, 0, set_bitrate,
      CONFIG(bitrate)},
-    {"eds", "FILE", "Identity and device type from the vendor's EDS file.", CANOPEN, 0,
+    {"eds", "FILE",
+     "Identity and device type from the vendor's EDS or DCF file; for `cia406`, all.", CANOPEN, 0,
      .set = set_file},
     {"reset-time", "TIME", "From reset communication to boot-up. Default: 5 ms.", CANOPEN, 0,
      set_time, CONFIG(reset_ns), 0, 60 * NS_PER_S},
@@ -286,6 +287,10 @@ static bool add_setting(struct device_config *config, struct object_setting *set
 
 static bool fail_foreign_key(const struct model *model, const char *key, struct problem *problem)
 {
+    if (model->traits & TRAIT_DESCRIBED && is_encoder(&(struct device_config){.model = model})) {
+        return fail_usage(problem, "%s on %s takes no key '%s'", model->name,
+                          model->bus == BUS_ETHERCAT ? "EtherCAT" : "CANopen", key);
+    }
     return fail_usage(problem, "%s takes no key '%s'; 'encsim devices %s' lists its keys",
                       model->name, key, model->name);
 }
@@ -317,8 +322,18 @@ static void remember(struct planned_device *device, const char *key, const char 
     json_object_set_new(device->given, lower, json_string(value));
 }
 
-bool device_draft_set(struct device_draft *draft, const char *key, const char *value,
-                      struct problem *problem)
+static bool takes_name(const struct model *model, const char *name)
+{
+    for (const struct key *key = keys; key < keys + COUNT_OF(keys); key++) {
+        if (strcasecmp(key->name, name) == 0 && takes(model, key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool set_key(struct device_draft *draft, const char *key, const char *value,
+                    struct problem *problem)
 {
     const struct model *model = draft->device.config.model;
     struct suggestion suggestion = {.typed = key};
@@ -356,6 +371,35 @@ bool device_draft_set(struct device_draft *draft, const char *key, const char *v
     return fail_usage(problem,
                       "unknown key '%s'; did you mean '%s'? 'encsim devices %s' lists them", key,
                       suggestion.nearest, model->name);
+}
+
+/* Starts again with the other model, which takes the keys so far. */
+static bool move_to_canopen(struct device_draft *draft, struct problem *problem)
+{
+    const struct planned_device before = draft->device;
+    const char *key = NULL;
+    json_t *value = NULL;
+    bool ok = true;
+
+    device_draft_begin(draft, before.config.model->on_canopen);
+    draft->device.path = before.path;
+    draft->device.line = before.line;
+    json_object_foreach(before.given, key, value)
+    {
+        ok = ok && set_key(draft, key, json_string_value(value), problem);
+    }
+    planned_device_release(&before);
+    return ok;
+}
+
+bool device_draft_set(struct device_draft *draft, const char *key, const char *value,
+                      struct problem *problem)
+{
+    const struct model *model = draft->device.config.model;
+    const bool moves =
+        model->on_canopen && !takes_name(model, key) && takes_name(model->on_canopen, key);
+
+    return (!moves || move_to_canopen(draft, problem)) && set_key(draft, key, value, problem);
 }
 
 void device_keys_print(const struct model *model, FILE *out)

@@ -119,6 +119,14 @@ void planned_device_take_identity(struct planned_device *device, const struct id
     }
 }
 
+bool check_resolution(const struct device_config *config, struct problem *problem)
+{
+    return !(config->model->traits & TRAIT_RESOLUTIONS) ||
+           config->st_bits + config->mt_bits <= 32 ||
+           fail_usage(problem, "st-bits and mt-bits add up to %d, but a position has 32 bits",
+                      (int)(config->st_bits + config->mt_bits));
+}
+
 void planned_device_release(const struct planned_device *device)
 {
     free(device->config.settings);
@@ -253,6 +261,20 @@ static bool connect_drive(struct plan *plan, struct planned_device *device, stru
     return true;
 }
 
+static bool complete_from_file(struct device_config *config, struct problem *problem)
+{
+    if (!config->model->complete_config) {
+        return true;
+    }
+    if (!config->description) {
+        return fail_usage(problem,
+                          "%s needs a file: give it esi=FILE, eds=FILE, or a place in an ENI file",
+                          config->name);
+    }
+    config->model->complete_config(config);
+    return check_resolution(config, problem);
+}
+
 bool plan_complete(struct plan *plan, struct problem *problem)
 {
     if (plan->shaft_count == 0 && !append_shaft(plan, DEFAULT_SHAFT, problem)) {
@@ -273,7 +295,7 @@ bool plan_complete(struct plan *plan, struct problem *problem)
         struct planned_device *device = &plan->devices[i];
         struct device_config *config = &device->config;
 
-        if (!choose_name(plan, i, problem) ||
+        if (!choose_name(plan, i, problem) || !complete_from_file(config, problem) ||
             !plan_find_shaft(plan, config->shaft, &device->shaft, problem) ||
             (config->model->bus == BUS_CANOPEN && !choose_node(plan, device, problem))) {
             return planned_device_fail(device, problem);

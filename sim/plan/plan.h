@@ -67,6 +67,8 @@ bool planned_device_fail(const struct planned_device *device, struct problem *pr
 /* Takes a file's vendor, product and revision, except those that a key has set. */
 void planned_device_take_identity(struct planned_device *device, const struct identity *identity);
 
+bool check_resolution(const struct device_config *config, struct problem *problem);
+
 /* Frees what the copies of a device share. */
 void planned_device_release(const struct planned_device *device);
 

@@ -47,6 +47,7 @@ void fuzz_esi(struct dice *input)
 void fuzz_generic_esi(struct dice *input)
 {
     start_device(input->left % 2 ? "generic,esi=file" : "generic,product-code=1,esi=file", input);
+    start_device("cia406,esi=file", input);
 }
 
 void fuzz_eni(struct dice *input)
@@ -57,4 +58,5 @@ void fuzz_eni(struct dice *input)
 void fuzz_eds(struct dice *input)
 {
     start_device("baumer-eb360-mt,boot-time=1ms,eds=file", input);
+    start_device("cia406,boot-time=1ms,eds=file", input);
 }

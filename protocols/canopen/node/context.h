@@ -30,6 +30,7 @@ struct co_profile {
     uint32_t tpdo_flags; /* of the default COB-IDs */
     bool remote_tpdos;   /* transmission type 253, and responses to remote frames */
     bool segmented_download;
+    bool keeps_application;      /* a communication reset loads only the objects below 2000h */
     bool any_write_fixes_cob_id; /* even a write of the present identifier */
     bool emcy_id_keeps_offset;   /* a user's EMCY COB-ID moves with the node-ID */
     bool lss_only_when_stopped, lss_identify, lss_reports_state;

@@ -35,7 +35,11 @@ void co_node_reset(struct co_node *node, enum co_boot kind, int64_t now_ns)
     node->lss.bitrate_activated = keep_bitrate;
     node->state = CO_BOOTING;
 
-    od_load(node->od, node->nvm);
+    if (kind == CO_BOOT_COMMUNICATION && node->profile->keeps_application) {
+        od_load_group(node->od, node->nvm, OD_GROUP_COMMUNICATION);
+    } else {
+        od_load(node->od, node->nvm);
+    }
     co_emcy_reset(&node->emcy, kind != CO_BOOT_COMMUNICATION);
     node->profile->boot(node->owner, kind, now_ns);
     node->lss.pending_id = keep_id ? lss_id : node->lss.pending_id;

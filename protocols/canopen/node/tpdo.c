@@ -60,7 +60,7 @@ static uint32_t default_id(unsigned number, uint8_t node_id)
 void co_tpdo_add_rows(struct co_tpdo *tpdos)
 {
     static const char *const names[CO_MAX_TPDOS] = {"TPDO1 communication", "TPDO2 communication",
-                                                    "TPDO3 communication"};
+                                                    "TPDO3 communication", "TPDO4 communication"};
 
     if (count(tpdos) > CO_MAX_TPDOS) {
         od_fail(tpdos->context->od, 0x1800 + CO_MAX_TPDOS, 0, "too many TPDOs");

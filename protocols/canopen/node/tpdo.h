@@ -4,7 +4,7 @@
 #include "protocols/canopen/node/context.h"
 #include "protocols/canopen/wire/delay_line.h"
 
-#define CO_MAX_TPDOS 3
+#define CO_MAX_TPDOS 4
 
 enum {
     CO_TPDO_LAST_SYNCHRONOUS = 240,
