@@ -80,7 +80,7 @@ TEST(a_mapping_object_has_a_limited_number_and_length)
                              &(struct pdo_map_shape){0, PDO_MAX_ENTRIES + 1, OD_RW, OD_ARRAY, 0}));
     assert_error(0x1A00, 0, "too many PDOs or mapping entries");
     od_free(&od);
-    assert_false(pdo_map_add(&map, &od, &(struct pdo_map_shape){3, 1, OD_RW, OD_ARRAY, 0}));
+    assert_false(pdo_map_add(&map, &od, &(struct pdo_map_shape){4, 1, OD_RW, OD_ARRAY, 0}));
 }
 
 TEST(a_mapping_with_too_many_entries_is_not_truncated)
@@ -104,7 +104,7 @@ TEST(a_node_has_a_limited_number_of_tpdos_and_srdos)
 
     node = (struct co_node){.profile = &profile, .od = &od};
     co_node_setup(&node);
-    assert_error(0x1803, 0, "too many TPDOs");
+    assert_error(0x1804, 0, "too many TPDOs");
     od_free(&od);
     profile = (struct co_profile){.srdo_count = CO_MAX_SRDOS + 1};
     co_node_setup(&node);
