@@ -230,7 +230,7 @@ static void add_tracks(struct builtin_master *builtin, struct master_axis *axis,
     const struct od *od = &device->od;
     const unsigned pdo = device->slave ? (unsigned)od_number(od, 0x1C13, 1) : 0x1A00;
     const struct project_scaling scaling = scaling_for(builtin, device);
-    const bool sends_position = axis->slave && device->slave->layout.is_from_file
+    const bool sends_position = device->slave && axis->slave && device->slave->layout.is_from_file
                                     ? axis->slave->position_bits > 0
                                     : od_number(od, pdo, 1) == POSITION_ENTRY;
     const int64_t units = device->encoder && sends_position ? scaling.units_per_turn : 0;

@@ -375,10 +375,14 @@ struct slave_description *eds_describe(const char *path, struct eds_commissionin
                                        struct problem *problem)
 {
     struct reader reader = {.description = description_create(), .problem = problem};
-    const bool ok = eds_file_open(&reader.file, path, problem) &&
-                    (reader.description || fail_bench(problem, "out of memory")) &&
-                    read_device(&reader) && read_commissioning(&reader, commissioning) &&
-                    read_dictionary(&reader);
+
+    if (!reader.description) {
+        fail_bench(problem, "out of memory");
+        return NULL;
+    }
+
+    const bool ok = eds_file_open(&reader.file, path, problem) && read_device(&reader) &&
+                    read_commissioning(&reader, commissioning) && read_dictionary(&reader);
 
     eds_file_close(&reader.file);
     if (!ok) {
