@@ -14,8 +14,8 @@ static void invalidate(const struct fault_kind *kind, struct device *device, str
 {
     canopen_fill_slot(kind, device, fault, now_ns);
     if (fault) {
-        co_node_check_safety(device->node, now_ns);
-        co_node_stop_srdos(device->node);
+        co_safety_check_configuration(&device->node->safety, now_ns);
+        co_safety_stop(&device->node->safety);
     }
 }
 

@@ -205,6 +205,20 @@ void device_change(struct device *device, int64_t now_ns, const struct parameter
     }
 }
 
+enum od_abort device_write_object(struct device *device, uint32_t address, int64_t value,
+                                  int64_t now_ns)
+{
+    const struct od_row *row = od_find(&device->od, address >> 8, address & 0xFF);
+
+    if (!row) {
+        return od_missing_abort_code(&device->od, address >> 8);
+    }
+    if (device->node) {
+        return co_node_write_locally(device->node, row, value, now_ns);
+    }
+    return od_write_number(&device->od, row, value, now_ns);
+}
+
 void device_note_start(struct device *device, int64_t now_ns)
 {
     device->boot_ns = now_ns;

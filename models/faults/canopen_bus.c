@@ -17,7 +17,7 @@ static void add_duplicate_node(const struct fault_kind *kind, struct device *dev
 
     canopen_fill_slot(kind, device, fault, now_ns);
     if (node->state != CO_UNPOWERED && node->state != CO_BOOTING) {
-        co_node_send_as_duplicate(node, &boot_up);
+        co_duplicate_send(&node->context, &boot_up);
     }
 }
 

@@ -38,7 +38,7 @@ static void raise_emergency(const struct fault_kind *kind, struct device *device
     if (!fault || fault_number(fault, 0) != 0) {
         canopen_fill_slot(kind, device, fault, now_ns);
     } else if (device->powered) {
-        co_node_send_emcy(device->node, 0, (uint8_t)fault_number(fault, 1), now_ns);
+        co_emcy_transmit(&device->node->emcy, 0, (uint8_t)fault_number(fault, 1), now_ns);
     }
 }
 

@@ -17,13 +17,11 @@ const struct fault_kind sendix_faults[] = {
                 "The sensor reports an error: alarm bit 0, emergency 1000h."),
     CAUSE_FAULT("hardware-check", CAUSE_SENSOR_WARNING,
                 "The hardware check fails: alarm bit 1, emergency 1000h."),
-    {.name = "sync-manager-error",
-     .stage = STAGE_FIRMWARE,
-     .summary = "The encoder rejects a correct SyncManager: it falls to PREOP with emergency "
-                "A001h, and refuses SAFEOP with A000h.",
+    {"sync-manager-error", STAGE_FIRMWARE, FAULT_CONTINUOUS,
+     "The encoder rejects a correct SyncManager: it falls to PREOP with emergency "
+     "A001h, and refuses SAFEOP with A000h.",
      .keys = {NUMBER_KEY("code", "0x0E", 0x08, 0x0F,
                          "the diagnosis code: 08h to 0Bh for SM2, 0Ch to 0Fh for SM3")},
-     .effect = &when_safeop_is_used,
-     .apply = reject_sm},
+     .effect = &when_safeop_is_used, .apply = reject_sm},
     {0},
 };

@@ -7,16 +7,12 @@ static bool add_pdo(struct slave_description *description, const struct describe
 {
     struct described_pdo *pdo = description_add_pdo(description);
 
-    if (pdo) {
-        *pdo = (struct described_pdo){original->index,
-                                      original->name,
-                                      original->is_output,
-                                      original->is_fixed,
-                                      DESCRIPTION_NOT_ASSIGNED,
-                                      0,
-                                      NULL};
+    if (!pdo) {
+        return false;
     }
-    for (size_t i = 0; pdo && i < original->entry_count; i++) {
+    *pdo = (struct described_pdo){original->index, original->name, original->is_output,
+                                  original->is_fixed, .sm = DESCRIPTION_NOT_ASSIGNED};
+    for (size_t i = 0; i < original->entry_count; i++) {
         struct described_entry *entry = description_add_entry(pdo);
 
         if (!entry) {
@@ -24,7 +20,7 @@ static bool add_pdo(struct slave_description *description, const struct describe
         }
         *entry = original->entries[i];
     }
-    return pdo != NULL;
+    return true;
 }
 
 static void name_entries(struct described_pdo *pdo, const struct described_pdo *known)

@@ -110,38 +110,32 @@ static void blank_other_devices(char *text, const struct esi_choice *choice)
     }
 }
 
-/* As in "0x03F03052 (EL1008), ...". */
-static void list_products(struct xml_file *file, const xmlNode *root, char *list, size_t size)
+/* Lists the products, as in "0x03F03052 (EL1008), ...". */
+static void fail_to_choose(struct esi_device *device, const struct esi_choice *choice)
 {
+    char list[PRODUCTS_SHOWN * 64] = "";
+    char wanted[64] = "";
     size_t count = 0;
     size_t length = 0;
     uint32_t previous = 0;
     char name[XML_TEXT_SIZE];
 
-    XML_EACH (node, root, "Descriptions/Devices/Device") {
+    XML_EACH (node, device->root, "Descriptions/Devices/Device") {
         const xmlNode *type = xml_child(node, "Type");
-        const uint32_t product = xml_u32(file, xml_attribute(type, "ProductCode"));
+        const uint32_t product = xml_u32(&device->file, xml_attribute(type, "ProductCode"));
 
         if (product != previous && count++ < PRODUCTS_SHOWN) {
-            length += (size_t)snprintf(list + length, size - length, "%s0x%08X (%.40s)",
+            length += (size_t)snprintf(list + length, sizeof list - length, "%s0x%08X (%.40s)",
                                        length ? ", " : "", product, xml_text(type, name));
         }
         previous = product;
     }
-    snprintf(list + length, size - length, "%s", count > PRODUCTS_SHOWN ? " and more" : "");
-}
-
-static void fail_to_choose(struct esi_device *device, const struct esi_choice *choice)
-{
-    char list[PRODUCTS_SHOWN * 64] = "";
-    char wanted[64] = "";
-
-    list_products(&device->file, device->root, list, sizeof list);
     if (choice->has_product) {
         snprintf(wanted, sizeof wanted, ", but not 0x%08X", choice->product);
     }
-    xml_fail(&device->file, device->root, "it describes %s%s; choose one with product-code=", list,
-             wanted);
+    xml_fail(&device->file, device->root,
+             "it describes %s%s%s; choose one with product-code=", list,
+             count > PRODUCTS_SHOWN ? " and more" : "", wanted);
 }
 
 /* Higher is better. */

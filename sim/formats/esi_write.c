@@ -33,11 +33,7 @@ static void number_attribute(xmlNode *node, const char *name, unsigned value, in
 {
     char content[16];
 
-    if (hex_digits > 0) {
-        snprintf(content, sizeof content, "#x%0*X", hex_digits, value);
-    } else {
-        snprintf(content, sizeof content, "%u", value);
-    }
+    snprintf(content, sizeof content, hex_digits > 0 ? "#x%0*X" : "%0*u", hex_digits, value);
     attribute(node, name, content);
 }
 

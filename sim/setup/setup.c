@@ -15,28 +15,25 @@
 #include "sim/setup/output_files.h"
 #include "sim/util/text/run_files.h"
 
-struct spec_range {
-    const char *const *specs;
-    size_t first, end;
-    enum {
-        ALL_SPECS,
-        WITHOUT_SLAVE,
-        WITH_SLAVE
-    } which;
+enum spec_filter {
+    ALL_SPECS,
+    WITHOUT_SLAVE,
+    WITH_SLAVE
 };
 
 /* Continues after an error, to find the others. */
-static void add_devices(struct setup *setup, struct spec_range range, struct file_errors *errors)
+static void add_devices(struct setup *setup, const char *const *specs, size_t first, size_t end,
+                        enum spec_filter which)
 {
     struct problem problem;
-    struct source nowhere = {.problem = &problem, .errors = errors};
+    struct source nowhere = {.problem = &problem, .errors = &setup->scenario.errors};
 
-    for (size_t i = range.first; i < range.end && range.specs[i]; i++) {
-        if (range.which == (spec_slave(range.specs[i]) ? WITHOUT_SLAVE : WITH_SLAVE)) {
+    for (size_t i = first; i < end && specs[i]; i++) {
+        if (which == (spec_slave(specs[i]) ? WITHOUT_SLAVE : WITH_SLAVE)) {
             continue;
         }
-        if (!plan_add_spec(&setup->plan, range.specs[i], NULL, 0, &problem)) {
-            fail_within(&problem, "--device %s", range.specs[i]);
+        if (!plan_add_spec(&setup->plan, specs[i], NULL, 0, &problem)) {
+            fail_within(&problem, "--device %s", specs[i]);
             source_error(&nowhere, 0);
         }
     }
@@ -53,24 +50,16 @@ bool setup_load(struct setup *setup, const struct options *options, const char *
     setup->options = options;
     plan->seed = (uint64_t)options->seed;
     plan->timing = options->default_timing;
-    add_devices(setup,
-                (struct spec_range){devices->list, 0, options->devices_before_file, WITHOUT_SLAVE},
-                &scenario->errors);
+    add_devices(setup, devices->list, 0, options->devices_before_file, WITHOUT_SLAVE);
     scenario_load(scenario, path, &options->overrides, plan);
     if (plan_line_has_error(plan) || (!scenario->is_read && options->overrides.eni)) {
         return false;
     }
     /* These need the line, which the file may name. */
-    add_devices(setup,
-                (struct spec_range){devices->list, 0, options->devices_before_file, WITH_SLAVE},
-                &scenario->errors);
-    add_devices(
-        setup,
-        (struct spec_range){devices->list, options->devices_before_file, devices->count, ALL_SPECS},
-        &scenario->errors);
+    add_devices(setup, devices->list, 0, options->devices_before_file, WITH_SLAVE);
+    add_devices(setup, devices->list, options->devices_before_file, devices->count, ALL_SPECS);
     if (fallback && plan->device_count == 0 && !plan->line) {
-        add_devices(setup, (struct spec_range){fallback, 0, SIZE_MAX, ALL_SPECS},
-                    &scenario->errors);
+        add_devices(setup, fallback, 0, SIZE_MAX, ALL_SPECS);
     }
     plan->timing = options->timing != TIMING_NOT_GIVEN ? options->timing : plan->timing;
     if (!scenario_complete(scenario, plan)) {

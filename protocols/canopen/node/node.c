@@ -129,7 +129,7 @@ static void boot_up(struct co_node *node, int64_t now_ns)
     if (!fault_try_hit(node->faults[CO_FAULT_MISSING_BOOT_UP], now_ns)) {
         co_controller_send(&node->context, &message, now_ns);
     }
-    co_node_send_as_duplicate(node, &message);
+    co_duplicate_send(&node->context, &message);
     co_safety_check_configuration(&node->safety, now_ns);
     co_node_enter(node, CO_PREOPERATIONAL, now_ns);
     co_error_control_start(&node->control, now_ns);

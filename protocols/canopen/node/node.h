@@ -79,28 +79,6 @@ void co_node_set_error(struct co_node *node, unsigned slot, const struct co_erro
 void co_node_set_communication_error(struct co_node *node, enum co_communication_error slot,
                                      bool active, int64_t now_ns);
 
-/* For fault injection. */
-static inline void co_node_send_emcy(struct co_node *node, uint16_t code, uint8_t error_register,
-                                     int64_t now_ns)
-{
-    co_emcy_transmit(&node->emcy, code, error_register, now_ns);
-}
-
-static inline void co_node_send_as_duplicate(struct co_node *node, const struct co_frame *frame)
-{
-    co_duplicate_send(&node->context, frame);
-}
-
 /* od_write_number for the device itself. No SDO response follows. */
 enum od_abort co_node_write_locally(struct co_node *node, const struct od_row *row, int64_t value,
                                     int64_t now_ns);
-
-static inline void co_node_check_safety(struct co_node *node, int64_t now_ns)
-{
-    co_safety_check_configuration(&node->safety, now_ns);
-}
-
-static inline void co_node_stop_srdos(struct co_node *node)
-{
-    co_safety_stop(&node->safety);
-}
