@@ -11,20 +11,9 @@ int64_t baumer_steps(const struct baumer *baumer, int64_t time_ns)
     return encoder_steps(baumer->device.encoder, time_ns) + baumer->correction_steps;
 }
 
-/* A singleturn encoder's count wraps after one turn. A multiturn encoder's is endless. */
-static uint64_t physical_range(const struct baumer *baumer)
-{
-    return baumer->device.config.mt_bits > 0 ? 0 : steps_per_turn(baumer);
-}
-
 uint64_t baumer_units_per_turn(const struct baumer *baumer)
 {
     return baumer->units_per_turn ? baumer->units_per_turn : steps_per_turn(baumer);
-}
-
-static uint64_t units_behind_gear(const struct baumer *baumer, const struct baumer_gear *gear)
-{
-    return gear->per_turn ? baumer_units_per_turn(baumer) : range_of(baumer->total_range);
 }
 
 bool baumer_gear_fits(const struct baumer *baumer, const struct baumer_gear *gear)
@@ -37,8 +26,10 @@ struct scaling baumer_scaling(const struct baumer *baumer)
 {
     const struct baumer_gear *gear = &baumer->gear;
     const bool scaled = baumer->operating & PROFILE_SCALING;
+    /* A singleturn encoder's count wraps after one turn. A multiturn encoder's is endless. */
+    const uint64_t physical_range = baumer->device.config.mt_bits > 0 ? 0 : steps_per_turn(baumer);
     struct scaling scaling = {.reversed = baumer->operating & PROFILE_REVERSED,
-                              .physical_range = physical_range(baumer),
+                              .physical_range = physical_range,
                               .multiplier = BAUMER_DEFAULT_UNITS,
                               .divider = steps_per_turn(baumer),
                               .range = range_of(0)};
@@ -49,7 +40,8 @@ struct scaling baumer_scaling(const struct baumer *baumer)
     }
     if (scaled && gear->enabled && baumer_gear_fits(baumer, gear)) {
         scaling.physical_range = 0;
-        scaling.multiplier = units_behind_gear(baumer, gear) * gear->denominator;
+        scaling.multiplier =
+            (gear->per_turn ? scaling.multiplier : scaling.range) * gear->denominator;
         scaling.divider *= gear->numerator;
     }
     /* A singleturn encoder's position must stay within one turn's units after a preset too. */

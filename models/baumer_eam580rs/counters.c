@@ -23,16 +23,6 @@ static void count_turns_at(struct eam580rs *eam, int64_t time_ns)
     eam->turns_ccw += (uint32_t)max_i64(-turns, 0);
 }
 
-/* Visits each reversal, so that the counts do not depend on when they are read. */
-static void count_turns(struct eam580rs *eam, int64_t time_ns)
-{
-    while (eam->counted_ns < time_ns) {
-        eam->counted_ns =
-            min_i64(encoder_next_reversal_ns(eam->baumer.device.encoder, eam->counted_ns), time_ns);
-        count_turns_at(eam, eam->counted_ns);
-    }
-}
-
 void eam_counters_sample(struct eam580rs *eam, int64_t time_ns)
 {
     const struct device *device = &eam->baumer.device;
@@ -45,7 +35,12 @@ void eam_counters_sample(struct eam580rs *eam, int64_t time_ns)
     if (device->config.mt_bits > 0) {
         eam->battery_mv = saturate_i16(llround(1000 * encoder_battery_v(device->encoder, time_ns)));
     }
-    count_turns(eam, time_ns);
+    /* Visit each reversal, so that the counts do not depend on when they are read. */
+    while (eam->counted_ns < time_ns) {
+        eam->counted_ns =
+            min_i64(encoder_next_reversal_ns(device->encoder, eam->counted_ns), time_ns);
+        count_turns_at(eam, eam->counted_ns);
+    }
 }
 
 void eam_counters_boot(struct eam580rs *eam, enum co_boot kind, int64_t now_ns)

@@ -20,29 +20,28 @@ static void invalidate(const struct fault_kind *kind, struct device *device, str
 }
 
 #define SRDO_KEY NUMBER_KEY("srdo", KEY_OPTIONAL, 1, CO_MAX_SRDOS, "only the SRDO of this number")
-#define SRDO_SLOT(slot) .apply = canopen_fill_slot, .tag = (slot)
 
 const struct fault_kind eam_safety_faults[] = {
     {"srdo-mismatch", STAGE_SAFETY, FAULT_PER_EVENT,
      "One bit of the inverted frame is not inverted.", "pairs",
      .keys = {SRDO_KEY, NUMBER_KEY("bit", "0", 0, 31, "which; it wraps at the frame's length")},
-     SRDO_SLOT(CO_FAULT_SRDO_MISMATCH)},
+     CANOPEN_SLOT(CO_FAULT_SRDO_MISMATCH)},
     {"srdo-missing", STAGE_SAFETY, FAULT_PER_EVENT, "The inverted frame is left out.", "pairs",
-     .keys = {SRDO_KEY}, SRDO_SLOT(CO_FAULT_SRDO_MISSING)},
+     .keys = {SRDO_KEY}, CANOPEN_SLOT(CO_FAULT_SRDO_MISSING)},
     {"srdo-late", STAGE_SAFETY, FAULT_PER_EVENT,
      "The inverted frame comes late. The validation time (SRVT) allows 20 ms.", "pairs",
      .keys = {SRDO_KEY, TIME_KEY("by", "22 ms", "the pause after the plain frame")},
-     SRDO_SLOT(CO_FAULT_SRDO_LATE)},
+     CANOPEN_SLOT(CO_FAULT_SRDO_LATE)},
     {"srdo-out-of-order", STAGE_SAFETY, FAULT_PER_EVENT,
      "The inverted frame comes before the plain one.", "pairs", .keys = {SRDO_KEY},
-     SRDO_SLOT(CO_FAULT_SRDO_ORDER)},
+     CANOPEN_SLOT(CO_FAULT_SRDO_ORDER)},
     {"srdo-overrun", STAGE_SAFETY, FAULT_PER_EVENT,
      "A valid pair comes later than the refresh time allows.", "pairs",
      .keys = {SRDO_KEY, TIME_KEY("by", "50 ms", "what is added to the refresh time")},
-     SRDO_SLOT(CO_FAULT_SRDO_OVERRUN)},
+     CANOPEN_SLOT(CO_FAULT_SRDO_OVERRUN)},
     {"srdo-stale", STAGE_SAFETY, FAULT_PER_EVENT,
      "A pair is valid and on time, but repeats the data of the one before.", "pairs",
-     .keys = {SRDO_KEY}, SRDO_SLOT(CO_FAULT_SRDO_STALE)},
+     .keys = {SRDO_KEY}, CANOPEN_SLOT(CO_FAULT_SRDO_STALE)},
     {"safe-position-apart", STAGE_SAFETY, FAULT_CONTINUOUS,
      "The safe position is wrong, while the plain position is correct.",
      .keys = {RANGE_KEY("by", KEY_ANGLE, "10 deg", -MAX_FAULT_TURNS, MAX_FAULT_TURNS,

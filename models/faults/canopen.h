@@ -8,4 +8,4 @@
 void canopen_fill_slot(const struct fault_kind *kind, struct device *device, struct fault *fault,
                        int64_t now_ns);
 
-#define CANOPEN_SLOT(slot) .applies_to = is_on_canopen, .apply = canopen_fill_slot, .tag = (slot)
+#define CANOPEN_SLOT(slot) .apply = canopen_fill_slot, .tag = (slot)

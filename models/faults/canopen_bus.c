@@ -58,7 +58,7 @@ const struct fault_kind canopen_bus_faults[] = {
     {"duplicate-node", STAGE_CAN, FAULT_CONTINUOUS,
      "A second encoder with this node-ID boots, and then answers and sends as well. Its position "
      "is 0.",
-     .applies_to = is_on_canopen, .apply = add_duplicate_node, .tag = CO_FAULT_DUPLICATE_NODE},
+     .apply = add_duplicate_node, .tag = CO_FAULT_DUPLICATE_NODE},
     {"babbling", STAGE_CAN, FAULT_PER_EVENT,
      "The node floods the bus with frames of eight bytes 55h, which block frames with higher "
      "identifiers.",

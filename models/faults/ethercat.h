@@ -9,4 +9,4 @@ void ethercat_fault_apply(const struct fault_kind *kind, struct device *device, 
                           int64_t now_ns);
 
 /* The members of such a kind, after its name. */
-#define SLAVE_FAULT(slot) .applies_to = is_on_ethercat, .apply = ethercat_fault_apply, .tag = (slot)
+#define SLAVE_FAULT(slot) .apply = ethercat_fault_apply, .tag = (slot)

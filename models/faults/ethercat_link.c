@@ -116,12 +116,12 @@ const struct fault_kind ethercat_link_faults[] = {
      "The distributed clock's crystal runs fast or slow.", .needs = PART_CLOCK,
      .keys = {RANGE_KEY("by", KEY_RATIO, "2000 ppm", -0.01, 0.01,
                         "how much faster; drift compensation corrects up to 1500 ppm")},
-     .applies_to = is_on_ethercat, .effect = &when_clock_is_used, .apply = detune_clock},
+     .effect = &when_clock_is_used, .apply = detune_clock},
     {"clock-step", STAGE_ETHERCAT, FAULT_ONE_SHOT,
      "The distributed clock jumps, and SYNC0 and the time stamps with it.", .needs = PART_CLOCK,
      .keys = {RANGE_KEY("by", KEY_TIME, "10 ms", -LONGEST_CLOCK_STEP_NS, LONGEST_CLOCK_STEP_NS,
                         "how far ahead; negative is back")},
-     .applies_to = is_on_ethercat, .effect = &when_clock_is_used, .apply = step_clock},
+     .effect = &when_clock_is_used, .apply = step_clock},
     {"lost-sync0", STAGE_ETHERCAT, FAULT_PER_EVENT,
      "SYNC0 pulses do not reach the firmware, so in DC mode the inputs freeze while the "
      "working counter stays correct.",
@@ -133,6 +133,6 @@ const struct fault_kind ethercat_link_faults[] = {
     {"blank-sii", STAGE_ETHERCAT, FAULT_CONTINUOUS,
      "The SII reads FFFFh throughout. After a power cycle its checksum fails, and the "
      "encoder stays in INIT.",
-     .applies_to = is_on_ethercat, .effect = &when_sii_is_read, .apply = blank_sii},
+     .effect = &when_sii_is_read, .apply = blank_sii},
     {0},
 };

@@ -49,7 +49,7 @@ const struct fault_kind ethercat_stack_faults[] = {
      "Any emergency, and one with the code 0000h when the fault ends.", .needs = PART_COE,
      .keys = {[EC_KEY_ERROR_CODE] = EMERGENCY_CODE_KEY,
               [EC_KEY_ERROR_REGISTER] = EMERGENCY_REGISTER_KEY},
-     .applies_to = is_on_ethercat, .apply = signal_error, .tag = EC_FAULT_EMERGENCY},
+     .apply = signal_error, .tag = EC_FAULT_EMERGENCY},
     {"slow-boot", STAGE_FIRMWARE, FAULT_PER_EVENT,
      "After power-on or a reset the slave controller answers at once, but the encoder "
      "stays in INIT for a while.",
@@ -75,7 +75,7 @@ const struct fault_kind ethercat_stack_faults[] = {
                   CHOICE_KEY("state", "safeop", below_op, "the state that it falls to"),
               [EC_KEY_CODE] = NUMBER_KEY("code", "0x001A", 0, UINT16_MAX,
                                          "the AL status code; with 0 there is no error bit")},
-     .applies_to = is_on_ethercat, .effect = &when_in_op, .apply = fall_out},
+     .effect = &when_in_op, .apply = fall_out},
 
     {"sdo-abort", STAGE_SDO, FAULT_PER_EVENT, "An SDO request is aborted, and not carried out.",
      "transfers", .keys = {SDO_ABORT_KEYS}, .refusal = refuse_value_of_read,

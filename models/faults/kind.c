@@ -11,14 +11,14 @@ static bool applies(const struct fault_kind *kind, const struct device_config *c
 
 const struct fault_kind *fault_kind_of(const struct device_config *config, size_t number)
 {
-    const struct fault_kind *const tables[] = {is_encoder(config) ? sensor_faults : NULL,
-                                               firmware_faults,
-                                               config->model->faults,
-                                               ethercat_stack_faults,
-                                               canopen_stack_faults,
-                                               ethercat_link_faults,
-                                               canopen_bus_faults,
-                                               config->model->safety_faults};
+    const bool on_ethercat = config->model->bus == BUS_ETHERCAT;
+    const struct fault_kind *const tables[] = {
+        is_encoder(config) ? sensor_faults : NULL,
+        firmware_faults,
+        config->model->faults,
+        on_ethercat ? ethercat_stack_faults : canopen_stack_faults,
+        on_ethercat ? ethercat_link_faults : canopen_bus_faults,
+        config->model->safety_faults};
 
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct fault_kind *kind = tables[i]; kind && kind->name; kind++) {

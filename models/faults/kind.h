@@ -109,16 +109,6 @@ static inline size_t fault_key_count(const struct fault_kind *kind)
     return count;
 }
 
-static inline bool is_on_ethercat(const struct device_config *config)
-{
-    return config->model->bus == BUS_ETHERCAT;
-}
-
-static inline bool is_on_canopen(const struct device_config *config)
-{
-    return config->model->bus == BUS_CANOPEN;
-}
-
 static inline bool has_safety(const struct device_config *config)
 {
     return config->model->traits & TRAIT_SAFETY;

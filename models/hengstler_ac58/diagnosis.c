@@ -9,7 +9,6 @@
 
 enum {
     MISSED_CYCLES_FOR_EMERGENCY = 50,
-    AL_SM_WATCHDOG = 0x001B,
     WARNING_SYNC = 0x4000,
     WARNING_TEMPERATURE = 0x8000
 };
@@ -199,7 +198,7 @@ void acuro_diagnosis_supervise(struct acuro *acuro, int64_t now_ns)
     count_link_frame(diagnosis);
     update_objects(diagnosis);
     signal_changes(acuro, now_ns);
-    if (ec_slave_inputs_are_active(slave) && acuro_status_code(acuro) != 0) {
+    if (slave->has_active_inputs && acuro_status_code(acuro) != 0) {
         ec_slave_local_error(slave, EC_SAFEOP, acuro_status_code(acuro), now_ns);
     }
 }
@@ -229,7 +228,7 @@ enum od_abort acuro_counter_written(void *owner, const struct od_write *write)
 
 bool acuro_shows_watchdog(const struct ec_slave *slave)
 {
-    return slave->error && get_le16(slave->esc.memory + EC_REG_AL_CODE) == AL_SM_WATCHDOG;
+    return slave->error && get_le16(slave->esc.memory + EC_REG_AL_CODE) == EC_AL_SM_WATCHDOG;
 }
 
 /* Table 2 */

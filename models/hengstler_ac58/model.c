@@ -91,7 +91,7 @@ static bool speed(const struct device *device, int64_t *value)
     const struct acuro *acuro = (const struct acuro *)device;
 
     *value = acuro->speed.value;
-    return ec_slave_inputs_are_active(device->slave) && acuro_sends(acuro, ACURO_PDO_SPEED);
+    return device->slave->has_active_inputs && acuro_sends(acuro, ACURO_PDO_SPEED);
 }
 
 static void build(struct device *device)

@@ -59,26 +59,10 @@ struct sdo_interception sdo_faults_intercept(struct fault *const *faults,
     return (struct sdo_interception){.action = SDO_CARRY_OUT};
 }
 
-static void leave_out_size(uint8_t *answer)
-{
-    answer[0] &= (uint8_t) ~(SDO_SIZE_INDICATED | UNUSED_BYTES);
-    if (!(answer[0] & SDO_EXPEDITED)) {
-        put_le(answer + 4, 0, 4);
-    }
-}
-
 static bool is_short_expedited_upload(const uint8_t *answer)
 {
     return (answer[0] & (SDO_SPECIFIER | SDO_EXPEDITED)) == (SDO_UPLOAD | SDO_EXPEDITED) &&
            answer[0] & UNUSED_BYTES;
-}
-
-static void claim_four_bytes(uint8_t *answer, int64_t fill)
-{
-    const size_t size = sdo_expedited_size(answer[0], 4);
-
-    memset(answer + 4 + size, (int)fill, 4 - size);
-    answer[0] &= (uint8_t)~UNUSED_BYTES;
 }
 
 int64_t sdo_faults_alter_answer(struct fault *const *faults, const struct sdo_transfer *transfer,
@@ -96,11 +80,17 @@ int64_t sdo_faults_alter_answer(struct fault *const *faults, const struct sdo_tr
     if (is_short_expedited_upload(answer) &&
         fault_matches_object(four_bytes, SDO_KEY_OBJECT, transfer->address) &&
         fault_try_hit(four_bytes, now_ns)) {
-        claim_four_bytes(answer, fault_number(four_bytes, SDO_KEY_FILL));
+        const size_t size = sdo_expedited_size(answer[0], 4);
+
+        memset(answer + 4 + size, (int)fault_number(four_bytes, SDO_KEY_FILL), 4 - size);
+        answer[0] &= (uint8_t)~UNUSED_BYTES;
     }
     if ((answer[0] & SDO_SPECIFIER) == SDO_UPLOAD &&
         hits(faults[SDO_FAULT_NO_SIZE], transfer, now_ns)) {
-        leave_out_size(answer);
+        answer[0] &= (uint8_t) ~(SDO_SIZE_INDICATED | UNUSED_BYTES);
+        if (!(answer[0] & SDO_EXPEDITED)) {
+            put_le(answer + 4, 0, 4);
+        }
     }
     return hits(delay, transfer, now_ns) ? fault_number(delay, SDO_KEY_DELAY) : -1;
 }

@@ -88,7 +88,7 @@ static bool poll_cycle(struct device_audit *audited)
     const bool is_read = slave->inputs.reads > seen->reads;
     const bool uses_sync0 = ec_process_data_uses_sync0(&slave->inputs);
 
-    if (!ec_slave_inputs_are_active(slave)) {
+    if (!slave->has_active_inputs) {
         audited->streaks[FINDING_CYCLE_TOO_SHORT] = 0;
         audited->streaks[FINDING_CYCLE_TOO_LONG] = 0;
     } else if (uses_sync0 && sync0->period_ns > 0) {

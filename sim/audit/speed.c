@@ -12,7 +12,7 @@ static bool is_in_inputs(const struct ec_slave *slave, uint32_t address)
 {
     bool found = false;
 
-    for (unsigned number = 0; number < EC_MAX_SMS && ec_slave_inputs_are_active(slave); number++) {
+    for (unsigned number = 0; number < EC_MAX_SMS && slave->has_active_inputs; number++) {
         found |= ec_sm_find_field(&slave->assignment.sms[number], address) != NULL;
     }
     return found;

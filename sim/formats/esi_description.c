@@ -1,7 +1,5 @@
 #include "sim/formats/esi_description.h"
 
-#include <string.h>
-
 #include "sim/formats/esi.h"
 
 enum {

@@ -1,6 +1,4 @@
 /* What an encoder's model takes from an ESI file. */
-#include <string.h>
-
 #include "sim/formats/esi.h"
 #include "sim/formats/esi_file.h"
 #include "sim/util/log.h"

@@ -80,16 +80,11 @@ void co_emcy_transmit(struct co_emcy *emcy, uint16_t code, uint8_t error_registe
     }
 }
 
-static void send(struct co_emcy *emcy, uint16_t code, int64_t now_ns)
-{
-    co_emcy_transmit(emcy, code, emcy->error_register, now_ns);
-}
-
 void co_emcy_send_active(struct co_emcy *emcy, int64_t now_ns)
 {
     for (unsigned slot = 0; slot < CO_MAX_ERRORS; slot++) {
         if (emcy->active >> slot & 1 && emcy->errors[slot].code != 0) {
-            send(emcy, emcy->errors[slot].code, now_ns);
+            co_emcy_transmit(emcy, emcy->errors[slot].code, emcy->error_register, now_ns);
         }
     }
 }
@@ -104,9 +99,9 @@ enum co_state co_emcy_update(struct co_emcy *emcy, unsigned slot, const struct c
     emcy->active ^= 1U << slot;
     emcy->error_register = error_register_of(emcy, UINT32_MAX);
     if (active && error->code != 0) {
-        send(emcy, error->code, now_ns);
+        co_emcy_transmit(emcy, error->code, emcy->error_register, now_ns);
     } else if (emcy->active == 0) {
-        send(emcy, 0, now_ns);
+        co_emcy_transmit(emcy, 0, emcy->error_register, now_ns);
     }
     return co_emcy_limit_state(emcy, *emcy->context->state);
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "protocols/canopen/node/controller.h"
+#include "protocols/od/identity.h"
 #include "protocols/od/sdo_command.h"
 
 enum {
@@ -74,13 +76,51 @@ static void make_abort(struct co_sdo_server *sdo, uint32_t code, int64_t now_ns)
                  OD_ADDRESS(sdo->index, sdo->subindex), code);
 }
 
+/* The second device has the next serial number, and 0 in every mappable object. */
+static void send_duplicate_response(const struct co_context *context, struct co_frame response,
+                                    uint32_t address)
+{
+    uint8_t *value = response.data + CO_SDO_HEADER;
+
+    if ((response.data[0] & (SDO_SPECIFIER | SDO_EXPEDITED)) == (SDO_UPLOAD | SDO_EXPEDITED)) {
+        if (address == OD_ADDRESS(0x1018, IDENTITY_SERIAL)) {
+            put_le(value, get_le32(value) + 1U, 4);
+        } else if (od_find(context->od, address >> 8, address & 0xFF)->flags & OD_MAPPABLE) {
+            put_le(value, 0, 4);
+        }
+    }
+    co_duplicate_send(context, &response);
+}
+
+static void send_due_responses(struct co_sdo_server *sdo, int64_t now_ns)
+{
+    struct co_frame response;
+
+    while (co_delay_take(&sdo->late, &response, now_ns)) {
+        co_controller_send(sdo->context, &response, now_ns);
+    }
+}
+
+/* The active faults may change or delay it. */
 static void send_response(struct co_sdo_server *sdo, int64_t now_ns)
 {
+    const struct co_context *context = sdo->context;
     const struct sdo_transfer transfer = {.address = OD_ADDRESS(sdo->index, sdo->subindex),
                                           .is_write = sdo->is_write};
+    const int64_t ready_ns = max_i64(now_ns, sdo->busy_until_ns);
+    struct co_frame altered = sdo->response;
+    const bool is_segment = (altered.data[0] & SDO_SPECIFIER) <= SDO_SEGMENT_RESPONSE;
+    const int64_t delay_ns = sdo_faults_alter_answer(context->faults + CO_FAULT_SDO, &transfer,
+                                                     is_segment, altered.data, now_ns);
 
-    co_sdo_send_with_faults(sdo->context, &sdo->late, &transfer, &sdo->response,
-                            max_i64(now_ns, sdo->busy_until_ns), now_ns);
+    context->tx->dropped += !co_delay_put(&sdo->late, &altered, ready_ns + max_i64(delay_ns, 0));
+    if (delay_ns > 0) {
+        nvm_delay_response(context->nvm, ready_ns + delay_ns);
+    }
+    send_due_responses(sdo, now_ns);
+    if (context->faults[CO_FAULT_DUPLICATE_NODE]) {
+        send_duplicate_response(context, sdo->response, transfer.address);
+    }
 }
 
 static void schedule_response(struct co_sdo_server *sdo, int64_t now_ns)
@@ -133,7 +173,7 @@ static enum od_abort upload(struct co_sdo_server *sdo, const struct od_row *row,
     return result;
 }
 
-static void upload_segment(struct co_sdo_server *sdo, uint8_t command)
+static enum od_abort upload_segment(struct co_sdo_server *sdo, uint8_t command)
 {
     const size_t size = min_size(sdo->size - sdo->done, SDO_SEGMENT_DATA);
 
@@ -141,6 +181,7 @@ static void upload_segment(struct co_sdo_server *sdo, uint8_t command)
     sdo->done += size;
     sdo->response.data[0] = sdo_segment(command, size, sdo->done == sdo->size);
     sdo->transfer = sdo->done < sdo->size ? CO_SDO_UPLOAD : CO_SDO_IDLE;
+    return OD_OK;
 }
 
 static enum od_abort write_object(struct co_sdo_server *sdo, const uint8_t *data, size_t size,
@@ -213,11 +254,7 @@ static enum od_abort continue_transfer(struct co_sdo_server *sdo, const struct c
         return OD_ABORT_TOGGLE;
     }
     sdo->toggle = !sdo->toggle;
-    if (!uploading) {
-        return download_segment(sdo, frame, now_ns);
-    }
-    upload_segment(sdo, command);
-    return OD_OK;
+    return uploading ? upload_segment(sdo, command) : download_segment(sdo, frame, now_ns);
 }
 
 static enum od_abort begin_transfer(struct co_sdo_server *sdo, const struct co_frame *frame,
@@ -318,5 +355,5 @@ void co_sdo_await_store(struct co_sdo_server *sdo)
 void co_sdo_advance(struct co_sdo_server *sdo, int64_t now_ns)
 {
     poll_store(sdo, now_ns);
-    co_sdo_send_delayed(sdo->context, &sdo->late, now_ns);
+    send_due_responses(sdo, now_ns);
 }

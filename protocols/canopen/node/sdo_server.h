@@ -2,7 +2,11 @@
 #pragma once
 
 #include "protocols/canopen/node/emcy.h"
-#include "protocols/canopen/node/sdo_faults.h"
+#include "protocols/canopen/wire/delay_line.h"
+
+enum {
+    CO_SDO_HEADER = 4
+};
 
 enum co_sdo_transfer {
     CO_SDO_IDLE,

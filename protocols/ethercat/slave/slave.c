@@ -69,7 +69,7 @@ static void follow_sm_setup(struct ec_slave *slave, int64_t now_ns)
 
 static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t code, int64_t now_ns)
 {
-    const bool was_running = ec_slave_inputs_are_active(slave);
+    const bool was_running = slave->has_active_inputs;
     const bool had_outputs = applies_outputs(slave) && !slave->error;
     const bool changed = state != slave->state;
 
@@ -93,7 +93,7 @@ static void enter_state(struct ec_slave *slave, enum ec_state state, uint16_t co
     if (changed && slave->context.application->entered) {
         slave->context.application->entered(slave->context.owner, state, now_ns);
     }
-    if (!was_running && ec_slave_inputs_are_active(slave)) {
+    if (!was_running && slave->has_active_inputs) {
         ec_process_data_start(&slave->inputs, now_ns);
     }
 }
@@ -153,14 +153,14 @@ void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_reg
 
 void ec_slave_note_new_input(struct ec_slave *slave, int64_t now_ns)
 {
-    if (ec_slave_inputs_are_active(slave)) {
+    if (slave->has_active_inputs) {
         ec_process_data_latch_if_free(&slave->inputs, max_i64(now_ns, slave->now_ns));
     }
 }
 
 void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 {
-    if (ec_slave_inputs_are_active(slave) && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
+    if (slave->has_active_inputs && ec_process_data_follow_sync0(&slave->inputs, now_ns)) {
         const struct fault *fault = slave->faults[EC_FAULT_LOST_SYNC0];
 
         if (slave->state == EC_OP && fault_has_key(fault, EC_KEY_SYNC_CODE)) {
@@ -173,7 +173,7 @@ void ec_slave_follow_sync0(struct ec_slave *slave, int64_t now_ns)
 static void supervise(struct ec_slave *slave, int64_t now_ns)
 {
     ec_slave_follow_sync0(slave, now_ns);
-    if (ec_slave_inputs_are_active(slave) && !slave->error &&
+    if (slave->has_active_inputs && !slave->error &&
         ec_process_data_sync0_is_overdue(&slave->inputs, now_ns)) {
         ec_slave_local_error(slave, EC_SAFEOP, EC_AL_NO_SYNC, now_ns);
     }
@@ -313,7 +313,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
         take_outputs(slave, written / ESC_PDI_SM0, now_ns);
     }
     if (cyclic) {
-        ec_process_data_was_read(&slave->inputs, ec_slave_inputs_are_active(slave),
+        ec_process_data_was_read(&slave->inputs, slave->has_active_inputs,
                                  slave->esc.sms[__builtin_ctz(cyclic / ESC_PDI_SM0)].completed_ns);
         if (events == (cyclic | written)) {
             return;

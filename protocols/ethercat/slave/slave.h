@@ -87,11 +87,6 @@ static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code
                        now_ns);
 }
 
-static inline bool ec_slave_inputs_are_active(const struct ec_slave *slave)
-{
-    return slave->has_active_inputs;
-}
-
 /* The time at which ec_slave_advance must be called even if no frame arrives. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)
 {

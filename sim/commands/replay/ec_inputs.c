@@ -16,7 +16,7 @@ void ec_inputs_infer(struct ec_compared_device *ec, const struct ec_datagram *da
         return;
     }
     ec_compared_state_infer(ec, EC_OP);
-    if (ec_slave_inputs_are_active(ec->slave) && !ec->slave->esc.fmmus[0].reads) {
+    if (ec->slave->has_active_inputs && !ec->slave->esc.fmmus[0].reads) {
         const uint64_t start = esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start;
 
         ec_compared_write(ec, EC_REG_FMMU,
@@ -75,7 +75,7 @@ bool ec_inputs_compare(struct ec_compared_device *ec, const struct ec_datagram *
     if (flag != SIZE_MAX && datagram->counter > 0 && !(datagram->data[flag / 8] >> flag % 8 & 1)) {
         ec->mailbox.empty_ns = replay_now(ec->dut);
     }
-    if (bit % 8 != 0 || layout.size == 0 || !ec_slave_inputs_are_active(ec->slave)) {
+    if (bit % 8 != 0 || layout.size == 0 || !ec->slave->has_active_inputs) {
         return false;
     }
 
@@ -97,7 +97,7 @@ bool ec_inputs_compare_physical(struct ec_compared_device *ec, const struct ec_d
 {
     const struct pdo_layout layout = inputs_of(ec->slave);
     const bool holds_inputs =
-        ec_slave_inputs_are_active(ec->slave) && layout.size > 0 &&
+        ec->slave->has_active_inputs && layout.size > 0 &&
         datagram->address == esc_sm_setup(&ec->slave->esc, EC_SM_INPUTS).start &&
         datagram->size >= layout.size;
 

@@ -188,7 +188,7 @@ static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_
 static bool is_exchanged(const struct ec_slave *slave, const struct passing_frame *frame)
 {
     if (slave->cycle_events == 0 && slave->layout.is_from_file) {
-        return ec_slave_inputs_are_active(slave) && slave->last_frame_ns >= frame->time_ns &&
+        return slave->has_active_inputs && slave->last_frame_ns >= frame->time_ns &&
                ec_frame_is_cyclic(frame->parsed);
     }
     return slave->esc.pdi_events & slave->cycle_events;
