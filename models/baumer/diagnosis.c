@@ -33,14 +33,6 @@ static void update_objects(struct baumer *baumer)
     put_le(put_le(baumer->node.emcy.vendor_data, baumer->alarms, 2), baumer->warnings, 2);
 }
 
-static void set_diagnosis(struct baumer *baumer, unsigned number, bool present, int64_t now_ns)
-{
-    baumer->diagnosed = with_bits(baumer->diagnosed, 1U << number, present);
-    update_objects(baumer);
-    co_node_set_error(&baumer->node, CO_FIRST_APPLICATION_ERROR + number,
-                      &baumer->family->diagnoses[number].error, present, now_ns);
-}
-
 void baumer_diagnose(struct baumer *baumer, int64_t now_ns)
 {
     const struct baumer_family *family = baumer->family;
@@ -54,7 +46,10 @@ void baumer_diagnose(struct baumer *baumer, int64_t now_ns)
                                  (shown && family->diagnoses[i].until_reboot);
 
             if (present != shown && present == raising) {
-                set_diagnosis(baumer, i, present, now_ns);
+                baumer->diagnosed ^= 1U << i;
+                update_objects(baumer);
+                co_node_set_error(&baumer->node, CO_FIRST_APPLICATION_ERROR + i,
+                                  &family->diagnoses[i].error, present, now_ns);
             }
         }
     }

@@ -81,18 +81,6 @@ static void update_objects(struct acuro_diagnosis *diagnosis)
     }
 }
 
-/* The emergency that clears an error repeats the data of the one that raised it. */
-static void fill_in_data(struct acuro *acuro, enum error_kind error, bool appears, uint8_t data[5])
-{
-    uint8_t *registers = acuro->diagnosis.signalled_registers;
-
-    memcpy(data, signals[error].vendor_data, sizeof signals[error].vendor_data);
-    if (error == SENSOR_ERROR || error == SENSOR_WARNING) {
-        registers[error] = appears ? acuro->sensor_registers[error] : registers[error];
-        data[1] = registers[error] ? registers[error] : data[1];
-    }
-}
-
 static void signal_changes(struct acuro *acuro, int64_t now_ns)
 {
     struct acuro_diagnosis *diagnosis = &acuro->diagnosis;
@@ -105,7 +93,14 @@ static void signal_changes(struct acuro *acuro, int64_t now_ns)
         if (appears == (bool)(diagnosis->signalled >> i & 1)) {
             continue;
         }
-        fill_in_data(acuro, i, appears, data);
+        memcpy(data, signals[i].vendor_data, sizeof data);
+        /* The emergency that clears an error repeats the data of the one that raised it. */
+        if (i == SENSOR_ERROR || i == SENSOR_WARNING) {
+            uint8_t *registers = diagnosis->signalled_registers;
+
+            registers[i] = appears ? acuro->sensor_registers[i] : registers[i];
+            data[1] = registers[i] ? registers[i] : data[1];
+        }
         diagnosis->signalled ^= 1U << i;
         update_objects(diagnosis);
         if (appears) {

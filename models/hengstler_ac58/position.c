@@ -97,20 +97,6 @@ void acuro_position_keep_residual(struct acuro *acuro, int64_t now_ns)
     }
 }
 
-static uint8_t warning_flags(const struct acuro *acuro)
-{
-    unsigned flags = 0;
-
-    for (unsigned i = 0; i < COUNT_OF(acuro->warning_positions); i++) {
-        const uint32_t setting = acuro->warning_positions[i];
-        const uint32_t limit = setting & WARNING_POSITION_MASK;
-
-        flags |= (setting & WARN_AT_OR_ABOVE && acuro->position >= limit ? 1U : 0) << (2 * i);
-        flags |= (setting & WARN_AT_OR_BELOW && acuro->position <= limit ? 2U : 0) << (2 * i);
-    }
-    return (uint8_t)flags;
-}
-
 struct position_rule acuro_position_rule(const struct device *device)
 {
     const struct acuro *acuro = (const struct acuro *)device;
@@ -123,9 +109,17 @@ struct position_rule acuro_position_rule(const struct device *device)
 void acuro_position_sample(struct acuro *acuro, int64_t time_ns)
 {
     const struct position_rule rule = acuro_position_rule(&acuro->base.device);
+    unsigned flags = 0;
 
     acuro->position = position_by_rule(&rule, encoder_steps(acuro->base.device.encoder, time_ns));
-    acuro->warning_flags = warning_flags(acuro);
+    for (unsigned i = 0; i < COUNT_OF(acuro->warning_positions); i++) {
+        const uint32_t setting = acuro->warning_positions[i];
+        const uint32_t limit = setting & WARNING_POSITION_MASK;
+
+        flags |= (setting & WARN_AT_OR_ABOVE && acuro->position >= limit ? 1U : 0) << (2 * i);
+        flags |= (setting & WARN_AT_OR_BELOW && acuro->position <= limit ? 2U : 0) << (2 * i);
+    }
+    acuro->warning_flags = (uint8_t)flags;
 }
 
 int64_t acuro_min_cycle_ns(const struct acuro *acuro)

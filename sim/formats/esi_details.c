@@ -37,8 +37,7 @@ static void name_entries(struct described_pdo *pdo, const struct described_pdo *
     }
 }
 
-static void add_properties(struct slave_description *description,
-                           const struct slave_description *esi)
+bool esi_add_details(struct slave_description *description, const struct slave_description *esi)
 {
     description->name = esi->name ? esi->name : description->name;
     description->vendor = esi->vendor;
@@ -60,11 +59,6 @@ static void add_properties(struct slave_description *description,
             memcpy(description->boot_mailbox, esi->boot_mailbox, sizeof esi->boot_mailbox);
         }
     }
-}
-
-bool esi_add_details(struct slave_description *description, const struct slave_description *esi)
-{
-    add_properties(description, esi);
     for (size_t i = 0; i < description->pdo_count; i++) {
         name_entries(&description->pdos[i], slave_find_pdo(esi, description->pdos[i].index));
     }

@@ -67,17 +67,6 @@ static void note_program_in_path(const char *name)
     }
 }
 
-static void note_master(char *const *words)
-{
-    note_program_in_path(words[0]);
-    for (; *words; words++) {
-        if (has_content(*words)) {
-            run_files_note_input(*words, FILE_READ);
-        }
-        note_shell_line(*words);
-    }
-}
-
 bool outputs_check(const struct options *options, struct problem *problem)
 {
     const struct {
@@ -91,7 +80,13 @@ bool outputs_check(const struct options *options, struct problem *problem)
                    {"--control", options->control, FILE_WRITTEN}};
 
     if (options->master) {
-        note_master(options->master);
+        note_program_in_path(options->master[0]);
+    }
+    for (char *const *word = options->master; word && *word; word++) {
+        if (has_content(*word)) {
+            run_files_note_input(*word, FILE_READ);
+        }
+        note_shell_line(*word);
     }
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         const char *path = outputs[i].path;

@@ -198,18 +198,6 @@ void co_bus_poll(struct co_bus *bus, int64_t now_ns)
     update(bus);
 }
 
-static void enqueue(struct co_bus *bus, const struct co_frame *frame)
-{
-    if (co_bus_has_room(bus)) {
-        const size_t slot = (bus->inbox_first + bus->inbox_count++) % CO_INBOX_DEPTH;
-
-        bus->inbox[slot] = *frame;
-        bus->inbox_next_bitrates[slot] = 0;
-    } else {
-        bus->dropped++;
-    }
-}
-
 void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t now_ns)
 {
     if (frame->size > CO_MAX_DATA ||
@@ -219,10 +207,13 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
     }
     co_bus_advance(bus, now_ns);
     bus->received++;
-    if (bus->error_state == CAN_BUS_OFF) {
+    if (bus->error_state == CAN_BUS_OFF || (bus->paced && !co_bus_has_room(bus))) {
         bus->dropped++;
     } else if (bus->paced) {
-        enqueue(bus, frame);
+        const size_t slot = (bus->inbox_first + bus->inbox_count++) % CO_INBOX_DEPTH;
+
+        bus->inbox[slot] = *frame;
+        bus->inbox_next_bitrates[slot] = 0;
     } else {
         deliver(bus, frame, NULL);
     }

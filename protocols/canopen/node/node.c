@@ -3,14 +3,6 @@
 /* Time for the store's response to leave the transmit queue, which a reset clears. */
 #define RESET_AFTER_STORE_NS (2 * NS_PER_MS)
 
-/* Adapts the COB-IDs, which belong to `old_id`, to the active node-ID. */
-static void adapt_cob_ids(struct co_node *node, uint8_t old_id)
-{
-    co_emcy_change_node_id(&node->emcy, old_id);
-    co_tpdo_change_node_id(node->tpdos, old_id);
-    co_safety_change_node_id(&node->safety, old_id);
-}
-
 static void stop_services(struct co_node *node)
 {
     node->tx.count = 0;
@@ -48,7 +40,13 @@ void co_node_reset(struct co_node *node, enum co_boot kind, int64_t now_ns)
     node->id = node->lss.pending_id;
     node->bitrate = node->lss.pending_bitrate;
     if (node->id != CO_UNCONFIGURED) {
-        adapt_cob_ids(node, (uint8_t)nvm_get_number(node->nvm, NVM_COB_ID_NODE, node->factory_id));
+        /* The loaded COB-IDs belong to this node-ID, and move to the active one. */
+        const uint8_t old_id =
+            (uint8_t)nvm_get_number(node->nvm, NVM_COB_ID_NODE, node->factory_id);
+
+        co_emcy_change_node_id(&node->emcy, old_id);
+        co_tpdo_change_node_id(node->tpdos, old_id);
+        co_safety_change_node_id(&node->safety, old_id);
     }
     node->reset_ns = now_ns;
     node->boot_delayed = false;

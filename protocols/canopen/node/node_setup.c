@@ -97,19 +97,6 @@ static enum od_abort behaviour_written(void *owner, const struct od_write *write
     return OD_OK;
 }
 
-static void connect_services(struct co_node *node)
-{
-    node->context = (struct co_context){
-        node->profile, node->owner,  node->od,  node->nvm,      &node->events,   node->faults,
-        &node->tx,     &node->state, &node->id, &node->bitrate, node->factory_id};
-    node->controller.context = node->control.context = node->sdo.context = node->emcy.context =
-        node->lss.context = node->safety.context = &node->context;
-    node->control.emcy = node->sdo.emcy = &node->emcy;
-    for (size_t i = 0; i < CO_MAX_TPDOS; i++) {
-        node->tpdos[i].context = &node->context;
-    }
-}
-
 void co_node_setup(struct co_node *node)
 {
 #define BEHAVIOUR(n, name)                                                                         \
@@ -127,7 +114,15 @@ void co_node_setup(struct co_node *node)
 #undef BEHAVIOUR
 
     node->state = CO_UNPOWERED;
-    connect_services(node);
+    node->context = (struct co_context){
+        node->profile, node->owner,  node->od,  node->nvm,      &node->events,   node->faults,
+        &node->tx,     &node->state, &node->id, &node->bitrate, node->factory_id};
+    node->controller.context = node->control.context = node->sdo.context = node->emcy.context =
+        node->lss.context = node->safety.context = &node->context;
+    node->control.emcy = node->sdo.emcy = &node->emcy;
+    for (size_t i = 0; i < CO_MAX_TPDOS; i++) {
+        node->tpdos[i].context = &node->context;
+    }
     od_add(node->od, rows, COUNT_OF(rows), node, 0);
     add_store_rows(node);
     co_error_control_add_rows(&node->control);

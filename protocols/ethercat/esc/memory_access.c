@@ -100,7 +100,7 @@ static struct esc_fmmu decode_fmmu(const uint8_t *setup)
 
 static bool write_fmmus(struct esc *esc, const struct esc_access *access)
 {
-    memcpy(esc->memory + access->address, access->data, access->size);
+    store(esc, access);
     esc->reading_fmmus = esc->writing_fmmus = 0;
     for (size_t i = 0; i < esc->variant.fmmu_count; i++) {
         esc->fmmus[i] = decode_fmmu(esc->memory + EC_REG_FMMU + i * EC_FMMU_SIZE);
@@ -110,56 +110,51 @@ static bool write_fmmus(struct esc *esc, const struct esc_access *access)
     return true;
 }
 
-#define BLOCK(start_, size_, ...)                                                                  \
-    {                                                                                              \
-        .start = (start_), .size = (size_), .write = __VA_ARGS__                                   \
-    }
-
 /* Sorted by address. Other registers do not exist. */
 static const struct register_block blocks[] = {
-    BLOCK(EC_REG_TYPE, 10, NULL),
-    BLOCK(EC_REG_STATION, 2, store),
-    BLOCK(EC_REG_ALIAS, 2, NULL),
-    BLOCK(EC_REG_DL_CONTROL, 4, write_dl_control),
-    BLOCK(EC_REG_RW_OFFSET, 2, store),
-    BLOCK(EC_REG_DL_STATUS, 2, NULL, .before_read = acknowledge_event),
-    BLOCK(EC_REG_AL_CONTROL, 2, write_al_control),
-    BLOCK(EC_REG_AL_STATUS, 2, NULL, .before_read = acknowledge_event),
-    BLOCK(EC_REG_AL_CODE, 2, NULL),
-    BLOCK(EC_REG_PDI_CONTROL, 2, NULL),
-    BLOCK(EC_REG_PDI_CONFIG, 4, NULL),
-    BLOCK(EC_REG_EVENT_MASK, 2, store),
-    BLOCK(EC_REG_EVENTS, 2, NULL),
-    BLOCK(EC_REG_INVALID_FRAMES, 12, clear_port_errors),
-    BLOCK(EC_REG_PROCESSING_ERRORS, 2, clear_counters),
-    BLOCK(EC_REG_LOST_LINKS, 4, clear_lost_links),
-    BLOCK(EC_REG_WATCHDOG_DIVIDER, 2, store),
-    BLOCK(EC_REG_WATCHDOG_PDI_TIME, 2, store),
-    BLOCK(EC_REG_WATCHDOG_TIME, 2, esc_watchdog_write_time),
-    BLOCK(EC_REG_WATCHDOG_STATUS, 2, NULL, .before_read = esc_watchdog_before_read),
-    BLOCK(EC_REG_WATCHDOG_COUNT, 2, esc_watchdog_clear_counters,
-          .before_read = esc_watchdog_before_read),
-    BLOCK(EC_REG_SII_OWNER, 16, esc_sii_write, .before_read = esc_sii_before_read),
-    BLOCK(EC_REG_FMMU, FMMU_BYTES, write_fmmus),
-    BLOCK(EC_REG_SM, SM_BYTES, esc_sm_write_setup),
-    BLOCK(EC_REG_RECEIVE_TIME, 4, esc_dc_latch_receive_time),
-    BLOCK(EC_REG_RECEIVE_TIME + 4, 12, NULL),
-    BLOCK(EC_REG_SYSTEM_TIME, 8, esc_dc_compare_time, .before_read = esc_dc_sample_time,
-          .is_time = true),
-    BLOCK(EC_REG_LOCAL_RECEIVE_TIME, 8, NULL, .is_time = true),
-    BLOCK(EC_REG_TIME_OFFSET, 8, esc_dc_write_offset, .is_time = true),
-    BLOCK(EC_REG_TIME_DELAY, 4, esc_dc_write_offset),
-    BLOCK(EC_REG_TIME_DIFFERENCE, 4, NULL),
-    BLOCK(EC_REG_SPEED_START, 2, esc_dc_reset_loop),
-    BLOCK(EC_REG_SPEED_DIFFERENCE, 2, NULL),
-    BLOCK(EC_REG_FILTER_DEPTHS, 2, store),
-    BLOCK(EC_REG_SYNC_UNIT, 2, esc_dc_write_sync),
-    BLOCK(EC_REG_SYNC_PULSE_LENGTH, 2, NULL),
-    BLOCK(EC_REG_SYNC_START, 8, esc_dc_write_sync, .before_read = esc_dc_update_next_pulse,
-          .is_time = true),
-    BLOCK(EC_REG_SYNC0_CYCLE, 8, esc_dc_write_sync),
-    BLOCK(EC_REG_LATCH_CONTROL, 2, store),
-    BLOCK(EC_REG_LATCH_STATUS, 2, NULL),
+    {EC_REG_TYPE, 10, .write = NULL},
+    {EC_REG_STATION, 2, .write = store},
+    {EC_REG_ALIAS, 2, .write = NULL},
+    {EC_REG_DL_CONTROL, 4, .write = write_dl_control},
+    {EC_REG_RW_OFFSET, 2, .write = store},
+    {EC_REG_DL_STATUS, 2, .write = NULL, .before_read = acknowledge_event},
+    {EC_REG_AL_CONTROL, 2, .write = write_al_control},
+    {EC_REG_AL_STATUS, 2, .write = NULL, .before_read = acknowledge_event},
+    {EC_REG_AL_CODE, 2, .write = NULL},
+    {EC_REG_PDI_CONTROL, 2, .write = NULL},
+    {EC_REG_PDI_CONFIG, 4, .write = NULL},
+    {EC_REG_EVENT_MASK, 2, .write = store},
+    {EC_REG_EVENTS, 2, .write = NULL},
+    {EC_REG_INVALID_FRAMES, 12, .write = clear_port_errors},
+    {EC_REG_PROCESSING_ERRORS, 2, .write = clear_counters},
+    {EC_REG_LOST_LINKS, 4, .write = clear_lost_links},
+    {EC_REG_WATCHDOG_DIVIDER, 2, .write = store},
+    {EC_REG_WATCHDOG_PDI_TIME, 2, .write = store},
+    {EC_REG_WATCHDOG_TIME, 2, .write = esc_watchdog_write_time},
+    {EC_REG_WATCHDOG_STATUS, 2, .write = NULL, .before_read = esc_watchdog_before_read},
+    {EC_REG_WATCHDOG_COUNT, 2, .write = esc_watchdog_clear_counters,
+     .before_read = esc_watchdog_before_read},
+    {EC_REG_SII_OWNER, 16, .write = esc_sii_write, .before_read = esc_sii_before_read},
+    {EC_REG_FMMU, FMMU_BYTES, .write = write_fmmus},
+    {EC_REG_SM, SM_BYTES, .write = esc_sm_write_setup},
+    {EC_REG_RECEIVE_TIME, 4, .write = esc_dc_latch_receive_time},
+    {EC_REG_RECEIVE_TIME + 4, 12, .write = NULL},
+    {EC_REG_SYSTEM_TIME, 8, .write = esc_dc_compare_time, .before_read = esc_dc_sample_time,
+     .is_time = true},
+    {EC_REG_LOCAL_RECEIVE_TIME, 8, .write = NULL, .is_time = true},
+    {EC_REG_TIME_OFFSET, 8, .write = esc_dc_write_offset, .is_time = true},
+    {EC_REG_TIME_DELAY, 4, .write = esc_dc_write_offset},
+    {EC_REG_TIME_DIFFERENCE, 4, .write = NULL},
+    {EC_REG_SPEED_START, 2, .write = esc_dc_reset_loop},
+    {EC_REG_SPEED_DIFFERENCE, 2, .write = NULL},
+    {EC_REG_FILTER_DEPTHS, 2, .write = store},
+    {EC_REG_SYNC_UNIT, 2, .write = esc_dc_write_sync},
+    {EC_REG_SYNC_PULSE_LENGTH, 2, .write = NULL},
+    {EC_REG_SYNC_START, 8, .write = esc_dc_write_sync, .before_read = esc_dc_update_next_pulse,
+     .is_time = true},
+    {EC_REG_SYNC0_CYCLE, 8, .write = esc_dc_write_sync},
+    {EC_REG_LATCH_CONTROL, 2, .write = store},
+    {EC_REG_LATCH_STATUS, 2, .write = NULL},
 };
 
 static const struct register_block *first_block_after(unsigned address)
@@ -247,27 +242,19 @@ bool esc_write(struct esc *esc, unsigned address, const uint8_t *data, size_t si
     return access_memory(esc, &(struct esc_access){address, size, data, now_ns}, NULL);
 }
 
-static void show_variant(struct esc *esc)
+void esc_reset(struct esc *esc, int64_t now_ns)
 {
     const struct esc_variant *variant = &esc->variant;
     const uint8_t units[] = {variant->fmmu_count, variant->sm_count,
                              (uint8_t)((variant->ram_end - EC_RAM_START) / 1024), variant->ports};
     const unsigned clock = FEATURE_DC | (esc->has_64_bit_clock ? FEATURE_WIDE_DC : 0);
-
-    memcpy(mempcpy(esc->memory + EC_REG_TYPE, variant->type, sizeof variant->type), units,
-           sizeof units);
-    put_le(esc->memory + EC_REG_FEATURES,
-           variant->features | (variant->clock == EC_CLOCK_NONE ? 0 : clock), 2);
-}
-
-void esc_reset(struct esc *esc, int64_t now_ns)
-{
-    const struct esc_variant *variant = &esc->variant;
     uint8_t *memory = esc->memory;
 
     memset(memory, 0, EC_RAM_START);
     memset(esc->ram + variant->ram_start, 0, variant->ram_end - variant->ram_start);
-    show_variant(esc);
+    memcpy(mempcpy(memory + EC_REG_TYPE, variant->type, sizeof variant->type), units, sizeof units);
+    put_le(memory + EC_REG_FEATURES,
+           variant->features | (variant->clock == EC_CLOCK_NONE ? 0 : clock), 2);
     put_le(memory + EC_REG_DL_CONTROL, 0x00070001, 4);
     memory[EC_REG_AL_CONTROL] = EC_INIT;
     memory[EC_REG_AL_STATUS] = EC_INIT;

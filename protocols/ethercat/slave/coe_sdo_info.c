@@ -64,18 +64,6 @@ void ec_coe_info_continue(struct ec_coe_info *info)
     }
 }
 
-static uint8_t *put_list(uint8_t *at, const struct od *od, unsigned list)
-{
-    at = put_le(at, list, 2);
-    if (list != EC_LIST_COUNTS) {
-        return at;
-    }
-    for (list = EC_LIST_ALL; list <= EC_LIST_SETTINGS; list++) {
-        at = put_le(at, count_listed(od, list), 2);
-    }
-    return at;
-}
-
 static uint8_t *put_name(uint8_t *at, const char *name)
 {
     return mempcpy(at, name, strnlen(name, OD_MAX_VALUE_SIZE));
@@ -89,13 +77,6 @@ static unsigned object_type(const struct od_row *head, const struct od_row *last
     return head->index == 0x1018          ? TYPE_IDENTITY
            : ec_is_pdo_index(head->index) ? TYPE_PDO_MAPPING
                                           : 0;
-}
-
-static uint8_t *put_object(uint8_t *at, const struct od_row *head, const struct od_row *last)
-{
-    at = put_le(put_le(at, head->index, 2), object_type(head, last), 2);
-    at = put_le(put_le(at, last->subindex, 1), CODE_VAR + head->shape, 1);
-    return put_name(at, head->name);
 }
 
 static uint8_t *put_entry(uint8_t *at, const struct od *od, const struct od_row *row,
@@ -131,7 +112,11 @@ static enum od_abort describe(const struct od *od, unsigned opcode, const uint8_
     const struct od_row *head = od_find(od, index, 0);
 
     if (opcode == EC_INFO_GET_LIST) {
-        *at = put_list(*at, od, index);
+        *at = put_le(*at, index, 2);
+        for (unsigned list = EC_LIST_ALL; index == EC_LIST_COUNTS && list <= EC_LIST_SETTINGS;
+             list++) {
+            *at = put_le(*at, count_listed(od, list), 2);
+        }
         return index <= EC_LIST_SETTINGS ? OD_OK : OD_ABORT_VALUE;
     }
     if (opcode != EC_INFO_GET_OBJECT && opcode != EC_INFO_GET_ENTRY) {
@@ -144,7 +129,9 @@ static enum od_abort describe(const struct od *od, unsigned opcode, const uint8_
     const struct od_row *last = head + od_object_rows(od, head) - 1;
 
     if (opcode == EC_INFO_GET_OBJECT) {
-        *at = put_object(*at, head, last);
+        *at = put_le(put_le(*at, head->index, 2), object_type(head, last), 2);
+        *at = put_le(put_le(*at, last->subindex, 1), CODE_VAR + head->shape, 1);
+        *at = put_name(*at, head->name);
         return OD_OK;
     }
 

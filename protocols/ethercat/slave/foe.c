@@ -20,17 +20,6 @@ void ec_foe_fail(struct ec_foe *foe, enum ec_foe_error error)
     answer(foe, FOE_ERROR, error);
 }
 
-static enum ec_foe_error close_file(struct ec_foe *foe, int64_t now_ns)
-{
-    int64_t done_ns = now_ns;
-    const enum ec_foe_error error =
-        foe->context->application->files->close(foe->context->owner, &done_ns);
-
-    foe->open = false;
-    foe->mailbox->held_until_ns = done_ns > now_ns ? done_ns : TIME_NEVER;
-    return error;
-}
-
 static enum ec_foe_error take_packet(struct ec_foe *foe, const struct ec_request *request)
 {
     const struct ec_file_handler *files = foe->context->application->files;
@@ -43,13 +32,16 @@ static enum ec_foe_error take_packet(struct ec_foe *foe, const struct ec_request
         return EC_FOE_PACKET_NUMBER;
     }
 
-    const enum ec_foe_error error =
+    int64_t done_ns = request->now_ns;
+    enum ec_foe_error error =
         files->append(foe->context->owner, request->data + HEADER, request->size - HEADER);
 
-    if (error != EC_FOE_OK || request->size == full_size) {
-        return error;
+    if (error == EC_FOE_OK && request->size != full_size) {
+        error = files->close(foe->context->owner, &done_ns);
+        foe->open = false;
+        foe->mailbox->held_until_ns = done_ns > request->now_ns ? done_ns : TIME_NEVER;
     }
-    return close_file(foe, request->now_ns);
+    return error;
 }
 
 enum ec_mailbox_error ec_foe_serve(struct ec_foe *foe, const struct ec_request *request)

@@ -101,15 +101,6 @@ static void choose_next(struct ec_mailbox *mailbox, bool answer_ready)
     mailbox->posted.bytes[EC_MAILBOX_TYPE] |= (uint8_t)(mailbox->counter << 4);
 }
 
-static void keep_for_repeat(struct ec_mailbox *mailbox)
-{
-    if (!mailbox->repeating && mailbox->posted.size > 0) {
-        copy_message(&mailbox->last_read, &mailbox->posted);
-        mailbox->posted.size = 0;
-    }
-    mailbox->repeating = false;
-}
-
 /* The master lost the frame that read SM1. What it read goes back in, ahead of anything newer. */
 static void serve_repeat(struct ec_mailbox *mailbox)
 {
@@ -127,7 +118,12 @@ static void serve_repeat(struct ec_mailbox *mailbox)
 void ec_mailbox_refill(struct ec_mailbox *mailbox, bool answer_ready, int64_t now_ns)
 {
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {
-        keep_for_repeat(mailbox);
+        /* Keep what the master has read, for a repeat request. */
+        if (!mailbox->repeating && mailbox->posted.size > 0) {
+            copy_message(&mailbox->last_read, &mailbox->posted);
+            mailbox->posted.size = 0;
+        }
+        mailbox->repeating = false;
     }
     serve_repeat(mailbox);
     if (!esc_sm_is_full(mailbox->context->esc, EC_SM_MAILBOX_IN)) {

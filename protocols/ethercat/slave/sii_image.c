@@ -108,15 +108,6 @@ bool ec_has_pdo_config(const struct od *od)
     return false;
 }
 
-static uint8_t coe_details(const struct builder *builder)
-{
-    const struct ec_layout *layout = builder->layout;
-
-    return COE_SDO | COE_ASSIGN | (layout->lacks_sdo_info ? 0 : COE_INFO) |
-           (layout->lacks_complete_access ? 0 : COE_COMPLETE) |
-           (ec_has_pdo_config(builder->od) ? COE_CONFIG : 0);
-}
-
 static void put_general(struct builder *builder)
 {
     static const unsigned port_codes[] = {
@@ -129,7 +120,11 @@ static void put_general(struct builder *builder)
     general[3] = (uint8_t)string_number(builder, layout->name);
     general[2] = general[3];
     general[0] = (uint8_t)string_number(builder, layout->group);
-    general[5] = layout->protocols & EC_PROTOCOL_COE ? coe_details(builder) : 0;
+    if (layout->protocols & EC_PROTOCOL_COE) {
+        general[5] = COE_SDO | COE_ASSIGN | (layout->lacks_sdo_info ? 0 : COE_INFO) |
+                     (layout->lacks_complete_access ? 0 : COE_COMPLETE) |
+                     (ec_has_pdo_config(builder->od) ? COE_CONFIG : 0);
+    }
     general[6] = (layout->protocols & EC_PROTOCOL_FOE) != 0;
     general[7] = (layout->protocols & EC_PROTOCOL_EOE) != 0;
     general[11] = ec_layout_has_mailbox(layout) ? MAILBOX_CAN_REPEAT : 0;

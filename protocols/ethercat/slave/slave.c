@@ -290,16 +290,6 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
-static void take_outputs(struct ec_slave *slave, unsigned sms, int64_t now_ns)
-{
-    const bool applies = applies_outputs(slave) && !slave->error;
-
-    ec_outputs_take(&slave->context, sms, applies, now_ns);
-    if (applies && applies_outputs(slave)) {
-        slave->watchdog_ns = slave->esc.watchdog_expiry_ns;
-    }
-}
-
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
 {
     const unsigned events = slave->esc.pdi_events;
@@ -310,7 +300,12 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
     now_ns = max_i64(now_ns, slave->now_ns);
     if (written) {
-        take_outputs(slave, written / ESC_PDI_SM0, now_ns);
+        const bool applies = applies_outputs(slave) && !slave->error;
+
+        ec_outputs_take(&slave->context, written / ESC_PDI_SM0, applies, now_ns);
+        if (applies && applies_outputs(slave)) {
+            slave->watchdog_ns = slave->esc.watchdog_expiry_ns;
+        }
     }
     if (cyclic) {
         ec_process_data_was_read(&slave->inputs, slave->has_active_inputs,
