@@ -92,8 +92,9 @@ static bool sii_was_read(const struct fault_sample *sample)
 
 static bool sii_is_used(const struct fault_sample *sample)
 {
-    return has_power(sample) &&
-           (sii_was_read(sample) || !esc_sii_is_loaded(&sample->device->slave->esc));
+    const struct ec_slave *slave = sample->device->slave;
+
+    return slave && has_power(sample) && (sii_was_read(sample) || !esc_sii_is_loaded(&slave->esc));
 }
 
 static bool asks_for_lss_address(const struct co_frame *frame)

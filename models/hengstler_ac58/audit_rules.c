@@ -74,8 +74,8 @@ const struct audit_rules acuro_audit_rules = {
             [FINDING_PRESET_BEFORE_SCALING] = {"6.2.4",
                                                "New scaling takes effect on entering OP, and "
                                                "deletes the preset. Go to OP first, then preset."},
-            [FINDING_PRESET_WITHOUT_EFFECT] = {"6.2.4"},
-            [FINDING_PRESET_OUT_OF_RANGE] = {"6.1"},
+            [FINDING_PRESET_WITHOUT_EFFECT] = {"6.2.4", NULL},
+            [FINDING_PRESET_OUT_OF_RANGE] = {"6.1", NULL},
             [FINDING_RANGE_LEAPS] = {"6.2.3",
                                      "The position leaps each time the sensor passes its physical "
                                      "zero. Use 6001h times a power of two, or on a multiturn "
@@ -84,19 +84,19 @@ const struct audit_rules acuro_audit_rules = {
                                                "it is stored and the encoder restarts."},
             [FINDING_SPEED_SATURATES] = {"6.2.5", "The speed sticks at 7FFEh, or at its negative "
                                                   "limit, and is invalid. Raise the divider."},
-            [FINDING_WRITE_IN_WRONG_STATE] = {"6.1"},
-            [FINDING_REFUSED_WRITE_IGNORED] = {"5.5.5.3"},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"6.1", NULL},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"5.5.5.3", NULL},
             [FINDING_STORED_TOO_OFTEN] = {"6.1", "Each store of a changed value writes the flash "
                                                  "memory, which wears. Store once."},
-            [FINDING_STATE_REFUSED] = {"5.4.3.1"},
+            [FINDING_STATE_REFUSED] = {"5.4.3.1", NULL},
             [FINDING_CYCLE_TOO_SHORT] = {"9", "The inputs are not ready for each cycle, so some "
                                               "repeat, and 1C33h:0C counts them."},
             [FINDING_CYCLE_TOO_LONG] = {"6.1", "The speed reads 7FFFh, a timing fault. The cycle "
                                                "may be half of 2002h:01, and at most 1 ms on a "
                                                "singleturn encoder."},
-            [FINDING_SYNC0_START_PASSED] = {"5.5.3"},
-            [FINDING_NO_DRIFT_COMPENSATION] = {"5.4.4.2"},
-            [FINDING_EMERGENCY_UNREAD] = {"10.1"},
+            [FINDING_SYNC0_START_PASSED] = {"5.5.3", NULL},
+            [FINDING_NO_DRIFT_COMPENSATION] = {"5.4.4.2", NULL},
+            [FINDING_EMERGENCY_UNREAD] = {"10.1", NULL},
             [FINDING_SII_READ_WHILE_BUSY] = {"5.4.2", NULL},
             [FINDING_STATE_NOT_AWAITED] = {"5.4.3.1", NULL},
             [FINDING_REQUEST_DURING_BOOT] = {"5.4.3.1", NULL},

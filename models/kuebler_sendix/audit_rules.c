@@ -41,18 +41,18 @@ static size_t speed_ranges(const struct device *device, struct speed_range *rang
 const struct audit_rules sendix_audit_rules = {
     .references =
         {
-            [FINDING_PRESET_BEFORE_SCALING] = {"16"},
-            [FINDING_RANGE_LEAPS] = {"10"},
+            [FINDING_PRESET_BEFORE_SCALING] = {"16", NULL},
+            [FINDING_RANGE_LEAPS] = {"10", NULL},
             [FINDING_SPEED_SATURATES] = {"17", "The speed does not fit its place in the PDO. Map "
                                                "32 bits, lower the factors of 2130h, or use rpm."},
-            [FINDING_WRITE_IN_WRONG_STATE] = {"15"},
-            [FINDING_REFUSED_WRITE_IGNORED] = {"15"},
-            [FINDING_STORED_TOO_OFTEN] = {"13"},
-            [FINDING_STATE_REFUSED] = {"18"},
-            [FINDING_CYCLE_TOO_SHORT] = {"11"},
-            [FINDING_SYNC0_START_PASSED] = {"11"},
-            [FINDING_NO_DRIFT_COMPENSATION] = {"11"},
-            [FINDING_EMERGENCY_UNREAD] = {"18"},
+            [FINDING_WRITE_IN_WRONG_STATE] = {"15", NULL},
+            [FINDING_REFUSED_WRITE_IGNORED] = {"15", NULL},
+            [FINDING_STORED_TOO_OFTEN] = {"13", NULL},
+            [FINDING_STATE_REFUSED] = {"18", NULL},
+            [FINDING_CYCLE_TOO_SHORT] = {"11", NULL},
+            [FINDING_SYNC0_START_PASSED] = {"11", NULL},
+            [FINDING_NO_DRIFT_COMPENSATION] = {"11", NULL},
+            [FINDING_EMERGENCY_UNREAD] = {"18", NULL},
             [FINDING_SII_READ_WHILE_BUSY] = {"3", NULL},
             [FINDING_STATE_NOT_AWAITED] = {"4", NULL},
             [FINDING_REQUEST_DURING_BOOT] = {"4", NULL},

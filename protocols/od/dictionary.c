@@ -245,7 +245,7 @@ static uint8_t *field_address(const struct od_row *row)
 
 static int64_t decode(const struct od_row *row, const uint8_t *bytes, size_t size)
 {
-    const uint64_t sign = od_is_signed(row) ? UINT64_C(1) << (8 * size - 1) : 0;
+    const uint64_t sign = od_is_signed(row) && size > 0 ? UINT64_C(1) << (8 * size - 1) : 0;
 
     return (int64_t)((get_le(bytes, size) ^ sign) - sign);
 }

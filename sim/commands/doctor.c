@@ -29,6 +29,9 @@ static bool set_nics(const struct argument *argument)
 {
     struct request *request = argument->target;
 
+    if (!check_interface_name(argument)) {
+        return false;
+    }
     for (const char *name = argument->value; name; request->nic_count++) {
         const size_t length = strcspn(name, ",");
 
@@ -39,7 +42,7 @@ static bool set_nics(const struct argument *argument)
                  name);
         name = name[length] ? name + length + 1 : NULL;
     }
-    return check_interface_name(argument);
+    return true;
 }
 
 static bool set_duration(const struct argument *argument)

@@ -26,7 +26,7 @@ static void warn_of_decimal_code(struct fields *fields, const struct fault_key *
 {
     const bool is_code = strcmp(key->name, "code") == 0 || strcmp(key->name, "id") == 0;
     const struct field *field = is_code ? take_field(fields, key->name) : NULL;
-    const char *text = field_text(fields, field);
+    const char *text = field ? field_text(fields, field) : NULL;
     const size_t digits = text ? strspn(text, "0123456789") : 0;
 
     if (digits >= 3 && !text[digits] && (double)strtoull(text, NULL, 16) <= key->max) {

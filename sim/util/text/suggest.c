@@ -70,8 +70,8 @@ static bool has_swapped_letters(const char *typed, const char *word)
 
 bool is_typing_error(const char *typed, const char *word)
 {
-    char a[LONGEST_WORD + 1];
-    char b[LONGEST_WORD + 1];
+    char a[LONGEST_WORD + 1] = "";
+    char b[LONGEST_WORD + 1] = "";
 
     keep_only(typed, false, a);
     keep_only(word, false, b);

@@ -46,7 +46,8 @@ static bool grow_line(struct text_file *text, struct problem *problem)
     char *line = realloc(text->line, capacity);
 
     if (!line) {
-        return fail_bench(problem, "out of memory");
+        fail_bench(problem, "out of memory");
+        return false;
     }
     text->line = line;
     text->capacity = capacity;
@@ -61,11 +62,13 @@ bool text_file_open(struct text_file *text, const char *path, size_t max_line,
     *text = (struct text_file){.path = path, .max_line = max_line};
     run_files_note_input(path, FILE_READ);
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
-        return fail_usage(problem, "cannot read %s: it is not a plain file", path);
+        fail_usage(problem, "cannot read %s: it is not a plain file", path);
+        return false;
     }
     text->file = fopen(path, "rbe");
     if (!text->file) {
-        return fail_usage(problem, "cannot read %s: %s", path, strerror(errno));
+        fail_usage(problem, "cannot read %s: %s", path, strerror(errno));
+        return false;
     }
     text->encoding = detect_encoding(text->file);
     text->size = (size_t)status.st_size / text->encoding->unit_size;
@@ -156,7 +159,7 @@ enum text_result text_file_next(struct text_file *text, struct problem *problem)
     size_t characters = 0;
     bool in_surrogate_pair = false;
 
-    if (text->capacity < unit_size && !grow_line(text, problem)) {
+    if ((!text->line || text->capacity < unit_size) && !grow_line(text, problem)) {
         return TEXT_FAILED;
     }
 
