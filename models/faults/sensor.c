@@ -40,7 +40,8 @@ static void set_coupling_fault(const struct fault_kind *kind, struct device *dev
     defects_change(&device->encoder->defects, now_ns)->slip = slip;
 }
 
-static void hold_reading(struct encoder *encoder, enum hold reason, bool holds, int64_t now_ns)
+static void hold_reading(struct encoder *encoder, enum freeze_reason reason, bool holds,
+                         int64_t now_ns)
 {
     struct misreading *misreading = &defects_change(&encoder->defects, now_ns)->misreading;
 

@@ -45,13 +45,14 @@ static double speed_between_targets(const struct motor *motor, int32_t step, int
 static void interpolate(const struct motor *motor, bool is_steady, int64_t cycle_ns)
 {
     const int64_t beyond_ns = is_steady ? EXTRAPOLATED_CYCLES * cycle_ns : 0;
-    const struct demand moving = {.kind = DEMAND_POSITION,
-                                  .position = angle_from_ratio(motor->target, motor->counts),
-                                  .speed = turns_per_s(motor, motor->target_speed),
-                                  .position_ns = motor->target_ns + cycle_ns};
-    const struct demand holding = {.kind = DEMAND_POSITION,
-                                   .position = moving.position +
-                                               angle_from_turns(moving.speed * ns_to_s(beyond_ns))};
+    const struct drive_set_point moving = {.kind = DEMAND_POSITION,
+                                           .position =
+                                               angle_from_ratio(motor->target, motor->counts),
+                                           .speed = turns_per_s(motor, motor->target_speed),
+                                           .position_ns = motor->target_ns + cycle_ns};
+    const struct drive_set_point holding = {
+        .kind = DEMAND_POSITION,
+        .position = moving.position + angle_from_turns(moving.speed * ns_to_s(beyond_ns))};
 
     shaft_drive(motor->shaft, motor->target_ns, &moving, &holding, moving.position_ns + beyond_ns);
 }
@@ -79,7 +80,8 @@ void motor_follow_position(struct motor *motor, uint32_t position, int64_t cycle
 
 void motor_follow_speed(struct motor *motor, double counts_per_s, int64_t now_ns)
 {
-    const struct demand demand = {.kind = DEMAND_SPEED, .value = turns_per_s(motor, counts_per_s)};
+    const struct drive_set_point demand = {.kind = DEMAND_SPEED,
+                                           .value = turns_per_s(motor, counts_per_s)};
 
     begin_demand(motor, false, NAN);
     if (has_shaft(motor)) {
@@ -91,7 +93,7 @@ void motor_follow_speed(struct motor *motor, double counts_per_s, int64_t now_ns
 
 void motor_follow_torque(struct motor *motor, double torque, int64_t now_ns)
 {
-    const struct demand demand = {.kind = DEMAND_TORQUE, .value = torque};
+    const struct drive_set_point demand = {.kind = DEMAND_TORQUE, .value = torque};
 
     begin_demand(motor, false, clamp_magnitude(torque, motor->shaft->rotor.max_torque));
     if (has_shaft(motor)) {

@@ -18,7 +18,7 @@ struct coupling_slip {
 };
 
 /* Why a reading stands still. */
-enum hold {
+enum freeze_reason {
     HOLD_FROZEN = 1,
     HOLD_NO_LINK = 2
 };

@@ -38,8 +38,8 @@ double rotor_needed_torque(const struct rotor *rotor, double speed, double accel
 }
 
 /* The drive compensates friction, load and the speed of a position by feed-forward. */
-static double drive_torque(const struct rotor *rotor, const struct demand *demand, int64_t time_ns,
-                           angle position, double speed)
+static double drive_torque(const struct rotor *rotor, const struct drive_set_point *demand,
+                           int64_t time_ns, angle position, double speed)
 {
     const double response_s = rotor->response_s;
 
@@ -77,8 +77,8 @@ static double time_to_stop(double speed, double push, double decay)
     return decay > 0 ? log1p(-decay * speed / push) / decay : -speed / push;
 }
 
-struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns,
-                       angle position, double speed)
+struct knot rotor_step(const struct rotor *rotor, const struct drive_set_point *demand,
+                       int64_t start_ns, angle position, double speed)
 {
     struct progress progress = {0, speed * RADIANS_PER_TURN};
     const double torque =

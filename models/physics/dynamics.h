@@ -20,7 +20,7 @@ enum demand_kind {
 };
 
 /* What the drive is asked for: N m, turns a second, or an angle. */
-struct demand {
+struct drive_set_point {
     enum demand_kind kind;
     double value;
     angle position;
@@ -34,5 +34,5 @@ struct rotor rotor_default(void);
 double rotor_needed_torque(const struct rotor *rotor, double speed, double acceleration);
 
 /* One step of the grid from the state at start_ns. The knot's value is the travel. */
-struct knot rotor_step(const struct rotor *rotor, const struct demand *demand, int64_t start_ns,
-                       angle position, double speed);
+struct knot rotor_step(const struct rotor *rotor, const struct drive_set_point *demand,
+                       int64_t start_ns, angle position, double speed);

@@ -305,8 +305,8 @@ int64_t shaft_place(struct shaft *shaft, int64_t now_ns, angle position)
     return append(shaft, &motion);
 }
 
-int64_t shaft_drive(struct shaft *shaft, int64_t now_ns, const struct demand *demand,
-                    const struct demand *fallback, int64_t fallback_ns)
+int64_t shaft_drive(struct shaft *shaft, int64_t now_ns, const struct drive_set_point *demand,
+                    const struct drive_set_point *fallback, int64_t fallback_ns)
 {
     const int64_t at_ns = prepare_change(shaft, now_ns, true);
 

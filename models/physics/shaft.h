@@ -51,7 +51,7 @@ struct shaft {
     struct trajectory *trajectory; /* of a shaft that can be driven or play a trace */
     struct trajectory *dependents; /* the couplings' */
     struct rotor rotor;
-    struct demand demand, fallback;
+    struct drive_set_point demand, fallback;
     int64_t fallback_ns;
     struct playback playback;
 };
@@ -73,8 +73,8 @@ int64_t shaft_oscillate(struct shaft *shaft, int64_t now_ns, double turns, doubl
 int64_t shaft_place(struct shaft *shaft, int64_t now_ns, angle position);
 
 /* Drives the shaft through its dynamics. From fallback_ns on, `fallback` replaces the demand. */
-int64_t shaft_drive(struct shaft *shaft, int64_t now_ns, const struct demand *demand,
-                    const struct demand *fallback, int64_t fallback_ns);
+int64_t shaft_drive(struct shaft *shaft, int64_t now_ns, const struct drive_set_point *demand,
+                    const struct drive_set_point *fallback, int64_t fallback_ns);
 int64_t shaft_set_rotor(struct shaft *shaft, int64_t now_ns, const struct rotor *rotor);
 
 /* Plays the trace from `start`, or with NULL from where the shaft is. */

@@ -13,7 +13,7 @@ static int64_t integrate_ahead(void *owner, int64_t now_ns)
 
     for (size_t i = 0; i < bench->shaft_count; i++) {
         busy |= shaft_look_ahead(&bench->shafts[i].shaft, now_ns + LOOK_AHEAD_NS);
-        follower_watch(&bench->shafts[i].follower, now_ns);
+        follower_check_timeout(&bench->shafts[i].follower, now_ns);
     }
     for (size_t i = 0; i < bench->device_count && busy; i++) {
         struct device *device = bench->devices[i];
@@ -70,7 +70,7 @@ static struct event_sink sink_for(struct bench *bench, const char *source)
     return (struct event_sink){dispatch_event, &bench->origins[0], source};
 }
 
-void bench_show_frame(struct bench *bench, const struct passing_frame *frame)
+void bench_notify_frame(struct bench *bench, const struct observed_frame *frame)
 {
     for (const struct observer *observer = bench->observers; observer; observer = observer->next) {
         if (observer->ethercat) {

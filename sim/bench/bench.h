@@ -19,7 +19,7 @@ struct event_origin {
 
 struct bench_shaft {
     struct shaft shaft;
-    struct follower follower;
+    struct set_point_follower follower;
 };
 
 struct bench {
@@ -63,7 +63,7 @@ int64_t bench_advance(struct bench *bench, int64_t now_ns);
 void bench_poll(struct bench *bench, int64_t now_ns);
 
 /* For the EtherCAT line: passes a frame to the observers. */
-void bench_show_frame(struct bench *bench, const struct passing_frame *frame);
+void bench_notify_frame(struct bench *bench, const struct observed_frame *frame);
 
 /* For the EtherCAT line: call after ec_chain_pass, once the frame is on its way. */
 void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t now_ns);

@@ -19,8 +19,8 @@ static void notify_observers(struct ethercat_line *line, enum ec_end end, bool i
     struct ec_frame parsed;
 
     ec_frame_parse(&parsed, bytes, size);
-    bench_show_frame(line->bench,
-                     &(struct passing_frame){now_ns, end, incoming, bytes, size, &parsed});
+    bench_notify_frame(line->bench,
+                       &(struct observed_frame){now_ns, end, incoming, bytes, size, &parsed});
 }
 
 static int64_t release_first(void *owner, int64_t now_ns)

@@ -60,7 +60,7 @@ static void on_event(void *owner, const struct device *device, const struct even
     }
 }
 
-static void on_ethercat_frame(void *owner, const struct passing_frame *frame)
+static void on_ethercat_frame(void *owner, const struct observed_frame *frame)
 {
     if (frame->incoming) {
         sample_all(owner, NULL, (struct fault_sample){.now_ns = frame->time_ns});

@@ -54,7 +54,7 @@ static void begin(struct injector *injector, struct injection *injection, int64_
     injection->begin_ns = order->every_ns > 0 && !fault_is_exhausted(&injection->repeats)
                               ? now_ns + order->every_ns
                               : TIME_NEVER;
-    fault_record_reach(order->record, is_drawn ? FAULT_HAS_BEGUN : FAULT_LEFT_OUT, now_ns);
+    fault_record_reach(order->record, is_drawn ? FAULT_HAS_BEGUN : FAULT_SKIPPED, now_ns);
     if (!is_drawn) {
         return;
     }
@@ -193,8 +193,8 @@ void injector_clear(struct injector *injector, const struct device *device,
     cancel_all(injector, device, kind, NULL, now_ns);
 }
 
-bool injector_holds(const struct injector *injector, const struct device *device,
-                    const struct fault_kind *kind)
+bool injector_has_fault(const struct injector *injector, const struct device *device,
+                        const struct fault_kind *kind)
 {
     for (size_t i = 0; i < injector->used; i++) {
         if (matches(injector, &injector->injections[i], device, kind)) {

@@ -66,8 +66,8 @@ void injector_clear(struct injector *injector, const struct device *device,
                     const struct fault_kind *kind, int64_t now_ns);
 
 /* Whether it is active or scheduled. */
-bool injector_holds(const struct injector *injector, const struct device *device,
-                    const struct fault_kind *kind);
+bool injector_has_fault(const struct injector *injector, const struct device *device,
+                        const struct fault_kind *kind);
 
 /* Adds the hits of the faults in force to their records. */
 void injector_update_records(struct injector *injector, int64_t now_ns);

@@ -5,10 +5,10 @@
 
 /* In the order in which a fault passes through them. */
 enum fault_progress {
-    FAULT_NOT_ORDERED,
+    FAULT_NOT_REQUESTED,
     FAULT_AWAITS_TRIGGER,
     FAULT_AWAITS_START,
-    FAULT_LEFT_OUT, /* by its probability */
+    FAULT_SKIPPED, /* by its probability */
     FAULT_HAS_BEGUN
 };
 
@@ -35,9 +35,9 @@ static inline void fault_record_reach(struct fault_record *record, enum fault_pr
         *record = (struct fault_record){.line = record->line,
                                         .progress = progress,
                                         .start_ns = now_ns,
-                                        .draws = progress == FAULT_LEFT_OUT};
+                                        .draws = progress == FAULT_SKIPPED};
     } else if (record && progress == record->progress) {
-        record->draws += progress == FAULT_LEFT_OUT;
+        record->draws += progress == FAULT_SKIPPED;
         record->cancelled = false;
     }
 }

@@ -7,20 +7,22 @@
 /* By enum demand_kind. A set-point beyond these is ignored as invalid. */
 static const long double largest[] = {1e9L, SHAFT_MAX_RPM / 60.0L, 0x1p36L};
 
-static struct demand after_timeout(const struct follow_setup *setup, const struct demand *last)
+static struct drive_set_point after_timeout(const struct follow_setup *setup,
+                                            const struct drive_set_point *last)
 {
     if (setup->on_timeout == TIMEOUT_HOLD) {
         return *last;
     }
-    return (struct demand){.kind =
-                               setup->on_timeout == TIMEOUT_STOP ? DEMAND_SPEED : DEMAND_TORQUE};
+    return (struct drive_set_point){.kind = setup->on_timeout == TIMEOUT_STOP ? DEMAND_SPEED
+                                                                              : DEMAND_TORQUE};
 }
 
-int64_t follower_start(struct follower *follower, const struct follow_setup *setup, int64_t now_ns)
+int64_t follower_start(struct set_point_follower *follower, const struct follow_setup *setup,
+                       int64_t now_ns)
 {
-    const struct demand present = {.kind = DEMAND_SPEED,
-                                   .value = shaft_speed(follower->shaft, now_ns)};
-    const struct demand waiting = after_timeout(setup, &present);
+    const struct drive_set_point present = {.kind = DEMAND_SPEED,
+                                            .value = shaft_speed(follower->shaft, now_ns)};
+    const struct drive_set_point waiting = after_timeout(setup, &present);
 
     follower->kept = *setup;
     follower->setup = &follower->kept;
@@ -62,7 +64,7 @@ static int64_t sign_extended(uint64_t bits, size_t size)
     return (int64_t)(bits << spare) >> spare;
 }
 
-static long double read_binary(struct follower *follower, const uint8_t *data)
+static long double read_binary(struct set_point_follower *follower, const uint8_t *data)
 {
     const struct follow_setup *setup = follower->setup;
     uint64_t bits = get_le(data, setup->size);
@@ -86,7 +88,8 @@ static long double read_binary(struct follower *follower, const uint8_t *data)
     return (long double)count;
 }
 
-static long double read_value(struct follower *follower, const struct set_point_message *source)
+static long double read_value(struct set_point_follower *follower,
+                              const struct set_point_message *source)
 {
     const struct follow_setup *setup = follower->setup;
     const bool in_image = source->kind == SET_POINT_ETHERCAT;
@@ -99,7 +102,7 @@ static long double read_value(struct follower *follower, const struct set_point_
                                         : read_binary(follower, source->data + at);
 }
 
-bool follower_offer(struct follower *follower, const struct set_point_message *source,
+bool follower_offer(struct set_point_follower *follower, const struct set_point_message *source,
                     int64_t now_ns)
 {
     if (!follower_listens_to(follower, source->kind)) {
@@ -113,11 +116,11 @@ bool follower_offer(struct follower *follower, const struct set_point_message *s
         return false;
     }
 
-    const struct demand demand = {
+    const struct drive_set_point demand = {
         .kind = setup->input, .value = (double)value, .position = (angle)(value * 0x1p64L)};
-    const struct demand fallback = after_timeout(setup, &demand);
+    const struct drive_set_point fallback = after_timeout(setup, &demand);
 
-    follower_watch(follower, now_ns);
+    follower_check_timeout(follower, now_ns);
     if (!follower->coming) {
         event_report(&follower->events, now_ns, EVENT_SET_POINT, true, 0);
     }
@@ -126,7 +129,7 @@ bool follower_offer(struct follower *follower, const struct set_point_message *s
     return true;
 }
 
-void follower_watch(struct follower *follower, int64_t now_ns)
+void follower_check_timeout(struct set_point_follower *follower, int64_t now_ns)
 {
     if (follower->setup && follower->coming && now_ns >= follower->shaft->fallback_ns) {
         follower->coming = false;

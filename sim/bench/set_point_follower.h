@@ -42,7 +42,7 @@ struct follow_setup {
     enum on_timeout on_timeout;
 };
 
-struct follower {
+struct set_point_follower {
     struct shaft *shaft;
     struct event_sink events;
     const struct follow_setup *setup; /* NULL while the shaft follows nothing */
@@ -52,16 +52,18 @@ struct follower {
 };
 
 /* Until the first set-point, the shaft does what it would do after a timeout. */
-int64_t follower_start(struct follower *follower, const struct follow_setup *setup, int64_t now_ns);
+int64_t follower_start(struct set_point_follower *follower, const struct follow_setup *setup,
+                       int64_t now_ns);
 
 /* Returns whether the bytes held a set-point for this shaft. Any bytes are safe. */
-bool follower_offer(struct follower *follower, const struct set_point_message *source,
+bool follower_offer(struct set_point_follower *follower, const struct set_point_message *source,
                     int64_t now_ns);
 
 /* Reports a timeout. The shaft reacts by itself, at the exact time. */
-void follower_watch(struct follower *follower, int64_t now_ns);
+void follower_check_timeout(struct set_point_follower *follower, int64_t now_ns);
 
-static inline bool follower_listens_to(const struct follower *follower, enum set_point_source kind)
+static inline bool follower_listens_to(const struct set_point_follower *follower,
+                                       enum set_point_source kind)
 {
     return follower->setup && follower->setup->source == kind;
 }

@@ -158,7 +158,7 @@ static void service_poll(struct plugin *plugin)
     struct view *view = (struct view *)plugin;
     struct sample sample;
 
-    while (ring_pop(&view->samples, &sample) && line_writer_has_room(&view->output)) {
+    while (ring_pop(&view->samples, &sample) && line_writer_has_space(&view->output)) {
         if (view->on_terminal) {
             draw_table(view, &sample);
         } else if (sample.time_ns / SAMPLE_PERIOD_NS % SAMPLES_PER_LINE == 0 ||

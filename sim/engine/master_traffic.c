@@ -10,7 +10,7 @@ enum {
     LAST_PDO_ID = 0x57F
 };
 
-static void note_presence(struct presence *presence, int64_t now_ns)
+static void note_presence(struct received_frames *presence, int64_t now_ns)
 {
     presence->first_ns = presence->frames++ == 0 ? now_ns : presence->first_ns;
     presence->latest_ns = now_ns;
@@ -26,9 +26,9 @@ static void note_repetition(struct histogram *intervals, struct repetition *earl
     *earlier = (struct repetition){key, now_ns};
 }
 
-void traffic_see_ethercat(void *owner, const struct passing_frame *frame)
+void traffic_on_ethercat(void *owner, const struct observed_frame *frame)
 {
-    struct traffic *traffic = owner;
+    struct master_traffic *traffic = owner;
 
     if (!frame->incoming || frame->parsed->kind != EC_FRAME_DATAGRAMS) {
         return;
@@ -46,9 +46,9 @@ void traffic_see_ethercat(void *owner, const struct passing_frame *frame)
     }
 }
 
-void traffic_see_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
+void traffic_on_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns)
 {
-    struct traffic *traffic = owner;
+    struct master_traffic *traffic = owner;
     const uint32_t id = frame->id;
     const bool is_process_data = !incoming && id >= FIRST_SRDO_ID && id <= LAST_PDO_ID;
 
@@ -64,7 +64,7 @@ void traffic_see_can(void *owner, const struct co_frame *frame, bool incoming, i
     }
 }
 
-int64_t traffic_cycle_ns(const struct traffic *traffic, enum cycle_kind kind)
+int64_t traffic_cycle_ns(const struct master_traffic *traffic, enum cycle_kind kind)
 {
     const struct histogram *intervals = &traffic->intervals[kind];
 

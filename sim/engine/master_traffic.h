@@ -13,14 +13,14 @@ enum cycle_kind {
 };
 
 /* The frames that came from the master on one bus. */
-struct presence {
+struct received_frames {
     uint64_t frames;
     int64_t first_ns, latest_ns;
 };
 
 /* Zero it. It is the bus thread's until that has ended. */
-struct traffic {
-    struct presence buses[2]; /* by enum bus_kind */
+struct master_traffic {
+    struct received_frames buses[2]; /* by enum bus_kind */
     struct histogram intervals[CYCLE_KINDS];
     struct repetition {
         uint64_t key;
@@ -29,8 +29,8 @@ struct traffic {
 };
 
 /* The hooks of an observer whose owner is the traffic. */
-void traffic_see_ethercat(void *owner, const struct passing_frame *frame);
-void traffic_see_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns);
+void traffic_on_ethercat(void *owner, const struct observed_frame *frame);
+void traffic_on_can(void *owner, const struct co_frame *frame, bool incoming, int64_t now_ns);
 
 /* The median period; 0 if there were too few to tell. */
-int64_t traffic_cycle_ns(const struct traffic *traffic, enum cycle_kind kind);
+int64_t traffic_cycle_ns(const struct master_traffic *traffic, enum cycle_kind kind);

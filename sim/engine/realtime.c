@@ -149,7 +149,7 @@ static void raise_priority(struct realtime_resources *resources)
 
     if (error == 0) {
         resources->priority = PRIORITY_FIFO;
-    } else if (resources->is_wired && is_first(NO_PRIORITY)) {
+    } else if (resources->has_real_bus && is_first(NO_PRIORITY)) {
         log_note("warning: cannot raise the bus thread's priority (%s), so other programs can "
                  "delay a frame; that needs CAP_SYS_NICE",
                  strerror(error));

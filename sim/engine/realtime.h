@@ -22,8 +22,8 @@ enum priority {
 
 /* Zero it first. */
 struct realtime_resources {
-    bool polls;    /* the owner sets this */
-    bool is_wired; /* a port sets this: there is a real bus, so a missing priority matters */
+    bool polls;        /* the owner sets this */
+    bool has_real_bus; /* a port sets this: there is a real bus, so a missing priority matters */
 
     bool has_core, has_memory;
     int core;

@@ -10,7 +10,7 @@ void status_printer_print(struct status_printer *printer, json_t *status)
 {
     struct line_writer *output = &printer->output;
 
-    if (line_writer_has_room(output)) {
+    if (line_writer_has_space(output)) {
         json_dumpf(status, output->text, JSON_AS_LINE);
         fputc('\n', output->text);
     } else {

@@ -3,10 +3,11 @@
 #define SAME_EPISODE_NS (100 * NS_PER_MS)
 
 void trouble_note(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind,
-                  struct episode trouble)
+                  struct trouble_period trouble)
 {
-    struct episodes *episodes = &log->of[bus][kind];
-    const struct episode *latest = &episodes->list[episodes->count > 0 ? episodes->count - 1 : 0];
+    struct trouble_periods *episodes = &log->of[bus][kind];
+    const struct trouble_period *latest =
+        &episodes->list[episodes->count > 0 ? episodes->count - 1 : 0];
 
     if (episodes->count == TROUBLE_EPISODES ||
         (episodes->count > 0 && trouble.first_ns <= latest->until_ns + SAME_EPISODE_NS)) {
@@ -19,7 +20,7 @@ void trouble_note(struct trouble_log *log, enum bus_kind bus, enum trouble_kind 
 
 void trouble_end(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind)
 {
-    struct episodes *episodes = &log->of[bus][kind];
+    struct trouble_periods *episodes = &log->of[bus][kind];
 
     if (episodes->count > 0) {
         episodes->list[episodes->count - 1].lasts = false;

@@ -25,7 +25,7 @@ enum {
 };
 
 /* Trouble that is found by polling lies between two polls, and has the earlier one's time. */
-struct episode {
+struct trouble_period {
     int64_t first_ns, latest_ns; /* when it was noted first and last */
     int64_t until_ns;
     uint64_t count;
@@ -33,28 +33,29 @@ struct episode {
     bool lasts; /* it has not ended */
 };
 
-struct episodes {
+struct trouble_periods {
     size_t count;
-    struct episode list[TROUBLE_EPISODES];
+    struct trouble_period list[TROUBLE_EPISODES];
 };
 
 struct trouble_log {
-    struct episodes of[TROUBLE_BUSES][TROUBLE_KINDS]; /* by enum bus_kind */
+    struct trouble_periods of[TROUBLE_BUSES][TROUBLE_KINDS]; /* by enum bus_kind */
 };
 
-static inline struct episode trouble_at(int64_t now_ns, uint64_t count, int error)
+static inline struct trouble_period trouble_at(int64_t now_ns, uint64_t count, int error)
 {
-    return (struct episode){now_ns, now_ns, now_ns, count, error, false};
+    return (struct trouble_period){now_ns, now_ns, now_ns, count, error, false};
 }
 
-static inline struct episode trouble_between(int64_t polled_ns, int64_t now_ns, bool lasts)
+static inline struct trouble_period trouble_since_poll(int64_t polled_ns, int64_t now_ns,
+                                                       bool lasts)
 {
-    return (struct episode){polled_ns, polled_ns, now_ns, 1, 0, lasts};
+    return (struct trouble_period){polled_ns, polled_ns, now_ns, 1, 0, lasts};
 }
 
 /* It extends the latest episode if it follows that closely, or if there is no more room. */
 void trouble_note(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind,
-                  struct episode trouble);
+                  struct trouble_period trouble);
 
 /* The latest episode, if there is one, no longer lasts. */
 void trouble_end(struct trouble_log *log, enum bus_kind bus, enum trouble_kind kind);

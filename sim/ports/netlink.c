@@ -78,7 +78,7 @@ static int take_can_attribute(const struct nlattr *attribute, void *context)
     } else if (type == IFLA_CAN_RESTART_MS) {
         link->restart_ms = mnl_attr_get_u32(attribute);
     } else if (type == IFLA_CAN_STATE && mnl_attr_get_u32(attribute) <= CAN_STATE_BUS_OFF) {
-        link->has_health = true;
+        link->has_error_state = true;
         link->error_state = mnl_attr_get_u32(attribute);
     }
     return MNL_CB_OK;

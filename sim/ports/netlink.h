@@ -15,7 +15,7 @@ struct link {
 
     /* Only a real CAN adapter has these. */
     uint32_t bitrate, restart_ms;
-    bool has_bit_timing, has_health;
+    bool has_bit_timing, has_error_state;
     enum can_error_state error_state;
 };
 

@@ -175,7 +175,7 @@ static void note_carrier(struct nic *nic, bool up, uint32_t losses, int64_t now_
     const enum trouble_kind kind = nic->end == EC_END_IN ? TROUBLE_CARRIER : TROUBLE_CARRIER_BEHIND;
 
     if (nic->needs_carrier && (!up || losses != nic->carrier_losses)) {
-        trouble_note(log, BUS_ETHERCAT, kind, trouble_between(port->polled_ns, now_ns, !up));
+        trouble_note(log, BUS_ETHERCAT, kind, trouble_since_poll(port->polled_ns, now_ns, !up));
     } else {
         trouble_end(log, BUS_ETHERCAT, kind);
     }
@@ -290,7 +290,7 @@ bool port_open_nic(struct engine *engine, const char *in, const char *out, struc
         return false;
     }
     port->netlink = link_open_socket();
-    engine->resources.is_wired = true;
+    engine->resources.has_real_bus = true;
     engine->bench->cable.port = (struct ethercat_line_port){send_frame, port};
     return add_nic(port, in, problem) && (!out || add_nic(port, out, problem));
 }

@@ -75,7 +75,7 @@ static const char *set_bitrate(struct engine *engine, const char *line)
 static const char *set_channel(struct slcan_port *port, enum channel channel)
 {
     port->channel = channel;
-    stream_restart(&port->stream);
+    text_stream_restart(&port->stream);
     return OK;
 }
 

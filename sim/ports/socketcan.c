@@ -215,7 +215,7 @@ static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
 /* An encoder's controller recovers by itself. An adapter without restart-ms needs a restart. */
 static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
 {
-    if (!port->link.has_health || port->link.error_state != CAN_BUS_OFF ||
+    if (!port->link.has_error_state || port->link.error_state != CAN_BUS_OFF ||
         port->link.restart_ms != 0) {
         port->restart_ns = now_ns + RESTART_PAUSE_NS;
     } else if (now_ns >= port->restart_ns && !port->restart_refused) {
@@ -237,7 +237,7 @@ static void correct_error_state(struct socketcan_port *port, const struct link *
     const struct link *link = &port->link;
     const bool came_up = link->up && (!before->up || link->index != before->index);
 
-    if (!link->has_health || link->error_state != before->error_state ||
+    if (!link->has_error_state || link->error_state != before->error_state ||
         (int)link->error_state == atomic_load(&port->bus_error_state)) {
         port->agreed_ns = now_ns;
     }
@@ -283,7 +283,7 @@ static void service_poll(struct plugin *plugin)
     }
     if (!link->up || link->index != before.index) {
         trouble_note(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
-                     trouble_between(port->polled_ns, now_ns, !link->up));
+                     trouble_since_poll(port->polled_ns, now_ns, !link->up));
     } else {
         trouble_end(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
     }
@@ -364,7 +364,7 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
     }
     bus->bitrate = port->link.bitrate ? port->link.bitrate : bus->bitrate;
     bus->port = (struct co_port){send_frame, port};
-    engine->resources.is_wired = true;
+    engine->resources.has_real_bus = true;
     port->known_bitrate = bus->bitrate;
     port->blocked_after_ns = port->link.has_bit_timing ? BLOCKED_ADAPTER_NS : BLOCKED_VIRTUAL_NS;
     port->refused_since_ns = TIME_NEVER;

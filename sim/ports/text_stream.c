@@ -12,7 +12,7 @@ static bool bus_has_room(const struct text_stream *stream)
     return stream->engine->bench->can.inbox_count <= STREAM_BACKLOG;
 }
 
-void stream_restart(struct text_stream *stream)
+void text_stream_restart(struct text_stream *stream)
 {
     stream->has_sent = false;
     stream->lost = 0;
@@ -65,7 +65,7 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     /* A client that flushes its input, as most do on opening, also discards our queue. */
     if (size > 0 && stream->is_packet_pty && bytes[0] & TIOCPKT_FLUSHREAD) {
         stream->out_size = 0;
-        stream_restart(stream);
+        text_stream_restart(stream);
     }
     for (ssize_t i = stream->is_packet_pty; i < size; i++) {
         take_byte(stream, bytes[i]);

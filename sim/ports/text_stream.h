@@ -37,7 +37,7 @@ void text_stream_open(struct text_stream *stream, struct engine *engine, int fd)
 void text_stream_close(struct text_stream *stream);
 
 /* The client opens or closes its port, so earlier losses do not count. */
-void stream_restart(struct text_stream *stream);
+void text_stream_restart(struct text_stream *stream);
 
 /* Queues a whole message. Returns false if it is lost, because nobody reads. */
 bool text_stream_put(struct text_stream *stream, const char *text, size_t size);

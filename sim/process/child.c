@@ -141,7 +141,7 @@ void child_poll(struct child *child)
     }
 }
 
-void child_await(struct child *child, int64_t wall_ns)
+void child_wait(struct child *child, int64_t wall_ns)
 {
     const int64_t until_ns = clock_ns(CLOCK_MONOTONIC) + wall_ns;
 
@@ -163,15 +163,15 @@ void child_end(struct child *child, int64_t grace_ns)
     if (!child->engine) {
         return;
     }
-    child_await(child, 0);
+    child_wait(child, 0);
     if (!child->exited) {
         kill(-child->pid, SIGTERM);
         kill(-child->pid, SIGCONT);
-        child_await(child, grace_ns);
+        child_wait(child, grace_ns);
     }
     if (!child->exited) {
         kill(-child->pid, SIGKILL);
-        child_await(child, NS_PER_S);
+        child_wait(child, NS_PER_S);
     }
     child_read(child);
     ev_child_stop(child->engine->service_loop, &child->exit);

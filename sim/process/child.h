@@ -34,7 +34,7 @@ void child_read(struct child *child);
 void child_poll(struct child *child);
 
 /* Blocks until it has exited, a signal comes or the wall clock has moved that far. */
-void child_await(struct child *child, int64_t wall_ns);
+void child_wait(struct child *child, int64_t wall_ns);
 
 /* SIGTERM for its group, and SIGKILL after the grace. Keeps its output. Safe without a start. */
 void child_end(struct child *child, int64_t grace_ns);

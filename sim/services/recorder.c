@@ -79,10 +79,10 @@ static bool fill_writer(struct recorder *recorder)
 {
     struct record record;
 
-    while (line_writer_has_room(&recorder->writer) && ring_pop(&recorder->ring, &record)) {
+    while (line_writer_has_space(&recorder->writer) && ring_pop(&recorder->ring, &record)) {
         write_record(recorder->writer.text, &record);
     }
-    return !line_writer_has_room(&recorder->writer);
+    return !line_writer_has_space(&recorder->writer);
 }
 
 /* Virtual time can wait for the reader, and does so until a signal comes. */

@@ -45,7 +45,7 @@ int line_writer_open(struct line_writer *writer, const char *path)
     return error != 0 ? error : open_path(writer);
 }
 
-bool line_writer_has_room(struct line_writer *writer)
+bool line_writer_has_space(struct line_writer *writer)
 {
     return ftell(writer->text) < BACKLOG;
 }

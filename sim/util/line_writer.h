@@ -19,7 +19,7 @@ struct line_writer {
 int line_writer_open(struct line_writer *writer, const char *path);
 int line_writer_open_fd(struct line_writer *writer, int fd);
 
-bool line_writer_has_room(struct line_writer *writer);
+bool line_writer_has_space(struct line_writer *writer);
 
 /* Writes until the timeout at most. Returns whether everything is written. */
 bool line_writer_send(struct line_writer *writer, int64_t timeout_ns);

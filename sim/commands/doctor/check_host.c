@@ -4,8 +4,8 @@
 #include "sim/util/cores.h"
 
 /* Returns whether it is missing. */
-static bool lacks(struct doctor_report *report, bool has, enum grade grade, const char *action,
-                  const char *capability)
+static bool lacks(struct doctor_report *report, bool has, enum check_result grade,
+                  const char *action, const char *capability)
 {
     if (has) {
         doctor_ok(report, "encsim may %s", action);
@@ -18,7 +18,7 @@ static bool lacks(struct doctor_report *report, bool has, enum grade grade, cons
 void check_privileges(struct doctor_report *report, const struct host_info *host,
                       const struct interface_info *nic, const struct interface_info *can)
 {
-    const bool has_adapter = can && can->link.has_health;
+    const bool has_adapter = can && can->link.has_error_state;
     bool missing = false;
 
     if (nic || !can) {

@@ -12,7 +12,8 @@ __attribute__((format(printf, 3, 0))) static void print_line(FILE *out, const ch
     fputc('\n', out);
 }
 
-void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...)
+void doctor_report_add(struct doctor_report *report, enum check_result grade, const char *format,
+                       ...)
 {
     static const char *const labels[] = {"ok", "warning", "FAILURE"};
     va_list arguments;

@@ -5,7 +5,7 @@
 
 #include "sim/util/problem.h"
 
-enum grade {
+enum check_result {
     GRADE_OK,
     GRADE_WARNING, /* it runs, but can be late */
     GRADE_FAILURE, /* it does not run */
@@ -18,7 +18,8 @@ struct doctor_report {
 };
 
 PRINTF_LIKE(3)
-void doctor_report_add(struct doctor_report *report, enum grade grade, const char *format, ...);
+void doctor_report_add(struct doctor_report *report, enum check_result grade, const char *format,
+                       ...);
 PRINTF_LIKE(2) void doctor_fix(struct doctor_report *report, const char *format, ...);
 
 #define doctor_ok(report, ...) doctor_report_add(report, GRADE_OK, __VA_ARGS__)

@@ -41,7 +41,7 @@ void note_difference_at(struct compared_device *dut, const struct capture_positi
 void note_difference(struct compared_device *dut, struct phrase topic, struct phrase recorded,
                      struct phrase modelled);
 
-static inline void note_omission(struct compared_device *dut, enum omission reason)
+static inline void note_omission(struct compared_device *dut, enum not_compared reason)
 {
     dut->differences->omitted[reason]++;
 }

@@ -82,7 +82,7 @@ void differences_print_omissions(const struct differences *differences, FILE *ou
     };
     const char *heading = "Left out:\n";
 
-    for (enum omission i = 0; i < OMIT_COUNT; i++) {
+    for (enum not_compared i = 0; i < OMIT_COUNT; i++) {
         if (differences->omitted[i] > 0) {
             fprintf(out, "%s%10" PRIu64 " %s\n", heading, differences->omitted[i], reasons[i]);
             heading = "";

@@ -7,7 +7,7 @@
 
 #define MAX_GROUPS 1000
 
-enum omission {
+enum not_compared {
     OMIT_MEASURED,
     OMIT_UNIT,
     OMIT_CLOCKS,

@@ -75,8 +75,8 @@ unsigned ec_compared_run(struct ec_compared_device *ec, const struct ec_datagram
 }
 
 /* A reason why a working counter of 0 is not a difference, or OMIT_COUNT. */
-static enum omission reason_for_no_answer(struct ec_compared_device *ec,
-                                          const struct ec_datagram *datagram)
+static enum not_compared reason_for_no_answer(struct ec_compared_device *ec,
+                                              const struct ec_datagram *datagram)
 {
     const unsigned address = datagram->address;
 
@@ -111,7 +111,7 @@ static void compare_counter(struct ec_compared_device *ec, const struct ec_datag
 
 void ec_compared_take(struct ec_compared_device *ec, const struct ec_datagram *datagram)
 {
-    const enum omission reason =
+    const enum not_compared reason =
         datagram->counter == 0 ? reason_for_no_answer(ec, datagram) : OMIT_COUNT;
 
     if (reason != OMIT_COUNT) {

@@ -15,7 +15,7 @@ enum {
 static const struct named_register {
     uint16_t address, size;
     const char *name;
-    unsigned policy; /* or an enum omission */
+    unsigned policy; /* or an enum not_compared */
 } registers[] = {
 #define FMMU(n)                                                                                    \
     {                                                                                              \

@@ -9,7 +9,7 @@
 /* The families keep these at different indexes, so they are known by name. */
 static const struct {
     const char *name;
-    enum omission reason;
+    enum not_compared reason;
 } named[] = {
     {"Serial number", OMIT_UNIT},
     {"Production date", OMIT_UNIT},
@@ -36,7 +36,7 @@ static bool is_diagnosis_or_setup(const struct od_row *row)
     return row->index == 0x1C33 && (row->subindex == 5 || row->subindex == 6);
 }
 
-static enum omission reason_to_omit(const struct od_row *holder)
+static enum not_compared reason_to_omit(const struct od_row *holder)
 {
     if (od_is_live(holder)) {
         return is_diagnosis_or_setup(holder) ? COMPARE : OMIT_MEASURED;
@@ -102,7 +102,7 @@ void object_compare(struct compared_device *dut, const struct od_row *row, struc
 {
     const struct od *od = &dut->device->od;
     const struct od_row *holder = od_resolve_link(od, row);
-    const enum omission reason = reason_to_omit(holder);
+    const enum not_compared reason = reason_to_omit(holder);
 
     if (dut->motion && holder->index == 0x6004 && recorded.size == sizeof(uint32_t)) {
         motion_take(dut->motion, MOTION_PLAIN, get_le32(recorded.bytes), replay_now(dut));

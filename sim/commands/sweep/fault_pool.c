@@ -65,13 +65,13 @@ static bool add_targets(struct fault_pool *pool, const struct device_config *dev
     const struct fault_kind *kind = NULL;
 
     for (size_t i = 0; (kind = fault_kind_of(device, i)); i++) {
-        struct target *targets = realloc(pool->targets, (pool->count + 1) * sizeof *targets);
+        struct fault_target *targets = realloc(pool->targets, (pool->count + 1) * sizeof *targets);
 
         if (!targets) {
             return fail_bench(problem, "out of memory");
         }
         pool->targets = targets;
-        targets[pool->count++] = (struct target){device, kind};
+        targets[pool->count++] = (struct fault_target){device, kind};
     }
     return true;
 }

@@ -129,7 +129,7 @@ static void draw_keys(struct generator *rng, struct timed_fault *fault)
 
 static struct timed_fault draw_fault(struct generator *rng, const struct fault_pool *pool)
 {
-    const struct target *target = &pool->targets[draw_below(rng, pool->count)];
+    const struct fault_target *target = &pool->targets[draw_below(rng, pool->count)];
     const enum fault_mode mode = target->kind->mode;
     struct timed_fault fault = {.device = target->device, .kind = target->kind};
 

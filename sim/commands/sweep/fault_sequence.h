@@ -27,7 +27,7 @@ struct fault_sequence {
     int64_t rest_ms; /* after the last has ended */
 };
 
-struct target {
+struct fault_target {
     const struct device_config *device;
     const struct fault_kind *kind;
 };
@@ -36,7 +36,7 @@ struct target {
 struct fault_pool {
     int64_t max_faults, longest_ms;
     size_t count;
-    struct target *targets; /* the caller's to free */
+    struct fault_target *targets; /* the caller's to free */
 };
 
 /* `kinds` and `skipped` are NULL, or kinds and groups with commas between. The plan must outlive

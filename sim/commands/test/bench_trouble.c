@@ -15,23 +15,23 @@
 /* From closing its port until a master has exited. */
 #define ORDERLY_EXIT_NS (500 * NS_PER_MS)
 
-static bool is_link_trouble(enum trouble_kind kind, const struct episode *trouble)
+static bool is_link_trouble(enum trouble_kind kind, const struct trouble_period *trouble)
 {
     return kind == TROUBLE_CARRIER || (kind == TROUBLE_SEND && trouble->error == ENETDOWN);
 }
 
 /* A master may take its interface down and up before its first frame. But if that took most of the
  * time until a failure, the master had no fair chance. */
-static bool is_during_start_up(const struct presence *presence, const struct episode *trouble,
-                               int64_t failed_ns)
+static bool is_during_start_up(const struct received_frames *presence,
+                               const struct trouble_period *trouble, int64_t failed_ns)
 {
     return !trouble->lasts && (presence->frames == 0 || trouble->latest_ns <= presence->first_ns) &&
            trouble->latest_ns - trouble->first_ns <= failed_ns / 2;
 }
 
 /* A master that exits with a failure after the trouble may have done so because of it. */
-static bool is_after_exit(const struct monitor *monitor, enum bus_kind bus, enum trouble_kind kind,
-                          const struct episode *trouble)
+static bool is_after_exit(const struct master_monitor *monitor, enum bus_kind bus,
+                          enum trouble_kind kind, const struct trouble_period *trouble)
 {
     const struct child *master = monitor->master;
     const bool may_be_closing = master->status == 0 && is_link_trouble(kind, trouble) &&
@@ -42,7 +42,7 @@ static bool is_after_exit(const struct monitor *monitor, enum bus_kind bus, enum
 }
 
 static json_t *describe_trouble(enum bus_kind bus, enum trouble_kind kind,
-                                const struct episode *trouble)
+                                const struct trouble_period *trouble)
 {
     const char *name = bus == BUS_ETHERCAT ? "EtherCAT" : "CAN";
     const char *frames = trouble->count == 1 ? "frame" : "frames";
@@ -71,13 +71,14 @@ static json_t *describe_trouble(enum bus_kind bus, enum trouble_kind kind,
     }
 }
 
-static const struct episode *first_relevant(const struct monitor *monitor, enum bus_kind bus,
-                                            enum trouble_kind kind, int64_t failed_ns)
+static const struct trouble_period *first_relevant(const struct master_monitor *monitor,
+                                                   enum bus_kind bus, enum trouble_kind kind,
+                                                   int64_t failed_ns)
 {
-    const struct episodes *episodes = &monitor->plugin.engine->troubles.of[bus][kind];
+    const struct trouble_periods *episodes = &monitor->plugin.engine->troubles.of[bus][kind];
 
     for (size_t i = 0; i < episodes->count; i++) {
-        const struct episode *trouble = &episodes->list[i];
+        const struct trouble_period *trouble = &episodes->list[i];
         /* Dropped frames are counted some time after they were dropped. */
         const bool is_after_failure = trouble->first_ns > failed_ns &&
                                       kind != TROUBLE_KERNEL_DROP && kind != TROUBLE_CLIENT_BUFFER;
@@ -92,11 +93,11 @@ static const struct episode *first_relevant(const struct monitor *monitor, enum 
 }
 
 /* The kinds are in the order of cause and effect: without a carrier, a send fails too. */
-json_t *bench_trouble_find(const struct monitor *monitor, int64_t failed_ns)
+json_t *bench_trouble_find(const struct master_monitor *monitor, int64_t failed_ns)
 {
     for (enum trouble_kind kind = 0; kind < TROUBLE_KINDS; kind++) {
         for (enum bus_kind bus = BUS_ETHERCAT; bus <= BUS_CANOPEN; bus++) {
-            const struct episode *trouble = first_relevant(monitor, bus, kind, failed_ns);
+            const struct trouble_period *trouble = first_relevant(monitor, bus, kind, failed_ns);
 
             if (trouble) {
                 json_t *what = describe_trouble(bus, kind, trouble);
@@ -116,7 +117,7 @@ json_t *bench_trouble_find(const struct monitor *monitor, int64_t failed_ns)
     return NULL;
 }
 
-static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_ns)
+static json_t *find_missed_cycles(const struct master_monitor *monitor, int64_t failed_ns)
 {
     /* A safeguard cycle time is commonly less than two refresh times. */
     static const struct {
@@ -144,7 +145,7 @@ static json_t *find_missed_cycles(const struct monitor *monitor, int64_t failed_
     return NULL;
 }
 
-json_t *bench_trouble_find_lateness(const struct monitor *monitor, int64_t budget_ns,
+json_t *bench_trouble_find_lateness(const struct master_monitor *monitor, int64_t budget_ns,
                                     int64_t failed_ns)
 {
     const struct worst_lateness worst = lateness_worst(monitor->plugin.engine);

@@ -16,9 +16,10 @@ static json_t *describe_fault(const json_t *fault)
 }
 
 /* A CANopen master may only listen once it has started its nodes, so its silence is normal. */
-static bool master_is_active(const struct monitor *monitor, enum bus_kind bus, int64_t now_ns)
+static bool master_is_active(const struct master_monitor *monitor, enum bus_kind bus,
+                             int64_t now_ns)
 {
-    const struct presence *presence = &monitor->traffic.buses[bus];
+    const struct received_frames *presence = &monitor->traffic.buses[bus];
     const int64_t cycle_ns = traffic_cycle_ns(&monitor->traffic, CYCLE_ETHERCAT);
     const int64_t silence_ns = cycle_ns ? max_i64(SILENCE_IN_CYCLES * cycle_ns, SHORTEST_SILENCE_NS)
                                         : SILENCE_WITHOUT_CYCLE_NS;
@@ -27,7 +28,8 @@ static bool master_is_active(const struct monitor *monitor, enum bus_kind bus, i
            (bus == BUS_CANOPEN || presence->latest_ns > now_ns - silence_ns);
 }
 
-static bool master_is_active_for(const struct monitor *monitor, const json_t *fault, int64_t now_ns)
+static bool master_is_active_for(const struct master_monitor *monitor, const json_t *fault,
+                                 int64_t now_ns)
 {
     const struct bench *bench = monitor->plugin.engine->bench;
 
@@ -86,8 +88,8 @@ static bool is_superseded(const json_t *result, size_t place)
     return false;
 }
 
-json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
-                               const struct monitor *monitor)
+json_t *faults_without_hits_find_error(const json_t *result, const struct step *failed,
+                                       const struct master_monitor *monitor)
 {
     const json_t *faults = json_object_get(result, "faults");
     const json_t *failure = json_object_get(result, "failure");
@@ -117,7 +119,7 @@ json_t *idle_faults_find_error(const json_t *result, const struct step *failed,
     return NULL;
 }
 
-void idle_faults_add_notes(const json_t *result, json_t *notes)
+void faults_without_hits_add_notes(const json_t *result, json_t *notes)
 {
     FOR_EACH_AT (fault, result, "faults") {
         if (fault_is_missed(fault)) {

@@ -7,13 +7,13 @@
 static void poll_master(struct plugin *plugin)
 {
     if (!atomic_load(&plugin->engine->stopping)) {
-        child_poll(((struct monitor *)plugin)->master);
+        child_poll(((struct master_monitor *)plugin)->master);
     }
 }
 
 static void count_overflows(struct plugin *plugin)
 {
-    struct monitor *monitor = (struct monitor *)plugin;
+    struct master_monitor *monitor = (struct master_monitor *)plugin;
     struct engine *engine = plugin->engine;
     const uint64_t overflows = engine->bench->cable.overflows;
 
@@ -24,21 +24,22 @@ static void count_overflows(struct plugin *plugin)
     }
 }
 
-struct monitor *monitor_attach(struct engine *engine, struct child *master, struct problem *problem)
+struct master_monitor *monitor_attach(struct engine *engine, struct child *master,
+                                      struct problem *problem)
 {
     static const struct plugin hooks = {.flush = count_overflows, .service_poll = poll_master};
-    struct monitor *monitor = engine_add_plugin(engine, sizeof *monitor, &hooks, problem);
+    struct master_monitor *monitor = engine_add_plugin(engine, sizeof *monitor, &hooks, problem);
 
     if (monitor) {
         monitor->master = master;
         monitor->observer = (struct observer){
-            .ethercat = traffic_see_ethercat, .can = traffic_see_can, .owner = &monitor->traffic};
+            .ethercat = traffic_on_ethercat, .can = traffic_on_can, .owner = &monitor->traffic};
         bench_add_observer(engine->bench, &monitor->observer);
     }
     return monitor;
 }
 
-bool monitor_master_is_gone(const struct monitor *monitor, enum bus_kind bus)
+bool monitor_master_is_gone(const struct master_monitor *monitor, enum bus_kind bus)
 {
     const struct child *master = monitor->master;
 

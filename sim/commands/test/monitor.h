@@ -4,18 +4,18 @@
 #include "sim/engine/master_traffic.h"
 #include "sim/process/child.h"
 
-struct monitor {
+struct master_monitor {
     struct plugin plugin;
     struct child *master;
     struct observer observer;
-    struct traffic traffic;
+    struct master_traffic traffic;
     uint64_t counted_overflows;
 };
 
 /* Call after scenario_run_attach: then an exit is seen before the last step stops the engine. The
  * engine frees it. NULL on failure. */
-struct monitor *monitor_attach(struct engine *engine, struct child *master,
-                               struct problem *problem);
+struct master_monitor *monitor_attach(struct engine *engine, struct child *master,
+                                      struct problem *problem);
 
 /* Whether the master's process has exited, and has left nothing behind that sends on this bus. */
-bool monitor_master_is_gone(const struct monitor *monitor, enum bus_kind bus);
+bool monitor_master_is_gone(const struct master_monitor *monitor, enum bus_kind bus);

@@ -25,7 +25,7 @@ struct test_context {
     struct scenario_run *run;
     struct builtin_master builtin; /* in virtual time */
     FILE *master_log;
-    struct monitor *monitor;
+    struct master_monitor *monitor;
 };
 
 static void abort_test(struct test_case *test, const struct problem *problem)

@@ -12,7 +12,7 @@ struct verdict_context {
     struct test_case *test;
     const struct scenario *scenario;
     struct scenario_run *run;
-    const struct monitor *monitor;
+    const struct master_monitor *monitor;
 };
 
 void verdict_set(struct test_case *test, enum verdict verdict, json_t *reason)
@@ -197,13 +197,13 @@ static void set_failed(const struct verdict_context *context, const json_t *fail
     json_t *notes = json_object_get(failure, "notes");
 
     json_array_append_new(notes, describe_exit(context->monitor->master));
-    idle_faults_add_notes(context->test->result, notes);
+    faults_without_hits_add_notes(context->test->result, notes);
     json_array_append_new(notes, bench_trouble_note_lateness(context->monitor->plugin.engine));
     verdict_set(context->test, VERDICT_FAILED, NULL);
 }
 
 void verdict_judge(struct test_case *test, const struct scenario *scenario,
-                   struct scenario_run *run, const struct monitor *monitor)
+                   struct scenario_run *run, const struct master_monitor *monitor)
 {
     const struct verdict_context context = {test, scenario, run, monitor};
     struct engine *engine = monitor->plugin.engine;
@@ -233,8 +233,8 @@ void verdict_judge(struct test_case *test, const struct scenario *scenario,
 
     test->can_retry = reason != NULL;
     if (!reason && !test->faults_are_optional) {
-        reason = idle_faults_find_error(test->result, other ? NULL : scenario_run_failed_step(run),
-                                        monitor);
+        reason = faults_without_hits_find_error(
+            test->result, other ? NULL : scenario_run_failed_step(run), monitor);
     }
     if (reason) {
         verdict_set(test, VERDICT_ERROR, reason);

@@ -12,4 +12,4 @@ void verdict_set(struct test_case *test, enum verdict verdict, json_t *reason);
 
 /* After engine_serve, and before the master is ended: completes the result with a verdict. */
 void verdict_judge(struct test_case *test, const struct scenario *scenario,
-                   struct scenario_run *run, const struct monitor *monitor);
+                   struct scenario_run *run, const struct master_monitor *monitor);

@@ -185,7 +185,7 @@ static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_
 
 /* The firmware has not yet taken the controller's events for this frame. A slave without process
  * data, such as a coupler, is in the cycle if the cyclic frame reaches it. */
-static bool is_exchanged(const struct ec_slave *slave, const struct passing_frame *frame)
+static bool is_exchanged(const struct ec_slave *slave, const struct observed_frame *frame)
 {
     if (slave->cycle_events == 0 && slave->layout.is_from_file) {
         return slave->has_active_inputs && slave->last_frame_ns >= frame->time_ns &&
@@ -194,7 +194,7 @@ static bool is_exchanged(const struct ec_slave *slave, const struct passing_fram
     return slave->esc.pdi_events & slave->cycle_events;
 }
 
-static void note_input_reads(struct watcher *watcher, const struct passing_frame *frame)
+static void note_input_reads(struct watcher *watcher, const struct observed_frame *frame)
 {
     const int64_t now_ns = frame->time_ns;
     bool any = false;
@@ -247,7 +247,7 @@ static void note_register_access(struct watcher *watcher, const uint8_t *datagra
     }
 }
 
-static void on_ethercat_frame(void *owner, const struct passing_frame *frame)
+static void on_ethercat_frame(void *owner, const struct observed_frame *frame)
 {
     struct watcher *watcher = owner;
     const struct ec_frame *parsed = frame->parsed;

@@ -155,7 +155,7 @@ static bool check_command(struct external_condition *external, int64_t now_ns)
         external_condition_fail(external, &problem);
     }
     if (command->engine && in_virtual_time) { /* virtual time stops while the command runs */
-        child_await(command, LONGEST_COMMAND_NS);
+        child_wait(command, LONGEST_COMMAND_NS);
     }
     if (command->engine && command->exited) {
         judge_run(external, now_ns);

@@ -32,7 +32,7 @@ static bool is_parameter(const struct device *device, const struct od_row *row)
 }
 
 /* The value is read back, since a device may keep something else than it was sent. */
-static void note_row(struct configuration *configuration, const struct device *device,
+static void note_row(struct written_parameters *configuration, const struct device *device,
                      const struct od_row *row)
 {
     const struct od *od = &device->od;
@@ -49,7 +49,7 @@ static void note_row(struct configuration *configuration, const struct device *d
     }
 }
 
-static void note_write(struct configuration *configuration, const struct device *device,
+static void note_write(struct written_parameters *configuration, const struct device *device,
                        uint32_t address)
 {
     const struct od *od = &device->od;
@@ -83,7 +83,7 @@ static bool is_mapped_output(const struct ec_slave *slave, uint32_t address)
 
 /* A write that a reset has undone is not part of the start. A start before any write may be a
  * broadcast that comes ahead of the configuration, so a later start still counts. */
-static void note_start(struct configuration *configuration, const struct device *device)
+static void note_start(struct written_parameters *configuration, const struct device *device)
 {
     const struct od *od = &device->od;
     size_t kept = 0;
@@ -102,7 +102,7 @@ static void note_start(struct configuration *configuration, const struct device 
     configuration->complete = kept > 0;
 }
 
-const struct object_value *configuration_find_change(const struct configuration *configuration,
+const struct object_value *configuration_find_change(const struct written_parameters *configuration,
                                                      const struct device *device)
 {
     for (size_t i = 0; configuration->complete && i < configuration->count; i++) {
@@ -145,7 +145,7 @@ static bool is_start_by_master(const struct device *device, const struct event *
 void device_setup_on_event(struct device_setup *setup, const struct device *device,
                            const struct event *event)
 {
-    struct configuration *configuration = &setup->configuration;
+    struct written_parameters *configuration = &setup->configuration;
     const bool writes = event->kind == EVENT_OBJECT_WRITE && event->detail == OD_OK;
     const bool starts = is_start_by_master(device, event);
     const bool autostart = event->kind == EVENT_NMT_STATE && event->subject == CO_OPERATIONAL;

@@ -9,7 +9,7 @@ struct object_value {
 };
 
 /* The objects that the master had set when it first started the device. */
-struct configuration {
+struct written_parameters {
     bool started;
     bool complete; /* later writes no longer count */
     size_t count;
@@ -24,7 +24,7 @@ struct position_record {
 };
 
 struct device_setup {
-    struct configuration configuration;
+    struct written_parameters configuration;
     struct position_record latest, before_restart;
 };
 
@@ -33,7 +33,7 @@ void device_setup_on_event(struct device_setup *setup, const struct device *devi
                            const struct event *event);
 
 /* The first object that has another value now, or NULL. */
-const struct object_value *configuration_find_change(const struct configuration *configuration,
+const struct object_value *configuration_find_change(const struct written_parameters *configuration,
                                                      const struct device *device);
 
 enum position_change {

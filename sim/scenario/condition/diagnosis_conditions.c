@@ -21,7 +21,8 @@ static bool has_ended(struct watcher *watcher, struct watch *watch, int64_t now_
     const struct condition *condition = &watch->condition;
 
     (void)now_ns;
-    return !injector_holds(&bench->injector, bench->devices[condition->device], condition->fault) &&
+    return !injector_has_fault(&bench->injector, bench->devices[condition->device],
+                               condition->fault) &&
            !watcher->fault_is_pending(watcher->owner, condition->device, condition->fault);
 }
 

@@ -15,7 +15,7 @@ static bool configuration_fits(struct watcher *watcher, struct watch *watch, siz
                                int64_t now_ns)
 {
     const struct device *device = watcher->bench->devices[number];
-    const struct configuration *configuration = &watcher->notes[number].setup.configuration;
+    const struct written_parameters *configuration = &watcher->notes[number].setup.configuration;
     const struct object_value *changed = configuration_find_change(configuration, device);
 
     (void)now_ns;

@@ -96,7 +96,7 @@ void read_oscillate(struct step_reader *in)
 
 void read_drive(struct step_reader *in)
 {
-    struct demand *demand = &in->step->demand;
+    struct drive_set_point *demand = &in->step->demand;
     int64_t speed_urpm = 0;
     const bool torque = take_physical(&in->fields, &torque_key, &demand->value);
     const bool speed = take_speed(&in->fields, "speed", &speed_urpm);

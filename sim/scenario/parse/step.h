@@ -57,7 +57,7 @@ struct step {
         struct {
             double turns, hertz;
         } oscillation;
-        struct demand demand;
+        struct drive_set_point demand;
         struct {
             struct follow_setup setup;
             const char *udp_address; /* in the source */

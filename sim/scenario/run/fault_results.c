@@ -104,7 +104,7 @@ json_t *fault_results_json(const struct fault_results *account, const struct pla
     for (size_t i = 0; i < account->steps->count; i++) {
         const struct step *step = &account->steps->list[i];
 
-        if (step->kind == STEP_FAULT && record->progress != FAULT_NOT_ORDERED) {
+        if (step->kind == STEP_FAULT && record->progress != FAULT_NOT_REQUESTED) {
             json_array_append_new(list, entry_json(step, record, plan));
         }
         record += step->kind == STEP_FAULT;

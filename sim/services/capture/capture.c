@@ -101,7 +101,7 @@ static void queue_frame(struct capture *capture, const struct queued_frame *head
     }
 }
 
-static void see_ethercat(void *owner, const struct passing_frame *frame)
+static void see_ethercat(void *owner, const struct observed_frame *frame)
 {
     const struct queued_frame head = {frame->time_ns,
                                       (uint32_t)min_size(frame->size, FRAME_QUEUE_LARGEST_FRAME),

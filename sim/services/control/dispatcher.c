@@ -30,7 +30,7 @@ struct request {
 };
 
 /* A shaft reads its trace until it is given another. */
-struct playing {
+struct playing_trace {
     struct trace_feed *feed;
     size_t request_number;
     bool has_underrun;
@@ -43,7 +43,7 @@ struct dispatcher {
     struct set_point_sockets *set_points;
     struct request *requests;
     size_t request_count, requests_so_far;
-    struct playing playing[];
+    struct playing_trace playing[];
 };
 
 static void free_request(struct request *request)
@@ -116,12 +116,12 @@ static bool start(struct job *job, int64_t now_ns)
 static void keep_trace(struct request *request)
 {
     struct step *step = request->steps.list;
-    struct playing *playing = &request->dispatcher->playing[step->shaft];
+    struct playing_trace *playing = &request->dispatcher->playing[step->shaft];
 
     if (step->kind == STEP_PLAY && request->number > playing->request_number) {
         struct trace_feed *older = playing->feed;
 
-        *playing = (struct playing){step->trace, request->number, false};
+        *playing = (struct playing_trace){step->trace, request->number, false};
         step->trace = older;
     }
 }
@@ -275,7 +275,7 @@ static void feed_traces(struct plugin *plugin)
     struct dispatcher *dispatcher = (struct dispatcher *)plugin;
 
     for (size_t i = 0; i < dispatcher->plan->shaft_count; i++) {
-        struct playing *playing = &dispatcher->playing[i];
+        struct playing_trace *playing = &dispatcher->playing[i];
 
         if (playing->feed && !trace_feed_fill(playing->feed) && !playing->has_underrun) {
             playing->has_underrun = true;
@@ -312,9 +312,9 @@ struct dispatcher *dispatcher_attach(struct engine *engine, struct plan *plan,
     struct set_point_sockets *set_points = set_point_sockets_of(engine, problem);
     struct dispatcher *dispatcher =
         set_points
-            ? engine_add_plugin(engine,
-                                sizeof *dispatcher + plan->shaft_count * sizeof(struct playing),
-                                &hooks, problem)
+            ? engine_add_plugin(
+                  engine, sizeof *dispatcher + plan->shaft_count * sizeof(struct playing_trace),
+                  &hooks, problem)
             : NULL;
 
     if (dispatcher) {

@@ -31,7 +31,7 @@ static void digest_frame(const uint8_t *bytes, size_t size, uint64_t mark)
     }
 }
 
-static void see_ethercat(__attribute__((unused)) void *owner, const struct passing_frame *frame)
+static void see_ethercat(__attribute__((unused)) void *owner, const struct observed_frame *frame)
 {
     if (!frame->incoming) {
         digest_frame(frame->bytes, frame->size, (uint64_t)frame->time_ns);

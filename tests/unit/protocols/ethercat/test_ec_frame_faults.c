@@ -193,7 +193,7 @@ static void take_answer(void *context, enum ec_end end, const uint8_t *frame, si
     writer.numbers[writer.sent++] = get_le16(frame + 20);
 }
 
-static void watch(void *owner, const struct passing_frame *frame)
+static void watch(void *owner, const struct observed_frame *frame)
 {
     (void)owner;
     if (!frame->incoming) {

@@ -6,7 +6,7 @@
 
 /* An engine whose clock the test sets. */
 static struct engine engine;
-static struct monitor monitor;
+static struct master_monitor monitor;
 static struct child master;
 
 static int set_up(void **state)
@@ -39,8 +39,8 @@ static void cycle_on_ethercat(int64_t from_ns, int64_t until_ns, int64_t cycle_n
     for (int64_t time_ns = from_ns; time_ns <= until_ns; time_ns += cycle_ns) {
         for (uint8_t domain = 0; domain < 2; domain++) {
             datagram[EC_DATAGRAM_ADO] = domain;
-            traffic_see_ethercat(&monitor.traffic,
-                                 &(struct passing_frame){.time_ns = time_ns + domain * NS_PER_US,
+            traffic_on_ethercat(&monitor.traffic,
+                                &(struct observed_frame){.time_ns = time_ns + domain * NS_PER_US,
                                                          .incoming = true,
                                                          .parsed = &frame});
         }
@@ -50,7 +50,7 @@ static void cycle_on_ethercat(int64_t from_ns, int64_t until_ns, int64_t cycle_n
 static void cycle_on_can(uint32_t id, bool incoming, int64_t cycle_ns)
 {
     for (int64_t i = 0; i < 20; i++) {
-        traffic_see_can(&monitor.traffic, &(struct co_frame){.id = id}, incoming, i * cycle_ns);
+        traffic_on_can(&monitor.traffic, &(struct co_frame){.id = id}, incoming, i * cycle_ns);
     }
 }
 
@@ -83,7 +83,7 @@ static void lose_carrier(int64_t from_ns, int64_t until_ns)
 {
     for (int64_t time_ns = from_ns; time_ns < until_ns; time_ns += 25 * MS) {
         trouble_note(&engine.troubles, BUS_ETHERCAT, TROUBLE_CARRIER,
-                     trouble_between(time_ns, time_ns + 25 * MS, true));
+                     trouble_since_poll(time_ns, time_ns + 25 * MS, true));
     }
 }
 

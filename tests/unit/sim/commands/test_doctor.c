@@ -82,7 +82,7 @@ static const struct interface_info good_can = {.name = "can0",
                                                         .up = true,
                                                         .bitrate = 250000,
                                                         .has_bit_timing = true,
-                                                        .has_health = true}};
+                                                        .has_error_state = true}};
 
 static void one_setcap_mends_all_privileges_and_takes_none_away(void **state)
 {

@@ -84,8 +84,8 @@ static void flood(struct engine *engine, size_t count, enum ec_end end)
     static const struct ec_frame parsed = {.kind = EC_FRAME_FOREIGN};
 
     for (size_t i = 0; i < count; i++) {
-        bench_show_frame(engine->bench,
-                         &(struct passing_frame){0, end, true, bytes, sizeof bytes, &parsed});
+        bench_notify_frame(engine->bench,
+                           &(struct observed_frame){0, end, true, bytes, sizeof bytes, &parsed});
     }
 }
 

@@ -49,7 +49,7 @@ static void tap(const uint8_t *bytes, size_t size, bool incoming, int64_t now_ns
     }
 }
 
-static void see(__attribute__((unused)) void *owner, const struct passing_frame *frame)
+static void see(__attribute__((unused)) void *owner, const struct observed_frame *frame)
 {
     tap(frame->bytes, frame->size, frame->incoming, frame->time_ns);
 }
