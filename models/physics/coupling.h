@@ -2,7 +2,7 @@
  * or break. The rotor puts no load on the shaft. */
 #pragma once
 
-#include "models/physics/defects.h"
+#include "models/physics/fault_history.h"
 #include "models/physics/shaft.h"
 
 /* Above this, the grid could not show the ringing. */

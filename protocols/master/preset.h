@@ -5,7 +5,7 @@
  * shaft moves on between the read and the write, and the next attempt allows for that travel. */
 #pragma once
 
-#include "protocols/master/job.h"
+#include "protocols/master/sdo_job.h"
 
 enum preset_phase {
     PRESET_DONE,

@@ -5,7 +5,7 @@
 #include "sim/commands/report/report.h"
 #include "sim/commands/test/suite.h"
 #include "sim/commands/test/test_runner.h"
-#include "sim/scenario/run/terminal.h"
+#include "sim/scenario/run/result_text.h"
 #include "sim/setup/output_files.h"
 #include "sim/util/clock.h"
 #include "sim/util/text/path.h"

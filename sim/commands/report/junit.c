@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "sim/commands/report/report.h"
-#include "sim/scenario/run/terminal.h"
+#include "sim/scenario/run/result_text.h"
 
 static void set_text(xmlNode *node, const char *name, const char *text)
 {

@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "sim/scenario/run/terminal.h"
+#include "sim/scenario/run/result_text.h"
 
 /* Where a run has failed, in terms that do not depend on its faults. A closing expectation has its
  * line within the closing, from 0 on. */

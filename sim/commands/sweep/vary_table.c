@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/scenario/run/terminal.h"
+#include "sim/scenario/run/result_text.h"
 #include "sim/util/text/phrase.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* Decides whether trouble of the bench, or a late host, makes a run invalid. */
 #pragma once
 
-#include "sim/commands/test/monitor.h"
+#include "sim/commands/test/master_monitor.h"
 
 /* Each gives the cause as a text for the caller to release, or NULL. Call after engine_serve.
  * `failed_ns` is TIME_NEVER if the scenario would pass. */

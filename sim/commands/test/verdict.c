@@ -4,7 +4,7 @@
 
 #include "sim/commands/report/report.h"
 #include "sim/commands/test/bench_trouble.h"
-#include "sim/commands/test/idle_faults.h"
+#include "sim/commands/test/faults_without_hits.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/util/text/phrase.h"
 

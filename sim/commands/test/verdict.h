@@ -1,7 +1,7 @@
 /* From what happened in a scenario to its verdict. docs/reference/verdicts.md has the rules. */
 #pragma once
 
-#include "sim/commands/test/monitor.h"
+#include "sim/commands/test/master_monitor.h"
 #include "sim/commands/test/test_case.h"
 #include "sim/scenario/run/scenario_run.h"
 

@@ -1,8 +1,8 @@
 /* Watches a bench for conditions, and calls back when each is met or its time is up. */
 #pragma once
 
-#include "sim/scenario/condition/configuration.h"
 #include "sim/scenario/condition/event_history.h"
+#include "sim/scenario/condition/written_parameters.h"
 
 #define CYCLES_MEASURED 15
 #define POLL_PERIOD_NS NS_PER_MS

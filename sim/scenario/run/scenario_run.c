@@ -9,8 +9,8 @@
 #include "sim/scenario/condition/variable_session.h"
 #include "sim/scenario/run/fault_results.h"
 #include "sim/scenario/run/outcome_json.h"
+#include "sim/scenario/run/result_text.h"
 #include "sim/scenario/run/set_point_sockets.h"
-#include "sim/scenario/run/terminal.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
 

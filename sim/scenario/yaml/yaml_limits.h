@@ -1,4 +1,4 @@
-/* Holds a YAML text to the limits of docs/reference/limits.md, event by event. libyaml takes
+/* Holds a YAML text to the limits of docs/reference/file-limits.md, event by event. libyaml takes
  * quadratic time over deep nesting and many anchors, and a few aliases can stand for any amount of
  * text. */
 #pragma once

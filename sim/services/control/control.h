@@ -1,5 +1,5 @@
-/* The control socket: a step as a line in, a line of JSON out. docs/reference/control.md describes
- * it. */
+/* The control socket: a step as a line in, a line of JSON out. docs/reference/control-socket.md
+ * describes it. */
 #pragma once
 
 #include <sys/un.h>

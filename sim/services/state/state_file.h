@@ -1,4 +1,5 @@
-/* The file that holds one encoder's non-volatile memory. docs/reference/state.md gives the format.
+/* The file that holds one encoder's non-volatile memory. docs/reference/stored-state.md gives the
+ * format.
  */
 #pragma once
 

@@ -1,4 +1,4 @@
-#include "sim/commands/test/monitor.h"
+#include "sim/commands/test/master_monitor.h"
 
 /* For the last frames of a process to cross a slow wire. */
 #define LAST_FRAMES_NS (100 * NS_PER_MS)

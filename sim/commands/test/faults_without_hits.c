@@ -1,4 +1,4 @@
-#include "sim/commands/test/idle_faults.h"
+#include "sim/commands/test/faults_without_hits.h"
 
 #include "sim/commands/report/report.h"
 #include "sim/scenario/condition/condition_table.h"

@@ -1,4 +1,4 @@
-#include "sim/scenario/run/terminal.h"
+#include "sim/scenario/run/result_text.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The verdict after a fault that never acted. docs/reference/verdicts.md has the rules. */
 #pragma once
 
-#include "sim/commands/test/monitor.h"
+#include "sim/commands/test/master_monitor.h"
 #include "sim/scenario/parse/step.h"
 
 /* The reason for an error, for the caller to release; or NULL if the verdict is valid. `failed` is

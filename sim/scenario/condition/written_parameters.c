@@ -1,4 +1,4 @@
-#include "sim/scenario/condition/configuration.h"
+#include "sim/scenario/condition/written_parameters.h"
 
 #include <math.h>
 

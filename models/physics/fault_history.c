@@ -1,4 +1,4 @@
-#include "models/physics/defects.h"
+#include "models/physics/fault_history.h"
 
 #include "models/physics/shaft.h"
 
