@@ -1,6 +1,5 @@
 #include "models/device/device.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,6 +1,5 @@
 #include "sim/builtin_master/builtin_master.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "models/generic/cia402_state.h"

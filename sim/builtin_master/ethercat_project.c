@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "protocols/ethercat/slave/pdo_assignment.h"
-
 _Static_assert(EC_MASTER_MAX_PARTS >= EC_MAX_SMS * EC_MAX_PROCESS_DATA / EC_MASTER_MAX_DATA,
                "the largest process data must fit");
 

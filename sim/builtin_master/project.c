@@ -1,13 +1,10 @@
 #include "sim/builtin_master/project.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "models/device/position.h"
 #include "models/generic/cia402.h"
 #include "models/generic/description.h"
-#include "protocols/od/pdo_map.h"
 #include "sim/builtin_master/ethercat_project.h"
 
 #define SHORTEST_TPDO_PERIOD_MS 10

@@ -1,11 +1,9 @@
 #include "sim/commands/demo_view.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "models/device/position.h"
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/util/line_writer.h"
 #include "sim/util/text/phrase.h"

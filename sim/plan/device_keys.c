@@ -1,7 +1,6 @@
 #include "sim/plan/device_keys.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

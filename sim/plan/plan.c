@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "models/generic/cia402.h"
-#include "protocols/base/random.h"
 #include "protocols/canopen/node/context.h"
 #include "sim/plan/project_line.h"
 #include "sim/util/log.h"

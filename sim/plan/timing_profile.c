@@ -1,6 +1,5 @@
 #include "sim/plan/timing_profile.h"
 
-#include "protocols/base/random.h"
 #include "sim/util/text/quantity.h"
 
 #define VARIATION 0.25

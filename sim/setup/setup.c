@@ -1,7 +1,6 @@
 #include "sim/setup/setup.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "sim/audit/audit_plugin.h"
 #include "sim/plan/device_keys.h"

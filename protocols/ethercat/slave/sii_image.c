@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "protocols/base/crc.h"
-#include "protocols/od/identity.h"
 #include "protocols/od/pdo_map.h"
 
 enum {

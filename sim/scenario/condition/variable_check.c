@@ -1,8 +1,5 @@
 #include "sim/scenario/condition/variable_check.h"
 
-#include <math.h>
-#include <string.h>
-
 #include "sim/scenario/condition/variable_session.h"
 
 /* A change that may have come this long after the deadline counts in the master's favour. */
