@@ -109,7 +109,7 @@ static void load_row(const struct od *od, const struct nvm *nvm, const struct od
 
         /* A value that was stored with other device keys may be out of range. */
         if (!limited || (value >= row->min && value <= row->max)) {
-            od_set(od, row, value);
+            od_set(od, row, row->type == OD_BOOL ? value != 0 : value);
         }
     } else if (nvm_get(nvm, key, row->field_size)) {
         od_set_bytes(od, row, nvm_get(nvm, key, row->field_size));
