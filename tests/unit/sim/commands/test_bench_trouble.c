@@ -27,6 +27,7 @@ static int tear_down(void **state)
 {
     (void)state;
     engine.plugins->close(engine.plugins);
+    free(engine.plugins);
     return 0;
 }
 
