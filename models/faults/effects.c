@@ -115,7 +115,7 @@ static bool identity_is_read(const struct fault_sample *sample)
     if (device->node) {
         return has_power(sample) && asks_for_lss_address(sample->can);
     }
-    return sii_was_read(sample) && sii_address_of(device) >= FIRST_IDENTITY_READ &&
+    return device->slave && sii_was_read(sample) && sii_address_of(device) >= FIRST_IDENTITY_READ &&
            sii_address_of(device) <= LAST_IDENTITY_READ;
 }
 
