@@ -1,5 +1,6 @@
 #include "models/device/device.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,5 +1,7 @@
 #include "models/faults/common_keys.h"
 
+#include <math.h>
+
 const char *const sdo_directions[] = {
     [SDO_READS_AND_WRITES] = "any", [SDO_READS] = "reads", [SDO_WRITES] = "writes", NULL};
 

@@ -1,4 +1,6 @@
 /* Faults of the mechanics, the sensor and its surroundings. Each edits the device's defects. */
+#include <math.h>
+
 #include "models/faults/causes.h"
 #include "models/faults/effects.h"
 

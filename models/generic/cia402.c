@@ -1,5 +1,7 @@
 #include "models/generic/cia402.h"
 
+#include <math.h>
+
 #include "models/faults/common_keys.h"
 
 #define HOMING_TIME_NS (50 * NS_PER_MS)

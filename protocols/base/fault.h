@@ -36,7 +36,8 @@ static inline bool fault_try_hit(struct fault *fault, int64_t now_ns)
 
 static inline bool fault_has_key(const struct fault *fault, size_t key)
 {
-    return !isnan(fault->values[key]);
+    /* Nearly every file includes this one, and math.h would double their build time. */
+    return !__builtin_isnan(fault->values[key]);
 }
 
 /* A time in nanoseconds, a whole number, or the number of a choice. */

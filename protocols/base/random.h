@@ -1,8 +1,6 @@
 /* Seeded randomness without state: the same seed and key always give the same value. */
 #pragma once
 
-#include <math.h>
-
 #include "protocols/base/basics.h"
 
 static inline uint64_t random_mix(uint64_t bits)
@@ -24,10 +22,4 @@ static inline double random_uniform(uint64_t seed, uint64_t key)
 }
 
 /* Normally distributed, with standard deviation 1. */
-static inline double random_normal(uint64_t seed, uint64_t key)
-{
-    const uint64_t bits = random_bits(seed, key);
-    const double radius = sqrt(-2 * log(((double)(bits >> 32) + 1) * 0x1p-32));
-
-    return radius * cos((double)(uint32_t)bits * 0x1p-31 * M_PI);
-}
+double random_normal(uint64_t seed, uint64_t key);

@@ -1,5 +1,6 @@
 #include "sim/bench/bench.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* The physics is integrated this far ahead, twice in that time, so that no frame waits for it. */

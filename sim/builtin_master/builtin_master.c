@@ -1,5 +1,6 @@
 #include "sim/builtin_master/builtin_master.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "models/generic/cia402_state.h"

@@ -1,5 +1,7 @@
 #include "sim/builtin_master/drive_program.h"
 
+#include <math.h>
+
 #include "models/generic/cia402.h"
 
 #define ACCELERATION 20 /* turns a second squared */

@@ -1,5 +1,6 @@
 #include "sim/builtin_master/project.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,6 @@
 #include "sim/commands/demo_view.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 #include <unistd.h>

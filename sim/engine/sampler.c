@@ -1,5 +1,7 @@
 #include "sim/engine/sampler.h"
 
+#include <math.h>
+
 #include "sim/bench/device_state.h"
 #include "sim/util/text/json_text.h"
 

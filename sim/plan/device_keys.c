@@ -1,6 +1,7 @@
 #include "sim/plan/device_keys.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

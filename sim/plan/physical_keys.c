@@ -1,5 +1,7 @@
 #include "sim/plan/physical_keys.h"
 
+#include <math.h>
+
 enum {
     OPTICAL = 1 << SENSOR_OPTICAL,
     MAGNETIC = 1 << SENSOR_MAGNETIC,

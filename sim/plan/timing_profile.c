@@ -1,5 +1,7 @@
 #include "sim/plan/timing_profile.h"
 
+#include <math.h>
+
 #include "sim/util/text/quantity.h"
 
 #define VARIATION 0.25

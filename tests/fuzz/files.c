@@ -1,4 +1,5 @@
 /* Traces, captures and state files. What is accepted is also put to use. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "models/catalogue.h"

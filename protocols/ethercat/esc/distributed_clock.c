@@ -1,5 +1,6 @@
 #include "protocols/ethercat/esc/distributed_clock.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A start time further ahead than this (146 years) is treated as past. */

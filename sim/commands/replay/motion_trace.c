@@ -1,6 +1,7 @@
 #include "sim/commands/replay/motion_trace.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 
 #include "models/baumer/baumer.h"

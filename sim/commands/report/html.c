@@ -1,5 +1,7 @@
 #include "sim/commands/report/html.h"
 
+#include <math.h>
+
 #include "sim/util/assets.h"
 
 enum {

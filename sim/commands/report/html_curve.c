@@ -1,5 +1,7 @@
 #include "sim/commands/report/html_curve.h"
 
+#include <math.h>
+
 /* Of the curve's own coordinates. */
 #define WIDTH 2000
 #define HEIGHT 200

@@ -1,5 +1,7 @@
 #include "sim/commands/report/plot_data.h"
 
+#include <math.h>
+
 #include "sim/engine/event_json.h"
 #include "sim/engine/sampler.h"
 #include "sim/util/text/json_text.h"

@@ -1,6 +1,7 @@
 #include "sim/commands/sweep/fault_sequence.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,7 @@
 #include "sim/commands/test/faults_without_hits.h"
 
+#include <math.h>
+
 #include "sim/commands/report/report.h"
 #include "sim/scenario/condition/condition_table.h"
 

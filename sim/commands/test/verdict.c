@@ -1,5 +1,6 @@
 #include "sim/commands/test/verdict.h"
 
+#include <math.h>
 #include <signal.h>
 
 #include "sim/commands/report/report.h"

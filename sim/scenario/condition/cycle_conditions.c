@@ -1,4 +1,6 @@
 /* Conditions on the master's cycle. */
+#include <math.h>
+
 #include "sim/scenario/condition/condition_reader.h"
 
 /* On a late host, frames may be waiting in the socket. So a pause that has not ended counts only

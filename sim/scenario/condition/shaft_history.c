@@ -1,5 +1,7 @@
 #include "sim/scenario/condition/shaft_history.h"
 
+#include <math.h>
+
 static int64_t take_sample(void *owner, int64_t now_ns)
 {
     struct shaft_history *history = owner;

@@ -1,5 +1,7 @@
 #include "sim/scenario/condition/variable_check.h"
 
+#include <math.h>
+
 #include "sim/scenario/condition/variable_session.h"
 
 /* A change that may have come this long after the deadline counts in the master's favour. */

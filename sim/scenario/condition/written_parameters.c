@@ -1,5 +1,7 @@
 #include "sim/scenario/condition/written_parameters.h"
 
+#include <math.h>
+
 #include "protocols/canopen/node/node.h"
 #include "protocols/ethercat/slave/slave.h"
 #include "sim/bench/device_state.h"

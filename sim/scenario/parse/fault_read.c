@@ -1,5 +1,6 @@
 #include "sim/scenario/parse/fault_read.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "sim/scenario/parse/fault_warnings.h"

@@ -1,6 +1,7 @@
 #include "sim/scenario/parse/fault_warnings.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,6 @@
 #include "sim/util/text/json_text.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -49,4 +50,9 @@ json_t *json_printf(const char *format, ...)
 json_t *json_text(const char *text)
 {
     return json_printf("%s", text);
+}
+
+json_t *json_real_if(bool known, double number)
+{
+    return known && isfinite(number) ? json_real(number) : json_null();
 }

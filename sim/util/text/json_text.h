@@ -2,7 +2,6 @@
 #pragma once
 
 #include <jansson.h>
-#include <math.h>
 #include <string.h>
 
 #include "protocols/base/basics.h"
@@ -32,10 +31,8 @@ static inline json_t *json_integer_if(bool known, int64_t number)
     return known ? json_integer(number) : json_null();
 }
 
-static inline json_t *json_real_if(bool known, double number)
-{
-    return known && isfinite(number) ? json_real(number) : json_null();
-}
+/* Null also for a number that JSON cannot hold. */
+json_t *json_real_if(bool known, double number);
 
 /* The object's text under that key, or "". */
 static inline const char *json_text_at(const json_t *object, const char *key)

@@ -1,5 +1,7 @@
 #include "tests/unit/support/random_events.h"
 
+#include <math.h>
+
 #include "sim/scenario/parse/fault_read.h"
 
 #define LONGEST_FAULT_NS NS_PER_S

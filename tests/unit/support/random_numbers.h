@@ -50,7 +50,7 @@ static inline double dice_share(struct dice *dice)
 {
     const double mantissa = dice_below(dice, 256) / 255.0;
 
-    return ldexp(mantissa, -(int)dice_below(dice, 16));
+    return mantissa / (1 << dice_below(dice, 16));
 }
 
 static inline int64_t dice_time(struct dice *dice, int64_t longest_ns)
