@@ -8,6 +8,8 @@
 #include <linux/veth.h>
 #include <string.h>
 
+#include "sim/ports/can_drivers.h"
+
 union message {
     struct nlmsghdr header;
     char bytes[16384];
@@ -67,16 +69,28 @@ static int take_can_attribute(const struct nlattr *attribute, void *context)
 {
     struct link *link = context;
     const uint16_t type = mnl_attr_get_type(attribute);
+    const size_t size = mnl_attr_get_payload_len(attribute);
+    const void *payload = mnl_attr_get_payload(attribute);
 
     link->has_bit_timing |= type == IFLA_CAN_BITTIMING || type == IFLA_CAN_BITTIMING_CONST ||
                             type == IFLA_CAN_BITRATE_CONST;
-    if (mnl_attr_get_payload_len(attribute) < sizeof(uint32_t)) {
+    if (size < sizeof(uint32_t)) {
         return MNL_CB_OK;
     }
     if (type == IFLA_CAN_BITTIMING) {
         link->bitrate = nominal_bitrate(mnl_attr_get_u32(attribute)); /* the first member */
     } else if (type == IFLA_CAN_RESTART_MS) {
         link->restart_ms = mnl_attr_get_u32(attribute);
+    } else if (type == IFLA_CAN_CTRLMODE && size >= sizeof(struct can_ctrlmode)) {
+        link->can_mode = ((const struct can_ctrlmode *)payload)->flags;
+    } else if (type == IFLA_CAN_BITTIMING_CONST && size >= sizeof(struct can_bittiming_const)) {
+        memcpy(link->controller, ((const struct can_bittiming_const *)payload)->name,
+               sizeof link->controller - 1);
+    } else if (type == IFLA_CAN_BERR_COUNTER) {
+        const struct can_berr_counter *counters = payload;
+
+        link->has_error_count = true;
+        link->error_count = (unsigned)max_i64(counters->txerr, counters->rxerr);
     } else if (type == IFLA_CAN_STATE && mnl_attr_get_u32(attribute) <= CAN_STATE_BUS_OFF) {
         link->has_error_state = true;
         link->error_state = mnl_attr_get_u32(attribute);
@@ -86,8 +100,13 @@ static int take_can_attribute(const struct nlattr *attribute, void *context)
 
 static int take_kind_attribute(const struct nlattr *attribute, void *context)
 {
-    const struct link *link = context;
+    struct link *link = context;
 
+    if (mnl_attr_get_type(attribute) == IFLA_INFO_KIND) {
+        const char *kind = mnl_attr_get_str(attribute);
+
+        link->is_virtual_can = strcmp(kind, "vcan") == 0 || strcmp(kind, "vxcan") == 0;
+    }
     if (mnl_attr_get_type(attribute) == IFLA_INFO_DATA && link->type == LINK_TYPE_CAN) {
         return mnl_attr_parse_nested(attribute, take_can_attribute, context);
     }
@@ -115,7 +134,8 @@ static int take_link(const struct nlmsghdr *header, void *context)
     *(struct link *)context = (struct link){.index = (unsigned)info->ifi_index,
                                             .type = info->ifi_type,
                                             .up = info->ifi_flags & IFF_UP,
-                                            .carrier = info->ifi_flags & IFF_LOWER_UP};
+                                            .carrier = info->ifi_flags & IFF_LOWER_UP,
+                                            .echoes = info->ifi_flags & IFF_ECHO};
     return mnl_attr_parse(header, sizeof *info, take_link_attribute, context);
 }
 
@@ -193,11 +213,18 @@ int link_set_can_bitrate(const char *name, uint32_t bitrate)
     return error;
 }
 
-int link_restart_can(const char *name)
+int link_reset(const char *name)
+{
+    const int error = link_set_up(name, false);
+
+    return error ? error : link_set_up(name, true);
+}
+
+int link_restart_can(const char *name, const struct link *link)
 {
     const uint32_t restart = 1;
-    const int error = set_attribute(name, 0, "can", IFLA_CAN_RESTART, &restart, sizeof restart);
 
-    /* Some drivers have no restart, but reset their controller when the link comes up. */
-    return error == EOPNOTSUPP && link_set_up(name, false) == 0 ? link_set_up(name, true) : error;
+    return can_driver_can_restart(link) && link->restart_ms == 0
+               ? set_attribute(name, 0, "can", IFLA_CAN_RESTART, &restart, sizeof restart)
+               : link_reset(name);
 }

@@ -12,11 +12,16 @@ struct link {
     bool up, carrier;
     uint32_t carrier_losses; /* so far; 0 before Linux 4.16 */
     bool has_master;         /* it is part of a bridge or a bond */
+    bool is_virtual_can;     /* vcan or vxcan */
+    bool echoes;             /* the driver, not the kernel, loops back the frames that it sends */
 
     /* Only a real CAN adapter has these. */
     uint32_t bitrate, restart_ms;
-    bool has_bit_timing, has_error_state;
+    uint32_t can_mode;   /* the kernel's CAN_CTRLMODE_ flags */
+    char controller[17]; /* the driver's name for its bit timing limits, or empty */
+    bool has_bit_timing, has_error_state, has_error_count;
     enum can_error_state error_state;
+    unsigned error_count; /* the higher of the transmit and the receive counter */
 };
 
 /* For a caller that asks often, as most of a query's cost is its socket. NULL on failure; close
@@ -29,4 +34,9 @@ int link_set_up(const char *name, bool up);
 int link_add_veth(const char *name, const char *peer);
 int link_query_through(struct mnl_socket *socket, const char *name, struct link *link);
 int link_set_can_bitrate(const char *name, uint32_t bitrate);
-int link_restart_can(const char *name);
+
+/* Takes the interface down and up, which resets a controller and discards its unsent frames. */
+int link_reset(const char *name);
+
+/* Ends bus-off: with a restart request if the driver is known to have one, else by link_reset. */
+int link_restart_can(const char *name, const struct link *link);

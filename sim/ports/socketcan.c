@@ -220,7 +220,7 @@ static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
         port->restart_ns = now_ns + RESTART_PAUSE_NS;
     } else if (now_ns >= port->restart_ns && !port->restart_refused) {
         port->restart_ns = now_ns + RESTART_PAUSE_NS;
-        port->restart_refused = link_restart_can(port->name) == EPERM;
+        port->restart_refused = link_restart_can(port->name, &port->link) == EPERM;
         if (port->restart_refused) {
             log_note("%s: bus-off, and restarting needs CAP_NET_ADMIN; give the interface a "
                      "restart-ms",
