@@ -5,6 +5,7 @@
 #include "sim/commands/report/report.h"
 #include "sim/commands/sweep/random.h"
 #include "sim/commands/sweep/vary.h"
+#include "sim/commands/test/sharing.h"
 #include "sim/commands/test/suite.h"
 #include "sim/setup/output_files.h"
 #include "sim/util/text/run_files.h"
@@ -12,6 +13,7 @@
 struct sweep {
     struct options *options;
     struct test_environment environment;
+    struct worker_pool pool;
     struct sweep_run sweep_run;
     struct variation variation;
     struct random_sweep search;
@@ -74,7 +76,7 @@ static int run_sweep(struct sweep *sweep)
     struct problem problem;
 
     sweep_run->options = options;
-    sweep_run->environment = &sweep->environment;
+    sweep_run->pool = &sweep->pool;
     sweep_run->path = options->files.list[0];
     sweep_run_begin(sweep_run);
 
@@ -90,7 +92,8 @@ static int run_sweep(struct sweep *sweep)
                sweep_run->discarded_runs, sweep_run->runs);
     }
     fflush(stdout);
-    if (!report_write(sweep_run->report, options->json, report_json, &problem)) {
+    if (!report_finish(&(struct report){&report_json, .path = options->json}, sweep_run->report,
+                       &problem)) {
         status = problem_report(&problem);
     }
     json_decref(sweep_run->report);
@@ -101,11 +104,13 @@ static int run(struct options *options)
 {
     struct sweep sweep = {.options = options};
     struct problem problem;
-    int status = check_file(&options->files, &problem) && check_mode(&options->sweep, &problem)
+    int status = check_file(&options->files, &problem) && check_mode(&options->sweep, &problem) &&
+                         sharing_check_options(options, &problem)
                      ? check_scenario(&sweep)
                      : problem_report(&problem);
 
     if (status == EXIT_DONE) {
+        worker_pool_init(&sweep.pool, options, &sweep.environment);
         status = (options->sweep.vary || random_sweep_prepare(&sweep.search, options, &problem)) &&
                          check_outputs(options, &problem) &&
                          test_environment_open(&sweep.environment, options, &problem) &&

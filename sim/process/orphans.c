@@ -40,6 +40,15 @@ void orphans_adopt(struct orphans *orphans)
     orphans->spared_count = list_children(orphans->spared, COUNT_OF(orphans->spared));
 }
 
+bool orphans_spare(struct orphans *orphans, pid_t pid)
+{
+    if (orphans->spared_count == COUNT_OF(orphans->spared)) {
+        return false;
+    }
+    orphans->spared[orphans->spared_count++] = pid;
+    return true;
+}
+
 static bool is_spared(const struct orphans *orphans, pid_t pid)
 {
     for (size_t i = 0; i < orphans->spared_count; i++) {

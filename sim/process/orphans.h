@@ -1,6 +1,7 @@
 /* Processes that a master has left behind, however it has detached them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
 
@@ -11,5 +12,8 @@ struct orphans {
 
 /* From now on, orphans become our children. Our existing children are spared. */
 void orphans_adopt(struct orphans *orphans);
+
+/* Spares one more child. False if there is no room for it. */
+bool orphans_spare(struct orphans *orphans, pid_t pid);
 
 void orphans_end(const struct orphans *orphans);

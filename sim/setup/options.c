@@ -100,7 +100,7 @@ const struct option bench_options[] = {
     {"--resolution", "STEP", option_text, AT(sweep.resolution), FOR_SWEEP,
      "the smallest step (default 1, or a power of ten near 1/200 of the range)", .needs = "--vary"},
     {"--points", "N", option_integer, AT(sweep.points), FOR_SWEEP,
-     "start from N evenly spaced values, not only from the ends", 2, 10000, .once = true,
+     "start from N evenly spaced values, not only from the ends", 2, MAX_FIRST_POINTS, .once = true,
      .needs = "--vary"},
     {"--random", "N", option_integer, AT(sweep.sequences), FOR_SWEEP,
      "try N sequences of faults before the scenario's last 'expect' steps; shrink the first that "
@@ -141,6 +141,8 @@ const struct option bench_options[] = {
      "leave out scenarios that have this tag"},
     {"--shard", "I/N", set_shard, AT(suite), FOR_TEST,
      "run only every Nth scenario, starting with the Ith"},
+    {"--jobs", "N", option_integer, AT(jobs), TESTING,
+     "run N scenarios side by side; not on a physical port (default 1)", 1, MAX_RUNNING_WORKERS},
     {"--time-limit", "TIME", option_time, AT(duration_ns), TESTING,
      "fail a scenario that takes longer", 0, LONGEST_TIME_NS},
     {"--budget", "TIME", option_time, AT(budget_ns), TESTING,
@@ -220,6 +222,7 @@ int options_run(enum option_command command, int count, char **words,
         .record_period_ns = NS_PER_MS,
         .default_timing = command == FOR_DEMO ? TIMING_TYPICAL : TIMING_NOT_GIVEN,
         .retries = command == FOR_SWEEP ? 3 : 0,
+        .jobs = 1,
         .suite = {.shard = 1, .shard_count = 1},
         .sweep = {.points = 2, .repeats = 1, .max_faults = 5, .longest_ns = NS_PER_S}};
     const struct syntax syntax = {bench_options, .command = command};

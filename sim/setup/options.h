@@ -13,7 +13,9 @@ enum option_command {
 };
 
 enum {
-    MAX_SEQUENCE_FAULTS = 32
+    MAX_SEQUENCE_FAULTS = 32,
+    MAX_FIRST_POINTS = 10000,
+    MAX_RUNNING_WORKERS = 128
 };
 
 /* Which scenarios `encsim test` runs, and the reports that only it writes. */
@@ -48,7 +50,7 @@ struct options {
     /* For test and sweep. */
     char **master; /* the words after --, up to a NULL; or NULL */
     const char *json;
-    int64_t budget_ns, retries;
+    int64_t budget_ns, retries, jobs;
     bool virtual_time, veth, verbose, fail_on_findings;
 
     struct suite_options suite;

@@ -8,6 +8,9 @@ enum {
     MAX_EXPECTATIONS = 200 /* of a scenario; a long repeat has thousands */
 };
 
+/* The page has a part for the overview's rows of each verdict, and then one for its sections. */
+static const char *const worst_first[] = {"failed", "error", "passed", "skipped"};
+
 static const char *class_of(const char *verdict)
 {
     return strcmp(verdict, "passed") == 0    ? "good"
@@ -233,31 +236,42 @@ static void write_scenario(FILE *out, const json_t *result, size_t number)
     fputs("</section>\n", out);
 }
 
-static void write_worst_first(FILE *out, const json_t *results,
-                              void (*write)(FILE *out, const json_t *result, size_t number))
+static void add_scenario(struct report *report, const json_t *result, size_t number)
 {
-    static const char *const verdicts[] = {"failed", "error", "passed", "skipped"};
+    size_t rank = 0;
 
-    for (size_t k = 0; k < COUNT_OF(verdicts); k++) {
-        for (size_t i = 0; i < json_array_size(results); i++) {
-            if (json_text_is(json_array_get(results, i), "verdict", verdicts[k])) {
-                write(out, json_array_get(results, i), i);
-            }
-        }
+    while (rank + 1 < COUNT_OF(worst_first) &&
+           !json_text_is(result, "verdict", worst_first[rank])) {
+        rank++;
+    }
+
+    FILE *rows = report_part(report, rank);
+    FILE *sections = report_part(report, COUNT_OF(worst_first) + rank);
+
+    if (rows && sections) {
+        write_overview_row(rows, result, number);
+        write_scenario(sections, result, number);
     }
 }
 
-void report_html(FILE *out, json_t *run)
+static void copy_worst_first(struct report *report, size_t first_part, FILE *out)
 {
-    const json_t *results = json_object_get(run, "scenarios");
+    for (size_t rank = 0; rank < COUNT_OF(worst_first); rank++) {
+        report_copy_part(report, first_part + rank, out);
+    }
+}
 
+static void write_page(struct report *report, FILE *out, const json_t *run)
+{
     write_head(out, run);
     fputs("<nav class=\"panel\"><table><tr><th>Verdict<th>Scenario"
           "<th class=\"number\">Longest reaction<th class=\"number extra\">Findings"
           "<th class=\"number extra\">Duration\n",
           out);
-    write_worst_first(out, results, write_overview_row);
+    copy_worst_first(report, 0, out);
     fputs("</table></nav>\n", out);
-    write_worst_first(out, results, write_scenario);
+    copy_worst_first(report, COUNT_OF(worst_first), out);
     fputs("</main>\n</html>\n", out);
 }
+
+const struct report_format report_html = {add_scenario, write_page};

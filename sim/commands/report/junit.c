@@ -1,28 +1,19 @@
 /* JUnit XML: one suite, with a case for each scenario. */
 #include <libxml/tree.h>
+#include <libxml/xmlIO.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sim/commands/report/report.h"
 #include "sim/scenario/run/result_text.h"
 
+enum {
+    CASE_DEPTH = 2 /* for its indentation */
+};
+
 static void set_text(xmlNode *node, const char *name, const char *text)
 {
     xmlSetProp(node, BAD_CAST name, BAD_CAST text);
-}
-
-static void set_number(xmlNode *node, const char *name, int decimals, double number)
-{
-    set_text(node, name, phrase_of("%.*f", decimals, number).text);
-}
-
-static void set_totals(xmlNode *node, const json_t *run)
-{
-    set_text(node, "name", "encsim");
-    set_number(node, "tests", 0, (double)json_array_size(json_object_get(run, "scenarios")));
-    set_number(node, "failures", 0, json_number_at(run, "failed"));
-    set_number(node, "errors", 0, json_number_at(run, "errors"));
-    set_number(node, "time", 3, json_number_at(run, "wall_s"));
 }
 
 static void print_failure(FILE *out, const json_t *result)
@@ -75,16 +66,15 @@ static void set_class(xmlNode *node, const char *file)
     set_text(node, "classname", name);
 }
 
-static void add_case(xmlNode *suite, const json_t *result)
+static void fill_case(xmlNode *node, const json_t *result)
 {
-    xmlNode *node = xmlNewChild(suite, NULL, BAD_CAST "testcase", NULL);
     const char *verdict = json_text_at(result, "verdict");
     const json_t *failure = json_object_get(result, "failure");
 
     set_text(node, "name", json_text_at(result, "name"));
     set_class(node, json_text_at(result, "file"));
     set_text(node, "file", json_text_at(result, "file"));
-    set_number(node, "time", 3, json_number_at(result, "wall_s"));
+    set_text(node, "time", phrase_of("%.3f", json_number_at(result, "wall_s")).text);
     if (strcmp(verdict, "failed") == 0) {
         json_t *message =
             json_printf("%s:%.0f: expected that %s; but %s", json_text_at(failure, "file"),
@@ -101,23 +91,42 @@ static void add_case(xmlNode *suite, const json_t *result)
     add_printed(node, "system-out", result, print_details);
 }
 
-void report_junit(FILE *out, json_t *run)
+static void add_case(struct report *report, const json_t *result, size_t number)
 {
-    xmlDoc *document = xmlNewDoc(BAD_CAST "1.0");
-    xmlNode *root = xmlNewDocNode(document, NULL, BAD_CAST "testsuites", NULL);
-    xmlNode *suite = xmlNewChild(root, NULL, BAD_CAST "testsuite", NULL);
-    xmlChar *text = NULL;
-    int size = 0;
+    FILE *out = report_part(report, 0);
+    xmlOutputBuffer *buffer = out ? xmlOutputBufferCreateFile(out, NULL) : NULL;
 
-    xmlDocSetRootElement(document, root);
-    set_totals(root, run);
-    set_totals(suite, run);
-    set_number(suite, "skipped", 0, json_number_at(run, "skipped"));
-    FOR_EACH_AT (result, run, "scenarios") {
-        add_case(suite, result);
+    (void)number;
+    if (!buffer) {
+        return;
     }
-    xmlDocDumpFormatMemoryEnc(document, &text, &size, "UTF-8", 1);
-    fwrite(text, 1, (size_t)size, out);
-    xmlFree(text);
+
+    xmlDoc *document = xmlNewDoc(BAD_CAST "1.0");
+    xmlNode *node = xmlNewDocNode(document, NULL, BAD_CAST "testcase", NULL);
+
+    document->encoding = xmlStrdup(BAD_CAST "UTF-8"); /* or attributes get character references */
+    xmlDocSetRootElement(document, node);
+    fill_case(node, result);
+    xmlOutputBufferWriteString(buffer, "    ");
+    xmlNodeDumpOutput(buffer, document, node, CASE_DEPTH, 1, "UTF-8");
+    xmlOutputBufferWriteString(buffer, "\n");
+    xmlOutputBufferClose(buffer);
     xmlFreeDoc(document);
 }
+
+static void write_file(struct report *report, FILE *out, const json_t *run)
+{
+    const struct phrase totals =
+        phrase_of("name=\"encsim\" tests=\"%zu\" failures=\"%.0f\" errors=\"%.0f\" time=\"%.3f\"",
+                  report->count, json_number_at(run, "failed"), json_number_at(run, "errors"),
+                  json_number_at(run, "wall_s"));
+
+    fprintf(out,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n"
+            "  <testsuite %s skipped=\"%.0f\">\n",
+            totals.text, totals.text, json_number_at(run, "skipped"));
+    report_copy_part(report, 0, out);
+    fputs("  </testsuite>\n</testsuites>\n", out);
+}
+
+const struct report_format report_junit = {add_case, write_file};

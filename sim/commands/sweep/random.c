@@ -24,6 +24,7 @@ struct search {
     json_t *result;             /* of the latest run */
     json_t *passed_candidates;  /* as keys, the smaller sequences that did not fail there */
     size_t faults, idle_faults; /* that were drawn, and of them those that never acted */
+    struct phrase workers_path; /* in a worker, of its scenario */
 };
 
 bool random_sweep_prepare(struct random_sweep *sweep, const struct options *options,
@@ -103,13 +104,26 @@ static long run_file(struct search *search, const char *path,
     return place;
 }
 
-/* From a file in memory, which no signal can leave behind. */
+/* Unlike a file on a disk, no signal can leave it behind. Returns its descriptor, or -1. */
+static int keep_in_memory(const char *text, struct phrase *path)
+{
+    const int file = text ? memfd_create("scenario", MFD_CLOEXEC) : -1;
+
+    if (file >= 0 && dprintf(file, "%s", text) < 0) {
+        close(file);
+        return -1;
+    }
+    *path = phrase_of("/proc/self/fd/%d", file);
+    return file;
+}
+
 static long run_sequence(struct search *search, const struct fault_sequence *sequence,
                          const char *title)
 {
     const struct generated_scenario generated =
         scenario_template_fill(&search->sweep->for_runs, "", sequence);
-    const int file = memfd_create("scenario", MFD_CLOEXEC);
+    struct phrase path;
+    const int file = keep_in_memory(generated.text, &path);
     struct problem problem;
     long place = NOWHERE;
     char label[256];
@@ -119,14 +133,12 @@ static long run_sequence(struct search *search, const struct fault_sequence *seq
         snprintf(label + strlen(label), sizeof label - strlen(label), "%s%s%s", i ? ", " : " (",
                  sequence->faults[i].kind->name, i + 1 == sequence->count ? ")" : "");
     }
-    if (generated.text && file >= 0 && dprintf(file, "%s", generated.text) >= 0) {
-        place = run_file(search, phrase_of("/proc/self/fd/%d", file).text, &generated, label, NULL);
+    if (file >= 0) {
+        place = run_file(search, path.text, &generated, label, NULL);
+        close(file);
     } else {
         fail_bench(&problem, "cannot keep a scenario in memory: %s", strerror(errno));
         sweep_run_abort(search->batch, &problem);
-    }
-    if (file >= 0) {
-        close(file);
     }
     free(generated.text);
     return place;
@@ -215,16 +227,35 @@ static size_t count_idle_faults(const struct search *search)
     return count;
 }
 
+static struct fault_sequence draw_sequence(const struct search *search, int64_t number)
+{
+    return fault_sequence_draw(&search->sweep->pool, (uint64_t)search->batch->options->seed,
+                               (uint64_t)number);
+}
+
+/* The file stays open until the worker ends. */
+static const char *prepare_run(void *owner, size_t index)
+{
+    struct search *search = owner;
+    const struct fault_sequence sequence =
+        draw_sequence(search, (int64_t)index / search->batch->options->sweep.repeats + 1);
+    char *text = scenario_template_fill(&search->sweep->for_runs, "", &sequence).text;
+    const int file = keep_in_memory(text, &search->workers_path);
+
+    free(text);
+    return file >= 0 ? search->workers_path.text : NULL;
+}
+
 static bool find_failing(struct search *search, struct fault_sequence *sequence)
 {
-    const struct random_sweep *sweep = search->sweep;
     struct sweep_run *batch = search->batch;
     json_t *list = json_object_get(batch->report, "sequences");
     const int64_t total = batch->options->sweep.sequences;
 
+    sweep_run_announce(batch, (struct coming_runs){(size_t)(total * batch->options->sweep.repeats),
+                                                   prepare_run, search, NULL});
     while (search->number < total && search->place == NOWHERE) {
-        *sequence = fault_sequence_draw(&sweep->pool, (uint64_t)batch->options->seed,
-                                        (uint64_t)++search->number);
+        *sequence = draw_sequence(search, ++search->number);
         search->place =
             run_sequence(search, sequence,
                          phrase_of("sequence %" PRId64 " of %" PRId64, search->number, total).text);
@@ -348,7 +379,11 @@ int random_sweep_run(struct random_sweep *sweep, struct sweep_run *batch)
     struct fault_sequence sequence = {0};
 
     json_object_set_new(batch->report, "sequences", json_array());
-    if (passes_without_faults(&search) && find_failing(&search, &sequence)) {
+
+    const bool has_found = passes_without_faults(&search) && find_failing(&search, &sequence);
+
+    sweep_run_announce(batch, (struct coming_runs){0});
+    if (has_found) {
         shrink_and_save(&search, &sequence);
     }
 

@@ -15,10 +15,10 @@ static void write_word(const char *word, FILE *out)
 /* How many words to leave out from this one on. */
 static int count_left_out(const char *word)
 {
-    static const char *const with_value[] = {"--random",  "--kinds",    "--skip-kinds", "--faults",
-                                             "--longest", "--settle",   "--output",     "--repeat",
-                                             "--retries", "--json",     "--capture",    "--control",
-                                             "--web",     "--web-token"};
+    static const char *const with_value[] = {
+        "--random",  "--kinds",   "--skip-kinds", "--faults",    "--longest",
+        "--settle",  "--output",  "--repeat",     "--retries",   "--json",
+        "--capture", "--control", "--web",        "--web-token", "--jobs"};
     const size_t length = strcspn(word, "=");
 
     for (size_t i = 0; i < COUNT_OF(with_value); i++) {

@@ -1,28 +1,9 @@
 #include "sim/commands/sweep/sweep_run.h"
 
-#include <signal.h>
+#include <limits.h>
 
-static volatile sig_atomic_t signalled;
-
-static void note_signal(int number)
-{
-    signalled = number;
-}
-
-/* An engine handles signals while it runs. Catch them between runs too, to save the report. */
-static void catch_signals(void)
-{
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    const struct sigaction noting = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-    struct sigaction inherited;
-
-    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
-        sigaction(numbers[i], NULL, &inherited);
-        if (inherited.sa_handler != SIG_IGN) {
-            sigaction(numbers[i], &noting, NULL);
-        }
-    }
-}
+#include "sim/commands/test/stop_signals.h"
+#include "sim/services/capture/capture.h"
 
 void sweep_run_begin(struct sweep_run *batch)
 {
@@ -31,7 +12,66 @@ void sweep_run_begin(struct sweep_run *batch)
     batch->report =
         json_pack("{ss sb so sI s[]}", "encsim", ENCSIM_VERSION, "virtual", options->virtual_time,
                   "file", json_text(batch->path), "seed", (json_int_t)options->seed, "spoilt_by");
-    catch_signals();
+    stop_signals_catch();
+}
+
+/* NULL if it has none. */
+static const char *capture_of(const struct sweep_run *batch, size_t index, char folder[PATH_MAX])
+{
+    if (!batch->coming.capture_root) {
+        return NULL;
+    }
+    snprintf(folder, PATH_MAX, "%s/%zu", batch->coming.capture_root, batch->first_number + index);
+    return folder;
+}
+
+static void run_ahead(void *owner, size_t index, struct test_case *test)
+{
+    const struct sweep_run *batch = owner;
+    char folder[PATH_MAX];
+
+    test->path = batch->coming.prepare(batch->coming.owner, index);
+    test->capture = capture_of(batch, index, folder);
+    test->faults_are_optional = batch->faults_are_optional;
+    if (test->path) {
+        test_case_run(test);
+    }
+    test->capture = NULL;
+}
+
+static void discard_capture(void *owner, size_t index)
+{
+    char folder[PATH_MAX];
+
+    if (capture_of(owner, index, folder)) {
+        capture_remove(folder);
+    }
+}
+
+void sweep_run_announce(struct sweep_run *batch, struct coming_runs coming)
+{
+    worker_pool_cancel(batch->pool);
+    batch->coming = coming;
+    batch->series = (struct series){coming.count, run_ahead, discard_capture, batch};
+    batch->next_index = 0;
+}
+
+/* False if a signal has come before it began. A retry runs alone, so that the host has less load.
+ */
+static bool run_once(struct sweep_run *batch, struct test_case *test, bool is_retry)
+{
+    if (stop_signals_count() > 0) {
+        return false;
+    }
+    if (!is_retry && batch->options->jobs > 1 && batch->coming.count > 1 &&
+        batch->next_index < batch->coming.count) {
+        batch->first_number = batch->runs + 1 - batch->next_index;
+        return worker_pool_take(batch->pool, &batch->series, batch->next_index++, test);
+    }
+    worker_pool_cancel(batch->pool);
+    test_case_run(test);
+    stop_signals_catch();
+    return true;
 }
 
 bool sweep_run_abort(struct sweep_run *batch, const struct problem *problem)
@@ -83,19 +123,19 @@ json_t *sweep_run_scenario(struct sweep_run *batch, const char *path, const char
 
     for (int64_t retries = 0; batch->status == EXIT_DONE; retries++) {
         struct test_case test = {.options = batch->options,
-                                 .environment = batch->environment,
+                                 .environment = batch->pool->environment,
                                  .path = path,
                                  .capture = capture,
                                  .faults_are_optional = batch->faults_are_optional};
 
-        if (signalled) {
+        if (!run_once(batch, &test, retries > 0)) {
             fail_bench(&problem, "the sweep ends at %s: it was stopped by a signal", label);
             sweep_run_abort(batch, &problem);
             break;
         }
-        test_case_run(&test);
-        catch_signals();
-        signalled |= test.ends_run && test.verdict != VERDICT_ERROR;
+        if (test.ends_run && test.verdict != VERDICT_ERROR) {
+            stop_signals_note();
+        }
         batch->runs++;
         if (test.verdict == VERDICT_PASSED || test.verdict == VERDICT_FAILED ||
             (test.verdict == VERDICT_ERROR && !test.can_retry && !test.ends_run)) {

@@ -17,6 +17,7 @@ struct bisection {
     struct sweep_run *batch;
     size_t count;
     struct point *points;
+    const long double *coming_values;
 };
 
 static void set_value(struct variation *variation, long double value)
@@ -163,9 +164,6 @@ static bool test_value(struct bisection *bisection, long double value)
     while (place < bisection->count && points[place].value < value) {
         place++;
     }
-    if (place < bisection->count && points[place].value == value) {
-        return true;
-    }
     set_value(bisection->variation, value);
 
     json_t *results = run_repeats(bisection);
@@ -177,15 +175,57 @@ static bool test_value(struct bisection *bisection, long double value)
     return results != NULL;
 }
 
+static const char *prepare_run(void *owner, size_t index)
+{
+    const struct bisection *bisection = owner;
+    const struct sweep_run *batch = bisection->batch;
+
+    set_value(bisection->variation,
+              bisection->coming_values[index / (size_t)batch->options->sweep.repeats]);
+    return batch->path;
+}
+
+/* None has been tested yet, and no two are equal. Returns whether the sweep can go on. */
+static bool test_values(struct bisection *bisection, const long double *values, size_t count)
+{
+    struct sweep_run *batch = bisection->batch;
+    bool ok = true;
+
+    bisection->coming_values = values;
+    sweep_run_announce(batch,
+                       (struct coming_runs){count * (size_t)batch->options->sweep.repeats,
+                                            prepare_run, bisection, batch->options->capture});
+    for (size_t i = 0; i < count && ok; i++) {
+        ok = test_value(bisection, values[i]);
+    }
+    sweep_run_announce(batch, (struct coming_runs){0});
+    bisection->coming_values = NULL;
+    return ok;
+}
+
+static bool test_first_points(struct bisection *bisection)
+{
+    const int64_t wanted = bisection->batch->options->sweep.points;
+    long double values[MAX_FIRST_POINTS];
+    size_t count = 0;
+
+    for (int64_t i = 0; i < wanted; i++) {
+        size_t same = 0;
+
+        values[count] = range_point(&bisection->variation->range, i, wanted);
+        while (values[same] != values[count]) {
+            same++;
+        }
+        count += same == count;
+    }
+    return test_values(bisection, values, count);
+}
+
 static void bisect(struct bisection *bisection)
 {
     const struct range *range = &bisection->variation->range;
-    const int64_t count = bisection->batch->options->sweep.points;
-    bool ok = true;
+    bool ok = test_first_points(bisection);
 
-    for (int64_t i = 0; i < count && ok; i++) {
-        ok = test_value(bisection, range_point(range, i, count));
-    }
     for (size_t i = 1; i < bisection->count && ok;) {
         const struct point *low = &bisection->points[i - 1];
         const struct point *high = &bisection->points[i];
@@ -193,7 +233,7 @@ static void bisect(struct bisection *bisection)
 
         if (low->verdict != high->verdict &&
             range_middle(range, low->value, high->value, &middle)) {
-            ok = test_value(bisection, middle);
+            ok = test_values(bisection, &middle, 1);
         } else {
             i++;
         }
@@ -227,7 +267,7 @@ static json_t *list_edges(const struct bisection *bisection)
 int vary_run(struct variation *variation, struct sweep_run *batch)
 {
     const struct range *range = &variation->range;
-    struct bisection bisection = {variation, batch, 0, NULL};
+    struct bisection bisection = {.variation = variation, .batch = batch};
     json_t *rows = json_array();
     size_t counts[VERDICT_ERROR + 1] = {0};
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/commands/test/sharing.h"
 #include "sim/setup/setup.h"
 #include "sim/util/text/json_text.h"
 #include "sim/util/text/path.h"
@@ -203,6 +204,9 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
         }
         if (ok && !all) {
             reject_endless_repeats(&setup);
+            if (!sharing_check_scenario(options, scenario, &problem)) {
+                scenario_error(&setup.scenario, &problem);
+            }
         }
         if (selected) {
             status = report_errors(&scenario->errors, reported, status);
@@ -227,10 +231,54 @@ int suite_check(struct suite *suite, const struct options *options, bool all)
                : status;
 }
 
+/* A path's last folder and its name, without the ending. */
+static void label_of(const char *path, char *label, size_t size)
+{
+    const char *name = strrchr(path, '/');
+    const char *folder = name ? memrchr(path, '/', (size_t)(name - path)) : NULL;
+    const char *start = folder ? folder + 1 : path;
+
+    snprintf(label, size, "%s", start + strspn(start, "./"));
+    if (is_scenario_name(label)) {
+        *strrchr(label, '.') = '\0';
+    }
+}
+
+bool suite_name_captures(struct suite *suite, const char *root, struct problem *problem)
+{
+    if (!root || suite->count == 0) {
+        return true;
+    }
+
+    json_t *label_counts = json_object();
+    bool ok = (suite->captures = calloc(suite->count, sizeof *suite->captures)) != NULL;
+
+    for (size_t i = 0; i < suite->count && ok; i++) {
+        char label[2 * NAME_MAX + 2];
+        char folder[PATH_MAX];
+
+        label_of(suite->paths[i], label, sizeof label);
+
+        const json_int_t count = json_integer_value(json_object_get(label_counts, label)) + 1;
+
+        json_object_set_new_nocheck(label_counts, label, json_integer(count));
+        snprintf(folder, sizeof folder,
+                 suite->count == 1 ? "%s"
+                 : count == 1      ? "%s/%s"
+                                   : "%s/%s.%" JSON_INTEGER_FORMAT,
+                 root, label, count);
+        ok = (suite->captures[i] = strdup(folder)) != NULL;
+    }
+    json_decref(label_counts);
+    return ok || fail_bench(problem, "out of memory");
+}
+
 void suite_release(struct suite *suite)
 {
     for (size_t i = 0; i < suite->count; i++) {
         free(suite->paths[i]);
+        free(suite->captures ? suite->captures[i] : NULL);
     }
     free(suite->paths);
+    free(suite->captures);
 }

@@ -6,6 +6,7 @@
 struct suite {
     size_t count;
     char **paths;
+    char **captures; /* a folder for each, or NULL */
 };
 
 /* The files as given, and those within the folders in the order of their names. */
@@ -17,5 +18,9 @@ bool suite_of_no_file(struct suite *suite, struct problem *problem);
 /* Reports every error, and keeps the scenarios that match the filters. With `all`, bench
  * files stay too. Returns the exit status. */
 int suite_check(struct suite *suite, const struct options *options, bool all);
+
+/* After suite_check. Each of several scenarios gets a folder of its own within `root`, which may be
+ * NULL. */
+bool suite_name_captures(struct suite *suite, const char *root, struct problem *problem);
 
 void suite_release(struct suite *suite);

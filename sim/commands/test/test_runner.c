@@ -250,11 +250,11 @@ void test_case_run_with_retries(struct test_case *test, int64_t retries)
     json_decref(reasons);
 }
 
-void test_case_skip(struct test_case *test, const char *reason)
+void test_case_judge_unrun(struct test_case *test, enum verdict verdict, const char *reason)
 {
     struct test_context context = {.test = test};
 
     load(&context);
-    verdict_set(test, VERDICT_SKIPPED, json_text(reason));
+    verdict_set(test, verdict, json_text(reason));
     setup_release(&context.setup);
 }

@@ -8,5 +8,5 @@ void test_case_run(struct test_case *test);
 /* Repeats it after an error of the bench or the host. The result lists those errors. */
 void test_case_run_with_retries(struct test_case *test, int64_t retries);
 
-/* Gives it the verdict without running it. */
-void test_case_skip(struct test_case *test, const char *reason);
+/* Gives it a verdict without running it. */
+void test_case_judge_unrun(struct test_case *test, enum verdict verdict, const char *reason);

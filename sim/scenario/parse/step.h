@@ -101,7 +101,8 @@ static inline bool step_is_action(const struct step *step)
 struct steps {
     size_t count, capacity;
     struct step *list;
-    size_t after_count; /* so many at the end run after a failure too */
+    size_t after_count;          /* so many at the end run after a failure too */
+    size_t trace_count, *traces; /* the indexes of the steps that play one */
 };
 
 /* Where the steps come from, the most trusted first. */

@@ -77,6 +77,25 @@ static bool count_traces(struct open_list list)
     return true;
 }
 
+/* The latest step plays one. `count` is of the traces that this call of steps_read has met. */
+static bool note_trace(struct steps *steps, size_t count, struct source *source,
+                       const yaml_node_t *node)
+{
+    if (count > MAX_TRACES) {
+        return fail_too_many_traces(source, node);
+    }
+
+    size_t *traces = realloc(steps->traces, (steps->trace_count + 1) * sizeof *traces);
+
+    if (!traces) {
+        fail_bench(source->problem, "out of memory");
+        return source_error(source, line_of(node));
+    }
+    steps->traces = traces;
+    traces[steps->trace_count++] = steps->count - 1;
+    return true;
+}
+
 /* A step out of a parameter is reported at the step that has used the parameter. */
 static void report_at_caller(struct step *step, const struct step *caller)
 {
@@ -153,8 +172,8 @@ static bool read_lists(struct steps *steps, struct source *source, yaml_node_t *
         if (list->in_parameter) {
             report_at_caller(in->step, &steps->list[list->owner]);
         }
-        if (in->step->kind == STEP_PLAY && ++traces > MAX_TRACES) {
-            return fail_too_many_traces(list->source, node);
+        if (in->step->kind == STEP_PLAY && !note_trace(steps, ++traces, list->source, node)) {
+            return false;
         }
         if (in->inner.node) {
             continues = open_inner(steps, &in->inner, list, depth++, line_of(node));
@@ -189,6 +208,7 @@ void steps_release(struct steps *steps)
         }
     }
     free(steps->list);
+    free(steps->traces);
     *steps = (struct steps){0};
 }
 
@@ -210,9 +230,11 @@ const struct step *steps_feed_traces(const struct steps *steps)
 {
     const struct step *stalled_trace = NULL;
 
-    for (size_t i = 0; i < steps->count; i++) {
-        if (steps->list[i].kind == STEP_PLAY && !trace_feed_fill(steps->list[i].trace)) {
-            stalled_trace = &steps->list[i];
+    for (size_t i = 0; i < steps->trace_count; i++) {
+        const struct step *step = &steps->list[steps->traces[i]];
+
+        if (!trace_feed_fill(step->trace)) {
+            stalled_trace = step;
         }
     }
     return stalled_trace;

@@ -151,19 +151,12 @@ void terminal_print_result(size_t number, size_t count, const json_t *result)
     fflush(stdout);
 }
 
-void terminal_print_summary(const json_t *run)
+void terminal_print_summary(const json_t *run, const json_t *not_passed)
 {
-    const json_t *results = json_object_get(run, "scenarios");
-
     putchar('\n');
-    for (size_t i = 0; i < json_array_size(results) && json_array_size(results) > 1; i++) {
-        const json_t *result = json_array_get(results, i);
-        const char *verdict = json_text_at(result, "verdict");
-
-        if (strcmp(verdict, "passed") != 0 && strcmp(verdict, "skipped") != 0) {
-            print_verdict(verdict);
-            printf(" %s\n", json_text_at(result, "file"));
-        }
+    FOR_EACH_ITEM (result, not_passed) {
+        print_verdict(json_text_at(result, "verdict"));
+        printf(" %s\n", json_text_at(result, "file"));
     }
     printf("%.0f passed, %.0f failed, %.0f skipped", json_number_at(run, "passed"),
            json_number_at(run, "failed"), json_number_at(run, "skipped"));

@@ -17,4 +17,6 @@ void terminal_print_details(FILE *out, const json_t *result, const char *indent,
 /* On a terminal, a line that the result then replaces. */
 void terminal_print_progress(size_t number, size_t count, const char *path);
 void terminal_print_result(size_t number, size_t count, const json_t *result);
-void terminal_print_summary(const json_t *run);
+
+/* `not_passed` has a verdict and a file for each scenario to list before the totals. */
+void terminal_print_summary(const json_t *run, const json_t *not_passed);

@@ -31,6 +31,17 @@ const char *capture_file_name(size_t number)
     return number < STREAM_COUNT ? stream_files[number] : logs[number - STREAM_COUNT];
 }
 
+void capture_remove(const char *folder)
+{
+    char path[PATH_MAX + NAME_MAX];
+
+    for (size_t i = 0; capture_file_name(i); i++) {
+        snprintf(path, sizeof path, "%s/%s", folder, capture_file_name(i));
+        unlink(path);
+    }
+    rmdir(folder);
+}
+
 struct capture {
     struct plugin plugin;
     struct observer observer;

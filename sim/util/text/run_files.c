@@ -1,11 +1,14 @@
 #include "sim/util/text/run_files.h"
 
 #include <limits.h>
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "protocols/base/basics.h"
 
 enum {
     MAX_STEPS = 256 /* through links and missing folders */
@@ -19,16 +22,16 @@ struct identity {
 };
 
 struct run_file {
-    struct run_file *next;
-    struct identity identity;
+    dev_t device;
+    ino_t inode;
+    const char *missing, *path;
     enum file_use use;
     const char *option; /* of an output */
-    char path[];
 };
 
 static struct {
     bool is_tracking, is_incomplete;
-    struct run_file *first;
+    void *tree; /* of tsearch, by identity and use */
 } files;
 
 /* Replaces a dangling link by its target, or else moves the last name over to `missing`. */
@@ -73,22 +76,46 @@ static bool identify(const char *path, struct identity *identity)
     return false;
 }
 
-static bool is_same(const struct identity *a, const struct identity *b)
+static int compare_files(const void *one, const void *other)
 {
-    return a->device == b->device && a->inode == b->inode && strcmp(a->missing, b->missing) == 0;
+    const struct run_file *a = one;
+    const struct run_file *b = other;
+
+    if (a->device != b->device || a->inode != b->inode) {
+        return (a->device != b->device ? a->device < b->device : a->inode < b->inode) ? -1 : 1;
+    }
+    return a->use != b->use ? (int)a->use - (int)b->use : strcmp(a->missing, b->missing);
 }
 
+static const struct run_file *find(const struct identity *identity, enum file_use use)
+{
+    const struct run_file key = {identity->device, identity->inode, identity->missing, .use = use};
+    struct run_file *const *found = tfind(&key, &files.tree, compare_files);
+
+    return found ? *found : NULL;
+}
+
+/* One allocation holds the file and its two texts. */
 static void add(const struct identity *identity, const char *option, const char *path,
                 enum file_use use)
 {
-    const size_t size = strlen(path) + 1;
-    struct run_file *file = malloc(sizeof *file + size);
+    const size_t missing_size = strlen(identity->missing) + 1;
+    const size_t path_size = strlen(path) + 1;
+    struct run_file *file = malloc(sizeof *file + missing_size + path_size);
 
-    files.is_incomplete |= !file;
     if (file) {
-        *file = (struct run_file){files.first, *identity, use, option};
-        memcpy(file->path, path, size);
-        files.first = file;
+        char *texts = (char *)(file + 1);
+
+        *file = (struct run_file){identity->device,
+                                  identity->inode,
+                                  memcpy(texts, identity->missing, missing_size),
+                                  memcpy(texts + missing_size, path, path_size),
+                                  use,
+                                  option};
+    }
+    if (!file || !tsearch(file, &files.tree, compare_files)) {
+        files.is_incomplete = true;
+        free(file);
     }
 }
 
@@ -99,12 +126,8 @@ void run_files_begin(void)
 
 void run_files_end(void)
 {
-    while (files.first) {
-        struct run_file *file = files.first;
-
-        files.first = file->next;
-        free(file);
-    }
+    tdestroy(files.tree, free);
+    files.tree = NULL;
     files.is_tracking = false;
 }
 
@@ -112,28 +135,24 @@ void run_files_note_input(const char *path, enum file_use use)
 {
     struct identity identity;
 
-    if (!files.is_tracking || !identify(path, &identity)) {
-        return;
+    if (files.is_tracking && identify(path, &identity) && !find(&identity, use)) {
+        add(&identity, NULL, path, use);
     }
-    for (const struct run_file *file = files.first; file; file = file->next) {
-        if (file->use == use && is_same(&file->identity, &identity)) {
-            return;
-        }
-    }
-    add(&identity, NULL, path, use);
 }
 
 bool run_files_add_output(const char *option, const char *path, enum file_use use,
                           struct problem *problem)
 {
+    static const enum file_use uses[] = {FILE_REPORT, FILE_WRITTEN, FILE_READ, FILE_MENTIONED};
     struct identity identity;
 
     if (!identify(path, &identity)) {
         return true;
     }
-    for (const struct run_file *file = files.first; file; file = file->next) {
-        if (!is_same(&file->identity, &identity) ||
-            (file->use == FILE_MENTIONED && use != FILE_REPORT)) {
+    for (size_t i = 0; i < COUNT_OF(uses); i++) {
+        const struct run_file *file = find(&identity, uses[i]);
+
+        if (!file || (file->use == FILE_MENTIONED && use != FILE_REPORT)) {
             continue;
         }
         return file->option
