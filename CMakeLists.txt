@@ -31,7 +31,7 @@ endif()
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap libmnl libxml-2.0 yaml-0.1 jansson
-                  libmicrohttpd libpcre2-8 libmodbus)
+                  libmicrohttpd libpcre2-8 libmodbus zlib)
 find_library(EV_LIBRARY ev REQUIRED)
 
 # A layer is a folder, and links only the layer below it.

@@ -54,6 +54,14 @@ static bool grow_line(struct text_file *text, struct problem *problem)
     return true;
 }
 
+void text_file_adopt(struct text_file *text, FILE *file, const char *path, size_t max_line)
+{
+    *text = (struct text_file){.path = path, .file = file, .max_line = max_line};
+    text->encoding = detect_encoding(file);
+    text->start.offset = (long)text->encoding->mark_size;
+    text_file_rewind(text);
+}
+
 bool text_file_open(struct text_file *text, const char *path, size_t max_line,
                     struct problem *problem)
 {
@@ -70,10 +78,8 @@ bool text_file_open(struct text_file *text, const char *path, size_t max_line,
         fail_usage(problem, "cannot read %s: %s", path, strerror(errno));
         return false;
     }
-    text->encoding = detect_encoding(text->file);
+    text_file_adopt(text, text->file, path, max_line);
     text->size = (size_t)status.st_size / text->encoding->unit_size;
-    text->start.offset = (long)text->encoding->mark_size;
-    text_file_rewind(text);
     return true;
 }
 

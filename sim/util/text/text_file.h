@@ -34,6 +34,9 @@ enum text_result {
 /* `path` must outlive the file. */
 bool text_file_open(struct text_file *text, const char *path, size_t max_line,
                     struct problem *problem);
+
+/* Takes over a stream that is at its start and can seek. `size` stays 0. */
+void text_file_adopt(struct text_file *text, FILE *file, const char *path, size_t max_line);
 void text_file_close(struct text_file *text);
 
 /* A rewind goes back to the first line, or to the line that was next at the mark. */
