@@ -291,6 +291,7 @@ bool port_open_nic(struct engine *engine, const char *in, const char *out, struc
     }
     port->netlink = link_open_socket();
     engine->resources.has_real_bus = true;
+    engine->bench->chain.upstream.is_external = true;
     engine->bench->cable.port = (struct ethercat_line_port){send_frame, port};
     return add_nic(port, in, problem) && (!out || add_nic(port, out, problem));
 }

@@ -93,5 +93,6 @@ bool port_open_udp(struct engine *engine, const char *address, struct problem *p
     }
     engine->bench->cable.port = (struct ethercat_line_port){send_frame, port};
     engine->bench->chain.end_link[EC_END_IN] = true;
+    engine->bench->chain.upstream.is_external = true;
     return true;
 }

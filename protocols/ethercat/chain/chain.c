@@ -50,7 +50,12 @@ static bool process_frame(struct ec_slave *slave, struct ec_transit *transit)
         put_le(frame->udp_checksum, 0, 2);
     }
     for (size_t i = 0; i < frame->count; i++) {
-        esc_process_datagram(esc, frame->datagrams[i], transit->time_ns);
+        uint8_t *datagram = frame->datagrams[i];
+
+        esc_process_datagram(esc, datagram,
+                             transit->time_ns - (datagram == transit->clock_datagram
+                                                     ? transit->stamp_lateness_ns
+                                                     : 0));
     }
     return true;
 }
@@ -149,12 +154,16 @@ enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *byt
 
     ec_frame_parse(&transit.frame, bytes, *size);
     transit.time_ns = from == EC_END_OUT ? max_i64(now_ns, chain->left_out_ns) : now_ns;
+    transit.clock_datagram = NULL;
     transit.error_counted = false;
     transit.bad_symbol = false;
     transit.discarded = transit.frame.kind >= EC_FRAME_MALFORMED;
     transit.departure = (struct ec_departure){0};
     chain->frames += transit.frame.kind != EC_FRAME_FOREIGN;
     chain->malformed += transit.discarded;
+    if (chain->upstream.is_external && from == EC_END_IN) {
+        ec_upstream_inspect(&chain->upstream, chain->slaves, chain->count, &transit);
+    }
 
     const enum ec_end end = pass_slaves(chain, from, &transit);
 

@@ -2,7 +2,7 @@
  * Ethernet port that a frame meets from the last slave on. */
 #pragma once
 
-#include "protocols/ethercat/chain/frame_faults.h"
+#include "protocols/ethercat/chain/upstream.h"
 
 /* The forwarding delay of one slave in one direction, to an Ethernet port and to the E-bus. */
 #define EC_FORWARDING_NS 500
@@ -24,6 +24,7 @@ struct ec_chain {
     int64_t deadline_ns;
     size_t next_prepared;
     uint64_t frames, malformed;
+    struct ec_upstream upstream;
 };
 
 /* Appends a slave, with its port 0 at `port` of the slave in place `parent`, from 1. With `parent`
@@ -34,6 +35,10 @@ const char *ec_chain_append(struct ec_chain *chain, struct ec_slave *slave, size
 
 /* Call after a change to end_link, or to a slave's power or faults. */
 void ec_chain_update_links(struct ec_chain *chain);
+
+/* Whether a neighbour at that end would have no link, as our slave there has no power or a fault
+ * has cut its cable. */
+bool ec_chain_end_is_cut(const struct ec_chain *chain, enum ec_end end);
 
 /* Passes a frame along the line, edits it in place, and returns the end where it leaves. Pads it
  * to EC_MIN_FRAME, for which `bytes` must have room. Accepts any bytes. Call ec_chain_serve next.

@@ -13,6 +13,8 @@ struct ec_departure {
 struct ec_transit {
     struct ec_frame frame; /* a damaged frame has the kind EC_FRAME_INVALID */
     int64_t time_ns;
+    const uint8_t *clock_datagram; /* or NULL; it passes at time_ns less stamp_lateness_ns */
+    int64_t stamp_lateness_ns;
     bool error_counted;
     bool bad_symbol; /* the PHY detects the damage */
     bool discarded;  /* slaves still process it, but the master does not get it */

@@ -85,6 +85,18 @@ const char *ec_chain_append(struct ec_chain *chain, struct ec_slave *slave, size
 }
 
 /* A link fault belongs to the slave whose port 0 is at that cable. */
+static bool has_link_fault(const struct ec_slave *slave)
+{
+    return slave->faults[EC_FAULT_LINK_DOWN] || slave->faults[EC_FAULT_LINK_FLAP];
+}
+
+bool ec_chain_end_is_cut(const struct ec_chain *chain, enum ec_end end)
+{
+    const struct ec_slave *slave = end == EC_END_IN ? chain->slaves[0] : chain->out.slave;
+
+    return !slave || !slave->powered || (end == EC_END_IN && has_link_fault(slave));
+}
+
 static bool has_link(const struct ec_chain *chain, const struct ec_slave *slave, enum ec_port port)
 {
     const struct ec_slave *neighbour = slave->neighbours[port].slave;
@@ -93,8 +105,7 @@ static bool has_link(const struct ec_chain *chain, const struct ec_slave *slave,
     if (!child) {
         return slave == chain->out.slave && port == chain->out.port && chain->end_link[EC_END_OUT];
     }
-    return (neighbour ? neighbour->powered : chain->end_link[EC_END_IN]) &&
-           !child->faults[EC_FAULT_LINK_DOWN] && !child->faults[EC_FAULT_LINK_FLAP];
+    return (neighbour ? neighbour->powered : chain->end_link[EC_END_IN]) && !has_link_fault(child);
 }
 
 void ec_chain_update_links(struct ec_chain *chain)
