@@ -12,6 +12,7 @@ enum trouble_kind {
 
     /* The bus thread's. */
     TROUBLE_BUS_OFF,
+    TROUBLE_NO_ACKNOWLEDGE, /* on a CAN wire */
     TROUBLE_SEND,
     TROUBLE_OVERRUN,       /* of a CAN adapter */
     TROUBLE_CLIENT_BUFFER, /* of slcan or socketcand */

@@ -39,6 +39,7 @@ ssize_t receive_stamped(int fd, void *bytes, size_t size, struct message_info *i
             memcpy(info->control_data, CMSG_DATA(header), info->control_size);
         }
     }
+    info->flags = message.msg_flags;
     info->sender_size = message.msg_namelen;
     info->stamp_ns = stamp.tv_sec * NS_PER_S + stamp.tv_nsec;
     return received;

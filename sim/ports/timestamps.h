@@ -14,6 +14,7 @@ struct message_info {
     size_t control_size;
 
     int64_t stamp_ns; /* when the kernel got the message, by the wall clock; or 0 */
+    int flags;        /* as recvmsg gives them */
 };
 
 void receive_ask_for_stamps(int fd);

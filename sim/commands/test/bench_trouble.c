@@ -17,7 +17,8 @@
 
 static bool is_link_trouble(enum trouble_kind kind, const struct trouble_period *trouble)
 {
-    return kind == TROUBLE_CARRIER || (kind == TROUBLE_SEND && trouble->error == ENETDOWN);
+    return kind == TROUBLE_CARRIER || kind == TROUBLE_NO_ACKNOWLEDGE ||
+           (kind == TROUBLE_SEND && trouble->error == ENETDOWN);
 }
 
 /* A master may take its interface down and up before its first frame. But if that took most of the
@@ -58,6 +59,10 @@ static json_t *describe_trouble(enum bus_kind bus, enum trouble_kind kind,
                            trouble->count, frames, name);
     case TROUBLE_BUS_OFF:
         return json_text("the CAN adapter went bus-off");
+    case TROUBLE_NO_ACKNOWLEDGE:
+        return json_text("no other node acknowledged the frames on the CAN wire (a master on the "
+                         "same adapter cannot, and receives nothing; give it a second adapter or "
+                         "use vcan, or else check the cable and the bit rate)");
     case TROUBLE_SEND:
         return json_printf("encsim could not send on %s (%s)", name, strerror(trouble->error));
     case TROUBLE_OVERRUN:
