@@ -80,10 +80,10 @@ def test_a_sweep_of_values_does_not_depend_on_the_jobs(tmp_path):
 
 
 def test_a_random_sweep_stops_at_the_same_sequence(tmp_path):
-    write(tmp_path, "s.yaml", [STARTS, "expect: {state: op, for: 10 ms}"], ON_ETHERCAT)
+    write(tmp_path, "s.yaml", ["wait: {state: op}", "expect: {state: op, for: 10 ms}"], ON_ETHERCAT)
     status, texts = same_outputs(tmp_path, "sweep", "s.yaml", "--virtual", "--random", 50,
-                                 "--kinds", "mailbox-lost-read,sdo-abort,link-down", "--faults", 1,
-                                 "--longest", "50ms", "--output", "out/s.yaml", "--json", "out/r.json")
+                                 "--kinds", "sdo-abort,mailbox-lost-read,supply-dip", "--faults", 1,
+                                 "--output", "out/s.yaml", "--json", "out/r.json")
     assert status == 1 and "passed" in verdicts(texts["out/r.json"])[1:]
 
 
