@@ -14,7 +14,8 @@ enum {
 struct object_setting {
     uint16_t index;
     uint8_t subindex;
-    bool is_number; /* whether the text also reads as one */
+    bool is_number;    /* whether the text also reads as one */
+    bool adds_node_id; /* to the number, as for a COB-ID */
     int64_t number;
     char text[OD_MAX_VALUE_SIZE + 1];
 };

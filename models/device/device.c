@@ -9,7 +9,7 @@
 #include "protocols/od/real.h"
 
 /* Returns what is wrong with the setting, or NULL. */
-static const char *apply_setting(struct od *od, const struct object_setting *setting)
+static const char *apply_setting(struct od *od, const struct object_setting *setting, int64_t node)
 {
     const struct od_row *found = od_find(od, setting->index, setting->subindex);
     int64_t min = 0;
@@ -39,7 +39,7 @@ static const char *apply_setting(struct od *od, const struct object_setting *set
     if (od_is_number(row) && (setting->number < min || setting->number > max)) {
         return "the value is out of its range";
     }
-    row->initial = setting->number;
+    row->initial = setting->number + (setting->adds_node_id ? node : 0);
     row->text = setting->text;
     row->flags |= OD_USER_SET;
     return NULL;
@@ -65,7 +65,8 @@ static bool build_firmware(struct device *device, char *error, size_t error_size
     }
     for (size_t i = 0; i < config->setting_count; i++) {
         const struct object_setting *setting = &config->settings[i];
-        const char *problem = apply_setting(&device->od, setting);
+        const char *problem =
+            apply_setting(&device->od, setting, device->node ? device->node->factory_id : 0);
 
         if (problem) {
             snprintf(error, error_size, "%04Xh:%02X=%s: %s; see 'encsim devices %s'",

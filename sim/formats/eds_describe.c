@@ -2,12 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocols/canopen/node/context.h"
 #include "sim/formats/eds.h"
 #include "sim/formats/eds_value.h"
-#include "sim/util/text/quantity.h"
 
-#define HEX_DIGITS "0123456789abcdefABCDEF"
 #define MAX_OBJECTS 8192
 
 /* The values of ObjectType. */
@@ -27,7 +24,7 @@ enum {
 struct reader {
     struct eds_file file;
     struct slave_description *description;
-    int64_t node; /* of a DCF, or 0 */
+    const struct eds_commissioning *commissioning;
     struct problem *problem;
 };
 
@@ -37,21 +34,6 @@ struct place {
     uint16_t index;
     int subindex; /* -1 for the object */
 };
-
-static bool parse_place(const struct eds_entry *start, struct place *place)
-{
-    const char *name = start->section;
-    const char *rest = name + strspn(name, HEX_DIGITS);
-    const bool is_sub = strncasecmp(rest, "sub", 3) == 0;
-    const size_t digits = is_sub ? strspn(rest + 3, HEX_DIGITS) : 0;
-
-    if (rest != name + 4 || (*rest && (digits < 1 || digits > 2 || rest[3 + digits]))) {
-        return false;
-    }
-    *place = (struct place){start, (uint16_t)strtoul(name, NULL, 16),
-                            is_sub ? (int)strtoul(rest + 3, NULL, 16) : -1};
-    return place->index >= 0x1000;
-}
 
 static const struct eds_entry *find(const struct reader *reader, const struct place *place,
                                     const char *key)
@@ -170,7 +152,7 @@ static const struct eds_entry *configured_value(const struct reader *reader,
     if (configured && initial && object->bits > 0 &&
         eds_parse_value(object, initial->value, &values[0], &adds[0], &ignored) && adds[0] &&
         eds_parse_value(object, configured->value, &values[1], &adds[1], &ignored) && !adds[1] &&
-        (uint64_t)values[1] - (uint64_t)values[0] == (uint64_t)reader->node) {
+        (uint64_t)values[1] - (uint64_t)values[0] == (uint64_t)reader->commissioning->node) {
         return NULL;
     }
     return configured;
@@ -301,7 +283,11 @@ static size_t list_places(const struct eds_file *file, struct place *places)
     size_t count = 0;
 
     for (size_t i = 0; i < file->count; i++) {
-        found += !*file->entries[i].key && parse_place(&file->entries[i], &places[found]);
+        struct place *place = &places[found];
+
+        place->start = &file->entries[i];
+        found += !*place->start->key &&
+                 eds_parse_section(place->start->section, &place->index, &place->subindex);
     }
     qsort(places, found, sizeof *places, compare_places);
     for (size_t i = 0; i < found; i++) {
@@ -328,30 +314,11 @@ static bool read_dictionary(const struct reader *reader)
     return ok;
 }
 
-/* The standard spells the section with one m. */
-static bool read_commissioning(struct reader *reader, struct eds_commissioning *commissioning)
-{
-    const struct eds_file *file = &reader->file;
-    const char *section =
-        eds_find(file, "DeviceComissioning", "") ? "DeviceComissioning" : "DeviceCommissioning";
-    int64_t kilobits = 0;
-    char rate[24];
-
-    if (!eds_find_number(file, section, "NodeID", CO_MAX_NODE, &reader->node, reader->problem) ||
-        !eds_find_number(file, section, "Baudrate", UINT16_MAX, &kilobits, reader->problem)) {
-        return false;
-    }
-    *commissioning = (struct eds_commissioning){.node = reader->node};
-    snprintf(rate, sizeof rate, "%ldk", kilobits);
-    return kilobits == 0 || parse_bitrate(rate, &commissioning->bitrate, reader->problem) ||
-           eds_fail_at(file, eds_find(file, section, "Baudrate"), reader->problem);
-}
-
 static bool read_device(const struct reader *reader)
 {
     const struct eds_file *file = &reader->file;
     struct slave_description *description = reader->description;
-    int64_t parts[4];
+    int64_t parts[4] = {0};
     int64_t device_type = 0;
 
     if (!eds_find(file, "1000", "") || !eds_find(file, "6004", "")) {
@@ -374,7 +341,8 @@ static bool read_device(const struct reader *reader)
 struct slave_description *eds_describe(const char *path, struct eds_commissioning *commissioning,
                                        struct problem *problem)
 {
-    struct reader reader = {.description = description_create(), .problem = problem};
+    struct reader reader = {
+        .description = description_create(), .commissioning = commissioning, .problem = problem};
 
     if (!reader.description) {
         fail_bench(problem, "out of memory");
@@ -382,7 +350,8 @@ struct slave_description *eds_describe(const char *path, struct eds_commissionin
     }
 
     const bool ok = eds_file_open(&reader.file, path, problem) && read_device(&reader) &&
-                    read_commissioning(&reader, commissioning) && read_dictionary(&reader);
+                    eds_find_commissioning(&reader.file, commissioning, problem) &&
+                    read_dictionary(&reader);
 
     eds_file_close(&reader.file);
     if (!ok) {

@@ -116,6 +116,27 @@ const struct eds_entry *eds_find(const struct eds_file *file, const char *sectio
                : NULL;
 }
 
+const struct eds_entry *eds_find_value(const struct eds_file *file, const char *section)
+{
+    const struct eds_entry *configured = eds_find(file, section, "ParameterValue");
+
+    return configured ? configured : eds_find(file, section, "DefaultValue");
+}
+
+bool eds_parse_section(const char *section, uint16_t *index, int *subindex)
+{
+    const char *rest = section + strspn(section, EDS_HEX_DIGITS);
+    const bool is_sub = strncasecmp(rest, "sub", 3) == 0;
+    const size_t digits = is_sub ? strspn(rest + 3, EDS_HEX_DIGITS) : 0;
+
+    if (rest != section + 4 || (*rest && (digits < 1 || digits > 2 || rest[3 + digits]))) {
+        return false;
+    }
+    *index = (uint16_t)strtoul(section, NULL, 16);
+    *subindex = is_sub ? (int)strtoul(rest + 3, NULL, 16) : -1;
+    return *index >= 0x1000;
+}
+
 bool eds_parse_number(const char *text, int64_t min, int64_t max, int64_t *value,
                       struct problem *problem)
 {
@@ -150,7 +171,7 @@ bool eds_find_number(const struct eds_file *file, const char *section, const cha
            eds_fail_at(file, entry, problem);
 }
 
-/* The object's default overrides DeviceInfo, because the device answers with it. */
+/* The object's value overrides DeviceInfo, because the device answers with it. */
 bool eds_find_identity(const struct eds_file *file, int64_t parts[4], struct problem *problem)
 {
     static const char *const sections[] = {"1018sub1", "1018sub2", "1018sub3"};
@@ -158,16 +179,16 @@ bool eds_find_identity(const struct eds_file *file, int64_t parts[4], struct pro
     struct problem ignored;
 
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        int64_t in_object = 0;
+        int64_t in_object = -1, configured = 0;
 
-        parts[i] = 0;
         if (!eds_find_number(file, "DeviceInfo", keys[i], UINT32_MAX, &parts[i], problem) ||
             !eds_find_number(file, sections[i], "DefaultValue", UINT32_MAX, &in_object, problem)) {
             return false;
         }
-        parts[i] = in_object ? in_object : parts[i];
+        eds_find_number(file, sections[i], "ParameterValue", UINT32_MAX, &configured, &ignored);
+        in_object = configured > 0 ? configured : in_object;
+        parts[i] = in_object > 0 ? in_object : max_i64(parts[i], in_object);
     }
-    parts[3] = 0;
     eds_find_number(file, "1018sub4", "ParameterValue", UINT32_MAX, &parts[3], &ignored);
     return true;
 }

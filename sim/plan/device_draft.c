@@ -7,6 +7,7 @@
 #include "sim/formats/eds.h"
 #include "sim/formats/esi.h"
 #include "sim/formats/esi_description.h"
+#include "sim/plan/dcf_values.h"
 #include "sim/plan/device_keys.h"
 #include "sim/plan/project_line.h"
 #include "sim/util/text/quantity.h"
@@ -59,16 +60,49 @@ void device_draft_discard(struct device_draft *draft)
     planned_device_release(&draft->device);
 }
 
+/* A key overrides the DCF. */
+static void take_commissioning(struct planned_device *device, const struct eds_commissioning *given,
+                               uint32_t serial)
+{
+    if (device->serial == NOT_GIVEN && serial != 0) {
+        device->serial = serial;
+    }
+    if (device->node == NOT_GIVEN && given->node != 0) {
+        device->node = given->node;
+    }
+    if (!json_object_get(device->given, "bitrate") && given->bitrate != 0) {
+        device->config.bitrate = given->bitrate;
+    }
+}
+
+static bool read_eds(struct device_draft *draft, struct problem *problem)
+{
+    struct planned_device *device = &draft->device;
+    struct identity found = device->config.identity;
+    struct eds_commissioning given;
+    struct eds_file file;
+    bool ok = eds_file_open(&file, draft->vendor_file, problem) &&
+              eds_read(&file, &found, &device->config, problem) &&
+              eds_find_commissioning(&file, &given, problem);
+
+    if (ok) {
+        planned_device_take_identity(device, &found);
+        take_commissioning(device, &given, found.serial);
+        ok = dcf_values_take(device, &file, given.node, problem);
+    }
+    eds_file_close(&file);
+    return ok;
+}
+
 /* What a key has set stands against the vendor's file. */
-static bool read_vendor_file(struct device_draft *draft, struct problem *problem)
+static bool read_esi(struct device_draft *draft, struct problem *problem)
 {
     struct device_config *config = &draft->device.config;
     const struct identity given = config->identity;
     const bool lacks_sdo_info = config->lacks_sdo_info;
     const bool lacks_complete_access = config->lacks_complete_access;
 
-    if (!(config->model->bus == BUS_ETHERCAT ? esi_read : eds_read)(draft->vendor_file, config,
-                                                                    problem)) {
+    if (!esi_read(draft->vendor_file, config, problem)) {
         return false;
     }
 
@@ -113,7 +147,6 @@ static bool describe_from_esi(struct device_draft *draft, const struct plan *pla
     return true;
 }
 
-/* What a key has set stands against a DCF. */
 static bool describe_from_eds(struct device_draft *draft, struct problem *problem)
 {
     struct planned_device *device = &draft->device;
@@ -125,15 +158,7 @@ static bool describe_from_eds(struct device_draft *draft, struct problem *proble
     }
     device->config.description = device->description;
     planned_device_take_identity(device, &device->description->identity);
-    if (device->serial == NOT_GIVEN && device->description->identity.serial != 0) {
-        device->serial = device->description->identity.serial;
-    }
-    if (device->node == NOT_GIVEN && given.node != 0) {
-        device->node = given.node;
-    }
-    if (!json_object_get(device->given, "bitrate") && given.bitrate != 0) {
-        device->config.bitrate = given.bitrate;
-    }
+    take_commissioning(device, &given, device->description->identity.serial);
     return true;
 }
 
@@ -142,7 +167,7 @@ static bool read_file(struct device_draft *draft, const struct plan *plan, struc
     const struct model *model = draft->device.config.model;
 
     if (!(model->traits & TRAIT_DESCRIBED)) {
-        return read_vendor_file(draft, problem);
+        return model->bus == BUS_ETHERCAT ? read_esi(draft, problem) : read_eds(draft, problem);
     }
     return model->bus == BUS_ETHERCAT ? describe_from_esi(draft, plan, problem)
                                       : describe_from_eds(draft, problem);
