@@ -18,7 +18,8 @@ static const struct option replay_options[] = {
              "cable, from 1; station=ADDR and inputs=ADDR are its addresses, if the capture lacks "
              "the start-up"},
     {"--interface", "NAME", option_text, AT(interface),
-     .help = "the bus to read from a candump log that has several"},
+     .help = "the bus to read from a log that has several: can1, or the channel 2; or the two "
+             "ports of a probe: 0,1"},
     {"--trace", "FILE", option_text, AT(trace),
      .help = "write the recorded motion as a trace for the step 'play'"},
     {"--trace-of", "NAME", option_text, AT(trace_of),
@@ -64,9 +65,11 @@ const struct command command_replay = {
     "replay",
     "CAPTURE --device MODEL[,KEY=VALUE...]... [OPTIONS]",
     "Compare the models with a capture of real encoders",
-    "Gives the master's side of a pcap, pcapng or candump file to the models, and lists where\n"
-    "their answers differ from the recorded ones. Positions, clocks and serial numbers are left\n"
-    "out. Exit status: 0 no difference, 1 a difference, 2 a wrong file or nothing to compare.\n",
+    "Gives the master's side of a capture to the models, and lists where their answers differ\n"
+    "from the recorded ones. Positions, clocks and serial numbers are left out. It reads pcap,\n"
+    "pcapng, candump's logs, PEAK .trc and Vector .asc and .blf, also packed with gzip.\n"
+    "Exit status: 0 no difference, 1 a difference, 2 a wrong file, or nothing compared that\n"
+    "tells devices apart.\n",
     run,
     .syntax = {.options = replay_options},
     "Example:\n"

@@ -1,47 +1,16 @@
 #include "sim/formats/candump.h"
 
 #include <linux/can.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "protocols/od/sdo_command.h"
 
-#define HEX "0123456789ABCDEFabcdef"
-#define DIGITS "0123456789"
-#define BLANKS " \t"
-
 enum {
-    MAX_TITLE_LINES = 50,
     MAX_SECONDS_DIGITS = 10
 };
-
-/* Takes out what candump -c puts in for a terminal. */
-static void strip_colours(char *line)
-{
-    for (char *start = strchr(line, '\x1B'); start; start = strchr(start, '\x1B')) {
-        const char *end = start + 1 + strspn(start + 1, "[;" DIGITS);
-
-        end += *end != '\0';
-        memmove(start, end, strlen(end) + 1);
-    }
-}
-
-/* Cuts the next word off; it is empty after the last. */
-static char *next_word(char **rest)
-{
-    char *word = *rest + strspn(*rest, BLANKS);
-    char *end = word + strcspn(word, BLANKS);
-
-    *rest = end + (*end != '\0');
-    *end = '\0';
-    return word;
-}
-
-static bool is_hex(const char *word, size_t length)
-{
-    return strlen(word) == length && strspn(word, HEX) == length;
-}
 
 /* Seconds, or a date and a time of day; then the fraction and ")". */
 static bool read_stamp(char **rest, int64_t *stamp_ns)
@@ -50,7 +19,7 @@ static bool read_stamp(char **rest, int64_t *stamp_ns)
     char *at = strptime(*rest, "%Y-%m-%d %H:%M:%S", &date);
     int64_t seconds = at ? timegm(&date) : 0;
 
-    if (!at && strspn(*rest, DIGITS) - 1 < MAX_SECONDS_DIGITS) {
+    if (!at && strspn(*rest, LOG_DIGITS) - 1 < MAX_SECONDS_DIGITS) {
         seconds = strtoll(*rest, &at, 10);
     }
     if (!at || seconds < 0 || seconds > UINT32_MAX) {
@@ -89,7 +58,7 @@ static bool read_packed_data(const char *at, struct recorded_frame *frame)
         at++;
         can->size = *at >= '0' && *at <= '8' ? (uint8_t)(*at++ - '0') : 0;
     }
-    while (!can->remote && can->size < CO_MAX_DATA && strspn(at, HEX) >= 2) {
+    while (!can->remote && can->size < CO_MAX_DATA && strspn(at, LOG_HEX_DIGITS) >= 2) {
         can->data[can->size++] = (uint8_t)strtoul((char[]){at[0], at[1], '\0'}, NULL, 16);
         at += 2 + (at[2] == '.');
     }
@@ -121,25 +90,19 @@ static bool read_spaced_data(char *rest, struct recorded_frame *frame)
         return false;
     }
     can->size = (uint8_t)min_size(size, CO_MAX_DATA);
-    can->remote = strncasecmp(rest + strspn(rest, BLANKS), "remote", strlen("remote")) == 0;
-    for (size_t i = 0; i < can->size && !can->remote; i++) {
-        word = next_word(&rest);
-        if (!is_hex(word, 2)) {
-            return false;
-        }
-        can->data[i] = (uint8_t)strtoul(word, NULL, 16);
-    }
-    return true;
+    can->remote = strncasecmp(rest + strspn(rest, LOG_BLANKS), "remote", strlen("remote")) == 0;
+    return can->remote || read_log_bytes(&rest, 16, can);
 }
 
-static bool read_line(char *rest, struct recorded_frame *frame, const char **interface)
+static bool read_frame(char *rest, struct recorded_frame *frame)
 {
+    frame->may_be_delta = true;
     frame->has_stamp = *rest == '(';
     rest += frame->has_stamp;
     if (frame->has_stamp && !read_stamp(&rest, &frame->stamp_ns)) {
         return false;
     }
-    *interface = next_word(&rest);
+    snprintf(frame->bus, sizeof frame->bus, "%s", next_word(&rest));
 
     char *word = next_word(&rest);
 
@@ -155,8 +118,8 @@ static bool read_line(char *rest, struct recorded_frame *frame, const char **int
            (word ? read_packed_data(word, frame) : read_spaced_data(rest, frame));
 }
 
-/* A log line that is cut between two bytes still reads as a frame, but a shorter one. */
-static bool is_cut_off(struct candump *log, const struct co_frame *can)
+/* Whether the frame is shorter than the one before with its identifier, or than an SDO. */
+static bool is_short(struct candump *log, const struct co_frame *can)
 {
     if (can->extended || can->remote) {
         return false;
@@ -166,84 +129,28 @@ static bool is_cut_off(struct candump *log, const struct co_frame *can)
     const size_t usual = log->sizes[can->id] == 0 && is_sdo ? SDO_SIZE : log->sizes[can->id];
 
     log->sizes[can->id] = can->size;
-    return feof(log->text.file) && can->size < usual;
+    return can->size < usual;
 }
 
-static bool take_interface(struct candump *log, const char *name, struct recorded_frame *frame,
-                           struct problem *problem)
+/* What -e says of an error frame, the note of -d, and a terminal's Ctrl-C. */
+static bool is_remark(const char *line, const char *text)
 {
-    if (!*log->interface) {
-        snprintf(log->interface, sizeof log->interface, "%s", name);
-    }
-    if (log->wanted) {
-        frame->kind = strcmp(name, log->wanted) == 0 ? frame->kind : RECORDED_OTHER;
-        return true;
-    }
-    return strncmp(name, log->interface, sizeof log->interface - 1) == 0 ||
-           fail_usage(problem, "the log holds both %s and %s; choose one with --interface",
-                      log->interface, name);
+    return (*line == '\t' && strchr(text, '-') && !strpbrk(text, "#[")) ||
+           strncmp(text, "DROPCOUNT", strlen("DROPCOUNT")) == 0 || strcmp(text, "^C") == 0;
 }
 
-/* Besides comments: what -e says of an error frame, the note of -d, and a terminal's Ctrl-C. */
-static bool is_comment(const char *line, const char *trimmed)
+enum log_line candump_read_line(struct candump *log, char *line, bool is_unfinished,
+                                struct recorded_frame *frame)
 {
-    return strchr("#;\x1A", *trimmed) || strncmp(trimmed, "//", 2) == 0 ||
-           (*line == '\t' && strchr(trimmed, '-') && !strpbrk(trimmed, "#[")) ||
-           strncmp(trimmed, "DROPCOUNT", strlen("DROPCOUNT")) == 0 || strcmp(trimmed, "^C") == 0;
-}
+    char *text = line + strspn(line, LOG_BLANKS);
 
-static enum read_result fail_line(const struct candump *log, const char *line,
-                                  struct problem *problem)
-{
-    if (!*log->interface) {
-        fail_usage(problem, "%s is neither a pcap or pcapng file nor a log of candump",
-                   log->text.path);
-        return READ_FAILED;
+    if (*text == ';' || is_remark(line, text)) {
+        return LINE_REMARK;
     }
-    fail_usage(problem,
-               feof(log->text.file)
-                   ? "the log is cut off in its last line, '%.80s'"
-                   : "'%.80s' is not a frame as candump writes it, such as '(1.5) can0 701#05'",
-               line);
-    fail_at_line(problem, log->text.path, log->text.line_number);
-    return READ_FAILED;
-}
-
-enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
-                              struct problem *problem)
-{
-    enum text_result result = TEXT_LINE;
-    char words[4 * CANDUMP_MAX_LINE + 1];
-    const char *interface = NULL;
-
-    while ((result = text_file_next(&log->text, problem)) == TEXT_LINE) {
-        strip_colours(log->text.line);
-
-        const char *line = text_trim(log->text.line);
-
-        if (is_comment(log->text.line, line)) {
-            continue;
-        }
-        frame->number = log->text.line_number;
-        memcpy(words, line, strlen(line) + 1);
-        if (!read_line(words, frame, &interface)) {
-            if (*log->interface || frame->number > MAX_TITLE_LINES) {
-                return fail_line(log, line, problem);
-            }
-            frame->kind = RECORDED_OTHER; /* a title, or the shell's prompt */
-            frame->has_stamp = false;
-            return READ_FRAME;
-        }
-        if (!take_interface(log, interface, frame, problem)) {
-            fail_at_line(problem, log->text.path, frame->number);
-            return READ_FAILED;
-        }
-        return frame->kind == RECORDED_CAN && is_cut_off(log, &frame->can)
-                   ? fail_line(log, line, problem)
-                   : READ_FRAME;
+    if (!read_frame(text, frame)) {
+        return LINE_BAD;
     }
-    if (!*log->interface) {
-        return fail_line(log, "", problem);
-    }
-    return result == TEXT_END ? READ_END : READ_FAILED;
+    /* A log line that is cut between two bytes still reads as a frame, but a shorter one. */
+    return frame->kind == RECORDED_CAN && is_short(log, &frame->can) && is_unfinished ? LINE_BAD
+                                                                                      : LINE_FRAME;
 }

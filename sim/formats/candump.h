@@ -1,18 +1,13 @@
 /* Reads what candump writes: its log files, and its screen with any kind of time stamp or none. */
 #pragma once
 
-#include "sim/formats/recorded_frame.h"
-#include "sim/util/text/text_file.h"
+#include "sim/formats/log_line.h"
 
-#define CANDUMP_MAX_LINE 4096
-
-/* Zero it, set `wanted`, and open `text` with that limit. */
+/* Starts zeroed. */
 struct candump {
-    struct text_file text;
-    const char *wanted;           /* the interface to read; NULL if there must be only one */
-    char interface[32];           /* of the first frame */
     uint8_t sizes[CO_MAX_ID + 1]; /* of each identifier's latest frame */
 };
 
-enum read_result candump_next(struct candump *log, struct recorded_frame *frame,
-                              struct problem *problem);
+/* `is_unfinished`: the file ends within this line. */
+enum log_line candump_read_line(struct candump *log, char *line, bool is_unfinished,
+                                struct recorded_frame *frame);

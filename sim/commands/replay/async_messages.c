@@ -41,10 +41,21 @@ static void report_unpaired(struct async_messages *messages, size_t at)
     remove_at(messages, at);
 }
 
+static enum identification identification_by(const struct async_message *answer)
+{
+    const unsigned command = answer->kind == ASYNC_EMERGENCY ? 0 : answer->bytes[0];
+
+    if (command == LSS_SELECTED || command == LSS_INQUIRE_VENDOR + 1) {
+        return IDENTIFIED_PRODUCT;
+    }
+    return command == LSS_INQUIRE_VENDOR ? IDENTIFIED_KIND : IDENTIFIED_NOT;
+}
+
 static void compare(struct compared_device *dut, const struct async_message *recorded,
                     const struct async_message *modelled)
 {
     dut->compared[COMPARED_MESSAGES]++;
+    note_identification(dut, identification_by(recorded));
     if (recorded->kind != ASYNC_EMERGENCY && recorded->bytes[0] == LSS_INQUIRE_SERIAL) {
         note_omission(dut, OMIT_UNIT);
     } else if (recorded->size != modelled->size ||

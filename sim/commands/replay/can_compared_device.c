@@ -12,7 +12,7 @@
 /* The longest transmission delay. Without time stamps, a line counts as a millisecond. */
 static int64_t in_flight_ns(const struct can_compared_device *can)
 {
-    return (can->timed ? 20 : 3) * NS_PER_MS;
+    return (can->timed ? 20 : 3) * NS_PER_MS + can->resolution_ns;
 }
 
 static struct value data_of(const struct co_frame *frame)
@@ -76,9 +76,14 @@ static void finish_boot(struct can_compared_device *can)
     drain_tx_queue(can);
 }
 
-void can_compared_start(struct can_compared_device *can, struct compared_device *dut, bool timed)
+void can_compared_start(struct can_compared_device *can, struct compared_device *dut,
+                        const struct replay_clock *clock)
 {
-    *can = (struct can_compared_device){.dut = dut, .node = dut->device->node, .timed = timed};
+    *can = (struct can_compared_device){.dut = dut,
+                                        .node = dut->device->node,
+                                        .resolution_ns = replay_clock_resolution(clock),
+                                        .timed = clock->stamped > 0 &&
+                                                 !replay_clock_is_very_coarse(clock)};
     can->sdo.dut = dut;
     can->messages.dut = dut;
     dut->mid_run = true;

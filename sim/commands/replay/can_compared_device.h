@@ -3,6 +3,7 @@
 
 #include "protocols/canopen/node/node.h"
 #include "sim/commands/replay/async_messages.h"
+#include "sim/commands/replay/clock.h"
 #include "sim/commands/replay/sdo_transfers.h"
 
 /* The cyclic messages of a node. */
@@ -24,8 +25,9 @@ struct can_stream {
 struct can_compared_device {
     struct compared_device *dut;
     struct co_node *node;
-    bool timed; /* the capture has time stamps */
-    bool seen;  /* the capture has had a frame of this node */
+    int64_t resolution_ns; /* of the time stamps if they are coarse, or else 0 */
+    bool timed;            /* the capture has time stamps that are fine enough to judge timing */
+    bool seen;             /* the capture has had a frame of this node */
     bool knows_state, knows_toggle, is_guarded;
     bool awaits_boot_up; /* the model boots when the capture has a boot-up message */
     struct capture_position reset;
@@ -49,7 +51,8 @@ void can_streams_close(struct can_compared_device *can, bool skip);
 /* can_compared_device.c */
 
 /* Call once the node has power. */
-void can_compared_start(struct can_compared_device *can, struct compared_device *dut, bool timed);
+void can_compared_start(struct can_compared_device *can, struct compared_device *dut,
+                        const struct replay_clock *clock);
 void can_compared_advance(struct can_compared_device *can);
 
 /* Whether the recorded frame has one of this node's identifiers. */

@@ -191,7 +191,7 @@ static void compare_pair(struct can_compared_device *can, size_t stream,
     if (get_le(frame->data, frame->size) != get_le(inverted, frame->size)) {
         note_difference(can->dut, name_of(stream), phrase_of_bytes(frame->data, frame->size),
                         phrase_of_bytes(inverted, frame->size));
-    } else if (can->timed && gap_ns > validation_ms * NS_PER_MS) {
+    } else if (can->timed && gap_ns > validation_ms * NS_PER_MS + can->resolution_ns) {
         note_difference(can->dut, phrase_of("delay of %s", name_of(stream).text),
                         phrase_of("%.3f ms", (double)gap_ns / NS_PER_MS),
                         phrase_of("within the validation time of %d ms", (int)validation_ms));

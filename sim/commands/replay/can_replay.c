@@ -1,6 +1,6 @@
 #include "sim/commands/replay/can_replay.h"
 
-void can_replay_scan(struct can_replay *bus, const struct co_frame *frame)
+bool can_replay_scan(struct can_replay *bus, const struct co_frame *frame)
 {
     const uint32_t id = frame->id & CO_MAX_NODE;
     const uint32_t function = frame->id - id;
@@ -9,6 +9,7 @@ void can_replay_scan(struct can_replay *bus, const struct co_frame *frame)
         bus->seen[id] |= function == CO_ID_HEARTBEAT || function == CO_ID_SDO_RESPONSE ||
                          function == CO_ID_TPDO1;
     }
+    return function != CO_ID_SDO_REQUEST && function != CO_ID_SDO_RESPONSE;
 }
 
 struct phrase can_replay_seen_nodes(const struct can_replay *bus)

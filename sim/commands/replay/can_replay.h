@@ -10,8 +10,8 @@ struct can_replay {
     struct can_compared_device *nodes; /* the owner's array */
 };
 
-/* The first pass over the capture. */
-void can_replay_scan(struct can_replay *bus, const struct co_frame *frame);
+/* The first pass over the capture. Returns whether the frame may be cyclic. */
+bool can_replay_scan(struct can_replay *bus, const struct co_frame *frame);
 
 /* The node-IDs in the capture, as in "1, 5, 32". */
 struct phrase can_replay_seen_nodes(const struct can_replay *bus);

@@ -72,6 +72,10 @@ bool compared_device_print_counts(const struct compared_device *dut, FILE *out)
     }
     if (sum == 0) {
         fprintf(out, "   nothing\n");
+    } else if (dut->identified == IDENTIFIED_NOT) {
+        fprintf(out, "   but nothing that tells it from another device\n");
+    } else if (dut->identified == IDENTIFIED_KIND) {
+        fprintf(out, "   but neither its product code nor its name, so a similar device may fit\n");
     }
     return sum > dut->compared[COMPARED_COUNTERS];
 }

@@ -19,6 +19,14 @@ enum comparison {
     COMPARISON_COUNT
 };
 
+/* What the comparisons show of the recorded device's type. Working counters, states, heartbeats,
+ * read-back settings and the lengths of PDOs show nothing: many devices fit them. */
+enum identification {
+    IDENTIFIED_NOT,
+    IDENTIFIED_KIND,   /* by its vendor, its device type, or a constant of its dictionary */
+    IDENTIFIED_PRODUCT /* by its product code or its name */
+};
+
 struct compared_device {
     struct device *device;
     struct differences *differences;
@@ -26,6 +34,7 @@ struct compared_device {
     bool mid_run;                /* a master may have set it up before the capture began */
     bool *written;               /* for each row of the dictionary */
     uint64_t compared[COMPARISON_COUNT];
+    enum identification identified;
 };
 
 struct phrase phrase_of_bytes(const uint8_t *bytes, size_t size);
@@ -44,6 +53,11 @@ void note_difference(struct compared_device *dut, struct phrase topic, struct ph
 static inline void note_omission(struct compared_device *dut, enum not_compared reason)
 {
     dut->differences->omitted[reason]++;
+}
+
+static inline void note_identification(struct compared_device *dut, enum identification found)
+{
+    dut->identified = found > dut->identified ? found : dut->identified;
 }
 
 static inline int64_t replay_now(const struct compared_device *dut)

@@ -6,11 +6,18 @@
     for (struct ec_compared_device * (ec) = (bus)->slaves; (ec) < (bus)->slaves + (bus)->count;    \
          (ec)++)
 
-void ec_replay_scan(struct ec_replay *bus, struct recorded_frame *frame)
+bool ec_replay_scan(struct ec_replay *bus, struct recorded_frame *frame)
 {
-    if (ec_returned_frames_take(&bus->returns, frame, 0)) {
-        ec_slave_scan_take(&bus->scan, &bus->returns);
+    bool has_process_data = false;
+
+    if (!ec_returned_frames_take(&bus->returns, frame, 0)) {
+        return false;
     }
+    ec_slave_scan_take(&bus->scan, &bus->returns);
+    for (size_t i = 0; i < bus->returns.count; i++) {
+        has_process_data |= bus->returns.datagrams[i].addressing == EC_BY_LOGICAL_ADDRESS;
+    }
+    return has_process_data;
 }
 
 /* Whether every slave that the frame passed has a model. */

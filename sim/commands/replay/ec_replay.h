@@ -11,7 +11,7 @@ struct ec_replay {
     struct ec_compared_device *slaves; /* the owner's array */
 };
 
-/* The first pass, then the second. */
-void ec_replay_scan(struct ec_replay *bus, struct recorded_frame *frame);
+/* The first pass, which returns whether the frame brings process data back; then the second. */
+bool ec_replay_scan(struct ec_replay *bus, struct recorded_frame *frame);
 void ec_replay_take(struct ec_replay *bus, struct recorded_frame *frame);
 void ec_replay_finish(struct ec_replay *bus);

@@ -56,6 +56,7 @@ static void compare_list(struct ec_compared_device *ec, struct value recorded)
     }
     if (!(recorded.bytes[0] & EC_INFO_MORE_FOLLOW)) {
         list_up_to(ec, PAST_ALL_INDEXES);
+        note_identification(ec->dut, IDENTIFIED_KIND);
     }
 }
 

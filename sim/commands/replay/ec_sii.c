@@ -6,6 +6,8 @@
 #include "sim/commands/replay/ec_compared_device.h"
 
 enum {
+    VENDOR_WORD = 0x08,
+    PRODUCT_WORD = 0x0A,
     CATEGORY_HEADER = 4,
     GENERAL_NAME_AT = 3
 };
@@ -21,8 +23,8 @@ static const struct field {
     {0x03, 2, false, "PDI configuration 2"},
     {0x04, 2, true, "Station alias"},
     {0x07, 2, true, "Checksum"},
-    {0x08, 4, false, "Vendor-ID"},
-    {0x0A, 4, false, "Product code"},
+    {VENDOR_WORD, 4, false, "Vendor-ID"},
+    {PRODUCT_WORD, 4, false, "Product code"},
     {0x0C, 4, false, "Revision number"},
     {0x0E, 4, true, "Serial number"},
     {0x14, 4, false, "Size and start of the bootstrap mailbox out"},
@@ -100,6 +102,11 @@ static void compare_field(struct ec_compared_device *ec, const struct field *fie
     const uint8_t *modelled = ec->slave->esc.factory_sii + first;
 
     ec->dut->compared[COMPARED_SII]++;
+    if ((field->word == VENDOR_WORD || field->word == PRODUCT_WORD) &&
+        (end - first == field->size || get_le(modelled, end - first) != 0)) {
+        note_identification(ec->dut,
+                            field->word == VENDOR_WORD ? IDENTIFIED_KIND : IDENTIFIED_PRODUCT);
+    }
     if (memcmp(recorded, modelled, end - first) != 0) {
         note_difference(ec->dut, phrase_of("%s (SII word %04zXh)", field->name, first / 2),
                         phrase_of_number(recorded, end - first),
@@ -236,6 +243,7 @@ void ec_compared_sii_close(struct ec_compared_device *ec)
         compare_category(ec, &kinds[i], &recorded, &modelled);
     }
     ec->dut->compared[COMPARED_SII] += in_capture.is_known;
+    note_identification(ec->dut, in_capture.is_known ? IDENTIFIED_PRODUCT : IDENTIFIED_NOT);
     if (in_capture.is_known && (in_capture.size != in_model.size ||
                                 memcmp(recorded.bytes + in_capture.at, modelled.bytes + in_model.at,
                                        in_model.size) != 0)) {

@@ -4,7 +4,10 @@
 #include <stdio.h>
 
 #include "models/device/device.h"
+#include "sim/commands/replay/stamp_spreader.h"
 #include "sim/util/problem.h"
+
+#define RECENT_STEPS 4
 
 enum motion_source {
     MOTION_PLAIN, /* 6004h */
@@ -14,14 +17,22 @@ enum motion_source {
 struct motion_trace {
     const char *path;
     const struct device *device; /* whose parameters give the scaling */
-    FILE *file;                  /* made at the first position */
-    int error;
+    int64_t resolution_ns;       /* of the capture's stamps if they are coarse, or else 0 */
+
+    /* The positions, as they come. */
+    bool has_position;
     enum motion_source source; /* that of the first position; the other is passed over */
-    uint64_t rows;
     uint32_t counts;
-    int64_t first_ns, last_ns;
-    int64_t jump_until_ns;
-    long double turns, written_turns, turns_per_ns;
+    int64_t stamp_ns, jump_until_ns;
+    struct stamp_spreader spreader;
+
+    /* The rows, once they have their times. */
+    FILE *file; /* made at the first row */
+    int error;
+    uint64_t rows;
+    int64_t first_ns, last_ns, span_ns;
+    long double turns, written_turns;
+    long double recent_turns[RECENT_STEPS]; /* the latest steps, the last one first */
 };
 
 void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,

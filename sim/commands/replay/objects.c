@@ -97,6 +97,27 @@ static bool adopt(struct compared_device *dut, const struct od_row *holder, stru
     return od_write(od, holder, OD_PREOP, recorded.bytes, recorded.size, replay_now(dut)) == OD_OK;
 }
 
+/* What it shows that the recorded value of the object is the model's. */
+static enum identification identification_by(const struct compared_device *dut,
+                                             const struct od_row *holder, struct value value)
+{
+    const uint32_t address = OD_ADDRESS(holder->index, holder->subindex);
+    const bool is_factory_value =
+        !od_is_writable(holder) || (!dut->mid_run && !dut->written[holder - dut->device->od.rows]);
+
+    if (address == OD_ADDRESS(0x1018, 2) || holder->index == 0x1008) {
+        return IDENTIFIED_PRODUCT;
+    }
+    if (address == OD_ADDRESS(0x1018, 1) || holder->index == 0x1000) {
+        return IDENTIFIED_KIND;
+    }
+    /* Below 2000h, most defaults are the standard's. Counts and flags are too often 0 or 1. */
+    return holder->index >= 0x2000 && holder->shape == OD_VAR && is_factory_value &&
+                   !od_is_live(holder) && get_le(value.bytes, min_size(value.size, 8)) > 1
+               ? IDENTIFIED_KIND
+               : IDENTIFIED_NOT;
+}
+
 void object_compare(struct compared_device *dut, const struct od_row *row, struct value recorded,
                     const uint8_t *modelled, const char *suffix)
 {
@@ -110,7 +131,7 @@ void object_compare(struct compared_device *dut, const struct od_row *row, struc
     if (reason != COMPARE) {
         note_omission(dut, reason);
     } else if (memcmp(recorded.bytes, modelled, recorded.size) == 0) {
-        return;
+        note_identification(dut, identification_by(dut, holder, recorded));
     } else if (adopt(dut, holder, recorded)) {
         note_omission(dut, OMIT_EARLIER);
     } else {

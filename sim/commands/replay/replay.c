@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/bench/bench.h"
 #include "sim/commands/replay/can_replay.h"
@@ -17,6 +18,7 @@ struct replay {
     struct compared_device *duts; /* those of a bus that the capture lacks have no device */
     uint64_t frames[BUS_CANOPEN + 1];
     const char *unit; /* what the capture's places are */
+    char first_bus[BUS_NAME_SIZE];
     struct replay_clock clock;
     struct motion_trace motion;
     struct differences differences;
@@ -26,14 +28,16 @@ struct replay {
 
 static void scan(struct replay *replay, struct recorded_frame *frame)
 {
-    replay_clock_scan(&replay->clock, frame);
+    bool is_cyclic = false;
+
     if (frame->kind == RECORDED_ETHERCAT) {
         replay->frames[BUS_ETHERCAT]++;
-        ec_replay_scan(&replay->ethercat, frame);
+        is_cyclic = ec_replay_scan(&replay->ethercat, frame);
     } else if (frame->kind == RECORDED_CAN) {
         replay->frames[BUS_CANOPEN]++;
-        can_replay_scan(&replay->can, &frame->can);
+        is_cyclic = can_replay_scan(&replay->can, &frame->can);
     }
+    replay_clock_scan(&replay->clock, frame, is_cyclic);
 }
 
 static void compare(struct replay *replay, struct recorded_frame *frame)
@@ -63,7 +67,8 @@ static bool read_capture(struct replay *replay,
            (result = capture_file_next(&file, &frame, problem)) == READ_FRAME) {
         take(replay, &frame);
     }
-    replay->unit = file.pcap ? "frame" : "line";
+    replay->unit = file.format == CAPTURE_TEXT ? "line" : "frame";
+    memcpy(replay->first_bus, file.first_bus, sizeof replay->first_bus);
     capture_file_close(&file);
     return result == READ_END;
 }
@@ -79,8 +84,9 @@ static bool check_buses(const struct replay *replay, struct problem *problem)
 
     if (replay->frames[BUS_ETHERCAT] + replay->frames[BUS_CANOPEN] == 0) {
         return fail_usage(
-            problem, "%s holds no frame of %s", path,
-            replay->options->interface ? replay->options->interface : "EtherCAT or CAN");
+            problem, "%s holds no frame of %s%s%s", path,
+            replay->options->interface ? replay->options->interface : "EtherCAT or CAN",
+            *replay->first_bus ? "; try --interface " : "", replay->first_bus);
     }
     if (count_on(replay, BUS_ETHERCAT) + count_on(replay, BUS_CANOPEN) == 0) {
         return fail_usage(problem, "%s is a capture of %s, but no --device is for that bus", path,
@@ -134,8 +140,7 @@ static bool build(struct replay *replay, struct problem *problem)
             ec_compared_start(&replay->ethercat.slaves[replay->ethercat.count++], dut,
                               &replay->options->location[i]);
         } else {
-            can_compared_start(&replay->can.nodes[replay->can.count++], dut,
-                               replay->clock.stamped > 0);
+            can_compared_start(&replay->can.nodes[replay->can.count++], dut, &replay->clock);
         }
     }
     return true;
@@ -165,8 +170,9 @@ static bool prepare_trace(struct replay *replay, struct problem *problem)
         return fail_usage(problem, "--trace: %s is not an encoder",
                           replay->bench->devices[number]->config.name);
     }
-    replay->motion =
-        (struct motion_trace){.path = options->trace, .device = replay->bench->devices[number]};
+    replay->motion.path = options->trace;
+    replay->motion.device = replay->bench->devices[number];
+    replay->motion.resolution_ns = replay_clock_resolution(&replay->clock);
     replay->duts[number].motion = &replay->motion;
     return true;
 }
@@ -194,7 +200,9 @@ static bool prepare(struct replay *replay, struct problem *problem)
         return false;
     }
     ec_returned_frames_rewind(&ethercat->returns, ethercat->scan.slave_count);
-    return build(replay, problem) && (!replay->options->trace || prepare_trace(replay, problem));
+    return replay_clock_start(&replay->clock, replay->options->path, replay->options->interface,
+                              problem) &&
+           build(replay, problem) && (!replay->options->trace || prepare_trace(replay, problem));
 }
 
 static void print_heading(const struct replay *replay, FILE *out)
@@ -245,6 +253,27 @@ static bool print_report(struct replay *replay, FILE *out, struct problem *probl
     return all_compared;
 }
 
+/* That nothing differs means little for a device that was not identified. A trace needs no more. */
+static bool conclude_agreement(const struct replay *replay, FILE *out, struct problem *problem)
+{
+    for (size_t i = 0; i < replay->options->plan.device_count; i++) {
+        const struct device *device = replay->duts[i].device;
+
+        if (device && replay->duts[i].identified == IDENTIFIED_NOT) {
+            fprintf(out, "No verdict: the capture does not show whether the device is %s.\n",
+                    device->config.name);
+            return replay->options->trace ||
+                   fail_usage(problem,
+                              "nothing that was compared tells %s from another device; capture "
+                              "a start-up in which the master reads %s",
+                              device->config.name,
+                              device->node ? "1000h or 1018h" : "the SII or 1018h");
+        }
+    }
+    fprintf(out, "No difference.\n");
+    return true;
+}
+
 static enum exit_status compare_capture(struct replay *replay, FILE *out, struct problem *problem)
 {
     struct problem later;
@@ -267,7 +296,7 @@ static enum exit_status compare_capture(struct replay *replay, FILE *out, struct
         fprintf(out, "%zu%s difference%s.\n", count,
                 replay->differences.ungrouped ? " and more" : "", count == 1 ? "" : "s");
     } else if (ok) {
-        fprintf(out, "No difference.\n");
+        ok = conclude_agreement(replay, out, problem);
     }
     return !ok ? problem->status : count > 0 ? EXIT_EXPECTATION : EXIT_DONE;
 }
@@ -288,6 +317,7 @@ enum exit_status replay_run(struct replay_options *options, FILE *out, struct pr
     for (size_t i = 0; replay->duts && i < options->plan.device_count; i++) {
         free(replay->duts[i].written);
     }
+    replay_clock_release(&replay->clock);
     free(replay->can.nodes);
     free(replay->ethercat.slaves);
     free(replay->duts);

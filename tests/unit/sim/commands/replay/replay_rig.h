@@ -76,6 +76,15 @@ static inline void start_recording(const char *specs, int link_type,
     bench_start(lab.rig.bench);
 }
 
+static inline void write_log(const char *text)
+{
+    FILE *file = fopen(lab.capture, "w");
+
+    assert_non_null(file);
+    fputs(text, file);
+    fclose(file);
+}
+
 static inline void run_ms(int64_t ms)
 {
     rig_wait(&lab.rig, ms * NS_PER_MS);
@@ -123,6 +132,14 @@ static inline void check_holds(const char *text, const char *part, const char *f
         assert_int_equal(actual, status);                                                          \
     } while (0)
 #define assert_agrees(specs) assert_replay(specs, EXIT_DONE, "\nNo difference.\n")
+/* Nothing differs, but nothing tells the device from another. A trace is then still a success. */
+#define assert_no_verdict(specs)                                                                   \
+    do {                                                                                           \
+        assert_int_equal(replay_file(lab.capture, specs),                                          \
+                         lab.order.trace ? EXIT_DONE : EXIT_USAGE);                                \
+        assert_reports("\nNo verdict: ");                                                          \
+        assert_null(strstr(lab.report, "No difference"));                                          \
+    } while (0)
 #define assert_differs(specs, part) assert_replay(specs, EXIT_EXPECTATION, part)
 #define assert_refuses(specs, part) assert_replay(specs, EXIT_USAGE, part)
 

@@ -52,7 +52,7 @@ static long count_frames(const char *path)
     }
     capture_file_close(&file);
     assert_int_equal(result, READ_END);
-    return file.count;
+    return file.pcap.count;
 }
 
 static void assert_log_holds(const char *path, const char *part)

@@ -156,7 +156,7 @@ TEST(a_slave_whose_clock_has_run_for_long_agrees_in_dc_mode)
     rig_wait(&client.rig, 300 * NS_PER_MS); /* SYNC0 goes on without frames */
     assert_true(client_emergency(&client, 0, &(struct client_emergency){0}));
     assert_int_equal(client_sdo_get(&client, 0, 0x6505, 0), 0x4000);
-    assert_agrees(ACURO);
+    assert_no_verdict(ACURO);
 }
 
 TEST(objects_are_named_grouped_and_counted)
@@ -277,7 +277,7 @@ TEST(a_capture_from_mid_run_needs_the_address_of_the_inputs)
     lab.order.trace_of = SENDIX;
     assert_refuses(BOTH, "fewer than two positions of kuebler-5868");
     assert_reports("give inputs=");
-    assert_agrees(ACURO ",inputs=0 " SENDIX ",inputs=16");
+    assert_no_verdict(ACURO ",inputs=0 " SENDIX ",inputs=16");
     assert_trace_turns_at(600);
     assert_refuses(SENDIX, "add slave=N");
     assert_refuses(SENDIX ",slave=3", "the capture has 2");
@@ -321,7 +321,7 @@ TEST(the_trace_undoes_scaling_direction_wraps_and_presets)
     cycle(200);
     assert_int_equal(client_sdo_set(&client, 0, 0x6003, 0, 1500, 4), 0);
     cycle(200);
-    assert_agrees(SENDIX ",6000h=5,6001h=3600,6002h=3600");
+    assert_no_verdict(SENDIX ",6000h=5,6001h=3600,6002h=3600");
     assert_true(assert_trace_turns_at(1200) < 0.021);
 }
 
