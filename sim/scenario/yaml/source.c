@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/scenario/yaml/merge_keys.h"
 #include "sim/util/text/text_file.h"
 #include "sim/util/text/unicode.h"
 
@@ -184,6 +185,7 @@ static bool check_limits(struct source *source, const char *text)
 yaml_node_t *source_parse(struct source *source, const char *text)
 {
     yaml_parser_t parser;
+    long line = 0;
 
     if (!check_limits(source, text)) {
         return NULL;
@@ -197,6 +199,10 @@ yaml_node_t *source_parse(struct source *source, const char *text)
                    source->path ? "the file is empty; a scenario starts with 'version: 1'"
                                 : "there is no step; send one, as in {\"status\": {}}");
         source_error(source, 1);
+    }
+    if (source->parsed && !merge_keys_expand(&source->document, &line, source->problem)) {
+        source_error(source, line);
+        return NULL;
     }
     return source->parsed ? yaml_document_get_root_node(&source->document) : NULL;
 }
