@@ -132,25 +132,18 @@ static void take_coding(struct fields *fields, struct follow_setup *setup)
 }
 
 /* The scale's unit says what the set-point is. */
-static bool take_scale(struct fields *fields, struct follow_setup *setup)
+static bool take_set_point_scale(struct fields *fields, struct follow_setup *setup)
 {
-    static const enum dimension dimensions[] = {DIMENSION_TORQUE, DIMENSION_SPEED, DIMENSION_ANGLE};
-    const struct field *field = take_field(fields, "scale");
-    const char *text = field_text(fields, field);
-    struct problem ignored;
+    struct scale scale;
 
-    for (setup->input = DEMAND_TORQUE; text && setup->input <= DEMAND_POSITION; setup->input++) {
-        if (parse_quantity(text, dimensions[setup->input], NULL, &setup->scale, &ignored)) {
-            setup->scale /= setup->input == DEMAND_SPEED ? 60 : 1;
-            return true;
-        }
+    if (!take_scale(fields, "scale", &scale)) {
+        return false;
     }
-    if (text) {
-        fields_fail(fields, field, "%s, as in 0.1 rpm",
-                    strchr(text, ',') ? "write decimals with a point"
-                                      : "give an angle, a speed or a torque with its unit");
-    }
-    return false;
+    setup->scale = scale.size;
+    setup->input = scale.dimension == DIMENSION_TORQUE  ? DEMAND_TORQUE
+                   : scale.dimension == DIMENSION_SPEED ? DEMAND_SPEED
+                                                        : DEMAND_POSITION;
+    return true;
 }
 
 void read_follow(struct step_reader *in)
@@ -162,7 +155,7 @@ void read_follow(struct step_reader *in)
     int64_t address = 0;
     const bool can = take_code(fields, "can", CO_MAX_EXTENDED_ID, &address);
     const bool ethercat = take_code(fields, "ethercat", UINT32_MAX, &address);
-    const bool has_scale = take_scale(fields, setup);
+    const bool has_scale = take_set_point_scale(fields, setup);
     size_t reaction = TIMEOUT_STOP;
 
     in->step->kind = STEP_FOLLOW;

@@ -180,10 +180,24 @@ static bool accept(struct fields *fields, const struct field *field, bool parsed
     return parsed;
 }
 
+/* A data sheet's ±0.1° is a tolerance or an amplitude. For other keys it could mean 0.2°. */
+static const char *without_plus_minus(const char *key, const char *text)
+{
+    static const char *const signs[] = {"±", "+/-", "+-"};
+    const bool is_symmetric = strcmp(key, "tolerance") == 0 || strcmp(key, "amplitude") == 0;
+
+    for (size_t i = 0; text && is_symmetric && i < COUNT_OF(signs); i++) {
+        if (strncmp(text, signs[i], strlen(signs[i])) == 0) {
+            return text + strlen(signs[i]);
+        }
+    }
+    return text;
+}
+
 /* The body of a function that takes a field's `text` through that call. */
 #define TAKE(key, parse)                                                                           \
     const struct field *field = take_field(fields, key);                                           \
-    const char *text = field_text(fields, field);                                                  \
+    const char *text = without_plus_minus(key, field_text(fields, field));                         \
     struct problem *problem = fields->source->problem;                                             \
                                                                                                    \
     return text && accept(fields, field, parse)
@@ -211,6 +225,11 @@ bool take_angle(struct fields *fields, const char *key, angle *value)
 bool take_speed(struct fields *fields, const char *key, int64_t *speed_urpm)
 {
     TAKE(key, parse_speed(text, NULL, speed_urpm, problem));
+}
+
+bool take_scale(struct fields *fields, const char *key, struct scale *scale)
+{
+    TAKE(key, parse_scale(text, scale, problem));
 }
 
 bool take_physical(struct fields *fields, const struct physical_key *key, double *value)

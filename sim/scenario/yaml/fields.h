@@ -62,6 +62,7 @@ bool take_code(struct fields *fields, const char *key, int64_t max, int64_t *val
 bool take_time(struct fields *fields, const char *key, int64_t *time_ns);
 bool take_angle(struct fields *fields, const char *key, angle *value);
 bool take_speed(struct fields *fields, const char *key, int64_t *speed_urpm);
+bool take_scale(struct fields *fields, const char *key, struct scale *scale);
 bool take_physical(struct fields *fields, const struct physical_key *key, double *value);
 bool take_bool(struct fields *fields, const char *key, bool *value);
 

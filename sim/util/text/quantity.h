@@ -3,30 +3,9 @@
 
 #include "models/base/angle.h"
 #include "sim/util/problem.h"
+#include "sim/util/text/units.h"
 
-/* Each with the unit in which parse_quantity gives it. */
-enum dimension {
-    DIMENSION_TIME,    /* s */
-    DIMENSION_ANGLE,   /* rev */
-    DIMENSION_SPEED,   /* rpm */
-    DIMENSION_LENGTH,  /* m */
-    DIMENSION_RATIO,   /* 1 */
-    DIMENSION_BITRATE, /* bit/s */
-    DIMENSION_COUNT,
-    DIMENSION_DRIFT,        /* 1/K */
-    DIMENSION_ACCELERATION, /* rev/s2 */
-    DIMENSION_JERK,         /* rev/s3 */
-    DIMENSION_FREQUENCY,    /* Hz */
-    DIMENSION_TORQUE,       /* N m */
-    DIMENSION_INERTIA,      /* kg m2 */
-    DIMENSION_VISCOSITY,    /* N m s/rad */
-    DIMENSION_STIFFNESS,    /* N m/rad */
-    DIMENSION_TEMPERATURE,  /* degrees Celsius */
-    DIMENSION_VOLTAGE,      /* V */
-    DIMENSION_FIELD,        /* T */
-};
-
-/* Decimal, 0x1F or 1Fh. A failure leaves the value alone, as a reader may go on with it. */
+/* Decimal, 0x1F, 1Fh or 16#1F. A failure leaves the value alone, as a reader may go on with it. */
 bool parse_integer(const char *text, int64_t min, int64_t max, int64_t *value,
                    struct problem *problem);
 
@@ -34,7 +13,7 @@ bool parse_integer(const char *text, int64_t min, int64_t max, int64_t *value,
 bool parse_code(const char *text, int64_t min, int64_t max, int64_t *value,
                 struct problem *problem);
 
-/* 6004h, 0x6004 or 6004, then perhaps a colon and a sub-index; all of it hexadecimal. */
+/* 6004h, 0x6004, 16#6004 or 6004, then perhaps a colon and a sub-index; all of it hexadecimal. */
 bool parse_object_address(const char *text, uint16_t *index, uint8_t *subindex);
 
 /* The same as one number for fault_matches_object. No sub-index means all of them. */
@@ -44,12 +23,21 @@ bool parse_object_pattern(const char *text, uint32_t *pattern, struct problem *p
 bool parse_choice(const char *text, const char *const *words, size_t *choice,
                   struct problem *problem);
 
-/* What the unit is in its dimension's own; 0 if it is not of that dimension. */
-long double unit_size(const char *name, enum dimension dimension);
-
 /* A number and its unit. `implied_unit` may be NULL; then a bare number is refused. */
 bool parse_quantity(const char *text, enum dimension dimension, const char *implied_unit,
                     long double *value, struct problem *problem);
+
+/* What 1 means in a set-point, a trace or a model: an angle, a speed or a torque. */
+struct scale {
+    enum dimension dimension;
+    long double size; /* in rev, rev/s or N m */
+};
+
+/* As in 0.1 deg, 100 rpm or 1/4096 rev. */
+bool parse_scale(const char *text, struct scale *scale, struct problem *problem);
+
+/* The scale of a bare unit, as in rad/s. False if it is no angle, speed or torque. */
+bool scale_of_unit(const char *name, struct scale *scale);
 
 /* From 0 to max_ns. */
 bool parse_time(const char *text, int64_t max_ns, int64_t *time_ns, struct problem *problem);
