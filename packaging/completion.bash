@@ -43,6 +43,8 @@ _encsim_candidates() {
         _encsim_terms "$program" export
     elif [[ $previous == --ethercat ]]; then
         ls /sys/class/net && echo udp:
+    elif [[ $previous == --link-loss ]]; then
+        printf '%s\n' carrier reflect silent
     elif [[ $previous == --can ]]; then
         grep -lx 280 /sys/class/net/*/type | cut -d / -f 5 # ARPHRD_CAN
         printf '%s\n' slcan: socketcand:

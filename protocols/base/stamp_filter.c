@@ -3,7 +3,7 @@
 #include <math.h>
 
 #define SHORTEST_BLOCK_NS (32 * NS_PER_MS)
-#define LONGEST_GAP_NS (2 * NS_PER_S)
+#define LONGEST_GAP_NS (500 * NS_PER_MS)
 
 /* A host's shortest delay changes by less than this with its load. */
 #define SMALLEST_STEP_NS 25e3

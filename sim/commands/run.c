@@ -2,6 +2,8 @@
 #include <stdio.h>
 
 #include "sim/commands/commands.h"
+#include "sim/ports/nic_keeper.h"
+#include "sim/ports/ports.h"
 #include "sim/setup/setup.h"
 
 static bool check_ports(const struct setup *setup, struct problem *problem)
@@ -68,7 +70,14 @@ static int serve(struct setup *setup)
 
 static int run(struct options *options)
 {
-    return setup_run_live(options, NULL, serve);
+    struct problem problem;
+    const int status = port_keep_ethercat(&options->nic_keeper, options->ethercat,
+                                          options->link_loss, false, &problem)
+                           ? setup_run_live(options, NULL, serve)
+                           : problem_report(&problem);
+
+    nic_keeper_close(options->nic_keeper);
+    return status;
 }
 
 const struct command command_run = {

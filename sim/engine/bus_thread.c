@@ -281,12 +281,27 @@ bool bus_thread_start(struct engine *engine, struct problem *problem)
 {
     realtime_lock_memory(&engine->resources, engine, sizeof *engine);
     sem_init(&engine->bus_runs, 0, 0);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->before_bus) {
+            plugin->before_bus(plugin);
+        }
+    }
 
     const int error = realtime_start_thread(&engine->resources, run, engine);
 
     while (error == 0 && sem_wait(&engine->bus_runs) != 0) {
     }
     return error == 0 || fail_bench(problem, "cannot start the bus thread: %s", strerror(error));
+}
+
+void bus_thread_join(struct engine *engine)
+{
+    pthread_join(engine->resources.thread, NULL);
+    for (struct plugin *plugin = engine->plugins; plugin; plugin = plugin->next) {
+        if (plugin->after_bus) {
+            plugin->after_bus(plugin);
+        }
+    }
 }
 
 void bus_thread_release(struct engine *engine)

@@ -5,6 +5,7 @@
 
 bool bus_thread_prepare(struct engine *engine, struct problem *problem);
 bool bus_thread_start(struct engine *engine, struct problem *problem);
+void bus_thread_join(struct engine *engine);
 void bus_thread_release(struct engine *engine);
 
 /* One round of the plugins, a job and the bench. Sets the engine's reached_ns and deadline_ns. */

@@ -214,7 +214,7 @@ void engine_serve(struct engine *engine)
         run_in_virtual_time(engine);
     } else {
         ev_run(engine->service_loop, 0);
-        pthread_join(engine->resources.thread, NULL);
+        bus_thread_join(engine);
     }
     service_poll(engine);
     if (engine->overloaded) {

@@ -27,6 +27,9 @@ struct plugin {
     struct engine *engine;
     struct plugin *next;
 
+    /* Service thread: just before the bus thread starts, and just after it has ended. */
+    void (*before_bus)(struct plugin *plugin);
+    void (*after_bus)(struct plugin *plugin);
     /* Bus thread, with --realtime: polls for frames. */
     void (*bus_poll)(struct plugin *plugin);
     /* Bus thread, after each round of events. Returns its next deadline. */

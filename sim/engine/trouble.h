@@ -8,6 +8,7 @@ enum trouble_kind {
     /* The service thread's. */
     TROUBLE_CARRIER,        /* towards the master */
     TROUBLE_CARRIER_BEHIND, /* behind the last encoder */
+    TROUBLE_SLOW_CARRIER,   /* it was not back at once after --link-loss carrier */
     TROUBLE_KERNEL_DROP,
 
     /* The bus thread's. */

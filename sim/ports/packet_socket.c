@@ -4,10 +4,12 @@
 #include <errno.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
+#include <linux/net_tstamp.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "sim/ports/nic_driver.h"
 #include "sim/ports/timestamps.h"
 #include "sim/util/log.h"
 
@@ -58,6 +60,8 @@ static bool attach(struct packet_socket *socket, const char *name, unsigned inde
             name, strerror(errno));
         set_option(fd, PACKET_AUXDATA, 1);
         receive_ask_for_stamps(fd);
+    } else if (nic_enable_stamps(name)) {
+        set_option(fd, PACKET_TIMESTAMP, SOF_TIMESTAMPING_RAW_HARDWARE);
     }
     set_option(fd, PACKET_IGNORE_OUTGOING, 1); /* since Linux 4.20; without it, we skip them */
     return setsockopt(fd, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &promiscuous, sizeof promiscuous) ==
@@ -73,6 +77,7 @@ struct packet_socket *packet_socket_open(const char *name, unsigned index, struc
         fail_bench(problem, "out of memory");
         return NULL;
     }
+    opened->index = index;
     opened->fd = socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (opened->fd >= 0 && attach(opened, name, index)) {
         return opened;
@@ -121,6 +126,15 @@ static void restore_tag(struct packet *packet, uint32_t status, uint16_t protoco
     }
 }
 
+/* The NIC's clock has its own zero and rate. The frames that we fetch soonest show both. */
+static int64_t from_nic_time(struct packet_socket *socket, int64_t nic_ns)
+{
+    const int64_t wall_ns = clock_ns(CLOCK_REALTIME);
+
+    return wall_ns - stamp_filter_lateness_ns(&socket->nic_clock, clock_ns(CLOCK_MONOTONIC),
+                                              (uint32_t)nic_ns);
+}
+
 static bool take_from_ring(struct packet_socket *socket, struct packet *packet)
 {
     uint8_t *slot = socket->ring + socket->next_slot * SLOT_SIZE;
@@ -133,8 +147,10 @@ static bool take_from_ring(struct packet_socket *socket, struct packet *packet)
     }
 
     const bool incoming = source->sll_pkttype != PACKET_OUTGOING;
+    const int64_t stamp_ns = header->tp_sec * NS_PER_S + header->tp_nsec;
 
-    packet->stamp_ns = header->tp_sec * NS_PER_S + header->tp_nsec;
+    packet->stamp_ns =
+        status & TP_STATUS_TS_RAW_HARDWARE ? from_nic_time(socket, stamp_ns) : stamp_ns;
     packet->size = min_size(header->tp_snaplen, PACKET_ROOM);
     memcpy(packet->bytes, slot + header->tp_mac, packet->size);
     restore_tag(packet, status, header->tp_vlan_tpid, header->tp_vlan_tci);

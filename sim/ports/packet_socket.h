@@ -4,6 +4,7 @@
  * ring, they are read from the socket. */
 #pragma once
 
+#include "protocols/base/stamp_filter.h"
 #include "sim/engine/engine.h"
 
 enum {
@@ -12,12 +13,14 @@ enum {
 
 struct packet_socket {
     int fd;
-    uint8_t *ring; /* or NULL */
+    unsigned index; /* of the interface */
+    uint8_t *ring;  /* or NULL */
     size_t next_slot;
+    struct stamp_filter nic_clock; /* relates the NIC's own stamps to the host's time */
 };
 
 struct packet {
-    int64_t stamp_ns; /* when the kernel got it, by the wall clock */
+    int64_t stamp_ns; /* when the NIC or else the kernel got it, by the wall clock */
     size_t size;
     uint8_t bytes[PACKET_ROOM];
 };

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "sim/ports/nic_keeper.h"
 #include "sim/util/text/quantity.h"
 
 static const char *after_prefix(const char *text, const char *prefix)
@@ -12,27 +13,49 @@ static const char *after_prefix(const char *text, const char *prefix)
     return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
-static bool open_nics(struct engine *engine, const char *spec, struct problem *problem)
+static bool parse_nics(const char *spec, struct nic_names *names, struct problem *problem)
 {
-    char in[256];
+    char *in = names->list[EC_END_IN];
     const char *comma = strchr(spec, ',');
     const char *out = comma ? comma + 1 : NULL;
 
-    snprintf(in, sizeof in, "%.*s", (int)strcspn(spec, ","), spec);
+    names->count = out ? 2 : 1;
+    snprintf(in, sizeof names->list[0], "%.*s", (int)strcspn(spec, ","), spec);
+    snprintf(names->list[EC_END_OUT], sizeof names->list[0], "%s", out ? out : "");
     if (!*in || strchr(spec, ':') || (out && (!*out || strchr(out, ',')))) {
         return fail_usage(problem, "write IN, IN,OUT or udp:ADDR:PORT");
     }
-    if (out && strcmp(in, out) == 0) {
-        return fail_usage(problem, "IN and OUT must be two interfaces");
-    }
-    return port_open_nic(engine, in, out, problem);
+    return !out || strcmp(in, out) != 0 || fail_usage(problem, "IN and OUT must be two interfaces");
 }
 
-bool port_open_ethercat(struct engine *engine, const char *spec, struct problem *problem)
+bool port_keep_ethercat(struct nic_keeper **keeper, const char *spec, enum link_loss mode,
+                        bool stands_by, struct problem *problem)
+{
+    struct nic_names names;
+
+    *keeper = NULL;
+    if (mode == LINK_LOSS_SILENT) {
+        return true;
+    }
+    if (!spec || after_prefix(spec, "udp:")) {
+        return fail_usage(problem,
+                          "--link-loss acts on a NIC; add --ethercat IFACE, or leave it out");
+    }
+    if (parse_nics(spec, &names, problem)) {
+        *keeper = nic_keeper_open(&names, mode, stands_by, problem);
+    }
+    return *keeper || fail_within(problem, "--ethercat %s", spec);
+}
+
+bool port_open_ethercat(struct engine *engine, const char *spec, struct nic_keeper *keeper,
+                        struct problem *problem)
 {
     const char *address = after_prefix(spec, "udp:");
+    struct nic_names names;
 
-    return (address ? port_open_udp(engine, address, problem) : open_nics(engine, spec, problem)) ||
+    return (address ? port_open_udp(engine, address, problem)
+                    : parse_nics(spec, &names, problem) &&
+                          port_open_nic(engine, &names, keeper, problem)) ||
            fail_within(problem, "--ethercat %s", spec);
 }
 

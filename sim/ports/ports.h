@@ -4,15 +4,26 @@
 #include <sys/socket.h>
 
 #include "sim/engine/engine.h"
+#include "sim/ports/link_loss.h"
 
-/* The argument of --ethercat: IN, IN,OUT or udp:ADDR:PORT. */
-bool port_open_ethercat(struct engine *engine, const char *spec, struct problem *problem);
+struct nic_keeper;
+struct nic_names;
+
+/* `spec` is the argument of --ethercat, or NULL. *keeper is NULL for the mode silent; close it with
+ * nic_keeper_close. See nic_keeper.h for the rest. */
+bool port_keep_ethercat(struct nic_keeper **keeper, const char *spec, enum link_loss mode,
+                        bool stands_by, struct problem *problem);
+
+/* The argument of --ethercat: IN, IN,OUT or udp:ADDR:PORT. `keeper` may be NULL. */
+bool port_open_ethercat(struct engine *engine, const char *spec, struct nic_keeper *keeper,
+                        struct problem *problem);
 
 /* The argument of --can: IFACE, slcan:PATH or socketcand:ADDR:PORT. Set the bus's `bitrate` and
  * `adopts_node_bitrate` first. */
 bool port_open_can(struct engine *engine, const char *spec, struct problem *problem);
 
-bool port_open_nic(struct engine *engine, const char *in, const char *out, struct problem *problem);
+bool port_open_nic(struct engine *engine, const struct nic_names *names, struct nic_keeper *keeper,
+                   struct problem *problem);
 bool port_open_udp(struct engine *engine, const char *address, struct problem *problem);
 bool port_open_socketcan(struct engine *engine, const char *name, struct problem *problem);
 bool port_open_slcan(struct engine *engine, const char *path, struct problem *problem);

@@ -21,6 +21,19 @@ static bool set_timing(const struct argument *argument)
     return parse_timing_profile(argument->value, argument->field, argument->problem);
 }
 
+static bool set_link_loss(const struct argument *argument)
+{
+    static const char *const names[] = {[LINK_LOSS_SILENT] = "silent",
+                                        [LINK_LOSS_REFLECT] = "reflect",
+                                        [LINK_LOSS_CARRIER] = "carrier",
+                                        NULL};
+    size_t choice = 0;
+    const bool is_known = parse_choice(argument->value, names, &choice, argument->problem);
+
+    *(enum link_loss *)argument->field = (enum link_loss)choice;
+    return is_known;
+}
+
 static bool set_speed(const struct argument *argument)
 {
     ((struct options *)argument->target)->has_speed = true;
@@ -180,6 +193,10 @@ const struct option bench_options[] = {
     {"--ethercat", "IN[,OUT]", option_text, AT(ethercat), WITH_PORTS,
      "the NIC towards the master, and one behind the last encoder"},
     {"--ethercat", "udp:ADDR:PORT", .commands = WITH_PORTS, "EtherCAT over a UDP socket"},
+    {"--link-loss", "carrier|reflect|silent", set_link_loss, AT(link_loss), WITH_PORTS,
+     "while the first slave has no link or power, the NIC goes down, sends frames back, or drops "
+     "them (default)",
+     .once = true},
     {"--can", "IFACE", option_text, AT(can), WITH_PORTS, "a SocketCAN interface"},
     {"--can", "slcan:PATH", .commands = WITH_PORTS,
      "simulate a serial CAN adapter on a pty, linked at PATH"},

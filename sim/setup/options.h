@@ -1,6 +1,7 @@
 /* The command line of the commands that take a bench. */
 #pragma once
 
+#include "sim/ports/link_loss.h"
 #include "sim/scenario/parse/scenario.h"
 #include "sim/setup/option_parser.h"
 
@@ -41,6 +42,8 @@ struct options {
     int64_t seed, can_bitrate, duration_ns, record_period_ns;
     enum timing_profile timing, default_timing; /* the one overrides the files, the other not */
     bool can_follows, realtime;
+    enum link_loss link_loss;
+    struct nic_keeper *nic_keeper; /* the command opens it for that mode; or NULL */
 
     /* Of the shaft named "shaft". These override the file's values. */
     bool has_start, has_speed;

@@ -188,7 +188,8 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
     if (!scenario_connect_plc(engine, &setup->scenario, setup->options->master != NULL, problem)) {
         return false;
     }
-    return (bench->chain.count == 0 || port_open_ethercat(engine, options->ethercat, problem)) &&
+    return (bench->chain.count == 0 ||
+            port_open_ethercat(engine, options->ethercat, options->nic_keeper, problem)) &&
            (bench->can.count == 0 || port_open_can(engine, options->can, problem));
 }
 

@@ -30,6 +30,12 @@ static bool is_during_start_up(const struct received_frames *presence,
            trouble->latest_ns - trouble->first_ns <= failed_ns / 2;
 }
 
+/* The return of a link matters only if it took most of the time until a failure. */
+static bool left_time_to_react(const struct trouble_period *trouble, int64_t failed_ns)
+{
+    return failed_ns - trouble->until_ns > trouble->until_ns - trouble->first_ns;
+}
+
 /* A master that exits with a failure after the trouble may have done so because of it. */
 static bool is_after_exit(const struct master_monitor *monitor, enum bus_kind bus,
                           enum trouble_kind kind, const struct trouble_period *trouble)
@@ -54,6 +60,9 @@ static json_t *describe_trouble(enum bus_kind bus, enum trouble_kind kind,
                                              : "the CAN interface was down");
     case TROUBLE_CARRIER_BEHIND:
         return json_text("the EtherCAT interface behind the last encoder had no carrier");
+    case TROUBLE_SLOW_CARRIER:
+        return json_text("the EtherCAT link came back too slowly (allow the master more time, or "
+                         "use --link-loss reflect)");
     case TROUBLE_KERNEL_DROP:
         return json_printf("the kernel dropped %" PRIu64 " %s on %s that encsim had not fetched",
                            trouble->count, frames, name);
@@ -89,6 +98,7 @@ static const struct trouble_period *first_relevant(const struct master_monitor *
                                       kind != TROUBLE_KERNEL_DROP && kind != TROUBLE_CLIENT_BUFFER;
 
         if (!is_after_failure && !is_after_exit(monitor, bus, kind, trouble) &&
+            !(kind == TROUBLE_SLOW_CARRIER && left_time_to_react(trouble, failed_ns)) &&
             !(is_link_trouble(kind, trouble) &&
               is_during_start_up(&monitor->traffic.buses[bus], trouble, failed_ns))) {
             return trouble;

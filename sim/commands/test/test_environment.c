@@ -9,6 +9,8 @@
 #include <unistd.h>
 
 #include "sim/ports/netlink.h"
+#include "sim/ports/nic_keeper.h"
+#include "sim/ports/ports.h"
 
 #define OUR_END "encsim0"
 #define MASTERS_END "master0"
@@ -177,13 +179,20 @@ bool test_environment_open(struct test_environment *environment, struct options 
                            struct problem *problem)
 {
     *environment = (struct test_environment){0};
-    orphans_adopt(&environment->orphans);
     if (!check_master_options(options, problem) ||
         (options->master && !prepare_command(environment, options, problem))) {
         return false;
     }
     options->ethercat = options->veth ? OUR_END : options->ethercat;
-    return !options->veth || create_veth_pair(problem);
+
+    /* With --jobs, each scenario has an environment of its own. */
+    const bool is_open = (!options->veth || create_veth_pair(problem)) &&
+                         port_keep_ethercat(&environment->nic_keeper, options->ethercat,
+                                            options->link_loss, options->jobs == 1, problem);
+
+    options->nic_keeper = environment->nic_keeper;
+    orphans_adopt(&environment->orphans); /* last, so that it spares the keeper's process */
+    return is_open;
 }
 
 void test_environment_close(struct test_environment *environment)
@@ -193,4 +202,6 @@ void test_environment_close(struct test_environment *environment)
     }
     free(environment->master);
     environment->master = NULL;
+    nic_keeper_close(environment->nic_keeper);
+    environment->nic_keeper = NULL;
 }

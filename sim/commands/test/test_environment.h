@@ -7,6 +7,7 @@
 struct test_environment {
     char **master; /* the command with its ports filled in, up to a NULL; or NULL */
     struct orphans orphans;
+    struct nic_keeper *nic_keeper;
 };
 
 /* Checks that the options name one kind of master, and completes them. Call before any thread is
