@@ -7,4 +7,7 @@ if(BUILD_TESTING)
   file(GLOB table_sources CONFIGURE_DEPENDS tests/bench/table/*.c)
   add_executable(timing_table ${table_sources} tests/unit/support/ec_plain_master.c)
   target_link_libraries(timing_table PRIVATE sim)
+
+  add_executable(threaded_master tests/bench/threaded_master.c tests/unit/support/ec_plain_master.c)
+  target_link_libraries(threaded_master PRIVATE protocols)
 endif()

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -99,26 +100,39 @@ pid_t child_start_encsim(const char *format, ...)
     return child;
 }
 
-static void await(pid_t child)
+static struct rusage await(pid_t child)
 {
+    struct rusage usage;
     int status = 0;
 
-    if (waitpid(child, &status, 0) != child ||
+    if (wait4(child, &status, 0, &usage) != child ||
         (status != 0 && !(WIFSIGNALED(status) && WTERMSIG(status) == SIGTERM))) {
         fail_with_log("a program failed");
     }
+    return usage;
 }
 
-int64_t child_run_encsim(const char *arguments)
+static struct rusage run_encsim(const char *arguments)
 {
-    const int64_t start_ns = clock_ns(CLOCK_MONOTONIC);
     const pid_t child = fork();
 
     if (child == 0 && freopen("/dev/null", "w", stdout)) {
         become_encsim(arguments);
     }
-    await(child);
+    return await(child);
+}
+
+int64_t child_run_encsim(const char *arguments)
+{
+    const int64_t start_ns = clock_ns(CLOCK_MONOTONIC);
+
+    run_encsim(arguments);
     return clock_ns(CLOCK_MONOTONIC) - start_ns;
+}
+
+double child_peak_memory_mb(const char *arguments)
+{
+    return (double)run_encsim(arguments).ru_maxrss / 1024;
 }
 
 pid_t child_start_bare(enum engine_mode mode, void (*run)(enum engine_mode mode, void *context),

@@ -12,6 +12,9 @@ PRINTF_LIKE(1) pid_t child_start_encsim(const char *format, ...);
 /* Runs it to its end, and returns the time that it took. */
 int64_t child_run_encsim(const char *arguments);
 
+/* The same, but returns the peak of its resident set. */
+double child_peak_memory_mb(const char *arguments);
+
 /* A reference, with the core and the priority that encsim's bus thread has at that pace. `run`
  * calls child_is_ready, and never returns. */
 pid_t child_start_bare(enum engine_mode mode, void (*run)(enum engine_mode mode, void *context),

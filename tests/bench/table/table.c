@@ -107,16 +107,17 @@ void row_at_most(const char *measure, double figure, double target, const char *
 
 void row_at_least(const char *measure, double figure, double target, const char *unit)
 {
-    printf(ROW_FORMAT, measure, cell("%.0f %s", figure, unit).text, "", "",
+    printf(ROW_FORMAT, measure, cell("%.*f %s", figure < 10 ? 2 : 0, figure, unit).text, "", "",
            cell("at least %g %s", target, unit).text, verdict(figure >= target));
 }
 
 static const struct {
     const char *name;
     void (*run)(void);
-} parts[] = {{"one", part_one},           {"many", part_many},      {"busy", part_busy},
-             {"sleeping", part_sleeping}, {"timers", part_timers},  {"growth", part_growth},
-             {"ageing", part_ageing},     {"virtual", part_virtual}};
+} parts[] = {{"one", part_one},           {"many", part_many},       {"busy", part_busy},
+             {"sleeping", part_sleeping}, {"timers", part_timers},   {"growth", part_growth},
+             {"ageing", part_ageing},     {"virtual", part_virtual}, {"suites", part_suites},
+             {"masters", part_masters}};
 
 static unsigned part_named(const char *name)
 {

@@ -17,6 +17,8 @@ void part_timers(void);
 void part_growth(void);
 void part_ageing(void);
 void part_virtual(void);
+void part_suites(void);
+void part_masters(void);
 
 struct samples {
     size_t count, room;
