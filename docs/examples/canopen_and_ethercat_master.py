@@ -1,11 +1,11 @@
 #!/usr/bin/env python3
 """The two reference masters as one: a CANopen and an EtherCAT encoder on one shaft must agree."""
-import asyncio
 import math
 import threading
 
 import canopen_master
 import ethercat_master
+import tasks
 from canopen_bus import Frame
 from canopen_checks import Comparison, Motion, Trouble
 from ethercat_position import RANGE, STEPS_PER_TURN
@@ -33,16 +33,8 @@ class Master(canopen_master.Master):
     MOST_JITTER = 0.003
 
     def run(self) -> None:
-        ready = threading.Event()
-
-        async def run_ethercat() -> None:
-            self.ethercat = EthercatMaster(ethercat_master.parse_options([self.options.ethercat]))
-            ready.set()
-            await self.ethercat.run()
-
-        threading.Thread(target=asyncio.run, args=(run_ethercat(),), daemon=True).start()
-        if not ready.wait(10):
-            raise SystemExit(f"cannot use {self.options.ethercat}")
+        self.ethercat = EthercatMaster(ethercat_master.parse_options([self.options.ethercat]))
+        threading.Thread(target=tasks.run, args=(self.ethercat.run(),), daemon=True).start()
         super().run()
 
     def reference_runs(self) -> bool:

@@ -5,15 +5,12 @@ import termios
 import time
 import tty
 from collections import deque
-from dataclasses import dataclass
-from typing import Optional
 
 
-@dataclass(frozen=True)
 class Frame:
-    id: int
-    data: bytes
-    time: float  # in seconds, on the port's clock
+    def __init__(self, identifier: int, data: bytes, time_s: float) -> None:
+        self.id, self.data = identifier, data
+        self.time = time_s  # on the port's clock
 
 
 class Slcan:
@@ -30,7 +27,7 @@ class Slcan:
         self.latency = latency  # the longest that a frame may take from the wire to us
         self.frames: deque[Frame] = deque()
         self.now = 0.0
-        self.ahead_of_host: Optional[float] = None
+        self.ahead_of_host: float | None = None
         self.unread = b""
         self.stamp_ms = 0
 
@@ -41,7 +38,7 @@ class Slcan:
             raise OSError(*error.args) from None
         os.write(self.descriptor, b"C\rS5\rZ1\rO\r")  # 250 kbit/s, with time stamps
 
-    def receive(self, timeout: float) -> Optional[Frame]:
+    def receive(self, timeout: float) -> Frame | None:
         deadline = time.monotonic() + timeout
         while not self.frames:
             if not select.select([self.descriptor], [], [], max(0, deadline - time.monotonic()))[0]:

@@ -1,6 +1,5 @@
 """What a master checks in a running CANopen encoder. Times are in seconds, angles in turns."""
 from collections import deque
-from typing import Optional
 
 from canopen_bus import Frame
 
@@ -57,7 +56,7 @@ class Comparison:
     TOLERANCE = 10 / 360
 
     def __init__(self) -> None:
-        self.offset: Optional[float] = None
+        self.offset: float | None = None
 
     def check(self, one: Motion, other: Motion) -> None:
         if not other.is_known():
@@ -77,15 +76,15 @@ class SrdoConsumer:
 
     def __init__(self, safeguard_cycle_time: float) -> None:
         self.safeguard_cycle_time = safeguard_cycle_time  # SCT, from one whole pair to the next
-        self.plain: Optional[Frame] = None
-        self.last_pair_time: Optional[float] = None
+        self.plain: Frame | None = None
+        self.last_pair_time: float | None = None
 
     def take_plain(self, frame: Frame) -> None:
         if self.plain:
             raise Trouble("two plain SRDO frames in a row")
         self.plain = frame
 
-    def take_inverted(self, frame: Frame) -> Optional[Frame]:
+    def take_inverted(self, frame: Frame) -> Frame | None:
         """Returns the plain frame, which may be used now."""
         plain, self.plain = self.plain, None
         if not plain:

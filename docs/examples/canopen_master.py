@@ -10,7 +10,6 @@ its whole start-up again, since it cannot know what the node has forgotten.
 import argparse
 import contextlib
 import time
-from typing import Optional
 
 from canopen_bus import Frame, Slcan
 from canopen_checks import Comparison, Motion, SrdoConsumer, Trouble
@@ -72,9 +71,9 @@ class Master:
         self.safe_position = Motion(SAFE_COUNTS_PER_TURN)
         self.comparison = Comparison()
         self.srdo = SrdoConsumer(self.options.safeguard_cycle_time / 1000)
-        self.pdo_time: Optional[float] = None
-        self.life_sign_time: Optional[float] = None
-        self.toggle: Optional[int] = None
+        self.pdo_time: float | None = None
+        self.life_sign_time: float | None = None
+        self.toggle: int | None = None
         self.unanswered_guards = 0
         self.guard_due = 0.0
 
@@ -115,7 +114,7 @@ class Master:
         while time.monotonic() < deadline:
             self.bus.receive(0.02)
 
-    def receive(self) -> Optional[Frame]:
+    def receive(self) -> Frame | None:
         """The next frame, if one comes soon. A boot-up or an emergency counts at any time."""
         frame = self.bus.receive(0.005)
         if frame and frame.id == LIFE_SIGN + self.node and frame.data == BOOT_UP:

@@ -1,7 +1,7 @@
 """An SDO client for numbers of up to four bytes (CiA 301, expedited transfers)."""
 import struct
 import time
-from typing import Callable, NamedTuple, Optional
+from collections.abc import Callable
 
 from canopen_bus import Frame
 from canopen_checks import Trouble
@@ -10,10 +10,9 @@ UPLOAD, DOWNLOAD, DOWNLOAD_DONE, ABORT = 0x40, 0x20, 0x60, 0x80
 EXPEDITED, SIZE_GIVEN = 0x02, 0x01
 
 
-class Entry(NamedTuple):
-    index: int
-    sub: int
-    size: int
+class Entry:
+    def __init__(self, index: int, sub: int, size: int) -> None:
+        self.index, self.sub, self.size = index, sub, size
 
     def __str__(self) -> str:
         return f"{self.index:04X}h:{self.sub:02X}"
@@ -31,7 +30,7 @@ class SdoClient:
     TRIES = 3
 
     def __init__(self, node: int, timeout: float, send: Callable[[int, bytes], None],
-                 receive: Callable[[], Optional[Frame]]) -> None:
+                 receive: Callable[[], Frame | None]) -> None:
         self.node, self.timeout, self.send, self.receive = node, timeout, send, receive
 
     def read(self, entry: Entry) -> int:
@@ -61,7 +60,7 @@ class SdoClient:
                 return answer
         raise Unanswered(f"no answer for {entry}")
 
-    def await_answer(self, request: bytes, timeout: float) -> Optional[bytes]:
+    def await_answer(self, request: bytes, timeout: float) -> bytes | None:
         deadline = time.monotonic() + timeout
         while time.monotonic() < deadline:
             frame = self.receive()

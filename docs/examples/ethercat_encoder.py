@@ -1,13 +1,12 @@
 """Starts one encoder, supervises it, and starts it again after a fault."""
-import asyncio
-from dataclasses import dataclass
-from typing import Callable, Optional
+from collections.abc import Callable
 
 from ethercat_clock import Clock
 from ethercat_link import LRD, Answer, Datagram, Fault
 from ethercat_mailbox import Mailbox
 from ethercat_position import RANGE, STEPS_PER_TURN, Plausibility, Sample
 from ethercat_slave import ACKNOWLEDGE, ERROR, OP, PREOP, SAFEOP, Slave
+from tasks import Wait
 
 SII_VENDOR, SII_PRODUCT = 0x08, 0x0A
 SCALING_ON = 0x0004
@@ -16,13 +15,12 @@ PROBATION_CYCLES = 5
 DIAGNOSIS_PAUSE_S = 0.1
 
 
-@dataclass(frozen=True)
 class Model:
     """What a PLC takes from the ESI file."""
-    vendor: int
-    product: int
-    inputs_start: int
-    inputs_length: int
+
+    def __init__(self, vendor: int, product: int, inputs_start: int, inputs_length: int) -> None:
+        self.vendor, self.product = vendor, product
+        self.inputs_start, self.inputs_length = inputs_start, inputs_length
 
 
 MODELS = {"hengstler-ac58": Model(0x20041961, 0x547, 0x1180, 4),
@@ -36,18 +34,18 @@ START_UP_LIST = [(0x1C13, 0, 1, 0), (0x1C13, 1, 2, 0x1A00), (0x1C13, 0, 1, 1),
 
 class Encoder:
     def __init__(self, model: Model, slave: Slave, mailbox: Mailbox, plausibility: Plausibility,
-                 clock: Optional[Clock], fatal_frames: int, warn: Callable[[str], None]) -> None:
+                 clock: Clock | None, fatal_frames: int, warn: Callable[[str], None]) -> None:
         self.model, self.slave, self.mailbox, self.clock = model, slave, mailbox, clock
         self.plausibility, self.fatal_frames, self.warn = plausibility, fatal_frames, warn
         self.logical_address = 16 * slave.position
         self.exchanging = False  # its inputs are in the cyclic frame
         self.watched = False     # and their positions are checked
-        self.fault: Optional[Fault] = None
+        self.fault: Fault | None = None
         self.misses = self.good_cycles = self.position = 0
-        self.last_answer: Optional[Answer] = None
-        self.sample: Optional[Sample] = None   # of this cycle
+        self.last_answer: Answer | None = None
+        self.sample: Sample | None = None   # of this cycle
         self.offset = 0                        # that the preset has given it
-        self.home_offset: Optional[int] = None  # that the first preset gave it
+        self.home_offset: int | None = None  # that the first preset gave it
 
     # The start
 
@@ -116,7 +114,7 @@ class Encoder:
     async def await_good_cycles(self) -> None:
         self.good_cycles = 0
         while self.good_cycles < PROBATION_CYCLES:
-            await asyncio.sleep(0.01)
+            await Wait(0.01)
             self.raise_fault()
 
     async def prove(self) -> None:
@@ -140,7 +138,7 @@ class Encoder:
     async def supervise(self) -> None:
         """Ends only by a Fault."""
         while True:
-            await asyncio.sleep(DIAGNOSIS_PAUSE_S)
+            await Wait(DIAGNOSIS_PAUSE_S)
             await self.diagnose()
 
     def raise_fault(self) -> None:
@@ -192,7 +190,7 @@ class Encoder:
             datagrams.append(self.clock.difference_datagram(self.slave))
         return datagrams
 
-    def take_cycle(self, answer: Optional[Answer], datagrams: list[Datagram]) -> None:
+    def take_cycle(self, answer: Answer | None, datagrams: list[Datagram]) -> None:
         """`datagrams` are its own part of the answer."""
         self.sample = None
         if not answer or not self.is_served(datagrams[0]):
@@ -219,7 +217,7 @@ class Encoder:
         self.misses = 0
         self.good_cycles += 1
 
-    def latch_times_ns(self, answer: Answer) -> Optional[tuple[int, int]]:
+    def latch_times_ns(self, answer: Answer) -> tuple[int, int] | None:
         if self.clock:
             return self.clock.latch_times_ns(answer)
         # Without SYNC0 the encoder latches when it is read, for the next read.

@@ -1,10 +1,9 @@
 """Sends EtherCAT datagrams through a packet socket, and matches the answers to them."""
-import asyncio
 import socket
 import struct
 import time
-from dataclasses import dataclass
-from typing import Optional
+
+import tasks
 
 APRD, APWR, FPRD, FPWR, BRD, BWR, LRD, LWR, FRMW = 1, 2, 4, 5, 7, 8, 10, 11, 14
 ETHERTYPE = 0x88A4
@@ -18,20 +17,26 @@ class Fault(Exception):
     """A reason not to trust an encoder."""
 
 
-@dataclass
 class Datagram:
-    command: int
-    address: int
-    data: bytes
-    working_counter: int = 0
+    def __init__(self, command: int, address: int, data: bytes, working_counter: int = 0) -> None:
+        self.command, self.address, self.data = command, address, data
+        self.working_counter = working_counter
 
 
-@dataclass
 class Answer:
-    datagrams: list[Datagram]
-    # The frame passed the slaves between these two times of time.monotonic_ns().
-    sent_ns: int
-    received_ns: int
+    """The frame passed the slaves between these two times of time.monotonic_ns()."""
+
+    def __init__(self, datagrams: list[Datagram], sent_ns: int, received_ns: int) -> None:
+        self.datagrams, self.sent_ns, self.received_ns = datagrams, sent_ns, received_ns
+
+
+class Request(tasks.Wait):
+    """A frame that is under way."""
+    returned: list[Datagram] | None = None
+
+    def __init__(self, sent: list[Datagram], timeout_s: float) -> None:
+        super().__init__(timeout_s)
+        self.sent = sent
 
 
 def pack(datagrams: list[Datagram], index: int) -> bytes:
@@ -43,7 +48,7 @@ def pack(datagrams: list[Datagram], index: int) -> bytes:
     return (ETHERNET_HEADER + struct.pack("<H", 0x1000 | len(body)) + body).ljust(60, b"\0")
 
 
-def unpack(frame: bytes, sent: list[Datagram]) -> Optional[list[Datagram]]:
+def unpack(frame: bytes, sent: list[Datagram]) -> list[Datagram] | None:
     """Returns None if the frame does not have the commands and lengths that were sent."""
     datagrams, start = [], FIRST_DATAGRAM
     for datagram in sent:
@@ -63,54 +68,50 @@ class Link:
     def __init__(self, interface: str, timeout_s: float, tries: int) -> None:
         self.timeout_s, self.tries = timeout_s, tries
         self.index = 0
-        self.under_way: dict[int, tuple[list[Datagram], asyncio.Future]] = {}
+        self.under_way: dict[int, Request] = {}
         self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
         self.socket.bind((interface, ETHERTYPE))
         self.socket.setblocking(False)
-        asyncio.get_running_loop().add_reader(self.socket, self.receive)
+        tasks.watch(self.socket.fileno(), self.receive)
 
-    def receive(self) -> None:
-        while True:
-            try:
-                frame = self.socket.recv(1518)
-            except OSError:  # nothing more has come, or the interface is down
-                return
-            for index in self.indexes_answered_by(frame):
-                sent, future = self.under_way[index]
-                if not future.done() and (datagrams := unpack(frame, sent)):
-                    future.set_result(datagrams)
+    def receive(self) -> bool:
+        """Returns whether a frame had come."""
+        try:
+            frame = self.socket.recv(1518)
+        except OSError:  # nothing has come, or the interface is down
+            return False
+        for index in self.indexes_answered_by(frame):
+            request = self.under_way[index]
+            request.returned = request.returned or unpack(frame, request.sent)
+            if request.returned:
+                request.end()
+        return True
 
     def indexes_answered_by(self, frame: bytes) -> list[int]:
         """A frame that comes late or twice has an index that nobody waits for."""
         index = frame[FIRST_DATAGRAM + 1:FIRST_DATAGRAM + 2]
         return [index[0]] if index and index[0] in self.under_way else []
 
-    def give_up_on(self, future: asyncio.Future) -> None:
-        self.receive()  # if this process was held up, the answer may be waiting
-        if not future.done():
-            future.set_result(None)
-
-    async def exchange(self, datagrams: list[Datagram]) -> Optional[Answer]:
+    async def exchange(self, datagrams: list[Datagram]) -> Answer | None:
         """Sends one frame. Returns None if it is not back in time."""
-        loop = asyncio.get_running_loop()
         self.index = (self.index + 1) % 256
         while self.index in self.under_way:
             self.index = (self.index + 1) % 256
-        index, future = self.index, loop.create_future()
+        index = self.index
         frame = pack(datagrams, index)
-        self.under_way[index] = datagrams, future
         sent_ns = time.monotonic_ns()
         try:
             self.socket.send(frame)
         except OSError:
             pass  # without a carrier the frame is lost like any other
-        timer = loop.call_later(self.timeout_s, self.give_up_on, future)
+        request = self.under_way[index] = Request(datagrams, self.timeout_s)
         try:
-            answered = await future
+            await request
+            while not request.returned and self.receive():
+                pass  # if this process was held up, the answer may be waiting
         finally:
-            timer.cancel()
             del self.under_way[index]
-        return Answer(answered, sent_ns, time.monotonic_ns()) if answered else None
+        return Answer(request.returned, sent_ns, time.monotonic_ns()) if request.returned else None
 
     async def transfer(self, datagram: Datagram) -> Datagram:
         """For a datagram that does no harm if it arrives twice."""

@@ -1,6 +1,5 @@
 """A slave's mailbox, with expedited SDOs and emergencies."""
 import struct
-from typing import Optional
 
 from ethercat_link import FPRD, Fault
 from ethercat_slave import SYNC_MANAGERS, Slave, polling
@@ -55,7 +54,7 @@ class Mailbox:
                 return
         raise Fault("it does not repeat its message")
 
-    async def fetch(self) -> Optional[bytes]:
+    async def fetch(self) -> bytes | None:
         if not (await self.slave.read(SM1_STATUS, "B"))[0] & FULL:
             return None
         answer = await self.slave.link.exchange(
@@ -65,7 +64,7 @@ class Mailbox:
         await self.request_repeat()  # the lost frame may have emptied the mailbox
         return None
 
-    async def receive(self) -> Optional[bytes]:
+    async def receive(self) -> bytes | None:
         """Returns the next SDO message, if one waits. Emergencies are put aside."""
         while message := await self.fetch():
             kind, service = message[5] & 0x0F, message[7] >> 4

@@ -5,18 +5,18 @@ writes a status byte for the whole line to the logical address 1000h, and one fo
 behind it: bit 0 is the alarm, bit 1 a warning, and bit 2 says that the position is in use.
 """
 import argparse
-import asyncio
 import contextlib
 import os
 import time
-from typing import Optional
 
+import tasks
 from ethercat_clock import Clock
 from ethercat_encoder import MODELS, Encoder
 from ethercat_link import LWR, Datagram, Fault, Link
 from ethercat_mailbox import Mailbox
 from ethercat_position import TOLERANCE, Plausibility
 from ethercat_slave import Slave, polling
+from tasks import Wait
 
 STATUS_ADDRESS = 0x1000
 ALARM, WARNING, IN_USE = 1, 2, 4
@@ -93,20 +93,22 @@ class Master:
                                    status.warn)
             self.statuses[encoder] = status
         self.encoders = list(self.statuses)
-        self.mounting_difference: Optional[float] = None
+        self.mounting_difference: float | None = None
 
     async def run(self) -> None:
-        await asyncio.gather(self.run_cycles(), *map(self.run_encoder, self.encoders))
+        for encoder in self.encoders:
+            tasks.start(self.run_encoder(encoder))
+        await self.run_cycles()
 
     # The life of an encoder
 
     async def run_encoder(self, encoder: Encoder) -> None:
         status = self.statuses[encoder]
-        fault: Optional[Fault] = None
+        fault: Fault | None = None
         has_run = False
         while True:
             while status.latched and self.options.restart_on_acknowledge:
-                await asyncio.sleep(self.options.cycle)
+                await Wait(self.options.cycle)
             was_running, has_run = has_run, False
             try:
                 await self.bring_up(encoder, fault, was_running)
@@ -121,7 +123,7 @@ class Master:
             encoder.stop()
             await self.pause_before_retry(encoder, has_run)
 
-    async def bring_up(self, encoder: Encoder, fault: Optional[Fault], was_running: bool) -> None:
+    async def bring_up(self, encoder: Encoder, fault: Fault | None, was_running: bool) -> None:
         if self.options.recovery == "acknowledge" and was_running and await encoder.resume():
             return
         if self.options.recovery == "rescan" and fault and not isinstance(fault, Rescan):
@@ -144,7 +146,7 @@ class Master:
         raise Fault("it cannot be compared with the first encoder")
 
     async def pause_before_retry(self, encoder: Encoder, has_run: bool) -> None:
-        await asyncio.sleep(RETRY_PAUSE_S)
+        await Wait(RETRY_PAUSE_S)
 
     def trip(self, encoder: Encoder, fault: Fault) -> None:
         """The alarm comes at once. run_encoder learns of it at its next step."""
@@ -156,7 +158,7 @@ class Master:
     async def run_cycles(self) -> None:
         while True:
             now_ns = self.clock.now_ns() if self.clock else time.monotonic_ns()
-            await asyncio.sleep((self.cycle_ns - now_ns % self.cycle_ns) / 1e9)
+            await Wait((self.cycle_ns - now_ns % self.cycle_ns) / 1e9)
             self.take_acknowledge()
             await self.cycle()
 
@@ -218,7 +220,7 @@ class Master:
         return abs(steps) > MOST_DISAGREEMENT
 
 
-def parse_options(arguments: Optional[list[str]] = None) -> argparse.Namespace:
+def parse_options(arguments: list[str] | None = None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("interface")
@@ -246,11 +248,12 @@ def parse_options(arguments: Optional[list[str]] = None) -> argparse.Namespace:
     return options
 
 
-async def main(master_class: type[Master], options: argparse.Namespace) -> None:
+def main(master_class: type[Master] = Master, arguments: list[str] | None = None) -> None:
+    options = parse_options(arguments)
     with contextlib.suppress(PermissionError):  # without it, other programs can delay a cycle
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(10))
-    await master_class(options).run()
+    tasks.run(master_class(options).run())
 
 
 if __name__ == "__main__":
-    asyncio.run(main(Master, parse_options()))
+    main()

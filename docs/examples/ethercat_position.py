@@ -1,6 +1,4 @@
 """Checks that each position lies where the motion so far can have led."""
-from dataclasses import dataclass
-
 from ethercat_link import Fault
 
 STEPS_PER_TURN = 8192
@@ -10,11 +8,11 @@ MOST_ACCELERATION = 100 * STEPS_PER_TURN  # per second squared
 MOST_JITTER_S = 0.0005
 
 
-@dataclass
 class Sample:
-    position: int
-    time_s: float    # of the latch
-    jitter_s: float  # how wrong that time can be
+    def __init__(self, position: int, time_s: float, jitter_s: float) -> None:
+        self.position = position
+        self.time_s = time_s      # of the latch
+        self.jitter_s = jitter_s  # how wrong that time can be
 
 
 class Plausibility:

@@ -1,10 +1,10 @@
 """The registers of one slave controller: its address, SII, SyncManagers and state machine."""
-import asyncio
 import struct
 import time
-from typing import AsyncIterator
+from collections.abc import AsyncIterator
 
 from ethercat_link import APWR, FPRD, FPWR, Datagram, Fault, Link
+from tasks import Wait
 
 STATION_ADDRESS, DL_STATUS, AL_CONTROL, AL_STATUS = 0x010, 0x110, 0x120, 0x130
 ERROR_COUNTERS, SII_OWNER, SII_CONTROL, SII_DATA = 0x300, 0x500, 0x502, 0x508
@@ -20,7 +20,7 @@ async def polling(timeout_s: float) -> AsyncIterator[None]:
     deadline, pause_s = time.monotonic() + timeout_s, 0.001
     while time.monotonic() < deadline:
         yield
-        await asyncio.sleep(pause_s)
+        await Wait(pause_s)
         pause_s = min(2 * pause_s, 0.02)
     yield
 

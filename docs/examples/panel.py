@@ -4,19 +4,18 @@ It prints lines. With --panel it also keeps the files `alarm`, `warning` and `ru
 folder, as a PLC sets outputs, and takes a file `acknowledge` there for the push of a button.
 """
 import argparse
-import pathlib
-from typing import Optional
+import os
 
 
 class Panel:
     @staticmethod
     def add_options(parser: argparse.ArgumentParser) -> None:
-        parser.add_argument("--panel", type=pathlib.Path, metavar="FOLDER")
+        parser.add_argument("--panel", metavar="FOLDER")
         parser.add_argument("--latch", action="store_true",
                             help="keeps the alarm until it is acknowledged")
 
     def __init__(self, options: argparse.Namespace) -> None:
-        self.folder: Optional[pathlib.Path] = options.panel
+        self.folder: str | None = options.panel
         self.latches: bool = options.latch
         self.sound = False  # so the alarm is set until the encoder runs
         self.shows_running = False
@@ -46,17 +45,18 @@ class Panel:
             self.say("ok: running")
 
     def is_acknowledged(self) -> bool:
-        if self.folder and (button := self.folder / "acknowledge").exists():
-            button.unlink()
+        if self.folder and os.access(button := f"{self.folder}/acknowledge", os.F_OK):
+            os.remove(button)
             self.acknowledged = True
         return self.acknowledged
 
     def set_outputs(self, **levels: bool) -> None:
         for name, level in levels.items():
+            path = f"{self.folder}/{name}"
             if self.folder and level:
-                (self.folder / name).touch()
-            elif self.folder:
-                (self.folder / name).unlink(missing_ok=True)
+                open(path, "a").close()
+            elif self.folder and os.access(path, os.F_OK):
+                os.remove(path)
 
     def say(self, line: str) -> None:
         if line != self.last_line:

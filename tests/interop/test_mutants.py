@@ -1,4 +1,4 @@
-"""The quick part of scripts/test-mutants."""
+"""A few mutants in real time. scripts/test runs all in virtual time."""
 import os
 import re
 import subprocess
@@ -14,5 +14,5 @@ def test_the_library_passes_the_reference_masters_and_fails_their_mutants():
     result = subprocess.run([ROOT / "scripts/test-mutants", "--quick"], capture_output=True,
                             text=True, timeout=10 * PATIENCE, env={**os.environ, "ENCSIM": ENCSIM})
     assert result.returncode == 0, result.stdout + result.stderr
-    for plan in "ethercat", "plc":
+    for plan in "ethercat", "canopen", "plc":
         assert {"reference", "mutant"} <= set(re.findall(rf"(?m)^ok +{plan} (\w+)", result.stdout))

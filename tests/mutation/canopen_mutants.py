@@ -1,24 +1,20 @@
 """The CANopen reference master, each time with one bad habit.
 
-Usage: canopen_mutants.py NAME [the arguments of canopen_master.py]
+main() takes NAME and the arguments of canopen_master.py. docs/examples must be in the module path.
 
 A mutant is a subclass of one of the master's classes, and takes its place. Its docstring is the
 habit. The decorator names a scenario that must fail it, and how.
 """
 import contextlib
 import importlib
-import re
 import struct
 import sys
 import time
 
-from plan import ROOT, Mutant
-
-sys.path.insert(0, str(ROOT / "docs/examples"))
-import canopen_master as co  # noqa: E402
-from canopen_checks import Comparison, Motion, SrdoConsumer, Trouble  # noqa: E402
-from canopen_master import Master  # noqa: E402
-from canopen_sdo import Aborted, SdoClient, Unanswered  # noqa: E402
+import canopen_master as co
+from canopen_checks import Comparison, Motion, SrdoConsumer, Trouble
+from canopen_master import Master
+from canopen_sdo import Aborted, SdoClient, Unanswered
 
 NO_ALARM = r"'\^alarm', within"
 FALSE_ALARM = r"'\^alarm', at no time"
@@ -36,14 +32,14 @@ NULL_MASTERS = []
 
 
 def register(cls):
-    name = re.sub("(?<=.)(?=[A-Z])", "-", cls.__name__).lower()
+    name = "".join(f"-{one.lower()}" if one.isupper() else one for one in cls.__name__)[1:]
     CLASSES[name] = cls
     return name
 
 
 def caught_by(scenario, symptom, style="line"):
     return lambda cls: MUTANTS.append(
-        Mutant(register(cls), cls.__doc__.rstrip("."), scenario, symptom, style))
+        (register(cls), cls.__doc__.rstrip("."), scenario, symptom, style))
 
 
 def null_master(cls):
@@ -53,19 +49,6 @@ def null_master(cls):
 def is_first_time(master):
     first, master.has_done_it = not hasattr(master, "has_done_it"), True
     return first
-
-
-@null_master
-class DoesNothing(Master):
-    def run(self):
-        time.sleep(3600)
-
-
-@null_master
-class OnlyPrintsAlarm(Master):
-    def run(self):
-        self.panel.alarm("for no reason")
-        time.sleep(3600)
 
 
 @null_master
@@ -877,7 +860,3 @@ def main():
     # Imported only now, so that its classes derive from the mutant.
     program = "canopen_and_ethercat_master" if "--ethercat" in sys.argv else "canopen_master"
     importlib.import_module(program).main()
-
-
-if __name__ == "__main__":
-    main()

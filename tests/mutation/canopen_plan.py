@@ -1,10 +1,10 @@
 """How the CANopen reference master and its mutants are put to the library."""
-import sys
 from dataclasses import dataclass
 from typing import Optional
 
 from canopen_mutants import MUTANTS, NULL_MASTERS
-from plan import REFERENCE, ROOT, Plan, Rig, path_of, scenarios_tagged, settings, tags_of
+from plan import (IDLE_MASTERS, REFERENCE, Mutant, Plan, Rig, path_of, python_command,
+                  scenarios_tagged, settings, tags_of)
 
 PORT = "{scratch}/can.pty"
 BUDGET_MS = 150  # a shorter stall of encsim is no fault to the master, and a longer one is an error
@@ -43,17 +43,16 @@ LEVELS = {
 }
 ACKNOWLEDGE = {"acknowledge": "{expect: {command: [touch, '{scratch}/acknowledge']}}"}
 
-# Each is caught by a frame's content, so no stall of the host matters.
-QUICK = ["takes-short-pdos", "knows-only-listed-emergencies", "does-not-compare-the-pair",
-         "only-prints-alarm", "hangs-after-the-start"]
+# It is caught by a frame's content, so no stall of the host matters.
+QUICK = ["takes-short-pdos"]
 PATIENT_MASTER = "--latency 60000 --sdo-timeout 60000"
 
 
 def quick_times(master: str) -> dict[str, str]:
     """What must come has a minute. What cannot come is not waited for."""
     reaction = "60 s" if master == REFERENCE else "200 ms"
-    return {"start-time": "500 ms" if master == "only-prints-alarm" else "60 s",
-            "quiet-time": "200 ms", "reaction-time": reaction, "safety-time": reaction}
+    return {"start-time": "60 s", "quiet-time": "200 ms", "reaction-time": reaction,
+            "safety-time": reaction}
 
 
 def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Rig]:
@@ -62,9 +61,9 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
     tags |= {"eam580rs", "safety"} if both_buses else set()
     model = style.model if style.model in tags else ({"eb360", "eam580rs"} & tags).pop()
     reference = "canopen_and_ethercat_master" if both_buses else "canopen_master"
-    program = ([f"{ROOT}/docs/examples/{reference}.py"] if master == REFERENCE
-               else [f"{ROOT}/tests/mutation/canopen_mutants.py", master])
-    command = [sys.executable, *program, PORT, "--model", model, "--node", str(style.node),
+    program = (python_command(reference) if master == REFERENCE
+               else IDLE_MASTERS.get(master) or python_command("canopen_mutants", master))
+    command = [*program, PORT, "--model", model, "--node", str(style.node),
                *style.options.split(),
                *(PATIENT_MASTER if quick else f"--latency {BUDGET_MS}").split(),
                *(f"--{tag}" for tag in ("safety", "guarding") if tag in tags)]
@@ -88,10 +87,9 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
     elif both_buses:
         ports += ["--veth"]
         command += ["--ethercat", "{ethercat}"]
-    if style.starts_late:
-        command = ["sh", "-c", 'sleep 1; exec "$@"', "sh", *command]
     return Rig((*ports, "--budget", "1 h" if quick else f"{BUDGET_MS} ms", *settings(parameters)),
-               tuple(command), style.left_on_cable, veth)
+               tuple(command), style.left_on_cable, veth, style.starts_late)
 
 
-PLAN = Plan(scenarios_tagged("canopen"), list(STYLES), MUTANTS, NULL_MASTERS, QUICK, rig)
+PLAN = Plan(scenarios_tagged("canopen"), list(STYLES), [Mutant(*one) for one in MUTANTS],
+            [*IDLE_MASTERS, *NULL_MASTERS], QUICK, rig)

@@ -1,23 +1,25 @@
 """The reference master for EtherCAT with one bad habit each.
 
-Usage: ethercat_mutants.py NAME [OPTION...] INTERFACE, with docs/examples in the module path.
+main() takes the arguments NAME [OPTION...] INTERFACE. docs/examples must be in the module path.
 Each class overrides one method of one part of the master. Its docstring is the habit.
 """
-import asyncio
 import contextlib
 import os
 import struct
 import sys
 import time
 
+import ethercat_master
+import tasks
 from ethercat_clock import SYNC0_PERIOD, SYNC0_START, WINDOW_NS, Clock
 from ethercat_encoder import SII_PRODUCT, SII_VENDOR, START_UP_LIST, Encoder
 from ethercat_link import FPRD, FPWR, FRMW, Fault, Link
 from ethercat_mailbox import DOWNLOADED, SDO, Aborted, Mailbox, Unanswered
-from ethercat_master import MOST_DISAGREEMENT, Master, Status, main, parse_options
+from ethercat_master import MOST_DISAGREEMENT, Master, Status
 from ethercat_position import RANGE, STEPS_PER_TURN, Plausibility
 from ethercat_slave import (ACKNOWLEDGE, AL_STATUS, ERROR, OP, SAFEOP, SII_CONTROL, SII_DATA,
                             SII_READ, SYNC_ACTIVATION, Slave)
+from tasks import Wait
 
 PARTS = Link, Slave, Mailbox, Clock, Plausibility, Encoder, Status
 MUTANTS = []
@@ -51,29 +53,18 @@ def null_master(master):
     return master
 
 
-async def hang():
-    await asyncio.Event().wait()
+async def call_later(seconds, function, *arguments):
+    await Wait(seconds)
+    function(*arguments)
 
 
-@null_master
-class DoesNothing(Master):
-    async def run(self):
-        await hang()
-
-
-@null_master
-class OnlyPrintsAlarm(Master):
-    async def run(self):
-        print("alarm", flush=True)
-        await hang()
-
-
-@null_master
-class KeepsPrintingAlarm(Master):
-    async def run(self):
-        while True:
-            print("alarm", flush=True)
-            await asyncio.sleep(0.1)
+async def run_until(coroutine, is_over):
+    """Drops the coroutine at its first pause at which is_over() holds."""
+    with contextlib.closing(coroutine):
+        for wait in coroutine.__await__():
+            if is_over():
+                return
+            await wait
 
 
 @null_master
@@ -187,7 +178,7 @@ class HidesErrorCounters(Encoder):
 class NeverRecovers(Master):
     """Never uses an encoder again"""
     async def pause_before_retry(self, encoder, has_run):
-        await (hang() if has_run else super().pause_before_retry(encoder, has_run))
+        await (Wait() if has_run else super().pause_before_retry(encoder, has_run))
 
 
 @mutant("cabling/cable-pulled", "exited with 1")
@@ -206,7 +197,7 @@ class RecoversOnlyOnce(Master):
 
     async def pause_before_retry(self, encoder, has_run):
         self.losses += has_run
-        await (hang() if self.losses > 1 else super().pause_before_retry(encoder, has_run))
+        await (Wait() if self.losses > 1 else super().pause_before_retry(encoder, has_run))
 
 
 @mutant("cabling/cable-pulled-again", NO_ALARM)
@@ -227,7 +218,7 @@ class GivesUpAfterFiveTries(Master):
 
     async def pause_before_retry(self, encoder, has_run):
         self.tries = 0 if has_run else self.tries + 1
-        await (hang() if self.tries >= 5 else super().pause_before_retry(encoder, has_run))
+        await (Wait() if self.tries >= 5 else super().pause_before_retry(encoder, has_run))
 
 
 @mutant("cabling/flapping-link", NO_RECOVERY)
@@ -235,7 +226,7 @@ class StuckByFailedRecovery(Master):
     """Is stuck when an attempt to recover fails"""
     async def pause_before_retry(self, encoder, has_run):
         failed_again = not has_run and encoder.home_offset is not None
-        await (hang() if failed_again else super().pause_before_retry(encoder, has_run))
+        await (Wait() if failed_again else super().pause_before_retry(encoder, has_run))
 
 
 @mutant("cabling/cable-missing-at-start", NO_RECOVERY)
@@ -243,7 +234,7 @@ class ScansOnlyOnce(Master):
     """Gives up if the line is empty at its start"""
     async def pause_before_retry(self, encoder, has_run):
         never_ran = encoder.home_offset is None
-        await (hang() if never_ran else super().pause_before_retry(encoder, has_run))
+        await (Wait() if never_ran else super().pause_before_retry(encoder, has_run))
 
 
 @mutant("start-up/blank-sii", NO_ALARM)
@@ -269,7 +260,7 @@ class ReleasesOnAcknowledge(Status):
     def acknowledge(self):
         if self.latched and self.reason:
             self.latched = False
-            asyncio.get_running_loop().call_later(0.01, self.run)
+            tasks.start(call_later(0.01, self.run))
         super().acknowledge()
 
 
@@ -277,7 +268,7 @@ class ReleasesOnAcknowledge(Status):
 class AlarmsLate(Status):
     """Reports a fault only after seconds"""
     def say(self, kind, text):
-        asyncio.get_running_loop().call_later(30 if kind == "alarm" else 0, super().say, kind, text)
+        tasks.start(call_later(30 if kind == "alarm" else 0, super().say, kind, text))
 
 
 @mutant("sensor/heat", FALSE_WARNING)
@@ -311,7 +302,7 @@ class OnlyRequestsOp(Encoder):
         with contextlib.suppress(Fault):
             while (await self.slave.read_state())[0] & ERROR:
                 await self.slave.request_state(OP)
-                await asyncio.sleep(0.1)
+                await Wait(0.1)
         await super().start()
 
 
@@ -373,7 +364,7 @@ class RunsAtHalfRate(Master):
     """Has another cycle than its project says"""
     async def cycle(self):
         await super().cycle()
-        await asyncio.sleep(self.options.cycle)
+        await Wait(self.options.cycle)
 
 
 # Waiting
@@ -382,7 +373,7 @@ class RunsAtHalfRate(Master):
 class IgnoresSiiBusyBit(Slave):
     """Reads the SII data without a look at the busy bit"""
     async def read_sii(self, word):
-        await asyncio.sleep(0.01)
+        await Wait(0.01)
         answer = await self.link.exchange([
             self.datagram(FPWR, SII_CONTROL, struct.pack("<HI", SII_READ, word)),
             self.datagram(FPRD, SII_DATA, bytes(4))])
@@ -409,7 +400,7 @@ class ReadsMailboxAfterFixedPause(Mailbox):
     """Looks for an SDO answer only once, after 5 ms"""
     async def ask(self, command, index, subindex, data):
         await self.send(SDO.pack(command, index, subindex, data))
-        await asyncio.sleep(0.005)
+        await Wait(0.005)
         if not (answer := await self.receive()):
             raise Unanswered(f"it does not answer for {index:04X}h")
         command, _, _, data = SDO.unpack(answer)
@@ -438,7 +429,7 @@ class ChecksOnlyProduct(Encoder):
 class ChecksIdentityInOp(Encoder):
     """Checks the identity only after it has started the encoder"""
     async def start(self):
-        self.check_identity = lambda: asyncio.sleep(0)
+        self.check_identity = lambda: Wait(0)
         await super().start()
         await Encoder.check_identity(self)
 
@@ -485,7 +476,7 @@ class PresetsOnlyOnce(Encoder):
 class PresetsBeforeScaling(Encoder):
     """Writes the preset before the scaling is in force"""
     async def start(self):
-        self.preset = lambda: asyncio.sleep(0)
+        self.preset = lambda: Wait(0)
         self.start_clock = lambda: self.write_preset(0)
         await super().start()
 
@@ -530,19 +521,16 @@ class IgnoresAbortedPreset(Encoder):
 class IgnoresUnansweredWrite(Mailbox):
     """Goes on when a write gets no answer"""
     async def download(self, *entry):
-        with contextlib.suppress(Unanswered, asyncio.TimeoutError):
-            await asyncio.wait_for(super().download(*entry), 0.9 * self.timeout_s)
+        deadline = time.monotonic() + 0.9 * self.timeout_s
+        await run_until(super().download(*entry), lambda: time.monotonic() > deadline)
 
 
 @mutant("sdo/mailbox-fails-a-write-once", NOT_CONFIGURED)
 class TakesEmergencyForAnswer(Mailbox):
     """Takes an emergency for the answer to a write"""
     async def download(self, *entry):
-        before, task = len(self.emergencies), asyncio.create_task(super().download(*entry))
-        while not task.done() and len(self.emergencies) == before:
-            await asyncio.sleep(0.002)
-        if not task.cancel():
-            task.result()
+        before = len(self.emergencies)
+        await run_until(super().download(*entry), lambda: len(self.emergencies) > before)
 
 
 @mutant("sdo/mailbox-emergency-for-an-answer", NO_WARNING)
@@ -588,7 +576,7 @@ class RestartsInPlaceOfRepeat(Mailbox):
 class PausesAndRestarts(Mailbox):
     """Pauses for a second before such a restart"""
     async def request_repeat(self):
-        await asyncio.sleep(1)
+        await Wait(1)
         raise Fault("a message is lost")
 
 
@@ -799,7 +787,7 @@ class RestartsOnlyTheFirst(Master):
         await super().pause_before_retry(encoder, has_run)
         while has_run and encoder.slave.position > 0:
             self.statuses[self.encoders[0]].run()
-            await asyncio.sleep(0.2)
+            await Wait(0.2)
 
 
 @mutant("several/second-encoder-reports", NO_ALARM)
@@ -881,6 +869,6 @@ def master_with(part):
     return type(part.__name__, (Master,), {name: part})
 
 
-if __name__ == "__main__":
+def main():
     chosen = next(part for part in MUTANTS + NULL_MASTERS if part.__name__ == sys.argv[1])
-    asyncio.run(main(master_with(chosen), parse_options(sys.argv[2:])))
+    ethercat_master.main(master_with(chosen), sys.argv[2:])

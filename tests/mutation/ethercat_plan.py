@@ -1,14 +1,10 @@
 """How the EtherCAT masters are put to the library."""
-import sys
 from dataclasses import dataclass
 from typing import Optional
 
-from plan import REFERENCE, ROOT, Mutant, Plan, Rig, path_of, scenarios_tagged, settings, tags_of
-
-EXAMPLES = ROOT / "docs/examples"
-sys.path.append(str(EXAMPLES))
-
-from ethercat_mutants import MUTANTS, NULL_MASTERS  # noqa: E402
+from ethercat_mutants import MUTANTS, NULL_MASTERS
+from plan import (IDLE_MASTERS, REFERENCE, Mutant, Plan, Rig, path_of, python_command,
+                  scenarios_tagged, settings, tags_of)
 
 ACURO, SENDIX = "hengstler-ac58", "kuebler-5868"
 
@@ -40,8 +36,8 @@ TIMES = {"cycle-time": "10 ms", "start-time": "6 s", "give-up-time": "4 s", "rec
          "diagnosis-time": "2 s", "quiet-time": "700 ms"}
 MASTERS_TIMES = "--state-timeout 1.5"
 
-# Each of these misses a diagnosis, so no stall of the host matters.
-QUICK = ["IgnoresEmergencies", "NeverReadsWarnings", "HidesErrorCounters", "ReadsOnlyFirstMailbox"]
+# It misses a diagnosis, so no stall of the host matters.
+QUICK = ["IgnoresEmergencies"]
 PATIENT_MASTERS_TIMES = "--cycle 0.05 --fatal-frames 1200 --sdo-timeout 60 --state-timeout 60"
 
 
@@ -81,17 +77,15 @@ def rig(master: str, style_name: str, scenario: str, quick: bool) -> Optional[Ri
     if has_twins:
         parameters["reference-model"] = other
     words = [
-        *(["sh", "-c", 'sleep 1; exec "$@"', "sh"] if style.starts_late else []),
-        "env", f"PYTHONPATH={EXAMPLES}", sys.executable, "-S",
-        *([str(EXAMPLES / "ethercat_master.py")] if master == REFERENCE
-          else [str(ROOT / "tests/mutation/ethercat_mutants.py"), master]),
+        *(python_command("ethercat_master") if master == REFERENCE
+          else IDLE_MASTERS.get(master) or python_command("ethercat_mutants", master)),
         *style.options.split(), *(PATIENT_MASTERS_TIMES if quick else MASTERS_TIMES).split(),
         *(["--encoder", other] if has_twins else []), "--encoder", model,
         "--clock", style.clock if style.always_sync0 or "dc" in tags else "none"]
     options = (*settings(parameters), *(("--budget", "1 h") if quick else ()))
     if style.left_on_cable:
         return Rig(("--ethercat", "near", *options), (*words, "far"), True, ("far", "near"))
-    return Rig(("--veth", *options), tuple(words))
+    return Rig(("--veth", *options), tuple(words), starts_late=style.starts_late)
 
 
 PLAN = Plan(
@@ -99,6 +93,6 @@ PLAN = Plan(
     styles=list(STYLES),
     mutants=[Mutant(part.__name__, part.__doc__, part.scenario, part.symptom, part.style)
              for part in MUTANTS],
-    null_masters=[master.__name__ for master in NULL_MASTERS],
+    null_masters=[*IDLE_MASTERS, *(master.__name__ for master in NULL_MASTERS)],
     quick=QUICK,
     rig=rig)

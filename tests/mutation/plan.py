@@ -1,17 +1,27 @@
 """What a bus gives the runner. Each file NAME_plan.py in this folder has a Plan called PLAN."""
 import pathlib
 import re
+import sys
 from dataclasses import dataclass
 from typing import Callable, Optional
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 LIBRARY = ROOT / "scenarios"
 REFERENCE = "reference"
+MODULE_PATH = [str(ROOT / folder)
+               for folder in ("docs/examples", "tests/mutation", "tests/interop")]
+
+# Null masters for any bus. They send nothing, and ignore their arguments.
+IDLE_MASTERS = {
+    "does-nothing": ("sh", "-c", "exec sleep 3600"),
+    "only-prints-alarm": ("sh", "-c", "echo alarm; exec sleep 3600"),
+    "keeps-printing-alarm": (sys.executable, "-S", "-c",
+                             "import time\nwhile True: print('alarm'); time.sleep(0.1)")}
 
 
 @dataclass(frozen=True)
 class Rig:
-    """How one master is put to `encsim test`, in a network namespace of its own.
+    """How one master is put to `encsim test` in real time. The runner adds --virtual.
 
     `{scratch}` in any word stands for an empty folder.
     """
@@ -20,6 +30,7 @@ class Rig:
     # Started once, before encsim. Scenarios with equal rigs then share the master.
     left_on_cable: bool = False
     veth: Optional[tuple[str, str]] = None  # a pair to make for such a master
+    starts_late: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ class Plan:
     styles: list[str]        # the null masters run in the first
     mutants: list[Mutant]
     null_masters: list[str]
-    quick: list[str]         # the mutants and null masters for CI
+    quick: list[str]         # the mutants and null masters that CI also runs in real time
     # rig(master, style, scenario, quick), or None if the scenario does not apply. `master` is
     # REFERENCE or one of the names above. With `quick`, no load may change the verdict.
     rig: Callable[[str, str, str, bool], Optional[Rig]]
@@ -64,6 +75,11 @@ def scenarios_tagged(tag: str, without: str = "") -> list[str]:
     names = sorted(f"{path.parent.name}/{path.stem}" for path in LIBRARY.glob("*/*.yaml")
                    if path.parent.name != "position" or tag == "position")
     return [name for name in names if tag in tags_of(name) and without not in tags_of(name)]
+
+
+def python_command(module: str, *arguments: str) -> tuple[str, ...]:
+    """Runs its main(). Unlike a script, a module is compiled only once."""
+    return (sys.executable, "-S", "-c", f"import {module}; {module}.main()", *arguments)
 
 
 def settings(parameters: dict[str, str]) -> tuple[str, ...]:

@@ -1,25 +1,21 @@
 """A reference master as a PLC: it shows its state and a computed position over Modbus TCP.
 
-Usage: plc_master.py PROGRAM ethercat|canopen [the arguments of that reference master]
+main() takes PROGRAM, ethercat or canopen, and the arguments of that reference master.
 
 Coils 0, 1 and 2 are alarm, warning and recovered. On EtherCAT, three more follow for each encoder.
 The position starts at holding register 0.
 """
 import argparse
-import asyncio
 import importlib
 import pathlib
 import sys
 
+import ethercat_master
+import panel
+from canopen_bus import Frame
+from ethercat_position import RANGE
 from modbus_image import ModbusImage
-from plan import ROOT
 from plc_programs import PROGRAMS, STYLES, Counts
-
-sys.path.insert(0, str(ROOT / "docs/examples"))
-import ethercat_master  # noqa: E402
-import panel  # noqa: E402
-from canopen_bus import Frame  # noqa: E402
-from ethercat_position import RANGE  # noqa: E402
 
 
 def show_position(image: ModbusImage, program: Counts, counts: int) -> None:
@@ -42,13 +38,13 @@ def run_ethercat(program: Counts) -> None:
                            for bit in range(3))
             image.coils[:len(levels)] = levels
 
-    asyncio.run(ethercat_master.main(Plc, options))
+    ethercat_master.main(Plc)
 
 
 def run_canopen(program: Counts) -> None:
     class Panel(panel.Panel):
         def __init__(self, options: argparse.Namespace) -> None:
-            self.image = ModbusImage(options.panel / "acknowledge")
+            self.image = ModbusImage(pathlib.Path(options.panel, "acknowledge"))
             super().__init__(options)
 
         def set_outputs(self, **levels: bool) -> None:
@@ -69,7 +65,7 @@ def run_canopen(program: Counts) -> None:
     reference.main()
 
 
-if __name__ == "__main__":
+def main() -> None:
     chosen = (STYLES | PROGRAMS)[sys.argv.pop(1)]
     if sys.argv.pop(1) == "ethercat":
         run_ethercat(chosen(RANGE))

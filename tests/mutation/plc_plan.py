@@ -8,7 +8,7 @@ from typing import Optional
 import canopen_plan
 import ethercat_plan
 from modbus_image import ACKNOWLEDGE_COIL, PORT
-from plan import REFERENCE, ROOT, Plan, Rig, scenarios_tagged, settings, tags_of
+from plan import REFERENCE, Plan, Rig, python_command, scenarios_tagged, settings, tags_of
 from plc_programs import COUNTS_PER_TURN, MUTANTS, STYLES
 
 POSITION_SCENARIOS = scenarios_tagged("position")
@@ -34,9 +34,9 @@ def rig(master: str, style: str, scenario: str, quick: bool) -> Optional[Rig]:
     bus = "canopen" if "canopen" in tags_of(scenario) else "ethercat"
     plan = canopen_plan if bus == "canopen" else ethercat_plan
     base = plan.rig(REFERENCE, "latched-on-cable", scenario, False)
-    script = next(number for number, word in enumerate(base.master) if word.endswith("_master.py"))
-    command = (*base.master[:script], str(ROOT / "tests/mutation/plc_master.py"),
-               style if master == REFERENCE else master, bus, *base.master[script + 1:],
+    arguments = base.master[len(python_command("")):]
+    command = (*python_command("plc_master", style if master == REFERENCE else master, bus),
+               *arguments,
                *(PATIENT_MASTERS[bus] if quick else ()))
     parameters = {**coils("", 0), "acknowledge": ACKNOWLEDGE}
     if base.master.count("--encoder") == 2:

@@ -13,12 +13,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, Iterator
 
-from plan import REFERENCE, ROOT, Plan, Rig, first_stimulus, path_of
+from plan import MODULE_PATH, REFERENCE, ROOT, Plan, Rig, first_stimulus, path_of
 
 HERE = pathlib.Path(__file__).resolve().parent
 ENCSIM = os.path.abspath(os.environ.get("ENCSIM", ROOT / "build/check/encsim"))
 TRIES = 3  # of a scenario that the host was too slow to judge
-MOST_IN_A_ROW = 12  # scenarios for one master that is left on the cable
+MOST_IN_A_ROW = 12  # scenarios for one run of encsim
 
 Result = dict[str, Any]
 
@@ -32,7 +32,17 @@ class Check:
     symptom: str = ""
 
 
+@dataclass(frozen=True)
+class Mode:
+    """How the checks are run."""
+    is_virtual: bool
+    jobs: int
+    folder: pathlib.Path  # for the logs and the compiled modules
+    prefix: tuple[str, ...] = ()
+
+
 def load_plans() -> dict[str, Plan]:
+    sys.path += MODULE_PATH
     return {path.stem.removesuffix("_plan"): importlib.import_module(path.stem).PLAN
             for path in sorted(HERE.glob("*_plan.py"))}
 
@@ -59,42 +69,50 @@ def checks_of(bus: str, plan: Plan, quick: bool) -> Iterator[Check]:
             yield from (check("null", master, plan.styles[0], scenario) for scenario in scenarios)
 
 
-def batches_of(checks: list[Check]) -> list[list[Check]]:
+def batches_of(checks: list[Check], is_virtual: bool) -> list[list[Check]]:
     """Each batch is one run of encsim. The long ones come first."""
-    shared: dict[Rig, list[Check]] = {}
+    shared: dict[Rig | Check, list[Check]] = {}
     for check in checks:
-        if check.rig.left_on_cable:
-            shared.setdefault(check.rig, []).append(check)
+        shared.setdefault(check.rig if is_virtual or check.rig.left_on_cable else check,
+                          []).append(check)
     rows = [row[start:start + MOST_IN_A_ROW] for row in shared.values()
             for start in range(0, len(row), MOST_IN_A_ROW)]
-    return (sorted(rows, key=len, reverse=True)
-            + [[check] for check in checks if not check.rig.left_on_cable])
+    return sorted(rows, key=len, reverse=True)
 
 
-def priority_prefix() -> list[str]:
+def real_time_prefix() -> tuple[str, ...]:
     """The runs need their CPU on time. Not by chrt: one that starts would stall all others."""
-    prefix = ["nice", "-n", "-10"]
-    refused = subprocess.run([*prefix, "true"], capture_output=True).stderr
-    return [] if refused else prefix
+    priority = ("nice", "-n", "-10")
+    refused = subprocess.run([*priority, "true"], capture_output=True).stderr
+    return (*(() if refused else priority), str(ROOT / "scripts/in-private-network"))
 
 
-def run_encsim(batch: list[Check], prefix: list[str], scratch: pathlib.Path) -> list[Result]:
+def command_of(batch: list[Check], mode: Mode, scratch: pathlib.Path) -> list[str]:
     rig = batch[0].rig
     options, master = ([word.replace("{scratch}", str(scratch)) for word in words]
                        for words in (rig.options, rig.master))
-    report, log = scratch / "report.json", scratch / "log"
     command = [ENCSIM, "test", *(str(path_of(check.scenario)) for check in batch),
-               "--json", str(report), "--verbose", *options]
+               "--json", str(scratch / "report.json"), *options]
+    if mode.is_virtual:
+        return [*command, "--virtual", *(("--master-delay", "1 s") if rig.starts_late else ()),
+                "--", *master]
+    command.append("--verbose")
     if rig.left_on_cable:
-        command = [sys.executable, str(HERE / "on_cable.py"),
-                   json.dumps({"veth": rig.veth, "master": master, "command": command})]
-    else:
-        command += ["--", *master]
+        return [sys.executable, str(HERE / "on_cable.py"),
+                json.dumps({"veth": rig.veth, "master": master, "command": command})]
+    return [*command, "--", *(("sh", "-c", 'sleep 1; exec "$@"', "sh") if rig.starts_late else ()),
+            *master]
+
+
+def run_encsim(batch: list[Check], mode: Mode, scratch: pathlib.Path) -> list[Result]:
+    report, log = scratch / "report.json", scratch / "log"
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(MODULE_PATH),
+                   "PYTHONPYCACHEPREFIX": str(mode.folder / "bytecode"),
+                   "PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": ""}
     with open(log, "w") as output:
-        subprocess.run([*prefix, ROOT / "scripts/in-private-network", *command], stdout=output,
-                       stderr=output, stdin=subprocess.DEVNULL,
-                       env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"})
-    if not report.exists():
+        subprocess.run([*mode.prefix, *command_of(batch, mode, scratch)], stdout=output,
+                       stderr=output, stdin=subprocess.DEVNULL, env=environment)
+    if not report.exists() or not report.stat().st_size:
         return [{"verdict": "no verdict", "reason": log.read_text()[-400:]} for _ in batch]
     return json.loads(report.read_text())["scenarios"]
 
@@ -114,25 +132,51 @@ def objection(check: Check, result: Result) -> str:
     return ""
 
 
-def run_batch(batch: list[Check], prefix: list[str], folder: pathlib.Path) -> int:
-    """Returns how many of its checks went wrong. Their logs are kept."""
-    wrong = 0
-    for tries_left in reversed(range(TRIES)):
-        scratch = pathlib.Path(tempfile.mkdtemp(dir=folder))
-        results = run_encsim(batch, prefix, scratch)
+def run_batch(batch: list[Check], mode: Mode) -> dict[Check, Result]:
+    """Returns the verdict, the line of a failure and the objection of each. The logs are kept."""
+    results = {}
+    for tries_left in reversed(range(1 if mode.is_virtual else TRIES)):
+        scratch = pathlib.Path(tempfile.mkdtemp(dir=mode.folder))
         again = []
-        for check, result in zip(batch, results, strict=True):
+        for check, result in zip(batch, run_encsim(batch, mode, scratch), strict=True):
             if result["verdict"] == "error" and tries_left:
                 again.append(check)
-            elif reason := objection(check, result):
-                wrong += 1
-                print(f"WRONG {check.title}: {reason}\n      see {scratch}/log\n", end="",
-                      flush=True)
-            else:
-                print(f"ok    {check.title}\n", end="", flush=True)
+                continue
+            reason = objection(check, result)
+            results[check] = {"verdict": result["verdict"], "objection": reason,
+                              "line": result.get("failure", {}).get("line")}
+            print(f"WRONG {check.title}: {reason}\n      see {scratch}/log\n" if reason
+                  else f"ok    {check.title}\n", end="", flush=True)
         if not (batch := again):
             break
-    return wrong
+    return results
+
+
+def run_checks(checks: list[Check], mode: Mode) -> dict[Check, Result]:
+    with ThreadPoolExecutor(mode.jobs) as pool:
+        parts = pool.map(lambda batch: run_batch(batch, mode), batches_of(checks, mode.is_virtual))
+        results = {check: result for part in parts for check, result in part.items()}
+    wrong = count_wrong(results)
+    print(f"{len(checks) - wrong} right, {wrong} wrong in "
+          f"{'virtual' if mode.is_virtual else 'real'} time")
+    return results
+
+
+def count_wrong(results: dict[Check, Result]) -> int:
+    return sum(bool(result["objection"]) for result in results.values())
+
+
+def count_differences(virtual: dict[Check, Result], real: dict[Check, Result]) -> int:
+    """A failure must come at the same line too."""
+    def outcome(result: Result) -> str:
+        return result["verdict"] + (f" at line {result['line']}" if result["line"] else "")
+
+    different = [check for check in virtual if outcome(virtual[check]) != outcome(real[check])]
+    for check in different:
+        print(f"DIFFERENT {check.title}: {outcome(virtual[check])} in virtual time, "
+              f"{outcome(real[check])} in real time")
+    print(f"{len(virtual) - len(different)} agree, {len(different)} differ")
+    return len(different)
 
 
 def habit_table(plans: dict[str, Plan]) -> str:
@@ -144,41 +188,64 @@ def habit_table(plans: dict[str, Plan]) -> str:
         f"| {'. '.join(habits[scenario])}. | `{scenario}` |\n" for scenario in sorted(habits))
 
 
-def main() -> int:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="scripts/test-mutants", description=__doc__)
-    parser.add_argument("pattern", nargs="?", default="",
-                        help="a regular expression for the titles of the checks to run")
-    parser.add_argument("--quick", action="store_true", help="the part for CI")
-    parser.add_argument("--list", action="store_true", help="prints the titles, and runs nothing")
-    parser.add_argument("--table", action="store_true", help="prints the habits for the manual")
-    parser.add_argument("--jobs", type=int, default=4 * (os.cpu_count() or 1),
-                        help="runs side by side (default: 4 for each core)")
-    parser.add_argument("--timing", choices=("instant", "typical", "slow"),
-                        help="the encoders' response times (default: the library's)")
+    add, add_mode = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
+    add("pattern", nargs="?", default="",
+        help="a regular expression for the titles of the checks to run")
+    add_mode("--real", action="store_true",
+             help="in real time, with the PLCs and the masters that stay on the cable")
+    add_mode("--quick", action="store_true", help="a few in real time, which no load can spoil")
+    add_mode("--compare", action="store_true",
+             help="in virtual and in real time; the verdicts must agree")
+    add("--list", action="store_true", help="prints the titles, and runs nothing")
+    add("--table", action="store_true", help="prints the habits for the manual")
+    add("--jobs", type=int, help="runs side by side (default: 1 for each core, in real time 4)")
+    add("--timing", choices=("instant", "typical", "slow"),
+        help="the encoders' response times (default: the library's)")
+    add("--seed", help="of the bench, and of the master's jitter in virtual time")
+    return parser
+
+
+def choose_checks(arguments: argparse.Namespace) -> list[Check]:
+    more = tuple(word for name in ("timing", "seed") if getattr(arguments, name)
+                 for word in (f"--{name}", getattr(arguments, name)))
+    return [replace(check, rig=replace(check.rig, options=check.rig.options + more))
+            for bus, plan in load_plans().items()
+            for check in checks_of(bus, plan, arguments.quick)
+            if re.search(arguments.pattern, check.title)
+            and (arguments.real or arguments.quick or not check.rig.left_on_cable)]
+
+
+def count_problems(checks: list[Check], arguments: argparse.Namespace, folder: pathlib.Path) -> int:
+    cores = len(os.sched_getaffinity(0))
+    virtual, real = {}, {}
+    if not arguments.real and not arguments.quick:
+        virtual = run_checks(checks, Mode(True, arguments.jobs or cores, folder))
+    if arguments.real or arguments.quick or arguments.compare:
+        real = run_checks(checks, Mode(False, arguments.jobs or 4 * cores, folder,
+                                       real_time_prefix()))
+    return (count_wrong(virtual) + count_wrong(real)
+            + (count_differences(virtual, real) if arguments.compare else 0))
+
+
+def main() -> int:
+    parser = make_parser()
     arguments = parser.parse_args()
     if arguments.table:
         print(habit_table(load_plans()))
         return 0
-    checks = [check for bus, plan in load_plans().items()
-              for check in checks_of(bus, plan, arguments.quick)
-              if re.search(arguments.pattern, check.title)]
+    checks = choose_checks(arguments)
     if not checks:
-        parser.error(f"no check's title matches '{arguments.pattern}'; see --list")
+        parser.error(f"no check's title matches '{arguments.pattern}'; see --list and --real")
     if arguments.list:
         print("\n".join(check.title for check in checks))
         return 0
-    if arguments.timing:
-        checks = [replace(check, rig=replace(
-            check.rig, options=(*check.rig.options, "--timing", arguments.timing)))
-            for check in checks]
-    prefix = priority_prefix()
     folder = pathlib.Path(tempfile.mkdtemp(prefix="encsim-mutants-"))
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        wrong = sum(pool.map(lambda batch: run_batch(batch, prefix, folder), batches_of(checks)))
-    print(f"{len(checks) - wrong} right, {wrong} wrong")
-    if not wrong:
-        shutil.rmtree(folder)
-    return 1 if wrong else 0
+    if count_problems(checks, arguments, folder):
+        return 1
+    shutil.rmtree(folder)
+    return 0
 
 
 if __name__ == "__main__":
