@@ -24,6 +24,18 @@ void motor_init(struct motor *motor, struct shaft *shaft, int64_t counts)
     motor->shaft = shaft ? shaft : &motor->own_shaft;
     motor->counts = counts;
     motor->torque = NAN;
+    motor->stop.until_ns = INT64_MIN;
+}
+
+static void drive_shaft(struct motor *motor, int64_t now_ns, const struct drive_set_point *demand,
+                        const struct drive_set_point *fallback, int64_t fallback_ns)
+{
+    motor->demand = *demand;
+    motor->fallback = *fallback;
+    motor->fallback_ns = fallback_ns;
+    if (!shaft_has_plant(motor->shaft)) {
+        shaft_drive(motor->shaft, now_ns, demand, fallback, fallback_ns);
+    }
 }
 
 static void begin_demand(struct motor *motor, bool is_position, double torque)
@@ -42,7 +54,7 @@ static double speed_between_targets(const struct motor *motor, int32_t step, int
     return motor->has_target ? step / ns_to_s(cycles * cycle_ns) : 0;
 }
 
-static void interpolate(const struct motor *motor, bool is_steady, int64_t cycle_ns)
+static void interpolate(struct motor *motor, bool is_steady, int64_t cycle_ns)
 {
     const int64_t beyond_ns = is_steady ? EXTRAPOLATED_CYCLES * cycle_ns : 0;
     const struct drive_set_point moving = {.kind = DEMAND_POSITION,
@@ -54,7 +66,7 @@ static void interpolate(const struct motor *motor, bool is_steady, int64_t cycle
         .kind = DEMAND_POSITION,
         .position = moving.position + angle_from_turns(moving.speed * ns_to_s(beyond_ns))};
 
-    shaft_drive(motor->shaft, motor->target_ns, &moving, &holding, moving.position_ns + beyond_ns);
+    drive_shaft(motor, motor->target_ns, &moving, &holding, moving.position_ns + beyond_ns);
 }
 
 void motor_follow_position(struct motor *motor, uint32_t position, int64_t cycle_ns, int64_t now_ns)
@@ -85,7 +97,7 @@ void motor_follow_speed(struct motor *motor, double counts_per_s, int64_t now_ns
 
     begin_demand(motor, false, NAN);
     if (has_shaft(motor)) {
-        shaft_drive(motor->shaft, now_ns, &demand, &demand, TIME_NEVER);
+        drive_shaft(motor, now_ns, &demand, &demand, TIME_NEVER);
     } else {
         shaft_ramp(motor->shaft, now_ns, llround(demand.value * 60 * MICRO_RPM), 0);
     }
@@ -97,7 +109,7 @@ void motor_follow_torque(struct motor *motor, double torque, int64_t now_ns)
 
     begin_demand(motor, false, clamp_magnitude(torque, motor->shaft->rotor.max_torque));
     if (has_shaft(motor)) {
-        shaft_drive(motor->shaft, now_ns, &demand, &demand, TIME_NEVER);
+        drive_shaft(motor, now_ns, &demand, &demand, TIME_NEVER);
     } else {
         shaft_ramp(motor->shaft, now_ns, 0, 0);
     }
@@ -109,12 +121,36 @@ int64_t motor_stop(struct motor *motor, double counts_per_s2, int64_t now_ns)
         return now_ns;
     }
 
-    const double speed = fabs(shaft_speed(motor->shaft, now_ns)) * (double)motor->counts;
-    const int64_t over_ns = llround(fmin(speed / counts_per_s2, LONGEST_STOP_S) * NS_PER_S);
+    const double speed = shaft_speed(motor->shaft, now_ns);
+    const double over_s = fabs(speed) * (double)motor->counts / counts_per_s2;
+    const int64_t over_ns = llround(fmin(over_s, LONGEST_STOP_S) * NS_PER_S);
 
     motor->is_driving = motor->has_target = false;
     motor->torque = NAN;
-    return shaft_ramp(motor->shaft, now_ns, 0, over_ns) + over_ns;
+    motor->stop.first_speed = speed;
+    motor->stop.from_ns =
+        shaft_has_plant(motor->shaft) ? now_ns : shaft_ramp(motor->shaft, now_ns, 0, over_ns);
+    motor->stop.until_ns = motor->stop.from_ns + over_ns;
+    return motor->stop.until_ns;
+}
+
+bool motor_demand(const struct motor *motor, int64_t time_ns, int64_t hold_ns,
+                  struct drive_set_point *demand)
+{
+    const int64_t until_ns = motor->stop.until_ns;
+
+    if (motor->is_driving) {
+        *demand = time_ns < motor->fallback_ns ? motor->demand : motor->fallback;
+        return true;
+    }
+    *demand = (struct drive_set_point){.kind = DEMAND_SPEED};
+    if (time_ns < until_ns) {
+        const int64_t left_ns = until_ns - time_ns;
+
+        demand->value = motor->stop.first_speed * (double)left_ns /
+                        (double)max_i64(until_ns - motor->stop.from_ns, left_ns);
+    }
+    return time_ns - hold_ns < until_ns;
 }
 
 wide_int motor_position(const struct motor *motor, int64_t time_ns)

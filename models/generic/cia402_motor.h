@@ -1,5 +1,6 @@
 /* A drive's motor and its feedback, in counts. With a shaft, it drives that through its dynamics.
- * Without one, its actual values are the demanded ones. */
+ * Without one, its actual values are the demanded ones. A plant model that moves the shaft asks
+ * for the demand. */
 #pragma once
 
 #include "models/physics/shaft.h"
@@ -16,6 +17,15 @@ struct motor {
     double target_speed; /* counts a second */
     int64_t target_ns;
 
+    /* As for shaft_drive. */
+    struct drive_set_point demand, fallback;
+    int64_t fallback_ns;
+
+    struct {
+        double first_speed; /* turns a second */
+        int64_t from_ns, until_ns;
+    } stop; /* the latest */
+
     struct shaft own_shaft;
 };
 
@@ -30,6 +40,10 @@ void motor_follow_torque(struct motor *motor, double torque, int64_t now_ns);
 
 /* Brakes to rest if it was driving, and then leaves the shaft alone. Returns when it is at rest. */
 int64_t motor_stop(struct motor *motor, double counts_per_s2, int64_t now_ns);
+
+/* Of a motor with a shaft. False if it neither drives, nor has braked within the last hold_ns. */
+bool motor_demand(const struct motor *motor, int64_t time_ns, int64_t hold_ns,
+                  struct drive_set_point *demand);
 
 wide_int motor_position(const struct motor *motor, int64_t time_ns);
 double motor_speed(const struct motor *motor, int64_t time_ns);

@@ -57,6 +57,12 @@ static double drive_torque(const struct rotor *rotor, const struct drive_set_poi
     return needed_torque(rotor, speed, (lag / response_s - 2 * excess_speed) / response_s);
 }
 
+double rotor_drive_torque(const struct rotor *rotor, const struct drive_set_point *demand,
+                          int64_t time_ns, angle position, double speed)
+{
+    return drive_torque(rotor, demand, time_ns, position, RADIANS_PER_TURN * speed);
+}
+
 /* The exact solution of speed' = push - decay * speed over duration_s. */
 static void advance(struct progress *progress, double push, double decay, double duration_s)
 {

@@ -33,6 +33,10 @@ struct rotor rotor_default(void);
 /* The torque that a motion takes, up to the drive's limit. It is given in turns and seconds. */
 double rotor_needed_torque(const struct rotor *rotor, double speed, double acceleration);
 
+/* What the drive's control loop gives for a demand, at that angle and speed. */
+double rotor_drive_torque(const struct rotor *rotor, const struct drive_set_point *demand,
+                          int64_t time_ns, angle position, double speed);
+
 /* One step of the grid from the state at start_ns. The knot's value is the travel. */
 struct knot rotor_step(const struct rotor *rotor, const struct drive_set_point *demand,
                        int64_t start_ns, angle position, double speed);

@@ -21,9 +21,14 @@ static const struct shaft_motion *latest(const struct shaft *shaft)
     return motion_at(shaft, TIME_NEVER);
 }
 
+static bool is_played(const struct shaft_motion *motion)
+{
+    return motion->kind == MOTION_TRACE || motion->kind == MOTION_PLANT;
+}
+
 static bool is_integrated(const struct shaft_motion *motion)
 {
-    return motion->kind == MOTION_DRIVEN || motion->kind == MOTION_TRACE;
+    return motion->kind == MOTION_DRIVEN || is_played(motion);
 }
 
 static int64_t ramp_urpm(const struct shaft_motion *motion, int64_t elapsed_ns)
@@ -185,7 +190,7 @@ static struct knot integrate(void *owner, int64_t number, const struct knot *bef
     const int64_t start_ns = (number - 1) * GRID_NS;
     struct knot knot = {0};
 
-    if (motion->kind == MOTION_TRACE) {
+    if (is_played(motion)) {
         knot = playback_step(&shaft->playback, number);
     } else if (motion->kind == MOTION_DRIVEN) {
         knot = rotor_step(&shaft->rotor,
@@ -330,10 +335,10 @@ int64_t shaft_set_rotor(struct shaft *shaft, int64_t now_ns, const struct rotor 
     return at_ns;
 }
 
-int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_source *source,
-                   const angle *start)
+static int64_t play(struct shaft *shaft, int64_t now_ns, enum motion_kind kind,
+                    const struct trace_source *source, const angle *start)
 {
-    struct shaft_motion motion = start_here(shaft, now_ns, MOTION_TRACE);
+    struct shaft_motion motion = start_here(shaft, now_ns, kind);
 
     if (start) {
         motion.origin += *start - shaft_angle(shaft, motion.from_ns);
@@ -341,6 +346,23 @@ int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_sourc
     playback_start(&shaft->playback, source, motion.from_ns);
     motion.first_speed = shaft->playback.to.speed;
     return append(shaft, &motion);
+}
+
+int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_source *source,
+                   const angle *start)
+{
+    return play(shaft, now_ns, MOTION_TRACE, source, start);
+}
+
+int64_t shaft_play_plant(struct shaft *shaft, int64_t now_ns, const struct trace_source *source,
+                         const angle *start)
+{
+    return play(shaft, now_ns, MOTION_PLANT, source, start);
+}
+
+bool shaft_has_plant(const struct shaft *shaft)
+{
+    return latest(shaft)->kind == MOTION_PLANT;
 }
 
 bool shaft_look_ahead(struct shaft *shaft, int64_t time_ns)

@@ -21,7 +21,8 @@ enum motion_kind {
     MOTION_MOVE,
     MOTION_OSCILLATION,
     MOTION_DRIVEN,
-    MOTION_TRACE
+    MOTION_TRACE,
+    MOTION_PLANT /* a trace that a model makes just in time */
 };
 
 struct shaft_motion {
@@ -80,6 +81,12 @@ int64_t shaft_set_rotor(struct shaft *shaft, int64_t now_ns, const struct rotor 
 /* Plays the trace from `start`, or with NULL from where the shaft is. */
 int64_t shaft_play(struct shaft *shaft, int64_t now_ns, const struct trace_source *source,
                    const angle *start);
+
+/* The same for the output of a plant model. Such a shaft is not known ahead of time, and a drive
+ * moves it only by way of the model. */
+int64_t shaft_play_plant(struct shaft *shaft, int64_t now_ns, const struct trace_source *source,
+                         const angle *start);
+bool shaft_has_plant(const struct shaft *shaft);
 
 /* Integrates up to that time. Returns false if there is nothing to integrate. */
 bool shaft_look_ahead(struct shaft *shaft, int64_t time_ns);
