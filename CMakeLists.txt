@@ -31,7 +31,7 @@ endif()
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap libmnl libxml-2.0 yaml-0.1 jansson
-                  libmicrohttpd libpcre2-8 libmodbus zlib)
+                  libmicrohttpd libpcre2-8 libmodbus zlib libzip)
 find_library(EV_LIBRARY ev REQUIRED)
 
 # A layer is a folder, and links only the layer below it.
@@ -46,7 +46,7 @@ endfunction()
 
 add_layer(protocols m)
 add_layer(models protocols)
-add_layer(sim models PkgConfig::LIBRARIES ${EV_LIBRARY} Threads::Threads)
+add_layer(sim models PkgConfig::LIBRARIES ${EV_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(sim PUBLIC ENCSIM_VERSION="${PROJECT_VERSION}")
 
 add_executable(encsim sim/main.c)

@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config libev-dev libpcap-dev libmnl-dev
     libxml2-dev libyaml-dev libjansson-dev libmicrohttpd-dev libpcre2-dev libmodbus-dev
-    zlib1g-dev libjs-dygraphs)
+    zlib1g-dev libzip-dev libjs-dygraphs)
 
 # Installs those of the Debian packages that are missing.
 install_packages() {
