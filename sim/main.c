@@ -4,6 +4,7 @@
 
 #include "sim/commands/commands.h"
 #include "sim/commands/report/report.h"
+#include "sim/fmi/fmu_supervisor.h"
 #include "sim/plc/password.h"
 #include "sim/util/text/run_files.h"
 #include "sim/util/text/suggest.h"
@@ -95,6 +96,9 @@ int main(int argc, char **argv)
     struct problem problem;
 
     plc_password_take_from_environment();
+    if (argc == 3 && strcmp(argv[1], FMU_SUPERVISOR_COMMAND) == 0) {
+        return fmu_supervisor_main(argv[2]);
+    }
     if (argc < 2) {
         print_overview(stderr);
         return EXIT_USAGE;

@@ -12,7 +12,9 @@ static int64_t integrate_ahead(void *owner, int64_t now_ns)
     bool busy = false;
 
     for (size_t i = 0; i < bench->shaft_count; i++) {
-        busy |= shaft_look_ahead(&bench->shafts[i].shaft, now_ns + LOOK_AHEAD_NS);
+        struct shaft *shaft = &bench->shafts[i].shaft;
+
+        busy |= shaft_look_ahead(shaft, now_ns + (shaft_has_plant(shaft) ? 0 : LOOK_AHEAD_NS));
         follower_check_timeout(&bench->shafts[i].follower, now_ns);
     }
     for (size_t i = 0; i < bench->device_count && busy; i++) {
@@ -304,6 +306,9 @@ void bench_offer_set_point(struct bench *bench, const struct set_point_message *
         if (follower_offer(&bench->shafts[i].follower, source, now_ns)) {
             bench->physics.due_ns = min_i64(bench->physics.due_ns, now_ns);
         }
+        if (bench->shafts[i].plant) {
+            plant_offer(bench->shafts[i].plant, source, now_ns);
+        }
     }
 }
 
@@ -328,7 +333,8 @@ void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t
 {
     ec_chain_serve(&bench->chain, now_ns);
     for (size_t i = 0; i < bench->shaft_count; i++) {
-        if (follower_listens_to(&bench->shafts[i].follower, SET_POINT_ETHERCAT)) {
+        if (bench->shafts[i].plant ||
+            follower_listens_to(&bench->shafts[i].follower, SET_POINT_ETHERCAT)) {
             offer_outputs(bench, frame, size, now_ns);
             return;
         }

@@ -7,6 +7,7 @@
 #include "sim/bench/ethercat_line.h"
 #include "sim/bench/fault_injector.h"
 #include "sim/bench/observer.h"
+#include "sim/bench/plant.h"
 #include "sim/bench/set_point_follower.h"
 #include "sim/plan/plan.h"
 
@@ -20,6 +21,7 @@ struct event_origin {
 struct bench_shaft {
     struct shaft shaft;
     struct set_point_follower follower;
+    struct plant *plant; /* the model that moves it, or NULL */
 };
 
 struct bench {
@@ -68,6 +70,6 @@ void bench_notify_frame(struct bench *bench, const struct observed_frame *frame)
 /* For the EtherCAT line: call after ec_chain_pass, once the frame is on its way. */
 void bench_serve_frame(struct bench *bench, uint8_t *frame, size_t size, int64_t now_ns);
 
-/* Offers bytes to the shafts that follow a set-point. */
+/* Offers bytes to the shafts and the plants that take a set-point. */
 void bench_offer_set_point(struct bench *bench, const struct set_point_message *source,
                            int64_t now_ns);

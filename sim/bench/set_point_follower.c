@@ -27,7 +27,7 @@ int64_t follower_start(struct set_point_follower *follower, const struct follow_
     follower->kept = *setup;
     follower->setup = &follower->kept;
     follower->coming = false;
-    follower->has_count = false;
+    follower->count.is_known = false;
     return shaft_drive(follower->shaft, now_ns, &waiting, &waiting, TIME_NEVER);
 }
 
@@ -64,9 +64,9 @@ static int64_t sign_extended(uint64_t bits, size_t size)
     return (int64_t)(bits << spare) >> spare;
 }
 
-static long double read_binary(struct set_point_follower *follower, const uint8_t *data)
+static long double read_binary(const struct follow_setup *setup, struct set_point_count *last,
+                               const uint8_t *data)
 {
-    const struct follow_setup *setup = follower->setup;
     uint64_t bits = get_le(data, setup->size);
 
     if (setup->big_endian) {
@@ -80,26 +80,26 @@ static long double read_binary(struct set_point_follower *follower, const uint8_
         setup->coding == CODING_SIGNED ? sign_extended(bits, setup->size) : (int64_t)bits;
 
     /* A position that overflows its type continues; it does not jump back. */
-    if (setup->input == DEMAND_POSITION && follower->has_count && setup->size < sizeof count) {
-        count = follower->count + sign_extended(bits - (uint64_t)follower->count, setup->size);
+    if (setup->input == DEMAND_POSITION && last->is_known && setup->size < sizeof count) {
+        count = last->value + sign_extended(bits - (uint64_t)last->value, setup->size);
     }
-    follower->count = count;
-    follower->has_count = true;
+    *last = (struct set_point_count){true, count};
     return (long double)count;
 }
 
-static long double read_value(struct set_point_follower *follower,
-                              const struct set_point_message *source)
+long double set_point_read(const struct follow_setup *setup, struct set_point_count *count,
+                           const struct set_point_message *source)
 {
-    const struct follow_setup *setup = follower->setup;
     const bool in_image = source->kind == SET_POINT_ETHERCAT;
     const size_t at = (uint32_t)(setup->byte + (in_image ? setup->address - source->address : 0));
 
-    if ((!in_image && setup->address != source->address) || at + setup->size > source->size) {
+    if (source->kind != setup->source || (!in_image && setup->address != source->address) ||
+        at + setup->size > source->size) {
         return NAN;
     }
-    return setup->coding == CODING_TEXT ? read_text(source->data + at, source->size - at)
-                                        : read_binary(follower, source->data + at);
+    return setup->scale * (setup->coding == CODING_TEXT
+                               ? read_text(source->data + at, source->size - at)
+                               : read_binary(setup, count, source->data + at));
 }
 
 bool follower_offer(struct set_point_follower *follower, const struct set_point_message *source,
@@ -110,7 +110,7 @@ bool follower_offer(struct set_point_follower *follower, const struct set_point_
     }
 
     const struct follow_setup *setup = follower->setup;
-    const long double value = read_value(follower, source) * setup->scale;
+    const long double value = set_point_read(setup, &follower->count, source);
 
     if (!(fabsl(value) <= largest[setup->input])) {
         return false;

@@ -1,4 +1,4 @@
-/* Makes a shaft follow a set-point from a plant model or from the master. */
+/* Makes a shaft follow a set-point from another program or from the master. */
 #pragma once
 
 #include "models/physics/shaft.h"
@@ -42,13 +42,23 @@ struct follow_setup {
     enum on_timeout on_timeout;
 };
 
+/* A whole-numbered position, not wrapped. */
+struct set_point_count {
+    bool is_known;
+    int64_t value;
+};
+
+/* The set-point times its scale, or NAN if the message holds none. Any bytes are safe. */
+long double set_point_read(const struct follow_setup *setup, struct set_point_count *count,
+                           const struct set_point_message *source);
+
 struct set_point_follower {
     struct shaft *shaft;
     struct event_sink events;
     const struct follow_setup *setup; /* NULL while the shaft follows nothing */
     struct follow_setup kept;
-    bool coming, has_count;
-    int64_t count; /* of a whole-numbered position, not wrapped */
+    bool coming;
+    struct set_point_count count;
 };
 
 /* Until the first set-point, the shaft does what it would do after a timeout. */

@@ -6,6 +6,7 @@
 #include "sim/plan/device_keys.h"
 #include "sim/ports/ports.h"
 #include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/run/plant_runner.h"
 #include "sim/scenario/run/scenario_run.h"
 #include "sim/services/capture/capture.h"
 #include "sim/services/control/control.h"
@@ -185,7 +186,8 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
 
     bench->can.bitrate = (uint32_t)options->can_bitrate;
     bench->can.adopts_node_bitrate = options->can_follows;
-    if (!scenario_connect_plc(engine, &setup->scenario, setup->options->master != NULL, problem)) {
+    if (!scenario_connect_plc(engine, &setup->scenario, setup->options->master != NULL, problem) ||
+        !plant_runner_start(engine, &setup->scenario.steps, problem)) {
         return false;
     }
     return (bench->chain.count == 0 ||

@@ -147,10 +147,11 @@ static void rebase_vendor_files(struct draft *draft, const int *devices)
 }
 
 /* A step may be anywhere: in a repeat, in `do` or `meanwhile`, or in a parameter. */
-static void rebase_traces(struct draft *draft)
+static void rebase_step_files(struct draft *draft)
 {
     for (int number = 1; number <= draft->original_count; number++) {
         rebase_path(draft, value_of(draft, value_of(draft, &number, "play"), "file"), true);
+        rebase_path(draft, value_of(draft, value_of(draft, &number, "plant"), "fmu"), true);
     }
 }
 
@@ -199,7 +200,7 @@ static bool edit(struct draft *draft, struct problem *problem)
     rebase_paths(draft, value_of(draft, &root, "esi"), true);
     rebase_vendor_files(draft, value_of(draft, &root, "devices"));
     rebase_plc(draft, value_of(draft, &root, "plc"));
-    rebase_traces(draft);
+    rebase_step_files(draft);
     if (!open_gap(draft, value_of(draft, &root, "steps"))) {
         return fail_usage(problem,
                           "%s: --random judges by the 'expect' steps that end a scenario, and this "

@@ -7,6 +7,7 @@
 #include "sim/commands/test/bench_trouble.h"
 #include "sim/commands/test/faults_without_hits.h"
 #include "sim/scenario/condition/condition_table.h"
+#include "sim/scenario/run/plant_runner.h"
 #include "sim/util/text/phrase.h"
 
 struct verdict_context {
@@ -217,6 +218,14 @@ void verdict_judge(struct test_case *test, const struct scenario *scenario,
         return;
     }
 
+    json_t *plant_error =
+        plant_runner_error(engine, time_of_failure(json_object_get(test->result, "failure")));
+
+    if (plant_error) {
+        test->can_retry = !engine->virtual_time;
+        verdict_set(test, VERDICT_ERROR, plant_error);
+        return;
+    }
     if (scenario_run_plc_error(run) && !json_object_get(test->result, "failure")) {
         test->can_retry = true;
         verdict_set(test, VERDICT_ERROR, json_text(scenario_run_plc_error(run)));

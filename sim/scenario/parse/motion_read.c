@@ -132,51 +132,56 @@ static void take_coding(struct fields *fields, struct follow_setup *setup)
 }
 
 /* The scale's unit says what the set-point is. */
-static bool take_set_point_scale(struct fields *fields, struct follow_setup *setup)
+static void take_set_point_scale(struct fields *fields, struct follow_setup *setup)
 {
     struct scale scale;
 
     if (!take_scale(fields, "scale", &scale)) {
-        return false;
+        return;
     }
     setup->scale = scale.size;
     setup->input = scale.dimension == DIMENSION_TORQUE  ? DEMAND_TORQUE
                    : scale.dimension == DIMENSION_SPEED ? DEMAND_SPEED
                                                         : DEMAND_POSITION;
-    return true;
 }
 
-void read_follow(struct step_reader *in)
+void take_set_point(const struct step_reader *in, struct fields *fields, struct follow_setup *setup,
+                    const char **udp_address)
 {
     static const char *const reactions[] = {"stop", "hold", "coast", NULL};
-    struct fields *fields = &in->fields;
-    struct follow_setup *setup = &in->step->follow.setup;
     const char *udp = field_text(fields, take_field(fields, "udp"));
     int64_t address = 0;
     const bool can = take_code(fields, "can", CO_MAX_EXTENDED_ID, &address);
     const bool ethercat = take_code(fields, "ethercat", UINT32_MAX, &address);
-    const bool has_scale = take_set_point_scale(fields, setup);
     size_t reaction = TIMEOUT_STOP;
 
-    in->step->kind = STEP_FOLLOW;
-    in->step->follow.udp_address = udp;
+    *udp_address = udp;
     if (udp && in->origin == FROM_WEB) {
         fields_fail(fields, take_field(fields, "udp"), "a step from the web may open no socket");
     }
     setup->source = udp ? SET_POINT_UDP : can ? SET_POINT_CAN : SET_POINT_ETHERCAT;
     setup->address = (uint32_t)address;
     setup->timeout_ns = 100 * NS_PER_MS;
-    take_moved_shaft(in, true);
     take_coding(fields, setup);
     take_time(fields, "timeout", &setup->timeout_ns);
     take_choice(fields, "on-timeout", reactions, &reaction);
     setup->on_timeout = (enum on_timeout)reaction;
     fields_require(fields, (udp != NULL) + can + ethercat == 1,
                    "one of 'udp', 'can' and 'ethercat'");
-    fields_require(fields, has_scale, "a 'scale', as in 0.1 rpm");
+    fields_require(fields, take_field(fields, "scale") != NULL, "a 'scale', as in 0.1 rpm");
     fields_require(fields, udp || setup->coding != CODING_TEXT, "a 'type', as in i16");
     fields_require(fields, udp || in->lookup->has_bus[can ? BUS_CANOPEN : BUS_ETHERCAT],
                    "a device on that bus");
+}
+
+void read_follow(struct step_reader *in)
+{
+    struct step *step = in->step;
+
+    step->kind = STEP_FOLLOW;
+    take_set_point_scale(&in->fields, &step->follow.setup);
+    take_moved_shaft(in, true);
+    take_set_point(in, &in->fields, &step->follow.setup, &step->follow.udp_address);
 }
 
 void read_play(struct step_reader *in)

@@ -23,6 +23,7 @@ enum step_kind {
     STEP_DRIVE,
     STEP_FOLLOW,
     STEP_PLAY,
+    STEP_PLANT,
     STEP_SET_SHAFT,
     STEP_SET_DEVICE,
     STEP_POWER,
@@ -63,6 +64,7 @@ struct step {
             const char *udp_address; /* in the source */
         } follow;
         struct trace_feed *trace;
+        struct plant_step *plant; /* in the source */
         struct {
             bool has_position;
             angle position;
@@ -108,7 +110,7 @@ struct steps {
 /* Where the steps come from, the most trusted first. */
 enum step_origin {
     FROM_FILE,
-    FROM_CONTROL, /* may run no command */
+    FROM_CONTROL, /* may run no command and no FMU */
     FROM_WEB      /* may name no file or address either */
 };
 

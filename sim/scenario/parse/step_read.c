@@ -256,7 +256,7 @@ static const struct {
     {"power", "a power step", read_power},     {"wait", "a wait step", read_wait},
     {"expect", "an expect step", read_expect}, {"fault", "a fault step", read_fault},
     {"clear", "a clear step", read_clear},     {"status", "a status step", read_status},
-    {"repeat", "a repeat step", read_repeat},
+    {"repeat", "a repeat step", read_repeat},  {"plant", "a plant step", read_plant},
 };
 
 bool read_step(struct step_reader *in, struct source *source, yaml_node_t *node)

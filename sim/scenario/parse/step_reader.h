@@ -19,11 +19,17 @@ struct step_reader {
     struct bench_lookup *lookup;
     enum step_origin origin;
     bool in_repeat, in_meanwhile;
+    size_t plant_count;
     struct inner_steps inner; /* of a repeat, a do or a meanwhile */
 };
 
 /* Takes the fields that describe a shaft's mechanics. Returns whether there were any. */
 bool take_rotor(struct fields *fields, struct rotor *rotor);
+
+/* Takes where a set-point comes from, and how it is coded. Take all other fields before, and
+ * 'scale' among them. */
+void take_set_point(const struct step_reader *in, struct fields *fields, struct follow_setup *setup,
+                    const char **udp_address);
 
 /* Leaves the step's own fields in `in`. */
 bool read_step(struct step_reader *in, struct source *source, yaml_node_t *node);
@@ -33,6 +39,7 @@ void read_oscillate(struct step_reader *in);
 void read_drive(struct step_reader *in);
 void read_follow(struct step_reader *in);
 void read_play(struct step_reader *in);
+void read_plant(struct step_reader *in);
 void read_set(struct step_reader *in);
 void read_set_object(struct step_reader *in);
 void read_power(struct step_reader *in);

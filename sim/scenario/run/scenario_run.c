@@ -9,6 +9,7 @@
 #include "sim/scenario/condition/variable_session.h"
 #include "sim/scenario/run/fault_results.h"
 #include "sim/scenario/run/outcome_json.h"
+#include "sim/scenario/run/plant_runner.h"
 #include "sim/scenario/run/result_text.h"
 #include "sim/scenario/run/set_point_sockets.h"
 #include "sim/util/log.h"
@@ -496,9 +497,11 @@ struct scenario_run *scenario_run_attach(struct engine *engine, struct scenario 
                                         .close = close_run};
     struct variable_session *plc = scenario_connect_plc(engine, scenario, false, problem);
     struct step_executor *executor = plc ? shared_executor_of(engine, problem) : NULL;
-    struct scenario_run *run = executor && open_sockets(engine, scenario, problem)
-                                   ? engine_add_plugin(engine, sizeof *run, &hooks, problem)
-                                   : NULL;
+    struct scenario_run *run =
+        executor && open_sockets(engine, scenario, problem) &&
+                plant_runner_attach(engine, &scenario->steps, kind == SCENARIO_RUN_LIVE, problem)
+            ? engine_add_plugin(engine, sizeof *run, &hooks, problem)
+            : NULL;
 
     if (!run) {
         return NULL;

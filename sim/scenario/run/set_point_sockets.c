@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "sim/ports/ports.h"
+#include "sim/scenario/parse/plant_step.h"
 
 struct set_point_socket {
     char *address;
@@ -93,22 +94,38 @@ static int socket_for(struct set_point_sockets *set_points, const char *address,
     return fd;
 }
 
+/* Without an address, the set-point has another source. */
+static bool open_source(struct set_point_sockets *sockets, const char *udp_address,
+                        struct follow_setup *setup, struct problem *problem)
+{
+    if (!udp_address) {
+        return true;
+    }
+
+    const int fd = socket_for(sockets, udp_address, problem);
+
+    setup->address = (uint32_t)fd;
+    return fd >= 0 || fail_within(problem, "udp");
+}
+
 bool set_point_sockets_open(struct set_point_sockets *sockets, struct steps *steps, long *line,
                             struct problem *problem)
 {
+    bool ok = true;
+
     /* In virtual time no set-point can come from outside. */
-    for (size_t i = 0; i < steps->count && !sockets->plugin.engine->virtual_time; i++) {
+    for (size_t i = 0; ok && i < steps->count && !sockets->plugin.engine->virtual_time; i++) {
         struct step *step = &steps->list[i];
 
-        if (step->kind == STEP_FOLLOW && step->follow.udp_address) {
-            const int fd = socket_for(sockets, step->follow.udp_address, problem);
-
-            *line = step->line;
-            if (fd < 0) {
-                return fail_within(problem, "udp");
-            }
-            step->follow.setup.address = (uint32_t)fd;
+        *line = step->line;
+        if (step->kind == STEP_FOLLOW) {
+            ok = open_source(sockets, step->follow.udp_address, &step->follow.setup, problem);
+        }
+        for (size_t j = 0; ok && step->kind == STEP_PLANT && j < step->plant->plant.input_count;
+             j++) {
+            ok = open_source(sockets, step->plant->udp_addresses[j],
+                             &step->plant->plant.inputs[j].set_point, problem);
         }
     }
-    return true;
+    return ok;
 }

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "sim/scenario/parse/plant_step.h"
 #include "sim/scenario/parse/step.h"
 
 static double either(double given, double present)
@@ -23,11 +24,13 @@ static int64_t set_shaft(const struct step *step, struct shaft *shaft, int64_t n
     return step->set.has_position ? shaft_place(shaft, now_ns, step->set.position) : now_ns;
 }
 
-static int64_t start_motion(const struct step *step, struct bench_shaft *target, int64_t now_ns)
+static int64_t start_motion(const struct step *step, struct bench *bench, int64_t now_ns)
 {
+    struct bench_shaft *target = &bench->shafts[step->shaft];
     struct shaft *shaft = &target->shaft;
 
     target->follower.setup = NULL;
+    target->plant = NULL;
     switch (step->kind) {
     case STEP_RAMP:
         return shaft_ramp(shaft, now_ns, step->speed_urpm, step->duration_ns);
@@ -40,6 +43,8 @@ static int64_t start_motion(const struct step *step, struct bench_shaft *target,
         return shaft_drive(shaft, now_ns, &step->demand, &step->demand, TIME_NEVER);
     case STEP_FOLLOW:
         return follower_start(&target->follower, &step->follow.setup, now_ns);
+    case STEP_PLANT:
+        return plant_start(&step->plant->plant, bench, step->shaft, now_ns);
     default:
         return trace_feed_play(step->trace, shaft, now_ns);
     }
@@ -61,7 +66,7 @@ int64_t step_apply(const struct step *step, struct bench *bench, int64_t now_ns)
         bench->devices[step->device]->switched_on = step->on;
         break;
     default:
-        done_ns = start_motion(step, &bench->shafts[step->shaft], now_ns);
+        done_ns = start_motion(step, bench, now_ns);
     }
     bench_note_change(bench, now_ns);
     return done_ns;
