@@ -11,7 +11,7 @@
 
 #include "sim/ports/can_text.h"
 #include "sim/ports/ports.h"
-#include "sim/ports/text_stream.h"
+#include "sim/ports/pty_session.h"
 
 #define OK "\r"
 #define REFUSED "\a"
@@ -26,7 +26,9 @@ struct slcan_port {
     struct plugin plugin;
     struct text_stream stream;
     enum channel channel; /* open at first, for clients that never say so */
+    bool was_opened;      /* by this client, with O or L */
     bool time_stamps;
+    struct pty_session session;
     int terminal; /* kept open, or our side would hang up whenever a client leaves */
     char terminal_name[64];
     char path[PATH_MAX];
@@ -58,7 +60,7 @@ static const char *transmit(struct slcan_port *port, const char *line)
         return REFUSED;
     }
     co_bus_receive(&engine->bench->can, &frame, engine_now(engine));
-    return OK;
+    return frame.extended ? "Z" OK : "z" OK;
 }
 
 static const char *set_bitrate(struct engine *engine, const char *line)
@@ -72,8 +74,35 @@ static const char *set_bitrate(struct engine *engine, const char *line)
     return OK;
 }
 
+static bool is_frame(const char *line)
+{
+    return *line == 't' || *line == 'T' || *line == 'r' || *line == 'R';
+}
+
+/* The replies stay, and so does the rest of a line that the client has begun to read. */
+static void discard_unread_frames(struct slcan_port *port)
+{
+    struct text_stream *stream = &port->stream;
+    size_t kept = 0;
+    bool at_start = true;
+    bool keeps = true;
+
+    pty_session_take_back(&port->session);
+    for (size_t i = 0; i < stream->out_size; i++) {
+        keeps = at_start ? !is_frame(&stream->out[i]) : keeps;
+        at_start = stream->out[i] == *OK || stream->out[i] == *REFUSED;
+        stream->out[kept] = stream->out[i];
+        kept += keeps;
+    }
+    stream->out_size = kept;
+}
+
 static const char *set_channel(struct slcan_port *port, enum channel channel)
 {
+    if (channel != CHANNEL_CLOSED && !port->was_opened) {
+        discard_unread_frames(port);
+    }
+    port->was_opened = channel != CHANNEL_CLOSED;
     port->channel = channel;
     text_stream_restart(&port->stream);
     return OK;
@@ -105,9 +134,34 @@ static const char *run_command(struct slcan_port *port, const char *line)
     return line[0] == 'S' ? set_bitrate(port->plugin.engine, line) : transmit(port, line);
 }
 
+/* A client that begins with a command sets up an adapter, which had received nothing so far. */
+static const char *run_first_command(struct slcan_port *port, const char *line)
+{
+    const bool has_read_ok = pty_session_note_first_line(&port->session);
+
+    port->was_opened = false;
+    if (port->stream.paused && !is_frame(line)) {
+        port->stream.out_size = 0;
+    }
+
+    const char *reply = *line ? run_command(port, line) : "";
+
+    return has_read_ok && reply && strcmp(reply, OK) == 0 ? "" : reply;
+}
+
 static const char *on_line(struct text_stream *stream, const char *line)
 {
-    return *line ? run_command(stream->owner, line) : "";
+    struct slcan_port *port = stream->owner;
+
+    if (!port->session.has_spoken) {
+        return run_first_command(port, line);
+    }
+    return *line ? run_command(port, line) : "";
+}
+
+static int64_t work(struct plugin *plugin, int64_t now_ns)
+{
+    return pty_session_work(&((struct slcan_port *)plugin)->session, now_ns);
 }
 
 static void flush(struct plugin *plugin)
@@ -134,6 +188,7 @@ static void close_port(struct plugin *plugin)
     if (is_own_link(port, port->path)) {
         unlink(port->path);
     }
+    pty_session_close(&port->session);
     text_stream_close(&port->stream);
     if (port->terminal > 0) {
         close(port->terminal);
@@ -219,17 +274,18 @@ static bool open_terminal(struct slcan_port *port)
         ptsname_r(fd, port->terminal_name, sizeof port->terminal_name) != 0) {
         return false;
     }
-    port->terminal = open(port->terminal_name, O_RDWR | O_NOCTTY | O_CLOEXEC);
+    port->terminal = open(port->terminal_name, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (port->terminal < 0 || tcgetattr(port->terminal, &mode) != 0) {
         return false;
     }
+    pty_session_watch(&port->session, &port->stream, port->terminal, port->terminal_name);
     cfmakeraw(&mode);
     return tcsetattr(port->terminal, TCSANOW, &mode) == 0;
 }
 
 bool port_open_slcan(struct engine *engine, const char *path, struct problem *problem)
 {
-    static const struct plugin hooks = {.flush = flush, .close = close_port};
+    static const struct plugin hooks = {.work = work, .flush = flush, .close = close_port};
     struct slcan_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
 
     if (!port) {

@@ -117,7 +117,7 @@ void text_stream_close(struct text_stream *stream)
 
 static void write_out(struct text_stream *stream)
 {
-    if (stream->out_size == 0 || ev_is_active(&stream->writer) ||
+    if (stream->out_size == 0 || stream->paused || ev_is_active(&stream->writer) ||
         engine_now(stream->engine) < stream->held_until_ns) {
         return;
     }

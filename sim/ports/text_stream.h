@@ -19,6 +19,7 @@ struct text_stream {
     const char *refusal;
     bool is_packet_pty;    /* the descriptor is a pty's master side, with TIOCPKT */
     int64_t held_until_ns; /* nothing is written before this, unless it would be lost */
+    bool paused;           /* nothing is written at all */
 
     struct engine *engine;
     ev_io reader, writer;

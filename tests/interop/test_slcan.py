@@ -2,6 +2,7 @@
 import contextlib
 import os
 import re
+import select
 import signal
 
 import pytest
@@ -9,11 +10,11 @@ import serial
 
 import can_checks
 from can_client import EMCY, HEARTBEAT, SDO_ANSWER, SDO_REQUEST, open_slcan, totals
-from harness import PATIENCE, encsim
+from harness import PATIENCE, encsim, eventually
 
 PORT = ["--can", "slcan:can.pty"]
 EB360 = [*PORT, "--device", "baumer-eb360-mt"]
-OK, REFUSED = b"\r", b"\a"
+OK, SENT, REFUSED = b"\r", b"z\r", b"\a"  # as in the manual of Lawicel's CANUSB
 READ_TYPE, TYPE = b"t60184000100000000000\r", b"t58184300100096010200\r"
 
 
@@ -103,10 +104,11 @@ def test_adapter_commands(simulator, link):
     simulator(*EB360)
     with bare_line(link) as line:
         converse(line, b"V\rF\r", b"V0101\rF00\r")
+        converse(line, b"r1230\rT000001230\rR000001230\r", b"z\rZ\rZ\r")
         converse(line, b"C\r" + READ_TYPE, OK + REFUSED)
         converse(line, b"L\r" + READ_TYPE, OK + REFUSED)
-        converse(line, b"S5\rO\rO\r\n" + READ_TYPE, 4 * OK + TYPE)
-        converse(line, b"Z1\r" + READ_TYPE, 2 * OK + TYPE[:-1])
+        converse(line, b"S5\rO\rO\r\n" + READ_TYPE, 3 * OK + SENT + TYPE)
+        converse(line, b"Z1\r" + READ_TYPE, OK + SENT + TYPE[:-1])
         assert int(line.read_until(OK), 16) < 60000
 
 
@@ -115,7 +117,7 @@ def test_malformed_lines_are_refused_counted_and_dropped(simulator, link):
              b"r701100", b"S9", b"S", b"OO", b"\xFF\xFE", READ_TYPE[:-1] + b"\0", 5000 * b"t"]
     run = simulator(*EB360)
     with bare_line(link) as line:
-        converse(line, b"\r".join([*lines, READ_TYPE]), len(lines) * REFUSED + OK + TYPE)
+        converse(line, b"\r".join([*lines, READ_TYPE]), len(lines) * REFUSED + SENT + TYPE)
     assert totals(run)["malformed"] == len(lines)
 
 
@@ -123,7 +125,7 @@ def test_a_flood_loses_no_request(simulator, link):
     run = simulator(*PORT, "--device", "baumer-eb360-mt,bitrate=1000k")
     with bare_line(link) as line:
         line.write(1200 * READ_TYPE)
-        assert line.read(1200 * len(OK + TYPE)).count(TYPE) == 1200
+        assert line.read(1200 * len(SENT + TYPE)).count(TYPE) == 1200
     assert totals(run)["dropped"] == 0
 
 
@@ -139,7 +141,7 @@ def test_a_client_that_never_reads_loses_whole_frames_and_stalls_nothing(simulat
         backlog = line.read(20000)
         line.write(b"N\r")
         backlog += line.read_until(b"NESIM\r")
-    assert re.fullmatch(rb"(\r|t5818[0-9A-F]{16}\r)*NESIM\r", backlog)
+    assert re.fullmatch(rb"(z\r|t5818[0-9A-F]{16}\r)*NESIM\r", backlog)
     assert 0 < totals(run)["dropped"] == 4001 - backlog.count(b"t5818")
 
 
@@ -151,6 +153,57 @@ def test_a_new_client_gets_nothing_that_the_last_one_left_unread(simulator, link
         client.send(HEARTBEAT + 1, is_remote_frame=True)
         client.wait_for(HEARTBEAT + 1)
         assert TYPE[5:-1].decode() not in [one.data.hex().upper() for one in client.seen]
+
+
+@contextlib.contextmanager
+def unflushed(link):
+    """Unlike pyserial, it discards nothing when it opens the pty."""
+    with open(os.open(link, os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as line:
+        yield line
+
+
+def wait_for_input(line):
+    assert select.select([line], [], [], PATIENCE)[0]
+
+
+def read_through(line, end):
+    text = b""
+    while not text.endswith(end):
+        wait_for_input(line)
+        text += line.read(1)
+    return text
+
+
+@pytest.mark.parametrize("waits", [False, True])
+@pytest.mark.parametrize("opening", [b"O\r", b"L\r", b"C\rS5\rO\r", b"S5\rO\r"])
+def test_a_client_that_opens_the_channel_gets_no_frame_from_before(simulator, link, opening, waits):
+    simulator(*EB360).wait_for_log("is pre-operational")
+    with unflushed(link) as line:
+        if waits:  # as python-can does
+            wait_for_input(line)
+        line.write(opening + b"N\r")
+        assert b"t701" not in read_through(line, b"NESIM\r")
+
+
+def test_a_client_gets_one_reply_to_each_command_and_no_frame_from_before_it_reopens(simulator,
+                                                                                     link):
+    run = simulator(*EB360)
+    with bare_line(link) as line:
+        line.write(b"t60184000000000000000\r")
+        run.wait_for_log("SDO for 0000h:00 aborted")
+        eventually(lambda: line.in_waiting > len(SENT), "the abort")
+        line.write(b"C\rO\rt60184001000000000000\r")
+        run.wait_for_log("SDO for 0001h:00 aborted")
+        assert line.read_until(b"t581") == SENT + 2 * OK + SENT + b"t581"
+        assert line.read(7) == b"8800100"
+
+
+def test_a_client_that_sends_no_command_gets_all_frames(simulator, link):
+    simulator(*EB360).wait_for_log("is pre-operational")
+    with unflushed(link) as line:
+        line.write(READ_TYPE)
+    with unflushed(link) as line:
+        assert read_through(line, TYPE).split() == [b"t701100", b"z", TYPE.strip()]
 
 
 def test_a_node_runs_on_while_its_master_is_away(simulator, link):

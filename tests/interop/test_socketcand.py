@@ -167,6 +167,17 @@ def test_a_client_that_never_reads_holds_up_nobody(serve, port):
         assert totals(run)["dropped"] > 0
 
 
+def test_a_client_gets_no_frame_from_before_its_raw_mode(serve, port):
+    run = serve(*EB360)
+    run.wait_for_log("is pre-operational")
+    with BareClient(port) as client:
+        client.say("< open can0 >")
+        reset(port, 1)
+        client.say("< rawmode >" + READ_TYPE)
+        assert [client.hear() for _ in range(3)] == ["< hi >", "< ok >", "< ok >"]
+        assert re.fullmatch(TYPE, client.hear())
+
+
 def test_clients_come_and_go(serve, port):
     serve("--device", "baumer-eb360-mt,1017h=5")
     for _ in range(40):

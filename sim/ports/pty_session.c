@@ -1,0 +1,147 @@
+#include "sim/ports/pty_session.h"
+
+#include <poll.h>
+#include <string.h>
+#include <sys/inotify.h>
+#include <unistd.h>
+
+#include "sim/ports/ports.h"
+
+/* Most clients write before this, and never see the empty line. */
+#define ASK_AFTER_NS (50 * NS_PER_MS)
+#define CHECK_EVERY_NS (5 * NS_PER_MS)
+
+enum {
+    EVENTS_SIZE = 1024
+};
+
+static bool withdraw_question(struct pty_session *session)
+{
+    char byte = 0;
+    const bool withdrawn = session->has_asked && read(session->terminal, &byte, 1) == 1;
+
+    session->has_asked = false;
+    return withdrawn;
+}
+
+void pty_session_take_back(struct pty_session *session)
+{
+    struct text_stream *stream = session->stream;
+    char text[STREAM_BUFFER];
+    size_t size = 0;
+
+    withdraw_question(session);
+    for (ssize_t got = 1; got > 0 && size < sizeof text; size += (size_t)max_i64(got, 0)) {
+        got = read(session->terminal, text + size, sizeof text - size);
+    }
+    for (char rest[STREAM_READ_SIZE];
+         size == sizeof text && read(session->terminal, rest, sizeof rest) > 0;) {
+    }
+
+    const size_t kept = min_size(stream->out_size, sizeof text - size);
+
+    memmove(stream->out + size, stream->out, kept);
+    memcpy(stream->out, text, size);
+    stream->out_size = size + kept;
+    if (stream->out_size == sizeof text) { /* the last line may have been cut */
+        const char *end = memrchr(stream->out, '\r', stream->out_size);
+
+        stream->out_size = end ? (size_t)(end + 1 - stream->out) : 0;
+    }
+}
+
+static void take_event(struct pty_session *session, uint32_t mask)
+{
+    if (mask & IN_OPEN && session->clients++ == 0) {
+        session->has_spoken = false;
+        session->ask_after_ns = engine_now(session->stream->engine) + ASK_AFTER_NS;
+    } else if (mask & IN_CLOSE && session->clients > 0 && --session->clients == 0) {
+        pty_session_take_back(session);
+        session->stream->paused = true;
+    }
+}
+
+static void stop_counting(struct pty_session *session)
+{
+    pty_session_close(session);
+    session->clients = 1;
+}
+
+static void on_events(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct pty_session *session = watcher->data;
+    _Alignas(struct inotify_event) char bytes[EVENTS_SIZE];
+    const ssize_t size = read(watcher->fd, bytes, sizeof bytes);
+
+    (void)loop, (void)events;
+    for (ssize_t at = 0; at < size;) {
+        const struct inotify_event *event = (const struct inotify_event *)(bytes + at);
+
+        if (event->mask & IN_Q_OVERFLOW) {
+            stop_counting(session);
+        } else if (event->wd == session->terminal_watch) {
+            take_event(session, event->mask);
+        }
+        at += (ssize_t)(sizeof *event + event->len);
+    }
+}
+
+void pty_session_watch(struct pty_session *session, struct text_stream *stream, int terminal,
+                       const char *terminal_name)
+{
+    const int fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+
+    *session = (struct pty_session){.stream = stream, .terminal = terminal, .clients = 1};
+    stream->paused = true;
+    if (fd < 0) {
+        return;
+    }
+    ev_io_init(&session->watcher, on_events, fd, EV_READ);
+    ev_set_priority(&session->watcher, EV_MAXPRI); /* an open comes before its first line */
+    session->watcher.data = session;
+    ev_io_start(stream->engine->bus_loop, &session->watcher);
+    session->clients = 0;
+    session->terminal_watch = inotify_add_watch(fd, terminal_name, IN_OPEN | IN_CLOSE);
+    /* inotify merges equal events in a row. The folder's events keep them apart. */
+    if (session->terminal_watch < 0 || inotify_add_watch(fd, "/dev/pts", IN_OPEN | IN_CLOSE) < 0) {
+        stop_counting(session);
+    }
+}
+
+void pty_session_close(struct pty_session *session)
+{
+    if (session->stream) {
+        port_close_watcher(session->stream->engine, &session->watcher);
+        session->watcher.data = NULL;
+    }
+}
+
+bool pty_session_note_first_line(struct pty_session *session)
+{
+    const bool had_asked = session->has_asked;
+
+    session->has_spoken = true;
+    return had_asked && !withdraw_question(session);
+}
+
+int64_t pty_session_work(struct pty_session *session, int64_t now_ns)
+{
+    struct text_stream *stream = session->stream;
+
+    if (!stream->paused || session->clients == 0) {
+        return TIME_NEVER;
+    }
+    if (session->has_spoken) {
+        stream->paused = false;
+    } else if (session->has_asked) {
+        /* A client that writes and then reads must have its line taken first. */
+        struct pollfd sides[] = {{session->terminal, POLLIN, 0}, {stream->reader.fd, POLLIN, 0}};
+
+        poll(sides, COUNT_OF(sides), 0);
+        stream->paused = (sides[0].revents | sides[1].revents) & POLLIN;
+        session->has_asked = stream->paused;
+    } else if (now_ns >= session->ask_after_ns && stream->out_size > 0) {
+        session->has_asked = write(stream->writer.fd, "\r", 1) == 1;
+    }
+    return stream->paused ? now_ns + CHECK_EVERY_NS : TIME_NEVER;
+}
