@@ -1,11 +1,12 @@
 /* CANopen on a SocketCAN interface. */
 #include <errno.h>
-#include <linux/can.h>
-#include <linux/can/error.h>
-#include <linux/can/raw.h>
+#include <linux/can/netlink.h>
+#include <poll.h>
 #include <stdio.h>
 
-#include "sim/ports/netlink.h"
+#include "sim/ports/can_drivers.h"
+#include "sim/ports/can_socket.h"
+#include "sim/ports/can_transmitter.h"
 #include "sim/ports/ports.h"
 #include "sim/ports/timestamps.h"
 #include "sim/util/log.h"
@@ -13,30 +14,38 @@
 #define RESTART_PAUSE_NS (500 * NS_PER_MS)
 #define STUCK_AFTER_NS NS_PER_S
 
-/* A transmit queue that stays full for longer is blocked. On a wire, frames wait for their turn. */
-#define BLOCKED_ADAPTER_NS (100 * NS_PER_MS)
-#define BLOCKED_VIRTUAL_NS (10 * NS_PER_MS)
-
 enum {
-    NO_UPDATE = -1,
     FRAMES_AT_ONCE = 32
+};
+
+/* What the service thread has to tell the bus thread. */
+enum link_news {
+    NEWS_REPORT = 1,
+    NEWS_DOWN = 2,
+    NEWS_UP = 4,
+    NEWS_FLUSHED = 8,
+    NEWS_NOT_FLUSHED = 16
 };
 
 struct socketcan_port {
     struct plugin plugin;
     char name[32];
     ev_io watcher;
-    uint32_t kernel_drops, known_bitrate; /* the bus thread's */
-    int64_t blocked_after_ns;
+
+    struct can_transmitter transmitter; /* the bus thread's */
+    uint32_t kernel_drops, known_bitrate;
+    bool awaits_flush;
 
     /* Between the threads. The bus thread sends nothing while it waits for a new rate. */
-    atomic_int new_error_state, bus_error_state;
+    atomic_uint news;
+    _Atomic struct can_error_report report;
+    atomic_bool driver_echoes, flush_is_wanted;
     atomic_uint new_bitrate, wanted_bitrate;
-    _Atomic int64_t refused_since_ns; /* TIME_NEVER if the kernel took the last frame */
+    _Atomic int64_t waiting_since_ns;
 
     struct link link; /* the service thread's */
     uint32_t counted_drops;
-    int64_t agreed_ns, restart_ns, polled_ns;
+    int64_t restart_ns, polled_ns;
     bool restart_refused, stuck;
 };
 
@@ -45,74 +54,43 @@ static struct co_bus *bus_of(const struct socketcan_port *port)
     return &port->plugin.engine->bench->can;
 }
 
-static bool send_frame(void *context, const struct co_frame *frame, int64_t now_ns)
+static int write_frame(void *context, const struct co_frame *frame)
 {
-    struct socketcan_port *port = context;
-    struct can_frame raw = {.can_id = frame->id, .len = frame->size};
+    const struct socketcan_port *port = context;
 
-    if (bus_of(port)->bitrate != port->known_bitrate) {
-        return false;
-    }
-    memcpy(raw.data, frame->data, frame->size);
-
-    const int error = port_send(port->watcher.fd, &raw, sizeof raw);
-
-    if (error == ENOBUFS || error == EAGAIN) {
-        port->refused_since_ns = min_i64(port->refused_since_ns, now_ns);
-        /* Without a master to acknowledge, the queue is full too, but the adapter is passive. */
-        if (now_ns - port->refused_since_ns > port->blocked_after_ns &&
-            bus_of(port)->error_state == CAN_ERROR_ACTIVE) {
-            port_note_failed_send(port->plugin.engine, BUS_CANOPEN, error);
-        }
-        return false;
-    }
-    port->refused_since_ns = TIME_NEVER;
-    if (error != 0) { /* the interface is down or gone */
-        bus_of(port)->dropped++;
-        port_note_failed_send(port->plugin.engine, BUS_CANOPEN, error);
-    }
-    return true;
+    return bus_of(port)->bitrate == port->known_bitrate ? can_socket_send(port->watcher.fd, frame)
+                                                        : EBUSY;
 }
 
-static void note_trouble(const struct socketcan_port *port, enum trouble_kind kind, int64_t now_ns)
+static bool has_queued_output(void *context)
 {
-    trouble_note(&port->plugin.engine->troubles, BUS_CANOPEN, kind, trouble_at(now_ns, 1, 0));
+    return can_socket_has_queued_output(((const struct socketcan_port *)context)->watcher.fd);
+}
+
+static bool has_input(void *context)
+{
+    const struct socketcan_port *port = context;
+
+    return poll(&(struct pollfd){port->watcher.fd, POLLIN, 0}, 1, 0) > 0;
+}
+
+static int64_t read_clock(void *context)
+{
+    return engine_now(((const struct socketcan_port *)context)->plugin.engine);
 }
 
 static void take_error_frame(struct socketcan_port *port, const struct can_frame *raw,
                              int64_t now_ns)
 {
-    struct co_bus *bus = bus_of(port);
-    const unsigned status = raw->can_id & CAN_ERR_CRTL ? raw->data[1] : 0;
+    enum can_error_state state = CAN_ERROR_ACTIVE;
 
-    if (status & (CAN_ERR_CRTL_RX_OVERFLOW | CAN_ERR_CRTL_TX_OVERFLOW)) {
-        note_trouble(port, TROUBLE_OVERRUN, now_ns);
-        co_bus_report_overrun(bus, now_ns);
+    if (can_error_frame_has_overrun(raw)) {
+        trouble_note(&port->plugin.engine->troubles, BUS_CANOPEN, TROUBLE_OVERRUN,
+                     trouble_at(now_ns, 1, 0));
+        co_bus_report_overrun(bus_of(port), now_ns);
     }
-    if (raw->can_id & CAN_ERR_BUSOFF) {
-        note_trouble(port, TROUBLE_BUS_OFF, now_ns);
-        co_bus_set_error_state(bus, CAN_BUS_OFF, now_ns);
-    } else if (status & (CAN_ERR_CRTL_RX_PASSIVE | CAN_ERR_CRTL_TX_PASSIVE)) {
-        co_bus_set_error_state(bus, CAN_ERROR_PASSIVE, now_ns);
-    } else if (status & (CAN_ERR_CRTL_RX_WARNING | CAN_ERR_CRTL_TX_WARNING)) {
-        co_bus_set_error_state(bus, CAN_ERROR_WARNING, now_ns);
-    } else if (status & CAN_ERR_CRTL_ACTIVE || raw->can_id & CAN_ERR_RESTARTED) {
-        co_bus_set_error_state(bus, CAN_ERROR_ACTIVE, now_ns);
-    }
-}
-
-static void take_frame(struct socketcan_port *port, const struct can_frame *raw, int64_t now_ns)
-{
-    struct co_frame frame = {.id = raw->can_id & CAN_EFF_MASK,
-                             .extended = raw->can_id & CAN_EFF_FLAG,
-                             .remote = raw->can_id & CAN_RTR_FLAG,
-                             .size = raw->len};
-
-    if (raw->can_id & CAN_ERR_FLAG) {
-        take_error_frame(port, raw, now_ns);
-    } else {
-        memcpy(frame.data, raw->data, min_size(raw->len, CO_MAX_DATA));
-        co_bus_receive(bus_of(port), &frame, now_ns);
+    if (can_error_frame_has_state(raw, &state)) {
+        can_transmitter_take_error_state(&port->transmitter, state, now_ns);
     }
 }
 
@@ -130,6 +108,7 @@ static bool receive(struct socketcan_port *port)
         return false;
     }
 
+    const struct co_frame frame = can_socket_decode(&raw);
     const int64_t arrival_ns = lateness_arrival_ns(engine, info.stamp_ns);
     const int64_t now_ns = max_i64(arrival_ns, bus_of(port)->now_ns); /* which never goes back */
 
@@ -138,8 +117,14 @@ static bool receive(struct socketcan_port *port)
         port->kernel_drops = drops;
         co_bus_report_overrun(bus_of(port), now_ns);
     }
-    take_frame(port, &raw, now_ns);
-    lateness_note(engine, LATE_CAN, arrival_ns);
+    if (raw.can_id & CAN_ERR_FLAG) {
+        take_error_frame(port, &raw, now_ns);
+    } else if (!(info.flags & MSG_CONFIRM)) {
+        can_transmitter_take_frame(&port->transmitter, &frame, info.flags & MSG_DONTROUTE, now_ns);
+        lateness_note(engine, LATE_CAN, arrival_ns);
+    } else if (port->transmitter.driver_echoes) {
+        can_transmitter_take_echo(&port->transmitter, &frame, now_ns);
+    }
     return true;
 }
 
@@ -150,17 +135,26 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     }
 }
 
-static int64_t apply_updates(struct plugin *plugin, int64_t now_ns)
+static int64_t apply_news(struct plugin *plugin, int64_t now_ns)
 {
     struct socketcan_port *port = (struct socketcan_port *)plugin;
-    const int error_state = atomic_exchange(&port->new_error_state, NO_UPDATE);
+    struct can_transmitter *transmitter = &port->transmitter;
     const uint32_t bitrate = atomic_exchange(&port->new_bitrate, 0);
+    const unsigned news = atomic_exchange(&port->news, 0);
 
-    if (error_state == CAN_BUS_OFF) {
-        note_trouble(port, TROUBLE_BUS_OFF, now_ns);
+    if (news & NEWS_DOWN) {
+        can_transmitter_note_down(transmitter, now_ns);
     }
-    if (error_state != NO_UPDATE) {
-        co_bus_set_error_state(bus_of(port), (enum can_error_state)error_state, now_ns);
+    if (news & NEWS_UP) {
+        transmitter->driver_echoes = atomic_load(&port->driver_echoes);
+        can_transmitter_note_up(transmitter, now_ns);
+    }
+    if (news & (NEWS_FLUSHED | NEWS_NOT_FLUSHED)) {
+        can_transmitter_end_flush(transmitter, news & NEWS_FLUSHED, now_ns);
+        port->awaits_flush = false;
+    }
+    if (news & NEWS_REPORT) {
+        can_transmitter_take_report(transmitter, atomic_load(&port->report), now_ns);
     }
     if (bitrate != 0) {
         port->known_bitrate = bitrate;
@@ -173,36 +167,63 @@ static int64_t apply_updates(struct plugin *plugin, int64_t now_ns)
 static void publish_state(struct plugin *plugin)
 {
     struct socketcan_port *port = (struct socketcan_port *)plugin;
+    const struct can_transmitter *transmitter = &port->transmitter;
     const uint32_t wanted = bus_of(port)->bitrate;
 
-    atomic_store(&port->bus_error_state, (int)bus_of(port)->error_state);
+    atomic_store(&port->waiting_since_ns, transmitter->count == 0 && transmitter->given_up > 0
+                                              ? TIME_NEVER
+                                              : transmitter->waiting_since_ns);
+    if (transmitter->wants_flush && !port->awaits_flush) {
+        port->awaits_flush = true;
+        atomic_store(&port->flush_is_wanted, true);
+        engine_wake_service(plugin->engine);
+    }
     if (wanted != port->known_bitrate && atomic_exchange(&port->wanted_bitrate, wanted) != wanted) {
         engine_wake_service(plugin->engine);
     }
 }
 
-/* When an interface is deleted, its sockets lose their binding and their filter. The next one of
- * that name may even have the same index. */
-static bool keep_bound(struct socketcan_port *port)
+static void tell_bus(struct socketcan_port *port, unsigned news)
 {
-    const struct can_filter everything = {0};
-    struct sockaddr_can address = {0};
-    socklen_t size = sizeof address;
+    atomic_fetch_or(&port->news, news);
+    engine_wake_bus(port->plugin.engine);
+}
 
-    if (getsockname(port->watcher.fd, (struct sockaddr *)&address, &size) == 0 &&
-        address.can_ifindex == (int)port->link.index) {
-        return true;
+static void publish_report(struct socketcan_port *port)
+{
+    const struct link *link = &port->link;
+
+    atomic_store(&port->report,
+                 ((struct can_error_report){link->has_error_state, link->has_error_count,
+                                            (uint8_t)link->error_state,
+                                            (uint8_t)min_i64(link->error_count, UINT8_MAX)}));
+    atomic_fetch_or(&port->news, NEWS_REPORT); /* the bus thread wakes as often as this one */
+}
+
+static bool flush(const struct socketcan_port *port)
+{
+    const int error = link_reset(port->name);
+
+    if (error == 0) {
+        log_note("%s: taken down and up, to discard frames that nobody has acknowledged",
+                 port->name);
+    } else {
+        log_note("%s: cannot discard frames that nobody has acknowledged, so they may arrive "
+                 "later: %s%s",
+                 port->name, strerror(error), error == EPERM ? "; that needs CAP_NET_ADMIN" : "");
     }
-    address = (struct sockaddr_can){.can_family = AF_CAN, .can_ifindex = (int)port->link.index};
-    setsockopt(port->watcher.fd, SOL_CAN_RAW, CAN_RAW_FILTER, &everything, sizeof everything);
-    return bind(port->watcher.fd, (const struct sockaddr *)&address, sizeof address) == 0;
+    return error == 0;
 }
 
 static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
 {
     const uint32_t present = port->link.bitrate;
-    const int error = present && present != wanted ? link_set_can_bitrate(port->name, wanted) : 0;
+    const bool differs = present && present != wanted;
+    const int error = differs ? link_set_can_bitrate(port->name, wanted) : 0;
 
+    if (differs && error == 0) {
+        tell_bus(port, NEWS_DOWN | NEWS_UP);
+    }
     if (error != 0) {
         log_note("%s: cannot change to %u kbit/s: %s%s", port->name, wanted / 1000, strerror(error),
                  error == EPERM ? "; that needs CAP_NET_ADMIN" : "");
@@ -212,52 +233,26 @@ static void change_bitrate(struct socketcan_port *port, uint32_t wanted)
     engine_wake_bus(port->plugin.engine);
 }
 
-/* An encoder's controller recovers by itself. An adapter without restart-ms needs a restart. */
+/* An encoder's controller recovers by itself. An adapter does so only with a restart-ms, and only
+ * if its driver can restart. */
 static void restart_if_off(struct socketcan_port *port, int64_t now_ns)
 {
-    if (!port->link.has_error_state || port->link.error_state != CAN_BUS_OFF ||
-        port->link.restart_ms != 0) {
-        port->restart_ns = now_ns + RESTART_PAUSE_NS;
+    const struct link *link = &port->link;
+    const bool can_restart = can_driver_can_restart(link);
+    const int64_t pause_ns = RESTART_PAUSE_NS + link->restart_ms * NS_PER_MS;
+
+    if (!link->has_error_state || link->error_state != CAN_BUS_OFF ||
+        (can_restart && link->restart_ms != 0)) {
+        port->restart_ns = now_ns + pause_ns;
     } else if (now_ns >= port->restart_ns && !port->restart_refused) {
-        port->restart_ns = now_ns + RESTART_PAUSE_NS;
-        port->restart_refused = link_restart_can(port->name, &port->link) == EPERM;
+        port->restart_ns = now_ns + pause_ns;
+        port->restart_refused = link_restart_can(port->name, link) == EPERM;
         if (port->restart_refused) {
-            log_note("%s: bus-off, and restarting needs CAP_NET_ADMIN; give the interface a "
-                     "restart-ms",
-                     port->name);
+            log_note("%s: bus-off, and restarting needs CAP_NET_ADMIN; %s", port->name,
+                     can_restart ? "give the interface a restart-ms"
+                                 : "take the interface down and up");
         }
     }
-}
-
-/* Error frames come first and in order. But some drivers send none on recovery, so the interface's
- * state is used once the two have differed for a while. */
-static void correct_error_state(struct socketcan_port *port, const struct link *before,
-                                int64_t now_ns)
-{
-    const struct link *link = &port->link;
-    const bool came_up = link->up && (!before->up || link->index != before->index);
-
-    if (!link->has_error_state || link->error_state != before->error_state ||
-        (int)link->error_state == atomic_load(&port->bus_error_state)) {
-        port->agreed_ns = now_ns;
-    }
-    if (came_up || now_ns - port->agreed_ns > 2 * ENGINE_SERVICE_POLL_NS) {
-        atomic_store(&port->new_error_state, (int)link->error_state);
-        engine_wake_bus(port->plugin.engine);
-    }
-}
-
-static void log_if_stuck(struct socketcan_port *port, int64_t now_ns)
-{
-    const bool stuck = port->refused_since_ns < now_ns - STUCK_AFTER_NS;
-
-    if (stuck != port->stuck) {
-        log_note("%s: %s", port->name,
-                 stuck ? "the transmit queue stays full; does another node acknowledge, at this "
-                         "bit rate?"
-                       : "the transmit queue moves again");
-    }
-    port->stuck = stuck;
 }
 
 static const char *link_state_name(const struct link *link)
@@ -268,6 +263,45 @@ static const char *link_state_name(const struct link *link)
     return link->up ? "up" : "down";
 }
 
+static void watch_link(struct socketcan_port *port, const struct link *before, int64_t now_ns)
+{
+    struct trouble_log *troubles = &port->plugin.engine->troubles;
+    const struct link *link = &port->link;
+    const bool is_new = link->index != before->index;
+
+    if (strcmp(link_state_name(link), link_state_name(before)) != 0) {
+        log_note("%s: the interface is %s", port->name, link_state_name(link));
+    }
+    if (!link->up || is_new) {
+        trouble_note(troubles, BUS_CANOPEN, TROUBLE_CARRIER,
+                     trouble_since_poll(port->polled_ns, now_ns, !link->up));
+    } else {
+        trouble_end(troubles, BUS_CANOPEN, TROUBLE_CARRIER);
+    }
+    port->polled_ns = now_ns;
+    if (before->up && (!link->up || is_new)) {
+        tell_bus(port, NEWS_DOWN);
+    }
+    if (link->up && (!before->up || is_new)) {
+        atomic_store(&port->driver_echoes, can_driver_confirms_frames(link));
+        can_socket_ask_for_echoes(port->watcher.fd, can_driver_confirms_frames(link));
+        tell_bus(port, NEWS_UP);
+    }
+}
+
+static void log_if_stuck(struct socketcan_port *port, int64_t now_ns)
+{
+    const bool stuck = atomic_load(&port->waiting_since_ns) < now_ns - STUCK_AFTER_NS;
+
+    if (stuck != port->stuck) {
+        log_note("%s: %s", port->name,
+                 stuck ? "the transmit queue stays full; does another node acknowledge, at this "
+                         "bit rate? A master on the same adapter cannot"
+                       : "the transmit queue moves again");
+    }
+    port->stuck = stuck;
+}
+
 static void service_poll(struct plugin *plugin)
 {
     struct socketcan_port *port = (struct socketcan_port *)plugin;
@@ -276,19 +310,10 @@ static void service_poll(struct plugin *plugin)
     const int64_t now_ns = engine_now(plugin->engine);
 
     if (link_query(port->name, &port->link) == 0) {
-        keep_bound(port);
+        can_socket_keep_bound(port->watcher.fd, link->index);
     }
-    if (strcmp(link_state_name(link), link_state_name(&before)) != 0) {
-        log_note("%s: the interface is %s", port->name, link_state_name(link));
-    }
-    if (!link->up || link->index != before.index) {
-        trouble_note(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER,
-                     trouble_since_poll(port->polled_ns, now_ns, !link->up));
-    } else {
-        trouble_end(&plugin->engine->troubles, BUS_CANOPEN, TROUBLE_CARRIER);
-    }
-    port->polled_ns = now_ns;
-    correct_error_state(port, &before, now_ns);
+    watch_link(port, &before, now_ns);
+    publish_report(port);
     if (link->bitrate != 0 && link->bitrate != before.bitrate) {
         log_note("%s: the bit rate is %u kbit/s", port->name, link->bitrate / 1000);
         atomic_store(&port->new_bitrate, link->bitrate);
@@ -297,32 +322,48 @@ static void service_poll(struct plugin *plugin)
     if (atomic_load(&port->wanted_bitrate) != 0) {
         change_bitrate(port, atomic_load(&port->wanted_bitrate));
     }
+    if (atomic_exchange(&port->flush_is_wanted, false)) {
+        tell_bus(port, flush(port) ? NEWS_FLUSHED : NEWS_NOT_FLUSHED);
+    }
     restart_if_off(port, now_ns);
     log_if_stuck(port, now_ns);
     receive_count_drops(plugin->engine, BUS_CANOPEN, port->watcher.fd, &port->counted_drops);
 }
 
-static void close_port(struct plugin *plugin)
+/* The bench has stopped, so the echoes are only counted. */
+static bool has_unsent_frames(const struct socketcan_port *port)
 {
-    port_close_watcher(plugin->engine, &((struct socketcan_port *)plugin)->watcher);
+    const struct can_transmitter *transmitter = &port->transmitter;
+    const bool awaits_echoes = can_transmitter_awaits_echoes(transmitter);
+    const int fd = port->watcher.fd;
+    size_t unsent = transmitter->count + (awaits_echoes && transmitter->given_up > 0);
+
+    while (unsent > 0) {
+        struct message_info info = {0};
+        struct can_frame raw;
+
+        if (!awaits_echoes && !can_socket_has_queued_output(fd)) {
+            unsent = 0;
+        } else if (receive_stamped(fd, &raw, sizeof raw, &info) > 0) {
+            unsent -= awaits_echoes && info.flags & MSG_CONFIRM;
+        } else if (engine_now(port->plugin.engine) >= can_transmitter_overdue_ns(transmitter)) {
+            return true;
+        } else {
+            poll(&(struct pollfd){fd, POLLIN, 0}, 1, 1);
+        }
+    }
+    return false;
 }
 
-static int open_socket(struct problem *problem)
+static void close_port(struct plugin *plugin)
 {
-    const can_err_mask_t errors = CAN_ERR_CRTL | CAN_ERR_BUSOFF | CAN_ERR_RESTARTED;
-    const int fd = socket(PF_CAN, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, CAN_RAW);
+    struct socketcan_port *port = (struct socketcan_port *)plugin;
 
-    if (fd >= 0) {
-        setsockopt(fd, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &errors, sizeof errors);
-        setsockopt(fd, SOL_SOCKET, SO_RXQ_OVFL, &(int){1}, sizeof(int));
-        receive_ask_for_stamps(fd);
-    } else if (errno == EAFNOSUPPORT || errno == EPROTONOSUPPORT) {
-        fail_bench(problem, "this kernel has no CAN; run 'modprobe can_raw', or use --can "
-                            "slcan:PATH or --can socketcand:ADDR:PORT, which need none");
-    } else {
-        fail_bench(problem, "cannot open a CAN socket: %s", strerror(errno));
+    if (port->transmitter.may_flush && has_unsent_frames(port) &&
+        link_query(port->name, &port->link) == 0 && port->link.up) {
+        flush(port);
     }
-    return fd;
+    port_close_watcher(plugin->engine, &port->watcher);
 }
 
 static bool attach(struct socketcan_port *port, const char *name, struct problem *problem)
@@ -341,20 +382,28 @@ static bool attach(struct socketcan_port *port, const char *name, struct problem
                           "bitrate 250000' after it",
                           name, name);
     }
+    if (link->can_mode & CAN_CTRLMODE_LISTENONLY) {
+        return fail_bench(problem,
+                          "'%s' only listens; take it down, and run 'ip link set %s up type can "
+                          "listen-only off'",
+                          name, name);
+    }
     snprintf(port->name, sizeof port->name, "%s", name);
-    return keep_bound(port) || fail_bench(problem, "cannot open '%s': %s", name, strerror(errno));
+    return can_socket_keep_bound(port->watcher.fd, link->index) ||
+           fail_bench(problem, "cannot open '%s': %s", name, strerror(errno));
 }
 
 bool port_open_socketcan(struct engine *engine, const char *name, struct problem *problem)
 {
-    static const struct plugin hooks = {.work = apply_updates,
+    static const struct plugin hooks = {.work = apply_news,
                                         .flush = publish_state,
                                         .service_poll = service_poll,
                                         .close = close_port};
     struct socketcan_port *port = engine_add_plugin(engine, sizeof *port, &hooks, problem);
     struct co_bus *bus = &engine->bench->can;
 
-    if (!port || !port_watch(&port->plugin, &port->watcher, open_socket(problem), on_readable) ||
+    if (!port ||
+        !port_watch(&port->plugin, &port->watcher, can_socket_open(problem), on_readable) ||
         !attach(port, name, problem)) {
         return false;
     }
@@ -363,11 +412,17 @@ bool port_open_socketcan(struct engine *engine, const char *name, struct problem
                           port->link.bitrate / 1000);
     }
     bus->bitrate = port->link.bitrate ? port->link.bitrate : bus->bitrate;
-    bus->port = (struct co_port){send_frame, port};
     engine->resources.has_real_bus = true;
     port->known_bitrate = bus->bitrate;
-    port->blocked_after_ns = port->link.has_bit_timing ? BLOCKED_ADAPTER_NS : BLOCKED_VIRTUAL_NS;
-    port->refused_since_ns = TIME_NEVER;
-    atomic_store(&port->new_error_state, (int)port->link.error_state);
+    port->waiting_since_ns = TIME_NEVER;
+    port->transmitter = (struct can_transmitter){
+        .socket = {write_frame, has_queued_output, has_input, read_clock, port},
+        .troubles = &engine->troubles,
+        .is_virtual = port->link.is_virtual_can,
+        .driver_echoes = can_driver_confirms_frames(&port->link),
+        .may_flush = true};
+    can_transmitter_attach(&port->transmitter, engine->bench);
+    can_socket_ask_for_echoes(port->watcher.fd, port->transmitter.driver_echoes);
+    publish_report(port);
     return true;
 }

@@ -16,6 +16,7 @@ from harness import encsim, eventually
 
 EB360 = ["--device", "baumer-eb360-mt,sensor=ideal"]
 EAM, EB = 1, 2
+BABBLE = 0x010
 BOTH = ["--device", "baumer-eam580rs-mt", *EB360]
 UNPRIVILEGED = "setpriv --bounding-set=-net_admin"
 NO_CAN = r".*this kernel has no CAN; run 'modprobe can_raw', or use --can slcan:PATH .*\n"
@@ -64,6 +65,24 @@ class Bench:
         self.stack.callback(finish)
         run.wait_for_log("is pre-operational", arguments.count("--device"))
         return run
+
+    def add_pair(self):
+        """ours0 and theirs0, which have no echo of their own."""
+        self.run("ip link add ours0 up type vxcan peer name theirs0 && ip link set theirs0 up")
+        self.stack.callback(self.run, "ip link delete ours0")
+
+    def withhold_acknowledge(self, interface):
+        """The kernel then keeps up to ten frames. Returns the function that lets them go."""
+        self.run(f"tc qdisc add dev {interface} root plug limit 160")
+        self.stack.callback(self.run, f"tc qdisc delete dev {interface} root")
+        return lambda: self.run(f"tc qdisc change dev {interface} root plug release_indefinite")
+
+    def test(self, interface, steps, master):
+        """Returns the exit status and the output of a scenario for one EB360."""
+        text = f"{{version: 1, devices: {{e: {{model: baumer-eb360-mt}}}}, steps: [{steps}]}}"
+        self.run(f"echo '{text}' >s.yaml")
+        return self.machine.attempt(
+            f"encsim test s.yaml --can {interface} --budget 60s -- sh -c '{master}'")
 
     def client(self, interface):
         return self.stack.enter_context(Client(CanUtilsBus(self.machine, interface)))
@@ -138,20 +157,87 @@ def test_a_queue_that_never_drains_is_survived_and_keeps_no_old_positions(bench)
     run = bench.simulator("--can", "can0", *EB360, "--rpm", "600")
     client = bench.client("can1")
     client.reset(1)
-    # As with no node to acknowledge: the kernel takes ten frames, and then no more.
-    bench.run("tc qdisc add dev can0 root plug limit 160")
-    bench.stack.callback(bench.run, "tc qdisc delete dev can0 root")
+    acknowledge = bench.withhold_acknowledge("can0")
     client.start(1)
     run.wait_for_log("can0: the transmit queue stays full; does another node acknowledge")
     client.send(0x601, bytes.fromhex("4000100000000000"))
-    bench.run("tc qdisc change dev can0 root plug release_indefinite")
+    acknowledge()
 
-    turns = [steps // can_checks.STEPS_PER_TURN
-             for steps in can_checks.steps_between(client.collect(TPDO1 + 1, 13))]
-    assert turns[:9] == 9 * [1] and turns[9] >= 10
+    # One old position was in flight. A turn takes as long as a period.
+    steps, = can_checks.steps_between(client.collect(TPDO1 + 1, 2))
+    assert steps >= 9 * can_checks.STEPS_PER_TURN
     eventually(lambda: client.collect(TPDO1 + 1, 1) and client.seen_with(SDO_ANSWER + 1), "the SDO")
     run.wait_for_log("the transmit queue moves again")
-    assert totals(run)["dropped"] >= 9
+    assert totals(run)["dropped"] >= 8
+
+
+def test_babbling_starves_the_nodes_own_frames_on_a_slow_wire(bench):
+    bench.add_pair()
+    # The kernel counts 16 bytes for a frame, so this is 100 frames a second.
+    bench.run("tc qdisc add dev ours0 root tbf rate 12800bit burst 32 limit 160")
+    bench.simulator("--can", "ours0", "--device", "baumer-eb360-mt,name=e,1800h:5=20",
+                    "--control", "control")
+    client = bench.client("theirs0")
+    client.start(1)
+    client.wait_for(TPDO1 + 1)
+    bench.run("encsim ctl --control control 'fault: {device: e, kind: babbling}'")
+    client.wait_for(BABBLE)
+    client.seen.clear()
+    client.collect(BABBLE, 40)
+    assert len(client.seen) == 40
+
+
+@pytest.mark.parametrize("ours, masters, prefix, ending, stale", [
+    ("can0", "can1", "", "power", 0), ("ours0", "theirs0", "", "exit", 0),
+    ("can0", "can1", UNPRIVILEGED, "exit", 1)])
+def test_no_srdo_pair_outlives_its_encoder(bench, ours, masters, prefix, ending, stale):
+    bench.add_pair()
+    run = bench.simulator("--can", ours, "--device", "baumer-eam580rs-mt,name=e,safety=validated",
+                          "--control", "control", prefix=prefix)
+    client = bench.client(masters)
+    client.start(1)
+    client.wait_for(0x102)
+    acknowledge = bench.withhold_acknowledge(ours)
+    run.wait_for_log("the transmit queue stays full")
+    bench.run(f"cansend {masters} 123#")
+    client.wait_for(0x123)
+    client.seen.clear()
+    if ending == "power":
+        bench.run("encsim ctl --control control 'power: {device: e, state: off}'")
+    else:
+        run.stop()
+    run.wait_for_log("so they may arrive later" if prefix else "taken down and up")
+    acknowledge()
+    bench.run(f"cansend {ours} 124#")
+    client.wait_for(0x124)
+    assert len(client.seen) == stale + 1
+
+
+def test_a_master_on_the_same_lone_adapter_is_not_blamed(bench):
+    bench.withhold_acknowledge("can0")
+    status, output = bench.test("can0", "wait: {state: operational, within: 1 s}",
+                                "cansend {can} 000#0101; sleep 60")
+    assert status == 3, output
+    assert "no other node acknowledged" in output and "a master on the same adapter" in output
+
+
+def test_an_interface_that_goes_down_in_a_scenario_is_trouble_of_the_bench(bench):
+    status, output = bench.test("can0", "wait: {exit: 0, within: 60 s}, sleep: 100 ms",
+                                "cansend can1 000#0101; ip link set can0 down; sleep 1")
+    assert status == 3 and "the CAN interface was down" in output, output
+
+
+def test_an_adapter_that_was_left_error_passive_gives_no_emergency(bench):
+    """m_can and mcba_usb keep that state for ever, which only their source tells. Our serial
+    adapter does the same."""
+    bench.attach_serial_adapter("/dev/ttyS2")
+    bench.set_bitrate("serial0", 250000)
+    bench.machine.serial_line.sendall(b"sp000128\r")
+    eventually(lambda: "ERROR-PASSIVE" in bench.run("ip -details link show serial0"), "the state")
+    client = bench.client("serial0")
+    bench.simulator("--can", "serial0", *EB360)
+    assert client.read(1, 0x1001) == 0
+    assert not client.seen_with(EMCY + 1)
 
 
 def test_error_frames_are_signalled_as_each_model_does(bench):
@@ -192,6 +278,8 @@ def test_error_frames_are_signalled_as_each_model_does(bench):
 
 @pytest.mark.parametrize("prefix", ["", UNPRIVILEGED])
 def test_an_adapter_in_bus_off_is_restarted_if_we_may(bench, prefix):
+    """The slcan driver has no restart. This kernel would refuse the request; that older ones crash
+    is only read in their source."""
     bench.attach_serial_adapter("/dev/ttyS2")
     bench.set_bitrate("serial0", 250000)
     run = bench.simulator("--can", "serial0", *EB360, prefix=prefix)
@@ -199,7 +287,7 @@ def test_an_adapter_in_bus_off_is_restarted_if_we_may(bench, prefix):
     bench.machine.serial_line.sendall(b"sb256256\r")
     run.wait_for_log("the adapter is bus-off")
     if prefix:
-        run.wait_for_log("restarting needs CAP_NET_ADMIN; give the interface a restart-ms")
+        run.wait_for_log("restarting needs CAP_NET_ADMIN; take the interface down and up")
         bench.set_bitrate("serial0", 250000)
     client.wait_for(HEARTBEAT + 1, b"\0")
     assert client.read(1, 0x1001) == 0

@@ -19,7 +19,7 @@ static void compare_bitrates(struct co_bus *bus)
         }
         node->bitrate_mismatch = mismatch;
         if (mismatch) {
-            node->tx.count = 0;
+            co_tx_clear(&node->tx);
         }
     }
 }
@@ -40,8 +40,11 @@ static const struct co_frame *pending_frame(const struct co_node *node)
 {
     const bool may_send =
         co_controller_is_connected(&node->controller) && !co_lss_is_silent(&node->lss);
+    const struct co_frame *frame = may_send ? co_tx_next(&node->tx) : NULL;
 
-    return may_send ? co_tx_next(&node->tx) : NULL;
+    /* An adapter may reorder the frames that it holds, or keep a valid pair for a long time. */
+    return frame && node->tx.srdo_in_flight && co_safety_sends(&node->safety, frame->id) ? NULL
+                                                                                         : frame;
 }
 
 /* Returns the winning frame. `winner` is its node, or NULL for a frame from the port. */
@@ -63,20 +66,17 @@ static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **win
     return best;
 }
 
-static bool frames_equal(const struct co_frame *a, const struct co_frame *b)
-{
-    return a->id == b->id && a->size == b->size &&
-           get_le(a->data, a->size) == get_le(b->data, b->size);
-}
-
-/* Identical frames sent at the same time are one frame on the wire. LSS relies on that. */
-static void dequeue_sent(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns)
+/* Identical frames sent at the same time are one frame on the wire. LSS relies on that.
+ * `srdo_sender` is the node whose SRDO frame this is, if it stays in flight; or NULL. */
+static void dequeue_sent(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns,
+                         const struct co_node *srdo_sender)
 {
     for (size_t i = 0; i < bus->count; i++) {
         const struct co_frame *frame = pending_frame(bus->nodes[i]);
 
-        if (frame && frames_equal(frame, sent)) {
+        if (frame && co_frames_equal(frame, sent)) {
             co_tx_remove(&bus->nodes[i]->tx, frame);
+            bus->nodes[i]->tx.srdo_in_flight |= bus->nodes[i] == srdo_sender;
             co_node_frame_sent(bus->nodes[i], end_ns, bus->now_ns);
         }
     }
@@ -92,9 +92,9 @@ static void start_frame(struct co_bus *bus)
     }
     bus->on_wire = *frame;
     bus->sender = winner;
-    bus->wire_free_ns = bus->now_ns + co_frame_bits(frame) * NS_PER_S / bus->bitrate;
+    bus->wire_free_ns = bus->now_ns + co_frame_duration_ns(frame, bus->bitrate);
     if (winner) {
-        dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns);
+        dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns, NULL);
     } else {
         bus->next_bitrate = bus->inbox_next_bitrates[bus->inbox_first];
         bus->inbox_first = (bus->inbox_first + 1) % CO_INBOX_DEPTH;
@@ -117,6 +117,21 @@ static void finish_frame(struct co_bus *bus)
     }
 }
 
+/* The port has taken the frame in `on_wire`. */
+static void hand_over(struct co_bus *bus, struct co_node *sender)
+{
+    const struct co_frame *frame = &bus->on_wire;
+    const struct co_frame_in_flight flight = {*frame, sender, sender->tx.clears,
+                                              co_safety_sends(&sender->safety, frame->id)};
+    const bool in_flight = bus->confirms_later && bus->confirms_later(bus->port.context, &flight);
+
+    dequeue_sent(bus, frame, bus->now_ns, in_flight && flight.is_srdo ? sender : NULL);
+    if (!in_flight) {
+        bus->sent++;
+        deliver(bus, frame, sender);
+    }
+}
+
 static void send_to_port(struct co_bus *bus)
 {
     /* Two nodes with colliding COB-IDs could answer each other endlessly, so this is bounded. */
@@ -131,10 +146,14 @@ static void send_to_port(struct co_bus *bus)
         if (!bus->port.send(bus->port.context, frame, bus->now_ns)) {
             break;
         }
-        bus->sent++;
-        dequeue_sent(bus, &bus->on_wire, bus->now_ns);
-        deliver(bus, &bus->on_wire, winner);
+        hand_over(bus, winner);
+        /* The kernel's queue is first in, first out, so the next arbitration has to wait here. */
+        if (bus->keeps_to_bitrate || winner->faults[CO_FAULT_BABBLING]) {
+            bus->wire_free_ns = bus->now_ns + co_frame_duration_ns(&bus->on_wire, winner->bitrate);
+            return;
+        }
     }
+    bus->awaits_retry = true;
     bus->wire_free_ns = bus->now_ns + CO_RETRY_NS;
 }
 
@@ -175,6 +194,7 @@ void co_bus_advance(struct co_bus *bus, int64_t now_ns)
         bus->now_ns = max_i64(bus->now_ns, bus->deadline_ns);
         if (bus->wire_free_ns <= bus->now_ns) {
             bus->wire_free_ns = TIME_NEVER;
+            bus->awaits_retry = false;
             if (bus->paced) {
                 finish_frame(bus);
             }
@@ -216,6 +236,47 @@ void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t no
         bus->inbox_next_bitrates[slot] = 0;
     } else {
         deliver(bus, frame, NULL);
+    }
+    update(bus);
+}
+
+bool co_frame_is_outdated(const struct co_frame_in_flight *flight)
+{
+    return flight->sender->tx.clears != flight->sender_clears ||
+           !co_controller_is_connected(&flight->sender->controller);
+}
+
+static void end_flight(struct co_bus *bus, const struct co_frame_in_flight *flight)
+{
+    if (flight->is_srdo && flight->sender->tx.clears == flight->sender_clears) {
+        flight->sender->tx.srdo_in_flight = false;
+    }
+    if (bus->awaits_retry) {
+        bus->awaits_retry = false;
+        bus->wire_free_ns = TIME_NEVER;
+    }
+}
+
+void co_bus_confirm(struct co_bus *bus, const struct co_frame_in_flight *flight)
+{
+    end_flight(bus, flight);
+    bus->sent++;
+    co_safety_frame_sent(&flight->sender->safety, bus->now_ns);
+    deliver(bus, &flight->frame, flight->sender);
+    update(bus);
+}
+
+void co_bus_take_back(struct co_bus *bus, const struct co_frame_in_flight *flights, size_t count)
+{
+    while (count-- > 0) {
+        const struct co_frame_in_flight *flight = &flights[count];
+
+        end_flight(bus, flight);
+        if (flight->sender->tx.clears == flight->sender_clears) {
+            co_tx_put_back(&flight->sender->tx, &flight->frame);
+        } else {
+            bus->dropped++;
+        }
     }
     update(bus);
 }

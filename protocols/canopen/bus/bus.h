@@ -1,7 +1,8 @@
 /* One CAN bus: the simulated nodes, which receive each other's frames, and an external port.
  *
  * A paced bus simulates the wire: all frames are arbitrated and take their time at the bit rate.
- * Otherwise the wire is real, and frames go to the port at once. */
+ * Otherwise the wire is real: the nodes' frames are arbitrated among themselves, and go to the port
+ * as fast as it takes them. */
 #pragma once
 
 #include "protocols/canopen/node/node.h"
@@ -13,6 +14,14 @@ struct co_port {
     /* Sends a node's frame. On a real wire, false means "retry later". */
     bool (*send)(void *context, const struct co_frame *frame, int64_t now_ns);
     void *context;
+};
+
+/* A frame that the port has taken, but that has not yet crossed the real wire. */
+struct co_frame_in_flight {
+    struct co_frame frame;
+    struct co_node *sender;
+    uint32_t sender_clears; /* of its queue, when the frame left it */
+    bool is_srdo;
 };
 
 /* Receives every frame on the bus. The callback may be NULL. */
@@ -30,12 +39,17 @@ struct co_bus {
     struct co_listener listener;
     struct co_port relay; /* optional: gets each external frame after its time on the wire */
     struct event_sink events;
+    /* Optional, on a real wire: follows each send that succeeds, with the port's context. True if
+     * the frame stays in flight, until co_bus_confirm or co_bus_take_back. */
+    bool (*confirms_later)(void *context, const struct co_frame_in_flight *flight);
     bool paced;
+    bool keeps_to_bitrate; /* the port of a real wire gets no more frames than the wire can carry */
     bool adopts_node_bitrate; /* `bitrate` changes when a master changes a node's */
     uint32_t bitrate;         /* 0: unknown, so every node's rate matches */
 
     int64_t now_ns, deadline_ns;
     int64_t wire_free_ns; /* the end of the frame on the wire, or of the pause before a retry */
+    bool awaits_retry;
     const struct co_node *sender;
     struct co_frame on_wire;
     size_t inbox_first, inbox_count;
@@ -58,6 +72,16 @@ void co_bus_poll(struct co_bus *bus, int64_t now_ns);
 
 /* Takes an external frame. Invalid frames, and frames during bus-off, are counted and dropped. */
 void co_bus_receive(struct co_bus *bus, const struct co_frame *frame, int64_t now_ns);
+
+/* The frame has crossed the wire, at the time to which the bus has advanced. */
+void co_bus_confirm(struct co_bus *bus, const struct co_frame_in_flight *flight);
+
+/* The adapter has discarded these frames, oldest first. A node that has not been reset since sends
+ * its own again. */
+void co_bus_take_back(struct co_bus *bus, const struct co_frame_in_flight *flights, size_t count);
+
+/* Whether the sender has since been reset, or has lost its power or its cable. */
+bool co_frame_is_outdated(const struct co_frame_in_flight *flight);
 
 /* Changes the bit rate once the external frames that were taken before have crossed the wire. */
 void co_bus_set_bitrate(struct co_bus *bus, uint32_t bitrate, int64_t now_ns);

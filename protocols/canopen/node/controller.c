@@ -4,8 +4,6 @@
 
 enum {
     ERRORS_PER_FAILURE = 8,
-    WARNING_ERRORS = 96,
-    PASSIVE_ERRORS = 128,
     ERROR_FRAME_BITS = 6 /* the extra length of a frame that ends in an error frame */
 };
 
@@ -56,7 +54,7 @@ void co_controller_count_errors(struct co_controller *controller, int64_t now_ns
         controller->transmit_errors += ERRORS_PER_FAILURE;
         controller->attempt_end_ns = TIME_NEVER;
     }
-    if (!frame || controller->transmit_errors >= PASSIVE_ERRORS ||
+    if (!frame || controller->transmit_errors >= CAN_PASSIVE_ERRORS ||
         controller->error_state == CAN_BUS_OFF) {
         controller->attempt_end_ns = TIME_NEVER;
     } else if (controller->attempt_end_ns == TIME_NEVER) {
@@ -102,9 +100,9 @@ enum can_error_state co_controller_error_state(const struct co_controller *contr
     if (context->faults[CO_FAULT_BUS_OFF]) {
         return CAN_BUS_OFF;
     }
-    if (context->faults[CO_FAULT_ERROR_PASSIVE] || errors >= PASSIVE_ERRORS) {
+    if (context->faults[CO_FAULT_ERROR_PASSIVE] || errors >= CAN_PASSIVE_ERRORS) {
         return CAN_ERROR_PASSIVE;
     }
-    return context->faults[CO_FAULT_BUS_WARNING] || errors >= WARNING_ERRORS ? CAN_ERROR_WARNING
-                                                                             : CAN_ERROR_ACTIVE;
+    return context->faults[CO_FAULT_BUS_WARNING] || errors >= CAN_WARNING_ERRORS ? CAN_ERROR_WARNING
+                                                                                 : CAN_ERROR_ACTIVE;
 }

@@ -10,6 +10,12 @@ enum can_error_state {
     CAN_BUS_OFF
 };
 
+/* The values of an error counter at which those states begin. */
+enum {
+    CAN_WARNING_ERRORS = 96,
+    CAN_PASSIVE_ERRORS = 128
+};
+
 struct co_controller {
     const struct co_context *context;
     enum can_error_state adapter;     /* set by the bus */

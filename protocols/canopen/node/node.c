@@ -5,7 +5,7 @@
 
 static void stop_services(struct co_node *node)
 {
-    node->tx.count = 0;
+    co_tx_clear(&node->tx);
     node->change_ns = TIME_NEVER;
     co_controller_reset(&node->controller);
     co_sdo_reset(&node->sdo);
@@ -311,7 +311,7 @@ static void signal_error_state(struct co_node *node, enum can_error_state error_
                                                         [CAN_BUS_OFF] = CO_ERROR_BUS_OFF};
 
     if (error_state == CAN_BUS_OFF) {
-        node->tx.count = 0;
+        co_tx_clear(&node->tx);
         node->controller.transmit_errors = 0;
     }
     if (node->controller.error_state == CAN_BUS_OFF && node->restarts_after_bus_off) {

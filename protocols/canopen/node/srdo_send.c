@@ -84,13 +84,27 @@ static bool has_delayed_frame(const struct co_srdo *srdo)
     return srdo->delayed.frame.size > 0;
 }
 
+bool co_safety_sends(const struct co_safety *safety, uint32_t id)
+{
+    for (size_t i = 0; i < safety->context->profile->srdo_count; i++) {
+        const struct co_srdo *srdo = &safety->srdos[i];
+
+        if (srdo->direction != 0 && (id == (srdo->cob_ids[PLAIN] & CO_MAX_ID) ||
+                                     id == (srdo->cob_ids[INVERTED] & CO_MAX_ID))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void co_safety_frame_sent(struct co_safety *safety, int64_t end_ns)
 {
     for (size_t i = 0; i < safety->context->profile->srdo_count; i++) {
         struct co_delayed_srdo_frame *delayed = &safety->srdos[i].delayed;
 
         if (has_delayed_frame(&safety->srdos[i]) && delayed->due_ns == TIME_NEVER &&
-            !co_tx_holds(safety->context->tx, delayed->after_id)) {
+            !co_tx_holds(safety->context->tx, delayed->after_id) &&
+            !safety->context->tx->srdo_in_flight) {
             delayed->due_ns = end_ns + delayed->gap_ns;
         }
     }

@@ -39,8 +39,19 @@ static inline uint32_t co_standard_bitrate(unsigned code)
     return code < COUNT_OF(kilobits) ? 1000 * kilobits[code] : 0;
 }
 
+static inline bool co_frames_equal(const struct co_frame *a, const struct co_frame *b)
+{
+    return a->id == b->id && a->size == b->size &&
+           get_le(a->data, a->size) == get_le(b->data, b->size);
+}
+
 /* Includes stuff bits and the interframe space. */
 unsigned co_frame_bits(const struct co_frame *frame);
+
+static inline int64_t co_frame_duration_ns(const struct co_frame *frame, uint32_t bitrate)
+{
+    return co_frame_bits(frame) * NS_PER_S / bitrate;
+}
 
 /* The lower number wins the arbitration. */
 uint32_t co_frame_arbitration_field(const struct co_frame *frame);

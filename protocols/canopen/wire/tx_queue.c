@@ -21,6 +21,23 @@ void co_tx_push(struct co_tx_queue *queue, const struct co_frame *frame)
     }
 }
 
+void co_tx_put_back(struct co_tx_queue *queue, const struct co_frame *frame)
+{
+    if (queue->count < CO_QUEUE_DEPTH) {
+        memmove(queue->frames + 1, queue->frames, queue->count++ * sizeof *frame);
+        queue->frames[0] = *frame;
+    } else {
+        queue->dropped++;
+    }
+}
+
+void co_tx_clear(struct co_tx_queue *queue)
+{
+    queue->count = 0;
+    queue->clears++;
+    queue->srdo_in_flight = false;
+}
+
 void co_tx_drop_stale(struct co_tx_queue *queue, uint32_t id)
 {
     for (const struct co_frame *stale = NULL; (stale = find(queue, id));) {

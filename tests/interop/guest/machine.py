@@ -12,7 +12,8 @@ from harness import ENCSIM, PATIENCE, ROOT
 HERE = pathlib.Path(__file__).parent
 KERNEL = ROOT / "build" / "guest"
 TOOLS = ["cansend", "candump", "slcand", "ip", "tc", "setpriv"]
-MODULES = ["can", "can-raw", "can-dev", "vcan", "sja1000", "kvaser_pci", "slcan", "sch_plug"]
+MODULES = ["can", "can-raw", "can-dev", "vcan", "vxcan", "sja1000", "kvaser_pci", "slcan",
+           "sch_plug", "sch_tbf"]
 
 
 def find(program):
@@ -26,7 +27,7 @@ def obstacle():
     missing = [name for name in ["qemu-system-x86_64", "busybox", "cpio", *TOOLS] if not find(name)]
     if missing:
         return f"the guest needs {', '.join(missing)}; scripts/test installs them"
-    if not (KERNEL / "vmlinuz").exists():
+    if not all(any(KERNEL.glob(f"{name}.ko*")) for name in MODULES):
         return "the guest has no kernel; tests/interop/guest/fetch-kernel gets it"
     return None
 

@@ -249,7 +249,7 @@ TEST(babbling_at_full_load_starves_the_other_nodes)
 {
     run(EAM " " EB360 ",node=2");
     rig_fault(&co.rig, 1, "kind: babbling");
-    expect_in_a_second(co.paced ? 0 : 100, co.paced ? 0 : 10); /* a real wire does that itself */
+    expect_in_a_second(0, 0);
     assert_in_range(co_take_all(0x010), 250000 / 119, 250000 / 111 + 1);
     rig_clear(&co.rig, 1);
     co_wait_ms(10);
