@@ -37,6 +37,19 @@ def test_its_commands_mend_a_nic_and_it_changes_nothing_itself(veth):
     assert findings_on(pair.near) == []
 
 
+def test_ipv6_is_found_before_there_is_a_link_and_the_command_silences_it(veth):
+    pair = veth()
+    ip("link", "set", pair.far, "down")
+    ip("link", "set", pair.near, "down")
+    ip("link", "set", pair.near, "addrgenmode", "eui64", "up")
+    (_, command), = [one for one in findings_on(pair.near) if "gets an IPv6 address" in one[0]]
+    subprocess.run(command.replace("sudo ", ""), shell=True, check=True)
+    ip("link", "set", pair.far, "up")
+    assert findings_on(pair.near) == []
+    with pytest.raises(TimeoutError):
+        Cable(pair.far).receive(0.2)
+
+
 def test_it_measures_a_cycle_without_a_frame_on_the_cable(veth):
     pair = veth()
     cable = Cable(pair.far)
@@ -65,6 +78,10 @@ def test_a_missing_privilege_is_found(veth):
     ("--can lo", 3, "lo is not a CAN interface"),
     ("--can slcan:can.pty", 2, "only an interface can be checked"),
     ("--ethercat a,b,c", 2, "write IN or IN,OUT"),
+    ("--loop lo", 2, "write A,B"),
+    ("--loop lo,lo", 2, "A and B must be two interfaces"),
+    ("--loop a,b --can c", 2, "leave out --ethercat and --can"),
+    ("--loop nowhere0,lo", 3, "The loop is not tested"),
     ("--can", 2, "--can needs a value"),
     ("--duration 5", 2, "--duration is given twice"),
     ("--etercat lo", 2, "did you mean '--ethercat'")])

@@ -25,8 +25,12 @@ void check_privileges(struct doctor_report *report, const struct host_info *host
         missing |= lacks(report, host->may_open_nic, nic ? GRADE_FAILURE : GRADE_WARNING,
                          "open a NIC", "CAP_NET_RAW");
     }
+    if (nic) {
+        missing |= lacks(report, host->may_set_up_links, GRADE_WARNING,
+                         "take a NIC down for --link-loss carrier", "CAP_NET_ADMIN");
+    }
     if (has_adapter) {
-        missing |= lacks(report, host->may_set_up_can, GRADE_WARNING,
+        missing |= lacks(report, host->may_set_up_links, GRADE_WARNING,
                          "restart a CAN adapter or change its bit rate", "CAP_NET_ADMIN");
     }
     missing |= lacks(report, host->may_raise_priority, GRADE_WARNING,
@@ -37,7 +41,7 @@ void check_privileges(struct doctor_report *report, const struct host_info *host
     /* setcap replaces the whole set, so it names what is there already too. */
     if (missing) {
         doctor_fix(report, "sudo setcap cap_net_raw,%scap_sys_nice,cap_ipc_lock+ep %s",
-                   has_adapter || host->may_set_up_can ? "cap_net_admin," : "",
+                   nic || has_adapter || host->may_set_up_links ? "cap_net_admin," : "",
                    shell_word(host->program).text);
     }
 }

@@ -2,12 +2,12 @@
 
 #include <ifaddrs.h>
 #include <linux/capability.h>
+#include <linux/if_link.h>
 #include <linux/sockios.h>
-#include <net/if.h>
 #include <netdb.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -57,6 +57,19 @@ static bool has_capability(int capability)
            sets[CAP_TO_INDEX(capability)].effective & CAP_TO_MASK(capability);
 }
 
+/* `word` is empty if the file has none. */
+static void read_word(const char *path, char word[32])
+{
+    FILE *file = fopen(path, "re");
+
+    if (!file || fscanf(file, "%31s", word) != 1) {
+        *word = '\0';
+    }
+    if (file) {
+        fclose(file);
+    }
+}
+
 void host_info_read_cores(struct host_info *host, const char *folder)
 {
     char path[PATH_MAX];
@@ -66,21 +79,13 @@ void host_info_read_cores(struct host_info *host, const char *folder)
     host->bus_core = realtime_choose_core(&host->allowed, &host->isolated);
     snprintf(path, sizeof path, "%s/cpu%d/cpufreq/scaling_governor", folder,
              host->bus_core >= 0 ? host->bus_core : cores_highest(&host->allowed));
-
-    FILE *file = fopen(path, "re");
-
-    if (!file || fscanf(file, "%31s", host->governor) != 1) {
-        *host->governor = '\0';
-    }
-    if (file) {
-        fclose(file);
-    }
+    read_word(path, host->governor);
 }
 
 void host_info_read(struct host_info *host)
 {
     *host = (struct host_info){.may_open_nic = may_open_nic(),
-                               .may_set_up_can = has_capability(CAP_NET_ADMIN),
+                               .may_set_up_links = has_capability(CAP_NET_ADMIN),
                                .may_raise_priority = may_raise_priority(),
                                .may_lock_memory = may_lock_memory(),
                                .allowed = cores_allowed()};
@@ -92,25 +97,18 @@ void host_info_read(struct host_info *host)
 
 static bool query_driver(const char *name, void *query)
 {
-    struct ifreq request = {.ifr_data = query};
-    const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-
-    if (fd < 0) {
-        return false;
-    }
-    snprintf(request.ifr_name, sizeof request.ifr_name, "%s", name);
-
-    const bool answered = ioctl(fd, SIOCETHTOOL, &request) == 0;
-
-    close(fd);
-    return answered;
+    return nic_request(name, SIOCETHTOOL, query);
 }
 
 static void read_driver(struct interface_info *nic)
 {
     struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
     struct ethtool_eee energy = {.cmd = ETHTOOL_GEEE};
+    struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
 
+    if (query_driver(nic->name, &driver)) {
+        snprintf(nic->driver, sizeof nic->driver, "%s", driver.driver);
+    }
     if (query_driver(nic->name, &settings) &&
         ethtool_cmd_speed(&settings) != (uint32_t)SPEED_UNKNOWN) {
         nic->speed_mbit = ethtool_cmd_speed(&settings);
@@ -119,6 +117,36 @@ static void read_driver(struct interface_info *nic)
     nic->saves_energy = query_driver(nic->name, &energy) && energy.eee_enabled;
     nic->coalescing.cmd = ETHTOOL_GCOALESCE;
     nic->has_coalescing = query_driver(nic->name, &nic->coalescing);
+    nic->stamps = nic_query_stamps(nic->name);
+}
+
+/* -1 if the file is missing. */
+static long read_number(const char *path)
+{
+    char word[32];
+
+    read_word(path, word);
+    return *word ? strtol(word, NULL, 10) : -1;
+}
+
+static long read_ipv6_setting(const struct interface_info *nic, const char *root, const char *key)
+{
+    char path[PATH_MAX];
+
+    snprintf(path, sizeof path, "%s" IPV6_FOLDER "/%s", root, nic->name, key);
+    return read_number(path);
+}
+
+void interface_info_read_files(struct interface_info *nic, const char *root)
+{
+    const bool has_ipv6 = read_ipv6_setting(nic, root, "disable_ipv6") == 0;
+    char path[PATH_MAX];
+
+    nic->makes_ipv6_address =
+        has_ipv6 && read_ipv6_setting(nic, root, "addr_gen_mode") != IN6_ADDR_GEN_MODE_NONE;
+    nic->routes_ipv6 = has_ipv6 && read_ipv6_setting(nic, root, "forwarding") > 0;
+    snprintf(path, sizeof path, "%s" NCM_TIMER_PATH, root, nic->name);
+    nic->bundle_timer_us = read_number(path);
 }
 
 /* An address can have a label, as in eth1:0. */
@@ -157,5 +185,6 @@ void interface_info_read(struct interface_info *interface, const char *name)
     if (interface->exists && interface->link.type == LINK_TYPE_ETHERNET) {
         read_driver(interface);
         read_address(interface);
+        interface_info_read_files(interface, "");
     }
 }

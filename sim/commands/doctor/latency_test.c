@@ -2,9 +2,6 @@
 
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/plan/device_keys.h"
-#include "sim/util/text/phrase.h"
-
-#define SHORTEST_CYCLE_NS 62500
 
 /* Long enough for a thread to fall asleep in, and short enough for many samples. */
 #define TEST_CYCLE_NS (250 * NS_PER_US)
@@ -59,21 +56,13 @@ int64_t latency_test_shortest_cycle_ns(int64_t late_ns)
     return cycle_ns;
 }
 
-static struct phrase time_text(int64_t time_ns)
-{
-    const bool in_ms = time_ns >= NS_PER_MS;
-
-    return phrase_of("%.4g %s", (double)time_ns / (double)(in_ms ? NS_PER_MS : NS_PER_US),
-                     in_ms ? "ms" : "us");
-}
-
 void latency_test_print(FILE *out, const char *mode, const struct latency_test *test)
 {
     fprintf(out, "%s --realtime, the shortest cycle that this host can hold is %s:\n", mode,
-            time_text(latency_test_shortest_cycle_ns(test->usual_ns)).text);
+            doctor_time(latency_test_shortest_cycle_ns(test->usual_ns)).text);
     fprintf(out,
             "  999 cycles in 1000 were served within %s. The worst took %s, so to miss none, "
             "use %s.\n",
-            time_text(test->usual_ns).text, time_text(test->worst_ns).text,
-            time_text(latency_test_shortest_cycle_ns(test->worst_ns)).text);
+            doctor_time(test->usual_ns).text, doctor_time(test->worst_ns).text,
+            doctor_time(latency_test_shortest_cycle_ns(test->worst_ns)).text);
 }

@@ -4,6 +4,8 @@
 #include "sim/commands/doctor/report.h"
 #include "sim/engine/engine.h"
 
+#define SHORTEST_CYCLE_NS 62500
+
 /* From when a cycle was due until its frames had been served. */
 struct latency_test {
     int64_t usual_ns; /* 999 cycles in 1000 were no later */

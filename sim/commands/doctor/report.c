@@ -33,6 +33,14 @@ void doctor_fix(struct doctor_report *report, const char *format, ...)
     va_end(arguments);
 }
 
+struct phrase doctor_time(int64_t time_ns)
+{
+    const bool in_ms = time_ns >= NS_PER_MS;
+
+    return phrase_of("%.4g %s", (double)time_ns / (double)(in_ms ? NS_PER_MS : NS_PER_US),
+                     in_ms ? "ms" : "us");
+}
+
 struct shell_word shell_word(const char *text)
 {
     struct shell_word word = {""};

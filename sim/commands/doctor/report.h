@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "sim/util/problem.h"
+#include "sim/util/text/phrase.h"
 
 enum check_result {
     GRADE_OK,
@@ -25,6 +25,9 @@ PRINTF_LIKE(2) void doctor_fix(struct doctor_report *report, const char *format,
 #define doctor_ok(report, ...) doctor_report_add(report, GRADE_OK, __VA_ARGS__)
 #define doctor_warn(report, ...) doctor_report_add(report, GRADE_WARNING, __VA_ARGS__)
 #define doctor_fail(report, ...) doctor_report_add(report, GRADE_FAILURE, __VA_ARGS__)
+
+/* A time with four digits at the most. */
+struct phrase doctor_time(int64_t time_ns);
 
 /* A text as one word for the shell. */
 struct shell_word {

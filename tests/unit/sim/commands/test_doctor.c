@@ -1,4 +1,5 @@
 /* What the doctor says of hosts that this one is not. */
+#include <linux/can/netlink.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -81,6 +82,7 @@ static const struct interface_info good_can = {.name = "can0",
                                                .link = {.type = LINK_TYPE_CAN,
                                                         .up = true,
                                                         .bitrate = 250000,
+                                                        .controller = "sja1000",
                                                         .has_bit_timing = true,
                                                         .has_error_state = true}};
 
@@ -90,10 +92,13 @@ static void one_setcap_mends_all_privileges_and_takes_none_away(void **state)
 
     (void)state;
     check_privileges(new_chart(), &host, &good_nic, NULL);
-    expect_chart(1, 1, "$ sudo setcap cap_net_raw,cap_sys_nice,cap_ipc_lock+ep /bin/encsim\n");
+    expect_chart(
+        1, 2, "$ sudo setcap cap_net_raw,cap_net_admin,cap_sys_nice,cap_ipc_lock+ep /bin/encsim\n");
+    check_privileges(new_chart(), &host, NULL, NULL);
+    expect_chart(0, 2, "$ sudo setcap cap_net_raw,cap_sys_nice,cap_ipc_lock+ep /bin/encsim\n");
     check_privileges(new_chart(), &host, NULL, &good_can);
     expect_chart(0, 2, "cap_net_admin,");
-    host.may_set_up_can = true;
+    host.may_set_up_links = true;
     check_privileges(new_chart(), &host, NULL, NULL);
     expect_chart(0, 2, "cap_net_admin,");
     host.may_open_nic = host.may_lock_memory = true;
@@ -137,6 +142,50 @@ static void each_flaw_of_a_can_adapter_has_its_command(void **state)
     EXPECT_AFTER(can, it.link.bitrate = it.link.has_bit_timing = 0, 0, 0, "no bit rate to set");
 }
 
+/* These follow the drivers' source, and have met no hardware. */
+static void the_advice_suits_the_driver_of_a_nic(void **state)
+{
+    (void)state;
+    EXPECT_AFTER(nic,
+                 (strcpy(it.driver, "st_gmac"),
+                  it.coalescing = (struct ethtool_coalesce){.rx_coalesce_usecs = 327}),
+                 0, 1, "ethtool -C eth1 rx-frames 1\n");
+    EXPECT_AFTER(nic, (strcpy(it.driver, "st_gmac"), it.coalescing.rx_coalesce_usecs = 327), 0, 0,
+                 "eth1 interrupts for each frame");
+    EXPECT_AFTER(nic, (strcpy(it.driver, "cdc_ncm"), it.half_duplex = true), 0, 0,
+                 "eth1 has a link at 100 Mbit/s");
+    EXPECT_AFTER(nic, interface_info_read_files(&it, TEST_DATA "/cdc-ncm"), 0, 1,
+                 "up to 1.2 ms, to bundle it with others\n"
+                 "           $ echo 0 | sudo tee /sys/class/net/eth1/cdc_ncm/tx_timer_usecs\n");
+    EXPECT_AFTER(nic, interface_info_read_files(&it, TEST_DATA "/no-such-folder"), 0, 0,
+                 "eth1 has no IP address");
+    EXPECT_AFTER(nic, it.stamps = NIC_STAMPS_OFF, 0, 0, "turns on with CAP_NET_ADMIN");
+}
+
+static void a_mode_that_keeps_frames_from_the_bus_is_found(void **state)
+{
+    (void)state;
+    EXPECT_AFTER(can, it.link.can_mode = CAN_CTRLMODE_LISTENONLY, 1, 0, "can listen-only off\n");
+    EXPECT_AFTER(can, it.link.can_mode = CAN_CTRLMODE_LOOPBACK, 1, 0, "can loopback off\n");
+    EXPECT_AFTER(can, it.link.can_mode = CAN_CTRLMODE_ONE_SHOT, 0, 1, "can one-shot off\n");
+    EXPECT_AFTER(can, it.link.can_mode = CAN_CTRLMODE_PRESUME_ACK, 0, 1, "can presume-ack off\n");
+    EXPECT_AFTER(can, it.link.can_mode = CAN_CTRLMODE_FD | CAN_CTRLMODE_3_SAMPLES, 0, 0, "is up");
+}
+
+/* These follow the drivers' source, and have met no hardware. */
+static void the_advice_suits_the_driver_of_an_adapter(void **state)
+{
+    (void)state;
+    EXPECT_AFTER(can, (strcpy(it.link.controller, "gs_usb"), it.link.error_state = CAN_BUS_OFF), 1,
+                 0, "down && sudo ip link set dev can0 up\n");
+    EXPECT_AFTER(can, (it.link.controller[0] = 0, it.link.error_state = CAN_ERROR_PASSIVE), 0, 1,
+                 "down && sudo ip link set dev can0 up\n");
+    EXPECT_AFTER(can, (it.link.error_state = CAN_ERROR_PASSIVE, it.link.has_error_count = true), 0,
+                 0, "can0 is up");
+    EXPECT_AFTER(can, (it.link.error_state = CAN_BUS_OFF, it.link.has_error_count = true), 1, 0,
+                 "can0 is bus-off");
+}
+
 static void a_cycle_holds_if_the_lateness_takes_at_most_half(void **state)
 {
     (void)state;
@@ -158,6 +207,9 @@ int main(void)
         cmocka_unit_test(one_setcap_mends_all_privileges_and_takes_none_away),
         cmocka_unit_test(each_flaw_of_a_nic_has_its_command),
         cmocka_unit_test(each_flaw_of_a_can_adapter_has_its_command),
+        cmocka_unit_test(the_advice_suits_the_driver_of_a_nic),
+        cmocka_unit_test(a_mode_that_keeps_frames_from_the_bus_is_found),
+        cmocka_unit_test(the_advice_suits_the_driver_of_an_adapter),
         cmocka_unit_test(a_cycle_holds_if_the_lateness_takes_at_most_half),
     };
 
