@@ -54,17 +54,23 @@ static bool is_mapping(uint32_t address)
     return (address >> 8) - FIRST_MAPPING < MAPPING_COUNT;
 }
 
+static bool is_mappable(const struct od *od, uint32_t entry)
+{
+    const struct od_row *row = pdo_entry_row(od, entry);
+
+    return row && row->flags & OD_MAPPABLE && (entry & 0xFF) <= od_bit_size(od, row);
+}
+
 /* Half a mapping would be worse than the model's own. */
 static void check_mapping(struct import *import, uint32_t address, const char *text)
 {
     const struct od_row *row = od_find(import->od, address >> 8, address & 0xFF);
     int64_t entry = 0;
     const bool is_number = parse_number(import, &(struct od_row){.type = OD_U32}, text, &entry);
+    const bool fits =
+        entry == 0 || (row && (row->subindex == 0 || is_mappable(import->od, (uint32_t)entry)));
 
-    if (!is_number || (entry != 0 && (!row || (row->subindex > 0 &&
-                                               !pdo_entry_row(import->od, (uint32_t)entry))))) {
-        import->is_bad_mapping[(address >> 8) - FIRST_MAPPING] = true;
-    }
+    import->is_bad_mapping[(address >> 8) - FIRST_MAPPING] |= !is_number || !fits;
 }
 
 static void add_setting(struct import *import, const struct od_row *row, int64_t number)

@@ -36,6 +36,8 @@ void fuzz_scenario(struct dice *input);
 void fuzz_control(struct dice *input);
 void fuzz_trace(struct dice *input);
 void fuzz_capture(struct dice *input);
+void fuzz_gzip(struct dice *input);
+void fuzz_http(struct dice *input);
 void fuzz_state(struct dice *input);
 void fuzz_esi(struct dice *input);
 void fuzz_generic_esi(struct dice *input);
