@@ -117,7 +117,7 @@ static const struct {
 } parts[] = {{"one", part_one},           {"many", part_many},       {"busy", part_busy},
              {"sleeping", part_sleeping}, {"timers", part_timers},   {"growth", part_growth},
              {"ageing", part_ageing},     {"virtual", part_virtual}, {"suites", part_suites},
-             {"masters", part_masters}};
+             {"masters", part_masters},   {"clocks", part_clocks}};
 
 static unsigned part_named(const char *name)
 {

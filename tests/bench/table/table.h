@@ -19,6 +19,7 @@ void part_ageing(void);
 void part_virtual(void);
 void part_suites(void);
 void part_masters(void);
+void part_clocks(void);
 
 struct samples {
     size_t count, room;
