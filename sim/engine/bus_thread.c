@@ -258,7 +258,10 @@ bool bus_thread_prepare(struct engine *engine, struct problem *problem)
 {
     const int timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
 
-    engine->bus_loop = timer >= 0 ? ev_loop_new(EVFLAG_NOENV) : NULL;
+    /* epoll sees a pty's input some real time late; poll does not. */
+    const unsigned backend = engine->virtual_time ? EVBACKEND_POLL : 0;
+
+    engine->bus_loop = timer >= 0 ? ev_loop_new(EVFLAG_NOENV | backend) : NULL;
     if (!engine->bus_loop || !engine->service_loop) {
         return fail_bench(problem, "cannot make an event loop: %s", strerror(errno));
     }

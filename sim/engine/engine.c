@@ -188,10 +188,12 @@ static void log_totals(const struct engine *engine)
 /* One thread does the work of both, and jumps from deadline to deadline. */
 static void run_in_virtual_time(struct engine *engine)
 {
+    struct plugin *clock = engine->shared_clock;
     int64_t poll_ns = 0;
 
     for (unsigned polls = 0; !atomic_load(&engine->stopping);) {
-        const int64_t now_ns = min_i64(engine->deadline_ns, poll_ns);
+        const int64_t due_ns = min_i64(engine->deadline_ns, poll_ns);
+        const int64_t now_ns = clock ? clock->pass_time(clock, due_ns) : due_ns;
 
         bus_thread_work_until(engine, now_ns);
         if (now_ns >= engine->end_ns) {

@@ -36,6 +36,9 @@ struct plugin {
     int64_t (*work)(struct plugin *plugin, int64_t now_ns);
     /* Bus thread, after the bench has advanced: sends the results. */
     void (*flush)(struct plugin *plugin);
+    /* Virtual time, of the `shared_clock` only: lets the master run, at most until that time.
+     * Returns the time of the next round. */
+    int64_t (*pass_time)(struct plugin *plugin, int64_t until_ns);
     /* Service thread: every ENGINE_SERVICE_POLL_NS, and after engine_wake_service. */
     void (*service_poll)(struct plugin *plugin);
     /* Service thread: each event, in order. */
@@ -54,8 +57,9 @@ struct engine {
     bool quiet; /* events are not logged */
     int64_t epoch_ns, end_ns;
     struct plugin *plugins;
-    struct problem failure;    /* during the run; service thread only */
-    struct lateness *lateness; /* NULL in virtual time */
+    struct plugin *shared_clock; /* if a master's process runs in virtual time */
+    struct problem failure;      /* during the run; service thread only */
+    struct lateness *lateness;   /* NULL in virtual time */
     struct trouble_log troubles;
 
     struct ev_loop *bus_loop;

@@ -75,6 +75,10 @@ struct stall lateness_longest_stall(const struct engine *engine, int64_t from_ns
 /* The stamp uses the wall clock, which can jump. No frame is much older than the worst stall. */
 int64_t lateness_arrival_ns(const struct engine *engine, int64_t stamp_ns)
 {
+    if (!engine->lateness) {
+        return engine_now(engine);
+    }
+
     const int64_t stall_ns = engine->lateness->histograms[LATE_STALL].worst_ns;
     const int64_t age_ns = clock_ns(CLOCK_REALTIME) - stamp_ns;
     const bool plausible = age_ns > 0 && age_ns < NS_PER_S + stall_ns;

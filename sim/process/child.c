@@ -23,11 +23,37 @@ static void notify_owner(struct child *child)
     }
 }
 
+bool child_hold_output(struct child *child)
+{
+    char bytes[4096];
+    ssize_t size = child->engine && ev_is_active(&child->output);
+
+    for (int i = 0; i < READS_AT_ONCE && size > 0; i++) {
+        size = read(child->output.fd, bytes, sizeof bytes);
+
+        char *held = size > 0 ? realloc(child->held, child->held_size + (size_t)size) : NULL;
+
+        if (held) {
+            memcpy(held + child->held_size, bytes, (size_t)size);
+            child->held = held;
+            child->held_size += (size_t)size;
+        }
+    }
+    return child->held || (size < 0 && errno == EIO);
+}
+
 void child_read(struct child *child)
 {
     char bytes[4096];
     ssize_t size = 1;
 
+    if (child->held) {
+        output_lines_add_bytes(&child->printed, child->held, child->held_size,
+                               engine_now(child->engine));
+        free(child->held);
+        child->held = NULL;
+        child->held_size = 0;
+    }
     for (int i = 0; i < READS_AT_ONCE && size > 0 && child->engine && ev_is_active(&child->output);
          i++) {
         size = read(child->output.fd, bytes, sizeof bytes);
@@ -82,7 +108,8 @@ static int open_terminal(char *name, size_t size)
 }
 
 /* Returns an errno value. */
-static int spawn(pid_t *pid, char *const *argv, const char *terminal)
+static int spawn(pid_t *pid, char *const *argv, const char *terminal, child_spawner *spawner,
+                 void *context)
 {
     posix_spawn_file_actions_t files;
 
@@ -91,7 +118,8 @@ static int spawn(pid_t *pid, char *const *argv, const char *terminal)
     posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, terminal, O_RDWR, 0);
     posix_spawn_file_actions_adddup2(&files, STDOUT_FILENO, STDERR_FILENO);
 
-    const int error = spawn_in_own_session(pid, argv, &files);
+    const int error =
+        spawner ? spawner(context, pid, argv, &files) : spawn_in_own_session(pid, argv, &files);
 
     posix_spawn_file_actions_destroy(&files);
     return error;
@@ -100,6 +128,12 @@ static int spawn(pid_t *pid, char *const *argv, const char *terminal)
 bool child_start(struct child *child, struct engine *engine, char *const *argv,
                  struct problem *problem)
 {
+    return child_start_by(child, engine, argv, NULL, NULL, problem);
+}
+
+bool child_start_by(struct child *child, struct engine *engine, char *const *argv,
+                    child_spawner *spawner, void *context, struct problem *problem)
+{
     char terminal[64];
     const int fd = open_terminal(terminal, sizeof terminal);
 
@@ -107,7 +141,7 @@ bool child_start(struct child *child, struct engine *engine, char *const *argv,
         return fail_bench(problem, "cannot make a terminal for '%s': %s", argv[0], strerror(errno));
     }
 
-    const int error = spawn(&child->pid, argv, terminal);
+    const int error = spawn(&child->pid, argv, terminal, spawner, context);
 
     if (error != 0) {
         close(fd);

@@ -2,7 +2,7 @@
  * of its own: so it prints line by line, and gets SIGHUP even if encsim is killed. */
 #pragma once
 
-#include <sys/types.h>
+#include <spawn.h>
 
 #include "sim/engine/engine.h"
 #include "sim/process/output_lines.h"
@@ -21,14 +21,27 @@ struct child {
     int status; /* as a shell gives it: 128 plus the signal, if one ended it */
     int signal;
     int64_t exit_ns;
+    char *held; /* output that has no time yet */
+    size_t held_size;
 };
+
+/* Returns an errno value. */
+typedef int child_spawner(void *context, pid_t *pid, char *const *argv,
+                          const posix_spawn_file_actions_t *files);
 
 /* Searches PATH for argv[0]. */
 bool child_start(struct child *child, struct engine *engine, char *const *argv,
                  struct problem *problem);
 
+bool child_start_by(struct child *child, struct engine *engine, char *const *argv,
+                    child_spawner *spawner, void *context, struct problem *problem);
+
 /* Reads its output so far. */
 void child_read(struct child *child);
+
+/* Empties its terminal; the next child_read gives that output a time. Returns whether child_read
+ * has something to do. */
+bool child_hold_output(struct child *child);
 
 /* Records its exit, if it has exited. It does not wait. */
 void child_poll(struct child *child);

@@ -6,6 +6,12 @@
 
 int spawn_in_own_session(pid_t *pid, char *const *argv, const posix_spawn_file_actions_t *files)
 {
+    return spawn_with_environment(pid, argv, environ, files);
+}
+
+int spawn_with_environment(pid_t *pid, char *const *argv, char *const *variables,
+                           const posix_spawn_file_actions_t *files)
+{
     posix_spawnattr_t attributes;
     sigset_t signals;
 
@@ -19,7 +25,7 @@ int spawn_in_own_session(pid_t *pid, char *const *argv, const posix_spawn_file_a
     sigfillset(&signals);
     posix_spawnattr_setsigdefault(&attributes, &signals);
 
-    const int error = posix_spawnp(pid, argv[0], files, &attributes, argv, environ);
+    const int error = posix_spawnp(pid, argv[0], files, &attributes, argv, variables);
 
     posix_spawnattr_destroy(&attributes);
     return error;

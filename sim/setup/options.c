@@ -142,7 +142,13 @@ const struct option bench_options[] = {
      "run each value or sequence N times; it passes if all runs pass", 1, 1000, .once = true},
 
     {"--virtual", NULL, option_flag, AT(virtual_time), TESTING,
-     "use the built-in master, in virtual time"},
+     "run in virtual time: the master's command, with stand-ins for {ethercat} and {can}, or else "
+     "the built-in master"},
+    {"--master-jitter", "TIME", option_time, AT(master_jitter_ns), TESTING,
+     "each wait of the master's command ends up to this late (default 50us)", 0, NS_PER_S,
+     .needs = "--virtual"},
+    {"--master-delay", "TIME", option_time, AT(master_delay_ns), TESTING,
+     "start the master's command this late (default 0)", 0, NS_PER_HOUR, .needs = "--virtual"},
     {"--veth", NULL, option_flag, AT(veth), TESTING,
      "create a private EtherCAT cable; its name replaces {ethercat} in the master's command, or "
      "else is added at the end"},
@@ -240,6 +246,8 @@ int options_run(enum option_command command, int count, char **words,
         .default_timing = command == FOR_DEMO ? TIMING_TYPICAL : TIMING_NOT_GIVEN,
         .retries = command == FOR_SWEEP ? 3 : 0,
         .jobs = 1,
+        .master_jitter_ns = -1,
+        .master_delay_ns = -1,
         .suite = {.shard = 1, .shard_count = 1},
         .sweep = {.points = 2, .repeats = 1, .max_faults = 5, .longest_ns = NS_PER_S}};
     const struct syntax syntax = {bench_options, .command = command};

@@ -5,6 +5,9 @@
 #include "sim/scenario/parse/scenario.h"
 #include "sim/setup/option_parser.h"
 
+/* The interface that --veth gives a master. */
+#define VETH_MASTERS_END "master0"
+
 enum option_command {
     FOR_RUN = 1,
     FOR_DEMO = 2,
@@ -54,6 +57,7 @@ struct options {
     char **master; /* the words after --, up to a NULL; or NULL */
     const char *json;
     int64_t budget_ns, retries, jobs;
+    int64_t master_jitter_ns, master_delay_ns; /* negative unless given */
     bool virtual_time, veth, verbose, fail_on_findings;
 
     struct suite_options suite;

@@ -14,6 +14,8 @@
 #include "sim/services/state/state_writer.h"
 #include "sim/setup/output_files.h"
 #include "sim/util/text/run_files.h"
+#include "sim/virtual_time/shared_clock.h"
+#include "sim/virtual_time/stand_in_port.h"
 
 enum spec_filter {
     ALL_SPECS,
@@ -179,6 +181,19 @@ bool setup_check_ports(const struct setup *setup, struct problem *problem)
     return true;
 }
 
+/* The master has its interfaces even if no device is on them, as with --veth. */
+static bool open_virtual_ports(const struct options *options, struct engine *engine,
+                               struct problem *problem)
+{
+    const bool is_on_pty = options->can && strchr(options->can, ':');
+
+    return port_open_stand_in(engine, shared_clock_state(shared_clock_of(engine)),
+                              options->veth ? VETH_MASTERS_END : NULL,
+                              is_on_pty ? NULL : options->can, problem) &&
+           (!is_on_pty || engine->bench->can.count == 0 ||
+            port_open_can(engine, options->can, problem));
+}
+
 bool setup_open_ports(const struct setup *setup, struct engine *engine, struct problem *problem)
 {
     const struct options *options = setup->options;
@@ -189,6 +204,9 @@ bool setup_open_ports(const struct setup *setup, struct engine *engine, struct p
     if (!scenario_connect_plc(engine, &setup->scenario, setup->options->master != NULL, problem) ||
         !plant_runner_start(engine, &setup->scenario.steps, problem)) {
         return false;
+    }
+    if (engine->shared_clock) {
+        return open_virtual_ports(options, engine, problem);
     }
     return (bench->chain.count == 0 ||
             port_open_ethercat(engine, options->ethercat, options->nic_keeper, problem)) &&

@@ -8,29 +8,42 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "sim/commands/test/virtual_master.h"
 #include "sim/ports/netlink.h"
 #include "sim/ports/nic_keeper.h"
 #include "sim/ports/ports.h"
 
 #define OUR_END "encsim0"
-#define MASTERS_END "master0"
+
+static bool check_virtual_options(const struct options *options, struct problem *problem)
+{
+    const char *real = options->realtime                        ? "--realtime"
+                       : options->control                       ? "--control"
+                       : options->web                           ? "--web"
+                       : options->link_loss != LINK_LOSS_SILENT ? "--link-loss"
+                                                                : NULL;
+    const char *of_command = options->ethercat                ? "--ethercat"
+                             : options->can                   ? "--can"
+                             : options->veth                  ? "--veth"
+                             : options->master_jitter_ns >= 0 ? "--master-jitter"
+                             : options->master_delay_ns >= 0  ? "--master-delay"
+                                                              : NULL;
+
+    if (options->master) {
+        return !real || fail_usage(problem, "--virtual does not go with %s; leave one out", real);
+    }
+    return !(real || of_command) ||
+           fail_usage(problem,
+                      "--virtual runs the built-in master in virtual time, and does not go with "
+                      "%s; leave one out%s",
+                      of_command ? of_command : real,
+                      of_command ? ", or give your master's command after --" : "");
+}
 
 static bool check_master_options(const struct options *options, struct problem *problem)
 {
-    const char *real = options->ethercat   ? "--ethercat"
-                       : options->can      ? "--can"
-                       : options->veth     ? "--veth"
-                       : options->master   ? "a master's command"
-                       : options->realtime ? "--realtime"
-                       : options->control  ? "--control"
-                       : options->web      ? "--web"
-                                           : NULL;
-
     if (options->virtual_time) {
-        return !real || fail_usage(problem,
-                                   "--virtual runs the built-in master in virtual time, and does "
-                                   "not go with %s; leave one out",
-                                   real);
+        return check_virtual_options(options, problem);
     }
     if (options->veth && (options->ethercat || !options->master)) {
         return fail_usage(problem, "--veth makes the EtherCAT cable for a master's command, so "
@@ -70,7 +83,7 @@ static bool enter_network_namespace(void)
 
 static bool create_veth_pair(struct problem *problem)
 {
-    static const char *const interfaces[] = {"lo", OUR_END, MASTERS_END};
+    static const char *const interfaces[] = {"lo", OUR_END, VETH_MASTERS_END};
 
     if (!enter_network_namespace()) {
         return fail_bench(problem,
@@ -80,7 +93,7 @@ static bool create_veth_pair(struct problem *problem)
     }
     write_setting("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1"); /* or IPv6 sends frames */
 
-    int error = link_add_veth(OUR_END, MASTERS_END);
+    int error = link_add_veth(OUR_END, VETH_MASTERS_END);
 
     for (size_t i = 0; i < COUNT_OF(interfaces) && error == 0; i++) {
         error = link_set_up(interfaces[i], true);
@@ -143,7 +156,7 @@ static bool prepare_command(struct test_environment *environment, const struct o
     const bool by_udp = options->ethercat && strchr(options->ethercat, ':');
     struct placeholder placeholders[] = {
         {"{ethercat}", "ENCSIM_ETHERCAT",
-         options->veth ? MASTERS_END
+         options->veth ? VETH_MASTERS_END
          : by_udp      ? without_prefix(options->ethercat)
                        : NULL,
          false},
@@ -165,7 +178,7 @@ static bool prepare_command(struct test_environment *environment, const struct o
         }
     }
     if (options->veth && !placeholders[0].used) {
-        environment->master[count] = strdup(MASTERS_END);
+        environment->master[count] = strdup(VETH_MASTERS_END);
     }
     for (size_t i = 0; i < COUNT_OF(placeholders); i++) {
         if (placeholders[i].value) {
@@ -180,15 +193,19 @@ bool test_environment_open(struct test_environment *environment, struct options 
 {
     *environment = (struct test_environment){0};
     if (!check_master_options(options, problem) ||
+        (options->master && options->virtual_time &&
+         !(virtual_master_complete_options(options, problem) &&
+           preload_library_find(&environment->library, problem))) ||
         (options->master && !prepare_command(environment, options, problem))) {
         return false;
     }
     options->ethercat = options->veth ? OUR_END : options->ethercat;
 
     /* With --jobs, each scenario has an environment of its own. */
-    const bool is_open = (!options->veth || create_veth_pair(problem)) &&
-                         port_keep_ethercat(&environment->nic_keeper, options->ethercat,
-                                            options->link_loss, options->jobs == 1, problem);
+    const bool is_open = options->virtual_time ||
+                         ((!options->veth || create_veth_pair(problem)) &&
+                          port_keep_ethercat(&environment->nic_keeper, options->ethercat,
+                                             options->link_loss, options->jobs == 1, problem));
 
     options->nic_keeper = environment->nic_keeper;
     orphans_adopt(&environment->orphans); /* last, so that it spares the keeper's process */
@@ -202,6 +219,7 @@ void test_environment_close(struct test_environment *environment)
     }
     free(environment->master);
     environment->master = NULL;
+    preload_library_close(&environment->library);
     nic_keeper_close(environment->nic_keeper);
     environment->nic_keeper = NULL;
 }

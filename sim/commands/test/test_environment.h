@@ -3,10 +3,12 @@
 
 #include "sim/process/orphans.h"
 #include "sim/setup/options.h"
+#include "sim/virtual_time/preloading.h"
 
 struct test_environment {
     char **master; /* the command with its ports filled in, up to a NULL; or NULL */
     struct orphans orphans;
+    struct preload_library library; /* for a command in virtual time */
     struct nic_keeper *nic_keeper;
 };
 

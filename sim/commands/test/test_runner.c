@@ -5,13 +5,16 @@
 #include "sim/builtin_master/builtin_master.h"
 #include "sim/commands/report/plot_data.h"
 #include "sim/commands/test/verdict.h"
+#include "sim/commands/test/virtual_master.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/variable_session.h"
 #include "sim/services/capture/capture.h"
 #include "sim/setup/setup.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
+#include "sim/virtual_time/shared_clock.h"
 
+#define DEFAULT_JITTER_NS (50 * NS_PER_US)
 #define MASTER_EXIT_TIMEOUT_NS (2 * NS_PER_S)
 
 enum {
@@ -23,7 +26,7 @@ struct test_context {
     struct setup setup;
     struct engine *engine;
     struct scenario_run *run;
-    struct builtin_master builtin; /* in virtual time */
+    struct builtin_master builtin; /* in virtual time, without a command */
     FILE *master_log;
     struct master_monitor *monitor;
 };
@@ -71,18 +74,30 @@ static bool open_master_log(struct test_context *context, struct problem *proble
     return context->master_log || fail_bench(problem, "cannot write %s: %s", path, strerror(errno));
 }
 
+static bool attach_master(struct test_context *context, struct problem *problem)
+{
+    const struct test_environment *environment = context->test->environment;
+    const struct options *options = context->test->options;
+    const struct shared_clock_settings clock = {
+        &environment->library, (uint64_t)options->seed,
+        options->master_jitter_ns >= 0 ? options->master_jitter_ns : DEFAULT_JITTER_NS};
+
+    if (options->virtual_time && !environment->master) {
+        return builtin_master_attach_with(&context->builtin, context->engine->bench,
+                                          &context->setup.scenario.master) ||
+               fail_bench(problem, "out of memory");
+    }
+    return (!options->virtual_time || shared_clock_attach(context->engine, &clock, problem)) &&
+           setup_open_ports(&context->setup, context->engine, problem);
+}
+
 static bool attach_plugins(struct test_context *context, struct problem *problem)
 {
     struct setup *setup = &context->setup;
     struct engine *engine = context->engine;
 
-    if (engine->virtual_time ? !builtin_master_attach_with(&context->builtin, engine->bench,
-                                                           &setup->scenario.master) &&
-                                   !fail_bench(problem, "out of memory")
-                             : !setup_open_ports(setup, engine, problem)) {
-        return false;
-    }
-    if (!setup_attach(setup, engine, context->test->capture, problem) ||
+    if (!attach_master(context, problem) ||
+        !setup_attach(setup, engine, context->test->capture, problem) ||
         (setup->options->suite.html && !plot_data_attach(engine, problem))) {
         return false;
     }
@@ -108,7 +123,8 @@ static void run_steps(struct test_context *context)
     struct child *master = scenario_run_master(context->run);
 
     if (test->environment->master &&
-        !child_start(master, engine, test->environment->master, &engine->failure)) {
+        !child_start_on_bench_time(master, engine, test->environment->master,
+                                   max_i64(test->options->master_delay_ns, 0), &engine->failure)) {
         engine_stop(engine);
     }
     engine_serve(engine);
@@ -118,6 +134,9 @@ static void run_steps(struct test_context *context)
     if (test->options->suite.html) {
         json_object_set_new(test->result, "variable_plots",
                             variable_session_plots(variable_session_of(engine, &engine->failure)));
+    }
+    if (engine->shared_clock) {
+        shared_clock_end_master(shared_clock_of(engine), MASTER_EXIT_TIMEOUT_NS);
     }
     child_end(master, MASTER_EXIT_TIMEOUT_NS);
     orphans_end(&test->environment->orphans);
@@ -167,7 +186,8 @@ static bool uses_variable(const struct condition *condition)
 static json_t *skip_reason(const struct test_context *context)
 {
     const struct steps *steps = &context->setup.scenario.steps;
-    const bool built_in = context->test->options->virtual_time;
+    const bool is_virtual = context->test->options->virtual_time;
+    const bool built_in = is_virtual && !context->test->environment->master;
     const struct step *step =
         built_in ? steps_find(steps, is_about_exit) : steps_find(steps, condition_needs_process);
     struct problem problem;
@@ -176,7 +196,7 @@ static json_t *skip_reason(const struct test_context *context)
         return json_printf("it needs the parameter %s, which is empty",
                            context->setup.scenario.missing_parameter);
     }
-    if (built_in && steps_find(steps, uses_variable)) {
+    if (is_virtual && steps_find(steps, uses_variable)) {
         return json_printf("line %ld uses a variable of the PLC, and --virtual has no PLC",
                            steps_find(steps, uses_variable)->line);
     }
@@ -189,7 +209,7 @@ static json_t *skip_reason(const struct test_context *context)
         return json_printf("line %ld is about the master's process; give its command after --",
                            step->line);
     }
-    return NULL;
+    return is_virtual && !built_in ? virtual_master_skip_reason(steps) : NULL;
 }
 
 static bool load(struct test_context *context)

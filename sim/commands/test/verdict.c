@@ -9,6 +9,7 @@
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/run/plant_runner.h"
 #include "sim/util/text/phrase.h"
+#include "sim/virtual_time/shared_clock.h"
 
 struct verdict_context {
     struct test_case *test;
@@ -224,6 +225,10 @@ void verdict_judge(struct test_case *test, const struct scenario *scenario,
     if (plant_error) {
         test->can_retry = !engine->virtual_time;
         verdict_set(test, VERDICT_ERROR, plant_error);
+        return;
+    }
+    if (shared_clock_error(engine)) {
+        verdict_set(test, VERDICT_ERROR, json_text(shared_clock_error(engine)));
         return;
     }
     if (scenario_run_plc_error(run) && !json_object_get(test->result, "failure")) {

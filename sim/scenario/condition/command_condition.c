@@ -7,6 +7,7 @@
 #include "sim/scenario/condition/external_condition.h"
 #include "sim/scenario/yaml/shell_line.h"
 #include "sim/util/text/shell_quote.h"
+#include "sim/virtual_time/shared_clock.h"
 
 #define COMMAND_PAUSE_NS (100 * NS_PER_MS)
 
@@ -146,21 +147,21 @@ static bool check_command(struct external_condition *external, int64_t now_ns)
 {
     struct child *command = &external->command;
     char *const argv[] = {"/bin/sh", "-c", (char *)external->watch.condition.shell_line, NULL};
-    const bool in_virtual_time = external->engine->virtual_time;
+    const bool stops_time = external->engine->virtual_time && !external->engine->shared_clock;
     struct problem problem;
 
     if (!command->engine && now_ns >= external->run_ns &&
-        (external->runs == 0 || in_virtual_time || now_ns < external->watch.deadline_ns) &&
-        !child_start(command, external->engine, argv, &problem)) {
+        (external->runs == 0 || stops_time || now_ns < external->watch.deadline_ns) &&
+        !child_start_on_bench_time(command, external->engine, argv, 0, &problem)) {
         external_condition_fail(external, &problem);
     }
-    if (command->engine && in_virtual_time) { /* virtual time stops while the command runs */
+    if (command->engine && stops_time) {
         child_wait(command, LONGEST_COMMAND_NS);
     }
     if (command->engine && command->exited) {
         judge_run(external, now_ns);
     }
-    if (!command->engine || (!in_virtual_time && now_ns < run_ends_ns(external))) {
+    if (!command->engine || (!stops_time && now_ns < run_ends_ns(external))) {
         return command->engine != NULL;
     }
     if (external->runs == 0 || external->watch.mode != EXPECT_WITHIN) {

@@ -1,0 +1,17 @@
+# The library that encsim preloads into a master for virtual time. It runs in the user's program, so
+# it has no sanitizer and needs nothing but libc.
+file(GLOB preload_sources CONFIGURE_DEPENDS preload/*.c)
+add_library(encsim-preload MODULE ${preload_sources})
+target_include_directories(encsim-preload PRIVATE ${PROJECT_SOURCE_DIR})
+# ISO C has no pointer to a function from dlsym.
+target_compile_options(encsim-preload PRIVATE ${STRICT_WARNINGS} -Wno-pedantic -fvisibility=hidden
+                       -fno-sanitize=all -U_FORTIFY_SOURCE)
+target_link_options(encsim-preload PRIVATE -fno-sanitize=all LINKER:-z,relro,-z,now,-z,defs)
+target_link_libraries(encsim-preload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+add_dependencies(encsim encsim-preload)
+
+# encsim looks beside itself, as in the build tree, and then at this path from its own folder.
+file(RELATIVE_PATH preload_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_PREFIX}/lib/encsim)
+set_source_files_properties(sim/virtual_time/preloading.c PROPERTIES
+                            COMPILE_DEFINITIONS PRELOAD_FOLDER="${preload_folder}")
+install(TARGETS encsim-preload DESTINATION lib/encsim)

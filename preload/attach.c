@@ -1,0 +1,100 @@
+/* Joins a process to encsim's clock, when the library is loaded or first called. */
+#include <dlfcn.h>
+#include <linux/futex.h>
+#include <stdlib.h>
+#include <sys/shm.h>
+#include <unistd.h>
+
+#include "preload/scheduler.h"
+
+void *next_function(void **cache, const char *name)
+{
+    if (!*cache) {
+        *cache = dlsym(RTLD_NEXT, name);
+    }
+    return *cache;
+}
+
+long kernel_call(long number, long first, long second, long third, long fourth, long fifth)
+{
+    static void *cache;
+    long (*const call)(long, ...) = next_function(&cache, "syscall");
+
+    return call(number, first, second, third, fourth, fifth, (long)OWN_CALL_MARK);
+}
+
+/* A process keeps its turn through an exec, which ends its other threads. */
+static struct shared_thread *entry_after_exec(pid_t pid)
+{
+    struct shared_thread *thread = &shared->threads[atomic_load(&shared->turn)];
+
+    if (thread->pid != pid) {
+        return NULL;
+    }
+    EACH_MASTER_THREAD (other, shared) {
+        other->pid = other != thread && other->pid == pid ? 0 : other->pid;
+    }
+    return thread;
+}
+
+/* The parent learns the pid only when the child already runs. */
+static struct shared_thread *entry_after_spawn(pid_t pid)
+{
+    while (atomic_load(&shared->is_spawning)) {
+        KERNEL(SYS_futex, &shared->is_spawning, FUTEX_WAIT, true, NULL);
+    }
+    EACH_MASTER_THREAD (thread, shared) {
+        if (thread->pid == pid) {
+            return thread;
+        }
+    }
+    refuse("has a child process that was started outside virtual time");
+}
+
+static void take_first_turn(void)
+{
+    const sigset_t mask = block_signals();
+    struct shared_thread *thread = entry_after_exec(getpid());
+
+    begin_turns(thread ? thread : entry_after_spawn(getpid()));
+    self->lacks_library = false;
+    set_signal_mask(&mask);
+    yield_to_encsim();
+    if (self->start_ns > shared->now_ns) {
+        wait_until_end(&(struct wait){.deadline_ns = self->start_ns});
+    }
+}
+
+/* The constructors of other libraries may call a wrapper before this one has run. A sanitizer does
+ * so even before there is an environment. */
+__attribute__((constructor)) static void attach(void)
+{
+    static bool has_tried;
+
+    if (has_tried || !environ) {
+        return;
+    }
+    has_tried = true;
+
+    const int saved_errno = errno;
+    const char *identifier = getenv(SHARED_STATE_VARIABLE);
+    struct shared_state *state =
+        identifier ? shmat((int)strtol(identifier, NULL, 10), NULL, 0) : NULL;
+
+    if (state && (intptr_t)state != -1 && state->size == sizeof *state) {
+        shared = state;
+        take_first_turn();
+    }
+    errno = saved_errno;
+}
+
+bool enter_wrapper(void)
+{
+    if (!self) {
+        attach();
+    }
+    if (self) {
+        count_call();
+    }
+    return self != NULL;
+}

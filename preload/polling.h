@@ -1,0 +1,20 @@
+/* Waits for descriptors. */
+#pragma once
+
+#include <poll.h>
+
+#include "preload/scheduler.h"
+
+bool is_ready(int fd, short events);
+bool is_nonblocking(int fd);
+
+/* For a call that blocks on one descriptor. */
+static inline struct wait wait_for_descriptor(int64_t deadline_ns)
+{
+    /* The kernel restarts no call that has a timeout. */
+    return (struct wait){.deadline_ns = deadline_ns,
+                         .for_input = true,
+                         .is_cancellation_point = true,
+                         .on_signal =
+                             deadline_ns == TIME_NEVER ? SIGNAL_MAY_RESTART : SIGNAL_INTERRUPTS};
+}

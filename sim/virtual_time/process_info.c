@@ -1,0 +1,120 @@
+#include "sim/virtual_time/process_info.h"
+
+#include <ctype.h>
+#include <dirent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "sim/virtual_time/program_file.h"
+
+/* The fields of /proc/PID/stat, as proc(5) numbers them. */
+enum {
+    STATE_FIELD = 3,
+    USER_TIME_FIELD = 14,
+    SYSTEM_TIME_FIELD = 15,
+    EXIT_CODE_FIELD = 52
+};
+
+static void read_text(const char *path, char *text, size_t size)
+{
+    FILE *file = fopen(path, "re");
+
+    text[file ? fread(text, 1, size - 1, file) : 0] = '\0';
+    if (file) {
+        fclose(file);
+    }
+}
+
+static struct process_status status_in(const char *path)
+{
+    struct process_status status = {0};
+    char text[2048];
+
+    read_text(path, text, sizeof text);
+
+    const char *name = strchr(text, '(');
+    const char *at = strrchr(text, ')');
+
+    if (!name || !at) {
+        return status;
+    }
+    snprintf(status.name, sizeof status.name, "%.*s", (int)(at - name - 1), name + 1);
+    for (int field = STATE_FIELD; (at = strchr(at, ' ')); field++) {
+        const int64_t number = strtoll(++at, NULL, 10);
+
+        if (field == STATE_FIELD) {
+            status.state = *at;
+        } else if (field == USER_TIME_FIELD || field == SYSTEM_TIME_FIELD) {
+            status.cpu_ns += number * (NS_PER_S / sysconf(_SC_CLK_TCK));
+        } else if (field == EXIT_CODE_FIELD) {
+            status.wait_status = (int)number;
+        }
+    }
+    return status;
+}
+
+struct process_status process_status_of(pid_t pid)
+{
+    return status_in(phrase_of("/proc/%d/stat", pid).text);
+}
+
+pid_t process_of_thread(pid_t tid)
+{
+    static const char key[] = "\nTgid:";
+    char text[512];
+
+    read_text(phrase_of("/proc/%d/status", tid).text, text, sizeof text);
+    return strstr(text, key) ? (pid_t)strtol(strstr(text, key) + strlen(key), NULL, 10) : tid;
+}
+
+bool process_is_busy(pid_t pid)
+{
+    DIR *threads = opendir(phrase_of("/proc/%d/task", pid).text);
+    bool is_busy = false;
+
+    for (const struct dirent *thread; threads && !is_busy && (thread = readdir(threads));) {
+        if (isdigit((unsigned char)*thread->d_name)) {
+            const char state =
+                status_in(phrase_of("/proc/%d/task/%s/stat", pid, thread->d_name).text).state;
+
+            is_busy = state == 'R' || state == 'D';
+        }
+    }
+    if (threads) {
+        closedir(threads);
+    }
+    return is_busy;
+}
+
+long process_system_call(pid_t tid)
+{
+    char text[32];
+
+    read_text(phrase_of("/proc/%d/syscall", tid).text, text, sizeof text);
+    return isdigit((unsigned char)*text) ? strtol(text, NULL, 10) : -1;
+}
+
+bool process_has_sanitizer_at(pid_t pid, uint64_t address)
+{
+    FILE *maps = fopen(phrase_of("/proc/%d/maps", pid).text, "re");
+    char line[1024];
+    bool found = false;
+
+    while (maps && !found && fgets(line, sizeof line, maps)) {
+        char *end = NULL;
+
+        found = address >= strtoull(line, &end, 16) && address < strtoull(end + 1, NULL, 16) &&
+                (strstr(line, "/libtsan.so") || strstr(line, "/libasan.so"));
+    }
+    if (maps) {
+        fclose(maps);
+    }
+    return found;
+}
+
+const char *process_obstacle(pid_t pid)
+{
+    return program_obstacle(phrase_of("/proc/%d/exe", pid).text);
+}
