@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#define NO_BREAK_SPACE "\xC2\xA0"
+
 enum {
     MAX_TITLE_LINES = 50,
     MAX_FIRST_LINE = 512, /* of a header or a frame that tells the format */
@@ -17,16 +19,20 @@ static const char *const expected_lines[] = {
                        "its identifier and in the base that the header names",
 };
 
-/* Takes out what candump -c puts in for a terminal. */
-static void strip_colours(char *line)
+/* Takes out the colours of candump -c, and the no-break spaces that a mail or a web page adds. */
+static void make_plain(char *line)
 {
-    char *to = strchr(line, '\x1B');
+    char *to = strpbrk(line, "\x1B" NO_BREAK_SPACE);
 
     for (const char *from = to; from && (*to = *from) != '\0';) {
-        if (*from++ == '\x1B') {
-            from += strspn(from, "[;" LOG_DIGITS);
+        if (*from == '\x1B') {
+            from += 1 + strspn(from + 1, "[;" LOG_DIGITS);
             from += *from != '\0';
+        } else if (strncmp(from, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0) {
+            from += strlen(NO_BREAK_SPACE);
+            *to++ = ' ';
         } else {
+            from++;
             to++;
         }
     }
@@ -65,12 +71,14 @@ static enum log_line find_format(struct text_log *log, const char *line,
                                                                                      : LINE_BAD;
 }
 
-static enum read_result fail_unknown_format(const struct text_log *log, struct problem *problem)
+/* `cause` may be empty. */
+static enum read_result fail_unknown_format(const struct text_log *log, const char *cause,
+                                            struct problem *problem)
 {
     fail_usage(problem,
                "%s is neither a pcap or pcapng file nor a log of candump, PEAK (.trc) or Vector "
-               "(.asc, .blf)",
-               log->text.path);
+               "(.asc, .blf)%s%s",
+               log->text.path, *cause ? "; " : "", cause);
     return READ_FAILED;
 }
 
@@ -97,7 +105,7 @@ enum read_result text_log_next(struct text_log *log, struct recorded_frame *fram
         char *line = log->text.line;
         char shown[SHOWN_CHARACTERS + 1];
 
-        strip_colours(line);
+        make_plain(line);
 
         const char *text = text_trim(line);
 
@@ -115,12 +123,14 @@ enum read_result text_log_next(struct text_log *log, struct recorded_frame *fram
             return READ_FRAME;
         }
         if (kind == LINE_BAD) {
-            return log->format == LOG_UNKNOWN ? fail_unknown_format(log, problem)
+            return log->format == LOG_UNKNOWN ? fail_unknown_format(log, "", problem)
                                               : fail_line(log, shown, problem);
         }
     }
     if (log->format == LOG_UNKNOWN) {
-        return fail_unknown_format(log, problem);
+        const struct problem cause = result == TEXT_FAILED ? *problem : (struct problem){0};
+
+        return fail_unknown_format(log, cause.text, problem);
     }
     return result == TEXT_END ? READ_END : READ_FAILED;
 }

@@ -85,11 +85,20 @@ static long double without_jump(const struct motion_trace *motion, long double t
 static void advance(struct motion_trace *motion, struct motion_step step, int64_t span_ns)
 {
     const long double most = TOP_TURNS_PER_NS * span_ns;
+
+    /* A jump is a single step. If the next is like it, the speed has changed. */
+    if (motion->removed_turns != 0 && !is_near(step.turns, motion->recent_turns[0]) &&
+        is_near(step.turns, motion->recent_turns[0] + motion->removed_turns)) {
+        motion->turns += motion->removed_turns;
+        motion->recent_turns[0] += motion->removed_turns;
+    }
+
     const long double turns =
         step.may_jump && motion->rows > 1 ? without_jump(motion, step.turns, span_ns) : step.turns;
 
     memmove(motion->recent_turns + 1, motion->recent_turns, (RECENT_STEPS - 1) * sizeof turns);
     motion->recent_turns[0] = turns;
+    motion->removed_turns = step.turns - turns;
     motion->span_ns = span_ns;
     motion->turns += turns;
     motion->written_turns += fmaxl(-most, fminl(most, motion->turns - motion->written_turns));
@@ -139,7 +148,7 @@ void motion_expect_jump(struct motion_trace *motion, unsigned index, int64_t now
 {
     if (motion && (index == 0 || index == 0x1011 || index == 0x2001 ||
                    (index >= 0x6000 && index <= 0x6100))) {
-        motion->jump_until_ns = now_ns + JUMP_WINDOW_NS + motion->resolution_ns;
+        motion->jump_until_ns = now_ns + JUMP_WINDOW_NS;
     }
 }
 

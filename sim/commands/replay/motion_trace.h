@@ -33,6 +33,7 @@ struct motion_trace {
     int64_t first_ns, last_ns, span_ns;
     long double turns, written_turns;
     long double recent_turns[RECENT_STEPS]; /* the latest steps, the last one first */
+    long double removed_turns;              /* from the last one, as a jump */
 };
 
 void motion_take(struct motion_trace *motion, enum motion_source source, uint32_t counts,

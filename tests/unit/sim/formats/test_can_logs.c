@@ -148,7 +148,7 @@ TEST(every_form_of_a_vector_log_is_read)
              "3 1 7FF Rx d F 01 02 03 04 05 06 07 08\n",
          "1000000 1 701#\n2000000 1 701#R0\n3000000 1 7FF#0102030405060708\n"},
         {"\xEF\xBB\xBF"
-         "0,5\t4\t701\tRx\td\t1\t05\r\n",
+         "0,5\t4\t701\xC2\xA0Rx\td\t1\t05\r\n",
          "500000 4 701#05\n"},
     };
 

@@ -214,6 +214,17 @@ TEST(a_preset_is_removed_from_positions_that_share_a_stamp)
     assert_same_motion(read_trace(), (struct trace_summary){7, 0.030, 0.75}, 0);
 }
 
+TEST(a_start_right_after_a_boot_up_is_no_preset)
+{
+    lab.order.trace = lab.trace;
+    write_log(
+        "(0.00) can0 701#00\n(0.00) can0 601#4004600000000000\n(0.00) can0 581#4304600000000000\n"
+        "(0.00) can0 000#0101\n(0.01) can0 181#00000000\n(0.02) can0 181#00100000\n"
+        "(0.03) can0 181#00200000\n(0.04) can0 181#00300000\n");
+    replay_file(lab.capture, "baumer-eb360-mt");
+    assert_same_motion(read_trace(), (struct trace_summary){5, 0.040, 0.75}, 0);
+}
+
 TEST(one_stamp_for_all_positions_gives_no_trace)
 {
     lab.order.trace = lab.trace;
@@ -229,6 +240,7 @@ int main(void)
         REPLAY_TEST(a_probe_at_two_places_needs_a_choice),
         REPLAY_TEST(coarse_stamps_lose_no_position_and_cause_no_difference),
         REPLAY_TEST(a_preset_is_removed_from_positions_that_share_a_stamp),
+        REPLAY_TEST(a_start_right_after_a_boot_up_is_no_preset),
         REPLAY_TEST(one_stamp_for_all_positions_gives_no_trace),
     };
 
