@@ -21,6 +21,7 @@ enum event_kind {
     EVENT_FAULT_BEGINS, /* `name` is the fault kind */
     EVENT_FAULT_ENDS,   /* whether it acts per event; `value` counts its hits */
     EVENT_FINDING,      /* `name` is its id */
+    EVENT_NOTE,         /* `name` is a text, which the engine keeps */
 
     /* Requests of a master, reported even if they fail. */
     EVENT_AL_REQUEST,   /* the value of AL control */

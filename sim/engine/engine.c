@@ -29,6 +29,14 @@ static void dispatch_event(struct engine *engine, const struct event *event)
     }
 }
 
+void engine_note(struct engine *engine, int64_t time_ns, const char *source, const char *text)
+{
+    struct phrase *kept = &engine->notes[engine->note_count++ % COUNT_OF(engine->notes)];
+
+    *kept = phrase_of("%s", text);
+    dispatch_event(engine, &(struct event){time_ns, source, EVENT_NOTE, .name = kept->text});
+}
+
 static void service_poll(struct engine *engine)
 {
     struct event event;

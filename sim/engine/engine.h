@@ -14,6 +14,7 @@
 #include "sim/engine/realtime.h"
 #include "sim/engine/trouble.h"
 #include "sim/util/clock.h"
+#include "sim/util/text/phrase.h"
 
 enum engine_mode {
     ENGINE_SLEEPING, /* the bus thread waits for a frame or a deadline */
@@ -84,6 +85,8 @@ struct engine {
     struct jobs jobs;
     struct ring events;
     struct event event_slots[4096];
+    struct phrase notes[256]; /* the latest, for the plugins that keep events */
+    size_t note_count;
 };
 
 /* Creates the engine and its bench. Returns NULL on failure. */
@@ -102,6 +105,9 @@ bool engine_start(struct engine *engine, int64_t duration_ns, struct problem *pr
 
 /* Serves until a signal or the end of the duration, then switches the devices off. */
 void engine_serve(struct engine *engine);
+
+/* Service thread: makes the text an event, for the log and the plugins. */
+void engine_note(struct engine *engine, int64_t time_ns, const char *source, const char *text);
 
 /* Service thread: lets each plugin add its keys to the object. */
 void engine_describe(struct engine *engine, json_t *object);

@@ -30,6 +30,6 @@ json_t *event_to_json(const struct event *event)
 {
     return json_pack("{sf ss* ss ss* ss* so*}", "time_s", ns_to_s(event->time_ns), "source",
                      event->source, "kind", kind_of(event), "text", event_describe(event).text,
-                     "name", event->name, "code",
+                     "name", event->kind == EVENT_NOTE ? NULL : event->name, "code",
                      event->kind == EVENT_EMERGENCY ? json_integer(event->subject) : NULL);
 }

@@ -1,307 +1,227 @@
 #include "sim/formats/trace_csv.h"
 
+#include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 
 #include "models/physics/shaft.h"
-#include "sim/util/text/quantity.h"
-#include "sim/util/text/unicode.h"
 
-enum {
-    MAX_LINE = 65536,
-    MAX_LINES_BEFORE_HEADER = 200
-};
+/* The shaft's points are whole nanoseconds apart. */
+#define SHORTEST_STEP_S 2e-9L
 
-#define NO_COLUMN SIZE_MAX
-
-/* Cuts the next cell off the line, without its quotes and blanks. NULL after the last. */
-static char *next_cell(char **rest, char delimiter, bool *left_open)
+static void gather_evidence(const struct row_format *format, const char *line,
+                            struct mark_evidence *evidence)
 {
-    char *cell = *rest;
-    char *out = cell;
-    char *in = cell;
+    struct cell_cursor cursor = cells_of(line, format->delimiter);
+    struct cell cell;
 
-    if (!cell) {
-        return NULL;
-    }
+    for (size_t i = 0; cell_next(&cursor, &cell); i++) {
+        const int played = i == format->value_cell ? 1 : i == format->time_cell ? 0 : -1;
 
-    const bool has_quotes = cell[strspn(cell, " ")] == '"'; /* elsewhere it means inches */
-
-    for (*left_open = false; *in && (*left_open || *in != delimiter); in++) {
-        if (*in == '"' && has_quotes) {
-            *left_open = !*left_open;
-        } else {
-            *out++ = *in;
+        if (!trace_cell_is_stamp(cell.text) && mark_evidence_add(evidence, cell.text, played)) {
+            return;
         }
     }
-    *rest = *in ? in + 1 : NULL;
-    *out = '\0';
-    return text_trim(cell);
 }
 
-/* The size of the unit with which a heading ends, as in "t [ms]", "speed/rpm" or "angle_deg".
- * Cuts the heading down to its name. */
-static long double unit_of(char *heading, enum dimension *dimension)
+/* Reads the rows a second time, until one of them says what the number's mark is. */
+static bool settle_open_mark(struct trace_csv *csv, const struct trace_number *number,
+                             const char *cell, struct problem *problem)
 {
-    static const enum dimension dimensions[] = {DIMENSION_SPEED, DIMENSION_ANGLE, DIMENSION_TIME};
+    struct mark_evidence evidence = {.mark = number->open_mark};
+    struct text_file again;
 
-    heading[strcspn(heading, "])")] = '\0';
-
-    /* Brackets hold the unit alone: "[0.1 deg]" is not degrees. */
-    char *bracket = strpbrk(heading, "[(");
-
-    for (char *end = bracket ? bracket + 1 + strspn(bracket + 1, " ") : heading; *end;) {
-        for (size_t i = 0; i < COUNT_OF(dimensions); i++) {
-            const long double size = unit_size(end, dimensions[i]);
-
-            if (size != 0) {
-                while (end > heading && strchr(" _[(/", end[-1])) {
-                    end--;
-                }
-                *end = '\0';
-                *dimension = dimensions[i];
-                return size;
-            }
-        }
-        /* What follows a slash is a unit only after a plain name: "mm/s" is not a time. */
-        end += strcspn(end, bracket ? "" : end == heading ? " _/" : " _");
-        end += *end != '\0';
-    }
-    return 0;
-}
-
-static bool take_header(struct trace_csv *csv, const char *line, char delimiter)
-{
-    char *copy = strdup(line);
-    char *rest = copy;
-
-    csv->delimiter = delimiter;
-    csv->time_column = NO_COLUMN;
-    csv->value_column = NO_COLUMN;
-    for (csv->column_count = 0; rest; csv->column_count++) {
-        bool left_open = false;
-        char *heading = next_cell(&rest, delimiter, &left_open);
-        const bool wanted_whole = !csv->column || strcasecmp(heading, csv->column) == 0;
-        enum dimension dimension = DIMENSION_TIME;
-        const long double unit = unit_of(heading, &dimension);
-        const bool wanted = wanted_whole || strcasecmp(heading, csv->column) == 0;
-
-        if (unit != 0 && dimension == DIMENSION_TIME && csv->time_column == NO_COLUMN) {
-            csv->time_column = csv->column_count;
-            csv->time_unit = unit;
-        } else if (unit != 0 && dimension != DIMENSION_TIME && wanted &&
-                   csv->value_column == NO_COLUMN) {
-            csv->value_column = csv->column_count;
-            csv->is_speed = dimension == DIMENSION_SPEED;
-            csv->value_unit = unit;
-        }
-    }
-    free(copy);
-    return csv->time_column != NO_COLUMN && csv->value_column != NO_COLUMN;
-}
-
-static enum text_result next_line(struct trace_csv *csv, struct problem *problem)
-{
-    const enum text_result result = text_file_next(&csv->text, problem);
-
-    if (result == TEXT_LINE) {
-        text_make_plain(csv->text.line);
-    }
-    return result;
-}
-
-static bool find_header(struct trace_csv *csv, struct problem *problem)
-{
-    enum text_result result = TEXT_LINE;
-
-    while (result == TEXT_LINE && csv->text.line_number < MAX_LINES_BEFORE_HEADER) {
-        result = next_line(csv, problem);
-        for (const char *delimiter = ";\t,|"; result == TEXT_LINE && *delimiter; delimiter++) {
-            if (take_header(csv, csv->text.line, *delimiter)) {
-                text_file_mark_start(&csv->text);
-                return true;
-            }
-        }
-    }
-    if (result != TEXT_FAILED) {
-        fail_usage(problem,
-                   "no header names a time and %s%s with their units, as in 'time [s],position "
-                   "[deg]' or 'time [ms];speed [rpm]'",
-                   csv->column ? "the column " : "a position or speed",
-                   csv->column ? csv->column : "");
-    }
-    return fail_at_line(problem, csv->text.path, 1);
-}
-
-bool trace_csv_open(struct trace_csv *csv, const char *path, const char *column,
-                    struct problem *problem)
-{
-    *csv = (struct trace_csv){.column = column};
-    if (!text_file_open(&csv->text, path, MAX_LINE, problem)) {
+    if (!text_file_open(&again, csv->text.path, MAX_TRACE_LINE, problem)) {
         return false;
     }
-    flock(fileno(csv->text.file), LOCK_SH | LOCK_NB); /* --record leaves a locked file alone */
-    return find_header(csv, problem);
-}
-
-void trace_csv_rewind(struct trace_csv *csv)
-{
-    text_file_rewind(&csv->text);
-    csv->rows = 0;
-}
-
-void trace_csv_close(struct trace_csv *csv)
-{
-    text_file_close(&csv->text);
-}
-
-/* Whether the text is empty, or names a unit of that size. */
-static bool repeats_unit(char *text, long double unit)
-{
-    enum dimension dimension = DIMENSION_TIME;
-    char heading[32];
-
-    snprintf(heading, sizeof heading, "[%s", text + strspn(text, " [("));
-    return !*text || unit_of(heading, &dimension) == unit;
-}
-
-static bool read_number(struct trace_csv *csv, char *cell, long double unit, long double *value,
-                        struct problem *problem)
-{
-    char *mark = strpbrk(cell, ".,");
-    char *end = NULL;
-
-    if (mark && csv->decimal_mark && *mark != csv->decimal_mark) {
-        return fail_usage(problem,
-                          "'%s' has a '%c' where earlier numbers have a '%c'; write one "
-                          "decimal mark, and none for thousands",
-                          cell, *mark, csv->decimal_mark);
+    again.start = csv->text.start;
+    text_file_rewind(&again);
+    while (!evidence.proven.decimal && trace_line_next(&again, problem) == TEXT_LINE) {
+        if (!line_is_comment(again.line, csv->format.delimiter)) {
+            gather_evidence(&csv->format, again.line, &evidence);
+        }
     }
-    if (mark) {
-        csv->decimal_mark = *mark;
-        *mark = '.';
-    }
-    *value = strtold(cell, &end);
-    if (mark) {
-        *mark = csv->decimal_mark;
-    }
-    if (end == cell || cell + strspn(cell, "+-.,0123456789eE") < end || !isfinite(*value) ||
-        (*end && !repeats_unit(end, unit))) {
+    text_file_close(&again);
+    return mark_evidence_settle(&evidence, csv->format.delimiter, &csv->marks) ||
+           fail_usage(problem,
+                      "'%s' may be %.6Lg or %.0Lf; give 'decimal-mark: %s' for the first, or "
+                      "'decimal-mark: %s' for the second",
+                      cell, number->value, number->value * 1000,
+                      evidence.mark == '.' ? "point" : "comma",
+                      evidence.mark == '.' ? "comma" : "point");
+}
+
+static bool repeats_unit(const char *text, const struct trace_unit *written)
+{
+    const struct trace_unit unit = trace_unit_of(text);
+
+    return written->size != 0 ? unit.size == written->size
+                              : *unit.name && strcasecmp(unit.name, written->name) == 0;
+}
+
+static bool read_number(struct trace_csv *csv, const char *cell, const struct trace_unit *unit,
+                        long double *value, struct problem *problem)
+{
+    struct trace_number number;
+
+    if (!trace_number_scan(cell, &number) || (*number.unit && !repeats_unit(number.unit, unit))) {
         return *cell ? fail_usage(problem, "'%s' is not a number in the header's unit", cell)
                      : fail_usage(problem, "a cell is empty; fill it, or remove the row");
     }
-    *value *= unit;
+    if (number.open_mark && !csv->marks.decimal && !csv->is_exported &&
+        !settle_open_mark(csv, &number, cell, problem)) {
+        return false;
+    }
+    return trace_number_value(&number, cell, &csv->marks, value, problem);
+}
+
+static bool read_time(struct trace_csv *csv, const char *cell, long double *time_s,
+                      struct problem *problem)
+{
+    struct trace_pass *pass = &csv->pass;
+    long double time = (long double)pass->periods;
+
+    if (csv->time_unit_s == 0) {
+        return stamp_clock_read(&pass->clock, cell, time_s, problem);
+    }
+    if (csv->format.time_cell != NO_COLUMN &&
+        !read_number(csv, cell, &csv->written_time_unit, &time, problem)) {
+        return false;
+    }
+    pass->first_time = csv->rows == 0 ? time : pass->first_time;
+    *time_s = (time - pass->first_time) * csv->time_unit_s;
     return true;
 }
 
-/* Cuts the line into cells, and finds those of the time and the value. */
-static bool find_cells(struct trace_csv *csv, char **time, char **value, struct problem *problem)
+static bool fail_channels(const struct trace_csv *csv, const struct cell *channel,
+                          struct problem *problem)
 {
-    char *rest = csv->text.line;
-
-    for (size_t column = 0; rest; column++) {
-        bool left_open = false;
-        char *cell = next_cell(&rest, csv->delimiter, &left_open);
-
-        if (left_open) {
-            return fail_usage(problem, "a cell in quotes goes on past the line's end; remove the "
-                                       "line break from it");
-        }
-        if (column >= csv->column_count && *cell) {
-            return fail_usage(problem, "the row has more cells than the header; with decimal "
-                                       "commas, separate the cells with semicolons");
-        }
-        *time = column == csv->time_column ? cell : *time;
-        *value = column == csv->value_column ? cell : *value;
-    }
-    return (*time && *value) || fail_usage(problem, "the row has fewer cells than the header");
+    return fail_usage(problem,
+                      "the rows belong to several channels, such as '%s' and '%s'; give one as "
+                      "'channel'",
+                      csv->pass.channel.text, channel->text);
 }
 
-static bool check_row(const struct trace_csv *csv, const struct trace_row *row,
-                      struct problem *problem)
+static bool check_step(const struct trace_csv *csv, const struct trace_row *row,
+                       const struct cell *channel, struct problem *problem)
 {
     const long double step_s = row->time_s - csv->last.time_s;
+
+    if (strcmp(channel->text, csv->pass.channel.text) != 0 &&
+        (csv->names_channels || step_s <= 0)) {
+        return fail_channels(csv, channel, problem);
+    }
+    if (step_s == 0) {
+        return fail_usage(problem,
+                          "the time stands still, %.9Lg s after the first row, and the value "
+                          "changes; if the rows are evenly spaced, give 'period'",
+                          row->time_s);
+    }
+    return step_s > 0 ||
+           fail_usage(
+               problem,
+               "the time runs backwards: %.9Lg s follows %.9Lg s, counted from the first row",
+               row->time_s, csv->last.time_s);
+}
+
+static bool check_range(const struct trace_csv *csv, const struct trace_row *row,
+                        struct problem *problem)
+{
     long double speed = csv->is_speed ? row->value : 0;
 
-    if (csv->rows > 0 && step_s * NS_PER_S < 2) {
-        return fail_usage(problem, "the time %s: %.9Lg s follows %.9Lg s",
-                          step_s < 0 ? "runs backwards" : "stands still", row->time_s,
-                          csv->last.time_s);
-    }
     if (csv->rows > 0 && !csv->is_speed) {
-        speed = (row->value - csv->last.value) / step_s;
+        speed = (row->value - csv->last.value) / (row->time_s - csv->last.time_s);
     }
     if (fabsl(speed) * 60 > SHAFT_MAX_RPM) {
-        return fail_usage(problem, "the shaft would pass %d rpm", SHAFT_MAX_RPM);
+        return fail_usage(problem, "the shaft would pass %d rpm%s", SHAFT_MAX_RPM,
+                          csv->is_speed || csv->modulo_rev != 0
+                              ? ""
+                              : "; if the position wraps here, give 'modulo'");
     }
-    return (fabsl(row->time_s) <= 3e9L && fabsl(row->value) <= 0x1p36L) ||
-           fail_usage(problem, "a time is at most 3e9 s, and a position at most 2^36 rev");
+    return (row->time_s <= 3e9L && fabsl(row->value) <= 0x1p36L) ||
+           fail_usage(problem, "a trace lasts at most 3e9 s, and a position is at most 2^36 rev");
 }
 
-/* What starts with # is a comment, except a spreadsheet's error such as #DIV/0! or #N/A. */
-static bool holds_no_row(const struct trace_csv *csv)
+static bool take_sample(struct trace_csv *csv, const struct row_cells *cells,
+                        struct problem *problem)
 {
-    const char *start = csv->text.line + strspn(csv->text.line, " \t,;|\"\x1A");
-
-    if (*start != '#') {
-        return *start == '\0';
-    }
-
-    const size_t length = strcspn(start, " \t,;|\"abcdefghijklmnopqrstuvwxyz");
-
-    return length < 3 || strchr("+-.0123456789", start[1]) ||
-           (start[length] != csv->delimiter && start[length] != '"');
-}
-
-/* Some scopes repeat the units in a row under the header. */
-static bool is_row_of_units(const struct trace_csv *csv, char *time, char *value)
-{
-    return csv->rows == 0 && *time && repeats_unit(time, csv->time_unit) &&
-           (strcmp(value, "-") == 0 || repeats_unit(value, csv->value_unit));
-}
-
-static bool take_line(struct trace_csv *csv, struct problem *problem)
-{
+    struct trace_pass *pass = &csv->pass;
     struct trace_row row = {0};
-    char *time = NULL;
-    char *value = NULL;
 
-    if (holds_no_row(csv)) {
+    if (!read_time(csv, cells->time.text, &row.time_s, problem) ||
+        !read_number(csv, cells->value.text, &csv->written_value_unit, &row.value, problem)) {
+        return false;
+    }
+    row.value *= csv->value_unit;
+    if (csv->rows > 0 && row.time_s == csv->last.time_s &&
+        row.value == (csv->is_speed ? csv->last.value : pass->wrap.written)) {
         return true;
     }
-    if (!find_cells(csv, &time, &value, problem) || !time || !value) {
+    if (csv->rows > 0 && !check_step(csv, &row, &cells->channel, problem)) {
         return false;
     }
-    if (is_row_of_units(csv, time, value)) {
+    if (csv->rows > 0 && row.time_s - csv->last.time_s < SHORTEST_STEP_S) {
         return true;
     }
-    if (!read_number(csv, time, csv->time_unit, &row.time_s, problem) ||
-        !read_number(csv, value, csv->value_unit, &row.value, problem)) {
+    if ((!csv->is_speed &&
+         !trace_wrap_add(&pass->wrap, &row.value, csv->text.line_number, problem)) ||
+        !check_range(csv, &row, problem)) {
         return false;
     }
-    row.value /= csv->is_speed ? 60 : 1;
-    if (!check_row(csv, &row, problem)) {
-        return false;
-    }
+    pass->channel = cells->channel;
     csv->last = row;
     csv->rows++;
     return true;
 }
 
+static void note_skipped(struct trace_csv *csv)
+{
+    if (csv->pass.skipped_lines++ == 0) {
+        csv->pass.first_skipped_line = csv->text.line_number;
+    }
+}
+
+/* As "Average;12.5" below the rows. */
+static bool may_be_footer(const struct trace_csv *csv, const struct row_cells *cells)
+{
+    return csv->rows >= 2 && isalpha((unsigned char)*cells->time.text) &&
+           !strpbrk(cells->time.text, "0123456789");
+}
+
+static enum text_result take_line(struct trace_csv *csv, struct problem *problem)
+{
+    struct trace_pass *pass = &csv->pass;
+    struct row_cells cells;
+    const enum row_kind kind = trace_row_cut(&csv->format, csv->text.line, &cells, problem);
+    bool ok = kind != ROW_REFUSED;
+
+    if (kind == ROW_MESSAGE || kind == ROW_WITHOUT_VALUE) {
+        note_skipped(csv);
+    } else if (kind == ROW_SAMPLE && may_be_footer(csv, &cells)) {
+        pass->footer_line = pass->footer_line ? pass->footer_line : csv->text.line_number;
+        note_skipped(csv);
+    } else if (kind == ROW_SAMPLE && pass->footer_line) {
+        fail_usage(problem, "the time is not a number, and more rows follow");
+        fail_at_line(problem, csv->text.path, pass->footer_line);
+        return TEXT_FAILED;
+    } else if (kind == ROW_SAMPLE) {
+        ok = take_sample(csv, &cells, problem);
+    }
+    pass->periods += kind == ROW_SAMPLE || kind == ROW_WITHOUT_VALUE;
+    if (!ok) {
+        fail_at_line(problem, csv->text.path, csv->text.line_number);
+        return TEXT_FAILED;
+    }
+    return kind == ROW_AFTER_END ? TEXT_END : TEXT_LINE;
+}
+
 enum text_result trace_csv_next(struct trace_csv *csv, struct problem *problem)
 {
-    for (const long rows = csv->rows; csv->rows == rows; csv->lines_read++) {
-        const enum text_result result = next_line(csv, problem);
+    enum text_result result = TEXT_LINE;
 
-        if (result != TEXT_LINE) {
-            return result;
-        }
-        if (!take_line(csv, problem)) {
-            fail_at_line(problem, csv->text.path, csv->text.line_number);
-            return TEXT_FAILED;
-        }
+    for (const long rows = csv->rows; csv->rows == rows && result == TEXT_LINE; csv->lines_read++) {
+        result = trace_line_next(&csv->text, problem);
+        result = result == TEXT_LINE ? take_line(csv, problem) : result;
     }
-    return TEXT_LINE;
+    return result;
 }

@@ -1,27 +1,48 @@
-/* Reads a recorded motion from a CSV file, row by row, as spreadsheets and scopes write them. */
+/* Reads a recorded motion from a text file, row by row, as spreadsheets, PLCs and oscilloscopes
+ * write them. docs/reference/traces.md has the rules. */
 #pragma once
 
-#include "sim/util/text/text_file.h"
+#include "sim/formats/trace_number.h"
+#include "sim/formats/trace_rows.h"
+#include "sim/formats/trace_table.h"
+#include "sim/formats/trace_wrap.h"
 
-/* The value is in turns, or in turns a second. */
+/* The time counts from the first row. The value is in rev, or in rev/s. */
 struct trace_row {
     long double time_s, value;
 };
 
+/* What a rewind clears. */
+struct trace_pass {
+    long periods;
+    long double first_time; /* as written */
+    struct stamp_clock clock;
+    struct trace_wrap wrap;
+    struct cell channel; /* of the last row */
+    long footer_line;    /* of text that only more text may follow; or 0 */
+    long skipped_lines, first_skipped_line;
+};
+
 struct trace_csv {
     struct text_file text;
-    const char *column; /* the name asked for, or NULL for the first that fits */
-    char delimiter, decimal_mark;
-    size_t time_column, value_column, column_count;
-    long double time_unit, value_unit;
-    bool is_speed;
+    struct row_format format;
+    struct trace_marks marks;
+    bool is_exported, names_channels, is_speed;
+    long double time_unit_s; /* 0 for stamps */
+    long double value_unit, modulo_rev;
+    struct trace_unit written_time_unit, written_value_unit; /* a cell may repeat them */
+    struct phrase column_title, unit_title;
+    struct phrase passed_over_title; /* of a column that could have been played; or empty */
+
+    struct trace_pass pass;
     long rows;       /* since the last rewind */
     long lines_read; /* ever */
     struct trace_row last;
 };
 
-/* Finds the header. `path` and `column` must outlive the reader. */
-bool trace_csv_open(struct trace_csv *csv, const char *path, const char *column,
+/* Finds the layout and the columns. `path` must outlive the reader; `options` may be NULL. Close it
+ * after a failure too. */
+bool trace_csv_open(struct trace_csv *csv, const char *path, const struct trace_options *options,
                     struct problem *problem);
 void trace_csv_close(struct trace_csv *csv);
 void trace_csv_rewind(struct trace_csv *csv);

@@ -101,6 +101,8 @@ struct phrase event_describe(const struct event *event)
                          event->name, event->value);
     case EVENT_FINDING:
         return phrase_of("finding %s", event->name);
+    case EVENT_NOTE:
+        return phrase_of("%s", event->name);
     case EVENT_AL_REQUEST:
         return phrase_of("the master requests %s%s", ec_state_name(subject),
                          subject & EC_STATE_ERROR ? ", and acknowledges" : "");

@@ -34,15 +34,31 @@ static void play(struct trace_feed *feed)
     rig_release(&rig);
 }
 
+/* By the input's size, so that the input stays a file as users have it. */
+static struct trace_options trace_options_for(size_t size)
+{
+    const struct scale degree = {DIMENSION_ANGLE, 1 / 360.0L};
+    const struct trace_options choices[] = {
+        {0},
+        {0},
+        {.column = "speed"},
+        {.column = "2", .scale = degree, .scale_text = "1 deg", .modulo_rev = 1},
+        {.column = "1", .scale = degree, .scale_text = "1 deg", .period_s = 1e-3L},
+        {.scale = {DIMENSION_SPEED, 1}, .scale_text = "1 rev/s", .decimal_mark = ','},
+        {.channel = "a", .time = "1", .time_scale_s = 1e-3L}};
+
+    return choices[size % COUNT_OF(choices)];
+}
+
 /* A loop is read ahead for many laps, which takes long, so few inputs loop. */
 void fuzz_trace(struct dice *input)
 {
+    const struct trace_options options = trace_options_for(input->left);
     struct problem problem = {0};
 
     fuzz_write_file(INPUT, input->bytes, input->left);
 
-    struct trace_feed *feed =
-        trace_feed_open(INPUT, input->left % 5 ? NULL : "speed", input->left % 16 == 0, &problem);
+    struct trace_feed *feed = trace_feed_open(INPUT, &options, input->left % 16 == 0, &problem);
 
     if (feed) {
         play(feed);

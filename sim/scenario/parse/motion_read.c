@@ -8,7 +8,7 @@
 static const struct physical_key torque_key = {"torque", DIMENSION_TORQUE, "Nm", -1e9, 1e9, 0,
                                                NULL};
 
-static void take_moved_shaft(struct step_reader *in, bool integrated)
+void take_moved_shaft(struct step_reader *in, bool integrated)
 {
     take_shaft(in->lookup, &in->fields, &in->step->shaft);
     in->plan->shafts[in->step->shaft].integrated |= integrated;
@@ -182,34 +182,6 @@ void read_follow(struct step_reader *in)
     take_set_point_scale(&in->fields, &step->follow.setup);
     take_moved_shaft(in, true);
     take_set_point(in, &in->fields, &step->follow.setup, &step->follow.udp_address);
-}
-
-void read_play(struct step_reader *in)
-{
-    struct fields *fields = &in->fields;
-    const struct field *file = take_field(fields, "file");
-    const char *name = field_text(fields, file);
-    const char *column = field_text(fields, take_field(fields, "column"));
-    bool loops = false;
-    char path[4096];
-
-    take_moved_shaft(in, true);
-    take_bool(fields, "loop", &loops);
-    if (in->origin == FROM_WEB) {
-        fields_fail(fields, file, "a step from the web may name no file");
-    }
-    if (in->in_repeat) {
-        fields_fail(fields, NULL, "a trace cannot be played within a repeat; give it 'loop: true'");
-    }
-    fields_require(fields, name != NULL, "a 'file'");
-    if (name && fields_finish(fields)) {
-        source_resolve(fields->source, name, path, sizeof path);
-        in->step->kind = STEP_PLAY;
-        in->step->trace = trace_feed_open(path, column, loops, fields->source->problem);
-        if (!in->step->trace) {
-            fields_error(fields, file);
-        }
-    }
 }
 
 static void read_set_device(struct step_reader *in)

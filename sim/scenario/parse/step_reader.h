@@ -31,6 +31,9 @@ bool take_rotor(struct fields *fields, struct rotor *rotor);
 void take_set_point(const struct step_reader *in, struct fields *fields, struct follow_setup *setup,
                     const char **udp_address);
 
+/* Takes the field `shaft`. `integrated` is for a motion that has no closed form. */
+void take_moved_shaft(struct step_reader *in, bool integrated);
+
 /* Leaves the step's own fields in `in`. */
 bool read_step(struct step_reader *in, struct source *source, yaml_node_t *node);
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/formats/trace_csv.h"
 #include "sim/util/ring.h"
@@ -14,7 +15,7 @@
 
 struct trace_feed {
     struct trace_csv csv;
-    char path[4096], column[128];
+    char path[4096];
     bool loops, is_speed;
     long row_count;              /* a spreadsheet may write a million empty rows after the last */
     struct trace_row first, lap; /* the first row, and what the finished laps add to the others */
@@ -23,6 +24,11 @@ struct trace_feed {
     struct trace_row before, middle, after;
     bool at_start, has_after;
     angle integral;
+
+    struct trace_doubts doubts;
+    struct phrase log_line;
+    int64_t started_ns;
+    atomic_bool is_to_be_logged;
 
     atomic_bool ended, spoilt;
     struct ring ring;
@@ -38,7 +44,7 @@ static bool next_row(struct trace_feed *feed, struct trace_row *row)
         csv->rows == feed->row_count ? TEXT_END : trace_csv_next(csv, &problem);
 
     if (result == TEXT_END && feed->loops) {
-        feed->lap.time_s += csv->last.time_s - feed->first.time_s;
+        feed->lap.time_s += csv->last.time_s;
         feed->lap.value += csv->last.value - feed->first.value;
 
         /* The last row of a lap stands for the first of the next. */
@@ -49,7 +55,7 @@ static bool next_row(struct trace_feed *feed, struct trace_row *row)
     if (result == TEXT_FAILED) {
         atomic_store(&feed->spoilt, true);
     }
-    row->time_s = csv->last.time_s - feed->first.time_s + feed->lap.time_s;
+    row->time_s = csv->last.time_s + feed->lap.time_s;
     row->value = csv->last.value + (csv->is_speed ? 0 : feed->lap.value - feed->first.value);
     return result == TEXT_LINE && row->time_s < LONGEST_TRACE_S;
 }
@@ -129,6 +135,20 @@ bool trace_feed_fill(struct trace_feed *feed)
     return !atomic_load(&feed->spoilt);
 }
 
+/* After a whole pass. The texts are cut so that the line's end is never lost. */
+static void summarise(struct trace_feed *feed)
+{
+    const struct trace_csv *csv = &feed->csv;
+    const char *slash = strrchr(feed->path, '/');
+
+    feed->doubts = (struct trace_doubts){csv->column_title, csv->passed_over_title,
+                                         trace_wrap_suspect(&csv->pass.wrap),
+                                         csv->pass.skipped_lines, csv->pass.first_skipped_line};
+    feed->log_line = phrase_of("plays %.44s in %.18s for %s%s, from %s", csv->column_title.text,
+                               csv->unit_title.text, format_seconds((double)csv->last.time_s).text,
+                               feed->loops ? " in a loop" : "", slash ? slash + 1 : feed->path);
+}
+
 static bool check_whole(struct trace_feed *feed, struct problem *problem)
 {
     struct trace_csv *csv = &feed->csv;
@@ -141,17 +161,19 @@ static bool check_whole(struct trace_feed *feed, struct problem *problem)
     if (result == TEXT_FAILED) {
         return false;
     }
-    if (csv->rows < 2 || (feed->loops && csv->last.time_s - feed->first.time_s < SHORTEST_LOOP_S)) {
-        fail_usage(problem, "a trace needs two rows or more, and a looped one 1 ms or more");
+    if (csv->rows < 2 || (feed->loops && csv->last.time_s < SHORTEST_LOOP_S)) {
+        fail_usage(problem, "a trace needs two rows or more%s, and a looped one 1 ms or more",
+                   *csv->format.channel.text ? " of its channel" : "");
         return fail_at_line(problem, feed->path, csv->text.line_number);
     }
     feed->row_count = csv->rows;
+    summarise(feed);
     trace_csv_rewind(csv);
     return true;
 }
 
-struct trace_feed *trace_feed_open(const char *path, const char *column, bool loops,
-                                   struct problem *problem)
+struct trace_feed *trace_feed_open(const char *path, const struct trace_options *options,
+                                   bool loops, struct problem *problem)
 {
     struct trace_feed *feed = calloc(1, sizeof *feed);
 
@@ -160,11 +182,9 @@ struct trace_feed *trace_feed_open(const char *path, const char *column, bool lo
         return NULL;
     }
     snprintf(feed->path, sizeof feed->path, "%s", path);
-    snprintf(feed->column, sizeof feed->column, "%s", column ? column : "");
     feed->loops = loops;
     feed->ring = RING_OVER(feed->points);
-    if (!trace_csv_open(&feed->csv, feed->path, column ? feed->column : NULL, problem) ||
-        !check_whole(feed, problem)) {
+    if (!trace_csv_open(&feed->csv, feed->path, options, problem) || !check_whole(feed, problem)) {
         trace_feed_close(feed);
         return NULL;
     }
@@ -184,6 +204,11 @@ void trace_feed_close(struct trace_feed *feed)
     }
 }
 
+const struct trace_doubts *trace_feed_doubts(const struct trace_feed *feed)
+{
+    return &feed->doubts;
+}
+
 static bool take_point(void *context, struct trace_point *point)
 {
     struct trace_feed *feed = context;
@@ -201,5 +226,16 @@ int64_t trace_feed_play(struct trace_feed *feed, struct shaft *shaft, int64_t no
     const struct trace_source source = {take_point, feed, feed->is_speed};
     const angle start = (angle)(feed->first.value * 0x1p64L);
 
+    feed->started_ns = now_ns;
+    atomic_store(&feed->is_to_be_logged, true);
     return shaft_play(shaft, now_ns, &source, feed->is_speed ? NULL : &start);
+}
+
+const char *trace_feed_take_log_line(struct trace_feed *feed, int64_t *time_ns)
+{
+    if (!atomic_exchange(&feed->is_to_be_logged, false)) {
+        return NULL;
+    }
+    *time_ns = feed->started_ns;
+    return feed->log_line.text;
 }

@@ -2,17 +2,31 @@
 #pragma once
 
 #include "models/physics/shaft.h"
-#include "sim/util/problem.h"
+#include "sim/formats/trace_options.h"
+#include "sim/formats/trace_wrap.h"
 
 struct trace_feed;
 
+/* What is played although it may not be meant. What does not apply is 0 or empty. */
+struct trace_doubts {
+    struct phrase played, passed_over; /* columns */
+    struct wrap_step wrap;
+    long skipped_lines, first_skipped_line;
+};
+
 /* Checks the whole file without keeping it, then reads ahead. NULL on failure. */
-struct trace_feed *trace_feed_open(const char *path, const char *column, bool loops,
-                                   struct problem *problem);
+struct trace_feed *trace_feed_open(const char *path, const struct trace_options *options,
+                                   bool loops, struct problem *problem);
 void trace_feed_close(struct trace_feed *feed);
+
+const struct trace_doubts *trace_feed_doubts(const struct trace_feed *feed);
 
 /* Reads ahead. False if the shaft has had to wait for a point, or the file has gone bad. */
 bool trace_feed_fill(struct trace_feed *feed);
 
 /* Like shaft_play. A feed plays once. */
 int64_t trace_feed_play(struct trace_feed *feed, struct shaft *shaft, int64_t now_ns);
+
+/* For the reading thread. Once after the feed has started, gives a line for the log and its time;
+ * otherwise NULL. */
+const char *trace_feed_take_log_line(struct trace_feed *feed, int64_t *time_ns);

@@ -12,6 +12,7 @@
 #include "sim/scenario/run/plant_runner.h"
 #include "sim/scenario/run/result_text.h"
 #include "sim/scenario/run/set_point_sockets.h"
+#include "sim/scenario/run/trace_log.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
 
@@ -304,6 +305,7 @@ static void service_poll(struct plugin *plugin)
         fail_bench(&plugin->engine->failure, "the trace was changed, or could not be read in time");
         fail_at_line(&plugin->engine->failure, stalled_trace->path, stalled_trace->line);
     }
+    traces_log_starts(plugin->engine, run->plan, &run->scenario->steps);
     line_writer_send(&run->printer.output, 0);
     take_outcomes(run);
     if (has_failed && !run->failure) {

@@ -6,6 +6,7 @@
 #include "sim/scenario/run/outcome_json.h"
 #include "sim/scenario/run/scenario_run.h"
 #include "sim/scenario/run/set_point_sockets.h"
+#include "sim/scenario/run/trace_log.h"
 #include "sim/util/log.h"
 #include "sim/util/text/json_text.h"
 
@@ -146,6 +147,8 @@ static void reply_with_outcome(struct job *job)
         json_object_del(details, "line");
         json_object_update_missing_new(reply, details);
     }
+    traces_log_starts(request->dispatcher->plugin.engine, request->dispatcher->plan,
+                      &request->steps);
     keep_trace(request);
     request->jobs--;
     finish_request(request, reply);
@@ -176,6 +179,13 @@ static void note_cancelled(struct job *job)
     }
 }
 
+static void log_warnings(const struct file_errors *warnings)
+{
+    for (size_t i = 0; warnings && i < warnings->count; i++) {
+        log_note("%s", warnings->list[i].problem.text);
+    }
+}
+
 /* Returns the refusal, or NULL. */
 static json_t *read_request(struct request *request, const char *text, enum step_origin origin)
 {
@@ -196,6 +206,9 @@ static json_t *read_request(struct request *request, const char *text, enum step
     const struct problem *first = errors.count > 0 ? &errors.list[0].problem : &problem;
     json_t *reply = ok ? NULL : dispatcher_refusal(first->status, json_text(first->text));
 
+    if (ok && request->steps.count > 0 && request->steps.list[0].kind == STEP_PLAY) {
+        log_warnings(errors.warnings);
+    }
     file_errors_release(&errors);
     request->source.problem = NULL;
     request->source.errors = NULL;
