@@ -169,8 +169,7 @@ static bool check_loop(struct doctor_report *report, const struct host_info *hos
         printf("The loop is not tested until the failures are mended.\n");
         return true;
     }
-    return is_can ? fail_usage(problem, "--loop takes two NICs")
-                  : loop_check_ethercat(&loop, problem);
+    return is_can ? loop_check_can(&loop, problem) : loop_check_ethercat(&loop, problem);
 }
 
 static int run(int count, char **words)

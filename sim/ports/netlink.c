@@ -79,6 +79,7 @@ static int take_can_attribute(const struct nlattr *attribute, void *context)
     }
     if (type == IFLA_CAN_BITTIMING) {
         link->bitrate = nominal_bitrate(mnl_attr_get_u32(attribute)); /* the first member */
+        memcpy(link->bit_timing, payload, min_size(size, sizeof link->bit_timing));
     } else if (type == IFLA_CAN_RESTART_MS) {
         link->restart_ms = mnl_attr_get_u32(attribute);
     } else if (type == IFLA_CAN_CTRLMODE && size >= sizeof(struct can_ctrlmode)) {
@@ -198,9 +199,8 @@ int link_add_veth(const char *name, const char *peer)
                          mnl_nlmsg_get_payload_len(&of_peer.header));
 }
 
-int link_set_can_bitrate(const char *name, uint32_t bitrate)
+static int set_can_timing(const char *name, struct can_bittiming timing)
 {
-    const struct can_bittiming timing = {.bitrate = bitrate};
     int error = link_set_up(name, false);
 
     if (error == 0) {
@@ -211,6 +211,22 @@ int link_set_can_bitrate(const char *name, uint32_t bitrate)
         error = error ? error : up_error;
     }
     return error;
+}
+
+int link_set_can_bitrate(const char *name, uint32_t bitrate)
+{
+    return set_can_timing(name, (struct can_bittiming){.bitrate = bitrate});
+}
+
+/* The kernel takes either the segments or the rate. Some adapters have only the rate. */
+int link_restore_can_timing(const char *name, const struct link *earlier)
+{
+    struct can_bittiming timing;
+
+    _Static_assert(sizeof timing == sizeof earlier->bit_timing, "the kernel's ABI");
+    memcpy(&timing, earlier->bit_timing, sizeof timing);
+    timing.bitrate = timing.tq != 0 ? 0 : timing.bitrate;
+    return set_can_timing(name, timing);
 }
 
 int link_reset(const char *name)

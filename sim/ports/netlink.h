@@ -17,8 +17,9 @@ struct link {
 
     /* Only a real CAN adapter has these. */
     uint32_t bitrate, restart_ms;
-    uint32_t can_mode;   /* the kernel's CAN_CTRLMODE_ flags */
-    char controller[17]; /* the driver's name for its bit timing limits, or empty */
+    uint32_t bit_timing[8]; /* the kernel's struct can_bittiming */
+    uint32_t can_mode;      /* the kernel's CAN_CTRLMODE_ flags */
+    char controller[17];    /* the driver's name for its bit timing limits, or empty */
     bool has_bit_timing, has_error_state, has_error_count;
     enum can_error_state error_state;
     unsigned error_count; /* the higher of the transmit and the receive counter */
@@ -34,6 +35,7 @@ int link_set_up(const char *name, bool up);
 int link_add_veth(const char *name, const char *peer);
 int link_query_through(struct mnl_socket *socket, const char *name, struct link *link);
 int link_set_can_bitrate(const char *name, uint32_t bitrate);
+int link_restore_can_timing(const char *name, const struct link *earlier);
 
 /* Takes the interface down and up, which resets a controller and discards its unsent frames. */
 int link_reset(const char *name);

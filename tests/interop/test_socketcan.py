@@ -12,6 +12,7 @@ import can_checks
 from can_client import EMCY, HEARTBEAT, SDO_ANSWER, TPDO1, Client, number, totals
 from guest.machine import Machine, obstacle
 from guest.programs import CanUtilsBus, GuestSimulator, Job
+from guest.serial_wire import SerialWire
 from harness import encsim, eventually
 
 EB360 = ["--device", "baumer-eb360-mt,sensor=ideal"]
@@ -87,9 +88,9 @@ class Bench:
     def client(self, interface):
         return self.stack.enter_context(Client(CanUtilsBus(self.machine, interface)))
 
-    def attach_serial_adapter(self, terminal, options=""):
-        self.stack.callback(Job(self.machine, f"slcand -F {options} {terminal} serial0").stop)
-        eventually(lambda: "serial0" in self.run("ls /sys/class/net"), "slcand's interface")
+    def attach_serial_adapter(self, terminal, options="", name="serial0"):
+        self.stack.callback(Job(self.machine, f"slcand -F {options} {terminal} {name}").stop)
+        eventually(lambda: name in self.run("ls /sys/class/net"), "slcand's interface")
 
 
 @pytest.fixture
@@ -232,7 +233,7 @@ def test_an_adapter_that_was_left_error_passive_gives_no_emergency(bench):
     adapter does the same."""
     bench.attach_serial_adapter("/dev/ttyS2")
     bench.set_bitrate("serial0", 250000)
-    bench.machine.serial_line.sendall(b"sp000128\r")
+    bench.machine.serial_lines[0].sendall(b"sp000128\r")
     eventually(lambda: "ERROR-PASSIVE" in bench.run("ip -details link show serial0"), "the state")
     client = bench.client("serial0")
     bench.simulator("--can", "serial0", *EB360)
@@ -284,7 +285,7 @@ def test_an_adapter_in_bus_off_is_restarted_if_we_may(bench, prefix):
     bench.set_bitrate("serial0", 250000)
     run = bench.simulator("--can", "serial0", *EB360, prefix=prefix)
     client = bench.client("serial0")
-    bench.machine.serial_line.sendall(b"sb256256\r")
+    bench.machine.serial_lines[0].sendall(b"sb256256\r")
     run.wait_for_log("the adapter is bus-off")
     if prefix:
         run.wait_for_log("restarting needs CAP_NET_ADMIN; take the interface down and up")
@@ -356,3 +357,49 @@ def test_the_doctors_command_mends_a_bit_rate(bench):
     finding = re.search(r"warning +can0 runs at 500 kbit/s.*\n +\$ (.*)", chart)
     bench.run(finding[1].replace("sudo ", ""))
     assert bench.bitrate("can0") == 250000
+
+
+@pytest.mark.parametrize("mode", ["listen-only", "loopback"])
+def test_the_doctors_command_mends_a_mode(bench, mode):
+    def set_mode(setting):
+        bench.run(f"ip link set can0 down && ip link set can0 up type can {mode} {setting}")
+
+    set_mode("on")
+    bench.stack.callback(set_mode, "off")
+    status, chart = bench.machine.attempt("encsim doctor --can can0 --duration 0s")
+    finding = re.search(rf"can0 is in {mode} mode.*\n +\$ (.*)", chart)
+    assert status == 3 and finding, chart
+    bench.run(finding[1].replace("sudo ", ""))
+    assert mode.upper() not in bench.run("ip -details link show can0")
+
+
+def test_the_loop_check_runs_on_two_adapters_and_restores_their_timing(bench):
+    """The emulated adapters need no acknowledge, and cannot go bus-off."""
+    bench.run("ip link set can0 down && ip link set can0 up type can bitrate 250000 sample-point .7")
+    before = re.search(r"bitrate .*\n.*tq .*", bench.run("ip -details link show can0"))[0]
+    _, chart = bench.machine.attempt("encsim doctor --loop can0,can1 --duration 10ms")
+    for line in ["ok +96 frames from can0 reached can1 whole and in order",
+                 "ok +96 frames from can1 reached can0", "ok +round trips from SYNC to TPDO: median",
+                 "SYNC cycle .*holds", r"ok +\d+ SRDO pairs came in order",
+                 "ok +after a loss of the link, no frame outlived",
+                 "warning +can1 reported no error passive", "warning +bus-off is not checked"]:
+        assert re.search(line, chart), chart
+    assert before in bench.run("ip -details link show can0")
+
+
+def test_the_loop_check_finds_a_missing_acknowledge(bench):
+    bench.withhold_acknowledge("can1")
+    status, chart = bench.machine.attempt("encsim doctor --loop can0,can1")
+    assert status == 3 and "no frame from can1 reaches can0" in chart, chart
+
+
+def test_the_loop_check_finds_an_adapter_that_sorts_and_keeps_frames(bench):
+    with SerialWire(*bench.machine.serial_lines):
+        for terminal, name in ("/dev/ttyS2", "serial0"), ("/dev/ttyS3", "serial1"):
+            bench.attach_serial_adapter(terminal, name=name)
+            bench.set_bitrate(name, 250000)
+        status, chart = bench.machine.attempt("encsim doctor --loop serial0,serial1 --duration 0s")
+    for line in ["warning +96 frames from serial1 to serial0: 1 out of order",
+                 "FAILURE +after a loss of the link, serial1 sent frames of an encoder that was off",
+                 "ok +serial1 went bus-off and was restarted"]:
+        assert status == 3 and re.search(line, chart), chart

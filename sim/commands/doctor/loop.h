@@ -14,5 +14,7 @@ struct loop {
     int64_t duration_ns; /* of each measurement of time; 0 for none */
 };
 
-/* Adds its findings to the report. Returns false only if the check itself could not run. */
+/* Each adds its findings to the report, and returns false only if the check itself could not run.
+ */
 bool loop_check_ethercat(const struct loop *loop, struct problem *problem);
+bool loop_check_can(const struct loop *loop, struct problem *problem);

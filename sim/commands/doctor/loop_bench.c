@@ -65,7 +65,8 @@ static bool add_master(struct loop_bench *bench, struct problem *problem)
 bool loop_bench_open(struct loop_bench *bench, const struct loop *loop, const char *spec,
                      struct problem *problem)
 {
-    *bench = (struct loop_bench){.has_power = true, .message = "it has reported nothing"};
+    *bench = (struct loop_bench){
+        .report = loop->report, .has_power = true, .message = "it has reported nothing"};
     if (plan_add_spec(&bench->plan, spec, NULL, 0, problem) &&
         plan_complete(&bench->plan, problem)) {
         bench->engine = engine_create(&bench->plan, loop->mode, problem);
@@ -131,6 +132,14 @@ bool loop_bench_run(struct loop_bench *bench, void (*check)(void *context), void
 bool loop_bench_is_stopping(const struct loop_bench *bench)
 {
     return atomic_load(&bench->engine->stopping);
+}
+
+bool loop_bench_fail(const struct loop_bench *bench, struct phrase what, const char *detail)
+{
+    if (!loop_bench_is_stopping(bench)) {
+        doctor_fail(bench->report, "%s; %s", what.text, detail);
+    }
+    return false;
 }
 
 void loop_bench_cycle(struct loop_bench *bench, int64_t now_ns)

@@ -9,6 +9,7 @@
 
 /* Do not move it. */
 struct loop_bench {
+    struct doctor_report *report;
     struct plan plan;
     struct engine *engine;
     struct bench *project; /* the same devices, never powered: the master is configured from them */
@@ -34,6 +35,9 @@ bool loop_bench_run(struct loop_bench *bench, void (*check)(void *context), void
 
 /* After a signal, `check` must return soon and report nothing more. */
 bool loop_bench_is_stopping(const struct loop_bench *bench);
+
+/* Reports a failure, unless the bench is stopping. Returns false, for a caller to return. */
+bool loop_bench_fail(const struct loop_bench *bench, struct phrase what, const char *detail);
 
 void loop_bench_cycle(struct loop_bench *bench, int64_t now_ns);
 bool loop_bench_master_is_running(const struct loop_bench *bench);

@@ -111,16 +111,6 @@ static bool reach(struct ethercat_loop *self, bool (*condition)(const struct eth
     return true;
 }
 
-/* Returns false, so that a caller can return its result. */
-static bool fail_unless_stopping(const struct ethercat_loop *self, struct phrase what,
-                                 const char *detail)
-{
-    if (!loop_bench_is_stopping(&self->bench)) {
-        doctor_fail(self->loop->report, "%s; %s", what.text, detail);
-    }
-    return false;
-}
-
 static bool check_frames(struct ethercat_loop *self)
 {
     const struct frame_counts counts = loop_send_bursts(self->socket);
@@ -131,8 +121,8 @@ static bool check_frames(struct ethercat_loop *self)
 static bool check_start(struct ethercat_loop *self)
 {
     if (!reach(self, is_in_op, START_LIMIT_NS)) {
-        return fail_unless_stopping(self, phrase_of("the master did not get the encoder to OP"),
-                                    self->bench.message);
+        return loop_bench_fail(&self->bench, phrase_of("the master did not get the encoder to OP"),
+                               self->bench.message);
     }
     doctor_ok(self->loop->report, "the master on %s runs an encoder on %s in OP",
               self->loop->master->name, self->loop->encoders->name);
@@ -151,8 +141,9 @@ static bool measure(struct ethercat_loop *self, struct series *series, int64_t c
         const int64_t round_trip_ns = run_cycle(self, cycle_ns, LOOP_ANSWER_LIMIT_NS);
 
         if (round_trip_ns == TIME_NEVER || loop_bench_is_stopping(&self->bench)) {
-            return fail_unless_stopping(
-                self, phrase_of("a frame was lost at a cycle of %s", doctor_time(cycle_ns).text),
+            return loop_bench_fail(
+                &self->bench,
+                phrase_of("a frame was lost at a cycle of %s", doctor_time(cycle_ns).text),
                 "try another cable or NIC, and no switch");
         }
         histogram_add(&series->round_trips, round_trip_ns, 0);
@@ -174,9 +165,8 @@ static bool check_round_trips(struct ethercat_loop *self)
     const struct phrase figures = loop_describe_round_trips(&series.round_trips);
 
     if (series.quickest_ns > LONGEST_ROUND_TRIP_NS) {
-        return fail_unless_stopping(
-            self, phrase_of("round trips: %s", figures.text),
-            "even the quickest took over 2 ms, when masters give a frame up");
+        return loop_bench_fail(&self->bench, phrase_of("round trips: %s", figures.text),
+                               "even the quickest took over 2 ms, when masters give a frame up");
     }
     doctor_ok(self->loop->report, "round trips: %s", figures.text);
     return true;
@@ -209,8 +199,9 @@ static bool check_link_loss(struct ethercat_loop *self)
 
     loop_bench_switch_power(&self->bench, false);
     if (!reach(self, is_cut_off, CARRIER_LOSS_LIMIT_NS)) {
-        return fail_unless_stopping(
-            self, phrase_of("%s keeps its link while %s is down", name, loop->encoders->name),
+        return loop_bench_fail(
+            &self->bench,
+            phrase_of("%s keeps its link while %s is down", name, loop->encoders->name),
             "remove any switch, or use --link-loss reflect in place of carrier");
     }
     loop_bench_switch_power(&self->bench, true);
@@ -218,15 +209,16 @@ static bool check_link_loss(struct ethercat_loop *self)
     const int64_t powered_ns = clock_ns(CLOCK_MONOTONIC);
 
     if (!reach(self, has_carrier, CARRIER_RETURN_LIMIT_NS)) {
-        return fail_unless_stopping(self, phrase_of("the link of %s did not come back", name),
-                                    "use --link-loss reflect in place of carrier");
+        return loop_bench_fail(&self->bench, phrase_of("the link of %s did not come back", name),
+                               "use --link-loss reflect in place of carrier");
     }
 
     const int64_t return_ns = clock_ns(CLOCK_MONOTONIC) - powered_ns;
 
     if (!reach(self, is_in_op, START_LIMIT_NS)) {
-        return fail_unless_stopping(self, phrase_of("the master did not recover from a lost link"),
-                                    self->bench.message);
+        return loop_bench_fail(&self->bench,
+                               phrase_of("the master did not recover from a lost link"),
+                               self->bench.message);
     }
     doctor_ok(loop->report,
               "--link-loss carrier works: %s lost its link, had it back after %s, and the master "

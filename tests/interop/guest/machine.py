@@ -54,15 +54,15 @@ def make_ram_disk(folder):
 
 
 class Machine:
-    """It has two CAN adapters on one bus, but no CAN until load_can(). `serial_line` is the far
-    end of its ttyS2."""
+    """It has two CAN adapters on one bus, but no CAN until load_can(). `serial_lines` are the far
+    ends of its ttyS2 and ttyS3."""
 
     def __init__(self, folder):
         make_ram_disk(folder)
         self.console = folder / "console.log"
         ours, theirs = socket.socketpair()
-        self.serial_line, line_end = socket.socketpair()
-        with ours, theirs, line_end, open(self.console, "w") as console:
+        self.serial_lines, (line_end, second_end) = zip(socket.socketpair(), socket.socketpair())
+        with ours, theirs, line_end, second_end, open(self.console, "w") as console:
             self.qemu = subprocess.Popen(
                 ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-nic", "none",
                  "-no-reboot", "-m", "768", "-kernel", KERNEL / "vmlinuz",
@@ -70,10 +70,11 @@ class Machine:
                  "-append", "console=ttyS0 quiet panic=-1 no_timer_check cryptomgr.notests",
                  "-serial", "stdio", "-chardev", f"socket,id=shell,fd={theirs.fileno()}",
                  "-serial", "chardev:shell", "-chardev", f"socket,id=line,fd={line_end.fileno()}",
-                 "-serial", "chardev:line", "-object", "can-bus,id=wire",
+                 "-serial", "chardev:line", "-chardev", f"socket,id=second,fd={second_end.fileno()}",
+                 "-device", "pci-serial,chardev=second", "-object", "can-bus,id=wire",
                  *["-device", "kvaser_pci,canbus=wire"] * 2],
                 stdin=subprocess.DEVNULL, stdout=console, stderr=console,
-                pass_fds=[theirs.fileno(), line_end.fileno()])
+                pass_fds=[theirs.fileno(), line_end.fileno(), second_end.fileno()])
             ours.settimeout(4 * PATIENCE)
             self.shell = ours.makefile("rw", newline="\n")
 
@@ -106,4 +107,5 @@ class Machine:
         self.qemu.kill()
         self.qemu.wait()
         self.shell.close()
-        self.serial_line.close()
+        for line in self.serial_lines:
+            line.close()
