@@ -43,4 +43,6 @@ void fuzz_esi(struct dice *input);
 void fuzz_generic_esi(struct dice *input);
 void fuzz_eni(struct dice *input);
 void fuzz_eds(struct dice *input);
+void fuzz_fmu(struct dice *input);
+void fuzz_fmu_description(struct dice *input);
 void fuzz_ads(struct dice *input);

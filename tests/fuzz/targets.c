@@ -30,6 +30,8 @@ const struct fuzz_target fuzz_targets[] = {
     {"generic-esi", fuzz_generic_esi, 8192, 200, .more_seeds = "vendor.xml"},
     {"eni", fuzz_eni, 8192, 200},
     {"eds", fuzz_eds, 2048, 100, .more_seeds = "vendor.eds"},
+    {"fmu", fuzz_fmu, 4096, 150},
+    {"fmu-description", fuzz_fmu_description, 4096, 150},
     {"ads", fuzz_ads, 2048, 2000},
     {0},
 };
