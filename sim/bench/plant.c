@@ -8,6 +8,9 @@
 #define MAX_TURNS 0x1p36L
 #define MAX_TURNS_PER_S (SHAFT_MAX_RPM / 60.0)
 
+/* 0.01 degrees, which is within the error of the sensors. */
+#define HARMLESS_TURNS (0.01 / 360)
+
 /* Without inputs to sample, steps are requested in batches. */
 #define BATCH_NS (10 * NS_PER_MS)
 
@@ -159,16 +162,43 @@ static bool take_output(struct plant *plant, struct trace_point *from)
 
 static void note_lag(struct plant *plant)
 {
-    struct plant_report *report = &plant->report;
-    const int64_t needed_ns = (target_of(plant)->shaft.playback.newest + 1) * GRID_NS;
-    const int64_t lag_ns = needed_ns - plant->start_ns - plant->newest.time_ns;
-    const int64_t worst_ns = atomic_load(&report->worst_lag_ns);
+    _Atomic int64_t *worst_ns = &plant->report.worst_lag_ns;
 
-    if (worst_ns == 0) {
-        atomic_store(&report->first_lag_ns, needed_ns);
+    if (!plant->is_late) {
+        plant->is_late = true;
+        plant->before_lag = plant->newest;
     }
-    atomic_store(&report->last_lag_ns, needed_ns);
-    atomic_store(&report->worst_lag_ns, max_i64(worst_ns, lag_ns));
+    plant->needed_ns = (target_of(plant)->shaft.playback.newest + 1) * GRID_NS - plant->start_ns;
+    atomic_store(worst_ns,
+                 max_i64(atomic_load(worst_ns), plant->needed_ns - plant->newest.time_ns));
+}
+
+/* Compares an output that came late with where the shaft went without it. */
+static void note_deviation(struct plant *plant)
+{
+    const struct trace_point *before = &plant->before_lag;
+    struct plant_deviation *deviation = &plant->deviation;
+    const double turns = fabs(angle_to_turns(plant->newest.position - before->position) -
+                              before->speed * ns_to_s(plant->newest.time_ns - before->time_ns));
+
+    if (turns > HARMLESS_TURNS) {
+        if (deviation->worst == 0) {
+            deviation->first_ns = plant->start_ns + before->time_ns;
+        }
+        deviation->last_ns = plant->start_ns + plant->needed_ns;
+        deviation->worst = fmax(deviation->worst, turns);
+    }
+    plant->is_late = plant->newest.time_ns < plant->needed_ns;
+}
+
+bool plant_has_deviated(const struct plant *plant, int64_t from_ns, int64_t until_ns)
+{
+    const struct plant_deviation *deviation = &plant->deviation;
+
+    return (deviation->worst > 0 && deviation->first_ns <= until_ns &&
+            deviation->last_ns >= from_ns) ||
+           (plant->is_late && plant->start_ns + plant->before_lag.time_ns <= until_ns &&
+            plant->start_ns + plant->needed_ns >= from_ns);
 }
 
 /* Each step gives two points, its start and its end, since the speed can jump between steps. */
@@ -181,9 +211,14 @@ static bool next_point(void *context, struct trace_point *point)
         *point = plant->newest;
         return true;
     }
+    if (plant->taken > plant->requested) { /* the shaft is asked beyond the lead */
+        request_steps(plant, time_after(plant, plant->requested) - plant->lead_ns);
+    }
     plant->holds_newest = take_output(plant, point);
     if (!plant->holds_newest) {
         note_lag(plant);
+    } else if (plant->is_late) {
+        note_deviation(plant);
     }
     return plant->holds_newest;
 }

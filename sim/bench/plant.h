@@ -22,11 +22,16 @@ struct plant_model {
 
 /* For another thread. */
 struct plant_report {
-    _Atomic int64_t worst_lag_ns;              /* the longest that the shaft went on by itself */
-    _Atomic int64_t first_lag_ns, last_lag_ns; /* the bench's times */
-    atomic_bool has_ended;                     /* another motion has the shaft */
-    atomic_bool has_bad_output;                /* these two then say which, and the model's time */
+    _Atomic int64_t worst_lag_ns; /* the longest that the shaft went on by itself */
+    atomic_bool has_ended;        /* another motion has the shaft */
+    atomic_bool has_bad_output;   /* the next two then give it, and its time from the start */
     double bad_output, bad_output_s;
+};
+
+/* The times at which the shaft went on by itself, and so left the model's motion. */
+struct plant_deviation {
+    double worst; /* in turns; 0 if there was none that matters */
+    int64_t first_ns, last_ns;
 };
 
 struct plant {
@@ -40,6 +45,12 @@ struct plant {
     struct plant_input inputs[MAX_PLANT_INPUTS];
 
     struct plant_report report;
+    struct plant_deviation deviation;
+
+    /* While the model is behind. */
+    bool is_late;
+    struct trace_point before_lag;
+    int64_t needed_ns; /* how far the shaft has gone, from the start */
 
     struct bench *bench;
     size_t shaft_number;
@@ -58,5 +69,8 @@ void plant_prepare(struct plant *plant);
 /* Like shaft_play. A plant starts once, and must outlive the bench. Without a model, or without
  * its first output, it leaves the shaft alone. */
 int64_t plant_start(struct plant *plant, struct bench *bench, size_t shaft_number, int64_t now_ns);
+
+/* Whether a late model has, or may have, moved the shaft wrongly between these times. */
+bool plant_has_deviated(const struct plant *plant, int64_t from_ns, int64_t until_ns);
 
 void plant_offer(struct plant *plant, const struct set_point_message *source, int64_t now_ns);

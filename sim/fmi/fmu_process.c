@@ -147,9 +147,9 @@ static bool take(void *context, double *output)
 {
     struct fmu_process *process = context;
     const unsigned needed = process->taken + 1;
-    const bool waits = process->engine->virtual_time && process->taken != process->requested + 1;
 
-    if (waits ? !fmu_process_await(process, needed) : !has_outputs(process, needed)) {
+    if (process->engine->virtual_time ? !fmu_process_await(process, needed)
+                                      : !has_outputs(process, needed)) {
         atomic_store(&process->missed, needed);
         return false;
     }
@@ -167,7 +167,7 @@ bool fmu_process_check(struct fmu_process *process, struct problem *problem)
     const struct fmu_channel *channel = process->channel;
     const unsigned missed = atomic_load(&process->missed);
 
-    if (!has_ended(process) || missed == 0 ||
+    if (process->is_stopped || !has_ended(process) || missed == 0 ||
         missed - atomic_load(&channel->outputs) - 1 > FMU_CHANNEL_SLOTS) {
         return true;
     }
@@ -209,12 +209,16 @@ void fmu_process_add_last_lines(struct fmu_process *process, struct problem *pro
 
 void fmu_process_stop(struct fmu_process *process)
 {
-    atomic_store(&process->channel->must_stop, true);
-    fmu_wakeup_send(&process->channel->for_model);
+    if (!process->is_stopped) {
+        process->is_stopped = true;
+        atomic_store(&process->channel->must_stop, true);
+        fmu_wakeup_send(&process->channel->for_model);
+    }
 }
 
 void fmu_process_end(struct fmu_process *process)
 {
+    process->is_stopped = true;
     if (process->child.engine) {
         child_poll(&process->child);
         if (!process->child.exited) {
@@ -230,5 +234,6 @@ void fmu_process_end(struct fmu_process *process)
     output_lines_clear(&process->child.printed);
     if (process->channel) {
         shmdt(process->channel);
+        process->channel = NULL;
     }
 }

@@ -11,7 +11,7 @@ struct fmu_process {
     size_t input_count;
     int64_t timeout_ns;
     struct child child;
-    bool has_hung;
+    bool has_hung, is_stopped;
     bool was_interrupted; /* by a signal that stops encsim */
 
     unsigned requested, taken; /* the bus thread's */
@@ -39,5 +39,5 @@ void fmu_process_add_last_lines(struct fmu_process *process, struct problem *pro
 /* Lets the model end. It does not wait. */
 void fmu_process_stop(struct fmu_process *process);
 
-/* Returns when the processes and the unpacked folder are gone. */
+/* Returns when the processes and the unpacked folder are gone. It may be called again. */
 void fmu_process_end(struct fmu_process *process);

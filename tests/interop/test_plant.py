@@ -124,6 +124,16 @@ def test_each_shaft_has_its_own_model_and_units(tmp_path, version):
         assert TURN * positions(status)[name] == pytest.approx(radians)
 
 
+def test_a_position_is_met_at_its_time_with_the_shortest_delay(tmp_path):
+    write_fmu(tmp_path / "rotor.fmu")
+    rows = motion(write_scenario(
+        tmp_path, plant(parameters={"load": -200}, delay="250 us", max_lag="0 s",
+                        inputs={"torque": {"ethercat": 0x100, "type": "i16", "scale": "0.01 Nm"}}),
+        {"wait": {"position": "1.001 rad", "tolerance": "0 rad", "within": "1 s"}},
+        {"move": {"speed": "0 rpm"}}, {"sleep": "5 ms"}))
+    assert rows[104][0] == pytest.approx(100 * 0.10025 ** 2)  # the next point of the grid
+
+
 def test_the_example_of_the_guide(tmp_path):
     """The built-in master turns the drive at 600 rpm, and the drive's torque lifts the load."""
     guide = (ROOT / "docs/guides/plant.md").read_text()

@@ -8,6 +8,7 @@
 #include "sim/commands/test/virtual_master.h"
 #include "sim/scenario/condition/condition_table.h"
 #include "sim/scenario/condition/variable_session.h"
+#include "sim/scenario/run/plant_runner.h"
 #include "sim/services/capture/capture.h"
 #include "sim/setup/setup.h"
 #include "sim/util/log.h"
@@ -139,6 +140,7 @@ static void run_steps(struct test_context *context)
         shared_clock_end_master(shared_clock_of(engine), MASTER_EXIT_TIMEOUT_NS);
     }
     child_end(master, MASTER_EXIT_TIMEOUT_NS);
+    plant_runner_end(engine); /* as orphans they would have no time to remove their folders */
     orphans_end(&test->environment->orphans);
     ev_run(engine->service_loop, EVRUN_NOWAIT); /* a signal may have come meanwhile */
     test->ends_run = engine->interrupted;

@@ -52,6 +52,9 @@ static void poll_position(struct watcher *watcher, struct watch *watch, int64_t 
     }
     watch->has_seen = true;
     watch_judge(watcher, watch, has_reached(watch, watch->seen_position), now_ns);
+    if (shaft_has_plant(shaft)) { /* it is known only up to the next point of the grid */
+        watch->poll_ns = min_i64(watch->poll_ns, grid_ceiling_ns(now_ns + 1));
+    }
     if (!has_reached(watch, shaft_angle(shaft, watch->poll_ns))) {
         return;
     }

@@ -121,16 +121,18 @@ static void take_timing(struct fields *fields, struct plant_step *step)
     step->plant.lead_ns = step->plant.input_count > 0 ? delay_ns : max_i64(delay_ns, FREE_LEAD_NS);
 }
 
-/* Why no plant step can stand here, or NULL. */
-static const char *refusal(struct step_reader *in)
+static bool may_stand_here(struct step_reader *in)
 {
     if (in->origin != FROM_FILE) {
-        return "an FMU is a program, so only a scenario file can start one";
+        fields_fail(&in->fields, NULL,
+                    "an FMU is a program, so only a scenario file can start one");
+    } else if (in->in_repeat) {
+        fields_fail(&in->fields, NULL,
+                    "a plant starts once, so it cannot be within a repeat or a meanwhile");
+    } else if (++in->plant_count > MAX_PLANTS) {
+        fields_fail(&in->fields, NULL, "a list of steps has at most %d plants", MAX_PLANTS);
     }
-    if (in->in_repeat) {
-        return "a plant starts once, so it cannot be within a repeat or a meanwhile";
-    }
-    return ++in->plant_count > MAX_PLANTS ? "a list of steps has at most 32 plants" : NULL;
+    return !in->fields.failed;
 }
 
 void read_plant(struct step_reader *in)
@@ -138,12 +140,12 @@ void read_plant(struct step_reader *in)
     static const char *const keys[] = {"output", "scale",   "parameters", "inputs",
                                        "step",   "timeout", "delay",      "max-lag"};
     struct fields *fields = &in->fields;
-    const char *reason = refusal(in);
-    struct plant_step *step = reason ? NULL : source_allocate(fields->source, sizeof *step);
+    struct plant_step *step =
+        may_stand_here(in) ? source_allocate(fields->source, sizeof *step) : NULL;
     struct fmu_description model = {0};
 
     if (!step) {
-        fields_fail(fields, NULL, "%s", reason ? reason : "out of memory");
+        fields_fail(fields, NULL, "out of memory");
         fields_abandon(fields);
         return;
     }

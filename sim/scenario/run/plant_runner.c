@@ -46,7 +46,7 @@ static bool check_plant(struct running_plant *running, struct problem *problem)
     if (atomic_load(&report->has_bad_output)) {
         return fail_bench(problem,
                           "its output %s is %g at the model's time %.9g s; a shaft stays within "
-                          "2^36 rev and %d rpm",
+                          "2^36 rev and %d rpm. If its solver diverges, give a shorter 'step'",
                           step->fmu.output.name, report->bad_output,
                           step->fmu.start_s + report->bad_output_s, SHAFT_MAX_RPM);
     }
@@ -78,13 +78,14 @@ static void check_plants(struct plugin *plugin)
 
 static void describe_lag(const struct running_plant *running, struct problem *problem)
 {
-    const struct plant_report *report = &running->step->plant->plant.report;
+    const struct plant *plant = &running->step->plant->plant;
+    const struct phrase effect =
+        plant->is_late ? phrase_of("had not caught up at the end")
+                       : phrase_of("the shaft was off by up to %.3g deg, last at %.6f s",
+                                   360 * plant->deviation.worst, ns_to_s(plant->deviation.last_ns));
 
-    fail_bench(problem,
-               "it was late by up to %s, last at %.6f s, and the shaft kept its speed meanwhile; "
-               "raise 'delay', or use a faster host",
-               format_time(atomic_load(&report->worst_lag_ns)).text,
-               ns_to_s(atomic_load(&report->last_lag_ns)));
+    fail_bench(problem, "it was late by up to %s, and %s; raise 'delay', or use a faster host",
+               format_time(atomic_load(&plant->report.worst_lag_ns)).text, effect.text);
     locate(running, problem);
 }
 
@@ -97,8 +98,8 @@ static void close_plants(struct plugin *plugin)
     for (size_t i = 0; i < runner->count; i++) {
         struct running_plant *running = &runner->plants[i];
 
-        if (!has_failed && !plugin->engine->interrupted &&
-            atomic_load(&running->step->plant->plant.report.worst_lag_ns) > 0) {
+        if (!has_failed && !running->process.was_interrupted &&
+            plant_has_deviated(&running->step->plant->plant, 0, TIME_NEVER)) {
             describe_lag(running, &lag);
             log_note("%s", lag.text);
         }
@@ -106,6 +107,15 @@ static void close_plants(struct plugin *plugin)
     }
     if (has_failed && runner->is_live) {
         plugin->engine->failure = runner->error;
+    }
+}
+
+void plant_runner_end(const struct engine *engine)
+{
+    struct plant_runner *runner = engine_find_plugin(engine, close_plants);
+
+    for (size_t i = 0; runner && i < runner->count; i++) {
+        fmu_process_end(&runner->plants[i].process);
     }
 }
 
@@ -182,11 +192,8 @@ json_t *plant_runner_error(const struct engine *engine, int64_t failed_ns)
         return json_text(runner->error.text);
     }
     for (size_t i = 0; runner && i < runner->count; i++) {
-        const struct plant_report *report = &runner->plants[i].step->plant->plant.report;
-
-        if (atomic_load(&report->worst_lag_ns) > 0 &&
-            atomic_load(&report->first_lag_ns) <= failed_ns &&
-            atomic_load(&report->last_lag_ns) >= failed_ns - LAG_EXPLAINS_FAILURE_NS) {
+        if (plant_has_deviated(&runner->plants[i].step->plant->plant,
+                               failed_ns - LAG_EXPLAINS_FAILURE_NS, failed_ns)) {
             describe_lag(&runner->plants[i], &lag);
             return json_text(lag.text);
         }

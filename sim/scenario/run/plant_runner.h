@@ -13,6 +13,9 @@ bool plant_runner_start(struct engine *engine, const struct steps *steps, struct
 bool plant_runner_attach(struct engine *engine, const struct steps *steps, bool is_live,
                          struct problem *problem);
 
+/* After engine_serve: ends their processes before the engine closes. */
+void plant_runner_end(const struct engine *engine);
+
 /* After engine_serve: why a plant has spoilt the test, or NULL. failed_ns is when a step has
  * failed, or TIME_NEVER. */
 json_t *plant_runner_error(const struct engine *engine, int64_t failed_ns);

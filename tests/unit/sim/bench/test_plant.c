@@ -87,7 +87,28 @@ TEST(the_shaft_keeps_its_speed_while_the_model_is_late)
     model.is_late = false;
     assert_near(turns_at(0.111), parabola(0.111), 1e-9);
     assert_int_equal(plant.report.worst_lag_ns, 10 * NS_PER_MS);
-    assert_int_equal(plant.report.last_lag_ns, 110 * NS_PER_MS);
+    assert_near(plant.deviation.worst, parabola(0.01), 1e-9);
+    assert_true(plant_has_deviated(&plant, at(0.11), at(1)));
+    assert_false(plant_has_deviated(&plant, at(0.111), at(1)));
+    assert_false(plant_has_deviated(&plant, 0, at(0.099)));
+}
+
+TEST(a_look_beyond_the_lead_gets_the_models_own_motion)
+{
+    start(parabola, NULL);
+    assert_near(angle_to_turns(shaft_angle(&scene.bench->shafts[0].shaft, at(0.1))), 0.5, 1e-9);
+}
+
+TEST(a_lag_at_a_constant_speed_turns_out_harmless)
+{
+    start(until_a_stop, NULL);
+    scene_run_until(0.03);
+    model.is_late = true;
+    scene_run_until(0.04);
+    assert_true(plant_has_deviated(&plant, 0, at(1)));
+    model.is_late = false;
+    scene_run_until(0.06);
+    assert_false(plant_has_deviated(&plant, 0, at(1)));
 }
 
 TEST(a_set_point_acts_after_the_lead_and_ends_at_its_timeout)
@@ -174,6 +195,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sudden_start_and_stop_cause_no_overshoot),
         cmocka_unit_test(the_shaft_keeps_its_speed_while_the_model_is_late),
+        cmocka_unit_test(a_look_beyond_the_lead_gets_the_models_own_motion),
+        cmocka_unit_test(a_lag_at_a_constant_speed_turns_out_harmless),
         cmocka_unit_test(a_set_point_acts_after_the_lead_and_ends_at_its_timeout),
         cmocka_unit_test(a_position_wraps_and_outlasts_its_timeout),
         cmocka_unit_test(a_drive_gives_its_demand_and_leaves_the_shaft_to_the_plant),
