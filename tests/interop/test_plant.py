@@ -7,6 +7,7 @@ import re
 import signal
 import socket
 import struct
+import sys
 
 import pytest
 
@@ -17,6 +18,7 @@ from web_client import Web
 
 TURN = 2 * math.pi
 ENCODER = {"left": {"model": "hengstler-ac58", "sensor": "ideal"}}
+LOGICAL_WRITE = struct.pack("<HBBIHHxhH", 0x100F, 11, 0, 0x100, 3, 0, -14, 0)  # -14 to 101h
 both_versions = pytest.mark.parametrize("version", [2, 3])
 
 
@@ -54,10 +56,10 @@ def write_scenario(folder, *steps, name="plant.yaml", **keys):
     return folder / name
 
 
-def motion(scenario, device="left"):
+def motion(scenario, device="left", master=()):
     """The shaft's angle in radians and its speed in radians a second, by the millisecond."""
     record = scenario.with_suffix(".csv")
-    result = encsim("test", "--virtual", scenario, "--record", record)
+    result = encsim("test", "--virtual", scenario, "--record", record, *master)
     assert result.returncode == 0, result.stdout + result.stderr
     with open(record) as file:
         return {round(1000 * float(row["time_s"])): (TURN * float(row["true_rev"]),
@@ -148,6 +150,22 @@ def test_the_example_of_the_guide(tmp_path):
     assert motion(tmp_path / "hoist.yaml", "encoder") == rows
 
 
+def test_a_masters_own_process_moves_the_model_in_virtual_time(tmp_path):
+    """Its one frame comes after 10.1 ms. The torque acts for the timeout of 100 ms."""
+    frame = b"\xff" * 12 + b"\x88\xa4" + LOGICAL_WRITE.ljust(46, b"\0")
+    master = ("import socket, sys, time; cable = socket.socket(socket.AF_PACKET, socket.SOCK_RAW); "
+              f"cable.bind((sys.argv[1], 0)); time.sleep(0.0101); cable.send({frame}); "
+              "time.sleep(9)")
+    write_fmu(tmp_path / "rotor.fmu")
+    rows = motion(write_scenario(
+        tmp_path, plant(inputs={"torque": {"ethercat": 0x101, "type": "i16", "scale": "10 Nm"}}),
+        {"sleep": "300 ms"}), master=("--", sys.executable, "-I", "-c", master))
+    first_ms = min(ms for ms, (_, speed) in rows.items() if speed != 0)
+    assert rows[first_ms + 51][1] - rows[first_ms + 1][1] == pytest.approx(-140 * 0.05, abs=1e-4)
+    assert rows[299][1] == pytest.approx(-140 * 0.1, abs=1e-4)
+    assert first_ms > 12
+
+
 def test_set_points_arrive_in_real_time(tmp_path, simulator):
     port, bus_port = free_port(socket.SOCK_DGRAM), free_port(socket.SOCK_DGRAM)
     write_fmu(tmp_path / "rotor.fmu")
@@ -159,11 +177,10 @@ def test_set_points_arrive_in_real_time(tmp_path, simulator):
                     for name, source in sources.items()), shafts={name: {} for name in sources}),
         "--ethercat", f"udp:127.0.0.1:{bus_port}", "--control", "sim.sock")
     control = Control(tmp_path / "sim.sock")
-    logical_write = struct.pack("<HBBIHHxhH", 0x100F, 11, 0, 0x100, 3, 0, -14, 0)
 
     def have_arrived():
         sender.sendto(b"1.5", ("127.0.0.1", port))
-        sender.sendto(logical_write, ("127.0.0.1", bus_port))
+        sender.sendto(LOGICAL_WRITE, ("127.0.0.1", bus_port))
         return positions(control.do(status={})) == {"shaft": 0, "a": 3, "b": -7}
 
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
