@@ -4,6 +4,7 @@
 #include "protocols/base/basics.h"
 
 __extension__ typedef __int128 wide_int;
+__extension__ typedef unsigned __int128 wide_unsigned;
 
 /* In units of 2^-64 turns. */
 typedef wide_int angle;
@@ -14,6 +15,9 @@ typedef wide_int angle;
 /* Rounds towards minus infinity. The divisor is positive. */
 static inline wide_int floor_divide(wide_int value, wide_int divisor)
 {
+    if (divisor <= INT64_MAX && (divisor & (divisor - 1)) == 0) {
+        return value >> __builtin_ctzll((uint64_t)divisor);
+    }
     return (value < 0 ? value - divisor + 1 : value) / divisor;
 }
 
@@ -30,13 +34,17 @@ static inline uint64_t floor_modulo(wide_int value, uint64_t modulus)
 static inline angle angle_from_ratio(wide_int numerator, int64_t denominator)
 {
     const wide_int turns = floor_divide(numerator, denominator);
+    const wide_unsigned rest = (uint64_t)(numerator - turns * denominator);
 
-    return turns * ANGLE_TURN + (numerator - turns * denominator) * ANGLE_TURN / denominator;
+    return turns * ANGLE_TURN + (uint64_t)((rest << 64) / (uint64_t)denominator);
 }
 
 static inline angle angle_from_turns(double turns)
 {
-    return (angle)(turns * 0x1p64);
+    const double units = turns * 0x1p64;
+
+    /* The processor converts only to 64 bits by itself. */
+    return units > -0x1p63 && units < 0x1p63 ? (int64_t)units : (angle)units;
 }
 
 static inline double angle_to_turns(angle value)

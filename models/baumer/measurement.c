@@ -8,7 +8,7 @@ static uint64_t steps_per_turn(const struct baumer *baumer)
 
 int64_t baumer_steps(const struct baumer *baumer, int64_t time_ns)
 {
-    return encoder_steps(baumer->device.encoder, time_ns) + baumer->correction_steps;
+    return encoder_cached_steps(baumer->device.encoder, time_ns) + baumer->correction_steps;
 }
 
 uint64_t baumer_units_per_turn(const struct baumer *baumer)

@@ -14,7 +14,8 @@ static void record_value(struct eam_range *range, double value, int32_t limit)
 static void count_turns_at(struct eam580rs *eam, int64_t time_ns)
 {
     const int64_t turn = INT64_C(1) << eam->baumer.device.config.st_bits;
-    const int64_t travel = encoder_steps(eam->baumer.device.encoder, time_ns) - eam->counted_steps;
+    const int64_t travel =
+        encoder_cached_steps(eam->baumer.device.encoder, time_ns) - eam->counted_steps;
     const int64_t tolerance = turn / 3600; /* so that noise does not hide an exact turn */
     const int64_t turns = (travel + (travel < 0 ? -tolerance : tolerance)) / turn;
 
@@ -54,7 +55,7 @@ void eam_counters_boot(struct eam580rs *eam, enum co_boot kind, int64_t now_ns)
     nvm_put_number(nvm, NVM_POWER_CYCLES, eam->power_cycles);
     eam->turns_cw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CW, 0);
     eam->turns_ccw = (uint32_t)nvm_get_number(nvm, NVM_TURNS_CCW, 0);
-    eam->counted_steps = encoder_steps(eam->baumer.device.encoder, now_ns);
+    eam->counted_steps = encoder_cached_steps(eam->baumer.device.encoder, now_ns);
     eam->counted_ns = now_ns;
     eam->supply_mv = (struct eam_range){0, INT32_MAX, INT32_MIN};
     eam->temperature_c = eam->supply_mv;

@@ -12,6 +12,11 @@
 /* A high gear ratio can overflow any count. Sums and differences of steps need these bits. */
 #define SPARE_BITS 3
 
+#define LONGEST_LATENCY_NS NS_PER_S
+
+/* As a factor, it spreads evenly spaced times over the cache. */
+#define GOLDEN_RATIO_BITS UINT64_C(0x9E3779B97F4A7C15)
+
 struct encoder *encoder_create(struct device_config *config, enum sensor_kind kind,
                                struct shaft *shaft, char *error, size_t error_size)
 {
@@ -74,6 +79,7 @@ void encoder_count_turns(struct encoder *encoder, bool powered, int64_t now_ns)
 
     if (!powered && encoder_causes(encoder, now_ns, now_ns) & CAUSE_BATTERY_EMPTY) {
         encoder->lost_turns += turn - encoder->counted_turn;
+        encoder->losses++;
     }
     encoder->counted_turn = turn;
 }
@@ -107,6 +113,35 @@ int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
         steps = misread_steps(wrong, angle_to_steps(misread_angle(wrong, measured, time_ns), bits));
     }
     return (int64_t)((uint64_t)steps << SPARE_BITS) >> SPARE_BITS;
+}
+
+/* The angle at a time before a trajectory's history is an estimate, which changes as it moves on.
+ */
+static bool may_have_forgotten(const struct trajectory *trajectory, int64_t time_ns)
+{
+    return trajectory && time_ns - LONGEST_LATENCY_NS < trajectory_oldest_ns(trajectory);
+}
+
+int64_t encoder_cached_steps(struct encoder *encoder, int64_t time_ns)
+{
+    const struct coupling *coupling = &encoder->coupling;
+    const uint64_t changes = coupling->shaft->changes + encoder->environment.changes +
+                             encoder->defects.changes + encoder->losses;
+    const uint64_t place = (uint64_t)time_ns * GOLDEN_RATIO_BITS >> (64 - STEP_CACHE_BITS);
+    struct step_cache *cache = &encoder->cache;
+
+    if (cache->changes != changes) {
+        cache->changes = changes;
+        cache->filled = 0;
+    }
+    if (!(cache->filled >> place & 1) || cache->entries[place].time_ns != time_ns ||
+        may_have_forgotten(coupling->shaft->trajectory, time_ns) ||
+        may_have_forgotten(coupling->lead, time_ns)) {
+        cache->filled |= UINT64_C(1) << place;
+        cache->entries[place].time_ns = time_ns;
+        cache->entries[place].steps = encoder_steps(encoder, time_ns);
+    }
+    return cache->entries[place].steps;
 }
 
 int64_t encoder_next_reversal_ns(const struct encoder *encoder, int64_t after_ns)

@@ -4,6 +4,19 @@
 #include "models/device/config.h"
 #include "models/physics/sensor.h"
 
+enum {
+    STEP_CACHE_BITS = 6
+};
+
+/* Results of encoder_steps. They hold while the sum of all changes to the encoder is the same. */
+struct step_cache {
+    uint64_t changes;
+    uint64_t filled; /* a bit for each entry */
+    struct {
+        int64_t time_ns, steps;
+    } entries[1 << STEP_CACHE_BITS];
+};
+
 struct encoder {
     const struct device_config *config;
     struct environment environment;
@@ -11,7 +24,9 @@ struct encoder {
     struct sensor sensor;
     int64_t counted_turn, lost_turns; /* of a turn counter that depends on a battery */
     bool break_reported;              /* of the coupling */
+    uint64_t losses;                  /* how often lost_turns has changed */
     struct defect_history defects;
+    struct step_cache cache;
 };
 
 /* Completes the physical values of `config`. On failure returns NULL, with the reason in `error`.
@@ -31,6 +46,9 @@ angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns);
 
 /* What the sensor reads, in steps of its singleturn resolution. It wraps only at 2^60. */
 int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns);
+
+/* The same, and quicker for a firmware that asks for the same times again, as for a speed. */
+int64_t encoder_cached_steps(struct encoder *encoder, int64_t time_ns);
 
 /* The first time after after_ns at which the sensed direction can change, or TIME_NEVER. */
 int64_t encoder_next_reversal_ns(const struct encoder *encoder, int64_t after_ns);

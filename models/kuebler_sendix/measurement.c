@@ -33,15 +33,15 @@ struct position_rule sendix_position_rule(const struct device *device)
 }
 
 /* The shortest of 1, 10 and 100 ms in which the shaft moves far enough. */
-static int64_t measuring_interval_ns(const struct encoder *encoder, int64_t time_ns)
+static int64_t measuring_interval_ns(struct encoder *encoder, int64_t time_ns)
 {
     int64_t interval_ns = NS_PER_MS;
 
     for (; interval_ns < 100 * NS_PER_MS; interval_ns *= 10) {
         const int64_t end_ns = time_ns - time_ns % interval_ns;
 
-        if (llabs(encoder_steps(encoder, end_ns) - encoder_steps(encoder, end_ns - interval_ns)) >=
-            ENOUGH_STEPS) {
+        if (llabs(encoder_cached_steps(encoder, end_ns) -
+                  encoder_cached_steps(encoder, end_ns - interval_ns)) >= ENOUGH_STEPS) {
             break;
         }
     }
@@ -60,15 +60,15 @@ static uint64_t speed_unit(const struct sendix *sendix, const struct scaling *sc
 
 static void measure_speed(struct sendix *sendix, const struct scaling *scaling, int64_t time_ns)
 {
-    const struct encoder *encoder = sendix->base.device.encoder;
+    struct encoder *encoder = sendix->base.device.encoder;
     const int64_t interval_ns = measuring_interval_ns(encoder, time_ns);
     const int64_t end_ns = time_ns - time_ns % interval_ns;
 
     /* The mean of n intervals that follow each other is the change over all of them. */
     const int64_t window_ns = interval_ns * max_i64(sendix->history_length, 1);
-    const int64_t middle = encoder_steps(encoder, end_ns - window_ns);
-    const int64_t latest = encoder_steps(encoder, end_ns) - middle;
-    const int64_t earlier = middle - encoder_steps(encoder, end_ns - 2 * window_ns);
+    const int64_t middle = encoder_cached_steps(encoder, end_ns - window_ns);
+    const int64_t latest = encoder_cached_steps(encoder, end_ns) - middle;
+    const int64_t earlier = middle - encoder_cached_steps(encoder, end_ns - 2 * window_ns);
     const wide_int sign = scaling->reversed ? -1 : 1;
     const uint64_t unit = speed_unit(sendix, scaling);
     const int64_t speed = rate_per_second(sign * latest, window_ns, unit, STEPS_PER_TURN);
@@ -86,7 +86,7 @@ void sendix_sample(struct sendix *sendix, int64_t time_ns)
 
     measure_speed(sendix, &scaling, time_ns);
     sendix->position = (uint32_t)scaling_position(
-        &scaling, encoder_steps(sendix->base.device.encoder, time_ns), sendix->offset);
+        &scaling, encoder_cached_steps(sendix->base.device.encoder, time_ns), sendix->offset);
     for (unsigned area = 0; area < 2; area++) {
         state |= (sendix->position > sendix->high_limits[area] ? ABOVE_HIGH_LIMIT : 0U) << 3 * area;
         state |= (sendix->position < sendix->low_limits[area] ? BELOW_LOW_LIMIT : 0U) << 3 * area;
@@ -100,6 +100,6 @@ enum od_abort sendix_preset_written(void *owner, const struct od_write *write)
     const struct scaling scaling = scaling_of(sendix);
 
     sendix->offset = (int32_t)scaling_offset_for(
-        &scaling, encoder_steps(sendix->base.device.encoder, write->now_ns), sendix->preset);
+        &scaling, encoder_cached_steps(sendix->base.device.encoder, write->now_ns), sendix->preset);
     return OD_OK;
 }

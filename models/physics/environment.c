@@ -100,6 +100,7 @@ void environment_change(struct environment *environment, int64_t now_ns,
     const struct value_ramp *ambient = &before->ambient;
     struct environment_period period = *before;
 
+    environment->changes++;
     period.from_ns = now_ns;
     for (enum parameter which = 0; which < PARAMETER_COUNT; which++) {
         if (parameter_is_given(changes, which)) {

@@ -21,7 +21,8 @@ struct environment_period {
 };
 
 struct environment {
-    size_t count; /* of all periods so far */
+    size_t count;     /* of all periods so far */
+    uint64_t changes; /* also those that replace a period */
     struct environment_period periods[ENVIRONMENT_HISTORY];
 };
 

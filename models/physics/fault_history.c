@@ -25,6 +25,7 @@ const struct defects *defects_search(const struct defect_history *history, int64
 
 struct defects *defects_change(struct defect_history *history, int64_t now_ns)
 {
+    history->changes++;
     if (history->count == 0) {
         history->periods[history->count++] = (struct defects){.from_ns = INT64_MIN};
     }

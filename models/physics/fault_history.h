@@ -47,7 +47,8 @@ struct defects {
 };
 
 struct defect_history {
-    size_t count; /* of all periods so far */
+    size_t count;     /* of all periods so far */
+    uint64_t changes; /* also those within a period */
     struct defects periods[DEFECT_HISTORY];
 };
 

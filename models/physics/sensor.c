@@ -37,9 +37,11 @@ enum {
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
                  const struct coupling *coupling, const struct environment *environment)
 {
-    *sensor = (struct sensor){kind, random_bits(seed, 0), coupling, environment, {0}};
+    *sensor = (struct sensor){kind, random_bits(seed, 0), coupling, environment, {0}, {0}, {0}};
     for (size_t i = 0; i < COUNT_OF(sensor->phases); i++) {
         sensor->phases[i] = M_PI * random_uniform(seed, i + 1);
+        sensor->sines[i] = sin(sensor->phases[i]);
+        sensor->cosines[i] = cos(sensor->phases[i]);
     }
 }
 
@@ -65,13 +67,18 @@ double sensor_temperature_c(const struct sensor *sensor, int64_t time_ns)
                          time_ns);
 }
 
+static double at_least_faint(double signal)
+{
+    return signal > FAINTEST_SIGNAL ? signal : FAINTEST_SIGNAL;
+}
+
 static double light(const struct environment_period *period, const struct defects *defects,
                     int64_t time_ns)
 {
     const double half_life_s = period->values[PARAMETER_LED_HALF_LIFE];
     const double aged = half_life_s > 0 ? exp2(-period_age_s(period, time_ns) / half_life_s) : 1;
 
-    return fmax(aged * (1 - period->values[PARAMETER_DIRT]) * (1 - defects->dirt), FAINTEST_SIGNAL);
+    return at_least_faint(aged * (1 - period->values[PARAMETER_DIRT]) * (1 - defects->dirt));
 }
 
 static double field(const struct environment_period *period, const struct defects *defects,
@@ -80,9 +87,8 @@ static double field(const struct environment_period *period, const struct defect
     const double nearness =
         (NOMINAL_AIR_GAP_M + MAGNET_DEPTH_M) / (period->values[PARAMETER_AIR_GAP] + MAGNET_DEPTH_M);
 
-    return fmax(nearness * nearness * nearness * (1 - FIELD_LOSS_PER_K * warming_k) *
-                    (1 - defects->field_loss),
-                FAINTEST_SIGNAL);
+    return at_least_faint(nearness * nearness * nearness * (1 - FIELD_LOSS_PER_K * warming_k) *
+                          (1 - defects->field_loss));
 }
 
 /* The disc corrects an error of the gear wheels of up to half a turn. */
@@ -118,16 +124,15 @@ static double magnetic_error(const struct sensor *sensor, const struct environme
     const double drift = values[PARAMETER_OFFSET_DRIFT] * warming_k;
 
     /* Each channel's departure from the ideal, so that an ideal one gives exactly 0. */
-    const double sine =
-        (1 + values[PARAMETER_GAIN_MISMATCH]) *
-            sin(theta + RADIANS_PER_TURN * values[PARAMETER_PHASE_ERROR]) -
-        sin(theta) +
-        (values[PARAMETER_SINE_OFFSET] + stray * sin(sensor->phases[STRAY_DIRECTION]) +
-         drift * sin(sensor->phases[DRIFT_DIRECTION])) /
-            signal;
+    const double sine = (1 + values[PARAMETER_GAIN_MISMATCH]) *
+                            sin(theta + RADIANS_PER_TURN * values[PARAMETER_PHASE_ERROR]) -
+                        sin(theta) +
+                        (values[PARAMETER_SINE_OFFSET] + stray * sensor->sines[STRAY_DIRECTION] +
+                         drift * sensor->sines[DRIFT_DIRECTION]) /
+                            signal;
     const double cosine =
-        (values[PARAMETER_COSINE_OFFSET] + stray * cos(sensor->phases[STRAY_DIRECTION]) +
-         drift * cos(sensor->phases[DRIFT_DIRECTION])) /
+        (values[PARAMETER_COSINE_OFFSET] + stray * sensor->cosines[STRAY_DIRECTION] +
+         drift * sensor->cosines[DRIFT_DIRECTION]) /
         signal;
 
     return atan2(sine * cos(theta) - cosine * sin(theta),
@@ -144,7 +149,10 @@ static double overrun(const struct sensor *sensor, const struct environment_peri
     if (top_rpm == 0) {
         return 0;
     }
-    return fmin(fmax(60 * fabs(coupling_speed(sensor->coupling, time_ns)) / top_rpm - 1, 0), 1);
+
+    const double rpm = 60 * fabs(coupling_speed(sensor->coupling, time_ns));
+
+    return rpm > top_rpm ? fmin(rpm / top_rpm - 1, 1) : 0;
 }
 
 angle sensor_angle(const struct sensor *sensor, int64_t time_ns)

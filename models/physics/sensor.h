@@ -11,6 +11,7 @@ struct sensor {
     const struct coupling *coupling;
     const struct environment *environment;
     double phases[3]; /* in radians: the phases of this unit's errors */
+    double sines[3], cosines[3];
 };
 
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,

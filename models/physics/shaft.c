@@ -58,10 +58,9 @@ static double oscillation_phase(const struct shaft_motion *motion, int64_t elaps
 }
 
 /* Before the history of the motions or of the trajectory, the oldest known speed applies. */
-static int64_t known_since_ns(const struct shaft *shaft, int64_t time_ns)
+static int64_t known_since_ns(const struct shaft *shaft, const struct shaft_motion *motion,
+                              int64_t time_ns)
 {
-    const struct shaft_motion *motion = motion_at(shaft, time_ns);
-
     if (is_integrated(motion)) {
         return max_i64(trajectory_oldest_ns(shaft->trajectory), motion->from_ns);
     }
@@ -69,9 +68,9 @@ static int64_t known_since_ns(const struct shaft *shaft, int64_t time_ns)
     return motion->kind == MOTION_RAMP ? time_ns : motion->from_ns;
 }
 
-static angle known_angle(const struct shaft *shaft, int64_t time_ns)
+static angle known_angle(const struct shaft *shaft, const struct shaft_motion *motion,
+                         int64_t time_ns)
 {
-    const struct shaft_motion *motion = motion_at(shaft, time_ns);
     const int64_t elapsed_ns = time_ns - motion->zero_ns;
 
     switch (motion->kind) {
@@ -93,9 +92,14 @@ static angle known_angle(const struct shaft *shaft, int64_t time_ns)
 
 double shaft_speed(const struct shaft *shaft, int64_t time_ns)
 {
-    time_ns = max_i64(time_ns, known_since_ns(shaft, time_ns));
-
     const struct shaft_motion *motion = motion_at(shaft, time_ns);
+    const int64_t known_ns = known_since_ns(shaft, motion, time_ns);
+
+    if (time_ns < known_ns) {
+        time_ns = known_ns;
+        motion = motion_at(shaft, time_ns);
+    }
+
     const int64_t elapsed_ns = time_ns - motion->zero_ns;
 
     switch (motion->kind) {
@@ -115,12 +119,13 @@ double shaft_speed(const struct shaft *shaft, int64_t time_ns)
 
 angle shaft_angle(const struct shaft *shaft, int64_t time_ns)
 {
-    const int64_t known_ns = known_since_ns(shaft, time_ns);
+    const struct shaft_motion *motion = motion_at(shaft, time_ns);
+    const int64_t known_ns = known_since_ns(shaft, motion, time_ns);
 
     if (time_ns >= known_ns) {
-        return known_angle(shaft, time_ns);
+        return known_angle(shaft, motion, time_ns);
     }
-    return known_angle(shaft, known_ns) -
+    return known_angle(shaft, motion_at(shaft, known_ns), known_ns) -
            angle_from_turns(shaft_speed(shaft, known_ns) * ns_to_s(known_ns - time_ns));
 }
 
@@ -225,6 +230,7 @@ static int64_t prepare_change(struct shaft *shaft, int64_t now_ns, bool onto_gri
 {
     int64_t at_ns = max_i64(now_ns, latest(shaft)->from_ns);
 
+    shaft->changes++;
     if (!onto_grid && !shaft->dependents && !is_integrated(latest(shaft))) {
         return at_ns;
     }

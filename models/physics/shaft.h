@@ -46,7 +46,8 @@ struct shaft_motion {
 };
 
 struct shaft {
-    size_t count; /* of all motions so far */
+    size_t count;     /* of all motions so far */
+    uint64_t changes; /* also those within a motion */
     struct shaft_motion motions[SHAFT_HISTORY];
 
     struct trajectory *trajectory; /* of a shaft that can be driven or play a trace */
