@@ -231,6 +231,7 @@ void device_check_soon(struct device *device, int64_t now_ns)
 {
     if (device->powered && device->slave) {
         device->slave->supervision_ns = min_i64(device->slave->supervision_ns, now_ns);
+        ec_slave_note_change(device->slave);
     } else if (device->powered && device->node->boot_up_ns == TIME_NEVER) {
         device->node->supervision_ns = min_i64(device->node->supervision_ns, now_ns);
     }
@@ -254,6 +255,7 @@ struct device_report device_report(struct device *device, int64_t now_ns)
 
     if (device->powered && device->slave) {
         device->slave->context.application->refresh(device->slave->context.owner, now_ns);
+        ec_slave_note_change(device->slave);
     } else if (device->powered) {
         device->node->profile->refresh(device->node->owner, now_ns);
     }

@@ -128,5 +128,5 @@ enum led_pattern ethercat_link_led(const struct ec_slave *slave, enum ec_port po
     if (!slave->powered || !slave->esc.link[port] || !slave->esc.open[port]) {
         return LED_OFF;
     }
-    return slave->last_frame_ns > now_ns - ACTIVITY_SHOWN_NS ? LED_FLICKERING : LED_ON;
+    return ec_slave_last_frame_ns(slave) > now_ns - ACTIVITY_SHOWN_NS ? LED_FLICKERING : LED_ON;
 }

@@ -103,7 +103,7 @@ uint16_t sendix_may_enter(void *owner, enum ec_state state)
     struct sendix *sendix = owner;
 
     return state == EC_SAFEOP && sendix->diagnosis.forced_sm_code != 0
-               ? refuse_as_forced(sendix, sendix->base.slave.now_ns)
+               ? refuse_as_forced(sendix, ec_slave_now_ns(&sendix->base.slave))
                : EC_AL_OK;
 }
 

@@ -139,8 +139,8 @@ void slave_poll(struct device_audit *audited, enum reference *reference)
     clock_poll(audited, poll_cycle(audited), reference);
 
     /* Count only the time in which a master sends frames. */
-    if (slave->last_frame_ns != audited->slave.frame_ns) {
-        audited->slave.frame_ns = slave->last_frame_ns;
+    if (ec_slave_last_frame_ns(slave) != audited->slave.frame_ns) {
+        audited->slave.frame_ns = ec_slave_last_frame_ns(slave);
         poll_mailbox(audited);
         writes_poll(audited);
     }

@@ -137,13 +137,32 @@ static bool add_device(struct bench *bench, const struct planned_device *planned
     return !error || fail_usage(problem, "%s: %s", config->name, error);
 }
 
+static bool allocate_chain(struct ec_chain *chain, size_t slaves)
+{
+    struct ec_route *route = &chain->route;
+
+    chain->slaves = calloc(slaves + 1, sizeof(struct ec_slave *));
+    route->stops = calloc(slaves + 1, sizeof *route->stops);
+    route->stations.ranges = calloc(slaves + 1, EC_MAX_STATIONS * sizeof *route->stations.ranges);
+    route->fmmus.ranges = calloc(slaves + 1, EC_MAX_FMMUS * sizeof *route->fmmus.ranges);
+    return chain->slaves && route->stops && route->stations.ranges && route->fmmus.ranges;
+}
+
+static void free_chain(struct ec_chain *chain)
+{
+    free(chain->slaves);
+    free(chain->route.stops);
+    free(chain->route.stations.ranges);
+    free(chain->route.fmmus.ranges);
+}
+
 static bool add_parts(struct bench *bench, const struct plan *plan, struct problem *problem)
 {
     bench->shafts = calloc(plan->shaft_count, sizeof *bench->shafts);
     bench->devices = calloc(plan->device_count + 1, sizeof(struct device *));
-    bench->chain.slaves = calloc(plan->device_count + 1, sizeof(struct ec_slave *));
     bench->origins = calloc(plan->device_count + 1, sizeof *bench->origins);
-    if (!bench->shafts || !bench->devices || !bench->chain.slaves || !bench->origins ||
+    if (!bench->shafts || !bench->devices || !bench->origins ||
+        !allocate_chain(&bench->chain, plan->device_count) ||
         !ethercat_line_init(&bench->cable, bench) ||
         !injector_init(&bench->injector, bench, plan->device_count)) {
         return fail_bench(problem, "out of memory");
@@ -200,7 +219,7 @@ void bench_destroy(struct bench *bench)
     free(bench->origins);
     free(bench->shafts);
     free(bench->devices);
-    free(bench->chain.slaves);
+    free_chain(&bench->chain);
     free(bench);
 }
 

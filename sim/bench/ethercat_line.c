@@ -123,6 +123,7 @@ void ethercat_line_take_frame(struct ethercat_line *line, enum ec_end from, uint
     const enum ec_end end = ec_chain_pass(&bench->chain, from, frame, &size, now_ns);
     const bool has_left = end != EC_END_NOWHERE && send_or_hold(line, end, frame, size, now_ns);
 
+    ec_chain_finish_pass(&bench->chain);
     if (bench->observers) {
         notify_observers(line, from, true, request, request_size, now_ns);
     }

@@ -5,11 +5,6 @@
 #include "protocols/ethercat/esc/datagram.h"
 #include "protocols/ethercat/esc/distributed_clock.h"
 
-enum {
-    DESTROY_FOREIGN_FRAMES = 0x01,
-    LOCALLY_ADMINISTERED = 0x02
-};
-
 /* With port 0 closed, a frame could circulate for ever. Sets the circulating bit, and returns
  * false if it was already set. */
 static bool mark_circulating(struct ec_frame *frame)
@@ -32,9 +27,9 @@ static bool process_frame(struct ec_slave *slave, struct ec_transit *transit)
     struct esc *esc = &slave->esc;
 
     ec_slave_advance(slave, transit->time_ns);
-    slave->last_frame_ns = transit->time_ns;
+    slave->last_visit_ns = max_i64(slave->last_visit_ns, transit->time_ns);
 
-    const bool destroys_foreign = esc->memory[EC_REG_DL_CONTROL] & DESTROY_FOREIGN_FRAMES;
+    const bool destroys_foreign = esc_destroys_foreign(esc);
 
     if (frame->kind != EC_FRAME_DATAGRAMS) {
         if (frame->kind != EC_FRAME_FOREIGN) {
@@ -45,17 +40,10 @@ static bool process_frame(struct ec_slave *slave, struct ec_transit *transit)
     if (!esc->open[EC_PORT_IN] && !mark_circulating(frame)) {
         return false;
     }
-    frame->source_mac[0] |= destroys_foreign ? LOCALLY_ADMINISTERED : 0;
-    if (frame->udp_checksum) {
-        put_le(frame->udp_checksum, 0, 2);
-    }
+    ec_frame_mark_processed(frame, destroys_foreign);
     for (size_t i = 0; i < frame->count; i++) {
-        uint8_t *datagram = frame->datagrams[i];
-
-        esc_process_datagram(esc, datagram,
-                             transit->time_ns - (datagram == transit->clock_datagram
-                                                     ? transit->stamp_lateness_ns
-                                                     : 0));
+        esc_process_datagram(esc, frame->datagrams[i],
+                             ec_transit_time_of(transit, frame->datagrams[i]));
     }
     return true;
 }
@@ -74,18 +62,6 @@ static void count_damage(struct esc *esc, enum ec_port port, struct ec_transit *
     transit->error_counted = true;
 }
 
-/* The next open port, or port 0, where the processing unit is. */
-static enum ec_port next_stop(const struct esc *esc, enum ec_port port)
-{
-    if (port == EC_PORT_IN && esc->open[EC_PORT_3]) {
-        return EC_PORT_3;
-    }
-    if ((port == EC_PORT_IN || port == EC_PORT_3) && esc->open[EC_PORT_OUT]) {
-        return EC_PORT_OUT;
-    }
-    return port != EC_PORT_2 && esc->open[EC_PORT_2] ? EC_PORT_2 : EC_PORT_IN;
-}
-
 /* Returns the port through which the frame leaves, or EC_PORT_COUNT if it does not. */
 static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
                                struct ec_transit *transit)
@@ -99,7 +75,7 @@ static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
         count_damage(esc, entry, transit);
     }
     if (entry != EC_PORT_IN) {
-        const enum ec_port exit = next_stop(esc, entry);
+        const enum ec_port exit = esc_next_port(esc, entry);
 
         if (esc->awaiting_ports) {
             esc_dc_latch_return(esc, entry, transit->time_ns);
@@ -108,15 +84,12 @@ static enum ec_port pass_slave(struct ec_slave *slave, enum ec_port entry,
             return exit;
         }
     }
-    return process_frame(slave, transit) ? next_stop(esc, EC_PORT_IN) : EC_PORT_COUNT;
+    return process_frame(slave, transit) ? esc_next_port(esc, EC_PORT_IN) : EC_PORT_COUNT;
 }
 
-static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_transit *transit)
+static enum ec_end pass_port_to_port(struct ec_chain *chain, enum ec_end from,
+                                     struct ec_transit *transit)
 {
-    if (chain->count == 0) {
-        return from == EC_END_IN ? EC_END_OUT : EC_END_IN;
-    }
-
     struct ec_slave *slave = from == EC_END_IN ? chain->slaves[0] : chain->out.slave;
     enum ec_port entry = from == EC_END_IN ? EC_PORT_IN : chain->out.port;
 
@@ -130,6 +103,9 @@ static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct 
 
         const enum ec_port exit = pass_slave(slave, entry, transit);
 
+        if (slave->esc.changes) {
+            ec_route_take_changes(&chain->route, &slave->esc);
+        }
         if (exit == EC_PORT_COUNT || !slave->esc.link[exit] ||
             (faulty && !ec_frame_faults_on_departure(transit, slave, exit))) {
             break;
@@ -145,6 +121,22 @@ static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct 
         entry = next->port;
     }
     return EC_END_NOWHERE;
+}
+
+static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct ec_transit *transit)
+{
+    struct ec_route *route = &chain->route;
+
+    if (chain->count == 0) {
+        return from == EC_END_IN ? EC_END_OUT : EC_END_IN;
+    }
+    if (from == EC_END_IN && transit->frame.kind == EC_FRAME_DATAGRAMS &&
+        ec_route_prepare(route, chain->slaves[0]) &&
+        ec_routed_pass_answer(&chain->routed, route, transit)) {
+        return route->returns ? EC_END_IN : EC_END_OUT;
+    }
+    chain->has_visited_all = true;
+    return pass_port_to_port(chain, from, transit);
 }
 
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
@@ -181,14 +173,52 @@ enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *byt
     return end;
 }
 
-void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
+void ec_chain_finish_pass(struct ec_chain *chain)
 {
-    for (size_t i = 0; i < chain->count; i++) {
-        if (chain->slaves[i]->esc.pdi_events) {
-            ec_slave_serve(chain->slaves[i], now_ns);
-            chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
+    ec_routed_pass_finish(&chain->routed, &chain->route);
+}
+
+struct ec_slave *ec_chain_next_in_frame(const struct ec_chain *chain, size_t *cursor)
+{
+    if (chain->has_visited_all) {
+        return *cursor < chain->count ? chain->slaves[(*cursor)++] : NULL;
+    }
+    for (size_t i = *cursor; i < chain->route.count; i++) {
+        const struct ec_stop *stop = &chain->route.stops[i];
+
+        if (stop->is_visited || stop->lacks_process_data) {
+            *cursor = i + 1;
+            return stop->slave;
         }
     }
+    return NULL;
+}
+
+static void serve_slave(struct ec_chain *chain, struct ec_slave *slave, int64_t now_ns)
+{
+    if (slave->esc.pdi_events) {
+        ec_slave_serve(slave, now_ns);
+        chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(slave));
+    }
+    ec_route_update(&chain->route, slave, now_ns);
+}
+
+void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
+{
+    ec_chain_finish_pass(chain);
+    for (size_t i = 0; chain->has_visited_all && i < chain->count; i++) {
+        serve_slave(chain, chain->slaves[i], now_ns);
+    }
+    for (size_t i = chain->routed.visited.first; i < chain->routed.visited.end; i++) {
+        struct ec_stop *stop = &chain->route.stops[i];
+
+        if (stop->is_visited && !chain->has_visited_all) {
+            serve_slave(chain, stop->slave, now_ns);
+        }
+        stop->is_visited = false;
+    }
+    chain->routed.visited = (struct ec_span){0};
+    chain->has_visited_all = false;
 }
 
 void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns)
@@ -200,8 +230,9 @@ void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns)
 
     struct ec_slave *slave = chain->slaves[chain->next_prepared];
 
-    if (slave->esc.sync0.running && slave->inputs.was_read && now_ns > slave->now_ns) {
+    if (slave->esc.sync0.running && slave->inputs.was_read && now_ns > ec_slave_now_ns(slave)) {
         ec_slave_follow_sync0(slave, now_ns);
+        ec_route_update(&chain->route, slave, now_ns);
     }
 }
 
@@ -213,6 +244,7 @@ void ec_chain_advance(struct ec_chain *chain, int64_t now_ns)
             ec_slave_advance(chain->slaves[i], now_ns);
             ec_slave_serve(chain->slaves[i], now_ns);
             chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
+            ec_route_update(&chain->route, chain->slaves[i], now_ns);
         }
     }
 }

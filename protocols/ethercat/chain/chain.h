@@ -2,6 +2,7 @@
  * Ethernet port that a frame meets from the last slave on. */
 #pragma once
 
+#include "protocols/ethercat/chain/routed_pass.h"
 #include "protocols/ethercat/chain/upstream.h"
 
 /* The forwarding delay of one slave in one direction, to an Ethernet port and to the E-bus. */
@@ -25,6 +26,9 @@ struct ec_chain {
     size_t next_prepared;
     uint64_t frames, malformed;
     struct ec_upstream upstream;
+    bool has_visited_all; /* the latest frame went from port to port, not along the route */
+    struct ec_route route;
+    struct ec_routed_pass routed;
 };
 
 /* Appends a slave, with its port 0 at `port` of the slave in place `parent`, from 1. With `parent`
@@ -45,6 +49,14 @@ bool ec_chain_end_is_cut(const struct ec_chain *chain, enum ec_end end);
  */
 enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *bytes, size_t *size,
                           int64_t now_ns);
+
+/* The slaves may process a frame after it has been answered. Call this to see their state before
+ * ec_chain_serve, which includes it. */
+void ec_chain_finish_pass(struct ec_chain *chain);
+
+/* Between those two: lists the slaves whose memory the frame may have accessed, and those without
+ * process data. *cursor starts at 0. Returns NULL at the end. */
+struct ec_slave *ec_chain_next_in_frame(const struct ec_chain *chain, size_t *cursor);
 
 /* Lets the firmware of each slave react to the frame that has just passed. */
 void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);

@@ -25,6 +25,13 @@ struct ec_transit {
     uint16_t counters[EC_MAX_DATAGRAMS];
 };
 
+/* When that datagram of the frame passes. */
+static inline int64_t ec_transit_time_of(const struct ec_transit *transit, const uint8_t *datagram)
+{
+    return transit->time_ns -
+           (datagram == transit->clock_datagram ? transit->stamp_lateness_ns : 0);
+}
+
 /* Whether it has a logical datagram. */
 bool ec_frame_is_cyclic(const struct ec_frame *frame);
 

@@ -72,12 +72,13 @@ const char *ec_chain_append(struct ec_chain *chain, struct ec_slave *slave, size
     const bool on_ebus = at.slave && esc_port_physics(&at.slave->esc, at.port) == EC_PHYSICS_EBUS;
     const int64_t delay_ns = (on_ebus ? EC_EBUS_FORWARDING_NS : EC_FORWARDING_NS) + slave->cable_ns;
 
-    slave->neighbours[EC_PORT_IN] = (struct ec_neighbour){at.slave, at.port, delay_ns};
+    slave->neighbours[EC_PORT_IN] = (struct ec_neighbour){at.slave, at.port, .delay_ns = delay_ns};
     for (enum ec_port other = EC_PORT_OUT; other < EC_PORT_COUNT; other++) {
         slave->neighbours[other] = (struct ec_neighbour){.delay_ns = EC_FORWARDING_NS};
     }
     if (at.slave) {
-        at.slave->neighbours[at.port] = (struct ec_neighbour){slave, EC_PORT_IN, delay_ns};
+        at.slave->neighbours[at.port] =
+            (struct ec_neighbour){slave, EC_PORT_IN, .delay_ns = delay_ns};
     }
     chain->slaves[chain->count++] = slave;
     chain->out = first_free_port(chain, EC_PHYSICS_ETHERNET);
@@ -119,5 +120,6 @@ void ec_chain_update_links(struct ec_chain *chain)
             }
         }
     }
+    chain->route.is_current = false;
     chain->deadline_ns = 0;
 }

@@ -6,11 +6,6 @@
 #include "protocols/ethercat/esc/memory_access.h"
 #include "protocols/ethercat/wire/frame.h"
 
-static unsigned write_increment(unsigned action)
-{
-    return action & EC_READS ? 2 : 1;
-}
-
 static bool is_addressed(const struct esc *esc, uint8_t *datagram, enum ec_addressing addressing)
 {
     const uint16_t adp = get_le16(datagram + EC_DATAGRAM_ADP);
@@ -40,7 +35,7 @@ static unsigned access_physical(struct esc *esc, uint8_t *datagram, unsigned act
         address += get_le16(esc->memory + EC_REG_RW_OFFSET);
     }
     if (action & EC_WRITES && esc_write(esc, address, arrived, size, now_ns)) {
-        increment += write_increment(action);
+        increment += ec_write_increment(action);
     }
     return increment;
 }
@@ -61,7 +56,7 @@ static unsigned access_logical(struct esc *esc, uint8_t *datagram, unsigned acti
         increment += esc_fmmu_read_logical(esc, &area, data);
     }
     if (writes && esc_fmmu_write_logical(esc, &area, arrived)) {
-        increment += write_increment(action);
+        increment += ec_write_increment(action);
     }
     return increment;
 }
@@ -72,8 +67,7 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
     const unsigned action = ec_commands[datagram[0]].action;
     uint8_t *counter = ec_working_counter(datagram);
     unsigned increment = 0;
-    const unsigned events =
-        get_le16(esc->memory + EC_REG_EVENTS) & get_le16(esc->memory + EC_REG_EVENT_MASK);
+    const unsigned events = esc_masked_events(esc);
 
     if (events != 0) {
         put_le(datagram + EC_DATAGRAM_IRQ, get_le16(datagram + EC_DATAGRAM_IRQ) | events, 2);

@@ -13,8 +13,6 @@ static bool has_pdi(const struct esc *esc)
 
 void esc_update_ports(struct esc *esc)
 {
-    unsigned status = (has_pdi(esc) ? PDI_WATCHDOG_IS_FINE : 0U) | esc_sii_is_loaded(esc);
-
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         const unsigned mode = esc_loop_mode(esc, port);
 
@@ -28,6 +26,14 @@ void esc_update_ports(struct esc *esc)
     /* Port 0 opens if all other ports are closed, so that the ESC stays reachable. */
     esc->open[EC_PORT_IN] |=
         !esc->open[EC_PORT_OUT] && !esc->open[EC_PORT_2] && !esc->open[EC_PORT_3];
+    esc->changes |= ESC_CHANGED_PORTS;
+    esc_update_dl_status(esc);
+}
+
+void esc_update_dl_status(struct esc *esc)
+{
+    unsigned status = (has_pdi(esc) ? PDI_WATCHDOG_IS_FINE : 0U) | esc_sii_is_loaded(esc);
+
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         status |= esc->link[port] ? 0x10U << port | 0x200U << (2 * port) : 0;
         status |= esc->open[port] ? 0 : 0x100U << (2 * port);

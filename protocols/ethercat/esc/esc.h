@@ -26,6 +26,13 @@ enum {
     ESC_PDI_SM0 = 0x10
 };
 
+/* Bits of `changes`: what decides the way of a frame, and the slaves that a datagram addresses. */
+enum {
+    ESC_CHANGED_PORTS = 0x01,
+    ESC_CHANGED_STATION = 0x02,
+    ESC_CHANGED_MAPPING = 0x04 /* FMMUs and SyncManagers */
+};
+
 struct esc_fmmu {
     uint64_t first_bit, end_bit; /* logical; equal while the FMMU is inactive */
     uint32_t physical_bit;
@@ -70,6 +77,7 @@ struct esc_variant {
 
 struct esc {
     unsigned pdi_events; /* the firmware clears them */
+    uint8_t changes;     /* the chain clears them */
     bool link[EC_PORT_COUNT], open[EC_PORT_COUNT];
     uint8_t awaiting_ports;     /* a bit for each that has yet to latch the receive time */
     bool al_control_unread;     /* set by the firmware until it reads AL control */
@@ -128,10 +136,36 @@ static inline bool esc_has_station(const struct esc *esc, unsigned station)
             station == get_le16(esc->memory + EC_REG_ALIAS));
 }
 
+/* The events that each passing datagram shows. */
+static inline uint16_t esc_masked_events(const struct esc *esc)
+{
+    return get_le16(esc->memory + EC_REG_EVENTS) & get_le16(esc->memory + EC_REG_EVENT_MASK);
+}
+
+static inline bool esc_destroys_foreign(const struct esc *esc)
+{
+    return esc->memory[EC_REG_DL_CONTROL] & 1;
+}
+
+/* The next open port, or port 0, where the processing unit is. */
+static inline enum ec_port esc_next_port(const struct esc *esc, enum ec_port port)
+{
+    if (port == EC_PORT_IN && esc->open[EC_PORT_3]) {
+        return EC_PORT_3;
+    }
+    if ((port == EC_PORT_IN || port == EC_PORT_3) && esc->open[EC_PORT_OUT]) {
+        return EC_PORT_OUT;
+    }
+    return port != EC_PORT_2 && esc->open[EC_PORT_2] ? EC_PORT_2 : EC_PORT_IN;
+}
+
 void esc_set_link(struct esc *esc, enum ec_port port, bool up);
 
 /* Applies the loop control. A write to it takes effect after the frame has left. */
 void esc_update_ports(struct esc *esc);
+
+/* Updates the register, and leaves the ports as they are. */
+void esc_update_dl_status(struct esc *esc);
 
 /* Error counters stop at 255. */
 void esc_count_error(struct esc *esc, unsigned address);

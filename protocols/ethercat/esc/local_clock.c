@@ -1,6 +1,7 @@
 #include "protocols/ethercat/esc/local_clock.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define MAX_SLEW_RATE 1000e-6
 #define MAX_TRIM 500e-6
@@ -11,6 +12,9 @@
 
 /* Keeps sums of times from overflowing after many steps. */
 #define MAX_GAIN_NS 1e17
+
+/* More than the resolution of such a gain. */
+#define ROUNDING_NS 100
 
 static double slewed_ns(const struct ec_clock *clock, int64_t now_ns)
 {
@@ -57,6 +61,14 @@ int64_t ec_clock_when(const struct ec_clock *clock, int64_t local_ns, int64_t ne
         near_ns -= error_ns;
     }
     return near_ns;
+}
+
+int64_t ec_clock_not_before(const struct ec_clock *clock, int64_t local_ns, int64_t near_ns)
+{
+    const int64_t ahead_ns = local_ns - ec_clock_local(clock, near_ns);
+
+    /* A 32nd is more than the rate can be off. */
+    return near_ns + ahead_ns - llabs(ahead_ns) / 32 - ROUNDING_NS;
 }
 
 void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns)

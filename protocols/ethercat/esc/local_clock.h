@@ -23,6 +23,10 @@ int64_t ec_clock_local(const struct ec_clock *clock, int64_t now_ns);
 /* The simulation time near near_ns at which the clock shows local_ns. */
 int64_t ec_clock_when(const struct ec_clock *clock, int64_t local_ns, int64_t near_ns);
 
+/* Quicker: a time until which the clock shows less than local_ns. It is the closer, the nearer
+ * near_ns is. */
+int64_t ec_clock_not_before(const struct ec_clock *clock, int64_t local_ns, int64_t near_ns);
+
 /* Takes a measured lead over the reference clock. Corrects it by the rate, never by a step. */
 void ec_clock_compare(struct ec_clock *clock, int64_t ahead_ns, int64_t now_ns);
 

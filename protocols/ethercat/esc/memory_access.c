@@ -27,6 +27,12 @@ static bool store(struct esc *esc, const struct esc_access *access)
     return true;
 }
 
+static bool write_station(struct esc *esc, const struct esc_access *access)
+{
+    esc->changes |= ESC_CHANGED_STATION;
+    return store(esc, access);
+}
+
 static bool write_dl_control(struct esc *esc, const struct esc_access *access)
 {
     store(esc, access);
@@ -38,6 +44,7 @@ static bool write_dl_control(struct esc *esc, const struct esc_access *access)
         }
     }
     esc->pdi_events |= ESC_PDI_LOOP_CONTROL;
+    esc->changes |= ESC_CHANGED_PORTS | ESC_CHANGED_STATION; /* it also enables the alias */
     return true;
 }
 
@@ -101,6 +108,7 @@ static struct esc_fmmu decode_fmmu(const uint8_t *setup)
 static bool write_fmmus(struct esc *esc, const struct esc_access *access)
 {
     store(esc, access);
+    esc->changes |= ESC_CHANGED_MAPPING;
     esc->reading_fmmus = esc->writing_fmmus = 0;
     for (size_t i = 0; i < esc->variant.fmmu_count; i++) {
         esc->fmmus[i] = decode_fmmu(esc->memory + EC_REG_FMMU + i * EC_FMMU_SIZE);
@@ -113,7 +121,7 @@ static bool write_fmmus(struct esc *esc, const struct esc_access *access)
 /* Sorted by address. Other registers do not exist. */
 static const struct register_block blocks[] = {
     {EC_REG_TYPE, 10, .write = NULL},
-    {EC_REG_STATION, 2, .write = store},
+    {EC_REG_STATION, 2, .write = write_station},
     {EC_REG_ALIAS, 2, .write = NULL},
     {EC_REG_DL_CONTROL, 4, .write = write_dl_control},
     {EC_REG_RW_OFFSET, 2, .write = store},

@@ -36,6 +36,7 @@ static void load_configuration(struct esc *esc)
     /* A reload does not change the alias. */
     if (is_valid && !esc_sii_is_loaded(esc)) {
         memcpy(esc->memory + EC_REG_ALIAS, sii + 8, 2);
+        esc->changes |= ESC_CHANGED_STATION;
     }
     set_status(esc, EC_SII_CHECKSUM_ERROR | EC_SII_NOT_LOADED, !is_valid);
     if (is_valid) {
@@ -44,7 +45,7 @@ static void load_configuration(struct esc *esc)
         memcpy(esc->memory + EC_REG_SYNC_PULSE_LENGTH, sii + 4, 2);
         memcpy(esc->memory + EC_REG_PDI_CONFIG + 2, sii + 6, 2);
     }
-    esc_update_ports(esc);
+    esc_update_dl_status(esc);
 }
 
 void esc_sii_reset(struct esc *esc)

@@ -47,6 +47,7 @@ bool esc_sm_write_setup(struct esc *esc, const struct esc_access *access)
 {
     bool accepted = false;
 
+    esc->changes |= ESC_CHANGED_MAPPING;
     for (size_t i = 0; i < access->size; i++) {
         const unsigned number = (unsigned)(access->address + i - EC_REG_SM) / EC_SM_SIZE;
         const size_t field = (access->address + i) % EC_SM_SIZE;
@@ -159,8 +160,7 @@ static bool access_buffer(struct esc *esc, unsigned number, const struct esc_acc
     return true;
 }
 
-/* The SyncManager that owns `address`, or EC_MAX_SMS. Lowers *end to the end of that area. */
-static unsigned find_owning_sm(struct esc *esc, unsigned address, size_t *end)
+unsigned esc_sm_find_owner(struct esc *esc, unsigned address, size_t *end)
 {
     for (unsigned number = 0; number < esc->variant.sm_count; number++) {
         const struct esc_sm_setup setup = esc_sm_setup(esc, number);
@@ -186,7 +186,7 @@ bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t
 
     while (at < end) {
         size_t stop = end;
-        const unsigned number = find_owning_sm(esc, at, &stop);
+        const unsigned number = esc_sm_find_owner(esc, at, &stop);
         const size_t done = at - access->address;
         const struct esc_access part = {at, stop - at, into ? NULL : access->data + done,
                                         access->now_ns};

@@ -29,6 +29,9 @@ static inline bool esc_sm_lies_in_ram(const struct esc *esc, const struct esc_sm
            setup->start + esc_sm_span(setup) <= esc->variant.ram_end;
 }
 
+/* The SyncManager that owns `address`, or EC_MAX_SMS. Lowers *end to the end of that area. */
+unsigned esc_sm_find_owner(struct esc *esc, unsigned address, size_t *end);
+
 /* The master's side. esc_sm_access_ram reads if `into` is given, and skips the registers. */
 bool esc_sm_write_setup(struct esc *esc, const struct esc_access *access);
 bool esc_sm_access_ram(struct esc *esc, const struct esc_access *access, uint8_t *into);

@@ -70,7 +70,7 @@ static void take_answer(struct ec_master_slave *slave, const uint8_t *body, int6
 static uint8_t *add(struct ec_master *master, struct ec_master_slave *slave,
                     enum ec_command command, unsigned address, size_t size)
 {
-    return ec_master_add_datagram(master, &slave->pending[EC_ROLE_MAILBOX], command,
+    return ec_master_add_datagram(master, slave, &slave->pending[EC_ROLE_MAILBOX], command,
                                   ec_master_slave_register(slave, address), size);
 }
 

@@ -24,8 +24,21 @@ void ec_master_flush(struct ec_master *master)
     master->send(master->context, master->frame, size < EC_MIN_FRAME ? EC_MIN_FRAME : size);
 }
 
-uint8_t *ec_master_add_datagram(struct ec_master *master, struct ec_pending_datagram *pending,
-                                enum ec_command command, uint32_t address, size_t size)
+/* A cycle with very many frames uses an index more than once. */
+static void note_member(struct ec_master *master, size_t position)
+{
+    struct ec_frame_members *members = &master->frame_members[master->index];
+
+    if (members->cycle_start_ns != master->cycle_start_ns) {
+        *members = (struct ec_frame_members){master->cycle_start_ns, position, position};
+    }
+    members->first = min_size(members->first, position);
+    members->last = position > members->last ? position : members->last;
+}
+
+uint8_t *ec_master_add_datagram(struct ec_master *master, const struct ec_master_slave *slave,
+                                struct ec_pending_datagram *pending, enum ec_command command,
+                                uint32_t address, size_t size)
 {
     if (master->size + EC_DATAGRAM_OVERHEAD + size > LONGEST_FRAME) {
         ec_master_flush(master);
@@ -43,6 +56,7 @@ uint8_t *ec_master_add_datagram(struct ec_master *master, struct ec_pending_data
     datagram[1] = master->index;
     put_le(put_le(datagram + EC_DATAGRAM_ADP, address, 4), size, 2);
     *pending = (struct ec_pending_datagram){true, master->index, master->datagram_count++, size};
+    note_member(master, slave->position);
     master->last_datagram = master->size;
     master->size += EC_DATAGRAM_OVERHEAD + size;
     return datagram + EC_DATAGRAM_HEADER;
@@ -74,8 +88,9 @@ static void exchange(struct ec_master *master, struct ec_master_slave *slave)
         struct ec_pending_datagram *pending = size - at > EC_MASTER_MAX_DATA
                                                   ? &slave->leading_parts[at / EC_MASTER_MAX_DATA]
                                                   : &slave->pending[EC_ROLE_CYCLE];
-        uint8_t *data = ec_master_add_datagram(
-            master, pending, command, slave->logical_start + (uint32_t)at, bytes_in_part(size, at));
+        uint8_t *data =
+            ec_master_add_datagram(master, slave, pending, command,
+                                   slave->logical_start + (uint32_t)at, bytes_in_part(size, at));
 
         if (writes) {
             memcpy(data, slave->outputs + at, bytes_in_part(slave->output_size, at));
@@ -157,8 +172,10 @@ static void distribute_time(struct ec_master *master, int64_t now_ns)
     const uint32_t address = ec_master_slave_register(master->reference, EC_REG_SYSTEM_TIME);
     struct ec_pending_datagram unused;
 
-    put_le(ec_master_add_datagram(master, &unused, EC_FPWR, address, 4), (uint64_t)now_ns, 4);
-    put_le(ec_master_add_datagram(master, &master->pending_clock, EC_FRMW, address, 4),
+    put_le(ec_master_add_datagram(master, master->reference, &unused, EC_FPWR, address, 4),
+           (uint64_t)now_ns, 4);
+    put_le(ec_master_add_datagram(master, master->reference, &master->pending_clock, EC_FRMW,
+                                  address, 4),
            (uint64_t)now_ns, 4);
 }
 
@@ -246,8 +263,12 @@ void ec_master_receive(struct ec_master *master, const uint8_t *bytes, size_t si
     if (time) {
         check_reference_time(master, get_le32(time), now_ns);
     }
-    for (struct ec_master_slave *slave = master->members; slave < master->members + master->count;
-         slave++) {
+
+    const struct ec_frame_members members = master->frame_members[frame.datagrams[0][1]];
+
+    for (size_t i = members.first; i <= members.last && i < master->count; i++) {
+        struct ec_master_slave *slave = &master->members[i];
+
         take_leading_parts(slave, &frame);
         for (enum ec_datagram_role role = 0; role < EC_ROLE_COUNT; role++) {
             const struct ec_pending_datagram *pending = &slave->pending[role];

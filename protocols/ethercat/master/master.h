@@ -20,9 +20,6 @@ static inline uint32_t ec_physical(size_t adp, unsigned ado)
     return (uint32_t)(uint16_t)adp | ado << 16;
 }
 
-/* Fills in a zeroed FMMU that maps a slave's inputs to its slot of the image. */
-void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length);
-
 enum ec_datagram_role {
     EC_ROLE_CYCLE,
     EC_ROLE_STEP,
@@ -109,6 +106,12 @@ struct ec_master_slave {
     struct ec_master_mailbox mail;
 };
 
+/* The slaves that a frame of this cycle has datagrams for lie between these positions. */
+struct ec_frame_members {
+    int64_t cycle_start_ns;
+    size_t first, last;
+};
+
 struct ec_master {
     /* The owner sets these. `send` may change the frame, and may answer before it returns. */
     const struct master_program *program;
@@ -124,6 +127,7 @@ struct ec_master {
     uint8_t index, datagram_count;
     size_t size, last_datagram;
     uint8_t frame[EC_MAX_FRAME];
+    struct ec_frame_members frame_members[UINT8_MAX + 1]; /* by the index of a frame */
 };
 
 void ec_master_cycle(struct ec_master *master, int64_t now_ns);
@@ -139,9 +143,10 @@ static inline int64_t ec_master_sync_shift_ns(const struct ec_master *master)
     return master->program->cycle_ns / 4;
 }
 
-/* Adds a datagram to the cycle, and returns its zeroed data. */
-uint8_t *ec_master_add_datagram(struct ec_master *master, struct ec_pending_datagram *pending,
-                                enum ec_command command, uint32_t address, size_t size);
+/* Adds a datagram for that slave to the cycle, and returns its zeroed data. */
+uint8_t *ec_master_add_datagram(struct ec_master *master, const struct ec_master_slave *slave,
+                                struct ec_pending_datagram *pending, enum ec_command command,
+                                uint32_t address, size_t size);
 
 static inline uint32_t ec_master_slave_register(const struct ec_master_slave *slave,
                                                 unsigned address)

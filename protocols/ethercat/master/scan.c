@@ -23,7 +23,7 @@ void ec_master_scan(struct ec_master *master, int64_t now_ns)
     }
     for (size_t i = 0; i < master->count; i++) {
         if (is_needed) {
-            ec_master_add_datagram(master, &members[i].pending[EC_ROLE_SCAN], EC_APRD,
+            ec_master_add_datagram(master, &members[i], &members[i].pending[EC_ROLE_SCAN], EC_APRD,
                                    ec_physical(-i, EC_REG_DL_STATUS), 2);
         } else {
             members[i].scanned_links = 0;

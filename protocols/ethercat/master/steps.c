@@ -108,11 +108,6 @@ static void put_fmmu(uint8_t *fmmu, size_t logical, unsigned start, size_t lengt
     fmmu[12] = 1; /* on */
 }
 
-void ec_master_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], size_t position, unsigned start, size_t length)
-{
-    put_fmmu(fmmu, position * EC_MASTER_SLOT, start, min_size(length, EC_MASTER_SLOT), false);
-}
-
 /* One for each SyncManager with process data, up to the step's number. */
 static void fill_fmmus(const struct ec_step_context *context, uint8_t *data)
 {
@@ -261,8 +256,8 @@ void ec_step_send(struct ec_master *master, struct ec_master_slave *slave, int64
         step->command == EC_APWR
             ? ec_physical(slave->missing_before - slave->position, step->address)
             : ec_master_slave_register(slave, step->address);
-    uint8_t *data = ec_master_add_datagram(master, &slave->pending[EC_ROLE_STEP], step->command,
-                                           address, step->size);
+    uint8_t *data = ec_master_add_datagram(master, slave, &slave->pending[EC_ROLE_STEP],
+                                           step->command, address, step->size);
 
     if (step->fill) {
         step->fill(&(struct ec_step_context){master, slave, step->value, now_ns}, data);

@@ -261,6 +261,23 @@ bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns
     return false;
 }
 
+int64_t ec_process_data_idle_until(const struct ec_process_data *inputs, int64_t now_ns)
+{
+    const struct esc *esc = inputs->context->esc;
+
+    if (!ec_process_data_uses_sync0(inputs) || esc->sync0.period_ns == 0) {
+        return TIME_NEVER;
+    }
+    if (inputs->sync0_starts != esc->sync0.starts) {
+        return INT64_MIN;
+    }
+
+    const int64_t copy_ns = ec_calc_and_copy_ns(inputs);
+
+    return copy_ns + ec_clock_not_before(&esc->clock, esc_dc_pulse_local(esc, inputs->pulses_seen),
+                                         now_ns - copy_ns);
+}
+
 bool ec_process_data_sync0_is_overdue(struct ec_process_data *inputs, int64_t now_ns)
 {
     const int64_t timeout_ns = inputs->context->sync0_timeout_ns;

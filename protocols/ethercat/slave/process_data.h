@@ -54,6 +54,9 @@ void ec_process_data_latch_if_free(struct ec_process_data *inputs, int64_t now_n
 /* Latches on the SYNC0 pulses that are due. Returns whether a fault suppressed one. */
 bool ec_process_data_follow_sync0(struct ec_process_data *inputs, int64_t now_ns);
 
+/* A time before which no further pulse is due, at the present rate of the clock. */
+int64_t ec_process_data_idle_until(const struct ec_process_data *inputs, int64_t now_ns);
+
 /* Call at each supervision: whether the first pulse has not come within sync0_timeout_ns. */
 bool ec_process_data_sync0_is_overdue(struct ec_process_data *inputs, int64_t now_ns);
 

@@ -142,19 +142,22 @@ void ec_slave_local_error(struct ec_slave *slave, enum ec_state state, uint16_t 
     enter_state(slave, ec_state_is_level_or_down(slave->state, state) ? state : slave->state, code,
                 now_ns);
     slave->error_is_local = true;
+    ec_slave_note_change(slave);
 }
 
 void ec_slave_emergency(struct ec_slave *slave, uint16_t code, uint8_t error_register,
                         const uint8_t vendor_data[5], int64_t now_ns)
 {
     ec_mailbox_queue_emergency(&slave->mailbox, code, error_register, vendor_data, now_ns);
+    ec_slave_note_change(slave);
     ec_services_serve(&slave->services, now_ns);
 }
 
 void ec_slave_note_new_input(struct ec_slave *slave, int64_t now_ns)
 {
     if (slave->has_active_inputs) {
-        ec_process_data_latch_if_free(&slave->inputs, max_i64(now_ns, slave->now_ns));
+        ec_process_data_latch_if_free(&slave->inputs, max_i64(now_ns, ec_slave_now_ns(slave)));
+        ec_slave_note_change(slave);
     }
 }
 
@@ -210,7 +213,9 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     slave->now_ns = now_ns;
     slave->restart_ns = TIME_NEVER;
     slave->supervision_ns = on ? now_ns + EC_SUPERVISION_NS : TIME_NEVER;
-    slave->last_frame_ns = INT64_MIN;
+    slave->last_visit_ns = INT64_MIN;
+    slave->route_frame_ns = NULL;
+    ec_slave_note_change(slave);
     slave->mailbox.emergency_count = 0;
     drop_outputs(slave);
     ec_assignment_clear(&slave->assignment);
@@ -262,6 +267,7 @@ void ec_slave_step_clock(struct ec_slave *slave, int64_t by_ns, int64_t now_ns)
 
 void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
 {
+    ec_slave_note_change(slave);
     while (ec_slave_deadline(slave) <= now_ns) {
         const int64_t due_ns = ec_slave_deadline(slave);
 
@@ -290,6 +296,14 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
+int64_t ec_slave_idle_until(const struct ec_slave *slave, int64_t now_ns)
+{
+    const bool follows_sync0 = slave->esc.sync0.running && slave->has_active_inputs;
+
+    return min_i64(ec_slave_deadline(slave),
+                   follows_sync0 ? ec_process_data_idle_until(&slave->inputs, now_ns) : TIME_NEVER);
+}
+
 void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
 {
     const unsigned events = slave->esc.pdi_events;
@@ -298,7 +312,7 @@ void ec_slave_serve(struct ec_slave *slave, int64_t now_ns)
 
     /* The mailbox is not served until a changed SyncManager setup has been checked. */
     slave->esc.pdi_events &= ESC_PDI_SM_SETUP;
-    now_ns = max_i64(now_ns, slave->now_ns);
+    now_ns = max_i64(now_ns, ec_slave_now_ns(slave));
     if (written) {
         const bool applies = applies_outputs(slave) && !slave->error;
 

@@ -12,7 +12,19 @@
 struct ec_neighbour {
     struct ec_slave *slave;
     enum ec_port port;
-    int64_t delay_ns; /* until a frame arrives there */
+    int64_t delay_ns;  /* until a frame arrives there */
+    int64_t return_ns; /* from the start of the chain's route until it is back here; or 0 */
+};
+
+/* A slave's place on the chain's route. It has what a frame needs to pass without a visit. */
+struct ec_stop {
+    struct ec_slave *slave;
+    int64_t delay_ns; /* from the start of the route */
+    int64_t due_ns;   /* before this, ec_slave_advance has nothing to do */
+    uint64_t counted; /* its latest share in the working counter of an early answer */
+    uint16_t events;  /* masked */
+    bool is_visited;  /* since the firmware last reacted */
+    bool lacks_process_data;
 };
 
 struct ec_slave {
@@ -20,15 +32,17 @@ struct ec_slave {
     int64_t restart_ns;     /* the time of a requested reboot */
     int64_t watchdog_ns;    /* when the outputs are lost unless new ones arrive */
     struct ec_state_request request;
-    int64_t now_ns;                                /* the latest time that the firmware has seen */
+    int64_t now_ns;                                /* at its latest visit; see ec_slave_now_ns */
     int64_t cable_ns;                              /* the delay of the cable into port 0 */
     struct ec_neighbour neighbours[EC_PORT_COUNT]; /* the chain sets them */
     bool powered, has_active_inputs;
     unsigned cycle_events; /* the ESC events that mark a cycle of the master */
     uint8_t frame_faults;  /* a bit for each of `faults` that acts on frames */
     enum ec_state state;
-    bool error, error_is_local; /* a local error, not a refused request */
-    int64_t last_frame_ns;
+    bool error, error_is_local;    /* a local error, not a refused request */
+    int64_t last_visit_ns;         /* of a frame that went from port to port */
+    struct ec_stop *stop;          /* or NULL */
+    const int64_t *route_frame_ns; /* when the latest frame entered the route; or NULL */
     struct ec_context context;
     struct ec_process_data inputs;
     struct ec_assignment assignment;
@@ -41,6 +55,31 @@ struct ec_slave {
     struct ec_foe foe;
     struct fault *faults[EC_FAULT_COUNT];
 };
+
+/* When it last processed a frame, or INT64_MIN. */
+static inline int64_t ec_slave_last_frame_ns(const struct ec_slave *slave)
+{
+    const bool was_passed = slave->route_frame_ns && *slave->route_frame_ns != INT64_MIN;
+
+    return was_passed
+               ? max_i64(slave->last_visit_ns, *slave->route_frame_ns + slave->stop->delay_ns)
+               : slave->last_visit_ns;
+}
+
+/* The latest time that the firmware has seen. */
+static inline int64_t ec_slave_now_ns(const struct ec_slave *slave)
+{
+    return max_i64(slave->now_ns, ec_slave_last_frame_ns(slave));
+}
+
+/* Makes the next frame visit the slave. Call it after a change from outside to a deadline or to
+ * the minimum cycle time. The functions below do so themselves. */
+static inline void ec_slave_note_change(struct ec_slave *slave)
+{
+    if (slave->stop) {
+        slave->stop->due_ns = INT64_MIN;
+    }
+}
 
 /* Builds the SII from the layout and the dictionary's defaults; call it once they are final. */
 void ec_slave_finish_setup(struct ec_slave *slave);
@@ -86,6 +125,9 @@ static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code
     ec_slave_emergency(slave, (uint16_t)code, (uint8_t)error_register, (const uint8_t[5]){0},
                        now_ns);
 }
+
+/* A time before which ec_slave_advance has nothing to do, unless the slave is changed. */
+int64_t ec_slave_idle_until(const struct ec_slave *slave, int64_t now_ns);
 
 /* The time at which ec_slave_advance must be called even if no frame arrives. */
 static inline int64_t ec_slave_deadline(const struct ec_slave *slave)

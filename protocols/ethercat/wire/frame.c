@@ -5,6 +5,7 @@
 enum {
     ETHERTYPE_VLAN = 0x8100,
     ETHERTYPE_IPV4 = 0x0800,
+    LOCALLY_ADMINISTERED = 0x02,
     TYPE_DATAGRAMS = 1,
     IPV4_HEADER = 20,
     IPV4_PLAIN = 0x45,
@@ -92,6 +93,14 @@ void ec_frame_parse(struct ec_frame *frame, uint8_t *bytes, size_t size)
     frame->udp_checksum = NULL;
     frame->count = 0;
     frame->kind = find_datagrams(frame, bytes, size);
+}
+
+void ec_frame_mark_processed(struct ec_frame *frame, bool destroys_foreign)
+{
+    frame->source_mac[0] |= destroys_foreign ? LOCALLY_ADMINISTERED : 0;
+    if (frame->udp_checksum) {
+        put_le(frame->udp_checksum, 0, 2);
+    }
 }
 
 void ec_frame_put_ethernet_header(uint8_t *bytes)

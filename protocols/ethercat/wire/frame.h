@@ -52,6 +52,12 @@ extern const struct ec_command_info {
     uint8_t addressing, action;
 } ec_commands[256];
 
+/* What a slave's write adds to the working counter. */
+static inline unsigned ec_write_increment(unsigned action)
+{
+    return action & EC_READS ? 2 : 1;
+}
+
 /* Offsets within a datagram, then the bits of its length word. */
 enum {
     EC_DATAGRAM_ADP = 2,
@@ -80,6 +86,9 @@ struct ec_frame {
 };
 
 void ec_frame_parse(struct ec_frame *frame, uint8_t *bytes, size_t size);
+
+/* What an ESC changes outside the datagrams of a frame that it processes. */
+void ec_frame_mark_processed(struct ec_frame *frame, bool destroys_foreign);
 
 /* Writes the Ethernet header of a broadcast EtherCAT frame. */
 void ec_frame_put_ethernet_header(uint8_t *bytes);

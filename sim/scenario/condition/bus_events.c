@@ -188,7 +188,7 @@ static void count_cycle(struct watcher *watcher, enum bus_kind bus, int64_t now_
 static bool is_exchanged(const struct ec_slave *slave, const struct observed_frame *frame)
 {
     if (slave->cycle_events == 0 && slave->layout.is_from_file) {
-        return slave->has_active_inputs && slave->last_frame_ns >= frame->time_ns &&
+        return slave->has_active_inputs && ec_slave_last_frame_ns(slave) >= frame->time_ns &&
                ec_frame_is_cyclic(frame->parsed);
     }
     return slave->esc.pdi_events & slave->cycle_events;
@@ -198,12 +198,14 @@ static void note_input_reads(struct watcher *watcher, const struct observed_fram
 {
     const int64_t now_ns = frame->time_ns;
     bool any = false;
+    size_t cursor = 0;
 
-    for (size_t i = 0; i < watcher->bench->device_count; i++) {
-        const struct ec_slave *slave = watcher->bench->devices[i]->slave;
-        struct cycle_history *reads = &watcher->notes[i].input_reads;
+    for (const struct ec_slave *slave;
+         (slave = ec_chain_next_in_frame(&watcher->bench->chain, &cursor));) {
+        const struct device *device = slave->context.owner;
+        struct cycle_history *reads = &watcher->notes[device->number].input_reads;
 
-        if (slave && is_exchanged(slave, frame) && now_ns > cycle_history_latest_ns(reads)) {
+        if (is_exchanged(slave, frame) && now_ns > cycle_history_latest_ns(reads)) {
             cycle_history_add(reads, now_ns);
             any = true;
         }

@@ -68,11 +68,26 @@ static unsigned find_sync_managers(struct ec_plain_master *master, size_t positi
     return 0;
 }
 
+void ec_plain_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], struct ec_plain_mapping mapping)
+{
+    memset(fmmu, 0, EC_FMMU_SIZE);
+    put_le(put_le(fmmu, mapping.logical_bit / 8, 4),
+           (mapping.logical_bit % 8 + mapping.bits + 7) / 8, 2);
+    fmmu[EC_FMMU_START_BIT] = mapping.logical_bit % 8;
+    fmmu[EC_FMMU_STOP_BIT] = (mapping.logical_bit + mapping.bits - 1) % 8;
+    put_le(fmmu + EC_FMMU_PHYSICAL, mapping.physical_bit / 8, 2);
+    fmmu[EC_FMMU_PHYSICAL_BIT] = mapping.physical_bit % 8;
+    fmmu[EC_FMMU_TYPE] = (uint8_t)mapping.action;
+    fmmu[EC_FMMU_ACTIVE] = 1;
+}
+
 static bool map_inputs(struct ec_plain_master *master, size_t position, const uint8_t *sm)
 {
-    uint8_t fmmu[EC_FMMU_SIZE] = {0};
+    const size_t size = min_size(get_le16(sm + EC_SM_LENGTH), EC_MASTER_SLOT);
+    uint8_t fmmu[EC_FMMU_SIZE];
 
-    ec_master_put_fmmu(fmmu, position, get_le16(sm + EC_SM_START), get_le16(sm + EC_SM_LENGTH));
+    ec_plain_put_fmmu(fmmu, (struct ec_plain_mapping){8 * position * EC_MASTER_SLOT, 8 * size,
+                                                      8UL * get_le16(sm + EC_SM_START), EC_READS});
     return access(master, EC_APWR, position, EC_REG_FMMU, fmmu, sizeof fmmu);
 }
 

@@ -24,6 +24,14 @@ struct ec_plain_master {
 int ec_plain_master_datagram(struct ec_plain_master *master, enum ec_command command,
                              uint32_t address, uint8_t *data, size_t size);
 
+/* An FMMU, in bits. */
+struct ec_plain_mapping {
+    size_t logical_bit, bits, physical_bit;
+    unsigned action; /* EC_READS, EC_WRITES or both */
+};
+
+void ec_plain_put_fmmu(uint8_t fmmu[EC_FMMU_SIZE], struct ec_plain_mapping mapping);
+
 /* Gives a slave its station address, and sets up its SyncManagers and its FMMU from its SII. */
 bool ec_plain_master_configure(struct ec_plain_master *master, size_t position);
 

@@ -1,0 +1,46 @@
+/* The way of an intact frame from the end IN, traced once for all frames. With it, a frame visits
+ * only the slaves that it addresses, and those that have work due. */
+#pragma once
+
+#include "protocols/ethercat/chain/address_table.h"
+#include "protocols/ethercat/slave/slave.h"
+
+/* Stops from `first` to before `end`. */
+struct ec_span {
+    size_t first, end;
+};
+
+static inline struct ec_span ec_span_with(struct ec_span span, size_t stop)
+{
+    return (struct ec_span){span.first < span.end ? min_size(span.first, stop) : stop,
+                            stop < span.end ? span.end : stop + 1};
+}
+
+struct ec_route {
+    bool is_current; /* else it must be traced again */
+    bool is_usable;  /* not with a frame fault, or a port that is closed or open against its link */
+    struct ec_stop *stops; /* the owner's array, in the order of the slaves */
+    size_t count;
+    bool returns; /* to the end IN; else the frame leaves at OUT */
+    int64_t duration_ns;
+    bool destroys_foreign; /* any of the slaves */
+    size_t clock_count;    /* slaves with a system time */
+    int64_t frame_ns;      /* when the latest frame entered */
+    struct ec_address_table stations, fmmus;
+};
+
+/* Traces the way from the first slave, if the route is not current. Returns whether it is usable.
+ */
+bool ec_route_prepare(struct ec_route *route, struct ec_slave *first);
+
+/* Call after an access to a slave: outdates what depends on its setup. */
+void ec_route_take_changes(struct ec_route *route, struct esc *esc);
+
+/* The same after work of its firmware. Also updates the slave's stop, if it has one. */
+void ec_route_update(struct ec_route *route, struct ec_slave *slave, int64_t now_ns);
+
+/* Includes all slaves that access their memory for this datagram, and perhaps others. */
+struct ec_span ec_route_addressed(struct ec_route *route, const uint8_t *datagram);
+
+/* Whether `fmmus` can be used now. */
+bool ec_route_knows_fmmus(struct ec_route *route);
