@@ -67,9 +67,23 @@ static bool exchange(void *context, uint8_t *frame, size_t size)
     return true;
 }
 
+/* Returns the last encoder's position. */
+static uint32_t read_inputs(struct meter *meter)
+{
+    uint8_t image[MOST_ENCODERS * INPUT_SIZE] = {0};
+    const size_t count = meter->master.count;
+
+    if (ec_plain_master_datagram(&meter->master, EC_LRD, 0, image, count * INPUT_SIZE) !=
+        (meter->is_echo ? 0 : (int)count)) {
+        give_up("an answer has the wrong working counter");
+    }
+    return get_le32(image + (count - 1) * INPUT_SIZE);
+}
+
 static void open_meter(struct meter *meter, unsigned pair, size_t encoders)
 {
     *meter = (struct meter){.fd = open_veth_end("meter", pair),
+                            .cycle = read_inputs,
                             .master = {exchange, meter, meter->slaves, encoders, 0}};
 }
 
@@ -98,6 +112,14 @@ void meter_start_encsim(struct meter *meter, unsigned pair, enum engine_mode mod
         mode == ENGINE_POLLING ? " --realtime" : "", pair, encoders, options);
     child_pin_bus_thread(meter->responder);
     master_bring_up(&meter->master);
+}
+
+void meter_start_line(struct meter *meter, const char *eni)
+{
+    open_meter(meter, 0, 0);
+    meter->responder =
+        child_start_encsim("run --realtime --ethercat responder0 --rpm 600 --eni %s", eni);
+    child_pin_bus_thread(meter->responder);
 }
 
 /* The encoders' clocks began together, and must not drift. */
@@ -153,19 +175,6 @@ void meter_stop(struct meter *meter)
     close(meter->fd);
 }
 
-/* Returns the last encoder's position. */
-static uint32_t read_inputs(struct meter *meter)
-{
-    uint8_t image[MOST_ENCODERS * INPUT_SIZE] = {0};
-    const size_t count = meter->master.count;
-
-    if (ec_plain_master_datagram(&meter->master, EC_LRD, 0, image, count * INPUT_SIZE) !=
-        (meter->is_echo ? 0 : (int)count)) {
-        give_up("an answer has the wrong working counter");
-    }
-    return get_le32(image + (count - 1) * INPUT_SIZE);
-}
-
 void meter_run(struct meter *meter, struct samples *samples, size_t cycles, int64_t cycle_ns,
                void (*between)(struct meter *meter))
 {
@@ -180,7 +189,7 @@ void meter_run(struct meter *meter, struct samples *samples, size_t cycles, int6
         const uint32_t before = position;
 
         meter->samples = i < WARM_UP_CYCLES ? NULL : samples;
-        position = read_inputs(meter);
+        position = meter->cycle(meter);
         moves += meter->samples && position != before;
         if (between) {
             between(meter);

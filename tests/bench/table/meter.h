@@ -16,7 +16,8 @@ struct meter {
     pid_t responder;
     bool is_echo;
     int64_t grid_ns; /* a time at which a cycle starts; or 0, for each a cycle after the last */
-    struct samples *samples; /* where the round trips go; or NULL */
+    struct samples *samples;                /* where the round trips go; or NULL */
+    uint32_t (*cycle)(struct meter *meter); /* returns a position; by default one LRD */
     struct ec_plain_master master;
     struct ec_plain_master_slave slaves[MOST_ENCODERS];
 };
@@ -29,6 +30,9 @@ int open_veth_end(const char *end, unsigned pair);
 void meter_start_encsim(struct meter *meter, unsigned pair, enum engine_mode mode, size_t encoders,
                         const char *options);
 
+/* The slaves of an ENI file in INIT, with --realtime. */
+void meter_start_line(struct meter *meter, const char *eni);
+
 /* An echo there, which gets the frames that so many encoders would. */
 void meter_start_echo(struct meter *meter, enum engine_mode mode, size_t encoders);
 void meter_stop(struct meter *meter);
@@ -39,7 +43,7 @@ void meter_start_sync0(struct meter *meter, int64_t cycle_ns);
 /* For a master without a wire too: takes all to OP, with their inputs side by side. */
 void master_bring_up(struct ec_plain_master *master);
 
-/* Warms up, then reads all inputs with one LRD each cycle, and calls `between` (if any) after it.
+/* Warms up, then runs the cycles, and calls `between` (if any) after each.
  * It gives up on a wrong working counter, and on positions that do not move. */
 void meter_run(struct meter *meter, struct samples *samples, size_t cycles, int64_t cycle_ns,
                void (*between)(struct meter *meter));

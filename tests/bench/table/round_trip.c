@@ -56,16 +56,16 @@ static void take_turns_with_sync0(size_t encoders)
 void part_one(void)
 {
     take_turns(ENGINE_POLLING, 1);
-    row_ratio("Round trip, 1 encoder", &ours, &echoes, 50, 1.15);
-    row_ratio("Round trip, 1 encoder", &ours, &echoes, 99, 1.3);
+    row_ratio("Round trip, 1 encoder", &ours, &echoes, 50, 0.95);
+    row_ratio("Round trip, 1 encoder", &ours, &echoes, 99, 0.95);
 }
 
 void part_many(void)
 {
     take_turns(ENGINE_POLLING, 64);
-    row_ratio("Round trip, 64 encoders", &ours, &echoes, 50, 1.75);
+    row_ratio("Round trip, 64 encoders", &ours, &echoes, 50, 1.2);
     take_turns_with_sync0(64);
-    row_ratio("Round trip, 64 encoders, SYNC0 at 125 us", &ours, &echoes, 50, 1.75);
+    row_ratio("Round trip, 64 encoders, SYNC0 at 125 us", &ours, &echoes, 50, 1.25);
 }
 
 /* What goes on beside the process data. */

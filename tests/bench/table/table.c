@@ -99,6 +99,13 @@ void row_ratio(const char *measure, struct samples *ours, struct samples *refere
            target == NO_TARGET ? "" : verdict(ours_us / reference_us <= target));
 }
 
+void row_counts(const char *measure, size_t ours, size_t reference, double target)
+{
+    printf(ROW_FORMAT, measure, cell("%zu", ours).text, cell("%zu", reference).text,
+           reference > 0 ? cell("%.2f", (double)ours / (double)reference).text : "",
+           cell("at most %g", target).text, verdict((double)ours <= target * (double)reference));
+}
+
 void row_at_most(const char *measure, double figure, double target, const char *unit)
 {
     printf(ROW_FORMAT, measure, cell("%.2f %s", figure, unit).text, "", "",
@@ -114,10 +121,11 @@ void row_at_least(const char *measure, double figure, double target, const char 
 static const struct {
     const char *name;
     void (*run)(void);
-} parts[] = {{"one", part_one},           {"many", part_many},       {"busy", part_busy},
-             {"sleeping", part_sleeping}, {"timers", part_timers},   {"growth", part_growth},
-             {"ageing", part_ageing},     {"virtual", part_virtual}, {"suites", part_suites},
-             {"masters", part_masters},   {"clocks", part_clocks}};
+} parts[] = {{"one", part_one},         {"many", part_many},     {"line", part_line},
+             {"late", part_late},       {"busy", part_busy},     {"sleeping", part_sleeping},
+             {"timers", part_timers},   {"growth", part_growth}, {"ageing", part_ageing},
+             {"virtual", part_virtual}, {"suites", part_suites}, {"masters", part_masters},
+             {"clocks", part_clocks}};
 
 static unsigned part_named(const char *name)
 {

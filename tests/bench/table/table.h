@@ -11,6 +11,8 @@ enum {
 
 void part_one(void);
 void part_many(void);
+void part_line(void);
+void part_late(void);
 void part_busy(void);
 void part_sleeping(void);
 void part_timers(void);
@@ -35,6 +37,7 @@ void samples_free(struct samples *samples);
 /* The ratio of a percentile of ours to that of the reference, which must not exceed the target. */
 void row_ratio(const char *measure, struct samples *ours, struct samples *reference, size_t percent,
                double target);
+void row_counts(const char *measure, size_t ours, size_t reference, double target);
 void row_at_most(const char *measure, double figure, double target, const char *unit);
 void row_at_least(const char *measure, double figure, double target, const char *unit);
 

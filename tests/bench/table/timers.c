@@ -207,7 +207,7 @@ static void print_rows(const char *frames, struct differences tallies[2])
     row_ratio(measure, &tallies[0].all, &tallies[1].all, 50, NO_TARGET);
     row_ratio(measure, &tallies[0].all, &tallies[1].all, 99, NO_TARGET);
     snprintf(measure, sizeof measure, "Lateness of %s, each turn's 99 %%", frames);
-    row_ratio(measure, &tallies[0].turns, &tallies[1].turns, 50, 1.3);
+    row_ratio(measure, &tallies[0].turns, &tallies[1].turns, 50, 1.15);
     for (size_t side = 0; side < 2; side++) {
         samples_free(&tallies[side].all);
         samples_free(&tallies[side].turns);
