@@ -136,6 +136,20 @@ TEST(the_clock_follows_the_reference_and_not_the_noise)
     }
 }
 
+/* A master's start-up keeps the hosts awake. Afterwards each frame must wake them. */
+TEST(a_change_of_the_shortest_delay_soon_after_the_start_raises_no_alarm)
+{
+    for (uint64_t seed = 0; seed < 12; seed++) {
+        start_behind_reference(ACURO, seed, 5 * NS_PER_MS);
+        run_for(0, (int64_t)(100 + 30 * seed) * NS_PER_MS);
+        reference.time_ns += seed % 2 ? 30e3 : -30e3;
+
+        const struct differences seen = run_for(0, 2 * NS_PER_S);
+
+        assert_in_range(max_i64(-seen.lowest_ns, seen.highest_ns), 0, PLC_WINDOW_NS);
+    }
+}
+
 TEST(the_time_may_come_by_station_or_from_the_master)
 {
     static const unsigned sources[][3] = {{EC_FRMW, 0x7777, 1}, {EC_APWR, 0, 0}, {EC_BWR, 0, 0}};
@@ -174,7 +188,7 @@ TEST(a_step_of_our_clock_shows_at_once_and_in_full)
 
 TEST(a_step_of_the_reference_shows_and_is_followed)
 {
-    static const int64_t steps_us[] = {60, -60, 300, -300, 10000, -10000};
+    static const int64_t steps_us[] = {100, -100, 300, -300, 10000, -10000};
 
     for (size_t i = 0; i < COUNT_OF(steps_us); i++) {
         const int64_t step_ns = steps_us[i] * NS_PER_US;
@@ -235,6 +249,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CASE(the_noise_would_leave_the_window_without_the_filter),
         CASE(the_clock_follows_the_reference_and_not_the_noise),
+        CASE(a_change_of_the_shortest_delay_soon_after_the_start_raises_no_alarm),
         CASE(the_time_may_come_by_station_or_from_the_master),
         CASE(a_reference_among_our_slaves_is_not_filtered),
         CASE(a_step_of_our_clock_shows_at_once_and_in_full),
