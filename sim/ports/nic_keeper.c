@@ -87,13 +87,16 @@ static bool await_carrier(const char *name, int64_t until_ns)
 void nic_keeper_connect(struct nic_keeper *keeper)
 {
     const int64_t until_ns = clock_ns(CLOCK_MONOTONIC) + CARRIER_RETURN_LIMIT_NS;
+    const size_t count = keeper->guard ? keeper->names.count : 0;
+    bool is_expected[COUNT_OF(keeper->sockets)] = {false};
 
-    for (size_t i = 0; keeper->guard && i < keeper->names.count; i++) {
+    for (size_t i = 0; i < count; i++) {
+        is_expected[i] = keeper->had_carrier[i] && link_guard_holds_down(keeper->guard, i);
         link_guard_hold_down(keeper->guard, i, false);
     }
-    for (size_t i = 0; keeper->guard && i < keeper->names.count; i++) {
+    for (size_t i = 0; i < count; i++) {
         keeper->had_carrier[i] =
-            await_carrier(keeper->names.list[i], keeper->had_carrier[i] ? until_ns : 0);
+            await_carrier(keeper->names.list[i], is_expected[i] ? until_ns : 0);
     }
 }
 
@@ -171,6 +174,7 @@ void nic_keeper_close(struct nic_keeper *keeper)
     if (!keeper) {
         return;
     }
+    nic_keeper_connect(keeper); /* or the next command would find no carrier */
     stop_reflecting(keeper);
     link_guard_close(keeper->guard);
     for (size_t i = 0; i < keeper->names.count; i++) {

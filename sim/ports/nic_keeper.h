@@ -35,7 +35,7 @@ struct nic_keeper *nic_keeper_open(const struct nic_names *names, enum link_loss
                                    bool stands_by, struct problem *problem);
 void nic_keeper_close(struct nic_keeper *keeper); /* takes NULL */
 
-/* Before a bench starts: brings the interfaces up, and waits for the carriers that they had. */
+/* Before a bench starts: brings up what is held down, and waits for the carriers that it had. */
 void nic_keeper_connect(struct nic_keeper *keeper);
 
 /* From the one call until the other, the sockets are the bench's. */
