@@ -56,10 +56,9 @@ static void note_trouble(struct can_transmitter *transmitter, enum trouble_kind 
                  trouble_at(real_now(transmitter), 1, error));
 }
 
-static void note_no_acknowledge(struct can_transmitter *transmitter, int64_t since_ns)
+static void note_no_acknowledge(struct can_transmitter *transmitter, int64_t since_ns,
+                                int64_t now_ns)
 {
-    const int64_t now_ns = real_now(transmitter);
-
     trouble_note(transmitter->troubles, BUS_CANOPEN, TROUBLE_NO_ACKNOWLEDGE,
                  (struct trouble_period){since_ns, now_ns, now_ns, 1, 0, .lasts = true});
 }
@@ -81,7 +80,7 @@ static void note_if_blocked(struct can_transmitter *transmitter, int64_t now_ns)
 
     if (waited_ns > BLOCKED_ADAPTER_NS && transmitter->partner_seen_ns == TIME_NEVER &&
         (!transmitter->partner_is_known || transmitter->has_local_sender)) {
-        note_no_acknowledge(transmitter, transmitter->waiting_since_ns);
+        note_no_acknowledge(transmitter, transmitter->waiting_since_ns, now_ns);
     }
     if (waited_ns > (transmitter->is_virtual ? BLOCKED_VIRTUAL_NS : BLOCKED_ADAPTER_NS) &&
         transmitter->partner_is_known && transmitter->bus->error_state == CAN_ERROR_ACTIVE) {
@@ -115,7 +114,7 @@ static void apply_error_state(struct can_transmitter *transmitter)
         take_back_all(transmitter);
     } else if (state == CAN_ERROR_PASSIVE && !transmitter->is_virtual &&
                !transmitter->partner_is_known) {
-        note_no_acknowledge(transmitter, real_now(transmitter));
+        note_no_acknowledge(transmitter, bus->now_ns, bus->now_ns);
     }
 }
 

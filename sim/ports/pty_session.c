@@ -8,53 +8,57 @@
 #include "sim/ports/ports.h"
 
 /* Most clients write before this, and never see the empty line. */
-#define ASK_AFTER_NS (50 * NS_PER_MS)
+#define PROBE_AFTER_NS (50 * NS_PER_MS)
 #define CHECK_EVERY_NS (5 * NS_PER_MS)
 
 enum {
     EVENTS_SIZE = 1024
 };
 
-static bool withdraw_question(struct pty_session *session)
+/* Returns how many bytes it has taken. */
+static size_t read_unread(const struct pty_session *session, char *text, size_t capacity)
 {
-    char byte = 0;
-    const bool withdrawn = session->has_asked && read(session->terminal, &byte, 1) == 1;
+    size_t size = 0;
 
-    session->has_asked = false;
-    return withdrawn;
+    for (ssize_t got = 1; got > 0 && size < capacity; size += (size_t)max_i64(got, 0)) {
+        got = read(session->terminal, text + size, capacity - size);
+    }
+    return size;
+}
+
+static void withdraw_probe(struct pty_session *session)
+{
+    read_unread(session, &(char){0}, session->is_probing);
+    session->is_probing = false;
 }
 
 void pty_session_take_back(struct pty_session *session)
 {
     struct text_stream *stream = session->stream;
     char text[STREAM_BUFFER];
-    size_t size = 0;
 
-    withdraw_question(session);
-    for (ssize_t got = 1; got > 0 && size < sizeof text; size += (size_t)max_i64(got, 0)) {
-        got = read(session->terminal, text + size, sizeof text - size);
-    }
-    for (char rest[STREAM_READ_SIZE];
-         size == sizeof text && read(session->terminal, rest, sizeof rest) > 0;) {
-    }
+    withdraw_probe(session);
 
+    const size_t size = read_unread(session, text, sizeof text);
     const size_t kept = min_size(stream->out_size, sizeof text - size);
 
     memmove(stream->out + size, stream->out, kept);
     memcpy(stream->out, text, size);
     stream->out_size = size + kept;
-    if (stream->out_size == sizeof text) { /* the last line may have been cut */
+    if (stream->out_size == sizeof text) { /* the rest is lost, and the last line may be cut */
         const char *end = memrchr(stream->out, '\r', stream->out_size);
 
         stream->out_size = end ? (size_t)(end + 1 - stream->out) : 0;
+        while (read_unread(session, text, sizeof text) > 0) {
+        }
     }
 }
 
 static void take_event(struct pty_session *session, uint32_t mask)
 {
     if (mask & IN_OPEN && session->clients++ == 0) {
-        session->has_spoken = false;
-        session->ask_after_ns = engine_now(session->stream->engine) + ASK_AFTER_NS;
+        session->has_written = false;
+        session->probe_after_ns = engine_now(session->stream->engine) + PROBE_AFTER_NS;
     } else if (mask & IN_CLOSE && session->clients > 0 && --session->clients == 0) {
         pty_session_take_back(session);
         session->stream->paused = true;
@@ -116,12 +120,13 @@ void pty_session_close(struct pty_session *session)
     }
 }
 
-bool pty_session_note_first_line(struct pty_session *session)
+bool pty_session_note_line(struct pty_session *session)
 {
-    const bool had_asked = session->has_asked;
+    const bool is_first = !session->has_written;
 
-    session->has_spoken = true;
-    return had_asked && !withdraw_question(session);
+    session->has_written = true;
+    withdraw_probe(session);
+    return is_first;
 }
 
 int64_t pty_session_work(struct pty_session *session, int64_t now_ns)
@@ -131,17 +136,17 @@ int64_t pty_session_work(struct pty_session *session, int64_t now_ns)
     if (!stream->paused || session->clients == 0) {
         return TIME_NEVER;
     }
-    if (session->has_spoken) {
+    if (session->has_written) {
         stream->paused = false;
-    } else if (session->has_asked) {
+    } else if (session->is_probing) {
         /* A client that writes and then reads must have its line taken first. */
         struct pollfd sides[] = {{session->terminal, POLLIN, 0}, {stream->reader.fd, POLLIN, 0}};
 
         poll(sides, COUNT_OF(sides), 0);
         stream->paused = (sides[0].revents | sides[1].revents) & POLLIN;
-        session->has_asked = stream->paused;
-    } else if (now_ns >= session->ask_after_ns && stream->out_size > 0) {
-        session->has_asked = write(stream->writer.fd, "\r", 1) == 1;
+        session->is_probing = stream->paused;
+    } else if (now_ns >= session->probe_after_ns && stream->out_size > 0) {
+        session->is_probing = write(stream->writer.fd, "\r", 1) == 1;
     }
     return stream->paused ? now_ns + CHECK_EVERY_NS : TIME_NEVER;
 }

@@ -12,9 +12,9 @@ struct pty_session {
     ev_io watcher;
     int terminal_watch;
     int clients;
-    bool has_spoken; /* the client has written a line */
-    bool has_asked;  /* it has not, and an empty line in the pty shows when it reads */
-    int64_t ask_after_ns;
+    bool has_written;
+    bool is_probing; /* an empty line in the pty shows when a silent client reads */
+    int64_t probe_after_ns;
 };
 
 /* Without inotify, a client is taken to be there all the time. */
@@ -25,8 +25,8 @@ void pty_session_close(struct pty_session *session);
 /* Call after each round. Returns the next deadline. */
 int64_t pty_session_work(struct pty_session *session, int64_t now_ns);
 
-/* Call for the client's first line. Returns whether it has just read a CR that answered nothing. */
-bool pty_session_note_first_line(struct pty_session *session);
+/* Call for each line of the client. Returns whether it is the first. */
+bool pty_session_note_line(struct pty_session *session);
 
 /* Moves what no client has read back into the stream's buffer. */
 void pty_session_take_back(struct pty_session *session);

@@ -134,27 +134,14 @@ static const char *run_command(struct slcan_port *port, const char *line)
     return line[0] == 'S' ? set_bitrate(port->plugin.engine, line) : transmit(port, line);
 }
 
-/* A client that begins with a command sets up an adapter, which had received nothing so far. */
-static const char *run_first_command(struct slcan_port *port, const char *line)
-{
-    const bool has_read_ok = pty_session_note_first_line(&port->session);
-
-    port->was_opened = false;
-    if (port->stream.paused && !is_frame(line)) {
-        port->stream.out_size = 0;
-    }
-
-    const char *reply = *line ? run_command(port, line) : "";
-
-    return has_read_ok && reply && strcmp(reply, OK) == 0 ? "" : reply;
-}
-
 static const char *on_line(struct text_stream *stream, const char *line)
 {
     struct slcan_port *port = stream->owner;
 
-    if (!port->session.has_spoken) {
-        return run_first_command(port, line);
+    if (pty_session_note_line(&port->session)) {
+        port->was_opened = false;
+        /* A client that begins with a command sets up an adapter, which has received nothing. */
+        stream->out_size = stream->paused && !is_frame(line) ? 0 : stream->out_size;
     }
     return *line ? run_command(port, line) : "";
 }

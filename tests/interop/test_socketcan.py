@@ -222,10 +222,13 @@ def test_a_master_on_the_same_lone_adapter_is_not_blamed(bench):
     assert "no other node acknowledged" in output and "a master on the same adapter" in output
 
 
-def test_an_interface_that_goes_down_in_a_scenario_is_trouble_of_the_bench(bench):
-    status, output = bench.test("can0", "wait: {exit: 0, within: 60 s}, sleep: 100 ms",
-                                "cansend can1 000#0101; ip link set can0 down; sleep 1")
-    assert status == 3 and "the CAN interface was down" in output, output
+@pytest.mark.parametrize("mishap, cause", [
+    ("ip link set vcan0 down", "the CAN interface was down"),
+    (f"cansend vcan0 {BUS_OFF}", "the CAN adapter went bus-off")])
+def test_trouble_of_the_interface_is_not_laid_on_the_master(bench, mishap, cause):
+    status, output = bench.test("vcan0", "wait: {output: done, within: 60 s}, sleep: 100 ms",
+                                f"cansend vcan0 000#0101; {mishap}; echo done; sleep 60")
+    assert status == 3 and cause in output, output
 
 
 def test_an_adapter_that_was_left_error_passive_gives_no_emergency(bench):
@@ -375,11 +378,12 @@ def test_the_doctors_command_mends_a_mode(bench, mode):
 
 def test_the_loop_check_runs_on_two_adapters_and_restores_their_timing(bench):
     """The emulated adapters need no acknowledge, and cannot go bus-off."""
-    bench.run("ip link set can0 down && ip link set can0 up type can bitrate 250000 sample-point .7")
+    bench.set_bitrate("can0", "250000 sample-point 0.7")
     before = re.search(r"bitrate .*\n.*tq .*", bench.run("ip -details link show can0"))[0]
     _, chart = bench.machine.attempt("encsim doctor --loop can0,can1 --duration 10ms")
     for line in ["ok +96 frames from can0 reached can1 whole and in order",
-                 "ok +96 frames from can1 reached can0", "ok +round trips from SYNC to TPDO: median",
+                 "ok +96 frames from can1 reached can0",
+                 "ok +round trips from SYNC to TPDO: median",
                  "SYNC cycle .*holds", r"ok +\d+ SRDO pairs came in order",
                  "ok +after a loss of the link, no frame outlived",
                  "warning +can1 reported no error passive", "warning +bus-off is not checked"]:
@@ -400,6 +404,6 @@ def test_the_loop_check_finds_an_adapter_that_sorts_and_keeps_frames(bench):
             bench.set_bitrate(name, 250000)
         status, chart = bench.machine.attempt("encsim doctor --loop serial0,serial1 --duration 0s")
     for line in ["warning +96 frames from serial1 to serial0: 1 out of order",
-                 "FAILURE +after a loss of the link, serial1 sent frames of an encoder that was off",
+                 "FAILURE +after a loss of the link, serial1 sent frames of an encoder",
                  "ok +serial1 went bus-off and was restarted"]:
         assert status == 3 and re.search(line, chart), chart

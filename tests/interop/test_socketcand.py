@@ -2,6 +2,7 @@
 import contextlib
 import re
 import socket
+import sys
 
 import pytest
 
@@ -176,6 +177,29 @@ def test_a_client_gets_no_frame_from_before_its_raw_mode(serve, port):
         client.say("< rawmode >" + READ_TYPE)
         assert [client.hear() for _ in range(3)] == ["< hi >", "< ok >", "< ok >"]
         assert re.fullmatch(TYPE, client.hear())
+
+
+SLOW_READER = """
+import socket, sys, time
+client = socket.socket()
+client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+client.connect(("127.0.0.1", int(sys.argv[1])))
+client.sendall(b"< open can0 >< rawmode >< send 80 0 >")
+time.sleep(2)
+client.sendall(b"< send 80 0 >")
+print("done", flush=True)
+time.sleep(60)
+"""
+
+
+def test_frames_that_a_client_misses_are_trouble_of_the_bench(tmp_path, port):
+    devices = ", ".join(f"n{node}: {{model: baumer-eb360-mt, node: {node}, bitrate: 1M, 1017h: 1}}"
+                        for node in range(1, 9))
+    steps = "wait: {output: done, within: 60 s}, sleep: 50 ms"
+    (tmp_path / "s.yaml").write_text(f"{{version: 1, devices: {{{devices}}}, steps: [{steps}]}}")
+    result = encsim("test", "s.yaml", "--can", f"socketcand:127.0.0.1:{port}", "--budget", "60s",
+                    "--", sys.executable, "-c", SLOW_READER, str(port), cwd=tmp_path)
+    assert result.returncode == 3 and "that its client had not read" in result.stdout
 
 
 def test_clients_come_and_go(serve, port):

@@ -205,8 +205,9 @@ static bool check_cycle(struct can_loop *self)
             return true;
         }
     }
-    return loop_bench_fail(&self->bench, phrase_of("no SYNC cycle up to 100 ms holds"),
-                           "try another adapter, or a host with less load");
+    doctor_fail(self->loop->report,
+                "no SYNC cycle up to 100 ms holds; try another adapter, or a host with less load");
+    return true;
 }
 
 static void check_srdo_order(struct can_loop *self)
