@@ -15,3 +15,22 @@ file(RELATIVE_PATH preload_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_P
 set_source_files_properties(sim/virtual_time/preloading.c PROPERTIES
                             COMPILE_DEFINITIONS PRELOAD_FOLDER="${preload_folder}")
 install(TARGETS encsim-preload DESTINATION lib/encsim)
+
+# The masters of tests/interop/test_virtual_*.py.
+function(add_test_master name)
+  add_executable(${name} ${ARGN})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${name} PRIVATE -fno-sanitize=all -U_FORTIFY_SOURCE -Wno-unused-result
+                         -Wno-missing-field-initializers -Wno-deprecated-declarations)
+  target_link_options(${name} PRIVATE -fno-sanitize=all)
+  target_link_libraries(${name} PRIVATE Threads::Threads)
+endfunction()
+
+if(BUILD_TESTING)
+  file(GLOB call_tests CONFIGURE_DEPENDS tests/preload/calls/*.c)
+  add_test_master(wrapped_calls ${call_tests})
+  add_test_master(escaping_master tests/preload/escaping_master.c)
+  add_test_master(static_master tests/preload/escaping_master.c)
+  target_link_options(static_master PRIVATE -static)
+  target_compile_definitions(static_master PRIVATE IS_STATIC)
+endif()

@@ -126,6 +126,7 @@ static void sleep_until(struct wait *wait, int64_t wake_ns)
         if (wait->mask) {
             set_signal_mask(wait->mask);
         }
+        turns_note_input(shared); /* a handler may write to a pipe */
     }
     if (blocks_signals) {
         set_signal_mask(&mask);

@@ -64,6 +64,7 @@ static ssize_t transfer_all(long call, int fd, const struct msghdr *message, int
     for (ssize_t size = done; size > 0; done += size > 0 ? size : 0) {
         struct iovec rest = vector_at(message->msg_iov, message->msg_iovlen, (size_t)done);
 
+        turns_note_input(shared); /* the other end can go on, while this call may wait again */
         size = rest.iov_len > 0 && is_stream(fd)
                    ? transfer(call, fd, &(struct msghdr){.msg_iov = &rest, .msg_iovlen = 1}, flags,
                               &wait)
