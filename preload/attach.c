@@ -5,7 +5,10 @@
 #include <sys/shm.h>
 #include <unistd.h>
 
+#include "preload/processes.h"
 #include "preload/scheduler.h"
+
+static bool is_attached;
 
 void *next_function(void **cache, const char *name)
 {
@@ -84,16 +87,21 @@ __attribute__((constructor)) static void attach(void)
     if (state && (intptr_t)state != -1 && state->size == sizeof *state) {
         shared = state;
         take_first_turn();
+        is_attached = true;
     }
     errno = saved_errno;
 }
 
 bool enter_wrapper(void)
 {
+    if (!self && is_attached && !has_ended_turns) {
+        refuse("has a thread that the C library has started for it, as for aio or mq_notify");
+    }
     if (!self) {
         attach();
     }
     if (self) {
+        begin_forked_child();
         count_call();
     }
     return self != NULL;

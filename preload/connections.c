@@ -5,50 +5,62 @@
 
 #include "preload/polling.h"
 #include "preload/sockets.h"
+#include "protocols/base/random.h"
 
-/* In network order; 0 if it is not an IP address. */
-static uint16_t port_of(const struct sockaddr *address)
+/* An IP address counts by its port alone. Returns 0 for a socket of the system's services, which a
+ * master may ask for a user's name, and for other families. */
+static uint64_t key_of(const struct sockaddr *address, socklen_t size)
 {
-    switch (address->sa_family) {
-    case AF_INET:
+    const char *path = ((const struct sockaddr_un *)address)->sun_path;
+    uint64_t key = 1;
+
+    if (address->sa_family == AF_INET || address->sa_family == AF_INET6) {
         return ((const struct sockaddr_in *)address)->sin_port;
-    case AF_INET6:
-        return ((const struct sockaddr_in6 *)address)->sin6_port;
-    default:
+    }
+    if (address->sa_family != AF_UNIX ||
+        strncmp(path, "/run/systemd/", strlen("/run/systemd/")) == 0 ||
+        strncmp(path, "/var/", strlen("/var/")) == 0) {
         return 0;
     }
+    for (const char *at = path; at < (const char *)address + size; at++) {
+        key = random_mix(key + (uint8_t)*at);
+    }
+    return key;
 }
 
-static bool is_masters_port(uint16_t port)
+static uint64_t key_by(long call, int fd)
 {
-    for (size_t i = 0; i < min_size(shared->listening_count, MAX_LISTENING_PORTS); i++) {
-        if (shared->listening_ports[i] == port) {
+    struct sockaddr_storage address = {0};
+    socklen_t size = sizeof address;
+
+    return KERNEL(call, fd, &address, &size) == 0 ? key_of((struct sockaddr *)&address, size) : 0;
+}
+
+static bool master_listens_at(uint64_t key)
+{
+    for (size_t i = 0; i < min_size(shared->listener_count, MAX_LISTENERS); i++) {
+        if (shared->listeners[i] == key) {
             return true;
         }
     }
     return false;
 }
 
-/* Nagle's algorithm would wait for a timer of the kernel. Returns false if it is not TCP. */
-static bool send_at_once(int fd)
+/* Nagle's algorithm would wait for a timer of the kernel. */
+static void send_at_once(int fd)
 {
-    const int saved_errno = errno;
     const int yes = 1;
-    const bool is_tcp = KERNEL(SYS_setsockopt, fd, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes) == 0;
 
-    errno = saved_errno;
-    return is_tcp;
+    KERNEL(SYS_setsockopt, fd, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
 }
 
 WRAP(int, listen, (int fd, int backlog), (fd, backlog))
 {
     const int result = REAL(listen)(fd, backlog);
-    struct sockaddr_storage address = {0};
-    socklen_t size = sizeof address;
 
-    if (result == 0 && send_at_once(fd) && KERNEL(SYS_getsockname, fd, &address, &size) == 0) {
-        shared->listening_ports[shared->listening_count++ % MAX_LISTENING_PORTS] =
-            port_of((const struct sockaddr *)&address);
+    if (result == 0) {
+        send_at_once(fd);
+        shared->listeners[shared->listener_count++ % MAX_LISTENERS] = key_by(SYS_getsockname, fd);
     }
     return result;
 }
@@ -57,11 +69,18 @@ WRAP(int, listen, (int fd, int backlog), (fd, backlog))
 WRAP(int, connect, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
 {
     const int result = REAL(connect)(fd, address, size);
+    const int error = errno;
 
-    if ((result == 0 || (errno == EINPROGRESS && !is_ready(fd, 0))) && port_of(address) != 0 &&
-        send_at_once(fd) && !is_masters_port(port_of(address))) {
-        refuse("connects by TCP to a program outside virtual time");
+    if ((result == 0 || (error == EINPROGRESS && !is_ready(fd, 0))) && is_stream(fd)) {
+        const uint64_t key =
+            address->sa_family == AF_UNIX ? key_by(SYS_getpeername, fd) : key_of(address, size);
+
+        if (key != 0 && !master_listens_at(key)) {
+            refuse("connects to a program outside virtual time");
+        }
+        send_at_once(fd);
     }
+    errno = error;
     return result;
 }
 

@@ -125,6 +125,11 @@ WRAP(ssize_t, read, (int fd, void *bytes, size_t size), (fd, bytes, size))
     return virtual_readv(fd, &(struct iovec){bytes, size}, 1);
 }
 
+WRAP(int, eventfd_read, (int fd, uint64_t *value), (fd, value))
+{
+    return virtual_read(fd, value, sizeof *value) == sizeof *value ? 0 : -1;
+}
+
 /* A pipe that polls as writable has room for PIPE_BUF bytes. */
 static ssize_t write_in_pieces(int fd, const struct iovec *parts, size_t count)
 {
@@ -204,6 +209,9 @@ WRAP(int, ioctl, (int fd, unsigned long request, void *argument), (fd, request, 
     struct bus_socket *bus = is_of_socket ? bus_socket_of(fd) : NULL;
     int error = 0;
 
+    if (request == FIOASYNC && *(const int *)argument) {
+        refuse("asks for SIGIO");
+    }
     if (request == FIONREAD) {
         charge_call();
         collect_terminal_input(fd);

@@ -24,7 +24,22 @@ bool is_nonblocking(int fd)
     return KERNEL(SYS_fcntl, fd, F_GETFL) & O_NONBLOCK;
 }
 
-static struct wait wait_for_any(int64_t deadline_ns, const sigset_t *mask)
+bool may_retry(struct wait *wait, int would_block)
+{
+    if (errno != would_block) {
+        if (errno == EAGAIN) {
+            charge_call();
+        }
+        return false;
+    }
+    if (wait_again(wait)) {
+        return true;
+    }
+    errno = wait->error == EINTR ? EINTR : would_block;
+    return false;
+}
+
+struct wait wait_for_any(int64_t deadline_ns, const sigset_t *mask)
 {
     struct wait wait = wait_for_descriptor(deadline_ns);
 

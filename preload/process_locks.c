@@ -11,25 +11,12 @@ enum {
     MAX_OPERATIONS = 500 /* the kernel's default */
 };
 
-/* Call after a try that has failed. After false, errno is the call's. */
-static bool may_retry(struct wait *wait)
-{
-    if (errno != EAGAIN && errno != EACCES) {
-        return false;
-    }
-    if (!wait_again(wait)) {
-        errno = wait->error == EINTR ? EINTR : EAGAIN;
-        return false;
-    }
-    return true;
-}
-
 WRAP(int, flock, (int fd, int operation), (fd, operation))
 {
     struct wait wait = wait_for_descriptor(operation & LOCK_NB ? 0 : TIME_NEVER);
     int result = 0;
 
-    while ((result = REAL(flock)(fd, operation | LOCK_NB)) != 0 && may_retry(&wait)) {
+    while ((result = REAL(flock)(fd, operation | LOCK_NB)) != 0 && may_retry(&wait, EAGAIN)) {
     }
     return result;
 }
@@ -42,8 +29,11 @@ WRAP(int, fcntl, (int fd, int command, void *argument), (fd, command, argument))
     struct wait wait = wait_for_descriptor(TIME_NEVER);
     int result = 0;
 
+    if (command == F_SETFL && (uintptr_t)argument & O_ASYNC) {
+        refuse("asks for SIGIO");
+    }
     while ((result = REAL(fcntl)(fd, without_wait, argument)) < 0 && without_wait != command &&
-           may_retry(&wait)) {
+           may_retry(&wait, EAGAIN)) {
     }
     return result;
 }
@@ -70,8 +60,7 @@ WRAP(int, semtimedop,
      (set, operations, count, timeout))
 {
     struct sembuf tries[MAX_OPERATIONS];
-    struct wait wait = {
-        .deadline_ns = deadline_after(timeout), .for_input = true, .on_signal = SIGNAL_INTERRUPTS};
+    struct wait wait = wait_for_any(deadline_after(timeout), NULL);
     long result = 0;
 
     if (count > MAX_OPERATIONS) {
@@ -82,8 +71,7 @@ WRAP(int, semtimedop,
         tries[i] = operations[i];
         tries[i].sem_flg |= IPC_NOWAIT;
     }
-    while ((result = KERNEL(SYS_semop, set, tries, count)) != 0 && errno == EAGAIN &&
-           may_retry(&wait)) {
+    while ((result = KERNEL(SYS_semop, set, tries, count)) != 0 && may_retry(&wait, EAGAIN)) {
     }
     return (int)result;
 }

@@ -1,4 +1,6 @@
 /* Child processes. encsim sees the end of a process, and then wakes all threads. */
+#include "preload/processes.h"
+
 #include <fcntl.h>
 #include <limits.h>
 #include <linux/futex.h>
@@ -12,7 +14,8 @@
 #include "preload/timers.h"
 
 /* Set while the wrapper of fork runs. */
-static _Thread_local struct shared_thread *childs_entry;
+static THREAD_LOCAL struct shared_thread *childs_entry;
+static pid_t parent_pid;
 
 static void before_fork(void)
 {
@@ -21,18 +24,20 @@ static void before_fork(void)
     }
 }
 
-static void begin_child(void)
+void begin_forked_child(void)
 {
-    if (childs_entry) {
-        begin_turns(childs_entry);
+    struct shared_thread *entry = childs_entry;
+
+    if (entry && getpid() != parent_pid) {
+        childs_entry = NULL;
+        begin_turns(entry);
         timers_after_fork();
     }
 }
 
-/* The child then waits for its turn before the program's own handlers run. */
 __attribute__((constructor)) static void watch_forks(void)
 {
-    pthread_atfork(before_fork, NULL, begin_child);
+    pthread_atfork(before_fork, NULL, begin_forked_child);
 }
 
 WRAP(pid_t, fork, (void), ())
@@ -42,6 +47,7 @@ WRAP(pid_t, fork, (void), ())
 
     entry->is_reserved = true;
     childs_entry = entry;
+    parent_pid = self->pid;
 
     const pid_t pid = REAL(fork)();
 
@@ -59,6 +65,20 @@ WRAP(pid_t, fork, (void), ())
 WRAP(pid_t, vfork, (void), ())
 {
     return virtual_fork();
+}
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+WRAP(pid_t, _Fork, (void), ())
+{
+    return virtual_fork();
+}
+
+WRAP(int, clone,
+     (void *routine, void *stack, int flags, void *argument, void *parent, void *tls, void *child),
+     (routine, stack, flags, argument, parent, tls, child))
+{
+    (void)routine, (void)stack, (void)flags, (void)argument, (void)parent, (void)tls, (void)child;
+    refuse("starts a thread or a process by clone");
 }
 
 WRAP(int, daemon, (int keeps_folder, int keeps_files), (keeps_folder, keeps_files))

@@ -23,11 +23,12 @@ enum {
 };
 
 struct shared_state *shared;
-_Thread_local struct shared_thread *self;
+THREAD_LOCAL struct shared_thread *self;
+THREAD_LOCAL bool has_ended_turns;
 
-static _Thread_local struct {
+static THREAD_LOCAL struct {
     unsigned charges, free_calls;
-} usage __attribute__((tls_model("initial-exec")));
+} usage;
 
 sigset_t block_signals(void)
 {
@@ -279,6 +280,7 @@ void end_turns(void)
     block_signals();
     self->pid = 0;
     self = NULL;
+    has_ended_turns = true;
     turns_note_signal(shared);
     give_turn(choose_next());
 }

@@ -9,7 +9,8 @@
 extern struct shared_state *shared;
 
 /* NULL in a thread that takes no turns. */
-extern _Thread_local struct shared_thread *self __attribute__((tls_model("initial-exec")));
+extern THREAD_LOCAL struct shared_thread *self;
+extern THREAD_LOCAL bool has_ended_turns;
 
 /* What a signal's handler does to a wait. */
 enum on_signal {

@@ -3,6 +3,7 @@
 #include "preload/bus_frames.h"
 #include "preload/bus_sockets.h"
 #include "preload/clocks.h"
+#include "preload/netlink.h"
 #include "preload/polling.h"
 #include "preload/vectors.h"
 
@@ -46,7 +47,7 @@ static ssize_t transfer(long call, int fd, const struct msghdr *message, int fla
     return size;
 }
 
-static bool is_stream(int fd)
+bool is_stream(int fd)
 {
     int type = 0;
     socklen_t size = sizeof type;
@@ -81,7 +82,8 @@ ssize_t socket_receive(int fd, struct bus_socket *bus, struct msghdr *message, i
     if (!bus) {
         return (flags & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL
                    ? transfer_all(SYS_recvmsg, fd, message, flags)
-                   : transfer(SYS_recvmsg, fd, message, flags, &wait);
+                   : netlink_put_answer(fd, message, flags,
+                                        transfer(SYS_recvmsg, fd, message, flags, &wait));
     }
     while ((size = bus_frame_receive(fd, bus, message, flags)) < 0 && errno == EAGAIN &&
            socket_wait_again(&wait, fd, flags, SO_RCVTIMEO)) {
@@ -91,7 +93,12 @@ ssize_t socket_receive(int fd, struct bus_socket *bus, struct msghdr *message, i
 
 ssize_t socket_send(int fd, struct bus_socket *bus, const struct msghdr *message, int flags)
 {
-    return bus ? bus_frame_send(bus, message) : transfer_all(SYS_sendmsg, fd, message, flags);
+    if (bus) {
+        return bus_frame_send(bus, message);
+    }
+    return netlink_take_request(fd, message)
+               ? (ssize_t)vector_size(message->msg_iov, message->msg_iovlen)
+               : transfer_all(SYS_sendmsg, fd, message, flags);
 }
 
 WRAP(ssize_t, recvmsg, (int fd, struct msghdr *message, int flags), (fd, message, flags))

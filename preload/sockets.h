@@ -5,6 +5,8 @@
 
 #include "preload/scheduler.h"
 
+bool is_stream(int fd);
+
 /* `bus` is NULL for a socket of the kernel. */
 ssize_t socket_receive(int fd, struct bus_socket *bus, struct msghdr *message, int flags);
 ssize_t socket_send(int fd, struct bus_socket *bus, const struct msghdr *message, int flags);

@@ -58,6 +58,12 @@ WRAP(long, syscall,
         return gettimeofday(a.pointer, b.pointer);
     case SYS_getrandom:
         return getrandom(a.pointer, (size_t)b.number, (unsigned)c.number);
+    case SYS_clone:
+    case SYS_clone3:
+#ifdef SYS_fork
+    case SYS_fork:
+#endif
+        refuse("starts a thread or a process by clone");
     default:
         return REAL(syscall)(number, a, b, c, d, e, f);
     }

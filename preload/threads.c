@@ -37,7 +37,7 @@ static bool is_last_thread(void)
 /* The master's own destructors need the turn, so this one acts in the last round. */
 static void on_thread_end(void *value)
 {
-    static _Thread_local int rounds;
+    static THREAD_LOCAL int rounds;
 
     if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
         pthread_setspecific(end_key, value);

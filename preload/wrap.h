@@ -12,6 +12,9 @@ bool enter_wrapper(void);
 void *next_function(void **cache, const char *name);
 #define REAL(name) ((__typeof__(&wrapper_##name))next_function(&real_##name, #name))
 
+/* The library is loaded at the start, so its variables need no call of the loader. */
+#define THREAD_LOCAL __attribute__((tls_model("initial-exec"))) _Thread_local
+
 #define EXPORTED __attribute__((visibility("default")))
 
 /* Begins the definition of `name` in virtual time. The C name is another one, so that libc's

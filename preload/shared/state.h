@@ -30,7 +30,7 @@ enum {
     MAX_BUS_SOCKETS = 64,
     MAX_SENT_FRAMES = 64,
     MAX_CAN_FILTERS = 512,
-    MAX_LISTENING_PORTS = 64,
+    MAX_LISTENERS = 64,
     INTERFACE_NAME_SIZE = 16
 };
 
@@ -120,8 +120,8 @@ struct shared_state {
     atomic_bool has_refusal;
     char refusal[160]; /* what the master did that virtual time cannot follow */
 
-    uint16_t listening_ports[MAX_LISTENING_PORTS];
-    size_t listening_count;
+    uint64_t listeners[MAX_LISTENERS]; /* of the master, by a hash of the address */
+    size_t listener_count;
 
     size_t thread_count; /* no later entry is in use */
     struct shared_thread threads[MAX_SHARED_THREADS];

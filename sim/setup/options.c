@@ -34,6 +34,12 @@ static bool set_link_loss(const struct argument *argument)
     return is_known;
 }
 
+static bool set_time_or_zero(const struct argument *argument)
+{
+    *(int64_t *)argument->field = 0;
+    return strcmp(argument->value, "0") == 0 || option_time(argument);
+}
+
 static bool set_speed(const struct argument *argument)
 {
     ((struct options *)argument->target)->has_speed = true;
@@ -144,10 +150,10 @@ const struct option bench_options[] = {
     {"--virtual", NULL, option_flag, AT(virtual_time), TESTING,
      "run in virtual time: the master's command, with stand-ins for {ethercat} and {can}, or else "
      "the built-in master"},
-    {"--master-jitter", "TIME", option_time, AT(master_jitter_ns), TESTING,
+    {"--master-jitter", "TIME", set_time_or_zero, AT(master_jitter_ns), TESTING,
      "each wait of the master's command ends up to this late (default 50us)", 0, NS_PER_S,
      .needs = "--virtual"},
-    {"--master-delay", "TIME", option_time, AT(master_delay_ns), TESTING,
+    {"--master-delay", "TIME", set_time_or_zero, AT(master_delay_ns), TESTING,
      "start the master's command this late (default 0)", 0, NS_PER_HOUR, .needs = "--virtual"},
     {"--veth", NULL, option_flag, AT(veth), TESTING,
      "create a private EtherCAT cable; its name replaces {ethercat} in the master's command, or "

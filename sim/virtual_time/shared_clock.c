@@ -121,12 +121,12 @@ static int64_t pass_time(struct plugin *plugin, int64_t until_ns)
     struct shared_state *state = clock->state;
     struct shared_thread *encsim = &state->threads[ENCSIM_THREAD];
 
-    if (!*clock->supervisor.error && can_bus_has_moved(clock) && !clock->master_has_run &&
-        serve_ports(clock)) {
+    if (!supervisor_has_error(&clock->supervisor) && can_bus_has_moved(clock) &&
+        !clock->master_has_run && serve_ports(clock)) {
         return plugin->engine->reached_ns;
     }
     encsim->wake_ns = until_ns; /* a frame of the master brings it forward */
-    while (!*clock->supervisor.error) {
+    while (!supervisor_has_error(&clock->supervisor)) {
         if (clock->master_has_run && encsim->wake_ns > state->now_ns && take_input(clock)) {
             return plugin->engine->reached_ns;
         }
@@ -238,7 +238,7 @@ static bool start_child(struct shared_clock *clock, struct child *child, char *c
                    strerror(start.filter_error));
     }
     supervisor_add_child(&clock->supervisor, child, start.listener);
-    if (!*clock->supervisor.error) {
+    if (!supervisor_has_error(&clock->supervisor)) {
         give_turn(clock, thread);
     }
     return true;
@@ -254,9 +254,9 @@ bool child_start_on_bench_time(struct child *child, struct engine *engine, char 
 
 const char *shared_clock_error(const struct engine *engine)
 {
-    const struct shared_clock *clock = shared_clock_of(engine);
+    struct shared_clock *clock = shared_clock_of(engine);
 
-    return clock && *clock->supervisor.error ? clock->supervisor.error : NULL;
+    return clock && supervisor_has_error(&clock->supervisor) ? clock->supervisor.error : NULL;
 }
 
 /* The bench has stopped, and answers no frame. Ends early when `has_ended` is set. */
@@ -267,10 +267,10 @@ static void run_without_bench(struct shared_clock *clock, int64_t duration_ns,
     struct shared_thread *encsim = &state->threads[ENCSIM_THREAD];
     const int64_t end_ns = state->now_ns + duration_ns;
 
-    if (!*clock->supervisor.error) {
+    if (!supervisor_has_error(&clock->supervisor)) {
         turns_note_signal(state);
     }
-    while (!*clock->supervisor.error && !*has_ended) {
+    while (!supervisor_has_error(&clock->supervisor) && !*has_ended) {
         state->frame_count = 0;
         encsim->wake_ns = end_ns;
         if (turns_next(state) == encsim) {

@@ -248,9 +248,18 @@ static void check_progress(struct supervisor *supervisor)
     }
 }
 
-static bool master_has_turn(const struct supervisor *supervisor)
+bool supervisor_has_error(struct supervisor *supervisor)
 {
-    return atomic_load(&supervisor->state->turn) != ENCSIM_THREAD && !*supervisor->error;
+    if (atomic_load(&supervisor->state->has_refusal)) {
+        error_of_master(supervisor, supervisor->state->refusal);
+    }
+    return *supervisor->error;
+}
+
+static bool master_has_turn(struct supervisor *supervisor)
+{
+    return atomic_load(&supervisor->state->turn) != ENCSIM_THREAD &&
+           !supervisor_has_error(supervisor);
 }
 
 static bool take_flag(atomic_bool *flag)
@@ -290,12 +299,7 @@ void supervisor_run(struct supervisor *supervisor, struct shared_thread *thread)
          seen = atomic_load(futex)) {
         if (!look_at_events(supervisor)) {
             syscall(SYS_futex, futex, FUTEX_WAIT, seen, NULL, NULL, 0);
-        } else if (atomic_load(&state->has_refusal)) {
-            break;
         }
-    }
-    if (atomic_load(&state->has_refusal)) {
-        error_of_master(supervisor, state->refusal);
     }
     add_new_processes(supervisor);
 }

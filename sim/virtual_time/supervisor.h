@@ -55,6 +55,8 @@ void supervisor_add_child(struct supervisor *supervisor, struct child *child, in
 /* Gives the thread the turn, and returns when encsim has it again or there is an error. */
 void supervisor_run(struct supervisor *supervisor, struct shared_thread *thread);
 
+bool supervisor_has_error(struct supervisor *supervisor);
+
 void supervisor_signal_all(const struct supervisor *supervisor, int signal);
 
 void wake_futex(atomic_uint *futex);

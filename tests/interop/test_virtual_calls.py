@@ -17,6 +17,7 @@ def test_each_wrapped_call_has_a_case_that_passes_and_repeats(tmp_path):
     assert first["verdict"] == "passed", "\n".join([first.get("reason", ""), *first["output"]])
     tested = {call for _, text in lines_of(first) if text.startswith("ok ")
               for call in text.split()[1:]}
-    assert tested == symbols("libencsim-preload.so", "--defined-only")
+    # clone is only refused; see test_virtual_refusals.py.
+    assert tested | {"clone"} == symbols("libencsim-preload.so", "--defined-only")
     assert tested <= symbols("wrapped_calls", "--undefined-only")
     assert first["output"] == second["output"]

@@ -134,6 +134,14 @@ def test_python_can_finds_socketcan_without_the_kernels(tmp_path):
     assert [text for _, text in lines_of(result)] == ["can0 9601 0.0"]  # CiA 406
 
 
+def test_ip_sees_and_sets_the_interfaces(tmp_path):
+    line = "ip link set $1 up type can bitrate 250000 && ip -br link show $1 && ip -br link show $2"
+    result = run_virtual(tmp_path, BOTH + UNTIL_EXIT, [*shell(line), "{can}", "{ethercat}"])
+    assert [text.split() for _, text in lines_of(result)] == [
+        ["can0", "UP", "<NOARP,UP,LOWER_UP>"],
+        ["master0", "UP", "02:00:00:00:00:01", "<BROADCAST,MULTICAST,UP,LOWER_UP>"]]
+
+
 def test_a_sweep_finds_the_masters_limit(tmp_path):
     (tmp_path / "limit.yaml").write_text(
         ENCODER + "parameters: {limit: 1 s}\nsteps: [expect: {output: ready, within: $limit}]\n")

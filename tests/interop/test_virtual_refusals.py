@@ -26,7 +26,8 @@ def assert_error(result, cause):
     ("inline-futex", "system call futex past"), ("spin", "spins"),
     ("print-for-ever", "prints in a loop"), ("read-through-stdio", "blocks in the system call"),
     ("write-through-stdio", "writes to a bus socket past"), ("packet-ring", "ring"),
-    ("broadcast-manager", "other than CAN_RAW"), ("fork-in-libc", "forks inside")])
+    ("broadcast-manager", "other than CAN_RAW"), ("fork-in-libc", "forks inside"),
+    ("clone", "by clone"), ("sigio", "SIGIO"), ("thread-of-libc", "a thread that the C library")])
 def test_a_call_that_goes_past_the_library_is_an_error(way, cause, tmp_path):
     assert_error(run_virtual(tmp_path, QUIET, [ESCAPING, way]), cause)
 
@@ -54,7 +55,16 @@ def test_a_command_that_leaves_virtual_time_is_an_error(tmp_path):
 def test_a_connection_to_another_program_is_an_error(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as server:
         code = f"import socket; socket.create_connection({server.getsockname()}, 1)"
-        assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "connects by TCP")
+        assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "connects to a program")
+
+
+def test_a_unix_socket_may_lead_only_to_the_master_itself(tmp_path):
+    code = ("from socket import *; own = socket(AF_UNIX); own.bind('own'); own.listen(); "
+            "socket(AF_UNIX).connect('./own'); print('connected'); socket(AF_UNIX).connect('other')")
+    with socket.create_server(str(tmp_path / "other"), family=socket.AF_UNIX):
+        result = run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code])
+    assert_error(result, "connects to a program")
+    assert result["output"][0].endswith("connected")
 
 
 def test_an_error_does_not_end_the_run(tmp_path):
@@ -93,8 +103,8 @@ def test_options_that_need_real_time_are_refused(words, cause, tmp_path):
 
 
 @pytest.mark.parametrize("scenario, cause", [
-    ("plc: modbus://127.0.0.1\nsteps: [expect: {variable: coil 1, is: true}]", "no PLC"),
-    ("steps: [follow: {udp: '127.0.0.1:34981', type: i32, unit: 1 rpm}, wait: 1 s]", "by UDP")])
+    ("plc: modbus://127.0.0.1\nsteps: [expect: {variable: 'coil:1', equals: true}]", "no PLC"),
+    ("steps: [follow: {udp: '127.0.0.1:34981', scale: 1 rpm}, wait: 1 s]", "by UDP")])
 def test_a_scenario_that_needs_real_time_is_skipped(scenario, cause, tmp_path):
     result = run_virtual(tmp_path, ENCODER + scenario, ["true"])
     assert result["verdict"] == "skipped" and cause in result["reason"]

@@ -1,9 +1,13 @@
 /* A master that does what virtual time cannot follow. Its argument says what. */
+#include <mqueue.h>
+#include <dlfcn.h>
+#include <fcntl.h>
 #include <linux/can.h>
 #include <linux/futex.h>
 #include <linux/if_packet.h>
 #include <pthread.h>
 #include <pty.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -11,8 +15,6 @@
 #include <sys/time.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
-
-#include <dlfcn.h>
 
 static const struct timespec second = {1, 0};
 
@@ -105,6 +107,41 @@ static void fork_in_libc(void)
     forkpty(&(int){0}, NULL, NULL, NULL);
 }
 
+static void start_by_clone(void)
+{
+    static char stack[4096];
+
+    clone((int (*)(void *))puts, stack + sizeof stack, SIGCHLD, "");
+}
+
+static void sigio(void)
+{
+    fcntl(STDOUT_FILENO, F_SETFL, O_ASYNC);
+}
+
+static void read_clock(union sigval unused)
+{
+    (void)unused;
+    time(NULL);
+}
+
+static void thread_of_libc(void)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD};
+    char name[32];
+
+    snprintf(name, sizeof name, "/encsim-test-%d", getpid());
+
+    const mqd_t queue = mq_open(name, O_RDWR | O_CREAT, 0600, &(struct mq_attr){0, 1, 1});
+
+    mq_unlink(name);
+    event.sigev_notify_function = read_clock;
+    mq_notify(queue, &event);
+    mq_send(queue, "", 1, 0);
+    while (!flag) {
+    }
+}
+
 int main(int count, char **words)
 {
     static const struct {
@@ -122,6 +159,9 @@ int main(int count, char **words)
                 {"write-through-stdio", write_through_stdio},
                 {"packet-ring", packet_ring},
                 {"broadcast-manager", broadcast_manager},
+                {"clone", start_by_clone},
+                {"sigio", sigio},
+                {"thread-of-libc", thread_of_libc},
                 {"fork-in-libc", fork_in_libc}};
 
     for (size_t i = 0; count > 1 && i < sizeof ways / sizeof *ways; i++) {

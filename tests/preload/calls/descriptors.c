@@ -1,10 +1,14 @@
 /* Pipes, terminals and the kernel's sockets. */
 #include <arpa/inet.h>
 #include <fcntl.h>
+#include <mqueue.h>
 #include <poll.h>
 #include <pty.h>
+#include <stdio.h>
 #include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/ioctl.h>
+#include <sys/msg.h>
 #include <sys/socket.h>
 #include <sys/uio.h>
 
@@ -260,11 +264,60 @@ static void tcp_works_within_the_master(void)
     TOOK(1);
 }
 
+static void add_one(void)
+{
+    eventfd_write(ends[0], 1);
+}
+
+static void an_eventfd_is_awaited(void)
+{
+    eventfd_t value = 0;
+
+    ends[0] = eventfd(0, 0);
+    later(add_one);
+    CHECK(eventfd_read(ends[0], &value) == 0 && value == 1 && took(1));
+}
+
+static struct {
+    long type;
+    char text[4];
+} letter = {1, "abc"};
+
+static void take_one_and_send_two(void)
+{
+    CHECK(mq_receive(ends[0], bytes, 4, NULL) == 1);
+    sleep_steps(2);
+    CHECK(mq_send(ends[0], "c", 1, 0) == 0);
+    sleep_steps(1);
+    CHECK(msgsnd(ends[1], &letter, 4, 0) == 0);
+}
+
+static void message_queues(void)
+{
+    char name[32];
+
+    snprintf(name, sizeof name, "/encsim-test-%d", getpid());
+    ends[0] =
+        mq_open(name, O_RDWR | O_CREAT, 0600, &(struct mq_attr){.mq_maxmsg = 1, .mq_msgsize = 4});
+    CHECK(mq_unlink(name) == 0 && mq_send(ends[0], "a", 1, 0) == 0);
+    FAILS(mq_timedsend(ends[0], "b", 1, 0, after_step(CLOCK_REALTIME)), ETIMEDOUT);
+    ends[1] = msgget(IPC_PRIVATE, 0600);
+    later(take_one_and_send_two);
+    CHECK(mq_send(ends[0], "b", 1, 0) == 0 && mq_receive(ends[0], bytes, 4, NULL) == 1 && took(2));
+    FAILS(mq_timedreceive(ends[0], bytes, 4, NULL, after_step(CLOCK_REALTIME)), ETIMEDOUT);
+    CHECK(mq_receive(ends[0], bytes, 4, NULL) == 1 && *bytes == 'c' && took(2));
+    FAILS(msgrcv(ends[1], &letter, 4, 0, IPC_NOWAIT), ENOMSG);
+    CHECK(msgrcv(ends[1], &letter, 4, 0, 0) == 4 && msgctl(ends[1], IPC_RMID, NULL) == 0 &&
+          took(1));
+}
+
 const struct call_case descriptor_cases[] = {
     {"poll __poll_chk ppoll __ppoll_chk select pselect epoll_ctl epoll_wait epoll_pwait "
      "epoll_pwait2",
      polls_end_on_time_input_or_a_signal},
     {"read readv __read_chk", reads_wait_for_input},
+    {"eventfd_read", an_eventfd_is_awaited},
+    {"mq_send mq_timedsend mq_receive mq_timedreceive msgsnd msgrcv", message_queues},
     {"write writev", writes_wait_for_room},
     {"read ioctl", a_terminal_gives_all_input_or_times_out, true},
     {"send sendto sendmsg sendmmsg recv recvfrom recvmsg recvmmsg __recv_chk __recvfrom_chk",

@@ -76,7 +76,7 @@ static void children_are_awaited(void)
         _exit(1);
     }
     CHECK(wait3(&status, 0, NULL) == pid && status == 0 && took(3));
-    if ((pid = fork()) == 0) {
+    if ((pid = _Fork()) == 0) {
         pause();
     }
     sleep_steps(1);
@@ -161,7 +161,7 @@ static void signals_are_awaited(void)
 const struct call_case process_cases[] = {
     {"fork wait execv execve execvp execvpe fexecve execl execle execlp",
      programs_stay_in_virtual_time},
-    {"posix_spawn posix_spawnp vfork waitpid waitid wait3 wait4", children_are_awaited},
+    {"posix_spawn posix_spawnp vfork _Fork waitpid waitid wait3 wait4", children_are_awaited},
     {"system popen pclose", shell_commands},
     {"daemon", a_daemon_goes_on},
     {"pause sigsuspend sigwait sigwaitinfo sigtimedwait pthread_kill tgkill killpg sigqueue",

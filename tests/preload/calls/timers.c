@@ -26,7 +26,8 @@ static void a_timerfd_counts_its_periods(void)
     CHECK(setting.it_value.tv_nsec > 0 && setting.it_value.tv_nsec <= STEP_NS / 2);
     CHECK(poll(&readable, 1, -1) == 1 && took(3));
     setting = (struct itimerspec){.it_value = *after_step(CLOCK_REALTIME)};
-    CHECK(timerfd_settime(fd, TFD_TIMER_ABSTIME, &setting, NULL) == 0 && poll(&readable, 1, 0) == 0);
+    CHECK(timerfd_settime(fd, TFD_TIMER_ABSTIME, &setting, NULL) == 0 &&
+          poll(&readable, 1, 0) == 0);
     CHECK(read(fd, &count, sizeof count) == sizeof count && count == 1 && took(1));
     CHECK(poll(&readable, 1, 2 * STEP_MS) == 0);
     FAILS(read(timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK), &count, sizeof count), EAGAIN);
