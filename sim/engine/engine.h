@@ -59,8 +59,9 @@ struct engine {
     int64_t epoch_ns, end_ns;
     struct plugin *plugins;
     struct plugin *shared_clock; /* if a master's process runs in virtual time */
-    struct problem failure;      /* during the run; service thread only */
-    struct lateness *lateness;   /* NULL in virtual time */
+    uint64_t stream_transfers; /* reads and writes of text ports, for which that master may wait */
+    struct problem failure;    /* during the run; service thread only */
+    struct lateness *lateness; /* NULL in virtual time */
     struct trouble_log troubles;
 
     struct ev_loop *bus_loop;

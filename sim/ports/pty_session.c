@@ -147,6 +147,7 @@ int64_t pty_session_work(struct pty_session *session, int64_t now_ns)
         session->is_probing = stream->paused;
     } else if (now_ns >= session->probe_after_ns && stream->out_size > 0) {
         session->is_probing = write(stream->writer.fd, "\r", 1) == 1;
+        stream->engine->stream_transfers++;
     }
     return stream->paused ? now_ns + CHECK_EVERY_NS : TIME_NEVER;
 }

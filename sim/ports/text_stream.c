@@ -62,6 +62,7 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     const int64_t arrival_ns = lateness_arrival_ns(stream->engine, info.stamp_ns);
 
     (void)events;
+    stream->engine->stream_transfers += size > 0;
     /* A client that flushes its input, as most do on opening, also discards our queue. */
     if (size > 0 && stream->is_packet_pty && bytes[0] & TIOCPKT_FLUSHREAD) {
         stream->out_size = 0;
@@ -125,6 +126,7 @@ static void write_out(struct text_stream *stream)
     const ssize_t written = write(stream->writer.fd, stream->out, stream->out_size);
 
     if (written >= 0) {
+        stream->engine->stream_transfers++;
         stream->out_size -= (size_t)written;
         memmove(stream->out, stream->out + written, stream->out_size);
         note_losses(stream);

@@ -23,30 +23,28 @@ struct shared_clock {
 
     bool master_has_run; /* and its input is not taken yet */
     ev_check port_check;
-    bool ports_had_input;
-    uint64_t can_sent; /* as last seen */
+    bool ports_had_events;
+    uint64_t stream_transfers; /* as last seen */
     size_t can_waiting;
 };
 
 static void on_port_check(struct ev_loop *loop, ev_check *watcher, int events)
 {
     (void)events;
-    ((struct shared_clock *)watcher->data)->ports_had_input = ev_pending_count(loop) > 0;
+    ((struct shared_clock *)watcher->data)->ports_had_events = ev_pending_count(loop) > 0;
 }
 
-/* Returns whether they had input. */
+/* Returns whether a text port has read something. Other events, such as those of other programs'
+ * terminals, must not change the run. */
 static bool serve_ports(struct shared_clock *clock)
 {
-    unsigned rounds = 0;
+    struct engine *engine = clock->plugin.engine;
+    const uint64_t transfers = engine->stream_transfers;
 
     do {
-        ev_run(clock->plugin.engine->bus_loop, EVRUN_NOWAIT);
-        rounds++;
-    } while (clock->ports_had_input);
-    if (rounds > 1) { /* for the replies */
-        turns_note_input(clock->state);
-    }
-    return rounds > 1;
+        ev_run(engine->bus_loop, EVRUN_NOWAIT);
+    } while (clock->ports_had_events);
+    return engine->stream_transfers != transfers;
 }
 
 /* Returns whether there was any. */
@@ -100,18 +98,14 @@ static void give_turn(struct shared_clock *clock, struct shared_thread *thread)
     clock->master_has_run = true;
 }
 
-/* slcan writes to the master, and reads on, whenever a frame has crossed the wire. */
-static bool can_bus_has_moved(struct shared_clock *clock)
+/* slcan stops reading while the bus is full. Returns whether it has read on. */
+static bool resume_ports(struct shared_clock *clock)
 {
-    const struct co_bus *bus = &clock->plugin.engine->bench->can;
-    const bool has_moved = bus->sent != clock->can_sent || bus->inbox_count != clock->can_waiting;
+    const size_t waiting = clock->plugin.engine->bench->can.inbox_count;
+    const bool has_more_room = waiting > 0 && waiting < clock->can_waiting;
 
-    if (bus->sent != clock->can_sent) {
-        turns_note_input(clock->state);
-    }
-    clock->can_sent = bus->sent;
-    clock->can_waiting = bus->inbox_count;
-    return has_moved;
+    clock->can_waiting = waiting;
+    return has_more_room && !clock->master_has_run && serve_ports(clock);
 }
 
 /* Gives the master its turns. Returns earlier if the bench has input from it. */
@@ -121,8 +115,11 @@ static int64_t pass_time(struct plugin *plugin, int64_t until_ns)
     struct shared_state *state = clock->state;
     struct shared_thread *encsim = &state->threads[ENCSIM_THREAD];
 
-    if (!supervisor_has_error(&clock->supervisor) && can_bus_has_moved(clock) &&
-        !clock->master_has_run && serve_ports(clock)) {
+    if (clock->stream_transfers != plugin->engine->stream_transfers) {
+        clock->stream_transfers = plugin->engine->stream_transfers;
+        turns_note_input(state);
+    }
+    if (resume_ports(clock)) {
         return plugin->engine->reached_ns;
     }
     encsim->wake_ns = until_ns; /* a frame of the master brings it forward */

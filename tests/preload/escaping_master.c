@@ -1,10 +1,10 @@
 /* A master that does what virtual time cannot follow. Its argument says what. */
-#include <mqueue.h>
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <linux/can.h>
 #include <linux/futex.h>
 #include <linux/if_packet.h>
+#include <mqueue.h>
 #include <pthread.h>
 #include <pty.h>
 #include <signal.h>
