@@ -321,7 +321,7 @@ bool fmu_archive_unpack(const struct fmu_archive *archive, const char *folder,
                         struct problem *problem)
 {
     const int root = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    char name[FMU_NAME_SIZE];
+    char name[FMU_NAME_SIZE] = "";
     bool ok = true;
 
     if (root < 0) {

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "sim/scenario/parse/plant_values.h"
+#include "sim/scenario/parse/plant_variables.h"
 #include "sim/util/text/phrase.h"
 #include "sim/util/text/run_files.h"
 

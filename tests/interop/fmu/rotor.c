@@ -135,6 +135,7 @@ static int start(void)
 }
 
 /* NOLINTBEGIN(misc-unused-parameters): the standard fixes these signatures. */
+#pragma GCC diagnostic ignored "-Wunused-parameter"
 
 /* encsim passes one value at a time. FMI 3's count of values follows, and is not needed. */
 #define SETTER(name, type)                                                                         \
