@@ -85,12 +85,14 @@ static void signal_changes(struct acuro *acuro, int64_t now_ns)
 {
     struct acuro_diagnosis *diagnosis = &acuro->diagnosis;
     const unsigned present = present_errors(acuro);
+    /* As one mask, because gcc 12.2 at -O2 miscompiles a comparison of the two single bits. */
+    const unsigned changed = present ^ diagnosis->signalled;
 
-    for (unsigned i = 0; present != diagnosis->signalled && i < ERROR_KINDS; i++) {
+    for (unsigned i = 0; changed >> i != 0; i++) {
         const bool appears = present >> i & 1;
         uint8_t data[5];
 
-        if (appears == (bool)(diagnosis->signalled >> i & 1)) {
+        if (!(changed >> i & 1)) {
             continue;
         }
         memcpy(data, signals[i].vendor_data, sizeof data);
