@@ -71,9 +71,10 @@ def first_stimulus(path: pathlib.Path) -> int:
 
 
 def scenarios_tagged(tag: str, without: str = "") -> list[str]:
-    """Those in position/ need a master with variables, and come only under their own tag."""
+    """Those in position/ need a master with variables, and come only under their own tag. Those in
+    line/ are examples for a user's own program."""
     names = sorted(f"{path.parent.name}/{path.stem}" for path in LIBRARY.glob("*/*.yaml")
-                   if path.parent.name != "position" or tag == "position")
+                   if path.parent.name == tag or path.parent.name not in ("position", "line"))
     return [name for name in names if tag in tags_of(name) and without not in tags_of(name)]
 
 

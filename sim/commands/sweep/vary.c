@@ -210,13 +210,15 @@ static bool test_first_points(struct bisection *bisection)
     size_t count = 0;
 
     for (int64_t i = 0; i < wanted; i++) {
-        size_t same = 0;
+        const long double value = range_point(&bisection->variation->range, i, wanted);
+        bool is_new = true;
 
-        values[count] = range_point(&bisection->variation->range, i, wanted);
-        while (values[same] != values[count]) {
-            same++;
+        for (size_t k = 0; k < count; k++) {
+            is_new &= values[k] != value;
         }
-        count += same == count;
+        if (is_new) {
+            values[count++] = value;
+        }
     }
     return test_values(bisection, values, count);
 }

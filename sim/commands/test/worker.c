@@ -10,7 +10,6 @@
 #include "sim/commands/test/sharing.h"
 #include "sim/commands/test/stop_signals.h"
 #include "sim/commands/test/test_runner.h"
-#include "sim/util/cores.h"
 #include "sim/util/spool.h"
 #include "sim/util/text/json_text.h"
 #include "sim/util/text/phrase.h"
@@ -30,21 +29,6 @@ static void detach_from_parent(pid_t parent)
         _exit(EXIT_BENCH);
     }
     sigprocmask(SIG_UNBLOCK, &stop_signals, NULL);
-}
-
-/* In virtual time, encsim and the master share one core. Two workers must not choose the same. */
-static void take_share_of_cores(size_t slot, size_t jobs)
-{
-    cpu_set_t cores = cores_allowed();
-    const size_t shares = min_size(jobs, (size_t)max_i64(CPU_COUNT(&cores), 1));
-    size_t place = 0;
-
-    for (int core = 0; core < CPU_SETSIZE; core++) {
-        if (CPU_ISSET(core, &cores) && place++ % shares != slot % shares) {
-            CPU_CLR(core, &cores);
-        }
-    }
-    sched_setaffinity(0, sizeof cores, &cores);
 }
 
 static json_t *run_in_own_environment(struct options options, const struct series *series,
@@ -77,11 +61,6 @@ static _Noreturn void work(const struct worker *worker, const struct options *op
 {
     const sigset_t stop_signals = stop_signals_set();
     const int standard_error = dup2(fileno(worker->output), STDERR_FILENO);
-
-    if (options->virtual_time && options->master) {
-        take_share_of_cores(worker->slot, (size_t)options->jobs);
-    }
-
     const json_t *outcome = run_in_own_environment(*options, series, index);
 
     sigprocmask(SIG_BLOCK, &stop_signals, NULL);
@@ -92,14 +71,14 @@ static _Noreturn void work(const struct worker *worker, const struct options *op
               : EXIT_BENCH);
 }
 
-void worker_start(struct worker *worker, size_t slot, const struct options *options,
-                  const struct series *series, size_t index)
+void worker_start(struct worker *worker, const struct options *options, const struct series *series,
+                  size_t index)
 {
     const sigset_t stop_signals = stop_signals_set();
     const pid_t parent = getpid();
     sigset_t before;
 
-    *worker = (struct worker){.slot = slot, .output = spool_open()};
+    *worker = (struct worker){.output = spool_open()};
     sigprocmask(SIG_BLOCK, &stop_signals, &before);
 
     const pid_t pid = worker->output ? fork() : -1;

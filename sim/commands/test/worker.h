@@ -20,16 +20,15 @@ struct series {
 };
 
 struct worker {
-    size_t slot; /* below --jobs; no two that run have the same */
-    pid_t pid;   /* 0 unless it runs */
+    pid_t pid; /* 0 unless it runs */
     int wait_status;
     int start_error; /* an errno value */
     FILE *output;    /* its standard error, a NUL byte, and its outcome */
 };
 
 /* `options` are as they were parsed. A failure shows in worker_collect. */
-void worker_start(struct worker *worker, size_t slot, const struct options *options,
-                  const struct series *series, size_t index);
+void worker_start(struct worker *worker, const struct options *options, const struct series *series,
+                  size_t index);
 
 /* Returns whether it has ended with this call. */
 bool worker_reap(struct worker *worker);

@@ -50,17 +50,13 @@ static void reap_workers(struct worker_pool *pool)
 static void start_workers(struct worker_pool *pool)
 {
     const size_t end = min_size(pool->series->count, pool->taken + COUNT_OF(pool->workers));
-    bool is_busy[MAX_RUNNING_WORKERS] = {false};
+    int64_t running = 0;
 
     for (size_t i = pool->taken; i < pool->started; i++) {
-        is_busy[worker_at(pool, i)->slot] |= worker_at(pool, i)->pid != 0;
+        running += worker_at(pool, i)->pid != 0;
     }
-    for (size_t slot = 0; slot < (size_t)pool->options.jobs && pool->started < end; slot++) {
-        if (!is_busy[slot]) {
-            worker_start(worker_at(pool, pool->started), slot, &pool->options, pool->series,
-                         pool->started);
-            pool->started++;
-        }
+    for (; running < pool->options.jobs && pool->started < end; running++, pool->started++) {
+        worker_start(worker_at(pool, pool->started), &pool->options, pool->series, pool->started);
     }
 }
 
