@@ -198,7 +198,7 @@ static void busy_poll(struct engine *engine)
 
         loop_run_ns = bus_poll(engine) ? loop_run_ns : 0;
         if (chain->frames == frames) {
-            ec_chain_latch_early(chain, now_ns - STAMP_TO_PORT_NS);
+            ec_chain_work_ahead(chain, now_ns - STAMP_TO_PORT_NS);
         } else {
             due_ns = 0; /* a frame can bring a deadline forward */
         }

@@ -221,18 +221,33 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
     chain->has_visited_all = false;
 }
 
-void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns)
+static void latch_early(struct ec_chain *chain, struct ec_slave *slave, int64_t now_ns)
 {
-    if (chain->count == 0 || chain->deadline_ns <= now_ns) {
-        return;
-    }
-    chain->next_prepared = chain->next_prepared + 1 < chain->count ? chain->next_prepared + 1 : 0;
-
-    struct ec_slave *slave = chain->slaves[chain->next_prepared];
-
     if (slave->esc.sync0.running && slave->inputs.was_read && now_ns > ec_slave_now_ns(slave)) {
         ec_slave_follow_sync0(slave, now_ns);
-        ec_route_update(&chain->route, slave, now_ns);
+    }
+    ec_route_update(&chain->route, slave, now_ns);
+}
+
+void ec_chain_work_ahead(struct ec_chain *chain, int64_t now_ns)
+{
+    struct ec_route *route = &chain->route;
+    const bool has_route = route->is_current && route->is_usable && route->count == chain->count;
+
+    if (chain->deadline_ns <= now_ns || (has_route && now_ns < route->times.quiet_until_ns)) {
+        return;
+    }
+    for (size_t left = chain->count; left > 0; left--) {
+        const size_t at = chain->last_latched + 1 < chain->count ? chain->last_latched + 1 : 0;
+
+        chain->last_latched = at;
+        if (!has_route || route->stops[at].due_ns <= now_ns) {
+            latch_early(chain, chain->slaves[at], now_ns);
+            return;
+        }
+    }
+    if (has_route) {
+        ec_routed_pass_prepare(&chain->routed, route, now_ns);
     }
 }
 

@@ -23,7 +23,7 @@ struct ec_chain {
     int64_t left_out_ns;           /* when the latest frame left through OUT */
     struct ec_departure departure; /* of the latest frame */
     int64_t deadline_ns;
-    size_t next_prepared;
+    size_t last_latched;
     uint64_t frames, malformed;
     struct ec_upstream upstream;
     bool has_visited_all; /* the latest frame went from port to port, not along the route */
@@ -61,9 +61,10 @@ struct ec_slave *ec_chain_next_in_frame(const struct ec_chain *chain, size_t *cu
 /* Lets the firmware of each slave react to the frame that has just passed. */
 void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);
 
-/* Optional, for idle time: the next slave in turn latches for a SYNC0 pulse that is due, so that
- * the next frame need not wait for that. No later frame may have a time before now_ns. */
-void ec_chain_latch_early(struct ec_chain *chain, int64_t now_ns);
+/* Optional, for idle time: the next slave in turn latches for a SYNC0 pulse that is due. After the
+ * last, the answers to the next cyclic frame are prepared. No later frame may have a time before
+ * now_ns. */
+void ec_chain_work_ahead(struct ec_chain *chain, int64_t now_ns);
 
 /* Advances the time, and sends answers that waited for a store. Call again at deadline_ns. */
 void ec_chain_advance(struct ec_chain *chain, int64_t now_ns);

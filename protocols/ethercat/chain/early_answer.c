@@ -10,13 +10,6 @@ enum {
     AL_STATUS_SIZE = EC_REG_AL_CODE + 2 - EC_REG_AL_STATUS
 };
 
-static void add_to_counter(uint8_t *datagram, size_t increment)
-{
-    uint8_t *counter = ec_working_counter(datagram);
-
-    put_le(counter, get_le16(counter) + increment, 2);
-}
-
 static void copy_inputs(uint8_t *data, size_t data_bit, const struct ec_address_range *range)
 {
     const uint8_t *bytes = esc_preview_bytes(&range->preview);
@@ -69,7 +62,7 @@ static bool answer_logical(const struct ec_route *route, uint8_t *datagram, uint
             copy_inputs(datagram + EC_DATAGRAM_HEADER, range->first - first, range);
         }
     }
-    add_to_counter(datagram, increment);
+    ec_add_to_counter(datagram, increment);
     *span = reached;
     return true;
 }
@@ -89,7 +82,7 @@ static void answer_states(const struct ec_route *route, uint8_t *datagram)
     for (size_t i = 0; i < ec_datagram_length(datagram); i++) {
         datagram[EC_DATAGRAM_HEADER + i] |= bytes[i];
     }
-    add_to_counter(datagram, route->count);
+    ec_add_to_counter(datagram, route->count);
 }
 
 /* The reference clock is read, if it is among these slaves, and every other clock is written. */
@@ -110,7 +103,7 @@ static bool answer_time(struct ec_route *route, uint8_t *datagram, int64_t entry
         esc_read(&stop->slave->esc, EC_REG_SYSTEM_TIME, datagram + EC_DATAGRAM_HEADER,
                  ec_datagram_length(datagram), entry_ns + stop->delay_ns);
     }
-    add_to_counter(datagram, route->clock_count);
+    ec_add_to_counter(datagram, route->clock_count);
     return true;
 }
 

@@ -1,14 +1,9 @@
 #include "protocols/ethercat/chain/frame_faults.h"
 
-static bool is_logical(const uint8_t *datagram)
-{
-    return datagram[0] >= EC_LRD && datagram[0] <= EC_LRW;
-}
-
 bool ec_frame_is_cyclic(const struct ec_frame *frame)
 {
     for (size_t i = 0; i < frame->count; i++) {
-        if (is_logical(frame->datagrams[i])) {
+        if (ec_is_logical(frame->datagrams[i])) {
             return true;
         }
     }
@@ -92,7 +87,7 @@ static void alter_working_counters(struct ec_transit *transit, struct fault *fau
         uint8_t *counter = ec_working_counter(datagram);
 
         if (get_le16(counter) == transit->counters[i] ||
-            !matches_traffic(fault, is_logical(datagram))) {
+            !matches_traffic(fault, ec_is_logical(datagram))) {
             continue;
         }
         if (!was_hit && !fault_try_hit(fault, transit->time_ns)) {

@@ -15,11 +15,11 @@ static void release_stops(struct ec_route *route)
 
         slave->now_ns = ec_slave_now_ns(slave);
         slave->last_visit_ns = ec_slave_last_frame_ns(slave);
-        slave->route_frame_ns = NULL;
+        slave->route = NULL;
         slave->stop = NULL;
     }
     *route = (struct ec_route){.stops = route->stops,
-                               .frame_ns = INT64_MIN,
+                               .times = {INT64_MIN, INT64_MIN},
                                .stations.ranges = route->stations.ranges,
                                .fmmus.ranges = route->fmmus.ranges};
 }
@@ -40,7 +40,7 @@ static void add_stop(struct ec_route *route, struct ec_slave *slave)
     slave->stop = &route->stops[route->count++];
     *slave->stop =
         (struct ec_stop){.slave = slave, .delay_ns = route->duration_ns, .due_ns = INT64_MIN};
-    slave->route_frame_ns = &route->frame_ns;
+    slave->route = &route->times;
     slave->esc.changes = 0;
     for (enum ec_port port = EC_PORT_IN; port < EC_PORT_COUNT; port++) {
         slave->neighbours[port].return_ns = 0;
@@ -99,6 +99,7 @@ void ec_route_update(struct ec_route *route, struct ec_slave *slave, int64_t now
 {
     struct ec_stop *stop = slave->stop;
 
+    route->times.quiet_until_ns = INT64_MIN;
     if (slave->esc.changes) {
         ec_route_take_changes(route, &slave->esc);
     }

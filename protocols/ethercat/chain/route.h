@@ -25,7 +25,7 @@ struct ec_route {
     int64_t duration_ns;
     bool destroys_foreign; /* any of the slaves */
     size_t clock_count;    /* slaves with a system time */
-    int64_t frame_ns;      /* when the latest frame entered */
+    struct ec_route_times times;
     struct ec_address_table stations, fmmus;
 };
 

@@ -12,6 +12,7 @@ static void note_visit(struct ec_routed_pass *pass, struct ec_route *route, size
 
     stop->is_visited = true;
     stop->due_ns = INT64_MIN;
+    route->times.quiet_until_ns = INT64_MIN;
     stop->events = esc_masked_events(esc);
     pass->visited = ec_span_with(pass->visited, number);
     pass->awaits_return |= esc->awaiting_ports != 0;
@@ -61,7 +62,12 @@ static bool answer_and_defer(struct ec_routed_pass *pass, struct ec_route *route
 
     deferred->datagram = memcpy(pass->deferred_bytes + pass->deferred_size, datagram, size);
     deferred->entry_ns = entry_ns;
-    if (!ec_answer_early(&pass->answers, route, datagram, entry_ns, &deferred->span)) {
+
+    const bool was_prepared = pass->entry_ns < route->times.quiet_until_ns &&
+                              ec_prepared_apply(&pass->prepared, datagram, &deferred->span);
+
+    if (!was_prepared &&
+        !ec_answer_early(&pass->answers, route, datagram, entry_ns, &deferred->span)) {
         memcpy(datagram, deferred->datagram, size);
         return false;
     }
@@ -104,27 +110,54 @@ static unsigned pass_datagram(struct ec_routed_pass *pass, struct ec_route *rout
     return events;
 }
 
-bool ec_routed_pass_answer(struct ec_routed_pass *pass, struct ec_route *route,
-                           struct ec_transit *transit)
+/* Returns false if one of them has restarted, which outdates the route. */
+static bool advance_due_slaves(struct ec_routed_pass *pass, struct ec_route *route,
+                               unsigned *events)
 {
-    const int64_t entry_ns = transit->time_ns;
-    struct ec_frame *frame = &transit->frame;
+    const int64_t entry_ns = pass->entry_ns;
     const struct ec_stop *const end = route->stops + route->count;
-    unsigned events = 0;
+    unsigned all_events = 0;
 
-    for (const struct ec_stop *stop = route->stops; stop < end; stop++) {
+    for (const struct ec_stop *stop = route->stops; stop < end && route->is_current; stop++) {
         if (stop->due_ns <= entry_ns + stop->delay_ns) {
             ec_slave_advance(stop->slave, entry_ns + stop->delay_ns);
             note_visit(pass, route, (size_t)(stop - route->stops));
-            if (!route->is_current) { /* the slave has restarted */
-                pass->awaits_return = false;
-                return false;
-            }
         }
-        events |= stop->events;
+        all_events |= stop->events;
     }
-    pass->entry_ns = entry_ns;
-    route->frame_ns = max_i64(route->frame_ns, entry_ns);
+    *events = all_events;
+    return route->is_current;
+}
+
+void ec_routed_pass_prepare(struct ec_routed_pass *pass, struct ec_route *route, int64_t now_ns)
+{
+    int64_t until_ns = TIME_NEVER;
+
+    for (size_t i = 0; i < route->count; i++) {
+        const struct ec_stop *stop = &route->stops[i];
+
+        until_ns = min_i64(until_ns, max_i64(stop->due_ns, 0) - stop->delay_ns);
+    }
+    if (until_ns > now_ns) {
+        ec_prepared_make(&pass->prepared, &pass->answers, route);
+        pass->quiet_events = events_of(route, (struct ec_span){0, route->count});
+        route->times.quiet_until_ns = until_ns;
+    }
+}
+
+bool ec_routed_pass_answer(struct ec_routed_pass *pass, struct ec_route *route,
+                           struct ec_transit *transit)
+{
+    struct ec_frame *frame = &transit->frame;
+    unsigned events = pass->quiet_events;
+
+    pass->entry_ns = transit->time_ns;
+    if (pass->entry_ns >= route->times.quiet_until_ns &&
+        !advance_due_slaves(pass, route, &events)) {
+        pass->awaits_return = false;
+        return false;
+    }
+    route->times.frame_ns = max_i64(route->times.frame_ns, pass->entry_ns);
     ec_frame_mark_processed(frame, route->destroys_foreign);
     for (size_t i = 0; i < frame->count; i++) {
         events = pass_datagram(pass, route, frame->datagrams[i], events,
@@ -143,8 +176,26 @@ static void latch_returns(struct ec_slave *slave, int64_t entry_ns)
     }
 }
 
+/* A frame without process data, such as a look at the states, does not replace a cyclic one. */
+static void expect_again(struct ec_routed_pass *pass)
+{
+    const size_t count = min_size(pass->deferred_count, EC_MAX_PREPARED);
+    size_t first_logical = 0;
+
+    while (first_logical < count && !ec_is_logical(pass->deferred[first_logical].datagram)) {
+        first_logical++;
+    }
+    if (first_logical < count) {
+        pass->prepared.count = 0;
+        for (size_t i = 0; i < count; i++) {
+            ec_prepared_expect(&pass->prepared, pass->deferred[i].datagram);
+        }
+    }
+}
+
 void ec_routed_pass_finish(struct ec_routed_pass *pass, struct ec_route *route)
 {
+    expect_again(pass);
     process_deferred(pass, route);
     for (size_t i = pass->visited.first; pass->awaits_return && i < pass->visited.end; i++) {
         latch_returns(route->stops[i].slave, pass->entry_ns);

@@ -65,7 +65,6 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
 {
     const enum ec_addressing addressing = ec_commands[datagram[0]].addressing;
     const unsigned action = ec_commands[datagram[0]].action;
-    uint8_t *counter = ec_working_counter(datagram);
     unsigned increment = 0;
     const unsigned events = esc_masked_events(esc);
 
@@ -82,5 +81,5 @@ void esc_process_datagram(struct esc *esc, uint8_t *datagram, int64_t now_ns)
     } else if (action & EC_OTHERS_WRITE) {
         increment = access_physical(esc, datagram, EC_WRITES, false, now_ns);
     }
-    put_le(counter, get_le16(counter) + increment, 2);
+    ec_add_to_counter(datagram, increment);
 }

@@ -214,8 +214,8 @@ void ec_slave_set_power(struct ec_slave *slave, bool on, int64_t now_ns)
     slave->restart_ns = TIME_NEVER;
     slave->supervision_ns = on ? now_ns + EC_SUPERVISION_NS : TIME_NEVER;
     slave->last_visit_ns = INT64_MIN;
-    slave->route_frame_ns = NULL;
     ec_slave_note_change(slave);
+    slave->route = NULL;
     slave->mailbox.emergency_count = 0;
     drop_outputs(slave);
     ec_assignment_clear(&slave->assignment);

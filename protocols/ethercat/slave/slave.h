@@ -27,6 +27,14 @@ struct ec_stop {
     bool lacks_process_data;
 };
 
+/* What all slaves on the route share. */
+struct ec_route_times {
+    int64_t frame_ns; /* when the latest frame entered, or INT64_MIN */
+    /* A frame that enters before this finds no stop due, and no slave changed since the answers
+     * were prepared. */
+    int64_t quiet_until_ns;
+};
+
 struct ec_slave {
     int64_t supervision_ns; /* the time of the next supervision */
     int64_t restart_ns;     /* the time of a requested reboot */
@@ -39,10 +47,10 @@ struct ec_slave {
     unsigned cycle_events; /* the ESC events that mark a cycle of the master */
     uint8_t frame_faults;  /* a bit for each of `faults` that acts on frames */
     enum ec_state state;
-    bool error, error_is_local;    /* a local error, not a refused request */
-    int64_t last_visit_ns;         /* of a frame that went from port to port */
-    struct ec_stop *stop;          /* or NULL */
-    const int64_t *route_frame_ns; /* when the latest frame entered the route; or NULL */
+    bool error, error_is_local;   /* a local error, not a refused request */
+    int64_t last_visit_ns;        /* of a frame that went from port to port */
+    struct ec_stop *stop;         /* or NULL */
+    struct ec_route_times *route; /* NULL without a stop, and from a restart until the next trace */
     struct ec_context context;
     struct ec_process_data inputs;
     struct ec_assignment assignment;
@@ -59,10 +67,10 @@ struct ec_slave {
 /* When it last processed a frame, or INT64_MIN. */
 static inline int64_t ec_slave_last_frame_ns(const struct ec_slave *slave)
 {
-    const bool was_passed = slave->route_frame_ns && *slave->route_frame_ns != INT64_MIN;
+    const bool was_passed = slave->route && slave->route->frame_ns != INT64_MIN;
 
     return was_passed
-               ? max_i64(slave->last_visit_ns, *slave->route_frame_ns + slave->stop->delay_ns)
+               ? max_i64(slave->last_visit_ns, slave->route->frame_ns + slave->stop->delay_ns)
                : slave->last_visit_ns;
 }
 
@@ -76,8 +84,9 @@ static inline int64_t ec_slave_now_ns(const struct ec_slave *slave)
  * the minimum cycle time. The functions below do so themselves. */
 static inline void ec_slave_note_change(struct ec_slave *slave)
 {
-    if (slave->stop) {
+    if (slave->route) {
         slave->stop->due_ns = INT64_MIN;
+        slave->route->quiet_until_ns = INT64_MIN;
     }
 }
 

@@ -102,3 +102,15 @@ static inline uint8_t *ec_working_counter(uint8_t *datagram)
 {
     return datagram + EC_DATAGRAM_HEADER + ec_datagram_length(datagram);
 }
+
+static inline void ec_add_to_counter(uint8_t *datagram, size_t increment)
+{
+    uint8_t *counter = ec_working_counter(datagram);
+
+    put_le(counter, get_le16(counter) + increment, 2);
+}
+
+static inline bool ec_is_logical(const uint8_t *datagram)
+{
+    return datagram[0] >= EC_LRD && datagram[0] <= EC_LRW;
+}

@@ -206,13 +206,13 @@ TEST(a_latch_can_be_made_ahead_of_the_frame_and_is_the_same)
 
     struct ec_chain *chain = &client.rig.bench->chain;
 
-    ec_chain_latch_early(chain, 1999 * NS_PER_US);
+    ec_chain_work_ahead(chain, 1999 * NS_PER_US);
     assert_true(chain->slaves[0]->inputs.was_read);
-    ec_chain_latch_early(chain, 2100 * NS_PER_US);
+    ec_chain_work_ahead(chain, 2100 * NS_PER_US);
     assert_false(chain->slaves[0]->inputs.was_read);
     wait_until(2500 * NS_PER_US);
     assert_latched_at(2 * NS_PER_MS);
-    ec_chain_latch_early(chain, 3100 * NS_PER_US);
+    ec_chain_work_ahead(chain, 3100 * NS_PER_US);
     wait_until(5500 * NS_PER_US);
     assert_latched_at(5 * NS_PER_MS);
     assert_int_equal(chain->slaves[0]->inputs.missed_in_a_row, 2);

@@ -12,7 +12,8 @@ enum {
 };
 
 static struct ec_client routed, plain;
-static size_t frames, early_frames;
+static struct ec_client *const lines[] = {&routed, &plain};
+static size_t frames, early_frames, prepared_frames;
 
 static void assert_same_slave(const struct ec_slave *ours, const struct ec_slave *reference)
 {
@@ -54,6 +55,7 @@ static enum ec_end pass_both(enum ec_end from, uint8_t *frame, size_t size)
     assert_int_equal(ours->left_out_ns, reference->left_out_ns);
     frames++;
     early_frames += ours->routed.deferred_count > 0;
+    prepared_frames += ours->routed.deferred_count > 0 && now_ns < ours->route.times.quiet_until_ns;
     ec_chain_serve(ours, now_ns);
     ec_chain_serve(reference, now_ns);
     assert_int_equal(ours->deadline_ns, reference->deadline_ns);
@@ -77,7 +79,9 @@ static void build_lines(bool has_out_link)
     const struct slave_description *const descriptions[SLAVES] = {
         sample_coupler(), sample_inputs(), sample_outputs(), sample_junction(), sample_box()};
 
-    for (struct ec_client *client = &routed; client; client = client == &plain ? NULL : &plain) {
+    for (size_t line = 0; line < COUNT_OF(lines); line++) {
+        struct ec_client *client = lines[line];
+
         memset(client, 0, sizeof *client);
         for (size_t i = 0; i < SLAVES; i++) {
             sample_place(&client->rig.plan, descriptions[i], i == FIRST_ENCODER, EC_PORT_2);
@@ -245,8 +249,13 @@ static void change_line(struct rig *rig, struct dice dice, unsigned mishaps)
     if (dice_below(&dice, 256) < mishaps) {
         mishap_strike(rig->bench, &dice, rig->now_ns);
     }
-    for (unsigned left = dice_below(&dice, SLAVES); left > 0; left--) {
-        ec_chain_latch_early(&rig->bench->chain, rig->now_ns);
+}
+
+/* Often enough for each slave to have its turn, in either line. */
+static void work_ahead(struct rig *rig)
+{
+    for (int i = 0; i < 3 * SLAVES; i++) {
+        ec_chain_work_ahead(&rig->bench->chain, rig->now_ns);
     }
 }
 
@@ -259,11 +268,22 @@ static void run_seed(uint64_t seed)
 
     build_lines(dice_below(&dice, 4) == 0);
     start_slaves(&dice);
-    for (uint64_t step = 0; step < STEPS; step++) {
+    for (uint64_t step = 0, frame = 0; step < STEPS; step++) {
         dice = dice_from_seed(random_bits(seed, 2 * step), room, 64);
-        change_line(&routed.rig, dice, mishaps);
-        change_line(&plain.rig, dice, mishaps);
-        dice = dice_from_seed(random_bits(seed, 2 * step + 1), room, sizeof room);
+
+        const unsigned choices = dice_below(&dice, 256);
+
+        for (size_t i = 0; i < COUNT_OF(lines); i++) {
+            if (choices & 1) {
+                work_ahead(&lines[i]->rig);
+            }
+            change_line(&lines[i]->rig, dice, mishaps);
+            if (choices & 2) {
+                work_ahead(&lines[i]->rig);
+            }
+        }
+        frame += choices >= 128; /* or the same again, as in a cycle */
+        dice = dice_from_seed(random_bits(seed, 2 * frame + 1), room, sizeof room);
         pass_random_frame(&dice, setups);
     }
     client_stop(&routed);
@@ -277,6 +297,7 @@ TEST(a_route_changes_no_answer_and_no_slave)
         run_seed(seed);
     }
     assert_in_range(early_frames, frames / 8, frames);
+    assert_in_range(prepared_frames, early_frames / 4, early_frames * 3 / 4);
 }
 
 int main(void)
