@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/util/text/iec_literal.h"
 #include "sim/util/text/unicode.h"
 
 const char *const plc_type_names[] = {"bool", "i8",  "i16", "i32", "i64",    "u8", "u16",
@@ -56,11 +57,12 @@ static bool parse_whole_number(const char *text, struct plc_value *value, struct
     const bool is_signed = plc_type_is_signed(value->type);
     const uint64_t highest = all_bits(value->type) >> is_signed;
     const uint64_t lowest_magnitude = is_signed ? highest + 1 : 0;
-    const bool negative = *text == '-';
-    const char *digits = text + (negative || *text == '+');
-    const size_t prefix = strncasecmp(digits, "0x", 2) == 0 ? 2
-                          : strncmp(digits, "16#", 3) == 0  ? 3
-                                                            : 0;
+    char plain[PLAIN_NUMBER_SIZE];
+    const char *number =
+        iec_integer_make_plain(text, plain) || iec_duration_make_plain(text, plain) ? plain : text;
+    const bool negative = *number == '-';
+    const char *digits = number + (negative || *number == '+');
+    const size_t prefix = strncasecmp(digits, "0x", 2) == 0 ? 2 : 0;
 
     digits += prefix;
 

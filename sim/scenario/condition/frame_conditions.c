@@ -43,8 +43,8 @@ const struct condition_type register_write_condition = CONDITION_ROW(
     CONDITION_EVENT, .read = read_register,
     .clause = "the master writes register {address} of {any device}", .matches = meets_register);
 
-/* Pairs of hexadecimal digits or question marks, perhaps as 0x7F or 7Fh. Returns how many, or 0 if
- * it is anything else. */
+/* Pairs of hexadecimal digits or question marks, perhaps as 0x7F, 7Fh or 16#7F. Returns how many,
+ * or 0 if it is anything else. */
 static size_t parse_bytes(const char *text, uint64_t *data, uint64_t *mask)
 {
     size_t count = 0;
@@ -52,9 +52,10 @@ static size_t parse_bytes(const char *text, uint64_t *data, uint64_t *mask)
     *data = 0;
     *mask = 0;
     for (; *(text += strspn(text, " ")); count++) {
-        const bool prefixed = strncasecmp(text, "0x", 2) == 0;
+        const bool is_literal = strncmp(text, "16#", 3) == 0;
+        const bool prefixed = is_literal || strncasecmp(text, "0x", 2) == 0;
 
-        text += prefixed ? 2 : 0;
+        text += prefixed ? 2 + is_literal : 0;
 
         const bool known = isxdigit((unsigned char)text[0]) && isxdigit((unsigned char)text[1]);
 

@@ -1,6 +1,7 @@
 #include "sim/util/text/iec_literal.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,4 +102,18 @@ bool iec_duration_parse(const char *text, long double *time_s)
     }
     *time_s = (*copy == '-' ? -sum_ns : sum_ns) / NS_PER_S;
     return at != start && !*at;
+}
+
+bool iec_duration_make_plain(const char *text, char plain[PLAIN_NUMBER_SIZE])
+{
+    const bool is_long = strncasecmp(text, "LT", 2) == 0;
+    long double count = 0;
+
+    /* An S5TIME is held in BCD. */
+    if (strncasecmp(text, "S5", 2) == 0 || !iec_duration_parse(text, &count)) {
+        return false;
+    }
+    count *= is_long ? 1e9L : 1e3L;
+    snprintf(plain, PLAIN_NUMBER_SIZE, "%.0Lf", count);
+    return fabsl(count - roundl(count)) <= fabsl(count) * 1e-18L;
 }

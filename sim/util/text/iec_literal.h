@@ -12,3 +12,7 @@ bool iec_integer_make_plain(const char *text, char plain[PLAIN_NUMBER_SIZE]);
 
 /* T#2s, TIME#1m30s, LTIME#1.5us. False if the text is no such literal. */
 bool iec_duration_parse(const char *text, long double *time_s);
+
+/* Writes a duration as the number that a PLC holds: ms for a TIME, and ns for an LTIME. False if
+ * the text is no such literal, or that number is not whole. */
+bool iec_duration_make_plain(const char *text, char plain[PLAIN_NUMBER_SIZE]);
