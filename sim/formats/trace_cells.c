@@ -106,7 +106,7 @@ bool line_is_comment(const char *line, char delimiter)
 
     const size_t length = strcspn(start, " \t,;|\"abcdefghijklmnopqrstuvwxyz");
 
-    return length < 3 || strchr("+-.0123456789", start[1]) || delimiter == ' ' ||
+    return length < 3 || strchr("+-.0123456789", start[1]) ||
            (start[length] != delimiter && start[length] != '"');
 }
 

@@ -13,8 +13,7 @@ enum {
 
 bool trace_is_codesys(const struct trace_table *table)
 {
-    return trace_layout_find_line(table, "[key]") < table->line_count ||
-           trace_layout_find_line(table, "0.Variable;") < table->line_count;
+    return trace_layout_find_line(table, "0.Variable") < table->line_count;
 }
 
 static bool is_property(const struct cell *key, const char *name)

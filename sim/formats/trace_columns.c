@@ -102,9 +102,14 @@ bool trace_column_is_index(const struct trace_column *column)
 {
     static const char *const names[] = {"index", "idx", "sample", "samples", "seq", "sequence",
                                         "no",    "nr",  "row",    "cycle",   "",    NULL};
+    const struct column_sample *sample = &column->sample;
+
+    /* Without a name, only a count without any gap tells it from a position. */
+    const long most_skips = *column->heading.name.text ? (sample->numbers - 1) / 2 : 0;
 
     return trace_heading_is(&column->heading, names) && column->heading.unit.size == 0 &&
-           column->sample.numbers > 1 && !column->sample.skips && !column->sample.has_fraction;
+           sample->numbers > 1 && sample->rises == sample->numbers - 1 &&
+           sample->skips <= most_skips && !sample->has_fraction;
 }
 
 bool trace_column_may_be_time(const struct trace_column *column)

@@ -16,7 +16,7 @@ enum {
     FIRST_CELL_FITS = 1 << 0, /* unlike the rows below "Horizontal Units,s" */
     NO_QUANTITY = 1 << 1,
     NAMES_TIME_AND_VALUE = 1 << 2,
-    PLAIN_LINE = 1 << 3, /* no comment, and several cells: a title is often one */
+    PLAIN_LINE = 1 << 3, /* several cells and no number, unlike most titles; no comment */
     TWO_ROWS_FIT = 1 << 4,
     FIRST_ROW_FITS = 1 << 5,
     SOME_ROW_FITS = 1 << 6,
@@ -30,7 +30,7 @@ struct candidate {
     const char *line, *unit_line; /* the second is empty without a row of units */
     size_t after_units;           /* the index of the next line */
     size_t cells, time_cell, value_cell;
-    bool has_quantity;
+    bool is_comment, has_quantity, has_datum;
     unsigned score;
 };
 
@@ -51,6 +51,13 @@ static size_t count_data(const char *line, char delimiter)
     return count;
 }
 
+/* As "-" and "[mm]". */
+static bool is_placeholder_or_bracketed(const char *cell)
+{
+    return strcmp(cell, "-") == 0 ||
+           (*cell && strchr("[(", *cell) && strcspn(cell, "])") + 1 == strlen(cell));
+}
+
 static bool is_row_of_units(const char *line, char delimiter)
 {
     struct cell_cursor cursor = cells_of(line, delimiter);
@@ -58,10 +65,18 @@ static bool is_row_of_units(const char *line, char delimiter)
     bool has_unit = false;
 
     while (cell_next(&cursor, &cell)) {
+        const bool is_unit =
+            trace_unit_of(cell.text).size != 0 || is_placeholder_or_bracketed(cell.text);
+        struct trace_heading heading;
+
         if (is_datum(cell.text)) {
             return false;
         }
-        has_unit |= trace_unit_of(cell.text).size != 0;
+        trace_heading_read(&heading, cell.text);
+        if (!is_unit && heading.unit.size != 0) {
+            return false;
+        }
+        has_unit |= is_unit;
     }
     return has_unit;
 }
@@ -74,12 +89,13 @@ static struct candidate candidate_at(const struct trace_table *table, size_t ind
     struct candidate candidate = {.index = index,
                                   .delimiter = delimiter,
                                   .line = line,
+                                  .is_comment = line_is_comment(line, delimiter),
                                   .unit_line = has_units ? trace_table_line(table, next) : "",
                                   .after_units = has_units ? next + 1 : index + 1,
                                   .time_cell = NO_COLUMN,
                                   .value_cell = NO_COLUMN};
 
-    if (line_is_comment(line, delimiter) && strchr("#%/", *line)) {
+    if (candidate.is_comment) {
         candidate.line += strspn(line, "#%/");
     }
 
@@ -98,7 +114,7 @@ static bool add_unit(struct trace_heading *heading, const struct cell *cell)
     if (heading->unit.size != 0) {
         return unit.size == 0 || unit.size == heading->unit.size;
     }
-    if (*unit.name) {
+    if (*unit.name && strcmp(unit.name, "-") != 0) {
         heading->unit = unit;
         heading->alias = *cell;
     }
@@ -126,6 +142,7 @@ static void find_headings(struct candidate *candidate, const struct trace_option
         cell_next(&names, &name);
         cell_next(&units, &unit);
         if (!*unit.text && is_datum(name.text)) {
+            candidate->has_datum = true;
             continue;
         }
         trace_heading_read(&heading, name.text);
@@ -155,9 +172,11 @@ static bool row_fits(const struct candidate *candidate, const char *row)
     const struct cell value = cell_at(row, delimiter, candidate->value_cell);
     const size_t cells = cell_count(row, delimiter);
 
-    return (delimiter == ' ' ? cells == candidate->cells : cells <= candidate->cells) &&
-           (*time.text || *value.text) && (!*time.text || is_datum(time.text)) &&
-           (!*value.text || is_datum(value.text));
+    if (delimiter == ' ' && (cells != candidate->cells || strpbrk(row, ";|"))) {
+        return false;
+    }
+    return cells <= candidate->cells && (*time.text || *value.text) &&
+           (!*time.text || is_datum(time.text)) && (!*value.text || is_datum(value.text));
 }
 
 static unsigned score_rows(const struct trace_table *table, const struct candidate *candidate)
@@ -189,8 +208,7 @@ static unsigned score(const struct trace_table *table, const struct candidate *c
 {
     const bool has_time = candidate->time_cell != NO_COLUMN;
     const bool has_value = candidate->value_cell != NO_COLUMN;
-    const bool is_comment =
-        line_is_comment(table->lines[candidate->index].text, candidate->delimiter);
+    const bool is_comment = candidate->is_comment;
 
     /* Below "a,b" the row 1,5 is not one number. */
     const bool is_uncut = candidate->cells < 2 && strchr(candidate->line, ',');
@@ -206,8 +224,10 @@ static unsigned score(const struct trace_table *table, const struct candidate *c
         (!has_time || !has_value || is_comment || candidate->has_quantity)) {
         return 0;
     }
-    return rows | (is_comment || candidate->cells < 2 ? 0 : PLAIN_LINE) |
-           (candidate->has_quantity ? 0 : NO_QUANTITY) |
+
+    const bool is_plain = !is_comment && candidate->cells >= 2 && !candidate->has_datum;
+
+    return rows | (is_plain ? PLAIN_LINE : 0) | (candidate->has_quantity ? 0 : NO_QUANTITY) |
            (has_time && has_value ? NAMES_TIME_AND_VALUE : 0);
 }
 
@@ -216,8 +236,7 @@ static bool may_be_header(const struct trace_table *table, size_t index)
     return index < table->line_count && table->lines[index].number <= MAX_HEADER_LINE;
 }
 
-/* Of comments, the one nearest to the rows wins. A header that is repeated further down does not.
- */
+/* Of comments, the one nearest to the rows wins. A repeated header does not. */
 static bool is_better(const struct candidate *candidate, const struct candidate *best)
 {
     if (best->score & SOME_ROW_FITS && candidate->index != best->index &&
@@ -225,16 +244,34 @@ static bool is_better(const struct candidate *candidate, const struct candidate 
         return false;
     }
     return candidate->score > best->score ||
-           (candidate->score == best->score && candidate->score > 0 &&
-            !(candidate->score & PLAIN_LINE) && candidate->index > best->index);
+           (candidate->score == best->score && candidate->score > 0 && best->is_comment &&
+            candidate->index > best->index);
+}
+
+/* With any delimiter. A date or a time of day may be a title. */
+static bool starts_with_number(const char *line)
+{
+    const struct cell first = cell_at(line, ' ', 0);
+    struct trace_number number;
+
+    return trace_number_scan(first.text, &number) && strchr(DELIMITERS, *number.unit);
 }
 
 static struct candidate find_named_header(const struct trace_table *table,
                                           const struct trace_options *options)
 {
     struct candidate best = {.line = ""};
+    size_t rows_above = 0;
 
     for (size_t i = 0; may_be_header(table, i) && (best.score & CERTAIN) != CERTAIN; i++) {
+        const char *line = table->lines[i].text;
+
+        /* A comment among the rows is no header, or the rows above it would be lost. */
+        if (!line_is_comment(line, ',')) {
+            rows_above = starts_with_number(line) ? rows_above + 1 : 0;
+        } else if (rows_above >= (best.score & FIRST_ROW_FITS ? 1 : 2)) {
+            continue;
+        }
         for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
             struct candidate candidate = candidate_at(table, i, *delimiter);
 
@@ -263,12 +300,15 @@ static char delimiter_of_rows(const struct trace_table *table, size_t index, cha
         size_t data = 0;
         size_t rows = 0;
 
-        for (size_t i = index; i < index + ROWS_TRIED && is_row(table->lines[index].text, *at);
-             i++) {
+        if (*at == decimal_mark || !is_row(table->lines[index].text, *at)) {
+            continue;
+        }
+        for (size_t tried = 0, i = index; tried < ROWS_TRIED; tried++) {
             rows += is_row(trace_table_line(table, i), *at);
             data += count_data(trace_table_line(table, i), *at);
+            i = trace_table_skip_comments(table, i + 1, *at);
         }
-        if (rows >= 2 && data > most && *at != decimal_mark) {
+        if (rows >= 2 && data > most) {
             most = data;
             best = *at;
         }
@@ -278,8 +318,7 @@ static char delimiter_of_rows(const struct trace_table *table, size_t index, cha
 
 static bool heads_rows(const struct candidate *header, size_t cells)
 {
-    return count_data(header->line, header->delimiter) == 0 && !header->has_quantity &&
-           !trace_line_is_overrun(header->line) &&
+    return !header->has_datum && !header->has_quantity && !trace_line_is_overrun(header->line) &&
            (header->cells == cells || (header->delimiter != ' ' && header->cells >= 2));
 }
 
@@ -342,9 +381,13 @@ bool trace_header_find(struct trace_table *table, const struct trace_options *op
                        struct problem *problem)
 {
     struct candidate header = find_named_header(table, options);
+    struct candidate above_rows;
 
-    if (!(header.score & SOME_ROW_FITS) && !find_rows(table, options, &header) &&
-        header.score == 0) {
+    if (!(header.score & SOME_ROW_FITS) && find_rows(table, options, &above_rows)) {
+        if (header.score == 0 || header.after_units != above_rows.after_units) {
+            header = above_rows;
+        }
+    } else if (header.score == 0) {
         return fail_usage(problem,
                           "no header and no rows of numbers are in the first %d lines; a trace "
                           "starts as in 'time [s],position [deg]'",

@@ -103,6 +103,13 @@ static struct trace_unit unit_in_name(const char *text)
     return unit_named(unit.name, strlen(unit.name));
 }
 
+/* The 1 of "axis 1 deg" belongs to the name. */
+static bool is_amount(const char *word, const struct trace_unit *unit)
+{
+    return !word[strspn(word, "=:+-.,0123456789")] &&
+           strlen(word) >= (trace_unit_is_time(unit) ? 1 : 2);
+}
+
 static void read_trailing_unit(struct trace_heading *heading)
 {
     /* Before a time they make it a rate, as in speed_mm_s. */
@@ -117,9 +124,7 @@ static void read_trailing_unit(struct trace_heading *heading)
 
         if (unit.size != 0 && !(trace_unit_is_time(&unit) && is_one_of(before.text, numerators))) {
             heading->unit = unit;
-            heading->is_quantity = *before.text &&
-                                   !before.text[strspn(before.text, "=:+-.,0123456789")] &&
-                                   at[-1] == ' ';
+            heading->is_quantity = at > text && at[-1] == ' ' && is_amount(before.text, &unit);
             end_name_at(heading, at);
             return;
         }
@@ -209,8 +214,9 @@ bool trace_headings_are_alike(const struct trace_heading *one, const struct trac
 
 bool trace_heading_is_time(const struct trace_heading *heading)
 {
-    static const char *const names[] = {"t",       "time",        "timestamp", "stamp", "zeit",
-                                        "uhrzeit", "zeitstempel", "elapsed",   "temps", NULL};
+    static const char *const names[] = {"t",     "time",    "timestamp",   "stamp",
+                                        "zeit",  "uhrzeit", "zeitstempel", "elapsed",
+                                        "temps", "timein",  NULL};
 
     return trace_heading_is(heading, names);
 }

@@ -102,7 +102,7 @@ bool trace_cell_is_number(const char *cell)
 {
     struct trace_number number;
 
-    return trace_number_scan(cell, &number) &&
+    return trace_number_scan(cell, &number) && number.unit[-1] != ',' &&
            (!*number.unit || trace_unit_of(number.unit).size != 0 ||
             unit_size(number.unit, DIMENSION_VOLTAGE) != 0);
 }

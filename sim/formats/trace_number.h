@@ -15,7 +15,8 @@ struct trace_number {
 /* False if the cell does not start with a number. */
 bool trace_number_scan(const char *cell, struct trace_number *number);
 
-/* Whether the cell is a number, alone or with a unit of time, angle, speed or voltage. */
+/* Whether the cell is a number, alone or with a unit of time, angle, speed or voltage. The "1,"
+ * of "1, 2" is none. */
 bool trace_cell_is_number(const char *cell);
 
 /* What is known of a file's marks. Starts zeroed. */

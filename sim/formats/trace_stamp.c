@@ -51,6 +51,20 @@ static int scan_digits(const char **text, int most, long *value)
     return count;
 }
 
+static bool scan_month_name(const char **text, long *month)
+{
+    static const char *const names[] = {"Jan", "Feb", "Mar", "Apr", "May", "Jun",
+                                        "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (skip_word(text, names[i])) {
+            *month = (long)i + 1;
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Leaves the text alone if no date stands there. */
 static void scan_date(const char **text, struct stamp *stamp)
 {
@@ -58,17 +72,22 @@ static void scan_date(const char **text, struct stamp *stamp)
     const int first_digits = scan_digits(&at, 4, &stamp->date[0]);
     const char separator[] = {*at, '\0'};
 
-    if (first_digits == 0 || !skip_one_of(&at, "-./") || !scan_digits(&at, 2, &stamp->date[1]) ||
-        !skip_one_of(&at, separator)) {
+    if (first_digits == 0 || !skip_one_of(&at, "-./ ")) {
+        return;
+    }
+
+    const bool has_name = scan_month_name(&at, &stamp->date[1]);
+
+    if ((!has_name && !scan_digits(&at, 2, &stamp->date[1])) || !skip_one_of(&at, separator)) {
         return;
     }
 
     const int last_digits = scan_digits(&at, 4, &stamp->date[2]);
 
     if (last_digits > 0 && skip_one_of(&at, "Tt -_,")) {
-        stamp->order = first_digits == 4                       ? DATE_YEAR_FIRST
-                       : last_digits == 4 && *separator == '.' ? DATE_DAY_FIRST
-                                                               : DATE_ANY_ORDER;
+        stamp->order = first_digits == 4                                     ? DATE_YEAR_FIRST
+                       : last_digits == 4 && (has_name || *separator == '.') ? DATE_DAY_FIRST
+                                                                             : DATE_ANY_ORDER;
         *text = at + strspn(at, " ");
     }
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocols/base/crc.h"
 #include "sim/formats/trace_number.h"
 #include "sim/util/text/unicode.h"
 
@@ -102,10 +103,23 @@ static void sample_value(struct column_sample *sample, long double value, bool a
     } else {
         sample->rises += value > sample->last;
         sample->falls += value < sample->last;
-        sample->skips |= value != sample->last + 1 && !after_overrun;
+        sample->skips += value != sample->last + 1 && !after_overrun;
     }
     sample->has_fraction |= value != floorl(value);
     sample->last = value;
+}
+
+static void sample_text(struct column_sample *sample, const char *cell)
+{
+    const uint32_t text = crc32_ieee(0, (const uint8_t *)cell, strlen(cell));
+
+    if (sample->texts++ == 0) {
+        sample->first_text = text;
+    } else if (text != sample->last_text) {
+        sample->changes++;
+        sample->returns += text == sample->first_text;
+    }
+    sample->last_text = text;
 }
 
 static void sample_cell(struct trace_column *column, const char *cell, bool after_overrun)
@@ -125,8 +139,8 @@ static void sample_cell(struct trace_column *column, const char *cell, bool afte
         }
         sample_value(sample, number.value, after_overrun);
         sample->numbers++;
-    } else {
-        sample->texts += *cell != '\0';
+    } else if (*cell) {
+        sample_text(sample, cell);
     }
 }
 

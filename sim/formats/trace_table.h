@@ -21,7 +21,9 @@ struct column_sample {
     long rises, falls;
     long double first, last;
     bool has_fraction;
-    bool skips;         /* some number is not 1 more than the one before it */
+    long skips;                     /* numbers that are not 1 more than the one before */
+    long changes, returns;          /* of its text, and to the first text */
+    uint32_t first_text, last_text; /* as checksums */
     bool holds_channel; /* a cell is the text of the option `channel`, or else of `column` */
     struct stamp_clock clock;
 };

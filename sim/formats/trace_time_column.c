@@ -99,14 +99,30 @@ static bool starts_group(const struct trace_table *table, const struct column_se
     return false;
 }
 
-static bool has_plain_time(const struct trace_table *table, const struct column_set *set)
+/* As "time [s]", "X(ms)" or just "s". */
+static bool is_plain_time(const struct trace_column *column)
+{
+    static const char *const axes[] = {"x", "", NULL};
+
+    return has_time_unit(column) &&
+           (trace_heading_is_time(&column->heading) || trace_heading_is(&column->heading, axes));
+}
+
+static bool is_named_time(const struct trace_column *column)
+{
+    return is_plain_time(column) ||
+           (has_time_unit(column) && trace_heading_mentions_time(&column->heading));
+}
+
+/* Beside a plain time, "delay_ms" and the clock of the recording PC do not count. */
+static void drop_unnamed(struct column_set *set, const struct trace_table *table)
 {
     for (size_t i = 0; i < table->column_count; i++) {
-        if (set->has[i] && trace_heading_is_time(&table->columns[i].heading)) {
-            return true;
+        if (set->has[i] && is_plain_time(&table->columns[i])) {
+            column_set_prefer(set, table, is_named_time);
+            return;
         }
     }
-    return false;
 }
 
 /* NO_COLUMN if several remain in the set. */
@@ -124,8 +140,8 @@ static size_t narrow(struct column_set *set, const struct trace_table *table,
         return set->count == 1 ? column_set_next(set, 0) : NO_COLUMN;
     }
     column_set_prefer(set, table, has_time_base);
-    if (!all_agree(table, set) && has_plain_time(table, set)) {
-        column_set_prefer(set, table, mentions_time);
+    if (!all_agree(table, set)) {
+        drop_unnamed(set, table);
     }
     if (all_agree(table, set)) {
         column_set_prefer(set, table, has_time_unit);
@@ -134,8 +150,7 @@ static size_t narrow(struct column_set *set, const struct trace_table *table,
 
     const size_t first = column_set_next(set, 0);
 
-    return time_before(table, set, value) == first &&
-                   trace_heading_is_time(&table->columns[first].heading)
+    return time_before(table, set, value) == first && is_plain_time(&table->columns[first])
                ? first
                : NO_COLUMN;
 }

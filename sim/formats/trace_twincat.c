@@ -58,9 +58,19 @@ static bool find_names(struct trace_table *table)
     return starts_with_cell(table, table->header, "Name");
 }
 
+/* Such as "time [s];position [deg]", which a user has put above the rows. */
+static bool has_added_header(const struct trace_table *table)
+{
+    const char *line = table->lines[table->first_row - 1].text;
+    struct trace_heading heading;
+
+    trace_heading_read(&heading, cell_at(line, table->delimiter, 0).text);
+    return trace_unit_is_time(&heading.unit) && strcmp(heading.name.text, "SampleTime") != 0;
+}
+
 bool trace_is_twincat(struct trace_table *table)
 {
-    if (find_names(table) &&
+    if (find_names(table) && !has_added_header(table) &&
         (trace_layout_find_line(table, "Starttime of export") < table->header ||
          find_property(table, "SampleTime[ms]") < table->first_row ||
          find_property(table, "Data-Type") < table->first_row ||

@@ -18,22 +18,24 @@ static bool holds_text(const struct trace_column *column)
     return column->sample.texts > column->sample.numbers + column->sample.stamps;
 }
 
-/* A column "axis" with numbers may be an axis' position. */
+/* A column "axis" may also hold a position, and "motor" a state. So their texts must alternate. */
 static bool names_channels(const struct trace_column *column)
 {
-    static const char *const numbered[] = {"joint",  "jointid",  "channel", "channelid", "kanal",
-                                           "axisid", "deviceid", "node",    "nodeid",    NULL};
-    static const char *const named[] = {"joint",  "channel", "kanal",    "axis",    "achse",
-                                        "device", "signal",  "variable", "varname", "tag",
-                                        "topic",  "motor",   "encoder",  "sensor",  NULL};
+    static const char *const certain[] = {"joint",       "jointname", "jointid", "channel",
+                                          "channelname", "channelid", "kanal",   "device",
+                                          "deviceid",    "axisid",    "node",    "nodeid",
+                                          "topic",       "variable",  "varname", NULL};
+    static const char *const possible[] = {"name", "id",    "axis",    "achse",  "signal",
+                                           "tag",  "motor", "encoder", "sensor", NULL};
     const struct trace_heading *heading = &column->heading;
+    const struct column_sample *sample = &column->sample;
 
-    if (holds_text(column)) {
-        return trace_heading_is(heading, named) ||
-               (trace_heading_contains(heading, named) && strcasestr(heading->name.text, "name"));
+    if (trace_heading_is(heading, certain)) {
+        return holds_text(column) || (!strpbrk(heading->name.text, "0123456789") &&
+                                      !*heading->unit.name && !sample->has_fraction);
     }
-    return trace_heading_is(heading, numbered) && !strpbrk(heading->name.text, "0123456789") &&
-           !*heading->unit.name && !column->sample.has_fraction;
+    return trace_heading_contains(heading, possible) && sample->texts >= 4 && sample->returns > 0 &&
+           2 * sample->changes > sample->texts;
 }
 
 static bool holds_channel(const struct trace_column *column)
@@ -73,29 +75,48 @@ static enum role role_of(const struct trace_column *column)
                                                                   : ROLE_MEASURED;
 }
 
-/* Whether the later column is as likely as the first to be the shaft's motion. It is not if it is
- * the same motion as a speed or in another unit, or its set-point or error. */
-static bool rivals(const struct trace_column *first, const struct trace_column *later)
+/* Whether the other column is as likely to be the shaft's motion. It is not if it is the same
+ * motion as a speed or in another unit, or its set-point or error. */
+static bool rivals(const struct trace_column *chosen, const struct trace_column *other)
 {
-    if (role_of(first) == ROLE_DEVIATION) {
+    if (role_of(chosen) == ROLE_DEVIATION) {
         return true;
     }
-    return later->heading.unit.dimension == first->heading.unit.dimension &&
-           role_of(later) <= role_of(first) &&
-           (later->heading.unit.size == first->heading.unit.size ||
-            strcasecmp(later->heading.name.text, first->heading.name.text) != 0);
+    return other->heading.unit.dimension == chosen->heading.unit.dimension &&
+           role_of(other) <= role_of(chosen) &&
+           (other->heading.unit.size == chosen->heading.unit.size ||
+            strcasecmp(other->heading.name.text, chosen->heading.name.text) != 0);
 }
 
-static bool has_rival(const struct trace_table *table, const struct column_set *set)
+static bool has_rival(const struct trace_table *table, const struct column_set *set, size_t chosen)
 {
-    const size_t first = column_set_next(set, 0);
-
-    for (size_t i = first + 1; i < table->column_count; i++) {
-        if (set->has[i] && rivals(&table->columns[first], &table->columns[i])) {
+    for (size_t i = 0; i < table->column_count; i++) {
+        if (set->has[i] && i != chosen && rivals(&table->columns[chosen], &table->columns[i])) {
             return true;
         }
     }
     return false;
+}
+
+/* The first release knew only these spellings, and played the first column with one of them. */
+static bool has_first_release_unit(const struct trace_column *column)
+{
+    static const char spellings[] =
+        "|rev|revs|turn|turns|deg|°|rad|arcmin|arcsec|rpm|1/min|rev/min|r/min|U/min|min-1|min^-1"
+        "|min⁻¹|rev/s|rps|deg/s|°/s|rad/s|";
+    const struct trace_heading *heading = &column->heading;
+
+    return strcasestr(spellings, phrase_of("|%s|", heading->unit.name).text) &&
+           (strstr(heading->whole.text, heading->unit.name) || *heading->alias.text) &&
+           !strpbrk(heading->name.text, "[(");
+}
+
+static size_t first_value(const struct trace_table *table, const struct column_set *set)
+{
+    struct column_set usual = *set;
+
+    column_set_prefer(&usual, table, has_first_release_unit);
+    return column_set_next(&usual, 0);
 }
 
 /* `with_scale`, any column of numbers can be played that has no other task. */
@@ -213,13 +234,14 @@ bool trace_choose_value(const struct trace_table *table, const struct trace_opti
     if (!find_values(&set, table, options, choice, problem)) {
         return false;
     }
-    choice->value = column_set_next(&set, 0);
-    choice->passed_over = column_set_next(&set, choice->value + 1);
+    choice->value = first_value(table, &set);
+    choice->passed_over =
+        column_set_next(&set, column_set_next(&set, 0) == choice->value ? choice->value + 1 : 0);
 
     const struct trace_column *column = &table->columns[choice->value];
 
-    if (set.count > 1 &&
-        (options->scale_text || !has_motion_unit(column) || has_rival(table, &set))) {
+    if (set.count > 1 && (options->scale_text || !has_motion_unit(column) ||
+                          has_rival(table, &set, choice->value))) {
         fail_usage(problem, "several columns could be played; give %s",
                    choice->channel_name && !options->channel
                        ? "the channel as 'channel', and one of them as 'column'"

@@ -66,6 +66,12 @@ static void warn_of_doubts(struct fields *fields, const char *name, const struct
                     "%s: %s is played, and not %s; give 'column' to choose", name,
                     doubts->played.text, doubts->passed_over.text);
     }
+    if (doubts->scale_contradicts) {
+        source_warn(fields->source, fields->line,
+                    "%s: the unit of %s and 'scale' disagree on whether it is a position or a "
+                    "speed; 'scale' counts",
+                    name, doubts->played.text);
+    }
     if (doubts->skipped_lines > 0) {
         source_warn(fields->source, fields->line,
                     "%s:%ld: this line has no value of %s, and is passed over (%ld in all)", name,

@@ -135,15 +135,21 @@ bool trace_feed_fill(struct trace_feed *feed)
     return !atomic_load(&feed->spoilt);
 }
 
-/* After a whole pass. The texts are cut so that the line's end is never lost. */
+/* After a whole pass. Long names are cut, so that the duration always fits. */
 static void summarise(struct trace_feed *feed)
 {
     const struct trace_csv *csv = &feed->csv;
     const char *slash = strrchr(feed->path, '/');
+    const struct trace_unit *written = &csv->written_value_unit;
 
-    feed->doubts = (struct trace_doubts){csv->column_title, csv->passed_over_title,
-                                         trace_wrap_suspect(&csv->pass.wrap),
-                                         csv->pass.skipped_lines, csv->pass.first_skipped_line};
+    feed->doubts = (struct trace_doubts){
+        .played = csv->column_title,
+        .passed_over = csv->passed_over_title,
+        .wrap = trace_wrap_suspect(&csv->pass.wrap),
+        .skipped_lines = csv->pass.skipped_lines,
+        .first_skipped_line = csv->pass.first_skipped_line,
+        .scale_contradicts = trace_unit_is_motion(written) &&
+                             (written->dimension == DIMENSION_SPEED) != csv->is_speed};
     feed->log_line = phrase_of("plays %.44s in %.18s for %s%s, from %s", csv->column_title.text,
                                csv->unit_title.text, format_seconds((double)csv->last.time_s).text,
                                feed->loops ? " in a loop" : "", slash ? slash + 1 : feed->path);

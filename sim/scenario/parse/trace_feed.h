@@ -12,6 +12,7 @@ struct trace_doubts {
     struct phrase played, passed_over; /* columns */
     struct wrap_step wrap;
     long skipped_lines, first_skipped_line;
+    bool scale_contradicts; /* the heading has a position and the scale a speed, or the reverse */
 };
 
 /* Checks the whole file without keeping it, then reads ahead. NULL on failure. */

@@ -47,6 +47,7 @@ TEST(twincat_scope_gives_each_group_of_channels_its_time)
          0.004,
          6,
          {.column = "b", IN_DEGREES}},
+        {"Name;a\nData-Type;INT16\nt [s];x [deg]\n0;1\n4;3\n", 2, 4, 3},
         {"Name;a;Name;b\n0;1;0;2\n4;3;8;5\n", 2, 0.008, 5, {.column = "b", IN_DEGREES}},
     };
     static const struct refused_trace refused[] = {
@@ -143,6 +144,7 @@ TEST(a_file_without_a_time_has_a_period)
          0.4,
          0.4,
          {.column = "2", IN_DEGREES, .period_s = 0.1L}},
+        {"Sample;x\n0;0\n1;1\n2;2\n5;5\n", 4, 0.5, 5, {IN_DEGREES, .period_s = 0.1L}},
         {"0.500000 \n1.500000 \n", 2, 0.1, 1.5, {IN_DEGREES, .period_s = 0.1L}},
         {"5 1.100000 \n9 1.200000 \n", 2, 0.1, 1.2, {.column = "2", IN_DEGREES, .period_s = 0.1L}},
         {"index,signal1,signal2\n0,5.5,1\n1,-1.5e-006,2\n",

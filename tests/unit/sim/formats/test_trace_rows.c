@@ -52,6 +52,7 @@ TEST(clock_times_count_from_the_first_row)
          3},
         {"x;n [rpm]\n31.01.2026 23:59:59,9;1\n01.02.2026 00:00:00,1;3\n", 2, 0.2, 3},
         {"x,n [rpm]\n1/5/2026 11:59:59 PM,1\n1/6/2026 12:00:01 AM,3\n", 2, 2, 3},
+        {"x,n [rpm]\n31-Jan-2026 23:59:59,1\n02-Feb-2026 00:00:01,3\n", 2, 86402, 3},
         {"Datum;Zeit;n [rpm]\n05.01.2026;09:00:00;1\n05.01.2026;09:00:02;3\n", 2, 2, 3},
         {"time,n [rpm]\nT#900ms,1\nT#1s100ms,3\n", 2, 0.2, 3},
         {"t [ms],n [rpm]\n1767603600000,1\n1767603600250,3\n", 2, 0.25, 3},
@@ -109,11 +110,13 @@ TEST(rows_of_several_channels_need_one_to_be_chosen)
          3,
          {.column = "hip", IN_DEGREES}},
         {"t [s],node,x [deg]\n0,1,2\n0,2,2\n1,1,3\n1,2,4\n", 2, 1, 4, {.channel = "2"}},
+        {"t [s],motor,x [deg]\n0,off,1\n1,on,2\n2,on,3\n3,on,4\n4,off,4\n", 5, 4, 4},
         {"t [s],phase,x [deg]\n0,up,1\n1,down,2\n2,up,3\n", 3, 2, 3},
     };
     static const struct refused_trace refused[] = {
         {"t [s],name,x [deg]\n0,hip,1\n0,knee,2\n1,hip,3\n", "3: *'hip' and 'knee'*'channel'"},
         {"t [s],joint_name,x [deg]\n0,hip,1\n0.1,knee,2\n1,hip,3\n", "3: *'hip' and 'knee'"},
+        {"t [s],axis,x [deg]\n0,X,1\n0.1,Y,2\n1,X,3\n1.1,Y,4\n", "3: *'X' and 'Y'"},
         {"joint,x [deg]\nhip,1\nknee,2\nhip,3\n", "3: *'hip' and 'knee'", {.period_s = 1}},
         {"t [s],x [deg]\n0,1\n1,2\n", "1: no column names channels", {.channel = "hip"}},
     };
