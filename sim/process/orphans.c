@@ -59,21 +59,30 @@ static bool is_spared(const struct orphans *orphans, pid_t pid)
     return false;
 }
 
+size_t orphans_list(const struct orphans *orphans, pid_t *pids, size_t most)
+{
+    const size_t children = list_children(pids, most);
+    size_t count = 0;
+
+    for (size_t i = 0; i < children; i++) {
+        pids[count] = pids[i];
+        count += !is_spared(orphans, pids[i]);
+    }
+    return count;
+}
+
 void orphans_end(const struct orphans *orphans)
 {
     bool found = true;
 
     for (int round = 0; found && round < MAX_ROUNDS; round++) {
         pid_t children[COUNT_OF(orphans->spared)];
-        const size_t count = list_children(children, COUNT_OF(children));
+        const size_t count = orphans_list(orphans, children, COUNT_OF(children));
 
-        found = false;
+        found = count > 0;
         for (size_t i = 0; i < count; i++) {
-            if (!is_spared(orphans, children[i])) {
-                found = true;
-                kill(children[i], round == 0 ? SIGTERM : round < GRACE_ROUNDS ? 0 : SIGKILL);
-                waitpid(children[i], NULL, WNOHANG);
-            }
+            kill(children[i], round == 0 ? SIGTERM : round < GRACE_ROUNDS ? 0 : SIGKILL);
+            waitpid(children[i], NULL, WNOHANG);
         }
         if (found) {
             usleep(1000);

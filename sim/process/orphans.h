@@ -16,4 +16,7 @@ void orphans_adopt(struct orphans *orphans);
 /* Spares one more child. False if there is no room for it. */
 bool orphans_spare(struct orphans *orphans, pid_t pid);
 
+/* Our children that are not spared. Returns how many there are. */
+size_t orphans_list(const struct orphans *orphans, pid_t *pids, size_t most);
+
 void orphans_end(const struct orphans *orphans);

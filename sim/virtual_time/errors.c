@@ -86,9 +86,25 @@ void error_of_block(struct supervisor *supervisor)
     }
 }
 
+/* One that goes on in real time might make its first call only after the verdict. */
+static bool has_left_orphan(struct supervisor *supervisor)
+{
+    pid_t orphans[COUNT_OF(supervisor->earlier_children.spared)];
+    const size_t count = orphans_list(&supervisor->earlier_children, orphans, COUNT_OF(orphans));
+
+    for (size_t i = 0; i < count; i++) {
+        if (!supervisor_process(supervisor, orphans[i]) && !process_is_encsim(orphans[i]) &&
+            process_status_of(orphans[i]).state != 'Z') {
+            return true;
+        }
+    }
+    return false;
+}
+
 void error_if_end_matters(struct supervisor *supervisor, pid_t pid)
 {
-    if (pid == supervisor->started[0].child->pid || process_status_of(pid).wait_status != 0) {
+    if (pid == supervisor->started[0].child->pid || process_status_of(pid).wait_status != 0 ||
+        has_left_orphan(supervisor)) {
         blame_program(supervisor, pid, true);
     }
 }

@@ -15,6 +15,6 @@ void error_of_call(struct supervisor *supervisor, const struct caught_call *call
 void error_of_spin(struct supervisor *supervisor, int64_t cpu_ns);
 void error_of_block(struct supervisor *supervisor);
 
-/* A process has ended without the library. A helper that has neither waited nor failed, such as
- * ldconfig, has done what it does in real time. */
+/* A process has ended without the library. A helper that has not waited, failed or left a child,
+ * such as ldconfig, has done what it does in real time. */
 void error_if_end_matters(struct supervisor *supervisor, pid_t pid);

@@ -5,15 +5,20 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "sim/virtual_time/program_file.h"
+
+enum {
+    MAX_DESCENDANTS = 256
+};
 
 /* The fields of /proc/PID/stat, as proc(5) numbers them. */
 enum {
     STATE_FIELD = 3,
     USER_TIME_FIELD = 14,
-    SYSTEM_TIME_FIELD = 15,
+    CHILDRENS_SYSTEM_TIME_FIELD = 17,
     EXIT_CODE_FIELD = 52
 };
 
@@ -46,7 +51,7 @@ static struct process_status status_in(const char *path)
 
         if (field == STATE_FIELD) {
             status.state = *at;
-        } else if (field == USER_TIME_FIELD || field == SYSTEM_TIME_FIELD) {
+        } else if (field >= USER_TIME_FIELD && field <= CHILDRENS_SYSTEM_TIME_FIELD) {
             status.cpu_ns += number * (NS_PER_S / sysconf(_SC_CLK_TCK));
         } else if (field == EXIT_CODE_FIELD) {
             status.wait_status = (int)number;
@@ -69,23 +74,63 @@ pid_t process_of_thread(pid_t tid)
     return strstr(text, key) ? (pid_t)strtol(strstr(text, key) + strlen(key), NULL, 10) : tid;
 }
 
-bool process_is_busy(pid_t pid)
+struct process_list {
+    size_t count;
+    pid_t pids[MAX_DESCENDANTS];
+};
+
+static void add_children(struct process_list *list, const char *thread_folder)
+{
+    char text[1024];
+
+    read_text(phrase_of("%s/children", thread_folder).text, text, sizeof text);
+    for (char *at = text; list->count < MAX_DESCENDANTS && isdigit((unsigned char)*at);
+         at += *at == ' ') {
+        list->pids[list->count++] = (pid_t)strtol(at, &at, 10);
+    }
+}
+
+/* Returns whether one is busy. */
+static bool visit_threads(pid_t pid, struct process_list *descendants)
 {
     DIR *threads = opendir(phrase_of("/proc/%d/task", pid).text);
     bool is_busy = false;
 
-    for (const struct dirent *thread; threads && !is_busy && (thread = readdir(threads));) {
+    for (const struct dirent *thread; threads && (thread = readdir(threads));) {
         if (isdigit((unsigned char)*thread->d_name)) {
-            const char state =
-                status_in(phrase_of("/proc/%d/task/%s/stat", pid, thread->d_name).text).state;
+            const struct phrase folder = phrase_of("/proc/%d/task/%s", pid, thread->d_name);
+            const char state = status_in(phrase_of("%s/stat", folder.text).text).state;
 
-            is_busy = state == 'R' || state == 'D';
+            is_busy |= state == 'R' || state == 'D';
+            add_children(descendants, folder.text);
         }
     }
     if (threads) {
         closedir(threads);
     }
     return is_busy;
+}
+
+struct process_activity process_activity_of(pid_t pid)
+{
+    struct process_list list = {1, {pid}};
+    struct process_activity activity = {0};
+
+    for (size_t i = 0; i < list.count; i++) {
+        activity.cpu_ns += process_status_of(list.pids[i]).cpu_ns;
+        activity.is_busy |= visit_threads(list.pids[i], &list);
+    }
+    return activity;
+}
+
+bool process_is_encsim(pid_t pid)
+{
+    struct stat own;
+    struct stat other;
+
+    return stat("/proc/self/exe", &own) == 0 &&
+           stat(phrase_of("/proc/%d/exe", pid).text, &other) == 0 && own.st_dev == other.st_dev &&
+           own.st_ino == other.st_ino;
 }
 
 long process_system_call(pid_t tid)

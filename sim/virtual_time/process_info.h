@@ -7,8 +7,8 @@
 
 struct process_status {
     char name[32];
-    char state; /* as ps shows it; 0 if the process is gone */
-    int64_t cpu_ns;
+    char state;      /* as ps shows it; 0 if the process is gone */
+    int64_t cpu_ns;  /* with that of the children that it has waited for */
     int wait_status; /* of a zombie */
 };
 
@@ -16,8 +16,16 @@ struct process_status process_status_of(pid_t pid);
 
 pid_t process_of_thread(pid_t tid);
 
-/* Whether one of its threads runs, or waits for a core or for the disk. */
-bool process_is_busy(pid_t pid);
+struct process_activity {
+    int64_t cpu_ns;
+    bool is_busy; /* a thread runs, or waits for a core or for the disk */
+};
+
+/* With its descendants, such as the process in which a sanitizer looks for leaks. */
+struct process_activity process_activity_of(pid_t pid);
+
+/* Whether it runs encsim's own program, as the process of a plant model does. */
+bool process_is_encsim(pid_t pid);
 
 /* The system call in which the thread is blocked; or -1. */
 long process_system_call(pid_t tid);

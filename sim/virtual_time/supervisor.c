@@ -15,16 +15,6 @@
 #include "sim/virtual_time/errors.h"
 #include "sim/virtual_time/process_info.h"
 
-/* The watchdog counts the master's CPU time, and the ticks at which none of its threads wants a
- * core. So a slow or loaded host does not set it off. */
-#define SPIN_CPU_NS (3 * NS_PER_S)
-
-enum {
-    TICK_MS = 20,
-    BLOCKED_TICKS = 100,
-    MOST_OUTPUT_IN_A_TURN = 4 << 20
-};
-
 void wake_futex(atomic_uint *futex)
 {
     syscall(SYS_futex, futex, FUTEX_WAKE, 1, NULL, NULL, 0);
@@ -37,7 +27,7 @@ static void *wait_for_events(void *argument)
 
     for (;;) {
         struct epoll_event event = {0};
-        const int count = epoll_wait(supervisor->epoll, &event, 1, TICK_MS);
+        const int count = epoll_wait(supervisor->epoll, &event, 1, WATCHDOG_TICK_MS);
 
         if (count == 1 && event.data.fd == supervisor->stop) {
             return NULL;
@@ -62,6 +52,7 @@ bool supervisor_open(struct supervisor *supervisor, struct shared_state *state,
     sigset_t earlier;
 
     supervisor->state = state;
+    orphans_adopt(&supervisor->earlier_children);
     supervisor->epoll = epoll_create1(EPOLL_CLOEXEC);
     supervisor->stop = eventfd(0, EFD_CLOEXEC);
     if (supervisor->epoll < 0 || supervisor->stop < 0) {
@@ -105,7 +96,7 @@ void supervisor_close(struct supervisor *supervisor)
     close(supervisor->stop);
 }
 
-static struct supervised_process *process_with(struct supervisor *supervisor, pid_t pid)
+struct supervised_process *supervisor_process(struct supervisor *supervisor, pid_t pid)
 {
     for (size_t i = 0; i < supervisor->process_count; i++) {
         if (supervisor->processes[i].pid == pid) {
@@ -134,7 +125,7 @@ static void add_process(struct supervisor *supervisor, pid_t pid)
 static void add_new_processes(struct supervisor *supervisor)
 {
     EACH_MASTER_THREAD (thread, supervisor->state) {
-        if (thread->pid != 0 && thread->tid == 0 && !process_with(supervisor, thread->pid)) {
+        if (thread->pid != 0 && thread->tid == 0 && !supervisor_process(supervisor, thread->pid)) {
             add_process(supervisor, thread->pid);
         }
     }
@@ -167,7 +158,7 @@ static void take_turn_from_ended(struct supervisor *supervisor)
 {
     struct shared_state *state = supervisor->state;
     const unsigned turn = atomic_load(&state->turn);
-    struct supervised_process *process = process_with(supervisor, state->threads[turn].pid);
+    struct supervised_process *process = supervisor_process(supervisor, state->threads[turn].pid);
     siginfo_t unused;
 
     if (!process || !has_ended(process) || atomic_load(&state->turn) != turn) {
@@ -203,51 +194,6 @@ static void take_caught_calls(struct supervisor *supervisor)
     }
 }
 
-/* The master may be blocked on a full terminal. Returns whether that grew. */
-static bool hold_output(struct supervisor *supervisor)
-{
-    bool has_grown = false;
-
-    for (size_t i = 0; i < supervisor->started_count; i++) {
-        struct child *child = supervisor->started[i].child;
-        const size_t size = child->held_size;
-
-        child_hold_output(child);
-        has_grown |= child->held_size > size;
-        if (child->held_size > MOST_OUTPUT_IN_A_TURN) {
-            error_of_master(supervisor, "prints in a loop without ever waiting");
-        }
-    }
-    return has_grown;
-}
-
-static void check_progress(struct supervisor *supervisor)
-{
-    const uint64_t calls = atomic_load(&supervisor->state->calls);
-    int64_t cpu_ns = 0;
-
-    if (calls != supervisor->calls) {
-        supervisor->calls = calls;
-        supervisor->ticks = 0;
-        supervisor->idle_ticks = 0;
-        return;
-    }
-
-    bool is_busy = hold_output(supervisor);
-
-    for (size_t i = 0; i < supervisor->process_count; i++) {
-        cpu_ns += process_status_of(supervisor->processes[i].pid).cpu_ns;
-        is_busy = is_busy || process_is_busy(supervisor->processes[i].pid);
-    }
-    supervisor->first_cpu_ns = supervisor->ticks++ == 0 ? cpu_ns : supervisor->first_cpu_ns;
-    supervisor->idle_ticks += !is_busy;
-    if (cpu_ns - supervisor->first_cpu_ns >= SPIN_CPU_NS) {
-        error_of_spin(supervisor, SPIN_CPU_NS);
-    } else if (supervisor->idle_ticks >= BLOCKED_TICKS) {
-        error_of_block(supervisor);
-    }
-}
-
 bool supervisor_has_error(struct supervisor *supervisor)
 {
     if (atomic_load(&supervisor->state->has_refusal)) {
@@ -280,7 +226,7 @@ static bool look_at_events(struct supervisor *supervisor)
         take_turn_from_ended(supervisor);
     }
     if (has_tick && master_has_turn(supervisor)) {
-        check_progress(supervisor);
+        watchdog_check(supervisor);
     }
     return true;
 }
@@ -293,6 +239,8 @@ void supervisor_run(struct supervisor *supervisor, struct shared_thread *thread)
     if (thread->lacks_library) { /* it may have ended already */
         atomic_store(&supervisor->has_event, true);
     }
+    supervisor->watchdog.ticks = 0;
+    supervisor->watchdog.idle_ticks = 0;
     turns_give(state, thread);
     wake_futex(&thread->futex);
     for (unsigned seen = atomic_load(futex); master_has_turn(supervisor);

@@ -6,6 +6,8 @@
 
 #include "preload/shared/state.h"
 #include "sim/process/child.h"
+#include "sim/process/orphans.h"
+#include "sim/virtual_time/watchdog.h"
 
 enum {
     MAX_PROCESSES = 128,
@@ -28,6 +30,7 @@ struct supervisor {
     size_t process_count, started_count;
     struct supervised_process processes[MAX_PROCESSES];
     struct started_child started[MAX_STARTED];
+    struct orphans earlier_children;
     bool has_ended_process; /* the owner clears it */
     char error[512];        /* why virtual time cannot go on; or empty */
 
@@ -37,10 +40,7 @@ struct supervisor {
     int epoll, stop;
     atomic_bool has_event, has_tick;
 
-    /* The watchdog's: since the master last made a call. */
-    uint64_t calls;
-    int64_t first_cpu_ns;
-    unsigned ticks, idle_ticks;
+    struct watchdog watchdog;
 };
 
 bool supervisor_open(struct supervisor *supervisor, struct shared_state *state,
@@ -54,6 +54,9 @@ void supervisor_add_child(struct supervisor *supervisor, struct child *child, in
 
 /* Gives the thread the turn, and returns when encsim has it again or there is an error. */
 void supervisor_run(struct supervisor *supervisor, struct shared_thread *thread);
+
+/* NULL if it is not one of the master's. */
+struct supervised_process *supervisor_process(struct supervisor *supervisor, pid_t pid);
 
 bool supervisor_has_error(struct supervisor *supervisor);
 

@@ -36,6 +36,7 @@ def test_a_call_that_goes_past_the_library_is_an_error(way, cause, tmp_path):
     ("env -i /bin/sleep 1; true", "'sleep', which has left virtual time"),
     ("env -u ENCSIM_CLOCK sleep 1 & wait", "'sleep', which has left virtual time"),
     ("LD_PRELOAD= /bin/false; sleep 20", "'false', which has left virtual time"),
+    ("env -i /bin/sh -c 'while :; do :; done &'; sleep 20", "'sh', which has left virtual time"),
     ("exec env -i /bin/true", "'true', which has left virtual time"),
     (f"{STATIC} raw-sleep; true", "'static_master', which is statically linked")])
 def test_a_child_that_leaves_virtual_time_is_an_error(line, cause, tmp_path):

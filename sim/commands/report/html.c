@@ -47,8 +47,7 @@ static void write_head(FILE *out, const json_t *run)
     html_write(out, "<header class=\"panel {}\"><div><h1>Test run: {}</h1><p class=\"quiet\">",
                class_of(outcome), outcome);
     html_write(out, "encsim {} · {} · took {}</p></div>", json_text_at(run, "encsim"),
-               json_is_true_at(run, "virtual") ? "the built-in master in virtual time"
-                                               : "real time",
+               json_is_true_at(run, "virtual") ? "virtual time" : "real time",
                format_seconds(json_number_at(run, "wall_s")).text);
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
         const double count = json_number_at(run, counts[i][0]);

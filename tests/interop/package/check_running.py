@@ -4,6 +4,7 @@ import os
 import pathlib
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
@@ -94,3 +95,25 @@ def test_the_units_command_serves_its_configuration(simulator, tmp_path, monkeyp
     assert [device["model"] for device in status["devices"]] == ["baumer-eb360-mt"]
     assert service.stop() == 0
     assert (tmp_path / "state/baumer-eb360-mt.state").exists()
+
+
+@pytest.mark.parametrize("install", PREFIXES)
+def test_an_ordinary_user_runs_a_master_in_virtual_time(install, tmp_path):
+    prefix = PREFIXES[install]
+    output_of(*ordinary_user(tmp_path), prefix / "bin/encsim", "test", "--virtual",
+              prefix / "share/encsim/scenarios/cabling/cable-pulled.yaml", "--", "/usr/bin/python3",
+              "-B", prefix / "share/doc/encsim/docs/examples/better_master.py", cwd=tmp_path)
+
+
+def test_a_master_with_file_capabilities_gets_no_verdict(tmp_path):
+    """The loader drops a preloaded library for it."""
+    if not can_be_nobody() or os.statvfs(tmp_path).f_flag & os.ST_NOSUID:
+        pytest.skip("needs a second user, and a folder that is not mounted nosuid")
+    master = shutil.copy("/bin/sleep", tmp_path)
+    output_of("setcap", "cap_net_raw+ep", master)
+    (tmp_path / "wait.yaml").write_text("devices: {a: {model: hengstler-ac58}}\nsteps: [wait: 1 s]")
+    for command, status in ([master], 2), (["sh", "-c", f"{master} 9"], 3):
+        done = subprocess.run([*ordinary_user(tmp_path), PROGRAM, "test", "wait.yaml", "--virtual",
+                               "--", *command], cwd=tmp_path, capture_output=True, text=True,
+                              timeout=harness.PATIENCE)
+        assert done.returncode == status and "file capabilities" in done.stdout + done.stderr
