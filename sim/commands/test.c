@@ -64,7 +64,8 @@ const struct command command_test = {
     "FILE|DIR... [OPTIONS] [-- MASTER COMMAND]",
     "Test a master with scenarios",
     "The master's command starts for each scenario, and is stopped after it. Without one, the\n"
-    "master is a PLC that is already on the cable. {can} in the command is the port of --can.\n",
+    "master is a PLC that is already on the cable. {can} in the command is the port of --can.\n"
+    "With --virtual, a dynamically linked master runs in virtual time, and needs no real port.\n",
     .run_bench = run,
     .syntax = {bench_options, .command = FOR_TEST},
     "Exit status: 0 passed, 1 an expectation failed, 2 a wrong command line or file, 3 the bench\n"
