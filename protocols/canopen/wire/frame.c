@@ -3,29 +3,39 @@
 /* CRC delimiter, acknowledgement, end of frame and interframe space are never stuffed. */
 enum {
     TRAILER_BITS = 13,
-    CRC_POLYNOMIAL = 0x4599,
-    LONGEST_RUN = 5
+    CRC_BITS = 15
 };
 
-struct bit_stream {
-    unsigned bits, run, crc;
-    bool level;
-};
+__extension__ typedef unsigned __int128 bit_stream; /* the latest bit is the lowest */
 
-static void send_bits(struct bit_stream *stream, uint32_t value, unsigned count)
+/* With the polynomial 4599h. */
+static unsigned crc_of(bit_stream stream, unsigned count)
 {
-    while (count-- > 0) {
-        const bool bit = (value >> count) & 1;
+    static const uint16_t by_nibble[] = {0x0000, 0x4599, 0x4EAB, 0x0B32, 0x58CF, 0x1D56,
+                                         0x1664, 0x53FD, 0x7407, 0x319E, 0x3AAC, 0x7F35,
+                                         0x2CC8, 0x6951, 0x6263, 0x27FA};
+    unsigned crc = 0;
 
-        stream->crc = (stream->crc << 1) ^ (bit != ((stream->crc >> 14) & 1) ? CRC_POLYNOMIAL : 0);
-        stream->run = bit == stream->level ? stream->run + 1 : 1;
-        stream->level = bit;
-        stream->bits++;
-        if (stream->run == LONGEST_RUN) {
-            stream->level = !bit;
-            stream->run = 1;
-            stream->bits++;
+    /* Zeros before the start do not change it. */
+    for (unsigned left = (count + 3) / 4 * 4; left > 0; left -= 4) {
+        crc = (crc << 4 & 0x7FFF) ^ by_nibble[(crc >> 11 ^ (unsigned)(stream >> (left - 4))) & 15];
+    }
+    return crc;
+}
+
+/* A stuff bit follows five equal bits, and counts as the first of the next run. */
+static unsigned count_stuff_bits(bit_stream stream, unsigned count)
+{
+    for (unsigned stuffed = 0;; stuffed++) {
+        const bit_stream repeats = ~(stream ^ stream >> 1) & (((bit_stream)1 << (count - 1)) - 1);
+        const bit_stream ends = repeats & repeats >> 1 & repeats >> 2 & repeats >> 3;
+
+        if (ends == 0) {
+            return stuffed;
         }
+        count = ends >> 64 ? 128U - (unsigned)__builtin_clzll((uint64_t)(ends >> 64))
+                           : 64U - (unsigned)__builtin_clzll((uint64_t)ends);
+        stream ^= (bit_stream)1 << (count - 1);
     }
 }
 
@@ -40,18 +50,15 @@ uint32_t co_frame_arbitration_field(const struct co_frame *frame)
 
 unsigned co_frame_bits(const struct co_frame *frame)
 {
-    struct bit_stream stream = {.level = true};
+    const unsigned arbitration_bits = frame->extended ? 32 : 12;
+    bit_stream stream = co_frame_arbitration_field(frame) >> (32 - arbitration_bits);
+    unsigned count = 1 + arbitration_bits + 6; /* with the start bit and the control field */
 
-    send_bits(&stream, 0, 1);
-    if (frame->extended) {
-        send_bits(&stream, co_frame_arbitration_field(frame), 32);
-    } else {
-        send_bits(&stream, co_frame_arbitration_field(frame) >> 20, 12);
+    stream = stream << 6 | (frame->size & 0x3F);
+    for (size_t i = 0; i < frame->size && !frame->remote; i++, count += 8) {
+        stream = stream << 8 | frame->data[i];
     }
-    send_bits(&stream, frame->size, 6);
-    for (size_t i = 0; i < frame->size && !frame->remote; i++) {
-        send_bits(&stream, frame->data[i], 8);
-    }
-    send_bits(&stream, stream.crc, 15);
-    return stream.bits + TRAILER_BITS;
+    stream = stream << CRC_BITS | crc_of(stream, count);
+    count += CRC_BITS;
+    return count + count_stuff_bits(stream, count) + TRAILER_BITS;
 }
