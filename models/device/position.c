@@ -51,11 +51,12 @@ int64_t correction_towards(int64_t steps, int64_t remembered, int64_t physical_r
 
 int64_t rate_per_second(wide_int change, int64_t interval_ns, uint64_t multiplier, uint64_t divider)
 {
-    const wide_int limit = INT64_MAX;
-    const wide_int size = change < 0 ? -change : change;
-    const wide_int top = (size < limit ? size : limit) * (multiplier ? multiplier : 1) * NS_PER_S;
-    const wide_int bottom = (wide_int)max_i64(interval_ns, 1) * (divider ? divider : 1);
-    const wide_int rate = (top + bottom / 2) / bottom;
+    const wide_unsigned size = (wide_unsigned)(change < 0 ? -change : change);
+    const uint64_t limited = size < INT64_MAX ? (uint64_t)size : INT64_MAX;
+    const wide_unsigned top = (wide_unsigned)limited * (multiplier ? multiplier : 1) * NS_PER_S;
+    const wide_unsigned bottom =
+        (wide_unsigned)(uint64_t)max_i64(interval_ns, 1) * (divider ? divider : 1);
+    const wide_unsigned rate = (top + bottom / 2) / bottom;
 
-    return (change < 0 ? -1 : 1) * (int64_t)(rate < limit ? rate : limit);
+    return (change < 0 ? -1 : 1) * (rate < INT64_MAX ? (int64_t)rate : INT64_MAX);
 }

@@ -58,6 +58,7 @@ static unsigned present_errors(const struct acuro *acuro)
     };
     unsigned mask = 0;
 
+#pragma GCC unroll ERROR_KINDS
     for (unsigned i = 0; i < ERROR_KINDS; i++) {
         mask |= (unsigned)present[i] << i;
     }

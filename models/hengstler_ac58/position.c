@@ -116,6 +116,9 @@ void acuro_position_sample(struct acuro *acuro, int64_t time_ns)
         const uint32_t setting = acuro->warning_positions[i];
         const uint32_t limit = setting & WARNING_POSITION_MASK;
 
+        if (setting == limit) {
+            continue;
+        }
         flags |= (setting & WARN_AT_OR_ABOVE && acuro->position >= limit ? 1U : 0) << (2 * i);
         flags |= (setting & WARN_AT_OR_BELOW && acuro->position <= limit ? 2U : 0) << (2 * i);
     }

@@ -246,8 +246,11 @@ static uint8_t *field_address(const struct od_row *row)
 static int64_t decode(const struct od_row *row, const uint8_t *bytes, size_t size)
 {
     const uint64_t sign = od_is_signed(row) && size > 0 ? UINT64_C(1) << (8 * size - 1) : 0;
+    const uint64_t value = size == 4   ? get_le32(bytes)
+                           : size == 2 ? get_le16(bytes)
+                                       : get_le(bytes, size);
 
-    return (int64_t)((get_le(bytes, size) ^ sign) - sign);
+    return (int64_t)((value ^ sign) - sign);
 }
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields must be little-endian");
