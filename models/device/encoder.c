@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "protocols/base/prefetch.h"
 #include "protocols/base/random.h"
 
 /* After a brown-out, the supply has to rise this much further. */
@@ -70,6 +71,14 @@ void encoder_destroy(struct encoder *encoder)
 {
     free(encoder ? encoder->coupling.lead : NULL);
     free(encoder);
+}
+
+void encoder_prefetch(const struct encoder *encoder)
+{
+    prefetch(encoder, offsetof(struct encoder, environment.periods[1]));
+    prefetch(&encoder->coupling, offsetof(struct coupling, states));
+    prefetch(&encoder->sensor,
+             offsetof(struct encoder, defects.periods) - offsetof(struct encoder, sensor));
 }
 
 /* A magnetic sensor counts turns on its supply or on its battery. Without both, they are lost. */

@@ -35,6 +35,9 @@ struct encoder *encoder_create(struct device_config *config, enum sensor_kind ki
                                struct shaft *shaft, char *error, size_t error_size);
 void encoder_destroy(struct encoder *encoder);
 
+/* Asks the processor for what encoder_steps needs. */
+void encoder_prefetch(const struct encoder *encoder);
+
 /* Call before anything that changes whether the turn counter works. */
 void encoder_count_turns(struct encoder *encoder, bool powered, int64_t now_ns);
 

@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "protocols/base/prefetch.h"
 #include "protocols/od/store.h"
 
 #define ACTIVITY_SHOWN_NS (100 * NS_PER_MS)
 
 enum {
     FEATURE_SYNC_ACTIVATION = 0x0100,
+    MODEL_BYTES_IN_USE = 448,
     MAX_SDO_SIZE = 512
 };
 
@@ -86,6 +88,18 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     slave->assignment =
         (struct ec_assignment){.fields = base->fields, .capacity = COUNT_OF(base->fields)};
     ec_process_data_add_rows(&slave->inputs);
+}
+
+void ethercat_encoder_prefetch(const void *owner)
+{
+    const struct ethercat_device *base = owner;
+
+    prefetch(base->fields, sizeof *base->fields);
+    prefetch(base + 1, MODEL_BYTES_IN_USE);
+    prefetch(&base->device.config.st_bits, 16);
+    __builtin_prefetch(&base->device.forced_causes);
+    encoder_prefetch(base->device.encoder);
+    prefetch(base->fields[0].row, sizeof(struct od_row));
 }
 
 bool ethercat_load_in_init(struct ethercat_device *base)

@@ -14,6 +14,9 @@ struct ethercat_device {
     struct ec_field fields[PDO_MAX_ENTRIES]; /* room for one PDO */
 };
 
+/* The hook `prefetch` of an encoder. */
+void ethercat_encoder_prefetch(const void *owner);
+
 /* The defaults of the keys that every EtherCAT device takes. */
 void ethercat_device_set_defaults(struct device_config *config, uint16_t mailbox_size);
 

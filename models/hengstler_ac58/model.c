@@ -100,6 +100,7 @@ static void build(struct device *device)
                                                       .may_enter = may_enter,
                                                       .entered = entered,
                                                       .latch = latch,
+                                                      .prefetch = ethercat_encoder_prefetch,
                                                       .refresh = refresh,
                                                       .supervise = supervise,
                                                       .files = &acuro_firmware_files};

@@ -212,6 +212,13 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
     for (size_t i = chain->routed.visited.first; i < chain->routed.visited.end; i++) {
         struct ec_stop *stop = &chain->route.stops[i];
 
+        if (i + 1 < chain->routed.visited.end && stop[1].is_visited) {
+            const struct ec_context *next = &stop[1].slave->context;
+
+            if (next->application->prefetch) {
+                next->application->prefetch(next->owner);
+            }
+        }
         if (stop->is_visited && !chain->has_visited_all) {
             serve_slave(chain, stop->slave, now_ns);
         }

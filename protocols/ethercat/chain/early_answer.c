@@ -6,6 +6,7 @@
 #include "protocols/ethercat/wire/frame.h"
 
 enum {
+    RANGES_AHEAD = 8, /* to prefetch */
     BOTH_ACTIONS = EC_READS | EC_WRITES,
     AL_STATUS_SIZE = EC_REG_AL_CODE + 2 - EC_REG_AL_STATUS
 };
@@ -56,6 +57,10 @@ static bool answer_logical(const struct ec_route *route, uint8_t *datagram, uint
         }
         if (is_first_access(&stops[range->stop], mark, range->action)) {
             increment += range->action == EC_READS ? 1 : ec_write_increment(action);
+        }
+        if (last - range > RANGES_AHEAD) {
+            __builtin_prefetch(range[RANGES_AHEAD].preview.sm);
+            __builtin_prefetch(range[RANGES_AHEAD].preview.bytes);
         }
         reached = ec_span_with(reached, range->stop);
         if (range->action == EC_READS) {

@@ -5,6 +5,10 @@
 #include "protocols/ethercat/chain/address_table.h"
 #include "protocols/ethercat/slave/slave.h"
 
+enum {
+    EC_PREFETCH_AHEAD = 2 /* slaves */
+};
+
 /* Stops from `first` to before `end`. */
 struct ec_span {
     size_t first, end;

@@ -72,6 +72,8 @@ struct ec_application {
     void (*outputs_arrived)(void *owner, int64_t now_ns);
     /* Updates the mapped objects to the time of the latch. */
     void (*latch)(void *owner, const struct ec_latch *latch);
+    /* Optional: a latch follows soon; see protocols/base/prefetch.h. */
+    void (*prefetch)(const void *owner);
     /* Updates all objects before an SDO upload. */
     void (*refresh)(void *owner, int64_t now_ns);
     /* Runs every EC_SUPERVISION_NS. */

@@ -1,5 +1,6 @@
 #include "protocols/ethercat/slave/slave.h"
 
+#include "protocols/base/prefetch.h"
 #include "protocols/ethercat/esc/memory_access.h"
 #include "protocols/ethercat/esc/sii_interface.h"
 #include "protocols/ethercat/esc/sync_manager.h"
@@ -294,6 +295,16 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
     if (slave->esc.sync0.running) {
         ec_slave_follow_sync0(slave, now_ns);
     }
+}
+
+void ec_slave_prefetch(const struct ec_slave *slave)
+{
+    prefetch(slave, offsetof(struct ec_slave, esc.memory));
+    __builtin_prefetch(slave->esc.memory + EC_REG_EVENTS);
+    __builtin_prefetch(slave->esc.memory + EC_REG_EVENT_MASK);
+    __builtin_prefetch(slave->esc.memory + EC_REG_SM);
+    __builtin_prefetch(slave->esc.memory + EC_REG_TIME_OFFSET);
+    __builtin_prefetch(&slave->mailbox.held_until_ns);
 }
 
 int64_t ec_slave_idle_until(const struct ec_slave *slave, int64_t now_ns)

@@ -135,6 +135,9 @@ static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code
                        now_ns);
 }
 
+/* Asks the processor for what a cycle needs of the controller and the firmware. */
+void ec_slave_prefetch(const struct ec_slave *slave);
+
 /* A time before which ec_slave_advance has nothing to do, unless the slave is changed. */
 int64_t ec_slave_idle_until(const struct ec_slave *slave, int64_t now_ns);
 

@@ -1,0 +1,18 @@
+/* The state of a long line does not fit into the processor's cache. So a loop over the devices asks
+ * for the next one's state while it works on this one's. */
+#pragma once
+
+#include <stddef.h>
+
+enum {
+    CACHE_LINE = 64
+};
+
+static inline void prefetch(const void *start, size_t size)
+{
+#pragma GCC unroll 32
+    for (size_t at = 0; at < size; at += CACHE_LINE) {
+        __builtin_prefetch((const char *)start + at);
+    }
+    __builtin_prefetch((const char *)start + size - 1);
+}
