@@ -5,14 +5,16 @@ import pathlib
 import re
 import signal
 import subprocess
+import sys
 
 import pytest
 
-from harness import ENCSIM, PATIENCE, encsim, eventually, in_private_network
+from harness import ENCSIM, PATIENCE, ROOT, encsim, eventually, in_private_network
 from test_runner import ON_CAN, ON_ETHERCAT, REAL, is_gone, write
 
 REPORTS = ("--json", "out/r.json", "--junit", "out/r.xml", "--html", "out/r.html")
 WALL_TIMES = r'"wall_s": [\d.e-]+| time="[\d.]+"|took [^<]*| in [\d.]+ s\n'
+MASTER = ROOT / "docs/examples/first_master.py"
 STARTS = "expect: {state: op, within: 5 s}"
 
 
@@ -27,9 +29,9 @@ def outputs(folder, *arguments):
     return process.returncode, {name: re.sub(WALL_TIMES, "", text) for name, text in texts.items()}
 
 
-def same_outputs(folder, *arguments):
-    alone = outputs(folder, *arguments)
-    assert outputs(folder, *arguments, "--jobs", 3) == alone
+def same_outputs(folder, command, *arguments):
+    alone = outputs(folder, command, *arguments)
+    assert outputs(folder, command, "--jobs", 3, *arguments) == alone
     return alone
 
 
@@ -54,6 +56,14 @@ def test_output_reports_and_captures_do_not_depend_on_the_jobs(suite):
                                  "--capture", "out")
     assert status == 1 and texts["out/all/e/ethercat.pcap"] and "node 5 is" in texts["stderr"]
     assert verdicts(texts["out/r.json"]) == ["passed", "failed", "skipped", "error", "passed"]
+
+
+def test_a_master_in_virtual_time_does_not_depend_on_the_jobs(tmp_path):
+    for name in "abc":
+        write(tmp_path, f"all/{name}.yaml", ["wait: {output: ok}", "sleep: 20 ms"], ON_ETHERCAT)
+    status, texts = same_outputs(tmp_path, "test", "all", "--virtual", *REPORTS, "--capture", "out",
+                                 "--", sys.executable, "-BS", MASTER)
+    assert status == 0 and "ok: running" in texts["out/all/c/master.log"]
 
 
 def test_a_shard_runs_side_by_side(suite):
@@ -151,6 +161,12 @@ def test_workers_and_masters_end_when_encsim_is_killed(tmp_path, waiting):
     waiting.kill()
     eventually(lambda: all(map(is_gone, [*tmp_path.glob("*.worker"), *tmp_path.glob("*.master")])),
                "their end")
+
+
+def test_a_set_points_address_is_refused_without_a_network_for_each(tmp_path):
+    write(tmp_path, "s.yaml", ["follow: {udp: '127.0.0.1:5000', type: i16, scale: 1 rpm}"])
+    process = encsim("test", "s.yaml", "--jobs", 2, *REAL, "--", "true", "{can}", cwd=tmp_path)
+    assert process.returncode == 2 and "would share this UDP address" in process.stderr
 
 
 @pytest.mark.parametrize("arguments, cause", [

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "sim/commands/test/virtual_master.h"
+
 static bool starts_with(const char *text, const char *start)
 {
     return text && strncmp(text, start, strlen(start)) == 0;
@@ -77,9 +79,7 @@ static const char *shared_by_step(const struct options *options, const struct sc
         (!options->veth || scenario->plc.protocol == PLC_BRIDGE)) {
         return "the link to the PLC";
     }
-    return step->kind == STEP_FOLLOW && step->follow.udp_address && !options->veth
-               ? "this UDP address"
-               : NULL;
+    return step_takes_udp(step) && !options->veth ? "this UDP address" : NULL;
 }
 
 bool sharing_check_scenario(const struct options *options, const struct scenario *scenario,

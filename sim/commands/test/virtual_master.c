@@ -53,7 +53,7 @@ bool virtual_master_complete_options(struct options *options, struct problem *pr
     return true;
 }
 
-static bool step_takes_udp(const struct step *step)
+bool step_takes_udp(const struct step *step)
 {
     for (size_t i = 0; step->kind == STEP_PLANT && i < step->plant->plant.input_count; i++) {
         if (step->plant->udp_addresses[i]) {

@@ -11,3 +11,6 @@ bool virtual_master_complete_options(struct options *options, struct problem *pr
 
 /* Why these steps need real time, or NULL. */
 json_t *virtual_master_skip_reason(const struct steps *steps);
+
+/* Whether the step listens for a set-point on a UDP socket. */
+bool step_takes_udp(const struct step *step);
