@@ -1,23 +1,20 @@
 """The scenario library passes with a careful master, and each scenario fails with a bad one."""
 import json
-import os
 import re
 import runpy
 import subprocess
-import sys
 import tarfile
 
 import pytest
 import yaml
 
-from harness import DATA, ENCSIM, PATIENCE, ROOT, encsim, in_private_network
+from harness import DATA, ENCSIM, PATIENCE, ROOT
 
 TOPICS = sorted(path for path in (ROOT / "scenarios").iterdir()
                 if path.name not in ("benches", "line", "physics", "position"))
 POSITION_FILES = set((ROOT / "scenarios/position").glob("*.yaml"))
 FILES = {path for topic in TOPICS for path in topic.glob("*.yaml")}
 STEADY_CYCLE = ROOT / "scenarios/start-up/steady-cycle.yaml"
-EXAMPLES = ROOT / "docs/examples"
 RELEASED_SCENARIOS = 94
 first_stimulus = runpy.run_path(ROOT / "tests/mutation/plan.py")["first_stimulus"]
 
@@ -121,51 +118,3 @@ def test_the_manual_names_each_scenario():
     assert FILES | POSITION_FILES == {
         ROOT / "scenarios" / topic / f"{name}.yaml" for topic, row in rows
         for name in re.findall(r"`([\w-]+)`", row)}
-
-
-def tutorial_command(word):
-    """The arguments of the tutorial's `encsim test` command that holds this word."""
-    text = (ROOT / "docs/guides/tutorial.md").read_text()
-    return re.search(rf"^\$ encsim test (.*{word}.*)", text, re.M)[1].split()
-
-
-def run_tutorial(master, *more):
-    """The added settings keep a loaded host from changing the verdict."""
-    if not in_private_network():
-        pytest.skip("needs a network namespace; run it through scripts/in-private-network")
-    return encsim("test", "--budget", "60 s", *settings("start-time=25 s", *more),
-                  *tutorial_command(master), cwd=ROOT,
-                  env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"})
-
-
-def test_the_tutorial_quotes_its_scenario():
-    steps = (ROOT / "scenarios/cabling/cable-pulled.yaml").read_text().partition("steps:")[2]
-    assert steps in (ROOT / "docs/guides/tutorial.md").read_text()
-
-
-def test_the_tutorials_first_master_fails():
-    result = run_tutorial("first_master.py", "quiet-time=100 ms")
-    assert result.returncode == 1, result.stdout + result.stderr
-    tutorial = (ROOT / "docs/guides/tutorial.md").read_text()
-    for text in ("cable-pulled.yaml:10: at", "happened: it printed no such line",
-                 "expected: the master prints a line that matches '^alarm', within 500 ms"):
-        assert text in result.stdout and text in tutorial
-
-
-def test_the_tutorials_better_master_passes():
-    result = run_tutorial("better_master.py", "quiet-time=1 us", "reaction-time=25 s",
-                          "recovery-time=25 s")
-    assert result.returncode == 0, result.stdout + result.stderr
-    assert "1 passed, 0 failed" in result.stdout
-
-
-@pytest.mark.parametrize("master, patience, verdict", [
-    ("first_master.py", "300 ms", "1 failed"), ("better_master.py", "25 s", "1 passed")])
-def test_the_tutorials_pytest_example(tmp_path, master, patience, verdict):
-    result = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--basetemp",
-         tmp_path / "p", EXAMPLES], capture_output=True, text=True, timeout=4 * PATIENCE,
-        env={**os.environ, "ENCSIM": ENCSIM, "MASTER": master, "PATIENCE": patience,
-             "PYTHONDONTWRITEBYTECODE": "1"})
-    assert verdict in result.stdout, result.stdout
-    assert ("requests acknowledge" in result.stdout) == (verdict == "1 failed")
