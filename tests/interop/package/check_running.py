@@ -34,6 +34,12 @@ def test_the_main_job_runs(install, simulator, veth, tmp_path, monkeypatch):
     main_job(simulator, veth, tmp_path)
 
 
+def test_the_library_passes_in_the_optimised_build(tmp_path):
+    """The unit tests do not run at -O2, where gcc 12.2 has compiled a model wrongly."""
+    output_of(PROGRAM, "test", PREFIXES["package"] / "share/encsim/scenarios", "--virtual",
+              cwd=tmp_path)
+
+
 def test_the_main_job_needs_only_net_raw(simulator, veth, tmp_path, monkeypatch):
     def start(*arguments):
         assert capabilities_of(simulator(*arguments)) == ONLY_NET_RAW["file"]
