@@ -3,6 +3,7 @@
 #include <linux/futex.h>
 #include <stdlib.h>
 #include <sys/shm.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "preload/processes.h"
@@ -54,6 +55,14 @@ static struct shared_thread *entry_after_spawn(pid_t pid)
     refuse("has a child process that was started outside virtual time");
 }
 
+/* The seccomp filter takes its privilege away. */
+static bool is_set_user_program(void)
+{
+    struct stat file;
+
+    return stat("/proc/self/exe", &file) == 0 && file.st_mode & S_ISUID && file.st_uid != geteuid();
+}
+
 static void take_first_turn(void)
 {
     const sigset_t mask = block_signals();
@@ -61,6 +70,10 @@ static void take_first_turn(void)
 
     begin_turns(thread ? thread : entry_after_spawn(getpid()));
     self->lacks_library = false;
+    if (is_set_user_program()) {
+        refuse("runs a set-user-ID program such as sudo, which it does not need for the stand-in "
+               "sockets");
+    }
     set_signal_mask(&mask);
     yield_to_encsim();
     if (self->start_ns > shared->now_ns) {

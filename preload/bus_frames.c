@@ -53,6 +53,13 @@ static struct sent_frame *queue_frame(const struct bus_socket *bus, size_t size)
     return frame;
 }
 
+void bus_frame_queue_can(const struct bus_socket *bus, const struct can_frame *frame)
+{
+    if (!shared->can_queue_is_full && shared->frame_count < MAX_SENT_FRAMES) {
+        memcpy(queue_frame(bus, sizeof *frame)->bytes, frame, sizeof *frame);
+    }
+}
+
 ssize_t bus_frame_send(const struct bus_socket *bus, const struct msghdr *message)
 {
     const struct sockaddr_ll *to = message->msg_namelen > 0 ? message->msg_name : NULL;

@@ -54,13 +54,15 @@ static int open_stand_in(enum interface_kind kind, int type, int protocol)
         refuse("opens a socket in a network namespace of its own");
     }
     /* A CAN socket begins with one filter that passes everything. */
-    *add_entry() = (struct bus_socket){.inode = file.st_ino,
-                                       .kind = kind,
-                                       .receives = kind == INTERFACE_ETHERNET,
-                                       .protocol = (uint16_t)protocol,
-                                       .lacks_header = (type & ~TYPE_FLAGS) == SOCK_DGRAM,
-                                       .loops_back = true,
-                                       .filter_count = 1};
+    *add_entry() = (struct bus_socket){
+        .inode = file.st_ino,
+        .kind = kind,
+        .receives = kind == INTERFACE_ETHERNET,
+        .protocol = (uint16_t)protocol,
+        .lacks_header = kind == INTERFACE_ETHERNET && (type & ~TYPE_FLAGS) == SOCK_DGRAM,
+        .is_broadcast_manager = kind == INTERFACE_CAN && protocol == CAN_BCM,
+        .loops_back = true,
+        .filter_count = 1};
     yield_to_encsim();
     return fd;
 }
@@ -72,11 +74,12 @@ WRAP(int, socket, (int family, int type, int protocol), (family, type, protocol)
     if (family == AF_PACKET && (plain_type == SOCK_RAW || plain_type == SOCK_DGRAM)) {
         return open_stand_in(INTERFACE_ETHERNET, type, protocol);
     }
-    if (family == AF_CAN && plain_type == SOCK_RAW && protocol == CAN_RAW) {
+    if (family == AF_CAN && ((plain_type == SOCK_RAW && protocol == CAN_RAW) ||
+                             (plain_type == SOCK_DGRAM && protocol == CAN_BCM))) {
         return open_stand_in(INTERFACE_CAN, type, protocol);
     }
     if (family == AF_CAN) {
-        refuse("opens a CAN socket other than CAN_RAW, such as the broadcast manager");
+        refuse("opens a CAN socket other than CAN_RAW and CAN_BCM");
     }
     if (family == AF_PACKET || family == AF_XDP) {
         refuse("opens an AF_XDP or SOCK_PACKET socket");
@@ -85,14 +88,10 @@ WRAP(int, socket, (int family, int type, int protocol), (family, type, protocol)
 }
 
 /* Both kinds of address have the index at the same place. Index 0 stands for all interfaces. */
-WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
+int bus_socket_bind(struct bus_socket *bus, const struct sockaddr *address, socklen_t size)
 {
-    struct bus_socket *bus = bus_socket_of(fd);
     const struct sockaddr_ll *link = (const struct sockaddr_ll *)address;
 
-    if (!bus) {
-        return REAL(bind)(fd, address, size);
-    }
     if (size < offsetof(struct sockaddr_ll, sll_hatype) ||
         link->sll_family != (bus->kind == INTERFACE_CAN ? AF_CAN : AF_PACKET)) {
         return fail_with(EINVAL);
@@ -104,8 +103,15 @@ WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, a
         bus->protocol = link->sll_protocol;
     }
     bus->is_bound = link->sll_ifindex != 0;
-    bus->receives = true;
+    bus->receives = !bus->is_broadcast_manager;
     return 0;
+}
+
+WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
+{
+    struct bus_socket *bus = bus_socket_of(fd);
+
+    return bus ? bus_socket_bind(bus, address, size) : REAL(bind)(fd, address, size);
 }
 
 static int copy_out(void *to, socklen_t *room, const void *from, size_t size)

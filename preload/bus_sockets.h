@@ -6,3 +6,5 @@
 /* NULL for any other descriptor. The inode identifies a socket after dup, fork and exec too. */
 struct bus_socket *bus_socket_of(int fd);
 struct bus_socket *bus_socket_with_inode(ino_t inode);
+
+int bus_socket_bind(struct bus_socket *bus, const struct sockaddr *address, socklen_t size);

@@ -3,6 +3,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
+#include "preload/bus_sockets.h"
 #include "preload/polling.h"
 #include "preload/sockets.h"
 #include "protocols/base/random.h"
@@ -68,6 +69,13 @@ WRAP(int, listen, (int fd, int backlog), (fd, backlog))
 /* On loopback, a connection that nobody takes has failed when the call returns. */
 WRAP(int, connect, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
 {
+    struct bus_socket *bus = bus_socket_of(fd);
+
+    if (bus) {
+        return bus->is_broadcast_manager ? bus_socket_bind(bus, address, size)
+                                         : fail_with(EOPNOTSUPP);
+    }
+
     const int result = REAL(connect)(fd, address, size);
     const int error = errno;
 

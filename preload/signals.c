@@ -45,6 +45,23 @@ WRAP(int, pthread_kill, (pthread_t handle, int number), (handle, number))
     return after_sending(REAL(pthread_kill)(handle, number), number, &mask);
 }
 
+WRAP(int, pthread_sigqueue, (pthread_t handle, int number, union sigval value),
+     (handle, number, value))
+{
+    const sigset_t mask = block_signals();
+
+    return after_sending(REAL(pthread_sigqueue)(handle, number, value), number, &mask);
+}
+
+WRAP(int, pidfd_send_signal, (int pidfd, int number, siginfo_t *info, unsigned flags),
+     (pidfd, number, info, flags))
+{
+    const sigset_t mask = block_signals();
+
+    return after_sending((int)KERNEL(SYS_pidfd_send_signal, pidfd, number, info, flags), number,
+                         &mask);
+}
+
 WRAP(int, tgkill, (pid_t pid, pid_t tid, int number), (pid, tid, number))
 {
     const sigset_t mask = block_signals();

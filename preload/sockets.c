@@ -1,5 +1,6 @@
 #include "preload/sockets.h"
 
+#include "preload/broadcast_manager.h"
 #include "preload/bus_frames.h"
 #include "preload/bus_sockets.h"
 #include "preload/clocks.h"
@@ -94,7 +95,8 @@ ssize_t socket_receive(int fd, struct bus_socket *bus, struct msghdr *message, i
 ssize_t socket_send(int fd, struct bus_socket *bus, const struct msghdr *message, int flags)
 {
     if (bus) {
-        return bus_frame_send(bus, message);
+        return bus->is_broadcast_manager ? broadcast_manager_take(bus, message)
+                                         : bus_frame_send(bus, message);
     }
     return netlink_take_request(fd, message)
                ? (ssize_t)vector_size(message->msg_iov, message->msg_iovlen)

@@ -58,6 +58,14 @@ WRAP(long, syscall,
         return gettimeofday(a.pointer, b.pointer);
     case SYS_getrandom:
         return getrandom(a.pointer, (size_t)b.number, (unsigned)c.number);
+    case SYS_kill:
+    case SYS_tkill:
+    case SYS_tgkill:
+    case SYS_rt_sigqueueinfo:
+    case SYS_rt_tgsigqueueinfo:
+    case SYS_pidfd_send_signal:
+        turns_note_signal(shared);
+        return REAL(syscall)(number, a, b, c, d, e, f);
     case SYS_clone:
     case SYS_clone3:
 #ifdef SYS_fork

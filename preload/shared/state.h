@@ -78,6 +78,7 @@ struct bus_socket {
     int ignores_outgoing;
 
     /* Of a CAN socket. */
+    bool is_broadcast_manager;
     int loops_back, receives_own, joins_filters, allows_fd, error_mask;
     size_t filter_count;
     struct can_filter filters[MAX_CAN_FILTERS];

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -109,6 +110,7 @@ struct spawn_job {
     const posix_spawn_file_actions_t *files;
     pid_t pid;
     int error;
+    pid_t tid;
 };
 
 /* The filter and the personality belong to a thread, and pass on to its children. */
@@ -116,6 +118,7 @@ static void *spawn_from_thread(void *argument)
 {
     struct spawn_job *job = argument;
 
+    job->tid = gettid();
     /* The same addresses in each run, where the system allows it. */
     personality((unsigned)personality((unsigned)QUERY_PERSONALITY) | ADDR_NO_RANDOMIZE);
     job->start->listener = call_filter_install();
@@ -137,12 +140,16 @@ int spawn_preloaded(void *context, pid_t *pid, char *const *argv,
     }
 
     char **variables = calloc(OWN_VARIABLES + count + 1, sizeof *variables);
-    struct spawn_job job = {context, argv, variables, files, 0, ENOMEM};
+    struct spawn_job job = {context, argv, variables, files, 0, ENOMEM, 0};
 
     job.start->listener = -1;
     if (variables && fill_environment(variables, job.start) &&
         pthread_create(&thread, NULL, spawn_from_thread, &job) == 0) {
         pthread_join(thread, NULL);
+        /* The thread must be gone before the child can ask for a signal at its parent's end. */
+        while (tgkill(getpid(), job.tid, 0) == 0) {
+            sched_yield();
+        }
     }
     for (size_t i = 0; variables && i < OWN_VARIABLES; i++) {
         free(variables[i]);

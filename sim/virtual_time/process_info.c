@@ -65,13 +65,18 @@ struct process_status process_status_of(pid_t pid)
     return status_in(phrase_of("/proc/%d/stat", pid).text);
 }
 
+/* 0 if there is no such line. */
+static long status_number(pid_t pid, const char *key)
+{
+    char text[4096];
+
+    read_text(phrase_of("/proc/%d/status", pid).text, text, sizeof text);
+    return strstr(text, key) ? strtol(strstr(text, key) + strlen(key), NULL, 10) : 0;
+}
+
 pid_t process_of_thread(pid_t tid)
 {
-    static const char key[] = "\nTgid:";
-    char text[512];
-
-    read_text(phrase_of("/proc/%d/status", tid).text, text, sizeof text);
-    return strstr(text, key) ? (pid_t)strtol(strstr(text, key) + strlen(key), NULL, 10) : tid;
+    return (pid_t)status_number(tid, "\nTgid:");
 }
 
 struct process_list {
@@ -114,7 +119,7 @@ static bool visit_threads(pid_t pid, struct process_list *descendants)
 struct process_activity process_activity_of(pid_t pid)
 {
     struct process_list list = {1, {pid}};
-    struct process_activity activity = {0};
+    struct process_activity activity = {.is_busy = status_number(pid, "\nCoreDumping:")};
 
     for (size_t i = 0; i < list.count; i++) {
         activity.cpu_ns += process_status_of(list.pids[i]).cpu_ns;

@@ -18,7 +18,7 @@ pid_t process_of_thread(pid_t tid);
 
 struct process_activity {
     int64_t cpu_ns;
-    bool is_busy; /* a thread runs, or waits for a core or for the disk */
+    bool is_busy; /* a thread runs, or waits for a core or the disk, or dumps core */
 };
 
 /* With its descendants, such as the process in which a sanitizer looks for leaks. */

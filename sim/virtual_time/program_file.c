@@ -10,8 +10,6 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-#define GO_SECTION ".go.buildinfo"
-
 static bool read_at(int fd, void *to, size_t size, uint64_t offset)
 {
     return offset <= INT64_MAX && pread(fd, to, size, (off_t)offset) == (ssize_t)size;
@@ -37,18 +35,19 @@ static bool read_section(int fd, const Elf64_Ehdr *file, size_t number, Elf64_Sh
            read_at(fd, section, sizeof *section, file->e_shoff + number * sizeof *section);
 }
 
-static bool is_go_program(int fd, const Elf64_Ehdr *file)
+static bool has_section(int fd, const Elf64_Ehdr *file, const char *wanted)
 {
     Elf64_Shdr names;
     Elf64_Shdr section;
-    char name[sizeof GO_SECTION];
+    char name[32];
+    const size_t size = strlen(wanted) + 1;
 
     if (!read_section(fd, file, file->e_shstrndx, &names)) {
         return false;
     }
     for (size_t i = 0; read_section(fd, file, i, &section); i++) {
-        if (read_at(fd, name, sizeof name, names.sh_offset + section.sh_name) &&
-            memcmp(name, GO_SECTION, sizeof name) == 0) {
+        if (read_at(fd, name, size, names.sh_offset + section.sh_name) &&
+            memcmp(name, wanted, size) == 0) {
             return true;
         }
     }
@@ -65,10 +64,11 @@ static const char *obstacle_in(int fd)
     if (file.e_ident[EI_CLASS] != ELFCLASS64) {
         return "is a 32-bit program";
     }
-    if (is_go_program(fd, &file)) {
+    if (has_section(fd, &file, ".go.buildinfo")) {
         return "is a Go program, which does not wait through the C library";
     }
-    if (!has_segment(fd, &file, PT_INTERP)) {
+    /* The loader has no interpreter either, but it defines versions of symbols. */
+    if (!has_segment(fd, &file, PT_INTERP) && !has_section(fd, &file, ".gnu.version_d")) {
         return "is statically linked";
     }
     return getuid() != 0 && fgetxattr(fd, "security.capability", NULL, 0) > 0

@@ -1,6 +1,7 @@
 """A master's own process in virtual time: its ports, its lines, its exit, and the seed."""
 import os
 import pathlib
+import re
 import shutil
 import signal
 import subprocess
@@ -46,6 +47,12 @@ def test_lines_and_the_exit_have_their_times(tmp_path):
     assert lines_of(result) == [(pytest.approx(0.5, abs=1e-3), "early"),
                                 (pytest.approx(3601.5, abs=1e-3), "late")]
     assert result["duration_s"] == pytest.approx(3602.5, abs=1e-3)
+
+
+def test_a_master_may_be_started_through_the_loader(tmp_path):
+    loader = re.search(r"/\S+/ld-linux\S+", pathlib.Path("/proc/self/maps").read_text())[0]
+    result = run_virtual(tmp_path, ENCODER + UNTIL_EXIT, [loader, "/bin/sh", "-c", "sleep 50"])
+    assert result["duration_s"] == pytest.approx(50, abs=1e-3)
 
 
 def test_a_crash_fails(tmp_path):
@@ -119,19 +126,33 @@ def test_one_seed_gives_one_run(scenario, words, tmp_path):
 
 PYTHON_CAN = """
 import sys, time, can
-bus = can.Bus(sys.argv[1], interface="socketcan", can_filters=[{"can_id": 0x581, "can_mask": 0x7FF}])
+bus = can.Bus(sys.argv[1], "socketcan", can_filters=[{"can_id": 0x581, "can_mask": 0x7FF}])
 reader = can.BufferedReader()
 can.Notifier(bus, [reader])
 time.sleep(1)
 bus.send(can.Message(arbitration_id=0x601, is_extended_id=False, data=[0x40, 0, 0x10] + 5 * [0]))
 answer = reader.get_message(1)
 print(answer.channel, answer.data[4:6].hex(), round(time.time() - answer.timestamp, 3))
+
+monitor = can.Bus(sys.argv[1], "socketcan", can_filters=[{"can_id": 0x80, "can_mask": 0x7FF}])
+sync = can.Message(arbitration_id=0x80, is_extended_id=False, data=[1])
+task = bus.send_periodic(sync, 0.1)
+time.sleep(0.25)
+sync.data = bytearray([2])
+task.modify_data(sync)
+time.sleep(0.2)
+task.stop()
+bus.send_periodic(sync, 0.5, duration=1)
+frames = list(iter(lambda: monitor.recv(2), None))
+print(*(f"{frame.timestamp - frames[0].timestamp:.2f}:{frame.data[0]}" for frame in frames))
 """
 
 
 def test_python_can_finds_socketcan_without_the_kernels(tmp_path):
     result = run_virtual(tmp_path, NODE + UNTIL_EXIT, [sys.executable, "-c", PYTHON_CAN, "{can}"])
-    assert [text for _, text in lines_of(result)] == ["can0 9601 0.0"]  # CiA 406
+    assert [text for _, text in lines_of(result)] == [
+        "can0 9601 0.0",  # CiA 406
+        "0.00:1 0.10:1 0.20:1 0.30:2 0.40:2 0.45:2 0.95:2"]
 
 
 def test_ip_sees_and_sets_the_interfaces(tmp_path):

@@ -26,8 +26,9 @@ def assert_error(result, cause):
     ("inline-futex", "system call futex past"), ("spin", "spins"),
     ("print-for-ever", "prints in a loop"), ("read-through-stdio", "blocks in the system call"),
     ("write-through-stdio", "writes to a bus socket past"), ("packet-ring", "ring"),
-    ("broadcast-manager", "other than CAN_RAW"), ("fork-in-libc", "forks inside"),
-    ("clone", "by clone"), ("sigio", "SIGIO"), ("thread-of-libc", "a thread that the C library")])
+    ("iso-tp", "other than CAN_RAW"), ("fork-in-libc", "forks inside"),
+    ("clone", "by clone"), ("deep-binding", "RTLD_DEEPBIND"),
+    ("sigio", "SIGIO"), ("thread-of-libc", "a thread that the C library")])
 def test_a_call_that_goes_past_the_library_is_an_error(way, cause, tmp_path):
     assert_error(run_virtual(tmp_path, QUIET, [ESCAPING, way]), cause)
 
@@ -61,7 +62,8 @@ def test_a_connection_to_another_program_is_an_error(tmp_path):
 
 def test_a_unix_socket_may_lead_only_to_the_master_itself(tmp_path):
     code = ("from socket import *; own = socket(AF_UNIX); own.bind('own'); own.listen(); "
-            "socket(AF_UNIX).connect('./own'); print('connected'); socket(AF_UNIX).connect('other')")
+            "socket(AF_UNIX).connect('./own'); print('connected'); "
+            "socket(AF_UNIX).connect('other')")
     with socket.create_server(str(tmp_path / "other"), family=socket.AF_UNIX):
         result = run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code])
     assert_error(result, "connects to a program")
@@ -95,9 +97,11 @@ def test_static_and_go_programs_are_refused(tmp_path):
     ("--virtual --ethercat udp:127.0.0.1:34980 -- true", "write {ethercat}"),
     ("--virtual --can socketcand:127.0.0.1:29536 -- true", "no socketcand"),
     ("--virtual --can an-overlong-interface -- true", "15 characters"),
-    ("--virtual --control sock -- true", "--control"), ("--virtual --realtime -- true", "--realtime"),
+    ("--virtual --control sock -- true", "--control"),
+    ("--virtual --realtime -- true", "--realtime"),
     ("--virtual --link-loss carrier -- true", "--link-loss"),
-    ("--virtual --master-jitter 0", "command after --"), ("--virtual --can can0", "command after --"),
+    ("--virtual --master-jitter 0", "command after --"),
+    ("--virtual --can can0", "command after --"),
     ("--veth --master-delay 1s -- true", "--virtual")])
 def test_options_that_need_real_time_are_refused(words, cause, tmp_path):
     assert cause in refusal(tmp_path, *words.split())

@@ -48,7 +48,7 @@ static void raw_socket(void)
 static void inline_futex(void)
 {
 #ifndef IS_STATIC
-    long (*call)(long, ...) = dlsym(dlopen("libc.so.6", RTLD_NOW), "syscall");
+    long (*call)(long, ...) = dlsym(dlopen("libm.so.6", RTLD_NOW), "syscall");
 
     call(SYS_futex, &(int){0}, FUTEX_WAIT_PRIVATE, 0, &second, NULL, 0);
 #endif
@@ -97,9 +97,9 @@ static void packet_ring(void)
                &(struct tpacket_req){4096, 1, 2048, 2}, sizeof(struct tpacket_req));
 }
 
-static void broadcast_manager(void)
+static void iso_tp(void)
 {
-    socket(AF_CAN, SOCK_DGRAM, CAN_BCM);
+    socket(AF_CAN, SOCK_DGRAM, CAN_ISOTP);
 }
 
 static void fork_in_libc(void)
@@ -112,6 +112,13 @@ static void start_by_clone(void)
     static char stack[4096];
 
     clone((int (*)(void *))puts, stack + sizeof stack, SIGCHLD, "");
+}
+
+static void deep_binding(void)
+{
+#ifndef IS_STATIC
+    dlopen("libm.so.6", RTLD_NOW | RTLD_DEEPBIND);
+#endif
 }
 
 static void sigio(void)
@@ -158,8 +165,9 @@ int main(int count, char **words)
                 {"read-through-stdio", read_through_stdio},
                 {"write-through-stdio", write_through_stdio},
                 {"packet-ring", packet_ring},
-                {"broadcast-manager", broadcast_manager},
+                {"iso-tp", iso_tp},
                 {"clone", start_by_clone},
+                {"deep-binding", deep_binding},
                 {"sigio", sigio},
                 {"thread-of-libc", thread_of_libc},
                 {"fork-in-libc", fork_in_libc}};

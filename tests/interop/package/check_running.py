@@ -111,15 +111,18 @@ def test_an_ordinary_user_runs_a_master_in_virtual_time(install, tmp_path):
               "-B", prefix / "share/doc/encsim/docs/examples/better_master.py", cwd=tmp_path)
 
 
-def test_a_master_with_file_capabilities_gets_no_verdict(tmp_path):
-    """The loader drops a preloaded library for it."""
+def test_a_privileged_master_gets_no_verdict_in_virtual_time(tmp_path):
+    """The loader drops a preloaded library for capabilities, and set-user-ID has no effect."""
     if not can_be_nobody() or os.statvfs(tmp_path).f_flag & os.ST_NOSUID:
         pytest.skip("needs a second user, and a folder that is not mounted nosuid")
     master = shutil.copy("/bin/sleep", tmp_path)
     output_of("setcap", "cap_net_raw+ep", master)
+    os.chmod(shutil.copy("/bin/sleep", tmp_path / "sudo"), 0o4755)
     (tmp_path / "wait.yaml").write_text("devices: {a: {model: hengstler-ac58}}\nsteps: [wait: 1 s]")
-    for command, status in ([master], 2), (["sh", "-c", f"{master} 9"], 3):
+    for command, status, cause in (([master], 2, "file capabilities"),
+                                   (["sh", "-c", f"{master} 9"], 3, "file capabilities"),
+                                   (["./sudo", "9"], 3, "set-user-ID")):
         done = subprocess.run([*ordinary_user(tmp_path), PROGRAM, "test", "wait.yaml", "--virtual",
                                "--", *command], cwd=tmp_path, capture_output=True, text=True,
                               timeout=harness.PATIENCE)
-        assert done.returncode == status and "file capabilities" in done.stdout + done.stderr
+        assert done.returncode == status and cause in done.stdout + done.stderr

@@ -1,4 +1,5 @@
 /* Clocks, sleeps, random bytes and priorities. */
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
@@ -110,6 +111,15 @@ static void random_bytes_follow_from_the_seed(void)
     }
 }
 
+static void functions_by_name_have_the_same_clock(void)
+{
+    void *libc = dlopen("libc.so.6", RTLD_NOW);
+    time_t (*const time_by_name)(time_t *) = dlsym(libc, "time");
+
+    CHECK(is_now(time_by_name(NULL)) && dlsym(libc, "puts") == (void *)puts);
+    CHECK(dlopen("libtest-plugin.so", RTLD_NOW) != NULL);
+}
+
 static void *check_policy(void *unused)
 {
     CHECK(sched_getscheduler(0) == SCHED_OTHER);
@@ -141,6 +151,7 @@ static void real_time_settings_succeed_and_do_nothing(void)
 
 const struct call_case clock_cases[] = {
     {"clock_gettime gettimeofday timespec_get ftime time", all_wall_clocks_agree},
+    {"dlopen", functions_by_name_have_the_same_clock},
     {"clock times", loops_on_a_clock_end, true},
     {"nanosleep usleep sleep thrd_sleep clock_nanosleep", sleeps_last_their_time},
     {"nanosleep kill", a_handler_ends_a_sleep},

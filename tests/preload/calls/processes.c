@@ -2,7 +2,9 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <sys/pidfd.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include "tests/preload/calls/cases.h"
@@ -158,11 +160,32 @@ static void signals_are_awaited(void)
     CHECK(sigtimedwait(&signal, NULL, &(struct timespec){9, 0}) == SIGUSR1 && took(2));
 }
 
+static void signal_in_rare_ways(void)
+{
+    CHECK(pthread_sigqueue(first_thread, SIGUSR1, (union sigval){0}) == 0);
+    sleep_steps(1);
+    CHECK(pidfd_send_signal(pidfd_open(getpid(), 0), SIGUSR1, NULL, 0) == 0);
+    sleep_steps(1);
+    CHECK(syscall(SYS_tgkill, getpid(), getpid(), SIGUSR1) == 0);
+    sleep_steps(1);
+}
+
+static void each_signal_wakes_its_thread(void)
+{
+    catch_signal(SIGUSR1, 0);
+    first_thread = pthread_self();
+    later(signal_in_rare_ways);
+    for (int i = 0; i < 3; i++) {
+        CHECK(pause() < 0 && took(1));
+    }
+}
+
 const struct call_case process_cases[] = {
     {"fork wait execv execve execvp execvpe fexecve execl execle execlp",
      programs_stay_in_virtual_time},
     {"posix_spawn posix_spawnp vfork _Fork waitpid waitid wait3 wait4", children_are_awaited},
     {"system popen pclose", shell_commands},
+    {"pthread_sigqueue pidfd_send_signal syscall", each_signal_wakes_its_thread},
     {"daemon", a_daemon_goes_on},
     {"pause sigsuspend sigwait sigwaitinfo sigtimedwait pthread_kill tgkill killpg sigqueue",
      signals_are_awaited},

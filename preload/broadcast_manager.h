@@ -1,0 +1,7 @@
+/* The sending half of SocketCAN's broadcast manager, with which python-can sends cyclic frames. */
+#pragma once
+
+#include "preload/shared/state.h"
+
+/* A write to a CAN_BCM socket. */
+ssize_t broadcast_manager_take(const struct bus_socket *bus, const struct msghdr *message);
