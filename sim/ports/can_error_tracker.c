@@ -31,12 +31,17 @@ void can_errors_note_failure(struct can_error_tracker *tracker)
     tracker->errors = (unsigned)max_i64(tracker->errors, errors);
 }
 
-void can_errors_take_state(struct can_error_tracker *tracker, enum can_error_state state)
+void can_errors_take_state(struct can_error_tracker *tracker, enum can_error_state state,
+                           unsigned count)
 {
     tracker->errors = (unsigned)(state < tracker->reported
                                      ? min_i64(tracker->errors, fewest_errors(state + 1) - 1)
                                      : max_i64(tracker->errors, fewest_errors(state)));
     tracker->reported = state;
+    /* A receive counter of seven bits stops one short of error passive. */
+    if (count > 0 && count != CAN_PASSIVE_ERRORS - 1) {
+        tracker->errors = count;
+    }
 }
 
 /* Only a change counts, as some drivers give a counter that is old or always 0. */
@@ -58,7 +63,7 @@ void can_errors_take_report(struct can_error_tracker *tracker, struct can_error_
     if (!report.has_state || report.state != before.state || report.state == tracker->reported) {
         tracker->agreed_ns = now_ns;
     } else if (now_ns - tracker->agreed_ns > CAN_ERRORS_SETTLE_NS) {
-        can_errors_take_state(tracker, report.state);
+        can_errors_take_state(tracker, report.state, 0);
         tracker->errors = report.has_count ? report.count : tracker->errors;
     }
     if (report.has_count && before.has_count) {

@@ -25,8 +25,9 @@ struct can_error_tracker {
 
 enum can_error_state can_errors_state(const struct can_error_tracker *tracker);
 
-/* An error frame has given this state. */
-void can_errors_take_state(struct can_error_tracker *tracker, enum can_error_state state);
+/* An error frame has given this state, and this counter or 0. */
+void can_errors_take_state(struct can_error_tracker *tracker, enum can_error_state state,
+                           unsigned count);
 
 /* Call for each query. Error frames come first and in order, so a state that differs from theirs
  * is taken only after CAN_ERRORS_SETTLE_NS. */

@@ -9,6 +9,8 @@
 #include "sim/ports/ports.h"
 #include "sim/ports/timestamps.h"
 
+#define HAS_COUNTERS 0x200U /* CAN_ERR_CNT, which headers before Linux 6.0 lack */
+
 int can_socket_open(struct problem *problem)
 {
     const can_err_mask_t errors = CAN_ERR_CRTL | CAN_ERR_BUSOFF | CAN_ERR_RESTARTED;
@@ -105,4 +107,9 @@ bool can_error_frame_has_state(const struct can_frame *raw, enum can_error_state
         return false;
     }
     return true;
+}
+
+unsigned can_error_frame_count(const struct can_frame *raw)
+{
+    return raw->can_id & HAS_COUNTERS ? (unsigned)max_i64(raw->data[6], raw->data[7]) : 0;
 }

@@ -24,3 +24,6 @@ bool can_socket_has_queued_output(int fd);
 struct co_frame can_socket_decode(const struct can_frame *raw);
 bool can_error_frame_has_overrun(const struct can_frame *raw);
 bool can_error_frame_has_state(const struct can_frame *raw, enum can_error_state *state);
+
+/* The higher of the two error counters, or 0 if the frame has none. */
+unsigned can_error_frame_count(const struct can_frame *raw);

@@ -371,12 +371,12 @@ void can_transmitter_take_echo(struct can_transmitter *transmitter, const struct
 }
 
 void can_transmitter_take_error_state(struct can_transmitter *transmitter,
-                                      enum can_error_state state, int64_t now_ns)
+                                      enum can_error_state state, unsigned count, int64_t now_ns)
 {
     co_bus_advance(transmitter->bus, now_ns);
     transmitter->partner_sent_since_error = false;
     transmitter->partner_seen_ns = TIME_NEVER;
-    can_errors_take_state(&transmitter->errors, state);
+    can_errors_take_state(&transmitter->errors, state, count);
     apply_error_state(transmitter);
 }
 

@@ -62,7 +62,7 @@ void can_transmitter_take_frame(struct can_transmitter *transmitter, const struc
 void can_transmitter_take_echo(struct can_transmitter *transmitter, const struct co_frame *frame,
                                int64_t now_ns);
 void can_transmitter_take_error_state(struct can_transmitter *transmitter,
-                                      enum can_error_state state, int64_t now_ns);
+                                      enum can_error_state state, unsigned count, int64_t now_ns);
 
 /* What a query of the interface has given. */
 void can_transmitter_take_report(struct can_transmitter *transmitter,

@@ -90,7 +90,8 @@ static void take_error_frame(struct socketcan_port *port, const struct can_frame
         co_bus_report_overrun(bus_of(port), now_ns);
     }
     if (can_error_frame_has_state(raw, &state)) {
-        can_transmitter_take_error_state(&port->transmitter, state, now_ns);
+        can_transmitter_take_error_state(&port->transmitter, state, can_error_frame_count(raw),
+                                         now_ns);
     }
 }
 

@@ -81,7 +81,7 @@ static void end_attempt(void)
 
     if (wire.unacknowledged) {
         if (++wire.failures == 16 && wire.model.echoes && !wire.model.reports_no_errors) {
-            can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, rig.now_ns);
+            can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, 0, rig.now_ns);
         }
         return;
     }
@@ -379,7 +379,7 @@ TEST(a_lone_adapter_is_trouble_until_a_node_acknowledges)
 TEST(a_lone_adapter_shows_even_if_only_the_master_sends)
 {
     power_up(SAFE, pci);
-    can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, rig.now_ns);
+    can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, 0, rig.now_ns);
     assert_int_equal(trouble(TROUBLE_NO_ACKNOWLEDGE)->count, 1);
 }
 
@@ -415,14 +415,14 @@ TEST(sending_goes_on_after_bus_off)
     start(SAFE, usb);
     wire.unacknowledged = true;
     run_ms(50);
-    can_transmitter_take_error_state(&transmitter, CAN_BUS_OFF, rig.now_ns);
+    can_transmitter_take_error_state(&transmitter, CAN_BUS_OFF, 0, rig.now_ns);
     wire.count = 0;
     wire.end_ns = TIME_NEVER;
     wire.unacknowledged = false;
     run_ms(50);
     assert_int_equal(wire.sent, 0);
     assert_int_equal(trouble(TROUBLE_BUS_OFF)->count, 1);
-    can_transmitter_take_error_state(&transmitter, CAN_ERROR_ACTIVE, rig.now_ns);
+    can_transmitter_take_error_state(&transmitter, CAN_ERROR_ACTIVE, 0, rig.now_ns);
     run_ms(5);
     assert_int_equal(get_le16(wire.frames[0].data), 0x8140);
 }
@@ -495,11 +495,25 @@ TEST(the_counters_decide_while_nothing_is_sent)
     }
 }
 
+TEST(the_counter_in_an_error_frame_is_believed)
+{
+    static const struct {
+        unsigned count;
+        enum can_error_state state;
+    } cases[] = {{5, CAN_ERROR_ACTIVE}, {100, CAN_ERROR_WARNING}, {127, CAN_ERROR_PASSIVE}};
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        power_up("baumer-eb360-mt", pci);
+        can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, cases[i].count, 0);
+        assert_int_equal(rig.bench->can.error_state, cases[i].state);
+    }
+}
+
 TEST(a_query_corrects_an_error_frame_only_after_a_while)
 {
     power_up("baumer-eb360-mt", pci);
     report_for_ms(50, CAN_ERROR_ACTIVE, -1);
-    can_transmitter_take_error_state(&transmitter, CAN_BUS_OFF, rig.now_ns);
+    can_transmitter_take_error_state(&transmitter, CAN_BUS_OFF, 0, rig.now_ns);
     report_for_ms(25, CAN_ERROR_ACTIVE, -1);
     assert_int_equal(rig.bench->can.error_state, CAN_BUS_OFF);
     report_for_ms(75, CAN_ERROR_ACTIVE, -1);
@@ -509,7 +523,7 @@ TEST(a_query_corrects_an_error_frame_only_after_a_while)
 TEST(without_echoes_a_frame_is_a_success_only_if_another_node_is_there)
 {
     start("baumer-eb360-mt,1800h:5=1,1029h:1=1", serial);
-    can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, rig.now_ns);
+    can_transmitter_take_error_state(&transmitter, CAN_ERROR_PASSIVE, 0, rig.now_ns);
     run_ms(50);
     assert_int_equal(rig.bench->can.error_state, CAN_ERROR_PASSIVE);
     say("t77F105", false);
@@ -552,6 +566,7 @@ int main(void)
         cmocka_unit_test(a_passive_state_from_before_the_run_counts_when_a_frame_fails),
         cmocka_unit_test(successful_frames_end_a_state_that_the_driver_keeps),
         cmocka_unit_test(the_counters_decide_while_nothing_is_sent),
+        cmocka_unit_test(the_counter_in_an_error_frame_is_believed),
         cmocka_unit_test(a_query_corrects_an_error_frame_only_after_a_while),
         cmocka_unit_test(without_echoes_a_frame_is_a_success_only_if_another_node_is_there),
         cmocka_unit_test(only_known_drivers_are_restarted),
