@@ -16,6 +16,7 @@
 #define LONGEST_ECHO_DELAY_NS (2 * NS_PER_MS)
 
 #define SHORTEST_POLL_NS (100 * NS_PER_US)
+#define LONGEST_POLL_NS (10 * NS_PER_MS)
 
 enum {
     ECHO_DELAY_AVERAGED_OVER = 8,
@@ -199,12 +200,14 @@ static int64_t next_check_ns(const struct can_transmitter *transmitter, int64_t 
     if (transmitter->count == 0) {
         return TIME_NEVER;
     }
-    if (!can_transmitter_awaits_echoes(transmitter)) {
-        const int64_t age_ns = now_ns - transmitter->written_ns[0];
 
-        return now_ns + min_i64(max_i64(age_ns / 4, SHORTEST_POLL_NS), CO_RETRY_NS);
-    }
-    return max_i64(can_transmitter_overdue_ns(transmitter), now_ns + CO_RETRY_NS);
+    const int64_t waited_ns =
+        max_i64(now_ns - transmitter->written_ns[0], oldest_duration_ns(transmitter));
+    const int64_t poll_ns =
+        now_ns + min_i64(max_i64(waited_ns / 4, SHORTEST_POLL_NS), LONGEST_POLL_NS);
+    const int64_t overdue_ns = can_transmitter_overdue_ns(transmitter);
+
+    return can_transmitter_awaits_echoes(transmitter) && overdue_ns > now_ns ? overdue_ns : poll_ns;
 }
 
 static bool keep_in_flight(void *context, const struct co_frame_in_flight *flight)

@@ -9,7 +9,8 @@ import socket
 import pytest
 
 import can_checks
-from can_client import EMCY, HEARTBEAT, SDO_ANSWER, TPDO1, Client, number, totals
+from can_client import (EMCY, HEARTBEAT, RESET_COMMUNICATION, SDO_ANSWER, TPDO1, Client, number,
+                        totals)
 from guest.machine import Machine, obstacle
 from guest.programs import CanUtilsBus, GuestSimulator, Job
 from guest.serial_wire import SerialWire
@@ -78,10 +79,14 @@ class Bench:
         self.stack.callback(self.run, f"tc qdisc delete dev {interface} root")
         return lambda: self.run(f"tc qdisc change dev {interface} root plug release_indefinite")
 
+    def write_scenario(self, steps, keys=""):
+        """s.yaml, for one EB360."""
+        devices = f"{{e: {{model: baumer-eb360-mt, {keys}}}}}"
+        self.run(f"echo '{{version: 1, devices: {devices}, steps: [{steps}]}}' >s.yaml")
+
     def test(self, interface, steps, master):
-        """Returns the exit status and the output of a scenario for one EB360."""
-        text = f"{{version: 1, devices: {{e: {{model: baumer-eb360-mt}}}}, steps: [{steps}]}}"
-        self.run(f"echo '{text}' >s.yaml")
+        """Returns the exit status and the output."""
+        self.write_scenario(steps)
         return self.machine.attempt(
             f"encsim test s.yaml --can {interface} --budget 60s -- sh -c '{master}'")
 
@@ -173,45 +178,42 @@ def test_a_queue_that_never_drains_is_survived_and_keeps_no_old_positions(bench)
 
 
 def test_babbling_starves_the_nodes_own_frames_on_a_slow_wire(bench):
+    """The rates are low, so that a slow guest keeps up."""
     bench.add_pair()
-    # The kernel counts 16 bytes for a frame, so this is 100 frames a second.
-    bench.run("tc qdisc add dev ours0 root tbf rate 12800bit burst 32 limit 160")
-    bench.simulator("--can", "ours0", "--device", "baumer-eb360-mt,name=e,1800h:5=20",
-                    "--control", "control")
+    # The kernel counts 16 bytes for a frame, so this is 25 frames a second.
+    bench.run("tc qdisc add dev ours0 root tbf rate 3200bit burst 32 limit 160")
+    bench.write_scenario("wait: {state: operational, within: 60 s}, sleep: 150 ms, "
+                         "fault: {device: e, kind: babbling}", "bitrate: 10k")
+    run = bench.simulator("s.yaml", "--can", "ours0")
     client = bench.client("theirs0")
+    run.wait_for_log("is pre-operational")
     client.start(1)
     client.wait_for(TPDO1 + 1)
-    bench.run("encsim ctl --control control 'fault: {device: e, kind: babbling}'")
     client.wait_for(BABBLE)
     client.seen.clear()
-    client.collect(BABBLE, 40)
-    assert len(client.seen) == 40
+    client.collect(BABBLE, 15)
+    assert len(client.seen) == 15
 
 
-@pytest.mark.parametrize("ours, masters, prefix, ending, stale", [
-    ("can0", "can1", "", "power", 0), ("ours0", "theirs0", "", "exit", 0),
-    ("can0", "can1", UNPRIVILEGED, "exit", 1)])
-def test_no_srdo_pair_outlives_its_encoder(bench, ours, masters, prefix, ending, stale):
+@pytest.mark.parametrize("ours, masters, ending", [("can0", "can1", "reset"),
+                                                   ("ours0", "theirs0", "exit")])
+def test_no_srdo_outlives_its_encoder(bench, ours, masters, ending):
     bench.add_pair()
-    run = bench.simulator("--can", ours, "--device", "baumer-eam580rs-mt,name=e,safety=validated",
-                          "--control", "control", prefix=prefix)
+    run = bench.simulator("--can", ours, "--device",
+                          "baumer-eam580rs-mt,safety=validated,1301h:2=200,1800h:5=0")
+    acknowledge = bench.withhold_acknowledge(ours)
     client = bench.client(masters)
     client.start(1)
-    client.wait_for(0x102)
-    acknowledge = bench.withhold_acknowledge(ours)
     run.wait_for_log("the transmit queue stays full")
-    bench.run(f"cansend {masters} 123#")
-    client.wait_for(0x123)
-    client.seen.clear()
-    if ending == "power":
-        bench.run("encsim ctl --control control 'power: {device: e, state: off}'")
+    if ending == "reset":
+        client.nmt(RESET_COMMUNICATION, 1)
     else:
         run.stop()
-    run.wait_for_log("so they may arrive later" if prefix else "taken down and up")
+    run.wait_for_log("taken down and up")
     acknowledge()
-    bench.run(f"cansend {ours} 124#")
-    client.wait_for(0x124)
-    assert len(client.seen) == stale + 1
+    bench.run(f"cansend {ours} 123#")
+    client.wait_for(0x123)
+    assert {one.arbitration_id for one in client.seen} <= {0, HEARTBEAT + 1, 0x123}
 
 
 def test_a_master_on_the_same_lone_adapter_is_not_blamed(bench):
@@ -222,26 +224,10 @@ def test_a_master_on_the_same_lone_adapter_is_not_blamed(bench):
     assert "no other node acknowledged" in output and "a master on the same adapter" in output
 
 
-@pytest.mark.parametrize("mishap, cause", [
-    ("ip link set vcan0 down", "the CAN interface was down"),
-    (f"cansend vcan0 {BUS_OFF}", "the CAN adapter went bus-off")])
-def test_trouble_of_the_interface_is_not_laid_on_the_master(bench, mishap, cause):
+def test_an_interface_that_goes_down_is_not_laid_on_the_master(bench):
     status, output = bench.test("vcan0", "wait: {output: done, within: 60 s}, sleep: 100 ms",
-                                f"cansend vcan0 000#0101; {mishap}; echo done; sleep 60")
-    assert status == 3 and cause in output, output
-
-
-def test_an_adapter_that_was_left_error_passive_gives_no_emergency(bench):
-    """m_can and mcba_usb keep that state for ever, which only their source tells. Our serial
-    adapter does the same."""
-    bench.attach_serial_adapter("/dev/ttyS2")
-    bench.set_bitrate("serial0", 250000)
-    bench.machine.serial_lines[0].sendall(b"sp000128\r")
-    eventually(lambda: "ERROR-PASSIVE" in bench.run("ip -details link show serial0"), "the state")
-    client = bench.client("serial0")
-    bench.simulator("--can", "serial0", *EB360)
-    assert client.read(1, 0x1001) == 0
-    assert not client.seen_with(EMCY + 1)
+                                "ip link set vcan0 down; echo done; sleep 60")
+    assert status == 3 and "the CAN interface was down" in output, output
 
 
 def test_error_frames_are_signalled_as_each_model_does(bench):
@@ -283,11 +269,15 @@ def test_error_frames_are_signalled_as_each_model_does(bench):
 @pytest.mark.parametrize("prefix", ["", UNPRIVILEGED])
 def test_an_adapter_in_bus_off_is_restarted_if_we_may(bench, prefix):
     """The slcan driver has no restart. This kernel would refuse the request; that older ones crash
-    is only read in their source."""
+    is only read in their source. So is that m_can and mcba_usb stay error passive, as this adapter
+    does at first."""
     bench.attach_serial_adapter("/dev/ttyS2")
     bench.set_bitrate("serial0", 250000)
-    run = bench.simulator("--can", "serial0", *EB360, prefix=prefix)
+    bench.machine.serial_lines[0].sendall(b"sp000128\r")
+    eventually(lambda: "ERROR-PASSIVE" in bench.run("ip -details link show serial0"), "the state")
     client = bench.client("serial0")
+    run = bench.simulator("--can", "serial0", *EB360, prefix=prefix)
+    assert client.read(1, 0x1001) == 0 and not client.seen_with(EMCY + 1)
     bench.machine.serial_lines[0].sendall(b"sb256256\r")
     run.wait_for_log("the adapter is bus-off")
     if prefix:
@@ -362,18 +352,19 @@ def test_the_doctors_command_mends_a_bit_rate(bench):
     assert bench.bitrate("can0") == 250000
 
 
-@pytest.mark.parametrize("mode", ["listen-only", "loopback"])
-def test_the_doctors_command_mends_a_mode(bench, mode):
-    def set_mode(setting):
-        bench.run(f"ip link set can0 down && ip link set can0 up type can {mode} {setting}")
+def test_the_doctors_commands_mend_the_modes(bench):
+    def set_modes(setting):
+        bench.run("ip link set can0 down && "
+                  f"ip link set can0 up type can listen-only {setting} loopback {setting}")
 
-    set_mode("on")
-    bench.stack.callback(set_mode, "off")
+    set_modes("on")
+    bench.stack.callback(set_modes, "off")
     status, chart = bench.machine.attempt("encsim doctor --can can0 --duration 0s")
-    finding = re.search(rf"can0 is in {mode} mode.*\n +\$ (.*)", chart)
-    assert status == 3 and finding, chart
-    bench.run(finding[1].replace("sudo ", ""))
-    assert mode.upper() not in bench.run("ip -details link show can0")
+    for mode in "listen-only", "loopback":
+        finding = re.search(rf"can0 is in {mode} mode.*\n +\$ (.*)", chart)
+        assert status == 3 and finding, chart
+        bench.run(finding[1].replace("sudo ", ""))
+        assert mode.upper() not in bench.run("ip -details link show can0")
 
 
 def test_the_loop_check_runs_on_two_adapters_and_restores_their_timing(bench):

@@ -66,17 +66,14 @@ static const struct co_frame *arbitrate(struct co_bus *bus, struct co_node **win
     return best;
 }
 
-/* Identical frames sent at the same time are one frame on the wire. LSS relies on that.
- * `srdo_sender` is the node whose SRDO frame this is, if it stays in flight; or NULL. */
-static void dequeue_sent(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns,
-                         const struct co_node *srdo_sender)
+/* Identical frames sent at the same time are one frame on the wire. LSS relies on that. */
+static void dequeue_sent(struct co_bus *bus, const struct co_frame *sent, int64_t end_ns)
 {
     for (size_t i = 0; i < bus->count; i++) {
         const struct co_frame *frame = pending_frame(bus->nodes[i]);
 
         if (frame && co_frames_equal(frame, sent)) {
             co_tx_remove(&bus->nodes[i]->tx, frame);
-            bus->nodes[i]->tx.srdo_in_flight |= bus->nodes[i] == srdo_sender;
             co_node_frame_sent(bus->nodes[i], end_ns, bus->now_ns);
         }
     }
@@ -94,7 +91,7 @@ static void start_frame(struct co_bus *bus)
     bus->sender = winner;
     bus->wire_free_ns = bus->now_ns + co_frame_duration_ns(frame, bus->bitrate);
     if (winner) {
-        dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns, NULL);
+        dequeue_sent(bus, &bus->on_wire, bus->wire_free_ns);
     } else {
         bus->next_bitrate = bus->inbox_next_bitrates[bus->inbox_first];
         bus->inbox_first = (bus->inbox_first + 1) % CO_INBOX_DEPTH;
@@ -125,8 +122,11 @@ static void hand_over(struct co_bus *bus, struct co_node *sender)
                                               co_safety_sends(&sender->safety, frame->id)};
     const bool in_flight = bus->confirms_later && bus->confirms_later(bus->port.context, &flight);
 
-    dequeue_sent(bus, frame, bus->now_ns, in_flight && flight.is_srdo ? sender : NULL);
-    if (!in_flight) {
+    dequeue_sent(bus, frame, in_flight ? TIME_NEVER : bus->now_ns);
+    if (in_flight) {
+        bus->in_flight++;
+        sender->tx.srdo_in_flight |= flight.is_srdo;
+    } else {
         bus->sent++;
         deliver(bus, frame, sender);
     }
@@ -139,12 +139,14 @@ static void send_to_port(struct co_bus *bus)
         struct co_node *winner = NULL;
         const struct co_frame *frame = arbitrate(bus, &winner);
 
-        if (!frame) {
+        if (!winner) {
             return;
         }
         bus->on_wire = *frame;
         if (!bus->port.send(bus->port.context, frame, bus->now_ns)) {
-            break;
+            /* The end of a flight brings the next attempt. */
+            bus->wire_free_ns = bus->in_flight > 0 ? TIME_NEVER : bus->now_ns + CO_RETRY_NS;
+            return;
         }
         hand_over(bus, winner);
         /* The kernel's queue is first in, first out, so the next arbitration has to wait here. */
@@ -153,7 +155,6 @@ static void send_to_port(struct co_bus *bus)
             return;
         }
     }
-    bus->awaits_retry = true;
     bus->wire_free_ns = bus->now_ns + CO_RETRY_NS;
 }
 
@@ -194,7 +195,6 @@ void co_bus_advance(struct co_bus *bus, int64_t now_ns)
         bus->now_ns = max_i64(bus->now_ns, bus->deadline_ns);
         if (bus->wire_free_ns <= bus->now_ns) {
             bus->wire_free_ns = TIME_NEVER;
-            bus->awaits_retry = false;
             if (bus->paced) {
                 finish_frame(bus);
             }
@@ -251,10 +251,7 @@ static void end_flight(struct co_bus *bus, const struct co_frame_in_flight *flig
     if (flight->is_srdo && flight->sender->tx.clears == flight->sender_clears) {
         flight->sender->tx.srdo_in_flight = false;
     }
-    if (bus->awaits_retry) {
-        bus->awaits_retry = false;
-        bus->wire_free_ns = TIME_NEVER;
-    }
+    bus->in_flight--;
 }
 
 void co_bus_confirm(struct co_bus *bus, const struct co_frame_in_flight *flight)

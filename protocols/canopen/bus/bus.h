@@ -49,7 +49,7 @@ struct co_bus {
 
     int64_t now_ns, deadline_ns;
     int64_t wire_free_ns; /* the end of the frame on the wire, or of the pause before a retry */
-    bool awaits_retry;
+    size_t in_flight;
     const struct co_node *sender;
     struct co_frame on_wire;
     size_t inbox_first, inbox_count;

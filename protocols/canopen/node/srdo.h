@@ -60,5 +60,6 @@ void co_safety_advance(struct co_safety *safety, int64_t now_ns);
 /* Whether an enabled SRDO has this identifier. */
 bool co_safety_sends(const struct co_safety *safety, uint32_t id);
 
-/* A frame has left the node's queue, and ends on the wire at end_ns. */
+/* A frame has left the node's queue, and ends on the wire at end_ns: TIME_NEVER if that is not yet
+ * known, and another call follows. */
 void co_safety_frame_sent(struct co_safety *safety, int64_t end_ns);

@@ -99,12 +99,14 @@ bool co_safety_sends(const struct co_safety *safety, uint32_t id)
 
 void co_safety_frame_sent(struct co_safety *safety, int64_t end_ns)
 {
+    if (end_ns == TIME_NEVER || safety->context->tx->srdo_in_flight) {
+        return;
+    }
     for (size_t i = 0; i < safety->context->profile->srdo_count; i++) {
         struct co_delayed_srdo_frame *delayed = &safety->srdos[i].delayed;
 
         if (has_delayed_frame(&safety->srdos[i]) && delayed->due_ns == TIME_NEVER &&
-            !co_tx_holds(safety->context->tx, delayed->after_id) &&
-            !safety->context->tx->srdo_in_flight) {
+            !co_tx_holds(safety->context->tx, delayed->after_id)) {
             delayed->due_ns = end_ns + delayed->gap_ns;
         }
     }

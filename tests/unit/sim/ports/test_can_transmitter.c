@@ -314,7 +314,7 @@ TEST(a_refused_flush_is_not_asked_for_again)
     wire.unacknowledged = true;
     run_ms(50);
     rig_power(&rig, 0, false);
-    rig_wait(&rig, 2 * NS_PER_MS);
+    rig_wait(&rig, 10 * NS_PER_MS);
     assert_true(transmitter.wants_flush);
     can_transmitter_end_flush(&transmitter, false, rig.now_ns);
     run_ms(50);
