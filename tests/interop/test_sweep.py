@@ -191,7 +191,7 @@ def test_one_seed_gives_one_result_and_no_file_is_replaced_unasked(tmp_path):
 
 
 def test_the_scenario_finds_its_files_from_where_it_is_written(tmp_path):
-    """The source is JSON with an alias, and the folders have names that need care."""
+    """The source is JSON with an alias and a merge, and the folders have names that need care."""
     source = tmp_path / "old" / "it's $5 #1"
     source.mkdir(parents=True)
     (tmp_path / "old" / "out").mkdir()
@@ -201,7 +201,8 @@ def test_the_scenario_finds_its_files_from_where_it_is_written(tmp_path):
     process = sweep(tmp_path / "old", """{"bench": ["b.yaml"], "devices": {
         "a": {"model": "hengstler-ac58"},
         "b": &node {"model": "baumer-eb360-mt", "eds": "vendor.eds"},
-        "c": *node}, "steps": [{"play": {"file": "$trace"}}, {"wait": {"output": "^ok: a"}},
+        "c": *node, "d": {<<: *node}},
+        "steps": [{"play": {"file": "$trace", "scale": "2 rpm"}}, {"wait": {"output": "^ok: a"}},
         {"expect": {"request": "init", "never": "$quiet"}}]}""", *LOSSES, "--set",
                     "quiet=120 ms", "--faults", 1, "--skip-kinds", "can,clock-drift", "--output",
                     "out/x.yaml", name=f"{source.name}/s.yaml")
