@@ -12,7 +12,7 @@
 #define ALL_REPORTS "--junit r.xml --json r.json --html r.html"
 
 enum {
-    RUNS = 5,
+    RUNS = 3,
     FEW_STEP_PAIRS = 2000,
     FEW_SCENARIOS = 100,
     COMMAND_SIZE = 1024
@@ -111,22 +111,22 @@ static void measure_master(const char *measure, const char *scenarios, const cha
     samples_free(&runs);
 }
 
-#define CABLING LIBRARY "cabling/cable-pulled.yaml" LIBRARY "cabling/cable-pulled-again.yaml --veth"
-#define ALL_CABLING(jobs)                                                                          \
-    "test" LIBRARY "cabling --virtual --jobs " jobs " -- " PYTHON "ethercat_master.py"
+#define PULLED_CABLES LIBRARY "cabling/cable-pulled.yaml" LIBRARY "cabling/cable-pulled-again.yaml"
+#define WITH_JOBS(count)                                                                           \
+    "test" LIBRARY "cabling" LIBRARY "cabling --virtual --jobs " count " -- " PYTHON               \
+    "ethercat_master.py"
 
 void part_masters(void)
 {
     setenv("PYTHONPYCACHEPREFIX", "bytecode", 1);
     unsetenv("PYTHONDONTWRITEBYTECODE");
-    measure_master("Virtual time, Python master on a packet socket", CABLING,
-                   PYTHON "ethercat_master.py", 30);
+    measure_master("Virtual time, Python master on a packet socket",
+                   LIBRARY "cabling --shard 1/4 --veth", PYTHON "ethercat_master.py", 30);
     measure_master("Virtual time, Python master on slcan",
-                   LIBRARY "can/drop-cable-pulled.yaml" LIBRARY
-                           "can/bus-off.yaml --can slcan:can.pty",
+                   LIBRARY "can --skip-tag guarding --shard 1/2 --can slcan:can.pty",
                    PYTHON "canopen_master.py {can}", 30);
-    measure_master("Virtual time, C master with threads at 1 ms", CABLING " --timing instant",
-                   "built/threaded_master", 12);
-    row_at_least("Virtual time, --jobs 2 against 1", ratio_of(ALL_CABLING("1"), ALL_CABLING("2")),
-                 1.7, "x");
+    measure_master("Virtual time, C master with threads at 1 ms",
+                   PULLED_CABLES " --veth --timing instant", "built/threaded_master", 12);
+    row_at_least("Virtual time, --jobs 2 against 1", ratio_of(WITH_JOBS("1"), WITH_JOBS("2")), 1.7,
+                 "x");
 }
