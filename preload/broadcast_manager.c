@@ -126,7 +126,7 @@ static int run_request(const struct bus_socket *bus, const struct bcm_msg_head *
     if (head->flags & CAN_FD_FRAME) {
         return EINVAL;
     }
-    if (head->opcode == TX_SETUP && !(head->flags & TX_COUNTEVT)) {
+    if (head->opcode == TX_SETUP) {
         return head->nframes > 0 && head->nframes <= frame_count ? set_up(bus, head) : EINVAL;
     }
     if (head->opcode == TX_SEND && frame_count == 1) {
@@ -141,7 +141,7 @@ static int run_request(const struct bus_socket *bus, const struct bcm_msg_head *
         ((head->opcode == TX_DELETE || head->opcode == TX_READ) && !timer)) {
         return EINVAL;
     }
-    refuse("expects an answer from the CAN broadcast manager, which only sends here");
+    refuse(ONLY_SENDS);
 }
 
 ssize_t broadcast_manager_take(const struct bus_socket *bus, const struct msghdr *message)
@@ -156,7 +156,7 @@ ssize_t broadcast_manager_take(const struct bus_socket *bus, const struct msghdr
         return fail_with(EINVAL);
     }
 
-    struct bcm_msg_head *head = malloc(size);
+    struct bcm_msg_head *head = calloc(1, size);
 
     if (!head) {
         return -1;

@@ -171,6 +171,9 @@ static int set_filters(struct bus_socket *bus, const void *filters, socklen_t si
     if (size % sizeof *bus->filters != 0 || size > sizeof bus->filters) {
         return EINVAL;
     }
+    if (size > 0 && !filters) {
+        return EFAULT;
+    }
     bus->filter_count = size / sizeof *bus->filters;
     if (size > 0) {
         memcpy(bus->filters, filters, size);

@@ -156,11 +156,15 @@ WRAP(int, getifaddrs, (struct ifaddrs * *list), (list))
     struct {
         struct ifaddrs entry;
         struct sockaddr_ll address;
-    } *item = calloc(INTERFACE_KINDS, sizeof *item);
+    } *item = calloc(INTERFACE_KINDS + 1, sizeof *item);
 
     if (!item) {
         return -1;
     }
+    item->entry =
+        (struct ifaddrs){.ifa_name = "lo", .ifa_flags = IFF_UP | IFF_RUNNING | IFF_LOOPBACK};
+    *list = &item->entry;
+    list = &item++->entry.ifa_next;
     for (enum interface_kind kind = 0; kind < INTERFACE_KINDS; kind++) {
         if (*shared->interfaces[kind]) {
             item->address = (struct sockaddr_ll){.sll_family = AF_PACKET,
@@ -175,6 +179,5 @@ WRAP(int, getifaddrs, (struct ifaddrs * *list), (list))
             list = &item++->entry.ifa_next;
         }
     }
-    *list = NULL;
     return 0;
 }

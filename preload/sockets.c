@@ -86,6 +86,9 @@ ssize_t socket_receive(int fd, struct bus_socket *bus, struct msghdr *message, i
                    : netlink_put_answer(fd, message, flags,
                                         transfer(SYS_recvmsg, fd, message, flags, &wait));
     }
+    if (bus->is_broadcast_manager) {
+        refuse(ONLY_SENDS);
+    }
     while ((size = bus_frame_receive(fd, bus, message, flags)) < 0 && errno == EAGAIN &&
            socket_wait_again(&wait, fd, flags, SO_RCVTIMEO)) {
     }

@@ -138,7 +138,7 @@ void supervisor_add_child(struct supervisor *supervisor, struct child *child, in
     while (started < supervisor->started + supervisor->started_count && started->child != child) {
         started++;
     }
-    if (started->child) {
+    if (started < supervisor->started + supervisor->started_count) {
         close(started->listener);
     } else {
         supervisor->started_count++;

@@ -150,6 +150,7 @@ print(*(f"{frame.timestamp - frames[0].timestamp:.2f}:{frame.data[0]}" for frame
 
 def test_python_can_finds_socketcan_without_the_kernels(tmp_path):
     result = run_virtual(tmp_path, NODE + UNTIL_EXIT, [sys.executable, "-c", PYTHON_CAN, "{can}"])
+    assert result["verdict"] == "passed", result["output"]
     assert [text for _, text in lines_of(result)] == [
         "can0 9601 0.0",  # CiA 406
         "0.00:1 0.10:1 0.20:1 0.30:2 0.40:2 0.45:2 0.95:2"]

@@ -82,8 +82,8 @@ static void interfaces_are_listed(void)
     CHECK(interface.ifr_hwaddr.sa_family == ARPHRD_CAN);
     FAILS(ioctl(socket(AF_PACKET, SOCK_RAW, 0), SIOCGIFINDEX, &(struct ifreq){.ifr_name = "lo"}),
           ENODEV);
-    CHECK(getifaddrs(&list) == 0 && list->ifa_addr->sa_family == AF_PACKET);
-    CHECK(strcmp(list->ifa_next->ifa_name, "can0") == 0 && !list->ifa_next->ifa_next);
+    CHECK(getifaddrs(&list) == 0 && list->ifa_next->ifa_addr->sa_family == AF_PACKET);
+    CHECK(strcmp(list->ifa_next->ifa_next->ifa_name, "can0") == 0);
     freeifaddrs(list);
     if_freenameindex(names);
 }
