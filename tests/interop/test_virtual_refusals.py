@@ -24,7 +24,7 @@ def assert_error(result, cause):
     ("raw-poll", "system call ppoll past"), ("raw-timer", "system call timerfd_settime past"),
     ("cpu-timer", "system call setitimer past"), ("raw-socket", "system call socket past"),
     ("inline-futex", "system call futex past"), ("spin", "spins"),
-    ("print-for-ever", "prints in a loop"), ("read-through-stdio", "blocks in the system call"),
+    ("print-for-ever", "prints in a loop"), ("raw-read", "blocks in the system call"),
     ("write-through-stdio", "writes to a bus socket past"), ("packet-ring", "ring"),
     ("iso-tp", "other than CAN_RAW"), ("fork-in-libc", "forks inside"),
     ("clone", "by clone"), ("deep-binding", "RTLD_DEEPBIND"),

@@ -78,12 +78,12 @@ static void print_for_ever(void)
     }
 }
 
-static void read_through_stdio(void)
+static void raw_read(void)
 {
     int ends[2];
 
     pipe(ends);
-    fgetc(fdopen(ends[0], "r"));
+    syscall(SYS_read, ends[0], &(char){0}, 1);
 }
 
 static void write_through_stdio(void)
@@ -162,7 +162,7 @@ int main(int count, char **words)
                 {"inline-futex", inline_futex},
                 {"spin", spin},
                 {"print-for-ever", print_for_ever},
-                {"read-through-stdio", read_through_stdio},
+                {"raw-read", raw_read},
                 {"write-through-stdio", write_through_stdio},
                 {"packet-ring", packet_ring},
                 {"iso-tp", iso_tp},
