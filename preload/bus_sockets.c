@@ -107,13 +107,6 @@ int bus_socket_bind(struct bus_socket *bus, const struct sockaddr *address, sock
     return 0;
 }
 
-WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
-{
-    struct bus_socket *bus = bus_socket_of(fd);
-
-    return bus ? bus_socket_bind(bus, address, size) : REAL(bind)(fd, address, size);
-}
-
 static int copy_out(void *to, socklen_t *room, const void *from, size_t size)
 {
     memcpy(to, from, min_size(*room, size));

@@ -37,10 +37,15 @@ static uint64_t key_by(long call, int fd)
     return KERNEL(call, fd, &address, &size) == 0 ? key_of((struct sockaddr *)&address, size) : 0;
 }
 
-static bool master_listens_at(uint64_t key)
+static void note_own(uint64_t key)
 {
-    for (size_t i = 0; i < min_size(shared->listener_count, MAX_LISTENERS); i++) {
-        if (shared->listeners[i] == key) {
+    shared->own_addresses[shared->own_address_count++ % MAX_OWN_ADDRESSES] = key;
+}
+
+static bool is_own(uint64_t key)
+{
+    for (size_t i = 0; i < min_size(shared->own_address_count, MAX_OWN_ADDRESSES); i++) {
+        if (shared->own_addresses[i] == key) {
             return true;
         }
     }
@@ -55,13 +60,31 @@ static void send_at_once(int fd)
     KERNEL(SYS_setsockopt, fd, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
 }
 
+/* With --veth the master has a network of its own, in which any port is free and allowed. */
+WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
+{
+    struct bus_socket *bus = bus_socket_of(fd);
+    const int result = bus ? bus_socket_bind(bus, address, size) : REAL(bind)(fd, address, size);
+
+    if (bus || (result != 0 && errno != EADDRINUSE && errno != EACCES) ||
+        (address->sa_family != AF_INET && address->sa_family != AF_INET6)) {
+        return result;
+    }
+    if (result == 0 && key_of(address, size) != 0) {
+        note_own(~key_of(address, size)); /* not the key of a listener */
+    } else if (result != 0 && !is_own(~key_of(address, size))) {
+        refuse("binds a TCP or UDP port that needs root, or that another program or job holds");
+    }
+    return result;
+}
+
 WRAP(int, listen, (int fd, int backlog), (fd, backlog))
 {
     const int result = REAL(listen)(fd, backlog);
 
     if (result == 0) {
         send_at_once(fd);
-        shared->listeners[shared->listener_count++ % MAX_LISTENERS] = key_by(SYS_getsockname, fd);
+        note_own(key_by(SYS_getsockname, fd));
     }
     return result;
 }
@@ -83,7 +106,7 @@ WRAP(int, connect, (int fd, const struct sockaddr *address, socklen_t size), (fd
         const uint64_t key =
             address->sa_family == AF_UNIX ? key_by(SYS_getpeername, fd) : key_of(address, size);
 
-        if (key != 0 && !master_listens_at(key)) {
+        if (key != 0 && !is_own(key)) {
             refuse("connects to a program outside virtual time");
         }
         send_at_once(fd);

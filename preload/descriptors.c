@@ -174,9 +174,10 @@ WRAP(ssize_t, writev, (int fd, struct iovec *parts, int count), (fd, parts, coun
                              ? REAL(writev)(fd, parts, count)
                              : write_in_pieces(fd, parts, (size_t)count);
 
-    if (size < 0) {
+    if (size < 0 || S_ISCHR(file.st_mode)) {
         charge_call();
-    } else if (S_ISCHR(file.st_mode)) { /* a line of output, or a frame for slcan */
+    }
+    if (size >= 0 && S_ISCHR(file.st_mode)) { /* a line of output, or a frame for slcan */
         yield_to_encsim();
     }
     return size;

@@ -1,5 +1,7 @@
 /* Real-time priorities, locked memory and cores. They mean nothing in virtual time, so these calls
  * succeed for any user and change nothing. */
+#include "preload/priorities.h"
+
 #include <pthread.h>
 #include <unistd.h>
 
@@ -23,6 +25,45 @@ WRAP(int, pthread_setschedparam, (pthread_t handle, int policy, const void *prio
 /* The thread then inherits the ordinary policy, whatever its attributes say. */
 WRAP(int, pthread_attr_setinheritsched, (pthread_attr_t * attributes, int inherits),
      (attributes, inherits))
+{
+    return 0;
+}
+
+WRAP(int, sched_setparam, (pid_t pid, const void *priority), (pid, priority))
+{
+    return 0;
+}
+
+WRAP(int, pthread_setschedprio, (pthread_t handle, int priority), (handle, priority))
+{
+    return 0;
+}
+
+WRAP(int, setpriority, (int which, id_t who, int niceness), (which, who, niceness))
+{
+    return 0;
+}
+
+WRAP(int, nice, (int step), (step))
+{
+    return 0;
+}
+
+int ignore_scheduling(const uint32_t *attributes)
+{
+    if (attributes && attributes[1] == SCHED_DEADLINE) { /* the policy follows the size */
+        refuse("uses SCHED_DEADLINE, with which the kernel times its cycle");
+    }
+    return 0;
+}
+
+WRAP(int, sched_setattr, (pid_t pid, const uint32_t *attributes, unsigned flags),
+     (pid, attributes, flags))
+{
+    return ignore_scheduling(attributes);
+}
+
+WRAP(int, mlock, (const void *memory, size_t size), (memory, size))
 {
     return 0;
 }

@@ -54,6 +54,7 @@ WRAP(pid_t, fork, (void), ())
     childs_entry = NULL;
     if (pid != 0) {
         entry->pid = pid > 0 ? pid : 0;
+        entry->wake_ns = shared->now_ns + PROCESS_START_NS;
         entry->is_reserved = false;
         shared->horizon_ns = -1; /* encsim must watch the child before that runs */
     }
@@ -106,7 +107,10 @@ WRAP(int, daemon, (int keeps_folder, int keeps_files), (keeps_folder, keeps_file
 static int after_spawn(int error, const pid_t *child, pid_t *pid)
 {
     if (error == 0) {
-        add_thread(*child)->lacks_library = true;
+        struct shared_thread *entry = add_thread(*child);
+
+        entry->lacks_library = true;
+        entry->start_ns = shared->now_ns + PROCESS_START_NS;
     }
     if (error == 0 && pid) {
         *pid = *child;

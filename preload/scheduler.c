@@ -135,7 +135,7 @@ static void sleep_until(struct wait *wait, int64_t wake_ns)
     errno = saved_errno;
 }
 
-/* Never 0, so that threads which only wake each other let time pass. */
+/* Never 0, which marks a wait that has not begun. */
 static int64_t draw_overshoot_ns(void)
 {
     const uint64_t bits = random_bits(shared->seed, shared->randoms++);
@@ -167,6 +167,8 @@ bool wait_again(struct wait *wait)
     if (is_first) {
         wait->overshoot_ns = wait->is_punctual ? 1 : draw_overshoot_ns();
         usage.free_calls = 0;
+        shared->now_ns +=
+            wait->is_punctual ? 0 : CALL_COST_NS; /* threads may only wake each other */
         turns_note_input(shared);
     }
     /* Others may have run since the try, if there is a mask. */

@@ -11,6 +11,7 @@ enum {
 /* Call with signals blocked, and the earlier mask: the receiver takes the signal first. */
 static int after_sending(int result, int number, const sigset_t *mask)
 {
+    charge_call();
     if (number != 0) {
         turns_note_signal(shared);
         yield_turn();

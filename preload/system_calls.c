@@ -4,6 +4,7 @@
 #include <sys/random.h>
 
 #include "preload/clocks.h"
+#include "preload/priorities.h"
 
 /* An argument of syscall() is a number or a pointer. */
 union argument {
@@ -58,6 +59,10 @@ WRAP(long, syscall,
         return gettimeofday(a.pointer, b.pointer);
     case SYS_getrandom:
         return getrandom(a.pointer, (size_t)b.number, (unsigned)c.number);
+    case SYS_sched_setattr:
+        return ignore_scheduling(b.pointer);
+    case SYS_sched_setscheduler:
+        return 0;
     case SYS_kill:
     case SYS_tkill:
     case SYS_tgkill:

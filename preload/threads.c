@@ -89,6 +89,7 @@ WRAP(int, pthread_create,
 
     if (error == 0) {
         entry->handle = (uintptr_t)*handle;
+        entry->wake_ns = shared->now_ns + THREAD_START_NS;
         entry->is_reserved = false;
     } else {
         entry->pid = 0;

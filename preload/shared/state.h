@@ -30,7 +30,7 @@ enum {
     MAX_BUS_SOCKETS = 64,
     MAX_SENT_FRAMES = 64,
     MAX_CAN_FILTERS = 512,
-    MAX_LISTENERS = 64,
+    MAX_OWN_ADDRESSES = 256,
     INTERFACE_NAME_SIZE = 16
 };
 
@@ -39,7 +39,7 @@ struct shared_thread {
     pid_t pid; /* 0: the entry is free */
     pid_t tid; /* 0 until the library runs in it */
     uintptr_t handle;
-    int64_t start_ns;     /* of a process that encsim starts */
+    int64_t start_ns;     /* of a spawned process, which loads the library before */
     int64_t wake_ns;      /* the earliest gets the next turn */
     uint64_t ticket;      /* among equals, the lowest */
     int64_t overshoot_ns; /* from the cause of a wake-up to the turn */
@@ -121,8 +121,8 @@ struct shared_state {
     atomic_bool has_refusal;
     char refusal[160]; /* what the master did that virtual time cannot follow */
 
-    uint64_t listeners[MAX_LISTENERS]; /* of the master, by a hash of the address */
-    size_t listener_count;
+    uint64_t own_addresses[MAX_OWN_ADDRESSES]; /* hashes of those that the master has bound */
+    size_t own_address_count;
 
     size_t thread_count; /* no later entry is in use */
     struct shared_thread threads[MAX_SHARED_THREADS];

@@ -19,5 +19,6 @@ def test_each_wrapped_call_has_a_case_that_passes_and_repeats(tmp_path):
               for call in text.split()[1:]}
     # clone is only refused; see test_virtual_refusals.py.
     assert tested | {"clone"} == symbols("libencsim-preload.so", "--defined-only")
-    assert tested <= symbols("wrapped_calls", "--undefined-only")
+    # An older glibc lacks sched_setattr, so the case looks it up.
+    assert tested - {"sched_setattr"} <= symbols("wrapped_calls", "--undefined-only")
     assert first["output"] == second["output"]

@@ -44,21 +44,32 @@ def test_lines_and_the_exit_have_their_times(tmp_path):
                          shell("/bin/echo early; sleep 3601; echo late | cat; sleep 1; exit 7"),
                          "--master-delay", "500ms")
     assert result["verdict"] == "passed"
-    assert lines_of(result) == [(pytest.approx(0.5, abs=1e-3), "early"),
-                                (pytest.approx(3601.5, abs=1e-3), "late")]
-    assert result["duration_s"] == pytest.approx(3602.5, abs=1e-3)
+    assert lines_of(result) == [(pytest.approx(0.5, abs=0.01), "early"),
+                                (pytest.approx(3601.5, abs=0.01), "late")]
+    assert result["duration_s"] == pytest.approx(3602.5, abs=0.01)
 
 
 def test_a_master_may_be_started_through_the_loader(tmp_path):
     loader = re.search(r"/\S+/ld-linux\S+", pathlib.Path("/proc/self/maps").read_text())[0]
     result = run_virtual(tmp_path, ENCODER + UNTIL_EXIT, [loader, "/bin/sh", "-c", "sleep 50"])
-    assert result["duration_s"] == pytest.approx(50, abs=1e-3)
+    assert result["duration_s"] == pytest.approx(50, abs=0.01)
+
+
+THREAD_LOOP = "import threading\nwhile True: (t := threading.Thread()).start(); t.join()"
+
+
+@pytest.mark.parametrize("command", [shell("while :; do /bin/true; done"),
+                                     [*PYTHON, "-c", THREAD_LOOP]], ids=["programs", "threads"])
+def test_a_loop_that_starts_and_awaits_others_lets_time_pass(command, tmp_path):
+    result = run_virtual(tmp_path, ENCODER + "steps: [wait: 20 ms]", command,
+                         "--master-jitter", "0")
+    assert result["verdict"] == "passed"
 
 
 def test_a_crash_fails(tmp_path):
     result = run_virtual(tmp_path, ENCODER + "steps: [wait: 5 s]", shell("sleep 2; kill -SEGV $$"))
     assert result["failure"]["happened"] == "it was ended by SIGSEGV"
-    assert result["failure"]["time_s"] == pytest.approx(2, abs=1e-3)
+    assert result["failure"]["time_s"] == pytest.approx(2, abs=0.01)
 
 
 def test_a_command_runs_in_virtual_time_beside_the_master(tmp_path):
@@ -76,13 +87,13 @@ def test_time_runs_on_after_sigterm(tmp_path):
             "(trap '' TERM; sleep 1000) & echo $! > orphan; sleep 1000 & wait")
     run_virtual(tmp_path, ENCODER + "steps: [wait: 1 s]", shell(line), "--capture", "out")
     time, text = (tmp_path / "out/master.log").read_text().split()
-    assert (float(time), text) == (pytest.approx(2, abs=1e-3), "stopped")
+    assert (float(time), text) == (pytest.approx(2, abs=0.01), "stopped")
     assert not pathlib.Path("/proc", (tmp_path / "orphan").read_text().strip()).exists()
 
 
 def test_output_beyond_the_terminals_room_is_kept(tmp_path):
     result = run_virtual(tmp_path, ENCODER + UNTIL_EXIT, shell("sleep 1; seq 30000"))
-    assert lines_of(result)[-1] == (pytest.approx(1, abs=1e-3), "30000")
+    assert lines_of(result)[-1] == (pytest.approx(1, abs=0.01), "30000")
 
 
 OVERSHOOTS = """

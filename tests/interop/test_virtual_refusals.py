@@ -28,7 +28,8 @@ def assert_error(result, cause):
     ("write-through-stdio", "writes to a bus socket past"), ("packet-ring", "ring"),
     ("iso-tp", "other than CAN_RAW"), ("fork-in-libc", "forks inside"),
     ("clone", "by clone"), ("deep-binding", "RTLD_DEEPBIND"),
-    ("sigio", "SIGIO"), ("thread-of-libc", "a thread that the C library")])
+    ("sigio", "SIGIO"), ("deadline", "SCHED_DEADLINE"),
+    ("thread-of-libc", "a thread that the C library")])
 def test_a_call_that_goes_past_the_library_is_an_error(way, cause, tmp_path):
     assert_error(run_virtual(tmp_path, QUIET, [ESCAPING, way]), cause)
 
@@ -58,6 +59,12 @@ def test_a_connection_to_another_program_is_an_error(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as server:
         code = f"import socket; socket.create_connection({server.getsockname()}, 1)"
         assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "connects to a program")
+
+
+def test_a_port_that_another_program_holds_is_an_error(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        code = f"import socket; socket.create_server({server.getsockname()})"
+        assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "another program or job")
 
 
 def test_a_unix_socket_may_lead_only_to_the_master_itself(tmp_path):

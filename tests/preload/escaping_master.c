@@ -121,6 +121,11 @@ static void deep_binding(void)
 #endif
 }
 
+static void deadline(void)
+{
+    syscall(SYS_sched_setattr, 0, (unsigned[12]){48, SCHED_DEADLINE}, 0);
+}
+
 static void sigio(void)
 {
     fcntl(STDOUT_FILENO, F_SETFL, O_ASYNC);
@@ -168,6 +173,7 @@ int main(int count, char **words)
                 {"iso-tp", iso_tp},
                 {"clone", start_by_clone},
                 {"deep-binding", deep_binding},
+                {"deadline", deadline},
                 {"sigio", sigio},
                 {"thread-of-libc", thread_of_libc},
                 {"fork-in-libc", fork_in_libc}};

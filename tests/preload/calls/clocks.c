@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/random.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/timeb.h>
@@ -129,6 +130,7 @@ static void *check_policy(void *unused)
 static void real_time_settings_succeed_and_do_nothing(void)
 {
     const struct sched_param priority = {50};
+    int (*const set_attributes)(pid_t, void *, unsigned) = dlsym(RTLD_DEFAULT, "sched_setattr");
     pthread_attr_t attributes;
     pthread_t thread;
     cpu_set_t cores;
@@ -141,7 +143,11 @@ static void real_time_settings_succeed_and_do_nothing(void)
     CHECK(pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED) == 0);
     CHECK(pthread_create(&thread, &attributes, check_policy, NULL) == 0);
     pthread_join(thread, NULL);
-    CHECK(mlockall(-1) == 0);
+    CHECK(sched_setparam(0, &priority) == 0 && pthread_setschedprio(pthread_self(), 50) == 0);
+    CHECK(setpriority(-1, 0, -20) == 0 && nice(-20) == 0);
+    CHECK(syscall(SYS_sched_setattr, 0, (uint32_t[12]){48, SCHED_FIFO}, 0) == 0);
+    CHECK(set_attributes(0, (uint32_t[12]){48, SCHED_FIFO}, 0) == 0);
+    CHECK(mlockall(-1) == 0 && mlock(&cores, SIZE_MAX / 2) == 0);
     CPU_ZERO(&cores); /* which the kernel refuses */
     CHECK(sched_setaffinity(0, sizeof cores, &cores) == 0);
     CHECK(pthread_setaffinity_np(pthread_self(), sizeof cores, &cores) == 0);
@@ -159,6 +165,7 @@ const struct call_case clock_cases[] = {
     {"getrandom getentropy arc4random arc4random_buf arc4random_uniform",
      random_bytes_follow_from_the_seed},
     {"sched_setscheduler pthread_setschedparam pthread_attr_setinheritsched mlockall "
-     "sched_setaffinity pthread_setaffinity_np sched_getaffinity",
+     "mlock sched_setparam pthread_setschedprio setpriority nice sched_setattr sched_setaffinity "
+     "pthread_setaffinity_np sched_getaffinity",
      real_time_settings_succeed_and_do_nothing, true},
     {0}};

@@ -8,7 +8,7 @@
 volatile sig_atomic_t signals_caught;
 
 static int64_t mark_ns;
-static int64_t tolerance_ns = NS_PER_MS;
+static int64_t tolerance_ns = 10 * NS_PER_MS;
 
 void check(bool holds, const char *text, const char *file, int line)
 {
