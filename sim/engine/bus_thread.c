@@ -176,11 +176,22 @@ static bool bus_poll(struct engine *engine)
     return any;
 }
 
+/* Whether a cyclic master's next frame is likely to come during a run of the event loop. */
+static bool frame_is_near(int64_t now_ns, int64_t latest_frame_ns, int64_t cycle_ns)
+{
+    const int64_t expected_ns = latest_frame_ns + cycle_ns;
+
+    return cycle_ns > POLL_LOOP_EVERY_NS && now_ns > expected_ns - 2 * LOOP_RUN_TAKES_NS &&
+           now_ns < expected_ns + 2 * LOOP_RUN_TAKES_NS;
+}
+
 static void busy_poll(struct engine *engine)
 {
     struct ec_chain *chain = &engine->bench->chain;
     int64_t due_ns = 0;
     int64_t loop_run_ns = 0;
+    int64_t frame_ns = 0;
+    int64_t cycle_ns = 0;
 
     while (!atomic_load(&engine->stopping)) {
         const int64_t now_ns = engine_now(engine);
@@ -188,7 +199,8 @@ static void busy_poll(struct engine *engine)
         if (now_ns >= due_ns) {
             due_ns = work(engine, now_ns);
         }
-        if (now_ns >= loop_run_ns && (due_ns <= now_ns || due_ns > now_ns + LOOP_RUN_TAKES_NS)) {
+        if (now_ns >= loop_run_ns && (due_ns <= now_ns || due_ns > now_ns + LOOP_RUN_TAKES_NS) &&
+            !frame_is_near(now_ns, frame_ns, cycle_ns)) {
             ev_run(engine->bus_loop, EVRUN_NOWAIT);
             due_ns = work(engine, engine_now(engine));
             loop_run_ns = now_ns + POLL_LOOP_EVERY_NS;
@@ -201,6 +213,8 @@ static void busy_poll(struct engine *engine)
             ec_chain_work_ahead(chain, now_ns - STAMP_TO_PORT_NS);
         } else {
             due_ns = 0; /* a frame can bring a deadline forward */
+            cycle_ns = now_ns - frame_ns;
+            frame_ns = now_ns;
         }
     }
 }
