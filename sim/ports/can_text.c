@@ -1,6 +1,5 @@
 #include "sim/ports/can_text.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -101,14 +100,26 @@ bool socketcand_parse(const char *arguments, struct co_frame *frame)
     return arguments[strspn(arguments, " ")] == '\0';
 }
 
+/* With leading zeros up to `width`. snprintf would make each frame half a microsecond later. */
+static inline char *put_number(char *text, uint64_t value, unsigned base, size_t width)
+{
+    char digits[20];
+    size_t count = 0;
+
+    for (; value > 0 || count < width; value /= base) {
+        digits[sizeof digits - ++count] = "0123456789ABCDEF"[value % base];
+    }
+    return mempcpy(text, digits + sizeof digits - count, count);
+}
+
+/* python-can needs the data field even when it is empty. It skips the character after ">", so a
+ * space precedes each frame. A trailing space would cause a warning. */
 size_t socketcand_format(const struct co_frame *frame, int64_t time_ns, char text[CAN_TEXT_SIZE])
 {
-    char data[2 * CO_MAX_DATA + 1];
+    char *end = put_number(stpcpy(text, " < frame "), frame->id, 16, frame->extended ? 8 : 3);
 
-    put_data(frame, data);
-    /* python-can needs the data field even when it is empty. It skips the character after ">", so a
-     * space precedes each frame. A trailing space would cause a warning. */
-    return (size_t)snprintf(text, CAN_TEXT_SIZE, " < frame %0*X %" PRId64 ".%06" PRId64 " %s >",
-                            frame->extended ? 8 : 3, frame->id, time_ns / NS_PER_S,
-                            time_ns % NS_PER_S / NS_PER_US, data);
+    end = put_number(stpcpy(end, " "), (uint64_t)time_ns / NS_PER_S, 10, 1);
+    end = put_number(stpcpy(end, "."), (uint64_t)time_ns % NS_PER_S / NS_PER_US, 10, 6);
+    end = stpcpy(end, " ");
+    return (size_t)(stpcpy(end + put_data(frame, end), " >") - text);
 }

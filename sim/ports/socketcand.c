@@ -49,6 +49,7 @@ static bool broadcast(void *context, const struct co_frame *frame, int64_t now_n
         if (client->stream.open && client->raw && !frame->remote &&
             frame->client != number_of(port, client)) {
             taken &= text_stream_put(&client->stream, text, length);
+            text_stream_flush(&client->stream); /* before the nodes and the observers react */
         }
     }
     return taken;
