@@ -9,7 +9,7 @@
 
 enum {
     FEATURE_SYNC_ACTIVATION = 0x0100,
-    MODEL_BYTES_IN_USE = 448,
+    MODEL_PREFETCH_SIZE = 512, /* of the model's own state */
     MAX_SDO_SIZE = 512
 };
 
@@ -93,13 +93,16 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
 void ethercat_encoder_prefetch(const void *owner)
 {
     const struct ethercat_device *base = owner;
+    const struct device *device = &base->device;
 
     prefetch(base->fields, sizeof *base->fields);
-    prefetch(base + 1, MODEL_BYTES_IN_USE);
-    prefetch(&base->device.config.st_bits, 16);
-    __builtin_prefetch(&base->device.forced_causes);
-    encoder_prefetch(base->device.encoder);
-    prefetch(base->fields[0].row, sizeof(struct od_row));
+    prefetch(base + 1, min_size(device->config.model->size - sizeof *base, MODEL_PREFETCH_SIZE));
+    __builtin_prefetch(&device->config.st_bits);
+    __builtin_prefetch(&device->forced_causes);
+    encoder_prefetch(device->encoder);
+    if (base->fields[0].row) {
+        prefetch(base->fields[0].row, sizeof(struct od_row));
+    }
 }
 
 bool ethercat_load_in_init(struct ethercat_device *base)

@@ -39,6 +39,7 @@ static void build(struct device *device)
                                                       .entered = entered,
                                                       .sm_refused = sendix_sm_refused,
                                                       .latch = latch,
+                                                      .prefetch = ethercat_encoder_prefetch,
                                                       .refresh = refresh,
                                                       .supervise = sendix_supervise};
     const struct sendix_variant *variant = device->config.model->variant;

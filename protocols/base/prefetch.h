@@ -10,7 +10,6 @@ enum {
 
 static inline void prefetch(const void *start, size_t size)
 {
-#pragma GCC unroll 32
     for (size_t at = 0; at < size; at += CACHE_LINE) {
         __builtin_prefetch((const char *)start + at);
     }

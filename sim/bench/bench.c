@@ -314,7 +314,7 @@ int64_t bench_advance(struct bench *bench, int64_t now_ns)
 void bench_poll(struct bench *bench, int64_t now_ns)
 {
     bench_advance(bench, now_ns);
-    ec_chain_advance(&bench->chain, now_ns);
+    ec_chain_poll(&bench->chain, now_ns);
     co_bus_poll(&bench->can, now_ns);
 }
 

@@ -131,7 +131,7 @@ static enum ec_end pass_slaves(struct ec_chain *chain, enum ec_end from, struct 
         return from == EC_END_IN ? EC_END_OUT : EC_END_IN;
     }
     if (from == EC_END_IN && transit->frame.kind == EC_FRAME_DATAGRAMS &&
-        ec_route_prepare(route, chain->slaves[0]) &&
+        ec_route_trace(route, chain->slaves[0]) &&
         ec_routed_pass_answer(&chain->routed, route, transit)) {
         return route->returns ? EC_END_IN : EC_END_OUT;
     }
@@ -203,6 +203,13 @@ static void serve_slave(struct ec_chain *chain, struct ec_slave *slave, int64_t 
     ec_route_update(&chain->route, slave, now_ns);
 }
 
+static void prefetch_application(const struct ec_context *context)
+{
+    if (context->application->prefetch) {
+        context->application->prefetch(context->owner);
+    }
+}
+
 void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
 {
     ec_chain_finish_pass(chain);
@@ -213,11 +220,7 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
         struct ec_stop *stop = &chain->route.stops[i];
 
         if (i + 1 < chain->routed.visited.end && stop[1].is_visited) {
-            const struct ec_context *next = &stop[1].slave->context;
-
-            if (next->application->prefetch) {
-                next->application->prefetch(next->owner);
-            }
+            prefetch_application(&stop[1].slave->context);
         }
         if (stop->is_visited && !chain->has_visited_all) {
             serve_slave(chain, stop->slave, now_ns);
@@ -236,10 +239,16 @@ static void latch_early(struct ec_chain *chain, struct ec_slave *slave, int64_t 
     ec_route_update(&chain->route, slave, now_ns);
 }
 
+/* Then each slave's stop has the slave's place. */
+static bool route_has_all(const struct ec_chain *chain)
+{
+    return chain->route.is_current && chain->route.is_usable && chain->route.count == chain->count;
+}
+
 void ec_chain_work_ahead(struct ec_chain *chain, int64_t now_ns)
 {
     struct ec_route *route = &chain->route;
-    const bool has_route = route->is_current && route->is_usable && route->count == chain->count;
+    const bool has_route = route_has_all(chain);
 
     if (chain->deadline_ns <= now_ns || (has_route && now_ns < route->times.quiet_until_ns)) {
         return;
@@ -258,15 +267,39 @@ void ec_chain_work_ahead(struct ec_chain *chain, int64_t now_ns)
     }
 }
 
-void ec_chain_advance(struct ec_chain *chain, int64_t now_ns)
+static void advance_slave(struct ec_chain *chain, struct ec_slave *slave, int64_t now_ns)
+{
+    if (slave->powered) {
+        ec_slave_advance(slave, now_ns);
+        ec_slave_serve(slave, now_ns);
+        chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(slave));
+        ec_route_update(&chain->route, slave, now_ns);
+    }
+}
+
+void ec_chain_poll(struct ec_chain *chain, int64_t now_ns)
 {
     chain->deadline_ns = TIME_NEVER;
     for (size_t i = 0; i < chain->count; i++) {
-        if (chain->slaves[i]->powered) {
-            ec_slave_advance(chain->slaves[i], now_ns);
-            ec_slave_serve(chain->slaves[i], now_ns);
-            chain->deadline_ns = min_i64(chain->deadline_ns, ec_slave_deadline(chain->slaves[i]));
-            ec_route_update(&chain->route, chain->slaves[i], now_ns);
+        advance_slave(chain, chain->slaves[i], now_ns);
+    }
+}
+
+void ec_chain_advance(struct ec_chain *chain, int64_t now_ns)
+{
+    struct ec_route *route = &chain->route;
+
+    if (!route_has_all(chain)) {
+        ec_chain_poll(chain, now_ns);
+        return;
+    }
+    chain->deadline_ns = TIME_NEVER;
+    for (const struct ec_stop *stop = route->stops; stop < route->stops + route->count; stop++) {
+        if (stop->due_ns <= now_ns) {
+            advance_slave(chain, stop->slave, now_ns);
+        } else {
+            chain->deadline_ns = min_i64(chain->deadline_ns, stop->deadline_ns);
         }
     }
+    route->times.advanced_ns = max_i64(route->times.advanced_ns, now_ns);
 }

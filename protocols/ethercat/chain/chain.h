@@ -66,5 +66,8 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns);
  * now_ns. */
 void ec_chain_work_ahead(struct ec_chain *chain, int64_t now_ns);
 
-/* Advances the time, and sends answers that waited for a store. Call again at deadline_ns. */
+/* Does what is due. Call again at deadline_ns. */
 void ec_chain_advance(struct ec_chain *chain, int64_t now_ns);
+
+/* The same after a change from outside: it also sends the answers that waited for a store. */
+void ec_chain_poll(struct ec_chain *chain, int64_t now_ns);

@@ -19,7 +19,7 @@ static void release_stops(struct ec_route *route)
         slave->stop = NULL;
     }
     *route = (struct ec_route){.stops = route->stops,
-                               .times = {INT64_MIN, INT64_MIN},
+                               .times = {INT64_MIN, INT64_MIN, INT64_MIN},
                                .stations.ranges = route->stations.ranges,
                                .fmmus.ranges = route->fmmus.ranges};
 }
@@ -71,7 +71,7 @@ static bool trace(struct ec_route *route, struct ec_slave *slave)
     return true;
 }
 
-bool ec_route_prepare(struct ec_route *route, struct ec_slave *first)
+bool ec_route_trace(struct ec_route *route, struct ec_slave *first)
 {
     if (!route->is_current) {
         release_stops(route);
@@ -105,6 +105,7 @@ void ec_route_update(struct ec_route *route, struct ec_slave *slave, int64_t now
     }
     if (stop) {
         stop->due_ns = slave->esc.awaiting_ports ? INT64_MIN : ec_slave_idle_until(slave, now_ns);
+        stop->deadline_ns = ec_slave_deadline(slave);
         stop->events = esc_masked_events(&slave->esc);
         stop->lacks_process_data = slave->cycle_events == 0;
     }

@@ -35,7 +35,7 @@ struct ec_route {
 
 /* Traces the way from the first slave, if the route is not current. Returns whether it is usable.
  */
-bool ec_route_prepare(struct ec_route *route, struct ec_slave *first);
+bool ec_route_trace(struct ec_route *route, struct ec_slave *first);
 
 /* Call after an access to a slave: outdates what depends on its setup. */
 void ec_route_take_changes(struct ec_route *route, struct esc *esc);

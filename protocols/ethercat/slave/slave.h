@@ -19,17 +19,19 @@ struct ec_neighbour {
 /* A slave's place on the chain's route. It has what a frame needs to pass without a visit. */
 struct ec_stop {
     struct ec_slave *slave;
-    int64_t delay_ns; /* from the start of the route */
-    int64_t due_ns;   /* before this, ec_slave_advance has nothing to do */
-    uint64_t counted; /* its latest share in the working counter of an early answer */
-    uint16_t events;  /* masked */
-    bool is_visited;  /* since the firmware last reacted */
+    int64_t delay_ns;    /* from the start of the route */
+    int64_t due_ns;      /* before this, ec_slave_advance has nothing to do */
+    int64_t deadline_ns; /* the same without SYNC0; valid while the stop is not due */
+    uint64_t counted;    /* its latest share in the working counter of an early answer */
+    uint16_t events;     /* masked */
+    bool is_visited;     /* since the firmware last reacted */
     bool lacks_process_data;
 };
 
 /* What all slaves on the route share. */
 struct ec_route_times {
-    int64_t frame_ns; /* when the latest frame entered, or INT64_MIN */
+    int64_t frame_ns;    /* when the latest frame entered, or INT64_MIN */
+    int64_t advanced_ns; /* all slaves have seen this time */
     /* A frame that enters before this finds no stop due, and no slave changed since the answers
      * were prepared. */
     int64_t quiet_until_ns;
@@ -77,7 +79,8 @@ static inline int64_t ec_slave_last_frame_ns(const struct ec_slave *slave)
 /* The latest time that the firmware has seen. */
 static inline int64_t ec_slave_now_ns(const struct ec_slave *slave)
 {
-    return max_i64(slave->now_ns, ec_slave_last_frame_ns(slave));
+    return max_i64(max_i64(slave->now_ns, slave->route ? slave->route->advanced_ns : INT64_MIN),
+                   ec_slave_last_frame_ns(slave));
 }
 
 /* Makes the next frame visit the slave. Call it after a change from outside to a deadline or to

@@ -210,7 +210,7 @@ static void resolve_negation(struct watch *watch)
 static void finish_action(struct watcher *watcher, int64_t now_ns)
 {
     if (watcher->acting && watcher->observing && now_ns == watcher->action_ns) {
-        ec_chain_advance(&watcher->bench->chain, now_ns);
+        ec_chain_poll(&watcher->bench->chain, now_ns);
         co_bus_advance(&watcher->bench->can, now_ns);
     }
     watcher->acting = false;
