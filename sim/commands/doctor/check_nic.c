@@ -57,6 +57,23 @@ static void check_link(struct doctor_report *report, const struct interface_info
     }
 }
 
+static void check_link_loss(struct doctor_report *report, const struct interface_info *nic,
+                            const char *word)
+{
+    if (nic->wakes_on_lan) {
+        doctor_warn(report,
+                    "%s has Wake-on-LAN on, so it may keep its link with --link-loss carrier",
+                    nic->name);
+        doctor_fix(report, "sudo ethtool -s %s wol d", word);
+    }
+    if (nic->keeps_link_on_close) {
+        doctor_warn(report,
+                    "%s keeps its link while it is down, so --link-loss carrier cannot work",
+                    nic->name);
+        doctor_fix(report, "sudo ethtool --set-priv-flags %s " LINK_DOWN_FLAG " on", word);
+    }
+}
+
 /* A driver refuses the settings that it does not know, so only the wrong ones are named. */
 static struct phrase settings_to_mend(const struct interface_info *nic)
 {
@@ -141,6 +158,7 @@ void check_nic(struct doctor_report *report, const struct interface_info *nic)
 
     if (check_type(report, nic, LINK_TYPE_ETHERNET, "Ethernet")) {
         check_link(report, nic, word.text);
+        check_link_loss(report, nic, word.text);
         check_coalescing(report, nic, word.text);
         check_stamps(report, nic);
         check_other_uses(report, nic, word.text);

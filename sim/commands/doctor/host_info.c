@@ -100,10 +100,34 @@ static bool query_driver(const char *name, void *query)
     return nic_request(name, SIOCETHTOOL, query);
 }
 
+/* Whether the driver has this private flag, and it is off. */
+static bool is_private_flag_off(const char *name, uint32_t flag_count, const char *flag)
+{
+    struct ethtool_value flags = {.cmd = ETHTOOL_GPFLAGS};
+    struct ethtool_gstrings *names =
+        calloc(1, sizeof *names + (size_t)flag_count * ETH_GSTRING_LEN);
+    bool is_off = false;
+
+    if (!names) {
+        return false;
+    }
+    *names = (struct ethtool_gstrings){ETHTOOL_GSTRINGS, ETH_SS_PRIV_FLAGS, flag_count};
+    if (flag_count > 0 && query_driver(name, names) && query_driver(name, &flags)) {
+        for (size_t i = 0; i < min_size(flag_count, CHAR_BIT * sizeof flags.data); i++) {
+            is_off |=
+                strncmp((char *)names->data + i * ETH_GSTRING_LEN, flag, ETH_GSTRING_LEN) == 0 &&
+                !(flags.data >> i & 1);
+        }
+    }
+    free(names);
+    return is_off;
+}
+
 static void read_driver(struct interface_info *nic)
 {
     struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
     struct ethtool_eee energy = {.cmd = ETHTOOL_GEEE};
+    struct ethtool_wolinfo wake = {.cmd = ETHTOOL_GWOL}; /* which needs CAP_NET_ADMIN */
     struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
 
     if (query_driver(nic->name, &driver)) {
@@ -115,6 +139,8 @@ static void read_driver(struct interface_info *nic)
         nic->half_duplex = settings.duplex == DUPLEX_HALF;
     }
     nic->saves_energy = query_driver(nic->name, &energy) && energy.eee_enabled;
+    nic->wakes_on_lan = query_driver(nic->name, &wake) && wake.wolopts != 0;
+    nic->keeps_link_on_close = is_private_flag_off(nic->name, driver.n_priv_flags, LINK_DOWN_FLAG);
     nic->coalescing.cmd = ETHTOOL_GCOALESCE;
     nic->has_coalescing = query_driver(nic->name, &nic->coalescing);
     nic->stamps = nic_query_stamps(nic->name);

@@ -14,6 +14,9 @@
 #define NCM_TIMER_PATH "/sys/class/net/%s/cdc_ncm/tx_timer_usecs"
 #define IPV6_FOLDER "/proc/sys/net/ipv6/conf/%s"
 
+/* The private flag of i40e and ice, without which an interface that is down keeps its link. */
+#define LINK_DOWN_FLAG "link-down-on-close"
+
 struct host_info {
     char program[PATH_MAX];
     bool may_open_nic, may_set_up_links, may_raise_priority, may_lock_memory;
@@ -31,6 +34,7 @@ struct interface_info {
     char driver[32];
     unsigned speed_mbit; /* 0: unknown */
     bool half_duplex, saves_energy, has_coalescing;
+    bool wakes_on_lan, keeps_link_on_close;
     struct ethtool_coalesce coalescing;
     long bundle_timer_us; /* of cdc_ncm */
     enum nic_stamps stamps;

@@ -202,7 +202,7 @@ static bool check_link_loss(struct ethercat_loop *self)
         return loop_bench_fail(
             &self->bench,
             phrase_of("%s keeps its link while %s is down", name, loop->encoders->name),
-            "remove any switch, or use --link-loss reflect in place of carrier");
+            "remove any switch and mend the warnings above, or use --link-loss reflect");
     }
     loop_bench_switch_power(&self->bench, true);
 

@@ -159,6 +159,8 @@ static void the_advice_suits_the_driver_of_a_nic(void **state)
                  "           $ echo 0 | sudo tee /sys/class/net/eth1/cdc_ncm/tx_timer_usecs\n");
     EXPECT_AFTER(nic, interface_info_read_files(&it, TEST_DATA "/no-such-folder"), 0, 0,
                  "eth1 has no IP address");
+    EXPECT_AFTER(nic, it.wakes_on_lan = true, 0, 1, "ethtool -s eth1 wol d\n");
+    EXPECT_AFTER(nic, it.keeps_link_on_close = true, 0, 1, "eth1 link-down-on-close on\n");
     EXPECT_AFTER(nic, it.stamps = NIC_STAMPS_OFF, 0, 0, "turns on with CAP_NET_ADMIN");
 }
 
