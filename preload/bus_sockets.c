@@ -8,6 +8,7 @@
 
 #include "preload/interfaces.h"
 #include "preload/scheduler.h"
+#include "preload/tcp_ports.h"
 
 enum {
     TYPE_FLAGS = SOCK_NONBLOCK | SOCK_CLOEXEC
@@ -119,7 +120,7 @@ WRAP(int, getsockname, (int fd, struct sockaddr *address, socklen_t *size), (fd,
     const struct bus_socket *bus = bus_socket_of(fd);
 
     if (!bus) {
-        return REAL(getsockname)(fd, address, size);
+        return private_port_name(SYS_getsockname, fd, address, size);
     }
 
     const int index = bus->is_bound ? interface_index(bus->kind) : 0;

@@ -6,6 +6,7 @@
 #include "preload/bus_sockets.h"
 #include "preload/polling.h"
 #include "preload/sockets.h"
+#include "preload/tcp_ports.h"
 #include "protocols/base/random.h"
 
 /* An IP address counts by its port alone. Returns 0 for a socket of the system's services, which a
@@ -34,7 +35,9 @@ static uint64_t key_by(long call, int fd)
     struct sockaddr_storage address = {0};
     socklen_t size = sizeof address;
 
-    return KERNEL(call, fd, &address, &size) == 0 ? key_of((struct sockaddr *)&address, size) : 0;
+    return private_port_name(call, fd, (struct sockaddr *)&address, &size) == 0
+               ? key_of((struct sockaddr *)&address, size)
+               : 0;
 }
 
 static void note_own(uint64_t key)
@@ -64,7 +67,8 @@ static void send_at_once(int fd)
 WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, address, size))
 {
     struct bus_socket *bus = bus_socket_of(fd);
-    const int result = bus ? bus_socket_bind(bus, address, size) : REAL(bind)(fd, address, size);
+    const int result =
+        bus ? bus_socket_bind(bus, address, size) : private_port_bind(fd, address, size);
 
     if (bus || (result != 0 && errno != EADDRINUSE && errno != EACCES) ||
         (address->sa_family != AF_INET && address->sa_family != AF_INET6)) {
@@ -73,7 +77,7 @@ WRAP(int, bind, (int fd, const struct sockaddr *address, socklen_t size), (fd, a
     if (result == 0 && key_of(address, size) != 0) {
         note_own(~key_of(address, size)); /* not the key of a listener */
     } else if (result != 0 && !is_own(~key_of(address, size))) {
-        refuse("binds a TCP or UDP port that needs root, or that another program or job holds");
+        refuse("binds a UDP port that needs root, or that another program or job holds");
     }
     return result;
 }
@@ -99,7 +103,7 @@ WRAP(int, connect, (int fd, const struct sockaddr *address, socklen_t size), (fd
                                          : fail_with(EOPNOTSUPP);
     }
 
-    const int result = REAL(connect)(fd, address, size);
+    const int result = private_port_connect(fd, address, size);
     const int error = errno;
 
     if ((result == 0 || (error == EINPROGRESS && !is_ready(fd, 0))) && is_stream(fd)) {

@@ -31,6 +31,7 @@ enum {
     MAX_SENT_FRAMES = 64,
     MAX_CAN_FILTERS = 512,
     MAX_OWN_ADDRESSES = 256,
+    MAX_TCP_PORTS = 256,
     INTERFACE_NAME_SIZE = 16
 };
 
@@ -104,6 +105,11 @@ struct frame_trailer {
     enum frame_origin origin;
 };
 
+/* In network byte order. */
+struct tcp_port {
+    uint16_t known_as, on_host;
+};
+
 struct shared_state {
     size_t size; /* of this struct: a library of another version must not use it */
     uint64_t seed;
@@ -123,6 +129,8 @@ struct shared_state {
 
     uint64_t own_addresses[MAX_OWN_ADDRESSES]; /* hashes of those that the master has bound */
     size_t own_address_count;
+    struct tcp_port tcp_ports[MAX_TCP_PORTS];
+    size_t tcp_port_count;
 
     size_t thread_count; /* no later entry is in use */
     struct shared_thread threads[MAX_SHARED_THREADS];

@@ -61,9 +61,10 @@ def test_a_connection_to_another_program_is_an_error(tmp_path):
         assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "connects to a program")
 
 
-def test_a_port_that_another_program_holds_is_an_error(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        code = f"import socket; socket.create_server({server.getsockname()})"
+def test_a_udp_port_that_another_program_holds_is_an_error(tmp_path):
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+        code = f"from socket import *; socket(type=SOCK_DGRAM).bind({server.getsockname()})"
         assert_error(run_virtual(tmp_path, QUIET, [*PYTHON, "-c", code]), "another program or job")
 
 

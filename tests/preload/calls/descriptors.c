@@ -262,6 +262,11 @@ static void tcp_works_within_the_master(void)
     later(connect_and_write_twice);
     CHECK(accept4(listener, NULL, NULL, SOCK_CLOEXEC) >= 0);
     TOOK(1);
+
+    struct sockaddr_in peer = {0};
+
+    CHECK(getpeername(ends[1], (struct sockaddr *)&peer, &size) == 0);
+    CHECK(peer.sin_port == server.sin_port);
 }
 
 static void add_one(void)
@@ -323,5 +328,5 @@ const struct call_case descriptor_cases[] = {
     {"send sendto sendmsg sendmmsg recv recvfrom recvmsg recvmmsg __recv_chk __recvfrom_chk",
      receives_wait_for_datagrams},
     {"recv", a_receive_timeout_is_rounded_up, true},
-    {"listen connect accept accept4", tcp_works_within_the_master},
+    {"listen connect accept accept4 getpeername", tcp_works_within_the_master},
     {0}};
