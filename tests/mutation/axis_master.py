@@ -30,6 +30,7 @@ class Master:
         self.line.cycle_s = CYCLE_S
         self.speed = 0.0
         self.control = 0
+        self.last_drive_turns = 0.0
         self.mounting_difference: float | None = None
         self.is_stopped = False  # for good
         self.last_line = ""
@@ -66,6 +67,7 @@ class Master:
         if runs:
             self.say("ok: running")
             self.compare()
+        self.last_drive_turns = self.drive_turns()
         self.line.set("Drive.Set points.Controlword", self.control)
         self.line.set("Drive.Set points.Target velocity", round(self.speed * DRIVE_COUNTS))
 
@@ -82,12 +84,15 @@ class Master:
     def shorter_way(self, turns: float) -> float:
         return (turns + TURNS / 2) % TURNS - TURNS / 2
 
+    def difference(self) -> float:
+        """The encoder latches when it is read, for the next read. So it is a cycle behind."""
+        return self.last_drive_turns - self.encoder_turns()
+
     def compare(self) -> None:
-        difference = self.drive_turns() - self.encoder_turns()
+        difference = self.difference()
         if self.mounting_difference is None:
             self.mounting_difference = difference
-        lag = self.speed * CYCLE_S  # the encoder latches when it is read, for the next read
-        if abs(self.shorter_way(difference - self.mounting_difference)) > MOST_DIFFERENCE + lag:
+        if abs(self.shorter_way(difference - self.mounting_difference)) > MOST_DIFFERENCE:
             self.stop("the encoder disagrees with the drive")
 
 
@@ -123,7 +128,7 @@ class ComparesOnlySpeeds(Master):
     """Compares only the speeds of drive and encoder"""
     def compare(self):
         super().compare()
-        self.mounting_difference = self.drive_turns() - self.encoder_turns()
+        self.mounting_difference = self.difference()
 
 
 @caught_by("drive-trips", NO_ALARM)

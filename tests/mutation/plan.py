@@ -79,10 +79,12 @@ def scenarios_tagged(tag: str, without: str = "") -> list[str]:
 
 
 def python_command(module: str, *arguments: str) -> tuple[str, ...]:
-    """Runs its main(). Unlike a script, a module is compiled only once. A run is too
-    short to need the collector."""
-    return (sys.executable, "-S", "-c", f"import gc; gc.disable(); import {module}; {module}.main()",
-            *arguments)
+    """Runs its main(). Unlike a script, a module is compiled only once.
+
+    A run is too short to need the garbage collector.
+    """
+    program = f"import gc; gc.disable(); import {module}; {module}.main()"
+    return (sys.executable, "-S", "-c", program, *arguments)
 
 
 def settings(parameters: dict[str, str]) -> tuple[str, ...]:
