@@ -3,6 +3,8 @@
 #include <poll.h>
 #include <string.h>
 #include <sys/inotify.h>
+#include <sys/ioctl.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "sim/ports/ports.h"
@@ -12,7 +14,8 @@
 #define CHECK_EVERY_NS (5 * NS_PER_MS)
 
 enum {
-    EVENTS_SIZE = 1024
+    EVENTS_SIZE = 1024,
+    TERMINAL_ROOM = 4095
 };
 
 /* Returns how many bytes it has taken. */
@@ -150,4 +153,46 @@ int64_t pty_session_work(struct pty_session *session, int64_t now_ns)
         stream->engine->stream_transfers++;
     }
     return stream->paused ? now_ns + CHECK_EVERY_NS : TIME_NEVER;
+}
+
+static int64_t readable_size(const struct pty_session *session)
+{
+    int size = 0;
+
+    ioctl(session->terminal, FIONREAD, &size);
+    return size;
+}
+
+/* In other modes the terminal holds back or drops some bytes. */
+static bool passes_each_byte(const struct pty_session *session)
+{
+    struct termios mode;
+
+    return tcgetattr(session->terminal, &mode) == 0 && !(mode.c_lflag & ICANON) &&
+           !(mode.c_iflag & (IGNCR | PARMRK));
+}
+
+/* A kernel thread moves the text to the client's side. A poll waits for that thread, but only while
+ * there is nothing to read. */
+static void await_delivery(const struct pty_session *session, int64_t size)
+{
+    const int64_t give_up_ns = clock_ns(CLOCK_MONOTONIC) + 10 * NS_PER_S;
+
+    poll(&(struct pollfd){session->terminal, POLLIN, 0}, 1, 0);
+    while (readable_size(session) < min_i64(size, TERMINAL_ROOM) && passes_each_byte(session) &&
+           clock_ns(CLOCK_MONOTONIC) < give_up_ns) {
+        usleep(1);
+    }
+}
+
+void pty_session_flush(struct pty_session *session)
+{
+    struct text_stream *stream = session->stream;
+    const bool must_wait = stream->engine->virtual_time && stream->out_size > 0 && !stream->paused;
+    const int64_t total = must_wait ? readable_size(session) + (int64_t)stream->out_size : 0;
+
+    text_stream_flush(stream);
+    if (must_wait) {
+        await_delivery(session, total - (int64_t)stream->out_size);
+    }
 }

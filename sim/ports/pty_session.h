@@ -25,6 +25,9 @@ void pty_session_close(struct pty_session *session);
 /* Call after each round. Returns the next deadline. */
 int64_t pty_session_work(struct pty_session *session, int64_t now_ns);
 
+/* text_stream_flush. In virtual time it returns when the client can read all that was written. */
+void pty_session_flush(struct pty_session *session);
+
 /* Call for each line of the client. Returns whether it is the first. */
 bool pty_session_note_line(struct pty_session *session);
 

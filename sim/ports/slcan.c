@@ -153,7 +153,7 @@ static int64_t work(struct plugin *plugin, int64_t now_ns)
 
 static void flush(struct plugin *plugin)
 {
-    text_stream_flush(&((struct slcan_port *)plugin)->stream);
+    pty_session_flush(&((struct slcan_port *)plugin)->session);
 }
 
 static bool link_starts_with(const char *path, const char *text, size_t size)

@@ -48,6 +48,22 @@ static void take_byte(struct text_stream *stream, char byte)
     }
 }
 
+/* A pty may give a part of what was written. In virtual time that must not depend on the host, so
+ * read on. Each read begins with a byte of status. */
+static ssize_t read_pty(const struct text_stream *stream, char *bytes, size_t room)
+{
+    ssize_t size = read(stream->reader.fd, bytes, room);
+
+    for (ssize_t more = size; stream->engine->virtual_time && more > 1 && (size_t)size < room;) {
+        const char last = bytes[size - 1];
+
+        more = read(stream->reader.fd, bytes + size - 1, room - (size_t)size + 1);
+        bytes[size - 1] = last;
+        size += more > 1 ? more - 1 : 0;
+    }
+    return size;
+}
+
 static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct text_stream *stream = watcher->data;
@@ -57,7 +73,7 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     const uint64_t frames_before = bus->received;
     /* A pty has no time stamps, so there the wait counts from the read. */
     const ssize_t size = stream->is_packet_pty
-                             ? read(watcher->fd, bytes, sizeof bytes)
+                             ? read_pty(stream, bytes, sizeof bytes)
                              : receive_stamped(watcher->fd, bytes, sizeof bytes, &info);
     const int64_t arrival_ns = lateness_arrival_ns(stream->engine, info.stamp_ns);
 

@@ -80,7 +80,7 @@ def test_shards_and_filters(suite, choice, files):
 
 
 @pytest.mark.parametrize("words, status, advice", [
-    ("all", 2, "--virtual for the built-in one"), ("all --virtual -- true", 2, "leave one out"),
+    ("all", 2, "--virtual for the built-in one"), ("all --virtual --veth", 2, "leave one out"),
     ("all --virtual --tag none", 2, "no scenario has"), ("--virtual", 2, "name a scenario"),
     ("all --virtual --shard 0/2", 2, "as in 2/4"), ("all --veth", 2, "after --"),
     ("all --ethercat udp:127.0.0.1:1", 2, "no scenario could run: a needs a CAN port"),

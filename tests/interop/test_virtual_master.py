@@ -135,6 +135,24 @@ def test_one_seed_gives_one_run(scenario, words, tmp_path):
     assert captured("third", 2)["master.log"] != first["master.log"]
 
 
+BURSTS = """
+import serial, sys, time
+port = serial.Serial(sys.argv[1])
+port.write(b"C\\rS5\\rO\\r")
+time.sleep(0.3)
+for count in range(1, 180, 18):
+    port.write(b"t60184000100000000000\\r" * count)
+    time.sleep(count * 0.0004)
+    print(len(port.read(port.in_waiting)))
+"""
+
+
+def test_bursts_through_the_pty_repeat_exactly(tmp_path):
+    outputs = [run_virtual(tmp_path, NODE + UNTIL_EXIT, [sys.executable, "-c", BURSTS, "{can}"],
+                           "--can", "slcan:pty")["output"] for _ in range(3)]
+    assert len(outputs[0]) == 10 and outputs == 3 * outputs[:1]
+
+
 PYTHON_CAN = """
 import sys, time, can
 bus = can.Bus(sys.argv[1], "socketcan", can_filters=[{"can_id": 0x581, "can_mask": 0x7FF}])
