@@ -191,6 +191,8 @@ void pty_session_flush(struct pty_session *session)
     const bool must_wait = stream->engine->virtual_time && stream->out_size > 0 && !stream->paused;
     const int64_t total = must_wait ? readable_size(session) + (int64_t)stream->out_size : 0;
 
+    /* What the terminal cannot hold would follow a read some real time later. */
+    stream->withheld = min_size((size_t)max_i64(total - TERMINAL_ROOM, 0), stream->out_size);
     text_stream_flush(stream);
     if (must_wait) {
         await_delivery(session, total - (int64_t)stream->out_size);

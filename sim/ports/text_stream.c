@@ -105,8 +105,13 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
 /* text_stream_flush does the rest. */
 static void on_writable(struct ev_loop *loop, ev_io *watcher, int events)
 {
+    const struct text_stream *stream = watcher->data;
+
     (void)events;
     ev_io_stop(loop, watcher);
+    if (stream->engine->virtual_time) {
+        engine_wake_bus(stream->engine);
+    }
 }
 
 void text_stream_open(struct text_stream *stream, struct engine *engine, int fd)
@@ -116,6 +121,7 @@ void text_stream_open(struct text_stream *stream, struct engine *engine, int fd)
     ev_io_init(&stream->reader, on_readable, fd, EV_READ);
     ev_io_init(&stream->writer, on_writable, fd, EV_WRITE);
     stream->reader.data = stream;
+    stream->writer.data = stream;
     if (!stream->is_packet_pty) {
         receive_ask_for_stamps(fd);
     }
@@ -139,10 +145,11 @@ static void write_out(struct text_stream *stream)
         return;
     }
 
-    const ssize_t written = write(stream->writer.fd, stream->out, stream->out_size);
+    const ssize_t written =
+        write(stream->writer.fd, stream->out, stream->out_size - stream->withheld);
 
     if (written >= 0) {
-        stream->engine->stream_transfers++;
+        stream->engine->stream_transfers += written > 0;
         stream->out_size -= (size_t)written;
         memmove(stream->out, stream->out + written, stream->out_size);
         note_losses(stream);
@@ -157,7 +164,7 @@ static void write_out(struct text_stream *stream)
 bool text_stream_put(struct text_stream *stream, const char *text, size_t size)
 {
     /* After a stall of the host, one round can bring more than the buffer holds. */
-    if (stream->out_size + size > sizeof stream->out) {
+    if (stream->out_size + size > sizeof stream->out && !stream->engine->virtual_time) {
         stream->held_until_ns = 0;
         write_out(stream);
     }

@@ -29,6 +29,7 @@ struct text_stream {
     bool has_sent;  /* the client has put a frame on the bus since it opened the port */
     uint64_t lost;  /* messages since then that found no room, and are not yet noted as trouble */
     size_t in_size, out_size;
+    size_t withheld; /* the last bytes of `out`, for which the next write has no room */
     char in[STREAM_MAX_MESSAGE + 1];
     char out[STREAM_BUFFER];
 };

@@ -34,17 +34,18 @@ static void on_port_check(struct ev_loop *loop, ev_check *watcher, int events)
     ((struct shared_clock *)watcher->data)->ports_had_events = ev_pending_count(loop) > 0;
 }
 
-/* Returns whether a text port has read something. Other events, such as those of other programs'
- * terminals, must not change the run. */
+/* Returns whether a text port has read something, or can write again. Other events, such as those
+ * of other programs' terminals, must not change the run. */
 static bool serve_ports(struct shared_clock *clock)
 {
     struct engine *engine = clock->plugin.engine;
     const uint64_t transfers = engine->stream_transfers;
+    const int64_t deadline_ns = engine->deadline_ns;
 
     do {
         ev_run(engine->bus_loop, EVRUN_NOWAIT);
     } while (clock->ports_had_events);
-    return engine->stream_transfers != transfers;
+    return engine->stream_transfers != transfers || engine->deadline_ns != deadline_ns;
 }
 
 /* Returns whether there was any. */

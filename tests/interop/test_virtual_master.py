@@ -144,13 +144,16 @@ for count in range(1, 180, 18):
     port.write(b"t60184000100000000000\\r" * count)
     time.sleep(count * 0.0004)
     print(len(port.read(port.in_waiting)))
+port.write(b"t60182B17100001000000\\r")  # a heartbeat each millisecond
+time.sleep(1)
+print([len(port.read(100)) + port.in_waiting for _ in range(20)], len(port.read(20000)))
 """
 
 
 def test_bursts_through_the_pty_repeat_exactly(tmp_path):
     outputs = [run_virtual(tmp_path, NODE + UNTIL_EXIT, [sys.executable, "-c", BURSTS, "{can}"],
                            "--can", "slcan:pty")["output"] for _ in range(3)]
-    assert len(outputs[0]) == 10 and outputs == 3 * outputs[:1]
+    assert len(outputs[0]) == 11 and outputs == 3 * outputs[:1]
 
 
 PYTHON_CAN = """
