@@ -115,6 +115,7 @@ bool trace_column_is_index(const struct trace_column *column)
 bool trace_column_may_be_time(const struct trace_column *column)
 {
     return trace_unit_is_time(&column->heading.unit) || column->sample.stamps > 0 ||
+           column->is_fraction ||
            (trace_heading_mentions_time(&column->heading) &&
             !trace_unit_is_motion(&column->heading.unit));
 }

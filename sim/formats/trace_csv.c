@@ -93,6 +93,25 @@ static bool read_time(struct trace_csv *csv, const char *cell, long double *time
     return true;
 }
 
+static bool add_fraction(struct trace_csv *csv, long double *time_s, struct problem *problem)
+{
+    const struct row_format *format = &csv->format;
+    long double fraction = 0;
+
+    if (format->fraction_unit_s == 0) {
+        return true;
+    }
+
+    const struct cell cell = cell_at(csv->text.line, format->delimiter, format->time_cell + 1);
+
+    if (!read_number(csv, cell.text, &(struct trace_unit){0}, &fraction, problem)) {
+        return false;
+    }
+    csv->pass.first_fraction = csv->rows == 0 ? fraction : csv->pass.first_fraction;
+    *time_s += (fraction - csv->pass.first_fraction) * format->fraction_unit_s;
+    return true;
+}
+
 static bool fail_channels(const struct trace_csv *csv, const struct cell *channel,
                           struct problem *problem)
 {
@@ -149,6 +168,7 @@ static bool take_sample(struct trace_csv *csv, const struct row_cells *cells,
     struct trace_row row = {0};
 
     if (!read_time(csv, cells->time.text, &row.time_s, problem) ||
+        !add_fraction(csv, &row.time_s, problem) ||
         !read_number(csv, cells->value.text, &csv->written_value_unit, &row.value, problem)) {
         return false;
     }
@@ -174,10 +194,24 @@ static bool take_sample(struct trace_csv *csv, const struct row_cells *cells,
     return true;
 }
 
-static void note_skipped(struct trace_csv *csv)
+static void note_skipped(struct trace_pass *pass, long line)
 {
-    if (csv->pass.skipped_lines++ == 0) {
-        csv->pass.first_skipped_line = csv->text.line_number;
+    if (pass->skipped_lines++ == 0) {
+        pass->first_skipped_line = line;
+    }
+}
+
+/* Without times, an empty line between two rows may be a sample that has lost its value. */
+static void note_gap(struct trace_csv *csv, enum row_kind kind)
+{
+    struct trace_pass *pass = &csv->pass;
+
+    if (kind == ROW_SAMPLE && pass->empty_line) {
+        note_skipped(pass, pass->empty_line);
+        pass->empty_line = 0;
+    } else if (kind == ROW_NONE && !pass->empty_line && csv->format.time_cell == NO_COLUMN &&
+               csv->rows > 0 && line_is_empty(csv->text.line)) {
+        pass->empty_line = csv->text.line_number;
     }
 }
 
@@ -195,11 +229,12 @@ static enum text_result take_line(struct trace_csv *csv, struct problem *problem
     const enum row_kind kind = trace_row_cut(&csv->format, csv->text.line, &cells, problem);
     bool ok = kind != ROW_REFUSED;
 
+    note_gap(csv, kind);
     if (kind == ROW_MESSAGE || kind == ROW_WITHOUT_VALUE) {
-        note_skipped(csv);
+        note_skipped(pass, csv->text.line_number);
     } else if (kind == ROW_SAMPLE && may_be_footer(csv, &cells)) {
         pass->footer_line = pass->footer_line ? pass->footer_line : csv->text.line_number;
-        note_skipped(csv);
+        note_skipped(pass, csv->text.line_number);
     } else if (kind == ROW_SAMPLE && pass->footer_line) {
         fail_usage(problem, "the time is not a number, and more rows follow");
         fail_at_line(problem, csv->text.path, pass->footer_line);

@@ -15,11 +15,12 @@ struct trace_row {
 /* What a rewind clears. */
 struct trace_pass {
     long periods;
-    long double first_time; /* as written */
+    long double first_time, first_fraction; /* as written */
     struct stamp_clock clock;
     struct trace_wrap wrap;
     struct cell channel; /* of the last row */
     long footer_line;    /* of text that only more text may follow; or 0 */
+    long empty_line;     /* the first since the last row, in a file without times; or 0 */
     long skipped_lines, first_skipped_line;
 };
 

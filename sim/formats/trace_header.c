@@ -8,7 +8,8 @@
 #define DELIMITERS ";\t,| "
 
 enum {
-    ROWS_TRIED = 3
+    ROWS_TRIED = 3,
+    MAX_TEXT_ABOVE_HEADER = 512 << 10 /* each word is tried as a unit, which is slow */
 };
 
 /* What speaks for a line as the header. Each outweighs all below it. */
@@ -263,8 +264,12 @@ static struct candidate find_named_header(const struct trace_table *table,
     struct candidate best = {.line = ""};
     size_t rows_above = 0;
 
-    for (size_t i = 0; may_be_header(table, i) && (best.score & CERTAIN) != CERTAIN; i++) {
+    for (size_t i = 0, size = 0; may_be_header(table, i) && size <= MAX_TEXT_ABOVE_HEADER &&
+                                 (best.score & CERTAIN) != CERTAIN;
+         i++) {
         const char *line = table->lines[i].text;
+
+        size += strlen(line);
 
         /* A comment among the rows is no header, or the rows above it would be lost. */
         if (!line_is_comment(line, ',')) {

@@ -1,5 +1,6 @@
 #include "sim/formats/trace_heading.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -113,16 +114,18 @@ static bool is_amount(const char *word, const struct trace_unit *unit)
 static void read_trailing_unit(struct trace_heading *heading)
 {
     /* Before a time they make it a rate, as in speed_mm_s. */
-    static const char *const numerators[] = {"per",   "m",     "mm",    "cm",  "um",     "µm",
-                                             "km",    "inch",  "inc",   "cnt", "counts", "pulses",
-                                             "steps", "ticks", "units", "deg", "rad",    NULL};
+    static const char *const numerators[] = {"m",     "mm",    "cm",  "um",     "µm",     "km",
+                                             "inch",  "inc",   "cnt", "counts", "pulses", "steps",
+                                             "ticks", "units", "deg", "rad",    NULL};
     const char *text = heading->whole.text;
 
     for (const char *at = text; *at; at += *at != '\0') {
         const struct trace_unit unit = unit_in_name(at);
         const struct phrase before = word_before(text, at);
+        const bool is_rate = strcasecmp(before.text, "per") == 0 ||
+                             (trace_unit_is_time(&unit) && is_one_of(before.text, numerators));
 
-        if (unit.size != 0 && !(trace_unit_is_time(&unit) && is_one_of(before.text, numerators))) {
+        if (unit.size != 0 && !is_rate) {
             heading->unit = unit;
             heading->is_quantity = at > text && at[-1] == ' ' && is_amount(before.text, &unit);
             end_name_at(heading, at);
@@ -133,6 +136,53 @@ static void read_trailing_unit(struct trace_heading *heading)
     }
 }
 
+static bool is_power_of_ten(const char *digits)
+{
+    return strncmp(digits, "10", 2) == 0 && !digits[1 + strspn(digits + 1, "0")];
+}
+
+/* As 0.1, 1/100, x10 and milli. A plain number may be that of an axis, unless "in" comes first. */
+static bool is_factor(const char *word, const char *word_before_it)
+{
+    static const char *const prefixes[] = {"milli", "micro", "centi", "deci", "kilo", NULL};
+    static const char *const signs[] = {"x", "X", "*", "×"};
+
+    for (size_t i = 0; i < COUNT_OF(signs); i++) {
+        if (strncmp(word, signs[i], strlen(signs[i])) == 0) {
+            return is_power_of_ten(word + strlen(signs[i]));
+        }
+    }
+    if (!isdigit((unsigned char)*word) || word[strspn(word, "0123456789.,/^-eE")]) {
+        return is_one_of(word, prefixes);
+    }
+    return strncmp(word, "0.", 2) == 0 || strncmp(word, "0,", 2) == 0 ||
+           (strncmp(word, "1/", 2) == 0 && is_power_of_ten(word + 2)) ||
+           (strcasecmp(word_before_it, "in") == 0 && strcmp(word, "1") != 0);
+}
+
+/* A factor at the name's end makes the unit an unknown one, as it does within the brackets. */
+static void move_factor_to_unit(struct trace_heading *heading)
+{
+    const char *name = heading->name.text;
+    const char *start = name + strlen(name);
+
+    while (start > name && !strchr(" _", start[-1])) {
+        start--;
+    }
+
+    const char *text = start + (*start == '(');
+    const struct phrase word = phrase_of("%.*s", (int)strcspn(text, ")"), text);
+
+    if (start > name && is_factor(word.text, word_before(name, start).text)) {
+        const struct trace_unit written = heading->unit;
+
+        heading->unit.size = 0;
+        snprintf(heading->unit.name, sizeof heading->unit.name, "%.14s %.16s", word.text,
+                 written.name);
+        end_name_at(heading, heading->whole.text + (start - name));
+    }
+}
+
 void trace_heading_read(struct trace_heading *heading, const char *text)
 {
     *heading = (struct trace_heading){0};
@@ -140,6 +190,9 @@ void trace_heading_read(struct trace_heading *heading, const char *text)
     heading->name = heading->whole;
     if (!read_bracketed_unit(heading)) {
         read_trailing_unit(heading);
+    }
+    if (heading->unit.size != 0) {
+        move_factor_to_unit(heading);
     }
 }
 

@@ -59,6 +59,49 @@ static void complete_ros(struct trace_table *table)
     }
 }
 
+/* Whether the headings are alike but for these ends, as stamp.sec and stamp.nanosec are. */
+static bool differ_in_ends(const char *one, const char *end, const char *other,
+                           const char *other_end)
+{
+    const size_t length = strlen(one) - min_size(strlen(one), strlen(end));
+
+    return strcasecmp(one + length, end) == 0 && strncasecmp(one, other, length) == 0 &&
+           strcasecmp(other + length, other_end) == 0;
+}
+
+/* What 1 means in the second column, if it has the fraction of the first one's second; or 0. */
+static double fraction_unit_s(const struct trace_column *pair)
+{
+    const char *whole = pair[0].heading.whole.text;
+    const char *fraction = pair[1].heading.whole.text;
+
+    if (pair[0].sample.has_fraction || pair[1].sample.last >= NS_PER_S) {
+        return 0;
+    }
+    if (pair[0].sample.stamps > 0) {
+        return strcasecmp(fraction, "Millitm") == 0 ? 1e-3 : 0;
+    }
+    return differ_in_ends(whole, "sec", fraction, "nanosec") ||
+                   differ_in_ends(whole, "sec", fraction, "nsec") ||
+                   differ_in_ends(whole, "secs", fraction, "nsecs")
+               ? 1e-9
+               : 0;
+}
+
+/* ROS messages, and the logs of some operator panels, have a time in two columns. */
+static void complete_split_times(struct trace_table *table)
+{
+    for (size_t i = 0; i + 1 < table->column_count; i++) {
+        struct trace_column *column = &table->columns[i];
+
+        column->fraction_unit_s = fraction_unit_s(column);
+        if (column->fraction_unit_s != 0) {
+            column[0].heading.unit = trace_unit_of("s");
+            column[1].is_fraction = true;
+        }
+    }
+}
+
 /* Only these two ranges, the years 2001 to 2096, cannot be a counter since power-on. */
 static void complete_unix_times(struct trace_table *table)
 {
@@ -107,6 +150,7 @@ static bool read_layout(struct trace_table *table, struct text_file *text,
     if (ok && !table->is_exported) {
         trace_complete_oscilloscope(table);
         complete_ros(table);
+        complete_split_times(table);
         complete_unix_times(table);
         complete_record(table);
     }

@@ -43,6 +43,7 @@ static void take_choice(struct trace_csv *csv, const struct trace_table *table,
     csv->written_value_unit = table->columns[choice->value].heading.unit;
     if (choice->time != NO_COLUMN) {
         csv->written_time_unit = table->columns[choice->time].heading.unit;
+        csv->format.fraction_unit_s = table->columns[choice->time].fraction_unit_s;
     }
     csv->column_title = trace_column_title(table, choice->value);
     csv->unit_title =
@@ -65,19 +66,26 @@ static bool may_be_one_column(const struct trace_table *table)
     return may_be;
 }
 
+static bool check_commas(const struct trace_table *table, const struct trace_options *options,
+                         struct problem *problem)
+{
+    const bool names_second =
+        options->time || (options->column && strcmp(options->column, "2") == 0);
+
+    return options->decimal_mark || !options->scale_text || names_second ||
+           !may_be_one_column(table) ||
+           fail_usage(problem,
+                      "'%.100s' may be one number or two; give 'decimal-mark: comma' for one, "
+                      "or 'decimal-mark: point' for two",
+                      table->lines[table->first_row].text);
+}
+
 static bool check_options(const struct trace_table *table, const struct trace_choice *choice,
                           const struct trace_options *options, struct problem *problem)
 {
     if (options->modulo_rev != 0 && choice->scale.dimension == DIMENSION_SPEED) {
         return fail_usage(problem, "%s is a speed, and 'modulo' is for a position",
                           trace_column_title(table, choice->value).text);
-    }
-    if (!options->decimal_mark && !options->time && choice->value == 0 &&
-        may_be_one_column(table)) {
-        return fail_usage(problem,
-                          "'%.100s' may be one number or two; give 'decimal-mark: comma' for one, "
-                          "or 'decimal-mark: point' for two",
-                          table->lines[table->first_row].text);
     }
     return true;
 }
@@ -95,15 +103,36 @@ static bool mark_first_line(struct text_file *text, long number, struct problem 
     return result != TEXT_FAILED;
 }
 
+/* A spreadsheet's heading on two lines is cut into pieces, and their list would only confuse. */
+static bool fail_at_header(const struct trace_csv *csv, const struct trace_table *table,
+                           struct problem *problem)
+{
+    for (size_t i = table->header - min_size(table->header, 1);
+         i <= table->header && !table->is_exported; i++) {
+        struct cell_cursor cursor = cells_of(table->lines[i].text, table->delimiter);
+        struct cell cell;
+
+        while (cell_next(&cursor, &cell)) {
+        }
+        if (cursor.has_open_quote) {
+            fail_usage(problem, "a heading in quotes goes on past the line's end; remove the line "
+                                "break from it");
+            return fail_at_line(problem, csv->text.path, table->lines[i].number);
+        }
+    }
+    return fail_at_line(problem, csv->text.path, table->lines[table->header].number);
+}
+
 static bool choose_columns(struct trace_csv *csv, const struct trace_table *table,
                            const struct trace_options *options, struct problem *problem)
 {
     struct trace_choice choice;
 
-    if (!trace_choose_value(table, options, &choice, problem) ||
+    if (!check_commas(table, options, problem) ||
+        !trace_choose_value(table, options, &choice, problem) ||
         !trace_choose_time(table, options, &choice, problem) ||
         !check_options(table, &choice, options, problem)) {
-        return fail_at_line(problem, csv->text.path, table->lines[table->header].number);
+        return fail_at_header(csv, table, problem);
     }
     take_choice(csv, table, &choice, options);
     if (csv->format.has_own_rows) {

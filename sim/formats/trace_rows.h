@@ -8,9 +8,10 @@
 struct row_format {
     char delimiter;
     size_t cell_count, time_cell, value_cell, channel_cell;
-    struct cell channel; /* whose rows are played; empty for all */
-    bool has_own_rows;   /* they end at the next line that has a first cell */
-    struct cell header;  /* its start, as some loggers repeat it */
+    double fraction_unit_s; /* of the cell after the time, if that is a part of it; or 0 */
+    struct cell channel;    /* whose rows are played; empty for all */
+    bool has_own_rows;      /* they end at the next line that has a first cell */
+    struct cell header;     /* its start, as some loggers repeat it */
 };
 
 enum row_kind {

@@ -163,6 +163,44 @@ static void scan_zone(const char **text, struct stamp *stamp)
     }
 }
 
+/* ISO 8601 without separators: 20260105T091500.2. */
+static bool scan_basic_form(const char **text, struct stamp *stamp)
+{
+    const char *at = *text;
+    long date = 0;
+    long time = 0;
+    long double fraction = 0;
+
+    if (scan_digits(&at, 8, &date) < 8 || !skip_one_of(&at, "T") ||
+        scan_digits(&at, 6, &time) < 6 || time / 100 % 100 > 59 || time % 100 > 60) {
+        return false;
+    }
+    scan_fraction(&at, &fraction);
+
+    const long seconds = SECONDS_PER_HOUR * (time / 10000) + 60 * (time / 100 % 100) + time % 100;
+
+    *stamp = (struct stamp){.order = DATE_YEAR_FIRST,
+                            .date = {date / 10000, date / 100 % 100, date % 100},
+                            .time_s = (long double)seconds + fraction};
+    *text = at;
+    return true;
+}
+
+/* As pandas writes a duration: 0 days 00:00:01.5. */
+static bool scan_days_and_time(const char **text, struct stamp *stamp)
+{
+    const char *at = *text;
+    long days = 0;
+
+    if (!scan_digits(&at, 6, &days) || !skip_word(&at, "days ") || !scan_time(&at, stamp)) {
+        return false;
+    }
+    stamp->time_s += (long double)(days * SECONDS_PER_DAY);
+    stamp->wraps_after_s = 0;
+    *text = at;
+    return true;
+}
+
 static bool scan_stamp(const char *text, struct stamp *stamp)
 {
     static const char *const types[] = {"TOD#", "LTOD#", "DT#", "LDT#"};
@@ -174,9 +212,11 @@ static bool scan_stamp(const char *text, struct stamp *stamp)
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         skip_word(&text, types[i]);
     }
-    scan_date(&text, stamp);
-    if (!scan_time(&text, stamp)) {
-        return false;
+    if (!scan_basic_form(&text, stamp) && !scan_days_and_time(&text, stamp)) {
+        scan_date(&text, stamp);
+        if (!scan_time(&text, stamp)) {
+            return false;
+        }
     }
     scan_zone(&text, stamp);
     return !*text;
@@ -186,7 +226,7 @@ bool trace_cell_is_stamp(const char *cell)
 {
     struct stamp stamp;
 
-    return strpbrk(cell, ":#") && scan_stamp(cell, &stamp);
+    return strpbrk(cell, ":#T") && scan_stamp(cell, &stamp);
 }
 
 /* The places of the year, the month and the day. */

@@ -99,10 +99,12 @@ struct trace_column *trace_table_add_column(struct trace_table *table, const cha
 static void sample_value(struct column_sample *sample, long double value, bool after_overrun)
 {
     if (sample->numbers + sample->stamps == 0) {
-        sample->first = value;
+        sample->first = sample->lowest = value;
     } else {
         sample->rises += value > sample->last;
         sample->falls += value < sample->last;
+        sample->restarts += value < sample->last && value <= sample->lowest;
+        sample->lowest = fminl(sample->lowest, value);
         sample->skips += value != sample->last + 1 && !after_overrun;
     }
     sample->has_fraction |= value != floorl(value);

@@ -19,7 +19,8 @@ enum {
 struct column_sample {
     long numbers, stamps, texts;
     long rises, falls;
-    long double first, last;
+    long restarts; /* falls to the lowest number so far, or below it */
+    long double first, last, lowest;
     bool has_fraction;
     long skips;                     /* numbers that are not 1 more than the one before */
     long changes, returns;          /* of its text, and to the first text */
@@ -34,6 +35,8 @@ struct trace_column {
     long first_line;                    /* if it has rows of its own; or 0 */
     size_t time_column, channel_column; /* where the layout fixes them; or NO_COLUMN */
     bool is_preferred;                  /* the layout's own choice among its values or times */
+    bool is_fraction;                   /* of the time in the column before */
+    double fraction_unit_s;             /* if the next column has the rest of this time; or 0 */
     struct column_sample sample;
 };
 

@@ -165,7 +165,9 @@ static bool find_time(const struct trace_table *table, const struct trace_option
         column_set_prefer(&set, table, trace_column_may_be_time);
     }
     for (size_t i = 0; i < table->column_count && !options->time; i++) {
-        if (i != choice->value && trace_column_may_be_time(&table->columns[i])) {
+        const struct trace_column *column = &table->columns[i];
+
+        if (i != choice->value && !column->is_fraction && trace_column_may_be_time(column)) {
             column_set_add(&set, i);
         }
     }

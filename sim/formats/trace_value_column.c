@@ -3,6 +3,10 @@
 
 #include "sim/formats/trace_columns.h"
 
+enum {
+    MOST_NUMBERED_CHANNELS = 6
+};
+
 static bool has_motion_unit(const struct trace_column *column)
 {
     return trace_unit_is_motion(&column->heading.unit);
@@ -16,6 +20,20 @@ static bool is_preferred(const struct trace_column *column)
 static bool holds_text(const struct trace_column *column)
 {
     return column->sample.texts > column->sample.numbers + column->sample.stamps;
+}
+
+/* As 1, 2, 3, 1, 2, 3. A counter of messages, or a position, has a longer round. */
+static bool counts_few_channels(const struct trace_column *column)
+{
+    static const char *const names[] = {"axis",  "axisno", "axisnr", "axisnumber",
+                                        "achse", "id",     NULL};
+    const struct column_sample *sample = &column->sample;
+
+    return trace_heading_is(&column->heading, names) &&
+           !strpbrk(column->heading.whole.text, "0123456789[(") && !*column->heading.unit.name &&
+           !sample->has_fraction && sample->rises + sample->falls == sample->numbers - 1 &&
+           sample->falls >= 2 && sample->falls == sample->restarts &&
+           MOST_NUMBERED_CHANNELS * (sample->falls + 1) >= sample->numbers;
 }
 
 /* A column "axis" may also hold a position, and "motor" a state. So their texts must alternate. */
@@ -34,8 +52,9 @@ static bool names_channels(const struct trace_column *column)
         return holds_text(column) || (!strpbrk(heading->name.text, "0123456789") &&
                                       !*heading->unit.name && !sample->has_fraction);
     }
-    return trace_heading_contains(heading, possible) && sample->texts >= 4 && sample->returns > 0 &&
-           2 * sample->changes > sample->texts;
+    return counts_few_channels(column) ||
+           (trace_heading_contains(heading, possible) && sample->texts >= 4 &&
+            sample->returns > 0 && 2 * sample->changes > sample->texts);
 }
 
 static bool holds_channel(const struct trace_column *column)

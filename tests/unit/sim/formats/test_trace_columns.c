@@ -40,6 +40,7 @@ TEST(titles_and_remarks_are_not_the_header)
     };
     static const struct refused_trace refused[] = {
         {"# period 4 ms, limit 3000 rpm\n0,0.5\n400,90\n", "2: no heading has the unit"},
+        {"\"time\n[ms]\",\"x\n[deg]\"\n0,0\n400,90\n", "1: *remove the line break"},
         {"only\nwords\n", "1: no header"},
         {"<?xml version=\"1.0\"?>\n<Trace/>\n", "1: this is XML"},
     };
@@ -63,12 +64,25 @@ TEST(a_heading_gives_its_unit_in_many_ways)
         {"t_s,v_rad_s\n0,0\n1,3.14159265359\n", 2, 1, 30},
         {"t_s,v [°/sec]\n0,0\n1,60\n", 2, 1, 10},
         {"t_s,x [mdeg]\n0,0\n1,500\n", 2, 1, 0.5},
+        {"t_s,axis 10 [deg]\n0,0\n1,90\n", 2, 1, 90},
+        {"t_s,x10 [deg]\n0,0\n1,90\n", 2, 1, 90},
+        {"t_s,axis 1.2 [deg]\n0,0\n1,90\n", 2, 1, 90},
+        {"t_s,speed in 1/min\n0,0\n1,90\n", 2, 1, 90},
+        {"t_s,counts_per_rev,n_rpm\n0,4096,0\n1,4096,90\n", 2, 1, 90},
+        {"t_s,x in 0.1 deg\n0,0\n1,90\n", 2, 1, 90, {IN_DEGREES, .column = "x"}},
     };
     static const struct refused_trace refused[] = {
         {"t [s],x [furlong]\n0,0\n1,1\n", "1: *'furlong' is none*1 't [s]', 2 'x [furlong]'"},
         {"t [s],x [inc]\n0,0\n1,1\n",
          "1: 'x [inc]' has no unit*'inc' is none*'scale'",
          {.column = "x"}},
+        {"t [s],x in 0.1 deg\n0,0\n1,1\n", "1: *'0.1 deg' is none*'scale'"},
+        {"t [s];Winkel in 1/100 Grad\n0;0\n1;1\n", "1: *'1/100 Grad' is none"},
+        {"t [s];n 0,1 [rpm]\n0;0\n1;1\n", "1: *'0,1 rpm' is none"},
+        {"t [s],angle x10 [deg]\n0,0\n1,1\n", "1: *'x10 deg' is none"},
+        {"t [s],angle (*100) [deg]\n0,0\n1,1\n", "1: *100 deg' is none"},
+        {"t [s],x_milli_deg\n0,0\n1,1\n", "1: *'milli deg' is none"},
+        {"time in 100 us,x [deg]\n0,0\n1,1\n", "1: *'time-scale'"},
         {"t [fortnight],x [deg]\n0,0\n1,1\n", "1: 't [fortnight]' has no unit*'time-scale'"},
     };
 

@@ -31,6 +31,7 @@ TEST(a_mark_is_read_as_the_file_proves_it_or_is_refused)
         {"t [s];n [rpm]\n0;1.5\n1;2\n", "2: *one decimal mark", {.decimal_mark = ','}},
         {"t [s];n [rpm]\n0;1.20.0\n1;2\n", "2: '1.20.0' is not a number"},
         {"t [s];n [rpm]\n0;0x10\n1;2\n", "2: '0x10' is not a number"},
+        {"angle\n0,5\n1,5\n", "2: '0,5' may be one number or two", {IN_DEGREES, .period_s = 1}},
         {"0,5\n1,5\n", "1: '0,5' may be one number or two", {.column = "1", IN_RPM, .period_s = 1}},
     };
 
@@ -54,6 +55,14 @@ TEST(clock_times_count_from_the_first_row)
         {"x,n [rpm]\n1/5/2026 11:59:59 PM,1\n1/6/2026 12:00:01 AM,3\n", 2, 2, 3},
         {"x,n [rpm]\n31-Jan-2026 23:59:59,1\n02-Feb-2026 00:00:01,3\n", 2, 86402, 3},
         {"Datum;Zeit;n [rpm]\n05.01.2026;09:00:00;1\n05.01.2026;09:00:02;3\n", 2, 2, 3},
+        {"x,n [rpm]\n20260131T235959.5Z,1\n20260201T010001+0100,3\n", 2, 1.5, 3},
+        {"x,n [rpm]\n0 days 23:59:59,1\n1 days 00:00:00.25,3\n", 2, 1.25, 3},
+        {"stamp.sec,stamp.nanosec,n [rpm]\n1767603600,900000000,1\n1767603601,5,3\n", 2,
+         0.100000005, 3},
+        {"secs,nsecs,x\n7,250000000,1\n7,500000000,3\n", 2, 0.25, 3, {IN_RPM}},
+        {"t_sec,t_nsec,n [rpm]\n0,0,1\n2,2000000000,3\n", 2, 2, 3},
+        {"Date,Time,Millitm,n [rpm]\n1/5/2026,09:00:00,900,1\n1/5/2026,09:00:01,50,3\n", 2, 0.15,
+         3},
         {"time,n [rpm]\nT#900ms,1\nT#1s100ms,3\n", 2, 0.2, 3},
         {"t [ms],n [rpm]\n1767603600000,1\n1767603600250,3\n", 2, 0.25, 3},
         {"stamp,n [rpm]\n1767603600000000001,1\n1767603600000000011,3\n", 2, 1e-08, 3},
@@ -96,6 +105,19 @@ TEST(what_loggers_add_is_passed_over)
     ASSERT_EACH(is_refused_rightly, refused);
 }
 
+TEST(without_times_an_empty_line_between_rows_is_noted)
+{
+    const struct trace_options options = {.period_s = 1};
+    struct trace_csv csv;
+    struct problem problem;
+
+    assert_true(read_trace("x [deg]\n\n0\n1\n\n3\n\n", &options, &csv, &problem));
+    assert_int_equal(csv.pass.skipped_lines, 1);
+    assert_int_equal(csv.pass.first_skipped_line, 5);
+    assert_true(read_trace("t [s],x [deg]\n0,0\n\n2,3\n", NULL, &csv, &problem));
+    assert_int_equal(csv.pass.skipped_lines, 0);
+}
+
 TEST(rows_of_several_channels_need_one_to_be_chosen)
 {
     static const struct played_trace played[] = {
@@ -111,12 +133,15 @@ TEST(rows_of_several_channels_need_one_to_be_chosen)
          {.column = "hip", IN_DEGREES}},
         {"t [s],node,x [deg]\n0,1,2\n0,2,2\n1,1,3\n1,2,4\n", 2, 1, 4, {.channel = "2"}},
         {"t [s],motor,x [deg]\n0,off,1\n1,on,2\n2,on,3\n3,on,4\n4,off,4\n", 5, 4, 4},
+        {"t [s],axis,x [deg]\n0,1,1\n1,2,7\n2,1,2\n3,2,8\n4,1,3\n", 2, 2, 8, {.channel = "2"}},
+        {"t [s],id,x [deg]\n0,1,1\n1,2,2\n2,3,3\n3,4,4\n4,5,5\n", 5, 4, 5},
         {"t [s],phase,x [deg]\n0,up,1\n1,down,2\n2,up,3\n", 3, 2, 3},
     };
     static const struct refused_trace refused[] = {
         {"t [s],name,x [deg]\n0,hip,1\n0,knee,2\n1,hip,3\n", "3: *'hip' and 'knee'*'channel'"},
         {"t [s],joint_name,x [deg]\n0,hip,1\n0.1,knee,2\n1,hip,3\n", "3: *'hip' and 'knee'"},
         {"t [s],axis,x [deg]\n0,X,1\n0.1,Y,2\n1,X,3\n1.1,Y,4\n", "3: *'X' and 'Y'"},
+        {"t [s],axis,x [deg]\n0,2,7\n1,1,1\n2,2,8\n3,1,2\n", "3: *'2' and '1'"},
         {"joint,x [deg]\nhip,1\nknee,2\nhip,3\n", "3: *'hip' and 'knee'", {.period_s = 1}},
         {"t [s],x [deg]\n0,1\n1,2\n", "1: no column names channels", {.channel = "hip"}},
     };
@@ -185,6 +210,7 @@ int main(void)
         cmocka_unit_test(a_mark_is_read_as_the_file_proves_it_or_is_refused),
         cmocka_unit_test(clock_times_count_from_the_first_row),
         cmocka_unit_test(what_loggers_add_is_passed_over),
+        cmocka_unit_test(without_times_an_empty_line_between_rows_is_noted),
         cmocka_unit_test(rows_of_several_channels_need_one_to_be_chosen),
         cmocka_unit_test(a_modulo_unwraps_in_both_directions),
         cmocka_unit_test(a_jump_against_the_motion_seems_to_be_a_wrap),
