@@ -70,11 +70,14 @@ bool compared_device_print_counts(const struct compared_device *dut, FILE *out)
         }
         sum += dut->compared[i];
     }
+
+    const bool agrees = dut->differences->group_count == 0;
+
     if (sum == 0) {
         fprintf(out, "   nothing\n");
-    } else if (dut->identified == IDENTIFIED_NOT) {
+    } else if (dut->identified == IDENTIFIED_NOT && agrees) {
         fprintf(out, "   but nothing that tells it from another device\n");
-    } else if (dut->identified == IDENTIFIED_KIND) {
+    } else if (dut->identified == IDENTIFIED_KIND && agrees) {
         fprintf(out, "   but neither its product code nor its name, so a similar device may fit\n");
     }
     return sum > dut->compared[COMPARED_COUNTERS];

@@ -169,6 +169,25 @@ static size_t find_transfer(const struct sdo_transfers *transfers, const uint8_t
     return i;
 }
 
+/* Some adapters log only what they receive. The identity depends on no request, so an answer that
+ * holds a part of it is compared all the same. */
+static bool compare_unasked_identity(struct compared_device *dut, const uint8_t *answer)
+{
+    const unsigned index = get_le16(answer + 1);
+    const struct od_row *row = od_find(&dut->device->od, index, answer[3]);
+    uint8_t modelled[sizeof(uint32_t)];
+    size_t size = sizeof modelled;
+
+    if (answer[0] != (SDO_UPLOAD | SDO_EXPEDITED | SDO_SIZE_INDICATED) ||
+        (index != 0x1000 && index != 0x1018) || !row || od_size(&dut->device->od, row) != size ||
+        od_read(&dut->device->od, row, modelled, &size) != OD_OK) {
+        return false;
+    }
+    dut->compared[COMPARED_TRANSFERS]++;
+    object_compare(dut, row, (struct value){answer + DATA_AT, size}, modelled, "");
+    return true;
+}
+
 bool sdo_transfers_recorded(struct sdo_transfers *transfers, struct value sdo)
 {
     struct compared_device *dut = transfers->dut;
@@ -178,7 +197,9 @@ bool sdo_transfers_recorded(struct sdo_transfers *transfers, struct value sdo)
         return false;
     }
     if (transfers->count == 0) {
-        note_omission(dut, transfers->had_request ? OMIT_TIMING : OMIT_EARLIER);
+        if (!compare_unasked_identity(dut, sdo.bytes)) {
+            note_omission(dut, transfers->had_request ? OMIT_TIMING : OMIT_EARLIER);
+        }
         return false;
     }
     for (size_t passed = find_transfer(transfers, sdo.bytes); passed > 0; passed--) {

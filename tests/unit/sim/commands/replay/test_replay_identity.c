@@ -52,6 +52,15 @@ TEST(an_identity_or_a_constant_gives_one)
     }
 }
 
+TEST(an_identity_counts_without_its_request)
+{
+    write_log(BOOT_UP "(1.2) can0 581#4318100290000000\n");
+    assert_agrees(EB360);
+    write_log(SDO("4018100100000000", "431810015F000000") "(1.3) can0 581#4318100299000000\n");
+    assert_differs(EB360, "Product code (1018h:02)");
+    assert_null(strstr(lab.report, SIMILAR));
+}
+
 TEST(every_device_must_be_identified)
 {
     write_log(SDO("4018100200000000", "4318100290000000") "(2) can0 702#7F\n(3) can0 702#7F\n");
@@ -81,6 +90,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         REPLAY_TEST(what_any_node_would_send_gives_no_verdict),
         REPLAY_TEST(an_identity_or_a_constant_gives_one),
+        REPLAY_TEST(an_identity_counts_without_its_request),
         REPLAY_TEST(every_device_must_be_identified),
         REPLAY_TEST(states_and_working_counters_of_a_slave_give_no_verdict),
     };
