@@ -12,7 +12,7 @@ import sys
 import pytest
 
 from control_client import Control
-from fmu_files import FAILURES, write_fmu
+from fmu_files import FAILURES, description, write_fmu
 from harness import ROOT, encsim, eventually, free_port
 from web_client import Web
 
@@ -124,6 +124,21 @@ def test_each_shaft_has_its_own_model_and_units(tmp_path, version):
     status = json.loads((tmp_path / "result.json").read_text())["scenarios"][0]["statuses"][0]
     for name, (_, radians) in outputs.items():
         assert TURN * positions(status)[name] == pytest.approx(radians)
+
+
+def test_a_value_may_have_another_prefix_than_its_variable(tmp_path):
+    cases = [("N", "5 kN", 5000), ("kg", "250 g", 0.25), ("N.m", "2 kNm", 2000),
+             ("MN.m", "3 kNm", 0.003), ("mN.m", "3 N m", 3000), ("m/s", "200 mm/s", 0.2),
+             ("kg.m2", "5 g m2", 0.005), ("mm", "2 m", 2000)]
+    for number, (unit, _, _) in enumerate(cases):
+        write_fmu(tmp_path / f"{number}.fmu", more={"modelDescription.xml": description(3).replace(
+            'name="in"', f'name="in" unit="{unit}"')})
+    rows = motion(write_scenario(tmp_path, *(
+        step for number, (_, text, _) in enumerate(cases) for step in (
+            plant(fmu=f"{number}.fmu", output="echo", scale="1 rev", inputs={"in": text}),
+            {"sleep": "2 ms"}))))
+    assert [rows[2 * number + 1][0] / TURN for number in range(len(cases))] == \
+        pytest.approx([value for _, _, value in cases])
 
 
 def test_a_position_is_met_at_its_time_with_the_shortest_delay(tmp_path):

@@ -79,7 +79,7 @@ static void take_output(struct fields *fields, const struct fmu_description *mod
     } else {
         fields_fail(fields, field,
                     "'%s' has %s%.60s; say with 'scale' which angle or speed 1 means, as in scale: "
-                    "1 rad",
+                    "1 rad or scale: 1 rad/s",
                     output->name, output->unit ? "the unit " : "no unit",
                     output->unit ? output->unit : "");
     }

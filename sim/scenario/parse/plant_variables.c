@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/util/text/phrase.h"
 #include "sim/util/text/suggest.h"
 
 enum {
@@ -124,12 +125,56 @@ static bool parse_number_with(const char *text, const char *unit, long double *v
            cut_unit(number, unit) && parse_number(number, value);
 }
 
+/* Letter case counts: MN and mN are two units. */
+static const struct {
+    const char *symbol;
+    long double factor;
+} prefixes[] = {{"", 1}, {"M", 1e6L}, {"k", 1e3L}, {"c", 1e-2L}, {"m", 1e-3L}, {"u", 1e-6L}};
+
+/* False if a power follows the first symbol, as in mm2, since it applies to a prefix too. */
+static bool takes_prefix(const char *unit)
+{
+    static const char *const symbols[] = {"m", "g",  "N",   "Nm",  "A", "V", "W",
+                                          "J", "Pa", "bar", "Ohm", "H", "F"};
+    const size_t length = strcspn(unit, " .*/");
+
+    for (size_t i = 0; i < COUNT_OF(symbols); i++) {
+        if (strlen(symbols[i]) == length && strncmp(unit, symbols[i], length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* As 5 kN for a variable in N, or 200 mm/s for one in m/s. */
+static bool parse_with_other_prefix(const char *text, const char *unit, long double *value)
+{
+    for (size_t own = 0; own < COUNT_OF(prefixes); own++) {
+        const size_t length = strlen(prefixes[own].symbol);
+
+        if (strncmp(unit, prefixes[own].symbol, length) != 0 || !takes_prefix(unit + length)) {
+            continue;
+        }
+        for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
+            if (parse_number_with(text, phrase_of("%s%s", prefixes[i].symbol, unit + length).text,
+                                  value)) {
+                *value *= prefixes[i].factor / prefixes[own].factor;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 /* If the variable has no unit, only an SI unit leaves no doubt. */
 bool parse_for_variable(const struct fmu_description *model, const struct fmu_variable *variable,
                         const char *text, long double *value, struct problem *problem)
 {
     const char *unit = variable->unit && strcmp(variable->unit, "1") != 0 ? variable->unit : NULL;
 
+    if (unit && parse_with_other_prefix(text, unit, value)) {
+        return true;
+    }
     for (size_t i = 0; i < COUNT_OF(convertible); i++) {
         const enum dimension dimension = convertible[i].dimension;
         const long double size = fmu_unit_size(model, variable, dimension);
