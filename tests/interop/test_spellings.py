@@ -136,3 +136,18 @@ def test_what_is_ambiguous_gets_its_file_line_and_cause(tmp_path):
     result = encsim("check", ".", "--device", "hengstler-ac58", cwd=tmp_path)
     for place, cause in expected.items():
         assert re.search(f"^./{place}.*{re.escape(cause)}", result.stderr, re.MULTILINE), place
+
+
+def test_a_point_that_may_separate_thousands_gets_a_warning(tmp_path):
+    (tmp_path / "a.yaml").write_text("""version: 1
+devices: {e: {model: hengstler-ac58, max-speed: 12.000 min-1}}
+steps:
+  - move: {speed: -1.500 U/min, over: 1.500 s}
+  - move: {speed: 0.125 rpm}
+  - move: {speed: 1500.000 rpm}
+  - move: {speed: 1.250 rev/s}
+""")
+    result = encsim("check", "a.yaml", cwd=tmp_path)
+    assert result.returncode == 0
+    assert re.findall(r"a.yaml:(\d): warning: .* write (\S+) if", result.stderr) == \
+        [("2", "12000"), ("4", "1500")]

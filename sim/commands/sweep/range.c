@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/util/text/iec_literal.h"
 #include "sim/util/text/text_file.h"
 
 /* Values are written with 15 digits, and neighbours must differ in those. */
@@ -17,8 +18,12 @@ enum {
 
 static const char *unit_of(const char *text)
 {
+    long double time_s = 0;
     char *end = NULL;
 
+    if (iec_duration_parse(text, &time_s)) {
+        return "ms";
+    }
     (void)strtold(text, &end);
     return end + strspn(end, " ");
 }

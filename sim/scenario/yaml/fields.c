@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "sim/scenario/yaml/parameters.h"
@@ -60,6 +61,29 @@ static void add_field(struct fields *fields, const yaml_node_pair_t *pair, bool 
     }
 }
 
+/* German data sheets print 6000 rpm as 6.000 min-1. It stays a decimal number, as it always was. */
+static void warn_of_thousands(struct fields *fields, const struct field *field)
+{
+    const char *text = scalar_text(field->value);
+    char whole[4];
+    char decimals[5];
+    int end = 0;
+
+    if (!text ||
+        sscanf(text + strspn(text, "+-"), "%3[0-9].%4[0-9] %n", whole, decimals, &end) != 2 ||
+        *whole == '0' || strlen(decimals) != 3) {
+        return;
+    }
+
+    const char *unit = text + strspn(text, "+-") + end;
+
+    if (unit_size(unit, DIMENSION_SPEED) == 1 || unit_size(unit, DIMENSION_ACCELERATION) != 0) {
+        source_warn(fields->source, field->line,
+                    "%s: the point in %s is a decimal mark; write %s%s if it separates thousands",
+                    field->key, text, whole, decimals);
+    }
+}
+
 void fields_open(struct fields *fields, struct source *source, yaml_node_t *node, const char *what)
 {
     *fields = (struct fields){.source = source, .what = what, .line = line_of(node)};
@@ -72,6 +96,9 @@ void fields_open(struct fields *fields, struct source *source, yaml_node_t *node
     for (const yaml_node_pair_t *pair = node->data.mapping.pairs.start;
          pair < node->data.mapping.pairs.top; pair++) {
         add_field(fields, pair, node->data.mapping.style == YAML_FLOW_MAPPING_STYLE);
+    }
+    for (size_t i = 0; i < fields->count; i++) {
+        warn_of_thousands(fields, &fields->fields[i]);
     }
 }
 

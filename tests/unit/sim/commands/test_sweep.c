@@ -22,6 +22,7 @@ static void ends_and_resolution_are_counted_in_one_unit(void **state)
         {"p=0..1", "0.25", "0", "1", "0.25", "0.5"},
         {"p=0.1..0.5", NULL, "0.1", "0.5", "0.001", "0.3"},
         {"t=2 ms..2 s", NULL, "2 ms", "2000 ms", "1 ms", "1001 ms"},
+        {"t=T#2ms..T#2s", "T#1ms", "2 ms", "2000 ms", "1 ms", "1001 ms"},
         {"t=0..2s", NULL, "0 s", "2 s", "0.01 s", "1 s"},
         {"t=1h..3h", "10min", "60 min", "180 min", "10 min", "120 min"},
         {"a=0.5rev..-90deg", NULL, "180 deg", "-90 deg", "1 deg", "45 deg"},
