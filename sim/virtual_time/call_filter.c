@@ -57,6 +57,11 @@ static const struct system_call calls[] = {
     {CALL(mq_timedsend), WITH_TIME, 4},
     {CALL(mq_timedreceive), WITH_TIME, 4},
     {CALL(io_getevents), WITH_TIME, 4},
+    /* As root, a master that steers its clock would set the host's to the virtual date. */
+    {CALL(clock_settime), ALWAYS, 0},
+    {CALL(settimeofday), ALWAYS, 0},
+    {CALL(clock_adjtime), ALWAYS, 0},
+    {CALL(adjtimex), ALWAYS, 0},
     {CALL(socket), WITH_BUS, 0},
     {CALL(io_uring_setup), MISSING, 0},
 #ifdef SYS_poll

@@ -20,6 +20,7 @@ def assert_error(result, cause):
 
 
 @pytest.mark.parametrize("way, cause", [
+    ("set-clock", "system call clock_settime past"),
     ("raw-sleep", "system call nanosleep past the preloaded library"),
     ("raw-poll", "system call ppoll past"), ("raw-timer", "system call timerfd_settime past"),
     ("cpu-timer", "system call setitimer past"), ("raw-socket", "system call socket past"),

@@ -126,6 +126,12 @@ static void deadline(void)
     syscall(SYS_sched_setattr, 0, (unsigned[12]){48, SCHED_DEADLINE}, 0);
 }
 
+/* The kernel would refuse it for this clock. */
+static void set_clock(void)
+{
+    clock_settime(CLOCK_MONOTONIC, &second);
+}
+
 static void sigio(void)
 {
     fcntl(STDOUT_FILENO, F_SETFL, O_ASYNC);
@@ -174,6 +180,7 @@ int main(int count, char **words)
                 {"clone", start_by_clone},
                 {"deep-binding", deep_binding},
                 {"deadline", deadline},
+                {"set-clock", set_clock},
                 {"sigio", sigio},
                 {"thread-of-libc", thread_of_libc},
                 {"fork-in-libc", fork_in_libc}};
