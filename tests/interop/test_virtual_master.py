@@ -196,6 +196,13 @@ def test_ip_sees_and_sets_the_interfaces(tmp_path):
         ["master0", "UP", "02:00:00:00:00:01", "<BROADCAST,MULTICAST,UP,LOWER_UP>"]]
 
 
+def test_ip_lists_the_interfaces_and_their_addresses(tmp_path):
+    line = "ip -br link && ip address flush dev $1 && ip -br address show $1"
+    result = run_virtual(tmp_path, BOTH + UNTIL_EXIT, [*shell(line), "{ethercat}", "{can}"])
+    assert result["verdict"] == "passed"
+    assert [text.split()[0] for _, text in lines_of(result)] == ["lo", "master0", "can0", "master0"]
+
+
 def test_a_sweep_finds_the_masters_limit(tmp_path):
     (tmp_path / "limit.yaml").write_text(
         ENCODER + "parameters: {limit: 1 s}\nsteps: [expect: {output: ready, within: $limit}]\n")
