@@ -1,9 +1,17 @@
 """Fixtures for the tests that drive the real program from outside."""
 import os
+import signal
 
 import pytest
 
 from harness import Simulator, Veth, in_private_network
+
+
+def pytest_configure():
+    """A shell's background job and nohup ignore these signals, and our children would too."""
+    for number in signal.SIGINT, signal.SIGQUIT, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, signal.SIG_DFL)
 
 
 @pytest.hookimpl(hookwrapper=True)
