@@ -64,9 +64,49 @@ TEST(the_cache_follows_every_change)
     }
 }
 
+TEST(the_cache_forgets_with_the_trajectory)
+{
+    const struct drive_set_point demand = {DEMAND_TORQUE, .value = 0.01};
+    struct rig rig;
+
+    rig_init(&rig, "kuebler-5868");
+    assert_true(bench_integrate_all(rig.bench));
+    bench_start(rig.bench);
+    shaft_drive(&rig.bench->shafts[0].shaft, 0, &demand, &demand, TIME_NEVER);
+    bench_note_change(rig.bench, 0);
+    for (int i = 0; i < 6; i++) {
+        struct encoder *encoder = rig_device(&rig, 0)->encoder;
+
+        rig_wait(&rig, 2 * NS_PER_S);
+        assert_int_equal(encoder_cached_steps(encoder, NS_PER_S), encoder_steps(encoder, NS_PER_S));
+    }
+    rig_release(&rig);
+}
+
+TEST(the_cache_follows_lost_turns)
+{
+    struct rig rig;
+
+    rig_init(&rig, "baumer-eam580rs-mt");
+
+    struct encoder *encoder = rig_device(&rig, 0)->encoder;
+
+    rig_ramp(&rig, 600, 0);
+    rig_set_battery(&rig, 0, 0);
+
+    const int64_t before = encoder_cached_steps(encoder, NS_PER_S);
+
+    encoder_count_turns(encoder, false, NS_PER_S);
+    assert_int_not_equal(encoder_steps(encoder, NS_PER_S), before);
+    assert_int_equal(encoder_cached_steps(encoder, NS_PER_S), encoder_steps(encoder, NS_PER_S));
+    rig_release(&rig);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_cache_follows_every_change)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(the_cache_follows_every_change),
+                                       cmocka_unit_test(the_cache_forgets_with_the_trajectory),
+                                       cmocka_unit_test(the_cache_follows_lost_turns)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

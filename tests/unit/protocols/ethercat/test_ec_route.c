@@ -86,6 +86,7 @@ static void build_lines(bool has_out_link)
         for (size_t i = 0; i < SLAVES; i++) {
             sample_place(&client->rig.plan, descriptions[i], i == FIRST_ENCODER, EC_PORT_2);
             client->rig.plan.devices[i].clock_error_ppb = 250000 * ((int64_t)i - 4);
+            client->rig.plan.devices[i].config.alias = EC_MASTER_FIRST_STATION + SLAVES - i % 2;
         }
         sample_start(client);
         client->rig.bench->chain.end_link[EC_END_OUT] = has_out_link;
@@ -93,6 +94,13 @@ static void build_lines(bool has_out_link)
         rig_ramp(&client->rig, 600, 0);
     }
     routed.master.exchange = exchange;
+}
+
+static void stop_lines(void)
+{
+    client_stop(&routed);
+    client_stop(&plain);
+    samples_free();
 }
 
 static void start_slaves(struct dice *dice)
@@ -103,6 +111,7 @@ static void start_slaves(struct dice *dice)
         if (at >= FIRST_ENCODER - 1 && dice_below(dice, 2)) {
             client_start_sync0(&routed, at, 125 * NS_PER_US, dice_time(dice, NS_PER_MS) + 100000);
         }
+        client_set(&routed, at, EC_REG_ALIAS_ENABLE, dice_below(dice, 4) == 0, 1);
         if (at < FIRST_ENCODER) {
             sample_reach(&routed, at, EC_OP);
         } else {
@@ -147,7 +156,9 @@ static void choose_cyclic(struct request *request, struct dice *dice)
         request->address =
             any_slave(dice, request->command, kind ? EC_REG_SYSTEM_TIME : EC_REG_AL_STATUS);
     } else {
-        request->address = kind == 2 ? dice_below(dice, 0x50) : 0x100 * dice_below(dice, SLAVES);
+        request->address = kind == 2   ? dice_below(dice, 0x50)
+                           : kind == 3 ? 0
+                                       : 0x100 * dice_below(dice, SLAVES);
     }
     dice_fill(dice, request->data, min_size(request->size, 32));
 }
@@ -161,7 +172,7 @@ static void choose_fmmu(struct request *request, struct dice *dice)
     static const size_t lengths[] = {1, 4, 8, 8, 12, 16, 32, 32, 48, 104, 200};
     static const unsigned actions[] = {EC_READS, EC_READS, EC_WRITES, EC_WRITES, 3};
     const bool has_odd_bits = dice_below(dice, 2);
-    const size_t first_bit = 8 * (size_t)dice_below(dice, 24) + has_odd_bits * dice_below(dice, 8);
+    const size_t first_bit = 8 * (size_t)dice_below(dice, 12) + has_odd_bits * dice_below(dice, 8);
     const size_t bits = DICE_PICK(dice, lengths);
     const size_t physical_bit = 8 * (size_t)DICE_PICK(dice, physical);
     const size_t odd_bit = has_odd_bits ? dice_below(dice, 4) : 0;
@@ -172,6 +183,11 @@ static void choose_fmmu(struct request *request, struct dice *dice)
     request->command = dice_below(dice, 4) ? EC_APWR : EC_BWR;
     request->address = any_slave(dice, EC_APWR, EC_REG_FMMU + EC_FMMU_SIZE * dice_below(dice, 3));
     request->size = EC_FMMU_SIZE;
+    if (dice_below(dice, 4)) { /* moves the process data, and may change its length */
+        request->command = EC_APWR;
+        request->address = any_slave(dice, EC_APWR, EC_REG_FMMU);
+        request->size = dice_below(dice, 2) ? EC_FMMU_LENGTH : EC_FMMU_PHYSICAL;
+    }
 }
 
 static void choose_register(struct request *request, struct dice *dice)
@@ -215,8 +231,20 @@ static void choose_register(struct request *request, struct dice *dice)
     put_le(request->data, accesses[pick].values[dice_below(dice, 2)], 8);
 }
 
+static uint8_t *append(uint8_t *frame, size_t *size, const struct request *request)
+{
+    uint8_t *datagram = frame + *size;
+
+    datagram[0] = (uint8_t)request->command;
+    put_le(put_le(datagram + EC_DATAGRAM_ADP, request->address, 4), request->size | EC_MORE_FOLLOW,
+           2);
+    memcpy(datagram + EC_DATAGRAM_HEADER, request->data, request->size);
+    *size += EC_DATAGRAM_OVERHEAD + request->size;
+    return datagram;
+}
+
 /* Of 256 datagrams, `setups` go to the registers. */
-static void pass_random_frame(struct dice *dice, unsigned setups)
+static void pass_random_frame(struct dice *dice, unsigned setups, const struct request *first)
 {
     uint8_t frame[EC_MAX_FRAME] = {0};
     uint8_t *datagram = NULL;
@@ -224,6 +252,9 @@ static void pass_random_frame(struct dice *dice, unsigned setups)
 
     ec_frame_put_ethernet_header(frame);
     put_le(frame + EC_ETHERNET_HEADER, 0x1000, 2);
+    if (first) {
+        datagram = append(frame, &size, first);
+    }
     for (unsigned left = 1 + dice_below(dice, 6); left > 0; left--) {
         const unsigned kind = dice_below(dice, 256);
         struct request request = {0};
@@ -232,12 +263,7 @@ static void pass_random_frame(struct dice *dice, unsigned setups)
         if (size + EC_DATAGRAM_OVERHEAD + request.size > sizeof frame) {
             break;
         }
-        datagram = frame + size;
-        datagram[0] = (uint8_t)request.command;
-        put_le(put_le(datagram + EC_DATAGRAM_ADP, request.address, 4),
-               request.size | EC_MORE_FOLLOW, 2);
-        memcpy(datagram + EC_DATAGRAM_HEADER, request.data, request.size);
-        size += EC_DATAGRAM_OVERHEAD + request.size;
+        datagram = append(frame, &size, &request);
     }
     put_le(datagram + EC_DATAGRAM_LENGTH, ec_datagram_length(datagram), 2);
     pass_both(dice_below(dice, 32) ? EC_END_IN : EC_END_OUT, frame, size);
@@ -248,6 +274,9 @@ static void change_line(struct rig *rig, struct dice dice, unsigned mishaps)
     rig_wait(rig, dice_time(&dice, dice_below(&dice, 16) ? 2 * NS_PER_MS : NS_PER_S));
     if (dice_below(&dice, 256) < mishaps) {
         mishap_strike(rig->bench, &dice, rig->now_ns);
+    } else if (dice_below(&dice, 4) == 0) {
+        device_write_object(rig_device(rig, 1), OD_ADDRESS(0x6000, 1), dice_below(&dice, 2),
+                            rig->now_ns);
     }
 }
 
@@ -263,7 +292,7 @@ static void run_seed(uint64_t seed)
 {
     uint8_t room[512];
     struct dice dice = dice_from_seed(seed, room, sizeof room);
-    const unsigned setups = 4U << dice_below(&dice, 5);
+    const unsigned setups = 2U << dice_below(&dice, 6);
     const unsigned mishaps = 4 * dice_below(&dice, 5);
 
     build_lines(dice_below(&dice, 4) == 0);
@@ -283,12 +312,15 @@ static void run_seed(uint64_t seed)
             }
         }
         frame += choices >= 128; /* or the same again, as in a cycle */
+        dice = dice_from_seed(random_bits(~seed, step), room, 64);
+
+        struct request extra = {0};
+
+        (choices & 4 ? choose_register : choose_fmmu)(&extra, &dice);
         dice = dice_from_seed(random_bits(seed, 2 * frame + 1), room, sizeof room);
-        pass_random_frame(&dice, setups);
+        pass_random_frame(&dice, setups, choices >> 3 & 15 ? NULL : &extra);
     }
-    client_stop(&routed);
-    client_stop(&plain);
-    samples_free();
+    stop_lines();
 }
 
 TEST(a_route_changes_no_answer_and_no_slave)
@@ -297,12 +329,29 @@ TEST(a_route_changes_no_answer_and_no_slave)
         run_seed(seed);
     }
     assert_in_range(early_frames, frames / 8, frames);
-    assert_in_range(prepared_frames, early_frames / 4, early_frames * 3 / 4);
+    assert_in_range(prepared_frames, early_frames / 8, early_frames * 3 / 4);
+}
+
+TEST(a_sync_manager_that_is_turned_round_is_no_longer_read)
+{
+    struct dice zeros = {(const uint8_t[1]){0}, 0};
+    uint8_t inputs = 0;
+
+    build_lines(false);
+    start_slaves(&zeros);
+    for (int i = 0; i < 20; i++) {
+        assert_int_equal(ec_plain_master_datagram(&routed.master, EC_LRD, 0x100, &inputs, 1), 1);
+    }
+    sample_set_sm(&routed, 1, 0, 0x1000, 1, EC_SM_MASTER_WRITES);
+    assert_int_equal(ec_plain_master_datagram(&routed.master, EC_LRD, 0x100, &inputs, 1), 0);
+    stop_lines();
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_route_changes_no_answer_and_no_slave)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_route_changes_no_answer_and_no_slave),
+        cmocka_unit_test(a_sync_manager_that_is_turned_round_is_no_longer_read)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
