@@ -6,7 +6,7 @@
 
 #include "preload/wrap.h"
 
-/* NOLINTBEGIN(bugprone-reserved-identifier) */
+/* NOLINTBEGIN(clang-diagnostic-reserved-identifier) */
 WRAP(ssize_t, __read_chk, (int fd, void *bytes, size_t size, size_t room), (fd, bytes, size, room))
 {
     return size <= room ? read(fd, bytes, size) : REAL(__read_chk)(fd, bytes, size, room);
@@ -43,4 +43,4 @@ WRAP(int, __ppoll_chk,
     return count <= room / sizeof *fds ? ppoll(fds, count, timeout, mask)
                                        : REAL(__ppoll_chk)(fds, count, timeout, mask, room);
 }
-/* NOLINTEND(bugprone-reserved-identifier) */
+/* NOLINTEND(clang-diagnostic-reserved-identifier) */

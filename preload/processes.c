@@ -68,7 +68,7 @@ WRAP(pid_t, vfork, (void), ())
     return virtual_fork();
 }
 
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+/* NOLINTNEXTLINE(clang-diagnostic-reserved-identifier) */
 WRAP(pid_t, _Fork, (void), ())
 {
     return virtual_fork();
