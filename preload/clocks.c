@@ -6,7 +6,6 @@
 
 /* Fixed, so that a master which prints the time prints the same in each run. */
 #define REALTIME_ORIGIN_NS (INT64_C(1735689600) * NS_PER_S) /* 2025-01-01 00:00:00 UTC */
-#define MONOTONIC_ORIGIN_NS (1000 * NS_PER_S)
 
 #define CENTURY_S (INT64_C(100) * 366 * 24 * 3600)
 

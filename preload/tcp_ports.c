@@ -94,6 +94,8 @@ int private_port_connect(int fd, const struct sockaddr *address, socklen_t size)
 
     if (port && is_this_host(&peer)) {
         peer.v4.sin_port = port->on_host;
+    } else if (self->pid == shared->plc_relay_pid) { /* the master does not listen yet */
+        return fail_with(ECONNREFUSED);
     }
     return (int)KERNEL(SYS_connect, fd, &peer, min_size(size, sizeof peer));
 }

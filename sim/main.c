@@ -6,6 +6,7 @@
 #include "sim/commands/report/report.h"
 #include "sim/fmi/fmu_supervisor.h"
 #include "sim/plc/password.h"
+#include "sim/plc/relay.h"
 #include "sim/util/text/run_files.h"
 #include "sim/util/text/suggest.h"
 
@@ -98,6 +99,9 @@ int main(int argc, char **argv)
     plc_password_take_from_environment();
     if (argc == 3 && strcmp(argv[1], FMU_SUPERVISOR_COMMAND) == 0) {
         return fmu_supervisor_main(argv[2]);
+    }
+    if (argc == 3 && strcmp(argv[1], PLC_RELAY_COMMAND) == 0) {
+        return plc_relay_main(argv[2]);
     }
     if (argc < 2) {
         print_overview(stderr);

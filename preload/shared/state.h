@@ -21,6 +21,9 @@
 /* The seccomp filter passes a system call that has this as its sixth argument. */
 #define OWN_CALL_MARK 0x656E6373
 
+/* What CLOCK_MONOTONIC shows at the bench's time 0. */
+#define MONOTONIC_ORIGIN_NS (1000 * NS_PER_S)
+
 /* From a master's send until the frame is at the devices. */
 #define FRAME_LATENCY_NS (50 * NS_PER_US)
 
@@ -131,6 +134,7 @@ struct shared_state {
     size_t own_address_count;
     struct tcp_port tcp_ports[MAX_TCP_PORTS];
     size_t tcp_port_count;
+    pid_t plc_relay_pid; /* can connect only to these ports; or 0 */
 
     size_t thread_count; /* no later entry is in use */
     struct shared_thread threads[MAX_SHARED_THREADS];

@@ -37,9 +37,7 @@ struct plc_link {
     int event_fd, wake_fd, close_fd;
     atomic_bool closing;
 
-    /* An entry does not change once it is counted. */
-    struct plc_variable variables[PLC_MAX_VARIABLES];
-    atomic_size_t variable_count;
+    struct plc_variables variables;
 
     struct ring events, writes;
     struct plc_event event_items[QUEUED_EVENTS];
@@ -111,13 +109,13 @@ static void report_read(struct plc_link *link, struct plc_access *access)
 
 static bool read_variables(struct plc_link *link)
 {
-    const size_t variable_count = atomic_load(&link->variable_count);
+    const size_t variable_count = atomic_load(&link->variables.count);
     size_t count = 0;
 
     for (size_t i = 0; i < variable_count; i++) {
         if (link->last[i].event.kind != PLC_EVENT_UNKNOWN) {
             link->accesses[count++] =
-                (struct plc_access){.number = i, .variable = &link->variables[i]};
+                (struct plc_access){.number = i, .variable = &link->variables.list[i]};
         }
     }
     if (!link->driver->read(&link->session, link->accesses, count)) {
@@ -156,7 +154,7 @@ static bool write_variable(struct plc_link *link, struct write_request *request)
 {
     const struct plc_event *before = &link->last[request->variable].event;
     struct plc_access access = {.number = request->variable,
-                                .variable = &link->variables[request->variable]};
+                                .variable = &link->variables.list[request->variable]};
     struct plc_value value;
     struct problem problem;
 
@@ -322,13 +320,13 @@ void plc_link_close(struct plc_link *link)
     }
 }
 
-bool plc_link_subscribe(struct plc_link *link, const struct plc_variable *variable, size_t *number,
-                        struct problem *problem)
+bool plc_variables_add(struct plc_variables *variables, const struct plc_url *url,
+                       const struct plc_variable *variable, size_t *number, struct problem *problem)
 {
-    const size_t count = atomic_load(&link->variable_count);
+    const size_t count = atomic_load(&variables->count);
 
     for (*number = 0; *number < count; ++*number) {
-        const struct plc_variable *known = &link->variables[*number];
+        const struct plc_variable *known = &variables->list[*number];
 
         if (strcmp(known->name, variable->name) == 0 && known->type == variable->type &&
             known->word_order == variable->word_order) {
@@ -339,11 +337,20 @@ bool plc_link_subscribe(struct plc_link *link, const struct plc_variable *variab
         return fail_usage(problem, "%s is one variable too many; a link to a PLC reads at most %d",
                           variable->name, PLC_MAX_VARIABLES);
     }
-    if (!plc_url_check_variable(&link->session.url, variable, false, problem)) {
+    if (!plc_url_check_variable(url, variable, false, problem)) {
         return false;
     }
-    link->variables[count] = *variable;
-    atomic_store(&link->variable_count, count + 1);
+    variables->list[count] = *variable;
+    atomic_store(&variables->count, count + 1);
+    return true;
+}
+
+bool plc_link_subscribe(struct plc_link *link, const struct plc_variable *variable, size_t *number,
+                        struct problem *problem)
+{
+    if (!plc_variables_add(&link->variables, &link->session.url, variable, number, problem)) {
+        return false;
+    }
     eventfd_write(link->wake_fd, 1);
     return true;
 }

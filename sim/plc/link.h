@@ -3,6 +3,8 @@
  * plc_link_close() can wait. All times are on CLOCK_MONOTONIC. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "sim/plc/url.h"
 
 #define PLC_MAX_VARIABLES 64
@@ -55,6 +57,17 @@ struct plc_event {
     };
 };
 
+/* An entry does not change once it is counted. */
+struct plc_variables {
+    struct plc_variable list[PLC_MAX_VARIABLES];
+    atomic_size_t count;
+};
+
+/* Variables are numbered from 0, and the same variable gets the same number again. */
+bool plc_variables_add(struct plc_variables *variables, const struct plc_url *url,
+                       const struct plc_variable *variable, size_t *number,
+                       struct problem *problem);
+
 struct plc_link;
 
 /* Starts to connect. Fails only for what is wrong on this side, such as a missing password file. */
@@ -64,7 +77,7 @@ struct plc_link *plc_link_open(const struct plc_url *url, struct problem *proble
  * few milliseconds, or a few timeouts if the PLC has just fallen silent. Takes NULL. */
 void plc_link_close(struct plc_link *link);
 
-/* At any time. Variables are numbered from 0, and the same variable gets the same number again. */
+/* At any time; see plc_variables_add(). */
 bool plc_link_subscribe(struct plc_link *link, const struct plc_variable *variable, size_t *number,
                         struct problem *problem);
 

@@ -52,6 +52,9 @@ class Plan:
     # rig(master, style, scenario, quick), or None if the scenario does not apply. `master` is
     # REFERENCE or one of the names above. With `quick`, no load may change the verdict.
     rig: Callable[[str, str, str, bool], Optional[Rig]]
+    # In its place in virtual time, if all masters of `rig` are left on the cable. To save time, the
+    # reference then runs only in the mutants' scenarios.
+    virtual_rig: Optional[Callable[[str, str, str, bool], Optional[Rig]]] = None
 
 
 def path_of(scenario: str) -> pathlib.Path:

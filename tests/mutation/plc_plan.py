@@ -1,8 +1,10 @@
 """The reference masters of both buses as PLCs: on the cable, with a latched alarm on Modbus.
 
 One style runs the whole library. The others differ from it only in the position.
+In virtual time, encsim starts the PLC for each scenario, and reads it less often to save CPU time.
 """
 from dataclasses import replace
+from functools import partial
 from typing import Optional
 
 import canopen_plan
@@ -27,13 +29,14 @@ def coils(prefix: str, first: int) -> dict[str, str]:
             for number, name in enumerate(("alarm", "warning", "recovered"))}
 
 
-def rig(master: str, style: str, scenario: str, quick: bool) -> Optional[Rig]:
+def rig(master: str, style: str, scenario: str, quick: bool,
+        base_style: str = "latched-on-cable", interval: str = "10ms") -> Optional[Rig]:
     has_position = scenario in POSITION_SCENARIOS
     if style != "counts" and not has_position:
         return None
     bus = "canopen" if "canopen" in tags_of(scenario) else "ethercat"
     plan = canopen_plan if bus == "canopen" else ethercat_plan
-    base = plan.rig(REFERENCE, "latched-on-cable", scenario, False)
+    base = plan.rig(REFERENCE, base_style, scenario, False)
     arguments = base.master[len(python_command("")):]
     command = (*python_command("plc_master", style if master == REFERENCE else master, bus),
                *arguments,
@@ -50,9 +53,10 @@ def rig(master: str, style: str, scenario: str, quick: bool) -> Optional[Rig]:
         parameters["position-turns"] = str((1 << 32) // COUNTS_PER_TURN)
     return replace(base, master=command, options=(
         *base.options, *settings(parameters), *(("--budget", "1 h") if quick else ()),
-        "--plc", f"modbus://127.0.0.1:{PORT}?interval=10ms&timeout=60s"))
+        "--plc", f"modbus://127.0.0.1:{PORT}?interval={interval}&timeout=60s"))
 
 
 PLAN = Plan(scenarios=ethercat_plan.PLAN.scenarios + canopen_plan.PLAN.scenarios
             + POSITION_SCENARIOS,
-            styles=list(STYLES), mutants=MUTANTS, null_masters=[], quick=QUICK, rig=rig)
+            styles=list(STYLES), mutants=MUTANTS, null_masters=[], quick=QUICK, rig=rig,
+            virtual_rig=partial(rig, base_style="latched", interval="100ms"))

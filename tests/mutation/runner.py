@@ -47,20 +47,21 @@ def load_plans() -> dict[str, Plan]:
             for path in sorted(HERE.glob("*_plan.py"))}
 
 
-def checks_of(bus: str, plan: Plan, quick: bool) -> Iterator[Check]:
+def checks_of(bus: str, plan: Plan, quick: bool, is_virtual: bool) -> Iterator[Check]:
+    virtual_rig = plan.virtual_rig if is_virtual else None
     mutants = [mutant for mutant in plan.mutants if not quick or mutant.name in plan.quick]
     needed = {(mutant.style, mutant.scenario) for mutant in mutants}
     scenarios = sorted({scenario for _, scenario in needed}) if quick else plan.scenarios
 
     def check(kind: str, master: str, style: str, scenario: str, symptom: str = "") -> Check:
-        rig = plan.rig(master, style, scenario, quick)
+        rig = (virtual_rig or plan.rig)(master, style, scenario, quick)
         assert rig, f"{scenario} does not apply to {master} in the style {style}"
         return Check(f"{bus} {kind} {style if master == REFERENCE else master} {scenario}",
                      scenario, rig, "passed" if master == REFERENCE else "failed", symptom)
 
     everything = {(style, scenario) for style in plan.styles for scenario in scenarios
                   if plan.rig(REFERENCE, style, scenario, quick)}
-    for style, scenario in sorted(needed if quick else needed | everything):
+    for style, scenario in sorted(needed if quick or virtual_rig else needed | everything):
         yield check("reference", REFERENCE, style, scenario)
     for mutant in mutants:
         yield check("mutant", mutant.name, mutant.style, mutant.scenario, mutant.symptom)
@@ -194,7 +195,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("pattern", nargs="?", default="",
         help="a regular expression for the titles of the checks to run")
     add_mode("--real", action="store_true",
-             help="in real time, with the PLCs and the masters that stay on the cable")
+             help="in real time, with the masters that stay on the cable")
     add_mode("--quick", action="store_true", help="a few in real time, which no load can spoil")
     add_mode("--compare", action="store_true",
              help="in virtual and in real time; the verdicts must agree")
@@ -210,11 +211,12 @@ def make_parser() -> argparse.ArgumentParser:
 def choose_checks(arguments: argparse.Namespace) -> list[Check]:
     more = tuple(word for name in ("timing", "seed") if getattr(arguments, name)
                  for word in (f"--{name}", getattr(arguments, name)))
+    is_virtual = not arguments.real and not arguments.quick
     return [replace(check, rig=replace(check.rig, options=check.rig.options + more))
             for bus, plan in load_plans().items()
-            for check in checks_of(bus, plan, arguments.quick)
+            for check in checks_of(bus, plan, arguments.quick, is_virtual)
             if re.search(arguments.pattern, check.title)
-            and (arguments.real or arguments.quick or not check.rig.left_on_cable)]
+            and not (is_virtual and check.rig.left_on_cable)]
 
 
 def count_problems(checks: list[Check], arguments: argparse.Namespace, folder: pathlib.Path) -> int:

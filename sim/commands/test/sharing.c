@@ -69,25 +69,27 @@ bool sharing_check_options(const struct options *options, struct problem *proble
             fail_usage(problem, "--jobs: the scenarios would share %s; leave one out", shared));
 }
 
-/* NULL if nothing. With --veth each has a network of its own, but a bridge may lead anywhere. */
+/* NULL if nothing. With --veth each has a network of its own, and in virtual time its own TCP ports
+ * and no set-points by UDP. But a bridge may lead anywhere. */
 static const char *shared_by_step(const struct options *options, const struct scenario *scenario,
                                   const struct step *step)
 {
     const struct condition *condition = step_condition(step);
+    const bool is_isolated = options->veth || options->virtual_time;
 
     if (condition && condition->variable &&
-        (!options->veth || scenario->plc.protocol == PLC_BRIDGE)) {
+        (!is_isolated || scenario->plc.protocol == PLC_BRIDGE)) {
         return "the link to the PLC";
     }
-    return step_takes_udp(step) && !options->veth ? "this UDP address" : NULL;
+    return step_takes_udp(step) && !is_isolated ? "this UDP address" : NULL;
 }
 
 bool sharing_check_scenario(const struct options *options, const struct scenario *scenario,
                             struct problem *problem)
 {
-    /* In virtual time, a scenario opens neither a link nor a socket. */
-    for (size_t i = 0; options->jobs > 1 && !options->virtual_time && i < scenario->steps.count;
-         i++) {
+    const bool is_built_in = options->virtual_time && !options->master;
+
+    for (size_t i = 0; options->jobs > 1 && !is_built_in && i < scenario->steps.count; i++) {
         const struct step *step = &scenario->steps.list[i];
         const char *shared = shared_by_step(options, scenario, step);
 

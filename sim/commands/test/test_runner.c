@@ -122,10 +122,12 @@ static void run_steps(struct test_context *context)
     struct test_case *test = context->test;
     struct engine *engine = context->engine;
     struct child *master = scenario_run_master(context->run);
+    struct variable_session *plc = variable_session_of(engine, &engine->failure);
 
     if (test->environment->master &&
-        !child_start_on_bench_time(master, engine, test->environment->master,
-                                   max_i64(test->options->master_delay_ns, 0), &engine->failure)) {
+        (!child_start_on_bench_time(master, engine, test->environment->master,
+                                    max_i64(test->options->master_delay_ns, 0), &engine->failure) ||
+         !variable_session_follow_master(plc, &engine->failure))) {
         engine_stop(engine);
     }
     engine_serve(engine);
@@ -133,8 +135,7 @@ static void run_steps(struct test_context *context)
     json_object_set_new(test->result, "output",
                         output_lines_tail(&master->printed, LINES_IN_RESULT));
     if (test->options->suite.html) {
-        json_object_set_new(test->result, "variable_plots",
-                            variable_session_plots(variable_session_of(engine, &engine->failure)));
+        json_object_set_new(test->result, "variable_plots", variable_session_plots(plc));
     }
     if (engine->shared_clock) {
         shared_clock_end_master(shared_clock_of(engine), MASTER_EXIT_TIMEOUT_NS);
@@ -192,15 +193,17 @@ static json_t *skip_reason(const struct test_context *context)
     const bool built_in = is_virtual && !context->test->environment->master;
     const struct step *step =
         built_in ? steps_find(steps, is_about_exit) : steps_find(steps, condition_needs_process);
+    const char *plc_obstacle =
+        built_in ? "has no PLC" : virtual_link_obstacle(&context->setup.scenario.plc);
     struct problem problem;
 
     if (context->setup.scenario.missing_parameter) {
         return json_printf("it needs the parameter %s, which is empty",
                            context->setup.scenario.missing_parameter);
     }
-    if (is_virtual && steps_find(steps, uses_variable)) {
-        return json_printf("line %ld uses a variable of the PLC, and --virtual has no PLC",
-                           steps_find(steps, uses_variable)->line);
+    if (is_virtual && plc_obstacle && steps_find(steps, uses_variable)) {
+        return json_printf("line %ld uses a variable of the PLC, and --virtual %s",
+                           steps_find(steps, uses_variable)->line, plc_obstacle);
     }
     if (!built_in && !setup_check_ports(&context->setup, &problem)) {
         return json_text(problem.text);

@@ -232,7 +232,7 @@ void verdict_judge(struct test_case *test, const struct scenario *scenario,
         return;
     }
     if (scenario_run_plc_error(run) && !json_object_get(test->result, "failure")) {
-        test->can_retry = true;
+        test->can_retry = !engine->virtual_time;
         verdict_set(test, VERDICT_ERROR, json_text(scenario_run_plc_error(run)));
         return;
     }

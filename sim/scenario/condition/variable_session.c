@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "preload/shared/state.h"
 #include "sim/util/text/json_text.h"
 
 /* If the PLC is the master's process, its exit is noticed a little after the end of the link. */
@@ -20,13 +21,17 @@ enum {
 /* The bench's time, which is negative before the engine starts. */
 static int64_t bench_time(const struct variable_session *session, int64_t monotonic_ns)
 {
+    if (session->virtual_link) {
+        return monotonic_ns - MONOTONIC_ORIGIN_NS;
+    }
     return session->plugin.engine->epoch_ns > 0 ? monotonic_ns - session->plugin.engine->epoch_ns
                                                 : -1;
 }
 
 static int64_t now(const struct variable_session *session)
 {
-    return bench_time(session, clock_ns(CLOCK_MONOTONIC));
+    return session->virtual_link ? engine_now(session->plugin.engine)
+                                 : bench_time(session, clock_ns(CLOCK_MONOTONIC));
 }
 
 static bool has_stopped(const struct variable_session *session)
@@ -37,6 +42,7 @@ static bool has_stopped(const struct variable_session *session)
 
 void variable_session_fail(struct variable_session *session, const char *format, ...)
 {
+    const bool may_be_outside = session->virtual_link && !session->is_in_use;
     char text[sizeof session->error.text];
     va_list arguments;
 
@@ -44,7 +50,8 @@ void variable_session_fail(struct variable_session *session, const char *format,
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     if (!has_stopped(session)) {
-        fail_bench(&session->error, "%s: %s", session->url->text, text);
+        fail_bench(&session->error, "%s: %s%s", session->url->text, text,
+                   may_be_outside ? "; --virtual reaches only the master that it starts" : "");
     }
     session->is_broken = true;
     engine_stop(session->plugin.engine);
@@ -187,7 +194,8 @@ static void queue_write(struct variable_session *session, size_t number, const c
                         uint64_t id)
 {
     session->variables[number]->pending_writes++;
-    if (!plc_link_write(session->link, number, text, id)) {
+    if (session->virtual_link ? !virtual_link_write(session->virtual_link, number, text, id)
+                              : !plc_link_write(session->link, number, text, id)) {
         variable_session_fail(session, "too many writes are waiting");
     }
 }
@@ -215,7 +223,7 @@ void variable_session_poll(struct variable_session *session)
 {
     struct plc_event event;
 
-    if (!session->link) {
+    if (!session->url) {
         return;
     }
     for (size_t i = 0; i < session->plugin.engine->bench->shaft_count; i++) {
@@ -223,7 +231,7 @@ void variable_session_poll(struct variable_session *session)
             shaft_history_update(session->shafts[i]);
         }
     }
-    for (size_t count = 1; plc_link_next(session->link, &event); count++) {
+    for (size_t count = 1; session->link && plc_link_next(session->link, &event); count++) {
         take_event(session, &event);
         /* So that a history cannot overflow before a step has seen it. */
         if (count % 256 == 0) {
@@ -248,6 +256,36 @@ static void on_readable(struct ev_loop *loop, ev_io *watcher, int events)
     session->changed(session->owner);
 }
 
+/* The relay outlives the verdict, and what it says then does not count. */
+static void on_relay(void *owner)
+{
+    struct variable_session *session = owner;
+    const struct child *relay = &session->virtual_link->relay;
+    const struct output_lines *printed = &relay->printed;
+    struct plc_event event;
+
+    if (atomic_load(&session->plugin.engine->stopping)) {
+        return;
+    }
+    while (virtual_link_next(session->virtual_link, &event)) {
+        take_event(session, &event);
+    }
+    if (relay->exited) {
+        variable_session_fail(
+            session, "the link's process has ended with status %d%s%s", relay->status,
+            printed->count > 0 ? ": " : "",
+            printed->count > 0 ? output_lines_at(printed, printed->count - 1)->text : "");
+    }
+    variable_session_poll(session);
+    session->changed(session->owner);
+}
+
+bool variable_session_follow_master(struct variable_session *session, struct problem *problem)
+{
+    return !session->virtual_link ||
+           virtual_link_start(session->virtual_link, session->plugin.engine, problem);
+}
+
 bool variable_session_is_ready(const struct variable_session *session)
 {
     for (size_t i = 0; i < session->variable_count; i++) {
@@ -258,6 +296,20 @@ bool variable_session_is_ready(const struct variable_session *session)
     return !session->is_broken;
 }
 
+static bool prepare_virtual_link(struct variable_session *session, struct problem *problem)
+{
+    struct virtual_link *link = calloc(1, sizeof *link);
+
+    if (!link) {
+        return fail_bench(problem, "out of memory");
+    }
+    link->start.url = *session->url;
+    link->relay.changed = on_relay;
+    link->relay.owner = session;
+    session->virtual_link = link;
+    return true;
+}
+
 static bool open_link(struct variable_session *session, const struct plc_url *url,
                       struct problem *problem)
 {
@@ -266,9 +318,13 @@ static bool open_link(struct variable_session *session, const struct plc_url *ur
     snprintf(session->reason, sizeof session->reason, "it does not answer");
     session->shafts =
         calloc(session->plugin.engine->bench->shaft_count, sizeof(struct shaft_history *));
-    session->link = session->shafts || fail_bench(problem, "out of memory")
-                        ? plc_link_open(url, problem)
-                        : NULL;
+    if (!session->shafts) {
+        return fail_bench(problem, "out of memory");
+    }
+    if (session->plugin.engine->shared_clock) {
+        return prepare_virtual_link(session, problem);
+    }
+    session->link = plc_link_open(url, problem);
     if (session->link) {
         ev_io_init(&session->readable, on_readable, plc_link_fd(session->link), EV_READ);
         session->readable.data = session;
@@ -320,10 +376,13 @@ bool variable_session_add(struct variable_session *session, const struct plc_url
         fail_usage(problem, "this step needs a PLC; give --plc URL, or the key 'plc' in a file");
         return fail_at_line(problem, path, line);
     }
-    if (!session->link && !open_link(session, url, problem)) {
+    if (!session->url && !open_link(session, url, problem)) {
         return false;
     }
-    if (!plc_link_subscribe(session->link, &use->variable, &use->number, problem)) {
+    if (session->virtual_link
+            ? !plc_variables_add(&session->virtual_link->start.variables, url, &use->variable,
+                                 &use->number, problem)
+            : !plc_link_subscribe(session->link, &use->variable, &use->number, problem)) {
         return fail_at_line(problem, path, line);
     }
     if (use->offset_mode == OFFSET_KEPT && !has_zero(session, use->number)) {
@@ -371,7 +430,7 @@ bool variable_session_may_end(struct variable_session *session)
             return false;
         }
     }
-    return !session->link || session->fail_ns == TIME_NEVER;
+    return !session->url || session->fail_ns == TIME_NEVER;
 }
 
 json_t *variable_session_plots(const struct variable_session *session)
@@ -396,6 +455,7 @@ static void close_session(struct plugin *plugin)
         restore_values(session, TIME_NEVER - 1);
         plc_link_close(session->link);
     }
+    virtual_link_close(session->virtual_link);
     for (size_t i = 0; session->shafts && i < session->plugin.engine->bench->shaft_count; i++) {
         free(session->shafts[i]);
     }

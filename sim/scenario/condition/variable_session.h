@@ -8,6 +8,7 @@
 #include "sim/scenario/condition/shaft_history.h"
 #include "sim/scenario/condition/variable_history.h"
 #include "sim/scenario/condition/variable_use.h"
+#include "sim/scenario/condition/virtual_link.h"
 
 /* For the first connection. A bridge in Python needs seconds to start. */
 #define PLC_CONNECT_TIMEOUT_NS (20 * NS_PER_S)
@@ -41,8 +42,9 @@ struct variable_session {
     void (*changed)(void *owner);
     void *owner;
 
-    const struct plc_url *url;
-    struct plc_link *link; /* NULL if no step has a variable */
+    const struct plc_url *url;         /* NULL if no step has a variable */
+    struct plc_link *link;             /* in real time */
+    struct virtual_link *virtual_link; /* on the clock that is shared with the master */
     ev_io readable;
     size_t variable_count, step_count;
     struct session_variable *variables[PLC_MAX_VARIABLES];
@@ -68,6 +70,9 @@ bool variable_session_add(struct variable_session *session, const struct plc_url
  * waits only for one attempt. */
 bool variable_session_connect(struct variable_session *session, bool may_start_later,
                               struct problem *problem);
+
+/* Call after the master's start. In virtual time, the link starts only then. */
+bool variable_session_follow_master(struct variable_session *session, struct problem *problem);
 
 /* Call periodically. */
 void variable_session_poll(struct variable_session *session);

@@ -473,7 +473,7 @@ struct variable_session *scenario_connect_plc(struct engine *engine,
     const struct steps *steps = &scenario->steps;
     struct variable_session *session = variable_session_of(engine, problem);
 
-    if (!session || session->link) {
+    if (!session || session->url) {
         return session;
     }
     for (size_t i = 0; i < steps->count; i++) {
