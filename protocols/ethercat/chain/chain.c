@@ -219,7 +219,8 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
     for (size_t i = chain->routed.visited.first; i < chain->routed.visited.end; i++) {
         struct ec_stop *stop = &chain->route.stops[i];
 
-        if (i + 1 < chain->routed.visited.end && stop[1].is_visited) {
+        if (chain->count >= EC_PREFETCH_FROM && i + 1 < chain->routed.visited.end &&
+            stop[1].is_visited) {
             prefetch_application(&stop[1].slave->context);
         }
         if (stop->is_visited && !chain->has_visited_all) {

@@ -6,7 +6,8 @@
 #include "protocols/ethercat/slave/slave.h"
 
 enum {
-    EC_PREFETCH_AHEAD = 2 /* slaves */
+    EC_PREFETCH_FROM = 200, /* slaves; fewer stay in the cache, and it would only cost time */
+    EC_PREFETCH_AHEAD = 2
 };
 
 /* Stops from `first` to before `end`. */

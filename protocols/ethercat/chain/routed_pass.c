@@ -38,7 +38,8 @@ static void process(struct ec_routed_pass *pass, struct ec_route *route, uint8_t
     for (size_t i = span.first; i < span.end; i++) {
         const struct ec_stop *stop = &route->stops[i];
 
-        if (i + EC_PREFETCH_AHEAD < route->count && !stop[EC_PREFETCH_AHEAD].is_visited) {
+        if (route->count >= EC_PREFETCH_FROM && i + EC_PREFETCH_AHEAD < route->count &&
+            !stop[EC_PREFETCH_AHEAD].is_visited) {
             ec_slave_prefetch(stop[EC_PREFETCH_AHEAD].slave);
         }
         esc_process_datagram(&stop->slave->esc, datagram, entry_ns + stop->delay_ns);
