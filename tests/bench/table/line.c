@@ -200,6 +200,11 @@ static void start_line(struct meter *meter)
     }
     write_register(meter, EC_BWR, 0, EC_REG_AL_CONTROL, EC_PREOP, 2);
     meter_start_sync0(meter, CYCLE_NS);
+    for (size_t at = 0; at < SLAVES; at++) {
+        if (group[at % GROUP_SIZE].type->profile == 0) { /* only drives and encoders use SYNC0 */
+            write_register(meter, EC_APWR, at, EC_REG_SYNC_ACTIVATE, 0, 1);
+        }
+    }
     write_register(meter, EC_BWR, 0, EC_REG_AL_CONTROL, EC_SAFEOP, 2);
     write_register(meter, EC_BWR, 0, EC_REG_AL_CONTROL, EC_OP, 2);
 }
