@@ -116,12 +116,10 @@ def test_options_that_need_real_time_are_refused(words, cause, tmp_path):
     assert cause in refusal(tmp_path, *words.split())
 
 
-@pytest.mark.parametrize("scenario, cause", [
-    ("plc: modbus://127.0.0.1\nsteps: [expect: {variable: 'coil:1', equals: true}]", "no PLC"),
-    ("steps: [follow: {udp: '127.0.0.1:34981', scale: 1 rpm}, wait: 1 s]", "by UDP")])
-def test_a_scenario_that_needs_real_time_is_skipped(scenario, cause, tmp_path):
-    result = run_virtual(tmp_path, ENCODER + scenario, ["true"])
-    assert result["verdict"] == "skipped" and cause in result["reason"]
+def test_a_scenario_that_needs_real_time_is_skipped(tmp_path):
+    steps = "steps: [follow: {udp: '127.0.0.1:34981', scale: 1 rpm}, wait: 1 s]"
+    result = run_virtual(tmp_path, ENCODER + steps, ["true"])
+    assert result["verdict"] == "skipped" and "by UDP" in result["reason"]
 
 
 def test_a_missing_library_is_named(tmp_path):

@@ -1,6 +1,7 @@
 """Judges the scenario library: sound masters must pass it, and bad ones must fail."""
 import argparse
 import importlib
+import itertools
 import json
 import os
 import pathlib
@@ -11,7 +12,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, Iterator
+from typing import Any, Iterator, Sequence
 
 from plan import MODULE_PATH, REFERENCE, ROOT, Plan, Rig, first_stimulus, path_of
 
@@ -47,7 +48,14 @@ def load_plans() -> dict[str, Plan]:
             for path in sorted(HERE.glob("*_plan.py"))}
 
 
-def checks_of(bus: str, plan: Plan, quick: bool, is_virtual: bool) -> Iterator[Check]:
+def in_rotation(masters: Sequence[str], scenarios: Sequence[str],
+                rotate: bool) -> list[tuple[str, str]]:
+    """Each master with each scenario; or one master for each scenario, in turn."""
+    return list(zip(itertools.cycle(masters), scenarios) if rotate
+                else itertools.product(masters, scenarios))
+
+
+def checks_of(bus: str, plan: Plan, quick: bool, is_virtual: bool, rotate: bool) -> Iterator[Check]:
     virtual_rig = plan.virtual_rig if is_virtual else None
     mutants = [mutant for mutant in plan.mutants if not quick or mutant.name in plan.quick]
     needed = {(mutant.style, mutant.scenario) for mutant in mutants}
@@ -59,15 +67,16 @@ def checks_of(bus: str, plan: Plan, quick: bool, is_virtual: bool) -> Iterator[C
         return Check(f"{bus} {kind} {style if master == REFERENCE else master} {scenario}",
                      scenario, rig, "passed" if master == REFERENCE else "failed", symptom)
 
-    everything = {(style, scenario) for style in plan.styles for scenario in scenarios
+    styles = [style for style in plan.styles if not (is_virtual and style.endswith("on-cable"))]
+    everything = {(style, scenario) for style, scenario in in_rotation(styles, scenarios, rotate)
                   if plan.rig(REFERENCE, style, scenario, quick)}
     for style, scenario in sorted(needed if quick or virtual_rig else needed | everything):
         yield check("reference", REFERENCE, style, scenario)
     for mutant in mutants:
         yield check("mutant", mutant.name, mutant.style, mutant.scenario, mutant.symptom)
-    for master in plan.null_masters:
-        if not quick or master in plan.quick:
-            yield from (check("null", master, plan.styles[0], scenario) for scenario in scenarios)
+    null_masters = [master for master in plan.null_masters if not quick or master in plan.quick]
+    for master, scenario in in_rotation(null_masters, scenarios, rotate):
+        yield check("null", master, plan.styles[0], scenario)
 
 
 def batches_of(checks: list[Check], is_virtual: bool) -> list[list[Check]]:
@@ -199,6 +208,8 @@ def make_parser() -> argparse.ArgumentParser:
     add_mode("--quick", action="store_true", help="a few in real time, which no load can spoil")
     add_mode("--compare", action="store_true",
              help="in virtual and in real time; the verdicts must agree")
+    add("--rotate", action="store_true",
+        help="all mutants, but for each scenario only one more sound style and one null master")
     add("--list", action="store_true", help="prints the titles, and runs nothing")
     add("--table", action="store_true", help="prints the habits for the manual")
     add("--jobs", type=int, help="runs side by side (default: 1 for each core, in real time 4)")
@@ -214,7 +225,7 @@ def choose_checks(arguments: argparse.Namespace) -> list[Check]:
     is_virtual = not arguments.real and not arguments.quick
     return [replace(check, rig=replace(check.rig, options=check.rig.options + more))
             for bus, plan in load_plans().items()
-            for check in checks_of(bus, plan, arguments.quick, is_virtual)
+            for check in checks_of(bus, plan, arguments.quick, is_virtual, arguments.rotate)
             if re.search(arguments.pattern, check.title)
             and not (is_virtual and check.rig.left_on_cable)]
 

@@ -260,7 +260,7 @@ static void pass_random_frame(struct dice *dice, unsigned setups, const struct r
         struct request request = {0};
 
         (kind >= setups ? choose_cyclic : kind % 3 ? choose_register : choose_fmmu)(&request, dice);
-        if (size + EC_DATAGRAM_OVERHEAD + request.size > sizeof frame) {
+        if (datagram && size + EC_DATAGRAM_OVERHEAD + request.size > sizeof frame) {
             break;
         }
         datagram = append(frame, &size, &request);
