@@ -20,6 +20,7 @@ void replay_clock_scan(struct replay_clock *clock, const struct recorded_frame *
 
     if (clock->stamped++ > 0) {
         clock->backwards += frame->may_be_delta && step_ns < 0;
+        clock->jumps_back |= step_ns < -LONGEST_DISORDER_NS;
         clock->repeated += step_ns == 0;
         clock->repeats = step_ns == 0 ? clock->repeats + 1 : 0;
         clock->most_repeats = max_i64(clock->most_repeats, clock->repeats);
@@ -53,6 +54,11 @@ int64_t replay_clock_resolution(const struct replay_clock *clock)
 bool replay_clock_is_very_coarse(const struct replay_clock *clock)
 {
     return replay_clock_resolution(clock) >= VERY_COARSE_NS;
+}
+
+bool replay_clock_was_set_back(const struct replay_clock *clock)
+{
+    return clock->jumps_back && !has_deltas(clock);
 }
 
 /* The replay's own reader reports a failure, when it gets there. */
@@ -122,10 +128,10 @@ static int64_t step_to(struct replay_clock *clock, int64_t stamp_ns)
 {
     const int64_t step_ns = has_deltas(clock) ? stamp_ns : stamp_ns - clock->stamp_ns;
 
-    clock->place.shown_ns += step_ns;
     clock->stamp_ns = stamp_ns;
     if (step_ns > LONGEST_PAUSE_NS || step_ns < -LONGEST_DISORDER_NS) {
         clock->jumps++;
+        clock->pauses_ns += replay_clock_was_set_back(clock) ? 0 : step_ns - clock->step_ns;
         return clock->step_ns;
     }
     clock->step_ns = clamp_i64(step_ns, 0, UNSTAMPED_STEP_NS);
@@ -145,6 +151,7 @@ struct capture_position replay_clock_take(struct replay_clock *clock,
         clock->running_ns += frame->has_stamp ? step_to(clock, frame->stamp_ns) : UNSTAMPED_STEP_NS;
     }
     clock->place.number = frame->number;
+    clock->place.shown_ns = max_i64(clock->place.shown_ns, clock->running_ns + clock->pauses_ns);
     clock->place.time_ns = max_i64(before_ns, FIRST_TIME_NS + clock->running_ns + offset_ns);
     return clock->place;
 }

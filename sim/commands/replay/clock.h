@@ -18,12 +18,14 @@ struct run_counter {
 struct replay_clock {
     /* What the first pass learns. */
     uint64_t stamped, backwards, repeated, cyclic;
+    bool jumps_back;
     int64_t largest_ns, smallest_step_ns;
     int64_t repeats, most_repeats; /* of one stamp */
 
     bool started;
     int64_t stamp_ns, step_ns; /* the latest stamp, and the latest step that was no jump */
     int64_t running_ns;        /* the sum of the steps */
+    int64_t pauses_ns;         /* the sum of the jumps, if they may be real pauses */
     struct run_counter runs;
     struct capture_position place;
     uint64_t jumps;
@@ -38,6 +40,10 @@ int64_t replay_clock_resolution(const struct replay_clock *clock);
 /* Whether a model's watchdog could expire between two stamps. The clock then spreads the frames of
  * each run evenly, so its times are estimates. */
 bool replay_clock_is_very_coarse(const struct replay_clock *clock);
+
+/* Whether the clock was set back. Its jumps forwards then prove no pause either, and the times that
+ * the report shows leave out all jumps. */
+bool replay_clock_was_set_back(const struct replay_clock *clock);
 
 /* Before the second pass; the arguments are those of capture_file_open. */
 bool replay_clock_start(struct replay_clock *clock, const char *path, const char *interface,

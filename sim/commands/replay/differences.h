@@ -30,7 +30,7 @@ enum not_compared {
 /* A frame of the capture. */
 struct capture_position {
     long number;
-    int64_t shown_ns; /* since the first frame, by the capture's clock */
+    int64_t shown_ns; /* since the first frame, by the capture's clock; it never falls */
     int64_t time_ns;  /* by the models' clock, which neither jumps nor runs backwards */
 };
 

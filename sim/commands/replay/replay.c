@@ -210,7 +210,8 @@ static void print_heading(const struct replay *replay, FILE *out)
     fprintf(out, "%s: %ld %ss", replay->options->path, replay->differences.now.number,
             replay->unit);
     if (replay->clock.stamped > 0) {
-        fprintf(out, " in %.3f s", ns_to_s(replay->differences.now.shown_ns));
+        fprintf(out, " in %.3f s%s", ns_to_s(replay->differences.now.shown_ns),
+                replay_clock_was_set_back(&replay->clock) ? " without the jumps of its clock" : "");
     }
     if (replay->frames[BUS_ETHERCAT] > 0 && replay->ethercat.scan.slave_count > 0) {
         fprintf(out, "; EtherCAT slaves: %zu", replay->ethercat.scan.slave_count);

@@ -232,6 +232,32 @@ TEST(one_stamp_for_all_positions_gives_no_trace)
     assert_refuses("baumer-eb360-mt", "have one time stamp");
 }
 
+/* The model's product code is 90h. */
+#define REQUEST(stamp) "(" stamp ") can0 601#4018100200000000\n"
+#define ANSWER(stamp) "(" stamp ") can0 581#4318100291000000\n"
+#define BEAT(stamp) "(" stamp ") can0 705#7F\n"
+
+TEST(the_reports_times_never_run_backwards)
+{
+    static const struct {
+        const char *log, *heading, *place;
+    } cases[] = {
+        {BEAT("9000.0") BEAT("9002.0") BEAT("5400.0") REQUEST("5401.0") ANSWER("5401.1"),
+         " in 3.101 s without the jumps of its clock;", " at 3.101000 s"},
+        {BEAT("9000.0") BEAT("5400.0") BEAT("9000.0") REQUEST("9001.0") ANSWER("9001.1"),
+         " in 1.100 s without the jumps of its clock;", " at 1.100000 s"},
+        {REQUEST("9000.005") ANSWER("9000.000"), " in 0.000 s;", " at 0.000000 s"},
+        {BEAT("9000.0") BEAT("9002.0") REQUEST("9300.0") ANSWER("9300.1"), " in 300.100 s;",
+         " at 300.100000 s"},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        write_log(cases[i].log);
+        assert_differs("baumer-eb360-mt", cases[i].heading);
+        assert_reports(cases[i].place);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -242,6 +268,7 @@ int main(void)
         REPLAY_TEST(a_preset_is_removed_from_positions_that_share_a_stamp),
         REPLAY_TEST(a_start_right_after_a_boot_up_is_no_preset),
         REPLAY_TEST(one_stamp_for_all_positions_gives_no_trace),
+        REPLAY_TEST(the_reports_times_never_run_backwards),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
