@@ -42,13 +42,21 @@ static bool settle_open_mark(struct trace_csv *csv, const struct trace_number *n
         }
     }
     text_file_close(&again);
-    return mark_evidence_settle(&evidence, csv->format.delimiter, &csv->marks) ||
-           fail_usage(problem,
-                      "'%s' may be %.6Lg or %.0Lf; give 'decimal-mark: %s' for the first, or "
-                      "'decimal-mark: %s' for the second",
-                      cell, number->value, number->value * 1000,
-                      evidence.mark == '.' ? "point" : "comma",
-                      evidence.mark == '.' ? "comma" : "point");
+
+    const enum mark_reading reading =
+        mark_evidence_settle(&evidence, csv->format.delimiter, &csv->marks);
+    const struct phrase readings =
+        phrase_of("'%.40s' may be %.6Lg or %.0Lf", cell, number->value, number->value * 1000);
+
+    if (reading == MARK_ASSUMED) {
+        csv->assumed_mark = (struct doubtful_cell){csv->text.line_number, readings};
+    }
+    return reading != MARK_OPEN ||
+           fail_usage(
+               problem,
+               "%s; give 'decimal-mark: %s' for the first, or 'decimal-mark: %s' for the second",
+               readings.text, evidence.mark == '.' ? "point" : "comma",
+               evidence.mark == '.' ? "comma" : "point");
 }
 
 static bool repeats_unit(const char *text, const struct trace_unit *written)
@@ -194,10 +202,28 @@ static bool take_sample(struct trace_csv *csv, const struct row_cells *cells,
     return true;
 }
 
-static void note_skipped(struct trace_pass *pass, long line)
+/* Notes whether the file seems to end within the row's time or value. */
+static void note_row_end(struct trace_csv *csv, const struct row_cells *cells)
 {
-    if (pass->skipped_lines++ == 0) {
-        pass->first_skipped_line = line;
+    const struct row_format *format = &csv->format;
+    const bool ends_with_time =
+        format->time_cell != NO_COLUMN && format->time_cell > format->value_cell;
+    const struct cell *cell = ends_with_time ? &cells->time : &cells->value;
+    const char *line = csv->text.line;
+
+    if (!csv->text.has_line_end &&
+        cells->count == (ends_with_time ? format->time_cell : format->value_cell) + 1 &&
+        !strchr(" \t\"", line[strlen(line) - 1]) && cell_seems_cut_off(cell, &csv->pass.row_ends)) {
+        csv->pass.cut_off =
+            (struct doubtful_cell){csv->text.line_number, phrase_of("%s", cell->text)};
+    }
+    recent_cells_add(&csv->pass.row_ends, cell);
+}
+
+static void tally_line(struct line_tally *tally, long line)
+{
+    if (tally->count++ == 0) {
+        tally->first_line = line;
     }
 }
 
@@ -207,7 +233,7 @@ static void note_gap(struct trace_csv *csv, enum row_kind kind)
     struct trace_pass *pass = &csv->pass;
 
     if (kind == ROW_SAMPLE && pass->empty_line) {
-        note_skipped(pass, pass->empty_line);
+        tally_line(&pass->skipped, pass->empty_line);
         pass->empty_line = 0;
     } else if (kind == ROW_NONE && !pass->empty_line && csv->format.time_cell == NO_COLUMN &&
                csv->rows > 0 && line_is_empty(csv->text.line)) {
@@ -222,25 +248,46 @@ static bool may_be_footer(const struct trace_csv *csv, const struct row_cells *c
            !strpbrk(cells->time.text, "0123456789");
 }
 
+/* A damaged row's own error, such as a jump, would point away from its cause. */
+static bool take_row(struct trace_csv *csv, const struct row_cells *cells, bool is_short,
+                     struct problem *problem)
+{
+    note_row_end(csv, cells);
+    if (take_sample(csv, cells, problem)) {
+        return true;
+    }
+    if (csv->pass.cut_off.line > 0) {
+        return fail_usage(problem, "the file seems to be cut off within '%s'; remove the row",
+                          csv->pass.cut_off.text.text);
+    }
+    return is_short &&
+           fail_within(problem, "the row has fewer cells than the header or the other rows");
+}
+
 static enum text_result take_line(struct trace_csv *csv, struct problem *problem)
 {
     struct trace_pass *pass = &csv->pass;
     struct row_cells cells;
     const enum row_kind kind = trace_row_cut(&csv->format, csv->text.line, &cells, problem);
+    const bool is_short = cells.count > 0 && row_is_short(&csv->width, csv->text.line,
+                                                          csv->format.delimiter, cells.count);
     bool ok = kind != ROW_REFUSED;
 
     note_gap(csv, kind);
     if (kind == ROW_MESSAGE || kind == ROW_WITHOUT_VALUE) {
-        note_skipped(pass, csv->text.line_number);
+        tally_line(&pass->skipped, csv->text.line_number);
     } else if (kind == ROW_SAMPLE && may_be_footer(csv, &cells)) {
         pass->footer_line = pass->footer_line ? pass->footer_line : csv->text.line_number;
-        note_skipped(pass, csv->text.line_number);
+        tally_line(&pass->skipped, csv->text.line_number);
     } else if (kind == ROW_SAMPLE && pass->footer_line) {
         fail_usage(problem, "the time is not a number, and more rows follow");
         fail_at_line(problem, csv->text.path, pass->footer_line);
         return TEXT_FAILED;
     } else if (kind == ROW_SAMPLE) {
-        ok = take_sample(csv, &cells, problem);
+        ok = take_row(csv, &cells, is_short, problem);
+    }
+    if (is_short && !pass->footer_line) {
+        tally_line(&pass->short_rows, csv->text.line_number);
     }
     pass->periods += kind == ROW_SAMPLE || kind == ROW_WITHOUT_VALUE;
     if (!ok) {

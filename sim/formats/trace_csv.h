@@ -2,7 +2,10 @@
  * write them. docs/reference/traces.md has the rules. */
 #pragma once
 
+#include "sim/formats/trace_cut_off.h"
+#include "sim/formats/trace_doubts.h"
 #include "sim/formats/trace_number.h"
+#include "sim/formats/trace_row_width.h"
 #include "sim/formats/trace_rows.h"
 #include "sim/formats/trace_table.h"
 #include "sim/formats/trace_wrap.h"
@@ -18,16 +21,20 @@ struct trace_pass {
     long double first_time, first_fraction; /* as written */
     struct stamp_clock clock;
     struct trace_wrap wrap;
-    struct cell channel; /* of the last row */
-    long footer_line;    /* of text that only more text may follow; or 0 */
-    long empty_line;     /* the first since the last row, in a file without times; or 0 */
-    long skipped_lines, first_skipped_line;
+    struct cell channel;          /* of the last row */
+    long footer_line;             /* of text that only more text may follow; or 0 */
+    long empty_line;              /* the first since the last row, in a file without times; or 0 */
+    struct recent_cells row_ends; /* of the time or the value, whichever is further right */
+    struct line_tally skipped, short_rows;
+    struct doubtful_cell cut_off;
 };
 
 struct trace_csv {
     struct text_file text;
     struct row_format format;
+    struct row_width width;
     struct trace_marks marks;
+    struct doubtful_cell assumed_mark; /* the first number whose mark nothing in the file settles */
     bool is_exported, names_channels, is_speed;
     long double time_unit_s; /* 0 for stamps */
     long double value_unit, modulo_rev;

@@ -159,14 +159,15 @@ bool mark_evidence_add(struct mark_evidence *evidence, const char *cell, int pla
     return false;
 }
 
-bool mark_evidence_settle(const struct mark_evidence *evidence, char delimiter,
-                          struct trace_marks *marks)
+enum mark_reading mark_evidence_settle(const struct mark_evidence *evidence, char delimiter,
+                                       struct trace_marks *marks)
 {
     /* A spreadsheet writes 1.200 for 1200 between semicolons or tabs, and 1,200 between commas or
      * tabs. */
     const bool suits_delimiter =
         delimiter == '\t' || delimiter == (evidence->mark == '.' ? ';' : ',');
     bool may_be_thousands = false;
+    bool is_unproven = false;
 
     for (size_t i = 0; i < COUNT_OF(evidence->played); i++) {
         /* No format of decimals writes both 600 and 1.200. */
@@ -174,11 +175,17 @@ bool mark_evidence_settle(const struct mark_evidence *evidence, char delimiter,
             evidence->played[i].has_hundreds && evidence->played[i].ends_in_zero;
 
         if (evidence->played[i].has_open_mark && !evidence->played[i].has_thousands) {
+            is_unproven = true;
             may_be_thousands |=
                 suits_delimiter || mixes_formats || evidence->has_other_decimal_mark;
         }
     }
     *marks = evidence->proven.decimal ? evidence->proven
                                       : (struct trace_marks){.decimal = evidence->mark};
-    return evidence->proven.decimal || !may_be_thousands;
+    if (evidence->proven.decimal || !is_unproven) {
+        return MARK_SETTLED;
+    }
+
+    /* Commas between the cells leave only the point as the decimal mark. */
+    return may_be_thousands ? MARK_OPEN : delimiter == ',' ? MARK_SETTLED : MARK_ASSUMED;
 }

@@ -44,6 +44,11 @@ struct mark_evidence {
  * mark is settled. */
 bool mark_evidence_add(struct mark_evidence *evidence, const char *cell, int played);
 
-/* False if both readings remain. */
-bool mark_evidence_settle(const struct mark_evidence *evidence, char delimiter,
-                          struct trace_marks *marks);
+enum mark_reading {
+    MARK_SETTLED,
+    MARK_ASSUMED, /* to be a decimal mark: no spreadsheet writes thousands so, but a program may */
+    MARK_OPEN
+};
+
+enum mark_reading mark_evidence_settle(const struct mark_evidence *evidence, char delimiter,
+                                       struct trace_marks *marks);

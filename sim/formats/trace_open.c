@@ -33,6 +33,9 @@ static void take_choice(struct trace_csv *csv, const struct trace_table *table,
                         const struct trace_choice *choice, const struct trace_options *options)
 {
     take_format(&csv->format, table, choice);
+    if (!csv->format.has_own_rows) {
+        row_width_learn(&csv->width, table);
+    }
     csv->marks = (struct trace_marks){options->decimal_mark, options->decimal_mark != '\0'};
     csv->is_exported = table->is_exported;
     csv->names_channels = choice->names_channels;

@@ -95,6 +95,7 @@ static enum row_kind cut_cells(const struct row_format *format, const char *line
                                    "separate the cells with semicolons");
         }
     }
+    cells->count = count;
     if (*format->channel.text && strcmp(cells->channel.text, format->channel.text) != 0) {
         return ROW_NONE;
     }
@@ -113,6 +114,7 @@ static enum row_kind cut_cells(const struct row_format *format, const char *line
 enum row_kind trace_row_cut(const struct row_format *format, const char *line,
                             struct row_cells *cells, struct problem *problem)
 {
+    cells->count = 0;
     if (line_is_empty(line) || line_is_comment(line, format->delimiter) ||
         strncmp(line, format->header.text, sizeof format->header.text - 1) == 0) {
         return ROW_NONE;

@@ -25,6 +25,7 @@ enum row_kind {
 
 struct row_cells {
     struct cell time, value, channel;
+    size_t count; /* of all cells, with the empty ones; 0 for a line that is no row */
 };
 
 enum row_kind trace_row_cut(const struct row_format *format, const char *line,

@@ -51,11 +51,40 @@ static void take_options(struct fields *fields, struct trace_options *options)
     }
 }
 
+static void warn_of_rows(struct fields *fields, const char *name, const struct trace_doubts *doubts)
+{
+    if (doubts->skipped.count > 0) {
+        source_warn(fields->source, fields->line,
+                    "%s:%ld: this line has no value of %s, and is passed over (%ld in all)", name,
+                    doubts->skipped.first_line, doubts->played.text, doubts->skipped.count);
+    }
+    if (doubts->short_rows.count > 0) {
+        source_warn(fields->source, fields->line,
+                    "%s:%ld: this row has fewer cells than the header or the other rows (%ld in "
+                    "all), so %s may be read from another column; write a missing cell as an "
+                    "empty one",
+                    name, doubts->short_rows.first_line, doubts->short_rows.count,
+                    doubts->played.text);
+    }
+    if (doubts->cut_off.line > 0) {
+        source_warn(fields->source, fields->line,
+                    "%s:%ld: the file seems to be cut off within '%s', which is played as it is; "
+                    "remove the row, or end the line if it is whole",
+                    name, doubts->cut_off.line, doubts->cut_off.text.text);
+    }
+    if (doubts->assumed_mark.line > 0) {
+        source_warn(fields->source, fields->line,
+                    "%s:%ld: %s, and is played as the first; give 'decimal-mark' to choose", name,
+                    doubts->assumed_mark.line, doubts->assumed_mark.text.text);
+    }
+}
+
 static void warn_of_doubts(struct fields *fields, const char *name, const struct trace_feed *feed)
 {
     const struct trace_doubts *doubts = trace_feed_doubts(feed);
 
-    if (doubts->wrap.line > 0) {
+    warn_of_rows(fields, name, doubts);
+    if (doubts->wrap.line > 0 && doubts->wrap.line != doubts->cut_off.line) {
         source_warn(fields->source, fields->line,
                     "%s:%ld: the position jumps by %.6Lg deg, and seems to wrap; if it does, give "
                     "the angle at which it wraps as 'modulo'",
@@ -71,11 +100,6 @@ static void warn_of_doubts(struct fields *fields, const char *name, const struct
                     "%s: the unit of %s and 'scale' disagree on whether it is a position or a "
                     "speed; 'scale' counts",
                     name, doubts->played.text);
-    }
-    if (doubts->skipped_lines > 0) {
-        source_warn(fields->source, fields->line,
-                    "%s:%ld: this line has no value of %s, and is passed over (%ld in all)", name,
-                    doubts->first_skipped_line, doubts->played.text, doubts->skipped_lines);
     }
 }
 

@@ -146,8 +146,10 @@ static void summarise(struct trace_feed *feed)
         .played = csv->column_title,
         .passed_over = csv->passed_over_title,
         .wrap = trace_wrap_suspect(&csv->pass.wrap),
-        .skipped_lines = csv->pass.skipped_lines,
-        .first_skipped_line = csv->pass.first_skipped_line,
+        .skipped = csv->pass.skipped,
+        .short_rows = csv->pass.short_rows,
+        .cut_off = csv->pass.cut_off,
+        .assumed_mark = csv->assumed_mark,
         .scale_contradicts = trace_unit_is_motion(written) &&
                              (written->dimension == DIMENSION_SPEED) != csv->is_speed};
     feed->log_line = phrase_of("plays %.44s in %.18s for %s%s, from %s", csv->column_title.text,

@@ -2,18 +2,10 @@
 #pragma once
 
 #include "models/physics/shaft.h"
+#include "sim/formats/trace_doubts.h"
 #include "sim/formats/trace_options.h"
-#include "sim/formats/trace_wrap.h"
 
 struct trace_feed;
-
-/* What is played although it may not be meant. What does not apply is 0 or empty. */
-struct trace_doubts {
-    struct phrase played, passed_over; /* columns */
-    struct wrap_step wrap;
-    long skipped_lines, first_skipped_line;
-    bool scale_contradicts; /* the heading has a position and the scale a speed, or the reverse */
-};
 
 /* Checks the whole file without keeping it, then reads ahead. NULL on failure. */
 struct trace_feed *trace_feed_open(const char *path, const struct trace_options *options,

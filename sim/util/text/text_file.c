@@ -186,6 +186,7 @@ enum text_result text_file_next(struct text_file *text, struct problem *problem)
         unit = read_unit(text, size);
     }
     text->after_return = unit == '\r';
+    text->has_line_end = unit != EOF;
     text->line[size] = '\0';
     if (ferror(text->file)) {
         fail_usage(problem, "cannot read the line: %s", strerror(errno));

@@ -16,6 +16,7 @@ struct text_file {
     iconv_t converter; /* NULL until a line needs it */
     size_t size;       /* in code units, when it was opened */
     bool after_return;
+    bool has_line_end; /* of the latest line */
     struct {
         long offset, line_number;
         bool after_return;

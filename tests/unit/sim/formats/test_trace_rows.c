@@ -112,10 +112,10 @@ TEST(without_times_an_empty_line_between_rows_is_noted)
     struct problem problem;
 
     assert_true(read_trace("x [deg]\n\n0\n1\n\n3\n\n", &options, &csv, &problem));
-    assert_int_equal(csv.pass.skipped_lines, 1);
-    assert_int_equal(csv.pass.first_skipped_line, 5);
+    assert_int_equal(csv.pass.skipped.count, 1);
+    assert_int_equal(csv.pass.skipped.first_line, 5);
     assert_true(read_trace("t [s],x [deg]\n0,0\n\n2,3\n", NULL, &csv, &problem));
-    assert_int_equal(csv.pass.skipped_lines, 0);
+    assert_int_equal(csv.pass.skipped.count, 0);
 }
 
 TEST(rows_of_several_channels_need_one_to_be_chosen)
