@@ -19,7 +19,7 @@ parameters:
     - do: $command-motion
     - wait: {that: $drive-enabled, within: $start-time}
     - wait: {that: $in-motion, within: $start-time}
-    - expect: {not: $alarm}
+    - expect: {not: $alarm, within: $reaction-time}
 
   # For --virtual alone.
   virtual-speed: 600 rpm

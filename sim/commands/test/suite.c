@@ -125,34 +125,35 @@ static void reject_endless_repeats(struct setup *setup)
     }
 }
 
-/* Many scenarios share a bench file, each by a path of its own. `reported` holds the warnings. */
-static void report_new_warnings(const struct file_errors *warnings, json_t *reported)
+/* Many scenarios share a bench file, each by a path of its own. `reported` holds the texts. */
+static void report_if_new(const struct placed_problem *placed, json_t *reported)
 {
-    for (size_t i = 0; warnings && i < warnings->count; i++) {
-        const struct placed_problem *warning = &warnings->list[i];
-        const char *text = warning->problem.text;
-        char key[PATH_MAX + sizeof warning->problem.text] = "";
+    const char *text = placed->problem.text;
+    char key[PATH_MAX + sizeof placed->problem.text] = "";
 
-        if (warning->path && strncmp(text, warning->path, strlen(warning->path)) == 0 &&
-            realpath(warning->path, key)) {
-            text += strlen(warning->path);
-        }
-        snprintf(key + strlen(key), sizeof key - strlen(key), "%s", text);
-        if (!json_object_get(reported, key)) {
-            json_object_set_new_nocheck(reported, key, json_true());
-            problem_report(&warning->problem);
-        }
+    if (placed->path && strncmp(text, placed->path, strlen(placed->path)) == 0 &&
+        realpath(placed->path, key)) {
+        text += strlen(placed->path);
+    }
+    snprintf(key + strlen(key), sizeof key - strlen(key), "%s", text);
+    if (!json_object_get(reported, key)) {
+        json_object_set_new_nocheck(reported, key, json_true());
+        problem_report(&placed->problem);
     }
 }
 
 /* Returns the exit status, which is `status` unless there is an error. */
 static int report_errors(const struct file_errors *errors, json_t *reported, int status)
 {
-    struct file_errors without_warnings = *errors;
-
-    without_warnings.warnings = NULL;
-    report_new_warnings(errors->warnings, reported);
-    return errors->count > 0 ? file_errors_print(&without_warnings) : status;
+    for (size_t i = 0; errors->warnings && i < errors->warnings->count; i++) {
+        report_if_new(&errors->warnings->list[i], reported);
+    }
+    for (size_t i = 0; i < errors->count; i++) {
+        report_if_new(&errors->list[i], reported);
+        status = errors->list[i].problem.status;
+    }
+    file_errors_print_omission(errors);
+    return status;
 }
 
 /* By the name of each parameter of --bench: a warning, or null once a scenario knows it. */

@@ -92,6 +92,13 @@ void file_errors_print_warnings(const struct file_errors *errors)
     }
 }
 
+void file_errors_print_omission(const struct file_errors *errors)
+{
+    if (errors->left_out > 0) {
+        fprintf(stderr, "encsim: there are more errors; correct these first\n");
+    }
+}
+
 int file_errors_print(const struct file_errors *errors)
 {
     int status = EXIT_USAGE;
@@ -100,9 +107,7 @@ int file_errors_print(const struct file_errors *errors)
     for (size_t i = 0; i < errors->count; i++) {
         status = problem_report(&errors->list[i].problem);
     }
-    if (errors->left_out > 0) {
-        fprintf(stderr, "encsim: there are more errors; correct these first\n");
-    }
+    file_errors_print_omission(errors);
     return status;
 }
 

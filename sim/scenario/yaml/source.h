@@ -81,6 +81,9 @@ PRINTF_LIKE(3) void source_warn(struct source *source, long line, const char *fo
 /* Prints the warnings alone, on standard error. */
 void file_errors_print_warnings(const struct file_errors *errors);
 
+/* Says on standard error that errors were left out, if any were. */
+void file_errors_print_omission(const struct file_errors *errors);
+
 /* Prints the warnings and the errors on standard error, and returns the exit status. */
 int file_errors_print(const struct file_errors *errors);
 void file_errors_release(struct file_errors *errors);
