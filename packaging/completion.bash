@@ -12,6 +12,11 @@ _encsim_options() {
     _encsim_terms "$@" | grep -oE -- '^--[a-z][a-z-]*'
 }
 
+# _encsim_choices PROGRAM COMMAND OPTION: the words of a value like instant|typical|slow.
+_encsim_choices() {
+    _encsim_terms "$1" "$2" | sed -nE "s/^$3 ([a-z]+(\|[a-z]+)+).*/\1/p" | tr '|' '\n'
+}
+
 # _encsim_devices PROGRAM TYPED: models, or after a comma that model's keys.
 _encsim_devices() {
     local key
@@ -43,11 +48,11 @@ _encsim_candidates() {
         _encsim_terms "$program" export
     elif [[ $previous == --ethercat ]]; then
         ls /sys/class/net && echo udp:
-    elif [[ $previous == --link-loss ]]; then
-        printf '%s\n' carrier reflect silent
     elif [[ $previous == --can ]]; then
         grep -lx 280 /sys/class/net/*/type | cut -d / -f 5 # ARPHRD_CAN
         printf '%s\n' slcan: socketcand:
+    elif [[ $previous =~ ^--[a-z-]+$ ]]; then
+        _encsim_choices "$program" "$command" "$previous"
     fi
 }
 
