@@ -1,4 +1,5 @@
 /* The CAN bus in virtual time: the wire, the queues, and what an adapter reports. */
+#include "protocols/base/random.h"
 #include "sim/ports/can_text.h"
 #include "tests/unit/support/rig.h"
 
@@ -126,17 +127,57 @@ TEST(frames_have_the_lengths_that_can_utils_computes)
     assert_int_equal(bits_of(READ_TYPE), 124);
 }
 
-TEST(every_length_lies_between_no_stuffing_and_the_worst)
+/* ISO 11898-1, a bit at a time. */
+struct transmitter {
+    unsigned crc, count, level, run;
+};
+
+static void transmit(struct transmitter *wire, uint32_t field, unsigned bits)
+{
+    while (bits-- > 0) {
+        const unsigned bit = field >> bits & 1;
+
+        wire->crc = (wire->crc << 1 & 0x7FFF) ^ (bit != wire->crc >> 14 ? 0x4599 : 0);
+        wire->run = bit == wire->level ? wire->run + 1 : 1;
+        wire->level = bit;
+        wire->count++;
+        if (wire->run == 5) {
+            *wire = (struct transmitter){wire->crc, wire->count + 1, !bit, 1};
+        }
+    }
+}
+
+static unsigned transmitted_bits(const struct co_frame *frame)
+{
+    struct transmitter wire = {0};
+
+    transmit(&wire, 0, 1);
+    if (frame->extended) {
+        transmit(&wire, frame->id >> 18, 11);
+        transmit(&wire, 3, 2); /* SRR and IDE */
+    }
+    transmit(&wire, frame->id, frame->extended ? 18 : 11);
+    transmit(&wire, frame->remote, 1);
+    transmit(&wire, frame->size, 6);
+    for (size_t i = 0; i < frame->size && !frame->remote; i++) {
+        transmit(&wire, frame->data[i], 8);
+    }
+    transmit(&wire, wire.crc, 15);
+    return wire.count + 13;
+}
+
+TEST(every_length_is_that_of_a_transmitter_that_counts_its_bits)
 {
     for (uint64_t i = 0; i < 20000; i++) {
-        const uint64_t random = i * UINT64_C(0x9E3779B97F4A7C15);
-        struct co_frame frame = {.extended = i & 1, .remote = i & 2, .size = (uint8_t)(i % 9)};
-        const unsigned bytes = frame.remote ? 0 : frame.size;
+        const uint64_t sparse = random_bits(1, i) & random_bits(2, i) & random_bits(3, i);
+        const uint64_t kinds[] = {random_bits(1, i), sparse, ~sparse,
+                                  UINT64_C(0x0F0F0F0F0F0F0F0F) << i % 4, 0};
+        const uint64_t bits = kinds[i % COUNT_OF(kinds)];
+        struct co_frame frame = {.extended = i & 4, .remote = i & 8, .size = (uint8_t)(i % 9)};
 
-        frame.id = (uint32_t)(random >> 32) & (frame.extended ? CO_MAX_EXTENDED_ID : CO_MAX_ID);
-        put_le(frame.data, random, CO_MAX_DATA);
-        assert_in_range(co_frame_bits(&frame), (frame.extended ? 67 : 47) + 8 * bytes,
-                        (frame.extended ? 80 : 55) + 10 * bytes);
+        frame.id = (uint32_t)(bits >> 32) & (frame.extended ? CO_MAX_EXTENDED_ID : CO_MAX_ID);
+        put_le(frame.data, bits, CO_MAX_DATA);
+        assert_int_equal(co_frame_bits(&frame), transmitted_bits(&frame));
     }
 }
 
@@ -414,7 +455,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frames_have_the_lengths_that_can_utils_computes),
-        cmocka_unit_test(every_length_lies_between_no_stuffing_and_the_worst),
+        cmocka_unit_test(every_length_is_that_of_a_transmitter_that_counts_its_bits),
         cmocka_unit_test(data_beats_remote_and_a_base_identifier_beats_its_extensions),
         cmocka_unit_test_teardown(a_frame_arrives_when_its_last_bit_has, stop),
         cmocka_unit_test_teardown(on_a_real_wire_the_answer_goes_to_the_port_at_once, stop),
