@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields must be little-endian");
+
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 #define NS_PER_US INT64_C(1000)
@@ -44,30 +46,43 @@ static inline size_t min_size(size_t a, size_t b)
     return a < b ? a : b;
 }
 
+static inline uint16_t get_le16(const uint8_t *bytes)
+{
+    uint16_t value = 0;
+
+    __builtin_memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
+static inline uint32_t get_le32(const uint8_t *bytes)
+{
+    uint32_t value = 0;
+
+    __builtin_memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
 /* Bytes past the eighth are ignored. */
 static inline uint64_t get_le(const uint8_t *bytes, size_t size)
 {
     uint64_t value = 0;
 
+    if (size == 4) { /* a position */
+        return get_le32(bytes);
+    }
     for (size_t i = 0; i < size && i < 8; i++) {
         value |= (uint64_t)bytes[i] << (8 * i);
     }
     return value;
 }
 
-static inline uint16_t get_le16(const uint8_t *bytes)
-{
-    return (uint16_t)(bytes[0] | bytes[1] << 8);
-}
-
-static inline uint32_t get_le32(const uint8_t *bytes)
-{
-    return get_le16(bytes) | (uint32_t)get_le16(bytes + 2) << 16;
-}
-
 /* Writes the low `size` bytes (at most 8) and returns the place after them. */
 static inline uint8_t *put_le(uint8_t *bytes, uint64_t value, size_t size)
 {
+    if (size == 2 || size == 4) { /* one instruction */
+        __builtin_memcpy(bytes, &value, size == 2 ? 2 : 4);
+        return bytes + size;
+    }
     for (size_t i = 0; i < size; i++) {
         bytes[i] = (uint8_t)(value >> (8 * i));
     }

@@ -98,8 +98,8 @@ struct station {
 };
 
 /* Call each time that the condition is seen. */
-void station_raise(struct station *station, enum diagnostic diagnostic, uint32_t subject,
-                   uint32_t detail, int64_t now_ns);
+__attribute__((cold)) void station_raise(struct station *station, enum diagnostic diagnostic,
+                                         uint32_t subject, uint32_t detail, int64_t now_ns);
 void station_receive_emergency(struct station *station, const uint8_t *emergency, int64_t now_ns);
 
 /* Whether the program may use its position. */

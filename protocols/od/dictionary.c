@@ -8,12 +8,12 @@ static uint32_t sort_key(const struct od_row *row)
     return OD_ADDRESS(row->index, row->subindex) | (row->access == OD_HIDDEN ? 1U << 24 : 0);
 }
 
-/* The position of the first of `count` rows whose key is not below `key`. */
-static inline size_t lower_bound(const struct od *od, size_t count, uint32_t key)
+/* The position of the first row whose key is not below `key`. */
+static size_t lower_bound(const struct od *od, uint32_t key)
 {
     size_t low = 0;
 
-    for (size_t high = count; low < high;) {
+    for (size_t high = od->count_with_hidden; low < high;) {
         const size_t middle = (low + high) / 2;
 
         if (sort_key(&od->rows[middle]) < key) {
@@ -38,7 +38,7 @@ bool od_fail(struct od *od, unsigned index, unsigned subindex, const char *error
 static const char *insert(struct od *od, const struct od_row *row)
 {
     const size_t count = od->count_with_hidden;
-    const size_t at = lower_bound(od, count, sort_key(row));
+    const size_t at = lower_bound(od, sort_key(row));
 
     if (at < count && sort_key(&od->rows[at]) == sort_key(row)) {
         return "the object is defined twice";
@@ -103,9 +103,15 @@ void od_free(struct od *od)
 const struct od_row *od_find(const struct od *od, unsigned index, unsigned subindex)
 {
     const uint32_t address = OD_ADDRESS(index, subindex);
-    const size_t at = lower_bound(od, od->count, address);
+    const struct od_row *row = od->rows;
 
-    return at < od->count && sort_key(&od->rows[at]) == address ? &od->rows[at] : NULL;
+    /* Without a branch on the result, which the processor could not predict. */
+    for (size_t left = od->count; left > 1; left -= left / 2) {
+        const struct od_row *middle = row + left / 2;
+
+        row = OD_ADDRESS(middle->index, middle->subindex) <= address ? middle : row;
+    }
+    return od->count > 0 && OD_ADDRESS(row->index, row->subindex) == address ? row : NULL;
 }
 
 enum od_abort od_missing_abort_code(const struct od *od, unsigned index)
@@ -238,34 +244,25 @@ void od_limits(const struct od_row *row, int64_t *min, int64_t *max)
     }
 }
 
-static uint8_t *field_address(const struct od_row *row)
-{
-    return (uint8_t *)row->owner + row->offset;
-}
-
 static int64_t decode(const struct od_row *row, const uint8_t *bytes, size_t size)
 {
     const uint64_t sign = od_is_signed(row) && size > 0 ? UINT64_C(1) << (8 * size - 1) : 0;
-    const uint64_t value = size == 4   ? get_le32(bytes)
-                           : size == 2 ? get_le16(bytes)
-                                       : get_le(bytes, size);
+    const uint64_t value = size == 2 ? get_le16(bytes) : get_le(bytes, size);
 
     return (int64_t)((value ^ sign) - sign);
 }
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "fields must be little-endian");
-
 int64_t od_get(const struct od *od, const struct od_row *row)
 {
     row = od_resolve_link(od, row);
-    return row->field_size ? decode(row, field_address(row), min_size(row->field_size, 8))
+    return row->field_size ? decode(row, od_field(row), min_size(row->field_size, 8))
                            : row->initial;
 }
 
 void od_set(const struct od *od, const struct od_row *row, int64_t value)
 {
     row = od_resolve_link(od, row);
-    put_le(field_address(row), (uint64_t)value, min_size(row->field_size, 8));
+    put_le(od_field(row), (uint64_t)value, min_size(row->field_size, 8));
 }
 
 int64_t od_number(const struct od *od, unsigned index, unsigned subindex)
@@ -284,7 +281,7 @@ size_t od_get_bytes(const struct od *od, const struct od_row *row, uint8_t *data
     } else if (is_constant_text(row)) {
         memcpy(data, od_resolve_link(od, row)->text, size);
     } else {
-        memcpy(data, field_address(row), size);
+        memcpy(data, od_field(row), size);
     }
     return size;
 }
@@ -294,17 +291,17 @@ void od_set_bytes(const struct od *od, const struct od_row *row, const uint8_t *
     if (od_is_number(row)) {
         od_set(od, row, decode(row, data, number_size(row->type)));
     } else {
-        memcpy(field_address(row), data, row->field_size);
+        memcpy(od_field(row), data, row->field_size);
     }
 }
 
 void od_reset_row(const struct od *od, const struct od_row *row)
 {
     if (!od_is_number(row) && row->text) {
-        memcpy(field_address(row), row->text, row->field_size);
+        memcpy(od_field(row), row->text, row->field_size);
         return;
     }
-    memset(field_address(row), 0, row->field_size);
+    memset(od_field(row), 0, row->field_size);
     od_set(od, row, row->initial);
 }
 
@@ -357,11 +354,11 @@ static enum od_abort store(const struct od *od, const struct od_row *row, const 
     if (result != OD_OK) {
         return result;
     }
-    memcpy(before, field_address(row), row->field_size);
+    memcpy(before, od_field(row), row->field_size);
     od_set_bytes(od, row, data);
     result = row->written ? row->written(row->owner, &write) : OD_OK;
     if (result != OD_OK) {
-        memcpy(field_address(row), before, row->field_size);
+        memcpy(od_field(row), before, row->field_size);
     }
     return result;
 }

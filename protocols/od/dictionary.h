@@ -152,6 +152,12 @@ const char *od_type_name(enum od_type type);
 /* The size of a number of that type. 0 for a text, octets or an unknown type. */
 unsigned od_type_bits(enum od_type type);
 
+/* Where the owner holds the value, little-endian, if the row has a field_size. */
+static inline uint8_t *od_field(const struct od_row *row)
+{
+    return (uint8_t *)row->owner + row->offset;
+}
+
 static inline bool od_is_number(const struct od_row *row)
 {
     return row->type != OD_TEXT && row->type != OD_OCTETS;

@@ -3,12 +3,9 @@
 const struct od_row *pdo_entry_row(const struct od *od, uint32_t entry)
 {
     const unsigned subindex = (entry >> 8) & 0xFF;
-    const struct od_row *head = od_find(od, entry >> 16, 0);
+    const struct od_row *head = subindex == 1 ? od_find(od, entry >> 16, 0) : NULL;
 
-    if (head && head->shape == OD_VAR && subindex == 1) {
-        return head;
-    }
-    return od_find(od, entry >> 16, subindex);
+    return head && head->shape == OD_VAR ? head : od_find(od, entry >> 16, subindex);
 }
 
 static bool is_mappable(const struct pdo_map *map, uint32_t entry)

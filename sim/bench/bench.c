@@ -285,24 +285,27 @@ static struct bench_timer *first_timer(const struct bench *bench)
     return first;
 }
 
-static void advance_buses(struct bench *bench, int64_t now_ns)
+/* Returns whether either had work to do. */
+static bool advance_buses(struct bench *bench, int64_t now_ns)
 {
+    const bool is_due = min_i64(bench->chain.deadline_ns, bench->can.deadline_ns) <= now_ns;
+
     if (bench->chain.deadline_ns <= now_ns) {
         ec_chain_advance(&bench->chain, now_ns);
     }
     co_bus_advance(&bench->can, now_ns);
+    return is_due;
 }
 
 int64_t bench_advance(struct bench *bench, int64_t now_ns)
 {
     for (;;) {
-        /* A set-point on the CAN bus can bring a timer forward, so check again after the buses. */
-        const int64_t until_ns = min_i64(first_timer(bench)->due_ns, now_ns);
-
-        advance_buses(bench, until_ns);
-
         struct bench_timer *timer = first_timer(bench);
 
+        /* A set-point on the CAN bus can bring a timer forward. */
+        if (advance_buses(bench, min_i64(timer->due_ns, now_ns))) {
+            timer = first_timer(bench);
+        }
         if (timer->due_ns > now_ns) {
             return min_i64(timer->due_ns,
                            min_i64(bench->chain.deadline_ns, bench->can.deadline_ns));

@@ -26,18 +26,13 @@ static double sample_uncertainty(const struct plausibility *track)
 
 /* Of expected_at: the anchors' errors grow along the line through them, and the shaft may have
  * sped up or slowed down. */
-static double uncertainty_at(const struct plausibility *track, int64_t time_ns)
+static inline double uncertainty_at(const struct plausibility *track, int64_t time_ns)
 {
     const double ahead_s = fabs(ns_to_s(time_ns - track->anchor_ns));
     const double span_s = ns_to_s(track->anchor_ns - track->older_ns);
 
     return sample_uncertainty(track) * (1 + ahead_s / span_s) +
            track->limits->acceleration_per_s2 / 2 * ahead_s * (ahead_s + span_s);
-}
-
-static bool can_predict(const struct plausibility *track, int64_t time_ns)
-{
-    return track->anchor_count == 2 && uncertainty_at(track, time_ns) < MAX_UNCERTAINTY;
 }
 
 static void move_anchor(struct plausibility *track, double position, double travel, int64_t time_ns)
@@ -88,13 +83,19 @@ enum plausibility_result plausibility_check(struct plausibility *track, uint32_t
 bool plausibility_differs(struct plausibility *track, const struct plausibility *partner,
                           double *by)
 {
-    if (track->anchor_count < 2 || !can_predict(partner, track->value_ns)) {
+    if (track->anchor_count < 2 || partner->anchor_count < 2) {
+        return false;
+    }
+
+    const double partner_uncertainty = uncertainty_at(partner, track->value_ns);
+
+    if (!(partner_uncertainty < MAX_UNCERTAINTY)) {
         return false;
     }
 
     const double difference =
         track->value * track->turns_per_unit - expected_at(partner, track->value_ns);
-    const double uncertainty = sample_uncertainty(track) + uncertainty_at(partner, track->value_ns);
+    const double uncertainty = sample_uncertainty(track) + partner_uncertainty;
 
     if (!track->has_offset) {
         track->has_offset = true;

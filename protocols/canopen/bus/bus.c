@@ -189,7 +189,7 @@ void co_bus_start(struct co_bus *bus, int64_t now_ns)
     update(bus);
 }
 
-void co_bus_advance(struct co_bus *bus, int64_t now_ns)
+__attribute__((noinline)) static void work_until(struct co_bus *bus, int64_t now_ns)
 {
     while (bus->deadline_ns <= now_ns) {
         bus->now_ns = max_i64(bus->now_ns, bus->deadline_ns);
@@ -205,6 +205,13 @@ void co_bus_advance(struct co_bus *bus, int64_t now_ns)
             }
         }
         update(bus);
+    }
+}
+
+void co_bus_advance(struct co_bus *bus, int64_t now_ns)
+{
+    if (bus->deadline_ns <= now_ns) {
+        work_until(bus, now_ns);
     }
     bus->now_ns = max_i64(bus->now_ns, now_ns);
 }

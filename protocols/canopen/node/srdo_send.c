@@ -25,12 +25,13 @@ static void sample(struct co_srdo *srdo, int64_t now_ns)
 {
     const struct co_context *context = srdo->safety->context;
     const struct od_row *mapping = od_find(context->od, CO_SRDO_MAPPING + srdo->number, 0);
+    const size_t rows = od_object_rows(context->od, mapping);
 
     for (size_t half = PLAIN; half <= INVERTED; half++) {
         srdo->pair[half] = (struct co_frame){.id = srdo->cob_ids[half] & CO_MAX_ID};
     }
     context->profile->refresh(context->owner, now_ns);
-    for (size_t i = 1; i < od_object_rows(context->od, mapping); i++) {
+    for (size_t i = 1; i < rows; i++) {
         const uint32_t entry = (uint32_t)od_get(context->od, &mapping[i]);
         struct co_frame *frame = &srdo->pair[i % 2 == 0];
 

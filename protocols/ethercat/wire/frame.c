@@ -75,16 +75,21 @@ static enum ec_frame_kind find_datagrams(struct ec_frame *frame, uint8_t *bytes,
         return EC_FRAME_FOREIGN;
     }
     at += EC_FRAME_HEADER;
-    for (bool more = true; more;) {
-        if (at + EC_DATAGRAM_OVERHEAD > size ||
-            at + EC_DATAGRAM_OVERHEAD + ec_datagram_length(bytes + at) > size) {
-            return EC_FRAME_MALFORMED;
+    for (size_t count = 0; at + EC_DATAGRAM_OVERHEAD <= size;) {
+        uint8_t *datagram = bytes + at;
+        const unsigned length = get_le16(datagram + EC_DATAGRAM_LENGTH);
+
+        at += EC_DATAGRAM_OVERHEAD + (length & EC_LENGTH_MASK);
+        if (at > size) {
+            break;
         }
-        frame->datagrams[frame->count++] = bytes + at;
-        more = get_le16(bytes + at + EC_DATAGRAM_LENGTH) & EC_MORE_FOLLOW;
-        at += EC_DATAGRAM_OVERHEAD + ec_datagram_length(bytes + at);
+        frame->datagrams[count++] = datagram;
+        frame->count = count;
+        if (!(length & EC_MORE_FOLLOW)) {
+            return EC_FRAME_DATAGRAMS;
+        }
     }
-    return EC_FRAME_DATAGRAMS;
+    return EC_FRAME_MALFORMED;
 }
 
 void ec_frame_parse(struct ec_frame *frame, uint8_t *bytes, size_t size)
