@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -96,6 +97,8 @@ int main(int argc, char **argv)
 {
     struct problem problem;
 
+    /* Large buffers are mostly reserves. With a fixed limit, they stay out of the heap. */
+    mallopt(M_MMAP_THRESHOLD, 128 * 1024);
     plc_password_take_from_environment();
     if (argc == 3 && strcmp(argv[1], FMU_SUPERVISOR_COMMAND) == 0) {
         return fmu_supervisor_main(argv[2]);

@@ -82,6 +82,7 @@ struct model {
 };
 
 struct device {
+    struct nvm nvm; /* large, so not between the parts that each cycle needs */
     struct device_config config;
     size_t number; /* its place on the bench */
     struct event_sink events;
@@ -98,7 +99,6 @@ struct device {
     int64_t power_on_ns, earlier_operating_ns;
     int64_t boot_ns; /* the latest start of the firmware */
     struct od od;
-    struct nvm nvm;
 };
 
 static inline bool is_encoder(const struct device_config *config)

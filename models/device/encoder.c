@@ -50,15 +50,19 @@ struct encoder *encoder_create(struct device_config *config, enum sensor_kind ki
 
     const bool integrated = setup.backlash > 0 || setup.stiffness > 0;
     struct trajectory *trajectory = integrated ? calloc(1, sizeof *trajectory) : NULL;
+    struct defects *periods = malloc(DEFECT_HISTORY * sizeof *periods);
     struct encoder *encoder = calloc(1, sizeof *encoder);
 
-    if (!encoder || (integrated && !trajectory)) {
+    if (!encoder || !periods || (integrated && !trajectory)) {
         free(trajectory);
+        free(periods);
         free(encoder);
         snprintf(error, error_size, "out of memory");
         return NULL;
     }
     encoder->config = config;
+    encoder->st_bits = (unsigned)config->st_bits;
+    encoder->defects.periods = periods;
     coupling_init(&encoder->coupling, &setup, shaft, trajectory, &encoder->defects);
     environment_init(&encoder->environment, &config->parameters);
     sensor_init(&encoder->sensor, kind, random_bits(config->seed, 2), &encoder->coupling,
@@ -69,16 +73,18 @@ struct encoder *encoder_create(struct device_config *config, enum sensor_kind ki
 
 void encoder_destroy(struct encoder *encoder)
 {
-    free(encoder ? encoder->coupling.lead : NULL);
+    if (encoder) {
+        free(encoder->coupling.lead);
+        free(encoder->defects.periods);
+    }
     free(encoder);
 }
 
 void encoder_prefetch(const struct encoder *encoder)
 {
-    prefetch(encoder, offsetof(struct encoder, environment.periods[1]));
-    prefetch(&encoder->coupling, offsetof(struct coupling, states));
-    prefetch(&encoder->sensor,
-             offsetof(struct encoder, defects.periods) - offsetof(struct encoder, sensor));
+    prefetch_range(&encoder->coupling.shaft,
+                   &encoder->environment.periods[0].values[PARAMETER_SINE_OFFSET]);
+    __builtin_prefetch(&encoder->environment.periods[0].aged_ns);
 }
 
 /* A magnetic sensor counts turns on its supply or on its battery. Without both, they are lost. */
@@ -110,17 +116,22 @@ angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns)
     return sensor_angle(&encoder->sensor, time_ns) - encoder->lost_turns * ANGLE_TURN;
 }
 
+__attribute__((noinline)) static int64_t steps_with_defects(const struct encoder *encoder,
+                                                            angle measured, int64_t time_ns)
+{
+    const struct misreading *wrong = &defects_search(&encoder->defects, time_ns)->misreading;
+
+    return misread_steps(wrong,
+                         angle_to_steps(misread_angle(wrong, measured, time_ns), encoder->st_bits));
+}
+
 int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
 {
-    const unsigned bits = (unsigned)encoder->config->st_bits;
     const angle measured = encoder_measured_angle(encoder, time_ns);
-    int64_t steps = angle_to_steps(measured, bits);
+    const int64_t steps = encoder->defects.count > 0
+                              ? steps_with_defects(encoder, measured, time_ns)
+                              : angle_to_steps(measured, encoder->st_bits);
 
-    if (encoder->defects.count > 0) {
-        const struct misreading *wrong = &defects_search(&encoder->defects, time_ns)->misreading;
-
-        steps = misread_steps(wrong, angle_to_steps(misread_angle(wrong, measured, time_ns), bits));
-    }
     return (int64_t)((uint64_t)steps << SPARE_BITS) >> SPARE_BITS;
 }
 

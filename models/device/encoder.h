@@ -17,15 +17,18 @@ struct step_cache {
     } entries[1 << STEP_CACHE_BITS];
 };
 
+/* What a sample needs lies together, from the end of the coupling to the first period. */
 struct encoder {
-    const struct device_config *config;
-    struct environment environment;
     struct coupling coupling;
     struct sensor sensor;
-    int64_t counted_turn, lost_turns; /* of a turn counter that depends on a battery */
-    bool break_reported;              /* of the coupling */
-    uint64_t losses;                  /* how often lost_turns has changed */
+    unsigned st_bits;
+    int64_t lost_turns; /* of a turn counter that depends on a battery */
     struct defect_history defects;
+    struct environment environment;
+    const struct device_config *config;
+    int64_t counted_turn;
+    uint64_t losses;     /* how often lost_turns has changed */
+    bool break_reported; /* of the coupling */
     struct step_cache cache;
 };
 

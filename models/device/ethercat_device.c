@@ -9,7 +9,7 @@
 
 enum {
     FEATURE_SYNC_ACTIVATION = 0x0100,
-    MODEL_PREFETCH_SIZE = 512, /* of the model's own state */
+    MODEL_PREFETCH_SIZE = 192, /* of the model's own state, which starts with what a latch needs */
     MAX_SDO_SIZE = 512
 };
 
@@ -90,18 +90,18 @@ void ethercat_device_build(struct ethercat_device *base, const struct ec_applica
     ec_process_data_add_rows(&slave->inputs);
 }
 
-void ethercat_encoder_prefetch(const void *owner)
+void ethercat_encoder_prefetch(const void *owner, enum prefetch_step step)
 {
     const struct ethercat_device *base = owner;
     const struct device *device = &base->device;
 
-    prefetch(base->fields, sizeof *base->fields);
-    prefetch(base + 1, min_size(device->config.model->size - sizeof *base, MODEL_PREFETCH_SIZE));
-    __builtin_prefetch(&device->config.st_bits);
-    __builtin_prefetch(&device->forced_causes);
-    encoder_prefetch(device->encoder);
-    if (base->fields[0].row) {
-        prefetch(base->fields[0].row, sizeof(struct od_row));
+    if (step == PREFETCH_OBJECT) {
+        __builtin_prefetch(&device->config.st_bits);
+        __builtin_prefetch(&device->encoder);
+        __builtin_prefetch(base->fields);
+        prefetch(base + 1, MODEL_PREFETCH_SIZE);
+    } else {
+        encoder_prefetch(device->encoder);
     }
 }
 

@@ -15,7 +15,7 @@ struct ethercat_device {
 };
 
 /* The hook `prefetch` of an encoder. */
-void ethercat_encoder_prefetch(const void *owner);
+void ethercat_encoder_prefetch(const void *owner, enum prefetch_step step);
 
 /* The defaults of the keys that every EtherCAT device takes. */
 void ethercat_device_set_defaults(struct device_config *config, uint16_t mailbox_size);

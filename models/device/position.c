@@ -53,10 +53,12 @@ int64_t rate_per_second(wide_int change, int64_t interval_ns, uint64_t multiplie
 {
     const wide_unsigned size = (wide_unsigned)(change < 0 ? -change : change);
     const uint64_t limited = size < INT64_MAX ? (uint64_t)size : INT64_MAX;
-    const wide_unsigned top = (wide_unsigned)limited * (multiplier ? multiplier : 1) * NS_PER_S;
     const wide_unsigned bottom =
         (wide_unsigned)(uint64_t)max_i64(interval_ns, 1) * (divider ? divider : 1);
-    const wide_unsigned rate = (top + bottom / 2) / bottom;
+    const wide_unsigned top =
+        (wide_unsigned)limited * (multiplier ? multiplier : 1) * NS_PER_S + bottom / 2;
+    const wide_unsigned rate =
+        (top | bottom) >> 64 == 0 ? (uint64_t)top / (uint64_t)bottom : top / bottom;
 
     return (change < 0 ? -1 : 1) * (rate < INT64_MAX ? (int64_t)rate : INT64_MAX);
 }

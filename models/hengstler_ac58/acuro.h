@@ -73,11 +73,11 @@ struct acuro {
     uint8_t warning_flags;
     uint16_t reserved_multiplier, reserved_divider;
     uint32_t min_cycle_ns, calc_and_copy_ns;
-    char counter_names[20][12]; /* of 4401h:02 to 15h */
 
     struct acuro_speed speed;
     struct acuro_diagnosis diagnosis;
     struct acuro_update update;
+    char counter_names[20][12]; /* of 4401h:02 to 15h */
 };
 
 static inline bool acuro_sends(const struct acuro *acuro, enum acuro_pdo pdo)

@@ -32,20 +32,25 @@ struct position_rule sendix_position_rule(const struct device *device)
     return (struct position_rule){.scaling = scaling_of(sendix), .offset = sendix->offset};
 }
 
-/* The shortest of 1, 10 and 100 ms in which the shaft moves far enough. */
-static int64_t measuring_interval_ns(struct encoder *encoder, int64_t time_ns)
+static bool moves_enough(struct encoder *encoder, int64_t end_ns, int64_t interval_ns)
 {
-    int64_t interval_ns = NS_PER_MS;
+    return llabs(encoder_cached_steps(encoder, end_ns) -
+                 encoder_cached_steps(encoder, end_ns - interval_ns)) >= ENOUGH_STEPS;
+}
 
-    for (; interval_ns < 100 * NS_PER_MS; interval_ns *= 10) {
-        const int64_t end_ns = time_ns - time_ns % interval_ns;
-
-        if (llabs(encoder_cached_steps(encoder, end_ns) -
-                  encoder_cached_steps(encoder, end_ns - interval_ns)) >= ENOUGH_STEPS) {
-            break;
-        }
+/* The shortest of 1, 10 and 100 ms in which the shaft moves far enough. */
+static int64_t measuring_interval_ns(struct encoder *encoder, int64_t time_ns, int64_t *end_ns)
+{
+    *end_ns = time_ns - time_ns % NS_PER_MS;
+    if (moves_enough(encoder, *end_ns, NS_PER_MS)) {
+        return NS_PER_MS;
     }
-    return interval_ns;
+    *end_ns = time_ns - time_ns % (10 * NS_PER_MS);
+    if (moves_enough(encoder, *end_ns, 10 * NS_PER_MS)) {
+        return 10 * NS_PER_MS;
+    }
+    *end_ns = time_ns - time_ns % (100 * NS_PER_MS);
+    return 100 * NS_PER_MS;
 }
 
 /* The speed value at one turn a second. */
@@ -61,8 +66,8 @@ static uint64_t speed_unit(const struct sendix *sendix, const struct scaling *sc
 static void measure_speed(struct sendix *sendix, const struct scaling *scaling, int64_t time_ns)
 {
     struct encoder *encoder = sendix->base.device.encoder;
-    const int64_t interval_ns = measuring_interval_ns(encoder, time_ns);
-    const int64_t end_ns = time_ns - time_ns % interval_ns;
+    int64_t end_ns = 0;
+    const int64_t interval_ns = measuring_interval_ns(encoder, time_ns, &end_ns);
 
     /* The mean of n intervals that follow each other is the change over all of them. */
     const int64_t window_ns = interval_ns * max_i64(sendix->history_length, 1);

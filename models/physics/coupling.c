@@ -113,6 +113,8 @@ void coupling_init(struct coupling *coupling, const struct coupling_setup *setup
 {
     *coupling =
         (struct coupling){.shaft = shaft, .defects = defects, .setup = *setup, .lead = trajectory};
+    coupling->is_rigid_one_to_one =
+        !trajectory && setup->gear_numerator == 1 && setup->gear_denominator == 1;
     coupling->states[0].speed = RADIANS_PER_TURN * coupling_input_speed(coupling, 0);
     if (trajectory) {
         trajectory->step = integrate;
@@ -157,7 +159,7 @@ static double coast(const struct coupling_setup *setup, const struct coupling_sl
     return speed;
 }
 
-angle coupling_angle(const struct coupling *coupling, int64_t time_ns)
+__attribute__((noinline)) static angle rotor_angle(const struct coupling *coupling, int64_t time_ns)
 {
     const struct coupling_slip *slip = &defects_at(coupling->defects, time_ns)->slip;
     double turns = 0;
@@ -177,7 +179,8 @@ angle coupling_angle(const struct coupling *coupling, int64_t time_ns)
     return slip->rotor + travel / MILLION * kept_ppm + travel % MILLION * kept_ppm / MILLION;
 }
 
-double coupling_speed(const struct coupling *coupling, int64_t time_ns)
+__attribute__((noinline)) static double rotor_speed(const struct coupling *coupling,
+                                                    int64_t time_ns)
 {
     const struct coupling_slip *slip = &defects_at(coupling->defects, time_ns)->slip;
     double turns = 0;
@@ -186,6 +189,24 @@ double coupling_speed(const struct coupling *coupling, int64_t time_ns)
         return coast(&coupling->setup, slip, time_ns, &turns);
     }
     return drive_speed(coupling, time_ns) * (1 - (double)slip->slip_ppm / MILLION);
+}
+
+/* That is usual, and takes few instructions. */
+static bool is_direct(const struct coupling *coupling)
+{
+    return coupling->is_rigid_one_to_one && coupling->defects->count == 0;
+}
+
+angle coupling_angle(const struct coupling *coupling, int64_t time_ns)
+{
+    return is_direct(coupling) ? shaft_angle(coupling->shaft, time_ns)
+                               : rotor_angle(coupling, time_ns);
+}
+
+double coupling_speed(const struct coupling *coupling, int64_t time_ns)
+{
+    return is_direct(coupling) ? shaft_speed(coupling->shaft, time_ns)
+                               : rotor_speed(coupling, time_ns);
 }
 
 struct coupling_slip coupling_slip_at(const struct coupling *coupling, int64_t now_ns)

@@ -23,11 +23,12 @@ struct coupling_state {
 };
 
 struct coupling {
+    struct coupling_state states[2 * TRAJECTORY_REWIND];
+    struct coupling_setup setup;
     const struct shaft *shaft;
     const struct defect_history *defects;
-    struct coupling_setup setup;
+    bool is_rigid_one_to_one;
     struct trajectory *lead; /* of the rotor over the gear's output; NULL if it is always 0 */
-    struct coupling_state states[2 * TRAJECTORY_REWIND];
 };
 
 double coupling_hertz(const struct coupling_setup *setup);

@@ -47,9 +47,9 @@ struct defects {
 };
 
 struct defect_history {
-    size_t count;     /* of all periods so far */
-    uint64_t changes; /* also those within a period */
-    struct defects periods[DEFECT_HISTORY];
+    size_t count;            /* of all periods so far */
+    uint64_t changes;        /* also those within a period */
+    struct defects *periods; /* the owner's room for DEFECT_HISTORY */
 };
 
 /* For a time before the history, returns its oldest period. */

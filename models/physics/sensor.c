@@ -37,17 +37,10 @@ enum {
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,
                  const struct coupling *coupling, const struct environment *environment)
 {
-    *sensor = (struct sensor){kind, random_bits(seed, 0), coupling, environment, {0}, {0}, {0}};
+    *sensor = (struct sensor){kind, random_bits(seed, 0), coupling, environment, {0}};
     for (size_t i = 0; i < COUNT_OF(sensor->phases); i++) {
-        sensor->phases[i] = M_PI * random_uniform(seed, i + 1);
-        sensor->sines[i] = sin(sensor->phases[i]);
-        sensor->cosines[i] = cos(sensor->phases[i]);
+        sensor->phases[i] = random_bits(seed, i + 1);
     }
-}
-
-static double radians_within_turn(angle value)
-{
-    return RADIANS_PER_TURN * 0x1p-64 * (double)(uint64_t)value;
 }
 
 static const struct defects *defects_of(const struct sensor *sensor, int64_t time_ns)
@@ -101,7 +94,7 @@ static double miscounted_turns(const struct sensor *sensor, const struct environ
         return 0;
     }
     return round(error *
-                 sin(radians_within_turn(rotor / WHEEL_TURNS) + sensor->phases[COARSE_PHASE]));
+                 angle_sine((uint64_t)(rotor / WHEEL_TURNS) + sensor->phases[COARSE_PHASE]));
 }
 
 static double optical_error(const struct sensor *sensor, const struct environment_period *period,
@@ -111,32 +104,36 @@ static double optical_error(const struct sensor *sensor, const struct environmen
     const double size = period->values[PARAMETER_INTERPOLATION_ERROR] / signal;
 
     return miscounted_turns(sensor, period, rotor) +
-           (size > 0 ? size * sin(radians_within_turn(within_line) + sensor->phases[FINE_PHASE])
-                     : 0);
+           size * angle_sine(within_line + sensor->phases[FINE_PHASE]);
 }
 
 static double magnetic_error(const struct sensor *sensor, const struct environment_period *period,
                              angle rotor, double signal, double warming_k)
 {
     const double *values = period->values;
-    const double theta = radians_within_turn(rotor);
+    const uint64_t *phases = sensor->phases;
     const double stray = values[PARAMETER_STRAY_FIELD] / NOMINAL_FIELD_T;
     const double drift = values[PARAMETER_OFFSET_DRIFT] * warming_k;
+    const double ideal_sine = angle_sine((uint64_t)rotor);
+    const double ideal_cosine = angle_cosine((uint64_t)rotor);
+    double sine_offset = values[PARAMETER_SINE_OFFSET];
+    double cosine_offset = values[PARAMETER_COSINE_OFFSET];
+
+    if (stray != 0 || drift != 0) {
+        sine_offset += stray * angle_sine(phases[STRAY_DIRECTION]) +
+                       drift * angle_sine(phases[DRIFT_DIRECTION]);
+        cosine_offset += stray * angle_cosine(phases[STRAY_DIRECTION]) +
+                         drift * angle_cosine(phases[DRIFT_DIRECTION]);
+    }
 
     /* Each channel's departure from the ideal, so that an ideal one gives exactly 0. */
-    const double sine = (1 + values[PARAMETER_GAIN_MISMATCH]) *
-                            sin(theta + RADIANS_PER_TURN * values[PARAMETER_PHASE_ERROR]) -
-                        sin(theta) +
-                        (values[PARAMETER_SINE_OFFSET] + stray * sensor->sines[STRAY_DIRECTION] +
-                         drift * sensor->sines[DRIFT_DIRECTION]) /
-                            signal;
-    const double cosine =
-        (values[PARAMETER_COSINE_OFFSET] + stray * sensor->cosines[STRAY_DIRECTION] +
-         drift * sensor->cosines[DRIFT_DIRECTION]) /
-        signal;
+    const angle shifted = rotor + angle_from_turns(values[PARAMETER_PHASE_ERROR]);
+    const double sine = (1 + values[PARAMETER_GAIN_MISMATCH]) * angle_sine((uint64_t)shifted) -
+                        ideal_sine + sine_offset / signal;
+    const double cosine = cosine_offset / signal;
 
-    return atan2(sine * cos(theta) - cosine * sin(theta),
-                 1 + sine * sin(theta) + cosine * cos(theta)) /
+    return atan2(sine * ideal_cosine - cosine * ideal_sine,
+                 1 + sine * ideal_sine + cosine * ideal_cosine) /
            RADIANS_PER_TURN;
 }
 
@@ -155,7 +152,16 @@ static double overrun(const struct sensor *sensor, const struct environment_peri
     return rpm > top_rpm ? fmin(rpm / top_rpm - 1, 1) : 0;
 }
 
-angle sensor_angle(const struct sensor *sensor, int64_t time_ns)
+/* Normally distributed, with standard deviation 1 (Box and Muller). */
+static double normal_noise(const struct sensor *sensor, int64_t time_ns)
+{
+    const uint64_t bits = random_bits(sensor->seed, (uint64_t)(time_ns / CONVERSION_NS));
+
+    return sqrt(-2 * log(((double)(uint32_t)(bits >> 32) + 1) * 0x1p-32)) *
+           angle_cosine(bits << 32);
+}
+
+__attribute__((flatten)) angle sensor_angle(const struct sensor *sensor, int64_t time_ns)
 {
     const struct environment_period *period = environment_at(sensor->environment, time_ns);
     const struct defects *defects = defects_of(sensor, time_ns);
@@ -176,14 +182,14 @@ angle sensor_angle(const struct sensor *sensor, int64_t time_ns)
     }
     if (values[PARAMETER_ECCENTRICITY] > 0) {
         error += values[PARAMETER_ECCENTRICITY] / values[PARAMETER_RADIUS] / RADIANS_PER_TURN *
-                 sin(radians_within_turn(rotor) + sensor->phases[ECCENTRICITY_PHASE]);
+                 angle_sine((uint64_t)rotor + sensor->phases[ECCENTRICITY_PHASE]);
     }
 
     const double deviation =
         values[PARAMETER_NOISE] / signal + overrun(sensor, period, seen_ns) / 4 + defects->noise;
 
     if (deviation > 0) {
-        error += deviation * random_normal(sensor->seed, (uint64_t)(time_ns / CONVERSION_NS));
+        error += deviation * normal_noise(sensor, time_ns);
     }
     return rotor + angle_from_turns(error);
 }

@@ -10,8 +10,7 @@ struct sensor {
     uint64_t seed;
     const struct coupling *coupling;
     const struct environment *environment;
-    double phases[3]; /* in radians: the phases of this unit's errors */
-    double sines[3], cosines[3];
+    uint64_t phases[3]; /* of this unit's errors, as parts of a turn */
 };
 
 void sensor_init(struct sensor *sensor, enum sensor_kind kind, uint64_t seed,

@@ -18,7 +18,7 @@ static const struct shaft_motion *motion_at(const struct shaft *shaft, int64_t t
 
 static const struct shaft_motion *latest(const struct shaft *shaft)
 {
-    return motion_at(shaft, TIME_NEVER);
+    return &shaft->motions[(shaft->count - 1) % SHAFT_HISTORY];
 }
 
 static bool is_played(const struct shaft_motion *motion)
@@ -45,9 +45,9 @@ static int64_t ramp_urpm(const struct shaft_motion *motion, int64_t elapsed_ns)
 static angle ramp_travel(const struct shaft_motion *motion, int64_t elapsed_ns)
 {
     const int64_t ramped_ns = clamp_i64(elapsed_ns, 0, motion->ramp.duration_ns);
-    const wide_int urpm = ramp_urpm(motion, elapsed_ns);
-    const wide_int twice_travel =
-        (motion->ramp.first_urpm + urpm) * ramped_ns + 2 * urpm * (elapsed_ns - ramped_ns);
+    const int64_t urpm = ramp_urpm(motion, elapsed_ns);
+    const wide_int twice_travel = (wide_int)(motion->ramp.first_urpm + urpm) * ramped_ns +
+                                  (wide_int)(2 * urpm) * (elapsed_ns - ramped_ns);
 
     return angle_from_ratio(twice_travel, 2 * MICRO_RPM * NS_PER_MINUTE);
 }
@@ -90,7 +90,7 @@ static angle known_angle(const struct shaft *shaft, const struct shaft_motion *m
     }
 }
 
-double shaft_speed(const struct shaft *shaft, int64_t time_ns)
+__attribute__((noinline)) static double any_speed(const struct shaft *shaft, int64_t time_ns)
 {
     const struct shaft_motion *motion = motion_at(shaft, time_ns);
     const int64_t known_ns = known_since_ns(shaft, motion, time_ns);
@@ -117,7 +117,7 @@ double shaft_speed(const struct shaft *shaft, int64_t time_ns)
     }
 }
 
-angle shaft_angle(const struct shaft *shaft, int64_t time_ns)
+__attribute__((noinline)) static angle any_angle(const struct shaft *shaft, int64_t time_ns)
 {
     const struct shaft_motion *motion = motion_at(shaft, time_ns);
     const int64_t known_ns = known_since_ns(shaft, motion, time_ns);
@@ -127,6 +127,30 @@ angle shaft_angle(const struct shaft *shaft, int64_t time_ns)
     }
     return known_angle(shaft, motion_at(shaft, known_ns), known_ns) -
            angle_from_turns(shaft_speed(shaft, known_ns) * ns_to_s(known_ns - time_ns));
+}
+
+/* Whether the latest motion is a ramp that has ended. That is usual, and takes few instructions. */
+static bool is_steady(const struct shaft_motion *motion, int64_t time_ns)
+{
+    return motion->kind == MOTION_RAMP && time_ns >= motion->from_ns &&
+           time_ns - motion->zero_ns >= motion->ramp.duration_ns;
+}
+
+double shaft_speed(const struct shaft *shaft, int64_t time_ns)
+{
+    const struct shaft_motion *motion = latest(shaft);
+
+    return is_steady(motion, time_ns) ? (double)motion->ramp.last_urpm / URPM_PER_TURN_A_SECOND
+                                      : any_speed(shaft, time_ns);
+}
+
+__attribute__((flatten)) angle shaft_angle(const struct shaft *shaft, int64_t time_ns)
+{
+    const struct shaft_motion *motion = latest(shaft);
+
+    return is_steady(motion, time_ns)
+               ? motion->origin + ramp_travel(motion, time_ns - motion->zero_ns)
+               : any_angle(shaft, time_ns);
 }
 
 /* The earlier of the two, unless `time_ns` has passed. */

@@ -20,6 +20,3 @@ static inline double random_uniform(uint64_t seed, uint64_t key)
 {
     return (double)(int64_t)random_bits(seed, key) * 0x1p-63;
 }
-
-/* Normally distributed, with standard deviation 1. */
-double random_normal(uint64_t seed, uint64_t key);

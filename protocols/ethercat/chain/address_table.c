@@ -67,7 +67,13 @@ void ec_address_table_complete(struct ec_address_table *table)
     table->is_current = true;
 }
 
-size_t ec_address_table_find(const struct ec_address_table *table, uint64_t address)
+static bool is_first_after(const struct ec_address_table *table, size_t index, uint64_t address)
+{
+    return index < table->count && table->ranges[index].highest_end > address &&
+           (index == 0 || table->ranges[index - 1].highest_end <= address);
+}
+
+static size_t search(const struct ec_address_table *table, uint64_t address)
 {
     size_t low = 0;
     size_t high = table->count;
@@ -82,4 +88,13 @@ size_t ec_address_table_find(const struct ec_address_table *table, uint64_t addr
         }
     }
     return low;
+}
+
+size_t ec_address_table_find(struct ec_address_table *table, uint64_t address)
+{
+    /* A master with a datagram for each slave usually takes them in order. */
+    const size_t next = table->latest_found + 1;
+
+    table->latest_found = is_first_after(table, next, address) ? next : search(table, address);
+    return table->latest_found;
 }

@@ -19,7 +19,7 @@ struct ec_address_range {
 
 struct ec_address_table {
     struct ec_address_range *ranges; /* the owner's array */
-    size_t count;
+    size_t count, latest_found;
     bool is_current;
     unsigned missed_lookups; /* since it was outdated */
 };
@@ -38,4 +38,4 @@ void ec_address_table_add_fmmus(struct ec_address_table *table, struct esc *esc,
 void ec_address_table_complete(struct ec_address_table *table);
 
 /* The index of the first range that ends after `address`, or the count. */
-size_t ec_address_table_find(const struct ec_address_table *table, uint64_t address);
+size_t ec_address_table_find(struct ec_address_table *table, uint64_t address);

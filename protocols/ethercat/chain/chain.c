@@ -203,10 +203,19 @@ static void serve_slave(struct ec_chain *chain, struct ec_slave *slave, int64_t 
     ec_route_update(&chain->route, slave, now_ns);
 }
 
-static void prefetch_application(const struct ec_context *context)
+static void prefetch_for_latch(const struct ec_chain *chain, size_t number, enum prefetch_step step)
 {
-    if (context->application->prefetch) {
-        context->application->prefetch(context->owner);
+    if (number >= chain->routed.visited.end || !chain->route.stops[number].is_visited) {
+        return;
+    }
+
+    const struct ec_slave *slave = chain->route.stops[number].slave;
+
+    if (step == PREFETCH_OBJECT) {
+        ec_slave_prefetch_firmware(slave);
+    }
+    if (slave->context.application->prefetch) {
+        slave->context.application->prefetch(slave->context.owner, step);
     }
 }
 
@@ -219,9 +228,9 @@ void ec_chain_serve(struct ec_chain *chain, int64_t now_ns)
     for (size_t i = chain->routed.visited.first; i < chain->routed.visited.end; i++) {
         struct ec_stop *stop = &chain->route.stops[i];
 
-        if (chain->count >= EC_PREFETCH_FROM && i + 1 < chain->routed.visited.end &&
-            stop[1].is_visited) {
-            prefetch_application(&stop[1].slave->context);
+        if (chain->count >= EC_PREFETCH_FROM) {
+            prefetch_for_latch(chain, i + 1, PREFETCH_ITS_PARTS);
+            prefetch_for_latch(chain, i + 2, PREFETCH_OBJECT);
         }
         if (stop->is_visited && !chain->has_visited_all) {
             serve_slave(chain, stop->slave, now_ns);

@@ -35,7 +35,7 @@ static bool is_first_access(struct ec_stop *stop, uint64_t mark, unsigned action
     return !(before & action);
 }
 
-static bool answer_logical(const struct ec_route *route, uint8_t *datagram, uint64_t mark,
+static bool answer_logical(struct ec_route *route, uint8_t *datagram, uint64_t mark,
                            struct ec_span *span)
 {
     const unsigned action = ec_commands[datagram[0]].action;

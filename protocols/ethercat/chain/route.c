@@ -129,7 +129,7 @@ bool ec_route_knows_fmmus(struct ec_route *route)
     return make_current(route, &route->fmmus, ec_address_table_add_fmmus);
 }
 
-static struct ec_span span_of(const struct ec_address_table *table, uint64_t first, uint64_t end)
+static struct ec_span span_of(struct ec_address_table *table, uint64_t first, uint64_t end)
 {
     struct ec_span span = {0};
 

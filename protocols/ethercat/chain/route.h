@@ -7,7 +7,7 @@
 
 enum {
     EC_PREFETCH_FROM = 200, /* slaves; fewer stay in the cache, and it would only cost time */
-    EC_PREFETCH_AHEAD = 2
+    EC_PREFETCH_AHEAD = 4
 };
 
 /* Stops from `first` to before `end`. */

@@ -40,7 +40,7 @@ static void process(struct ec_routed_pass *pass, struct ec_route *route, uint8_t
 
         if (route->count >= EC_PREFETCH_FROM && i + EC_PREFETCH_AHEAD < route->count &&
             !stop[EC_PREFETCH_AHEAD].is_visited) {
-            ec_slave_prefetch(stop[EC_PREFETCH_AHEAD].slave);
+            ec_slave_prefetch_controller(stop[EC_PREFETCH_AHEAD].slave);
         }
         esc_process_datagram(&stop->slave->esc, datagram, entry_ns + stop->delay_ns);
         note_visit(pass, route, i);

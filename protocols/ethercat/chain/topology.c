@@ -80,7 +80,8 @@ const char *ec_chain_append(struct ec_chain *chain, struct ec_slave *slave, size
         at.slave->neighbours[at.port] =
             (struct ec_neighbour){slave, EC_PORT_IN, .delay_ns = delay_ns};
     }
-    chain->slaves[chain->count++] = slave;
+    slave->place = chain->count++;
+    chain->slaves[slave->place] = slave;
     chain->out = first_free_port(chain, EC_PHYSICS_ETHERNET);
     return NULL;
 }

@@ -223,8 +223,8 @@ void ec_master_cycle(struct ec_master *master, int64_t now_ns)
     ec_master_flush(master);
 }
 
-static const uint8_t *data_for(const struct ec_pending_datagram *pending,
-                               const struct ec_frame *frame)
+static inline const uint8_t *data_for(const struct ec_pending_datagram *pending,
+                                      const struct ec_frame *frame)
 {
     const uint8_t *datagram =
         pending->open && pending->place < frame->count ? frame->datagrams[pending->place] : NULL;

@@ -88,7 +88,6 @@ struct ec_master_slave {
 
     size_t position;
     struct ec_pending_datagram pending[EC_ROLE_COUNT];
-    struct ec_pending_datagram leading_parts[EC_MASTER_MAX_PARTS]; /* if the data needs several */
     uint16_t scanned_links; /* DL status of whichever slave is now in this position; 0 for none */
     uint16_t links;         /* its own DL status; 0 if it is cut off */
     size_t missing_before;  /* how many preceding slaves are cut off */
@@ -104,6 +103,7 @@ struct ec_master_slave {
     int64_t return_ns[EC_PORT_COUNT]; /* from a frame's arrival until it is back at each port */
     unsigned error_count;
     struct ec_master_mailbox mail;
+    struct ec_pending_datagram leading_parts[EC_MASTER_MAX_PARTS]; /* if the data needs several */
 };
 
 /* The slaves that a frame of this cycle has datagrams for lie between these positions. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "protocols/base/event.h"
+#include "protocols/base/prefetch.h"
 #include "protocols/base/response_time.h"
 #include "protocols/ethercat/esc/esc.h"
 #include "protocols/ethercat/slave/pdo_assignment.h"
@@ -72,8 +73,8 @@ struct ec_application {
     void (*outputs_arrived)(void *owner, int64_t now_ns);
     /* Updates the mapped objects to the time of the latch. */
     void (*latch)(void *owner, const struct ec_latch *latch);
-    /* Optional: a latch follows soon; see protocols/base/prefetch.h. */
-    void (*prefetch)(const void *owner);
+    /* Optional: a latch follows soon. It is called for each step in turn. */
+    void (*prefetch)(const void *owner, enum prefetch_step step);
     /* Updates all objects before an SDO upload. */
     void (*refresh)(void *owner, int64_t now_ns);
     /* Runs every EC_SUPERVISION_NS. */
@@ -83,6 +84,13 @@ struct ec_application {
 };
 
 struct ec_context {
+    /* These point into the slave. */
+    struct esc *esc;
+    const enum ec_state *state; /* a hook can change it */
+    const struct ec_layout *layout;
+    struct ec_assignment *assignment;
+    struct fault *const *faults;
+
     /* The application sets these. */
     const struct ec_application *application;
     void *owner;
@@ -92,13 +100,6 @@ struct ec_context {
     int64_t sync0_timeout_ns; /* for the first pulse; 0 waits for ever */
     size_t max_sdo_size;      /* up to EC_SDO_BUFFER */
     bool ignores_late_sync0;  /* chooses between SM and DC mode only on the way to SAFEOP */
-
-    /* These point into the slave. */
-    struct esc *esc;
-    const enum ec_state *state; /* a hook can change it */
-    const struct ec_layout *layout;
-    struct ec_assignment *assignment;
-    struct fault *const *faults;
 
     uint16_t default_pdo_sizes[EC_MAX_SMS];
 };

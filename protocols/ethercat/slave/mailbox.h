@@ -53,6 +53,7 @@ struct ec_message {
 };
 
 struct ec_mailbox {
+    struct ec_message answer, posted, last_read;
     const struct ec_context *context;
     uint8_t last_request_counter, counter;
     uint16_t client;      /* the request's address, which a mailbox gateway expects in the answer */
@@ -63,7 +64,6 @@ struct ec_mailbox {
     int64_t busy_until_ns;   /* the firmware works on a request, and sends no emergency */
     size_t emergency_count;
     uint8_t emergencies[EC_EMERGENCY_DEPTH][EC_EMERGENCY_SIZE];
-    struct ec_message answer, posted, last_read;
 };
 
 void ec_mailbox_reset(struct ec_mailbox *mailbox);

@@ -83,7 +83,8 @@ static bool resolve_sm(struct ec_assignment *assignment, unsigned number, const 
                 return false;
             }
             assignment->fields[(*used)++] = (struct ec_field){
-                row, (uint16_t)first_bit, bits, od_is_number(row) && (first_bit | bits) % 8 == 0};
+                row, bits <= 8U * row->field_size ? od_field(row) : NULL, (uint16_t)first_bit, bits,
+                od_is_number(row) && (first_bit | bits) % 8 == 0};
             plain_bits += sm->fields[sm->count++].is_whole_bytes ? bits : 0;
         }
         first_bit += bits;
@@ -141,7 +142,8 @@ void ec_sm_pack(const struct ec_sm_data *sm, const struct od *od, uint8_t *data)
     }
     /* The next field overwrites the bytes that this one does not need. */
     for (const struct ec_field *field = sm->fields; field < sm->fields + sm->count; field++) {
-        const int64_t value = od_get(od, field->row);
+        const uint64_t value =
+            field->bytes ? get_le(field->bytes, field->bits / 8) : (uint64_t)od_get(od, field->row);
 
         memcpy(data + field->first_bit / 8, &value, sizeof value);
     }

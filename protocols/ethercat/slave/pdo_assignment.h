@@ -11,6 +11,7 @@
 /* A mapped object. Padding has no field. */
 struct ec_field {
     const struct od_row *row;
+    const uint8_t *bytes; /* of the value, if its owner holds all that are mapped; or NULL */
     uint16_t first_bit;
     uint8_t bits;
     bool is_whole_bytes; /* and a number */

@@ -297,12 +297,24 @@ void ec_slave_advance(struct ec_slave *slave, int64_t now_ns)
     }
 }
 
-void ec_slave_prefetch(const struct ec_slave *slave)
+void ec_slave_prefetch_controller(const struct ec_slave *slave)
 {
-    prefetch(slave, offsetof(struct ec_slave, esc.memory));
-    __builtin_prefetch(slave->esc.memory + EC_REG_EVENTS);
-    __builtin_prefetch(slave->esc.memory + EC_REG_EVENT_MASK);
-    __builtin_prefetch(slave->esc.memory + EC_REG_SM);
+    const struct esc *esc = &slave->esc;
+
+    __builtin_prefetch(slave);
+    __builtin_prefetch(&slave->context.owner);
+    prefetch_range(esc, &esc->fmmus[1]);
+    __builtin_prefetch(&esc->sms[EC_SM_INPUTS]);
+    __builtin_prefetch(esc->memory + EC_REG_EVENTS);
+    __builtin_prefetch(esc->memory + EC_REG_EVENT_MASK);
+    __builtin_prefetch(esc->memory + EC_REG_SM);
+}
+
+void ec_slave_prefetch_firmware(const struct ec_slave *slave)
+{
+    prefetch_range(&slave->request, &slave->context.events);
+    prefetch_range(&slave->assignment, &slave->assignment.sms[EC_SM_INPUTS + 1]);
+    prefetch_range(&slave->esc.sync0, &slave->esc.watchdog_expiry_ns);
     __builtin_prefetch(slave->esc.memory + EC_REG_TIME_OFFSET);
     __builtin_prefetch(&slave->mailbox.held_until_ns);
 }

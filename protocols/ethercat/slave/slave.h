@@ -37,32 +37,34 @@ struct ec_route_times {
     int64_t quiet_until_ns;
 };
 
+/* What each cycle needs is at the start and at the end, so that it takes few pages of memory. */
 struct ec_slave {
-    int64_t supervision_ns; /* the time of the next supervision */
-    int64_t restart_ns;     /* the time of a requested reboot */
-    int64_t watchdog_ns;    /* when the outputs are lost unless new ones arrive */
-    struct ec_state_request request;
-    int64_t now_ns;                                /* at its latest visit; see ec_slave_now_ns */
-    int64_t cable_ns;                              /* the delay of the cable into port 0 */
-    struct ec_neighbour neighbours[EC_PORT_COUNT]; /* the chain sets them */
-    bool powered, has_active_inputs;
+    size_t place;          /* in the chain, from 0 */
     unsigned cycle_events; /* the ESC events that mark a cycle of the master */
-    uint8_t frame_faults;  /* a bit for each of `faults` that acts on frames */
+    bool powered, has_active_inputs;
+    uint8_t frame_faults; /* a bit for each of `faults` that acts on frames */
     enum ec_state state;
-    bool error, error_is_local;   /* a local error, not a refused request */
+    bool error, error_is_local; /* a local error, not a refused request */
+    int64_t supervision_ns;     /* the time of the next supervision */
+    int64_t restart_ns;         /* the time of a requested reboot */
+    int64_t watchdog_ns;        /* when the outputs are lost unless new ones arrive */
+    struct ec_state_request request;
+    int64_t now_ns;               /* at its latest visit; see ec_slave_now_ns */
     int64_t last_visit_ns;        /* of a frame that went from port to port */
     struct ec_stop *stop;         /* or NULL */
     struct ec_route_times *route; /* NULL without a stop, and from a restart until the next trace */
-    struct ec_context context;
     struct ec_process_data inputs;
+    struct ec_context context;
     struct ec_assignment assignment;
     struct esc esc;
-    struct ec_layout layout;
-    struct ec_mailbox mailbox;
+    int64_t cable_ns;                              /* the delay of the cable into port 0 */
+    struct ec_neighbour neighbours[EC_PORT_COUNT]; /* the chain sets them */
     struct ec_services services;
     struct ec_coe_sdo sdo;
     struct ec_coe_info info;
     struct ec_foe foe;
+    struct ec_mailbox mailbox;
+    struct ec_layout layout;
     struct fault *faults[EC_FAULT_COUNT];
 };
 
@@ -138,8 +140,9 @@ static inline void ec_slave_plain_emergency(struct ec_slave *slave, int64_t code
                        now_ns);
 }
 
-/* Asks the processor for what a cycle needs of the controller and the firmware. */
-void ec_slave_prefetch(const struct ec_slave *slave);
+/* Ask the processor for what a cyclic datagram needs, and for what the latch after it needs. */
+void ec_slave_prefetch_controller(const struct ec_slave *slave);
+void ec_slave_prefetch_firmware(const struct ec_slave *slave);
 
 /* A time before which ec_slave_advance has nothing to do, unless the slave is changed. */
 int64_t ec_slave_idle_until(const struct ec_slave *slave, int64_t now_ns);

@@ -202,8 +202,7 @@ static void note_input_reads(struct watcher *watcher, const struct observed_fram
 
     for (const struct ec_slave *slave;
          (slave = ec_chain_next_in_frame(&watcher->bench->chain, &cursor));) {
-        const struct device *device = slave->context.owner;
-        struct cycle_history *reads = &watcher->notes[device->number].input_reads;
+        struct cycle_history *reads = &watcher->input_reads[slave->place];
 
         if (is_exchanged(slave, frame) && now_ns > cycle_history_latest_ns(reads)) {
             cycle_history_add(reads, now_ns);

@@ -137,7 +137,8 @@ static bool is_cycling(const struct cycle_history *reads, int64_t now_ns)
 static bool cycling_fits(struct watcher *watcher, struct watch *watch, size_t device,
                          int64_t now_ns)
 {
-    const struct cycle_history *reads = &watcher->notes[device].input_reads;
+    const struct cycle_history *reads =
+        &watcher->input_reads[watcher->bench->devices[device]->slave->place];
     const bool needs_new_read = !watch_seeks_false(watch) && watch->deadline_ns > watch->began_ns;
     const bool cycling = is_cycling(reads, now_ns) &&
                          (!needs_new_read || cycle_history_latest_ns(reads) > watch->began_ns);

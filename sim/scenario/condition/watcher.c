@@ -148,6 +148,7 @@ void watcher_init(struct watcher *watcher, struct bench *bench, struct device_hi
 {
     watcher->bench = bench;
     watcher->notes = notes;
+    watcher->input_reads = (struct cycle_history *)(notes + bench->device_count);
     watcher->beginning = (struct stimulus){0, "the scenario", "began"};
     watcher->latest = watcher->beginning;
     watcher->timer = (struct bench_timer){TIME_NEVER, fire, watcher, NULL};

@@ -50,7 +50,6 @@ struct cycle_history {
 struct device_history {
     int64_t state_since_ns;
     const char *first_finding;
-    struct cycle_history input_reads;
     struct device_setup setup;
 };
 
@@ -85,6 +84,7 @@ struct watcher {
     struct cycle_history cycle_histories[2]; /* by enum bus_kind */
     const char *first_finding;
     struct device_history *notes;
+    struct cycle_history *input_reads; /* by a slave's place; together, as each cycle needs all */
     struct event_history event_history;
     size_t output_history_count; /* so far; the oldest make room */
     struct output_history output_histories[32];
@@ -94,7 +94,9 @@ struct watcher {
     void *owner;
 };
 
-/* `notes` is zeroed, with a place for each device. */
+#define WATCHER_ROOM_PER_DEVICE (sizeof(struct device_history) + sizeof(struct cycle_history))
+
+/* `notes` is zeroed, with that room for each device. */
 void watcher_init(struct watcher *watcher, struct bench *bench, struct device_history *notes);
 
 /* Subscribes to events and frames. Without this call only times can be watched, and the bus path

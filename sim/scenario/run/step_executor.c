@@ -32,7 +32,7 @@ static bool fault_is_pending(void *owner, size_t device, const struct fault_kind
 struct step_executor *step_executor_create(struct bench *bench)
 {
     struct step_executor *executor =
-        calloc(1, sizeof *executor + bench->device_count * sizeof(struct device_history));
+        calloc(1, sizeof *executor + bench->device_count * WATCHER_ROOM_PER_DEVICE);
 
     if (executor) {
         watcher_init(&executor->watcher, bench, executor->notes);
