@@ -135,8 +135,19 @@ static int64_t from_nic_time(struct packet_socket *socket, int64_t nic_ns)
                                               (uint32_t)nic_ns);
 }
 
+/* The write waits for the core that has filled the slot, so it comes after the answer. */
+static void return_slot(struct packet_socket *socket)
+{
+    if (socket->slot_status) {
+        __atomic_store_n(socket->slot_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
+        socket->slot_status = NULL;
+    }
+}
+
 static bool take_from_ring(struct packet_socket *socket, struct packet *packet)
 {
+    return_slot(socket);
+
     uint8_t *slot = socket->ring + socket->next_slot * SLOT_SIZE;
     struct tpacket2_hdr *header = (void *)slot;
     const struct sockaddr_ll *source = (void *)(slot + TPACKET_ALIGN(sizeof *header));
@@ -154,7 +165,7 @@ static bool take_from_ring(struct packet_socket *socket, struct packet *packet)
     packet->size = min_size(header->tp_snaplen, PACKET_ROOM);
     memcpy(packet->bytes, slot + header->tp_mac, packet->size);
     restore_tag(packet, status, header->tp_vlan_tpid, header->tp_vlan_tci);
-    __atomic_store_n(&header->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
+    socket->slot_status = &header->tp_status;
     socket->next_slot = (socket->next_slot + 1) % SLOT_COUNT;
     return incoming;
 }

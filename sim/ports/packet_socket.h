@@ -16,6 +16,7 @@ struct packet_socket {
     unsigned index; /* of the interface */
     uint8_t *ring;  /* or NULL */
     size_t next_slot;
+    uint32_t *slot_status;         /* of the latest frame, until the kernel has that slot again */
     struct stamp_filter nic_clock; /* relates the NIC's own stamps to the host's time */
 };
 

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "sim/ports/packet_socket.h"
+
 #define ANSWER_TIMEOUT_NS (5 * NS_PER_S)
 
 enum {
@@ -160,6 +162,33 @@ static void echo(enum engine_mode mode, void *context)
             send(fd, frame, (size_t)size, 0);
         }
     }
+}
+
+/* encsim's own port, with nothing behind it. */
+static void ring_echo(enum engine_mode mode, void *context)
+{
+    struct problem problem;
+    struct packet_socket *socket =
+        packet_socket_open("responder0", if_nametoindex("responder0"), &problem);
+    struct packet packet;
+
+    (void)mode, (void)context;
+    if (!socket) {
+        give_up("cannot open responder0");
+    }
+    child_is_ready();
+    for (;;) {
+        if (packet_socket_take(socket, &packet)) {
+            send(socket->fd, packet.bytes, packet.size, 0);
+        }
+    }
+}
+
+void meter_start_ring_echo(struct meter *meter)
+{
+    open_meter(meter, 0, 1);
+    meter->is_echo = true;
+    meter->responder = child_start_bare(ENGINE_POLLING, ring_echo, NULL);
 }
 
 void meter_start_echo(struct meter *meter, enum engine_mode mode, size_t encoders)

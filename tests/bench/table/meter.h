@@ -35,6 +35,7 @@ void meter_start_line(struct meter *meter, const char *eni);
 
 /* An echo there, which gets the frames that so many encoders would. */
 void meter_start_echo(struct meter *meter, enum engine_mode mode, size_t encoders);
+void meter_start_ring_echo(struct meter *meter);
 void meter_stop(struct meter *meter);
 
 /* From now on the encoders latch at SYNC0, and meter_run reads late in each of its periods. */

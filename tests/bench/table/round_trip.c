@@ -19,7 +19,8 @@ enum {
 
 static struct samples ours, echoes;
 
-static void take_turns(enum engine_mode mode, size_t encoders)
+/* With `ring_echoes`, the echo on the packet ring takes turns too. */
+static void take_turns(enum engine_mode mode, size_t encoders, struct samples *ring_echoes)
 {
     struct meter meter;
 
@@ -29,6 +30,11 @@ static void take_turns(enum engine_mode mode, size_t encoders)
         meter_start_echo(&meter, mode, encoders);
         meter_run(&meter, &echoes, CYCLES, FAST_CYCLE_NS, NULL);
         meter_stop(&meter);
+        if (ring_echoes) {
+            meter_start_ring_echo(&meter);
+            meter_run(&meter, ring_echoes, CYCLES, FAST_CYCLE_NS, NULL);
+            meter_stop(&meter);
+        }
         meter_start_encsim(&meter, 0, mode, encoders, "");
         meter_run(&meter, &ours, CYCLES, FAST_CYCLE_NS, NULL);
         meter_stop(&meter);
@@ -55,14 +61,19 @@ static void take_turns_with_sync0(size_t encoders)
 
 void part_one(void)
 {
-    take_turns(ENGINE_POLLING, 1);
+    struct samples ring_echoes = {0};
+
+    take_turns(ENGINE_POLLING, 1, &ring_echoes);
     row_ratio("Round trip, 1 encoder", &ours, &echoes, 50, 0.95);
     row_ratio("Round trip, 1 encoder", &ours, &echoes, 99, 0.95);
+    row_ratio("Round trip, the port alone", &ring_echoes, &echoes, 50, NO_TARGET);
+    row_ratio("Round trip, the port alone", &ring_echoes, &echoes, 99, NO_TARGET);
+    samples_free(&ring_echoes);
 }
 
 void part_many(void)
 {
-    take_turns(ENGINE_POLLING, 64);
+    take_turns(ENGINE_POLLING, 64, NULL);
     row_ratio("Round trip, 64 encoders", &ours, &echoes, 50, 1.2);
     take_turns_with_sync0(64);
     row_ratio("Round trip, 64 encoders, SYNC0 at 125 us", &ours, &echoes, 50, 1.25);
@@ -177,7 +188,7 @@ static double idle_percent(void)
 
 void part_sleeping(void)
 {
-    take_turns(ENGINE_SLEEPING, 1);
+    take_turns(ENGINE_SLEEPING, 1, NULL);
     row_ratio("Without --realtime, round trip", &ours, &echoes, 50, 1.25);
     row_at_most("Without --realtime, share of a core when idle", idle_percent(), 1, "%");
 }

@@ -23,6 +23,7 @@ static int64_t age_of(uint32_t status, int64_t stamp_ns)
                               .tp_nsec = (uint32_t)(stamp_ns % NS_PER_S)};
     nic.ring = slot;
     nic.next_slot = 0;
+    nic.slot_status = NULL;
     assert_true(packet_socket_take(&nic, &packet));
     return clock_ns(CLOCK_REALTIME) - packet.stamp_ns;
 }
