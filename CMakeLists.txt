@@ -2,10 +2,17 @@ cmake_minimum_required(VERSION 3.18)
 project(encsim VERSION 0.1.0 LANGUAGES C)
 
 include(CTest)
+include(CheckIPOSupported)
 include(GNUInstallDirs)
 
 option(ENCSIM_WERROR "Treat warnings as errors" OFF)
 option(ENCSIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+# It makes a cycle faster, but each of the unit tests would take seconds to link.
+if(NOT BUILD_TESTING)
+  set(lto_default ON)
+endif()
+option(ENCSIM_LTO "Optimise at link time" ${lto_default})
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
@@ -28,6 +35,15 @@ if(ENCSIM_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(ENCSIM_LTO)
+  check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+endif()
+set(SPEED_OPTIONS -fno-math-errno -fno-plt)
+# For a short frame, the processor's own string instructions take far longer than a call to memcpy.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  list(APPEND SPEED_OPTIONS -mstringop-strategy=libcall)
+endif()
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libpcap libmnl libxml-2.0 yaml-0.1 jansson
@@ -40,7 +56,8 @@ function(add_layer name)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
-  target_compile_options(${name} PRIVATE ${STRICT_WARNINGS})
+  target_compile_options(${name} PRIVATE ${STRICT_WARNINGS}
+                         "$<$<NOT:$<CONFIG:Debug>>:${SPEED_OPTIONS}>")
   target_link_libraries(${name} PUBLIC ${ARGN})
 endfunction()
 
@@ -60,7 +77,7 @@ endforeach()
 
 install(TARGETS encsim)
 install(FILES README.md LICENSE TYPE DOC)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN __pycache__ EXCLUDE PATTERN .pytest_cache EXCLUDE)
 install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/encsim)
 
 if(BUILD_TESTING)

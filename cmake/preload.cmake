@@ -7,6 +7,7 @@ target_include_directories(encsim-preload PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(encsim-preload PRIVATE ${STRICT_WARNINGS} -Wno-pedantic -fvisibility=hidden
                        -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(encsim-preload PRIVATE -fno-sanitize=all LINKER:-z,relro,-z,now,-z,defs)
+set_target_properties(encsim-preload PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
 target_link_libraries(encsim-preload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 set_source_files_properties(preload/loading.c PROPERTIES COMPILE_OPTIONS -O2)
 add_dependencies(encsim encsim-preload)
