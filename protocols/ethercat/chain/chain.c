@@ -183,10 +183,17 @@ struct ec_slave *ec_chain_next_in_frame(const struct ec_chain *chain, size_t *cu
     if (chain->has_visited_all) {
         return *cursor < chain->count ? chain->slaves[(*cursor)++] : NULL;
     }
-    for (size_t i = *cursor; i < chain->route.count; i++) {
+
+    struct ec_span span = chain->routed.visited;
+
+    if (chain->route.passive.end > 0) {
+        span = ec_span_with(ec_span_with(span, chain->route.passive.first),
+                            chain->route.passive.end - 1);
+    }
+    for (size_t i = *cursor > span.first ? *cursor : span.first; i < span.end; i++) {
         const struct ec_stop *stop = &chain->route.stops[i];
 
-        if (stop->is_visited || stop->lacks_process_data) {
+        if (stop->is_visited || stop->is_passive) {
             *cursor = i + 1;
             return stop->slave;
         }

@@ -54,8 +54,8 @@ enum ec_end ec_chain_pass(struct ec_chain *chain, enum ec_end from, uint8_t *byt
  * ec_chain_serve, which includes it. */
 void ec_chain_finish_pass(struct ec_chain *chain);
 
-/* Between those two: lists the slaves whose memory the frame may have accessed, and those without
- * process data. *cursor starts at 0. Returns NULL at the end. */
+/* Between those two: lists the slaves whose memory the frame may have accessed, and those that run
+ * without process data. *cursor starts at 0. Returns NULL at the end. */
 struct ec_slave *ec_chain_next_in_frame(const struct ec_chain *chain, size_t *cursor);
 
 /* Lets the firmware of each slave react to the frame that has just passed. */

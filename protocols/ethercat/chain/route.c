@@ -19,7 +19,7 @@ static void release_stops(struct ec_route *route)
         slave->stop = NULL;
     }
     *route = (struct ec_route){.stops = route->stops,
-                               .times = {INT64_MIN, INT64_MIN, INT64_MIN},
+                               .times = {INT64_MIN, INT64_MIN, INT64_MIN, INT64_MIN},
                                .stations.ranges = route->stations.ranges,
                                .fmmus.ranges = route->fmmus.ranges};
 }
@@ -103,11 +103,16 @@ void ec_route_update(struct ec_route *route, struct ec_slave *slave, int64_t now
     if (slave->esc.changes) {
         ec_route_take_changes(route, &slave->esc);
     }
-    if (stop) {
-        stop->due_ns = slave->esc.awaiting_ports ? INT64_MIN : ec_slave_idle_until(slave, now_ns);
-        stop->deadline_ns = ec_slave_deadline(slave);
-        stop->events = esc_masked_events(&slave->esc);
-        stop->lacks_process_data = slave->cycle_events == 0;
+    if (!stop) {
+        return;
+    }
+    stop->due_ns = slave->esc.awaiting_ports ? INT64_MIN : ec_slave_idle_until(slave, now_ns);
+    stop->deadline_ns = ec_slave_deadline(slave);
+    stop->events = esc_masked_events(&slave->esc);
+    ec_route_limit_idle_time(route, stop);
+    stop->is_passive = slave->cycle_events == 0 && slave->has_active_inputs;
+    if (stop->is_passive) {
+        route->passive = ec_span_with(route->passive, (size_t)(stop - route->stops));
     }
 }
 

@@ -28,11 +28,26 @@ struct ec_route {
     size_t count;
     bool returns; /* to the end IN; else the frame leaves at OUT */
     int64_t duration_ns;
-    bool destroys_foreign; /* any of the slaves */
-    size_t clock_count;    /* slaves with a system time */
+    bool destroys_foreign;  /* any of the slaves */
+    size_t clock_count;     /* slaves with a system time */
+    struct ec_span passive; /* includes each stop with `is_passive` */
     struct ec_route_times times;
     struct ec_address_table stations, fmmus;
 };
+
+/* The earliest entry of a frame that finds the stop due. */
+static inline int64_t ec_stop_due_at_entry_ns(const struct ec_stop *stop)
+{
+    return max_i64(stop->due_ns, 0) - stop->delay_ns;
+}
+
+/* Call after a change to the stop's `due_ns` or `events`. */
+static inline void ec_route_limit_idle_time(struct ec_route *route, const struct ec_stop *stop)
+{
+    route->times.idle_until_ns =
+        stop->events ? INT64_MIN
+                     : min_i64(route->times.idle_until_ns, ec_stop_due_at_entry_ns(stop));
+}
 
 /* Traces the way from the first slave, if the route is not current. Returns whether it is usable.
  */

@@ -122,12 +122,18 @@ static bool advance_due_slaves(struct ec_routed_pass *pass, struct ec_route *rou
     const struct ec_stop *const end = route->stops + route->count;
     unsigned all_events = 0;
 
+    *events = 0;
+    if (entry_ns < route->times.idle_until_ns) {
+        return true;
+    }
+    route->times.idle_until_ns = TIME_NEVER;
     for (const struct ec_stop *stop = route->stops; stop < end && route->is_current; stop++) {
         if (stop->due_ns <= entry_ns + stop->delay_ns) {
             ec_slave_advance(stop->slave, entry_ns + stop->delay_ns);
             note_visit(pass, route, (size_t)(stop - route->stops));
         }
         all_events |= stop->events;
+        ec_route_limit_idle_time(route, stop);
     }
     *events = all_events;
     return route->is_current;
@@ -138,9 +144,7 @@ void ec_routed_pass_prepare(struct ec_routed_pass *pass, struct ec_route *route,
     int64_t until_ns = TIME_NEVER;
 
     for (size_t i = 0; i < route->count; i++) {
-        const struct ec_stop *stop = &route->stops[i];
-
-        until_ns = min_i64(until_ns, max_i64(stop->due_ns, 0) - stop->delay_ns);
+        until_ns = min_i64(until_ns, ec_stop_due_at_entry_ns(&route->stops[i]));
     }
     if (until_ns > now_ns) {
         ec_prepared_make(&pass->prepared, &pass->answers, route);

@@ -25,13 +25,15 @@ struct ec_stop {
     uint64_t counted;    /* its latest share in the working counter of an early answer */
     uint16_t events;     /* masked */
     bool is_visited;     /* since the firmware last reacted */
-    bool lacks_process_data;
+    bool is_passive;     /* it runs, but has no process data */
 };
 
 /* What all slaves on the route share. */
 struct ec_route_times {
     int64_t frame_ns;    /* when the latest frame entered, or INT64_MIN */
     int64_t advanced_ns; /* all slaves have seen this time */
+    /* A frame that enters before this finds no stop due, and none with events. */
+    int64_t idle_until_ns;
     /* A frame that enters before this finds no stop due, and no slave changed since the answers
      * were prepared. */
     int64_t quiet_until_ns;
@@ -91,7 +93,7 @@ static inline void ec_slave_note_change(struct ec_slave *slave)
 {
     if (slave->route) {
         slave->stop->due_ns = INT64_MIN;
-        slave->route->quiet_until_ns = INT64_MIN;
+        slave->route->idle_until_ns = slave->route->quiet_until_ns = INT64_MIN;
     }
 }
 
