@@ -15,6 +15,9 @@ TOOLS = ["cansend", "candump", "slcand", "ip", "tc", "setpriv"]
 MODULES = ["can", "can-raw", "can-dev", "vcan", "vxcan", "sja1000", "kvaser_pci", "slcan",
            "sch_plug", "sch_tbf"]
 
+# QEMU translates code again for each address that it runs at, so random addresses cost the most.
+FASTER_EMULATION = "norandmaps mitigations=off init_on_alloc=0 rodata=off cryptomgr.notests"
+
 
 def find(program):
     return shutil.which(program, path=os.environ["PATH"] + ":/usr/sbin:/sbin")
@@ -67,7 +70,7 @@ class Machine:
                 ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-nic", "none",
                  "-no-reboot", "-m", "768", "-kernel", KERNEL / "vmlinuz",
                  "-initrd", folder / "initrd",
-                 "-append", "console=ttyS0 quiet panic=-1 no_timer_check cryptomgr.notests",
+                 "-append", f"console=ttyS0 quiet panic=-1 no_timer_check {FASTER_EMULATION}",
                  "-serial", "stdio", "-chardev", f"socket,id=shell,fd={theirs.fileno()}",
                  "-serial", "chardev:shell", "-chardev", f"socket,id=line,fd={line_end.fileno()}",
                  "-serial", "chardev:line",
