@@ -226,8 +226,7 @@ def choose_checks(arguments: argparse.Namespace) -> list[Check]:
     return [replace(check, rig=replace(check.rig, options=check.rig.options + more))
             for bus, plan in load_plans().items()
             for check in checks_of(bus, plan, arguments.quick, is_virtual, arguments.rotate)
-            if re.search(arguments.pattern, check.title)
-            and not (is_virtual and check.rig.left_on_cable)]
+            if re.search(arguments.pattern, check.title)]
 
 
 def count_problems(checks: list[Check], arguments: argparse.Namespace, folder: pathlib.Path) -> int:
