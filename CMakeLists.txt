@@ -37,6 +37,10 @@ endif()
 
 if(ENCSIM_LTO)
   check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+  # The optimiser then runs in the link, and so do its warnings. Across files, that of
+  # uninitialised variables is often wrong.
+  add_link_options(-Wall -Wextra -Warray-bounds -Wno-format-truncation -Wno-maybe-uninitialized
+                   $<$<BOOL:${ENCSIM_WERROR}>:-Werror>)
 endif()
 set(SPEED_OPTIONS -fno-math-errno -fno-plt)
 # For a short frame, the processor's own string instructions take far longer than a call to memcpy.
