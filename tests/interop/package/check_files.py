@@ -15,15 +15,16 @@ COMMANDS = re.findall(r"(?m)^  (\w+)", output_of(PROGRAM, "--help"))
 MODELS = re.findall(r"(?m)^\S+", output_of(PROGRAM, "devices"))
 
 
-def files_under(folder, pattern):
-    return {path.relative_to(folder) for path in folder.rglob(pattern)}
+def files_under(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*.*")
+            if not {"__pycache__", ".pytest_cache"} & set(path.parts)}
 
 
 @pytest.mark.parametrize("prefix", PREFIXES.values(), ids=PREFIXES)
 def test_the_scenarios_the_schema_and_the_docs_are_there(prefix, tmp_path):
     data, docs = prefix / "share/encsim", prefix / "share/doc/encsim"
-    assert files_under(data / "scenarios", "*.yaml") == files_under(ROOT / "scenarios", "*.yaml")
-    assert files_under(docs / "docs", "*.md") == files_under(ROOT / "docs", "*.md")
+    assert files_under(data / "scenarios") == files_under(ROOT / "scenarios")
+    assert files_under(docs / "docs") == files_under(ROOT / "docs")
     assert "steps" in json.loads((data / "scenario.schema.json").read_text())["properties"]
     output_of(prefix / "bin/encsim", "check", data / "scenarios", cwd=tmp_path)
 
@@ -107,6 +108,8 @@ def offered(typed):
     ("run --device hengstler-ac58,st-b", {"hengstler-ac58,st-bits="}),
     ("run --device baumer-eb360-mt,node=5,bitr", {"5,bitrate="}),
     ("run --can s", {"slcan:", "socketcand:"}),
+    ("run --timing ", {"instant", "typical", "slow"}),
+    ("test --link-loss c", {"carrier"}),
     ("run --record ", set()),
     ("test x.yaml -- setpri", {"setpriv"}),
     ("test x.yaml -- ./master --re", set()),
