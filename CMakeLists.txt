@@ -37,9 +37,8 @@ endif()
 
 if(ENCSIM_LTO)
   check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
-  # The optimiser then runs in the link, and so do its warnings. Across files, that of
-  # uninitialised variables is often wrong.
-  add_link_options(-Wall -Wextra -Warray-bounds -Wno-format-truncation -Wno-maybe-uninitialized
+  # The optimiser then runs in the link, and so do its warnings.
+  add_link_options(-Wall -Wextra -Warray-bounds -Wno-format-truncation
                    $<$<BOOL:${ENCSIM_WERROR}>:-Werror>)
 endif()
 set(SPEED_OPTIONS -fno-math-errno -fno-plt)

@@ -25,7 +25,7 @@ struct plc_options {
 static bool add_route(const struct plc_url *url, struct problem *problem)
 {
     struct net_id local;
-    struct net_id plc;
+    struct net_id plc = {0};
 
     if (!ads_route_add(url, &local, &plc, problem)) {
         return false;

@@ -141,7 +141,7 @@ bool ads_exchange(struct ads_connection *connection, struct plc_session *session
     uint8_t bytes[ADS_HEADER_SIZE + 16 + ADS_MAX_VALUE_SIZE];
     const size_t size = ads_frame_write(bytes, &connection->target, &connection->source,
                                         ++connection->invoke_id, request);
-    struct ads_frame frame;
+    struct ads_frame frame = {0};
 
     connection->sent_ns = plc_now_ns();
 
