@@ -145,8 +145,10 @@ static void write_out(struct text_stream *stream)
         return;
     }
 
-    const ssize_t written =
-        write(stream->writer.fd, stream->out, stream->out_size - stream->withheld);
+    /* On a socket, send has a shorter way through the kernel. */
+    const size_t size = stream->out_size - stream->withheld;
+    const ssize_t written = stream->is_packet_pty ? write(stream->writer.fd, stream->out, size)
+                                                  : send(stream->writer.fd, stream->out, size, 0);
 
     if (written >= 0) {
         stream->engine->stream_transfers += written > 0;
