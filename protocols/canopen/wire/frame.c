@@ -59,9 +59,8 @@ __attribute__((flatten)) unsigned co_frame_bits(const struct co_frame *frame)
     const unsigned arbitration_bits = frame->extended ? 32 : 12;
     const unsigned header_bits = 1 + arbitration_bits + 6; /* with start bit and control field */
     const unsigned size = frame->remote ? 0 : frame->size;
-    const uint64_t header = (uint64_t)(co_frame_arbitration_field(frame) >> (32 - arbitration_bits))
-                                << 6 |
-                            (frame->size & 0x3F);
+    const uint64_t arbitration = co_frame_arbitration_field(frame) >> (32 - arbitration_bits);
+    const uint64_t header = arbitration << 6 | (frame->size & 0x3F);
     struct bit_stream stream = {0};
 
     add_to_crc(&stream, header, header_bits);

@@ -67,12 +67,6 @@ void ec_address_table_complete(struct ec_address_table *table)
     table->is_current = true;
 }
 
-static bool is_first_after(const struct ec_address_table *table, size_t index, uint64_t address)
-{
-    return index < table->count && table->ranges[index].highest_end > address &&
-           (index == 0 || table->ranges[index - 1].highest_end <= address);
-}
-
 static size_t search(const struct ec_address_table *table, uint64_t address)
 {
     size_t low = 0;
@@ -94,7 +88,9 @@ size_t ec_address_table_find(struct ec_address_table *table, uint64_t address)
 {
     /* A master with a datagram for each slave usually takes them in order. */
     const size_t next = table->latest_found + 1;
+    const bool is_next = next < table->count && table->ranges[next - 1].highest_end <= address &&
+                         table->ranges[next].highest_end > address;
 
-    table->latest_found = is_first_after(table, next, address) ? next : search(table, address);
+    table->latest_found = is_next ? next : search(table, address);
     return table->latest_found;
 }
