@@ -61,7 +61,6 @@ struct encoder *encoder_create(struct device_config *config, enum sensor_kind ki
         return NULL;
     }
     encoder->config = config;
-    encoder->st_bits = (unsigned)config->st_bits;
     encoder->defects.periods = periods;
     coupling_init(&encoder->coupling, &setup, shaft, trajectory, &encoder->defects);
     environment_init(&encoder->environment, &config->parameters);
@@ -116,13 +115,17 @@ angle encoder_measured_angle(const struct encoder *encoder, int64_t time_ns)
     return sensor_angle(&encoder->sensor, time_ns) - encoder->lost_turns * ANGLE_TURN;
 }
 
+static int64_t to_steps(const struct encoder *encoder, angle value)
+{
+    return angle_to_steps(value, (unsigned)encoder->config->st_bits);
+}
+
 __attribute__((noinline)) static int64_t steps_with_defects(const struct encoder *encoder,
                                                             angle measured, int64_t time_ns)
 {
     const struct misreading *wrong = &defects_search(&encoder->defects, time_ns)->misreading;
 
-    return misread_steps(wrong,
-                         angle_to_steps(misread_angle(wrong, measured, time_ns), encoder->st_bits));
+    return misread_steps(wrong, to_steps(encoder, misread_angle(wrong, measured, time_ns)));
 }
 
 int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
@@ -130,7 +133,7 @@ int64_t encoder_steps(const struct encoder *encoder, int64_t time_ns)
     const angle measured = encoder_measured_angle(encoder, time_ns);
     const int64_t steps = encoder->defects.count > 0
                               ? steps_with_defects(encoder, measured, time_ns)
-                              : angle_to_steps(measured, encoder->st_bits);
+                              : to_steps(encoder, measured);
 
     return (int64_t)((uint64_t)steps << SPARE_BITS) >> SPARE_BITS;
 }

@@ -21,11 +21,10 @@ struct step_cache {
 struct encoder {
     struct coupling coupling;
     struct sensor sensor;
-    unsigned st_bits;
+    const struct device_config *config;
     int64_t lost_turns; /* of a turn counter that depends on a battery */
     struct defect_history defects;
     struct environment environment;
-    const struct device_config *config;
     int64_t counted_turn;
     uint64_t losses;     /* how often lost_turns has changed */
     bool break_reported; /* of the coupling */
